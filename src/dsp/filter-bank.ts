@@ -1,0 +1,59 @@
+import { begin, kernels, put, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
+import { type Iq, sampleCount, span } from './iq.js';
+
+/** Outputs `first` to `first + count - 1` of a series whose output n lies at input time `origin + n * step`. */
+export interface Instants {
+  readonly origin: number;
+  readonly step: number;
+  readonly count: number;
+  readonly first?: number;
+}
+
+/** A real filter that can be evaluated between input samples. It is centred, so it has no delay. */
+export class FilterBank {
+  /** An output needs the input this many samples to each side of it. */
+  readonly reach: number;
+  private readonly taps: number;
+  private readonly rows: Float32Array;
+
+  /** `response` takes a time in input samples and is zero from `halfWidth` on. Time is resolved to 2^-phaseBits. */
+  constructor(
+    response: (t: number) => number,
+    halfWidth: number,
+    private readonly phaseBits: number,
+  ) {
+    this.taps = 4 * Math.ceil(halfWidth / 2);
+    this.reach = this.taps / 2 + 1;
+    this.rows = new Float32Array((2 * this.taps) << phaseBits);
+    for (let phase = 0, at = 0; phase < 1 << phaseBits; phase++) {
+      for (let tap = 0; tap < this.taps; tap++, at += 2) {
+        const t = this.taps / 2 - 1 - tap + phase / (1 << phaseBits);
+        this.rows.fill(Math.abs(t) < halfWidth ? response(t) : 0, at, at + 2);
+      }
+    }
+  }
+
+  /** Filters `input`, whose first sample is at time `inputStart`, and which is taken to be zero beyond its ends. */
+  apply(input: Iq, { origin, step, count, first = 0 }: Instants, inputStart: number = 0): Iq {
+    if (count <= 0) return new Float32Array(0);
+    const from = Math.floor(origin + first * step) - this.reach;
+    const to = Math.ceil(origin + (first + count - 1) * step) + this.reach;
+    begin();
+    const bank = put(this.rows);
+    const output = reserve(8 * count);
+    const window = placeWindow(input, from - inputStart, to - inputStart);
+    const windowStart = from + this.taps / 2 - 1;
+    kernels.polyphase(window, windowStart, bank, this.taps, this.phaseBits, origin, step, first, count, output);
+    return takeFloats(output, 2 * count);
+  }
+}
+
+/** Copies samples `from` to `to` into the kernels' memory, with zeros where `input` has none. */
+function placeWindow(input: Iq, from: number, to: number): number {
+  if (from >= 0 && to <= sampleCount(input)) return put(span(input, from, to));
+  const address = reserve(8 * (to - from));
+  const window = viewFloats(address, 2 * (to - from)).fill(0);
+  const known = span(input, Math.max(0, from), Math.max(0, to));
+  if (known.length > 0) window.set(known, 2 * Math.max(0, -from));
+  return address;
+}

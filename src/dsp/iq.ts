@@ -1,0 +1,43 @@
+/** Complex samples or symbols, interleaved: I, Q, I, Q ... */
+export type Iq = Float32Array;
+
+export interface Complex {
+  readonly re: number;
+  readonly im: number;
+}
+
+export function sampleCount(samples: Iq): number {
+  return samples.length / 2;
+}
+
+/** A view of samples `from` up to but excluding `to`. */
+export function span(samples: Iq, from: number, to: number = sampleCount(samples)): Iq {
+  return samples.subarray(2 * from, 2 * to);
+}
+
+export function concatenate(parts: readonly Float32Array[]): Float32Array {
+  const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+/** Adds up every `length` consecutive samples; the last sum may have fewer. */
+export function blockSums(samples: Iq, length: number): Iq {
+  const sums = new Float32Array(2 * Math.ceil(sampleCount(samples) / length));
+  for (let block = 0; block < sums.length; block += 2) {
+    let re = 0;
+    let im = 0;
+    const end = Math.min((block + 2) * length, samples.length);
+    for (let at = block * length; at < end; at += 2) {
+      re += samples[at];
+      im += samples[at + 1];
+    }
+    sums[block] = re;
+    sums[block + 1] = im;
+  }
+  return sums;
+}

@@ -1,0 +1,59 @@
+import { begin, kernels, put, takeDoubles, takeFloats } from '../kernels/runtime.js';
+import { type Complex, type Iq, sampleCount } from './iq.js';
+
+/** The means of I, Q, I², Q² and IQ. */
+export interface Moments {
+  readonly i: number;
+  readonly q: number;
+  readonly ii: number;
+  readonly qq: number;
+  readonly iq: number;
+}
+
+/** (I, Q) becomes (ii I + iq Q + i, qi I + qq Q + q). What is left out is as in the identity. */
+export interface AffineMap {
+  readonly ii?: number;
+  readonly iq?: number;
+  readonly qi?: number;
+  readonly qq?: number;
+  readonly i?: number;
+  readonly q?: number;
+}
+
+export function momentsOf(samples: Iq): Moments {
+  begin();
+  const sums = put(new Float64Array(5));
+  kernels.moments(put(samples), sampleCount(samples), sums);
+  const [i, q, ii, qq, iq] = takeDoubles(sums, 5).map((sum) => sum / Math.max(1, sampleCount(samples)));
+  return { i, q, ii, qq, iq };
+}
+
+/** The mean of I² + Q²: 1 for a full-scale tone. */
+export function meanPower(samples: Iq): number {
+  const { ii, qq } = momentsOf(samples);
+  return ii + qq;
+}
+
+export function transformed(samples: Iq, { ii = 1, iq = 0, qi = 0, qq = 1, i = 0, q = 0 }: AffineMap): Iq {
+  begin();
+  const address = put(samples);
+  kernels.affine(address, sampleCount(samples), ii, iq, qi, qq, i, q);
+  return takeFloats(address, samples.length);
+}
+
+export function scaled(samples: Iq, gain: number | Complex): Iq {
+  const { re, im } = typeof gain === 'number' ? { re: gain, im: 0 } : gain;
+  return transformed(samples, { ii: re, iq: -im, qi: im, qq: re });
+}
+
+/** Each sample times its own real factor. */
+export function scaledEach(samples: Iq, factors: Float32Array): Iq {
+  begin();
+  const address = put(samples);
+  kernels.scaleEach(address, put(factors), sampleCount(samples));
+  return takeFloats(address, samples.length);
+}
+
+export function withIqSwapped(samples: Iq): Iq {
+  return transformed(samples, { ii: 0, iq: 1, qi: 1, qq: 0 });
+}

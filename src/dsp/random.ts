@@ -1,0 +1,66 @@
+import type { Complex } from './iq.js';
+
+/** MurmurHash3's finaliser: a bijection on 32 bits in which every input bit reaches every output bit. */
+function avalanche(word: number): number {
+  const a = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  const b = Math.imul(a ^ (a >>> 13), 0xc2b2ae35);
+  return b ^ (b >>> 16);
+}
+
+const rotated = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+
+/**
+ * A seeded xoshiro128** generator (Blackman and Vigna, 2018). A seed is a path of 32-bit numbers and names, such as
+ * `(seed, 'noise')`, and different paths give independent streams, so that one root seed can drive everything.
+ */
+export class Random {
+  private readonly state = Int32Array.of(0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344);
+
+  constructor(...path: readonly (number | string)[]) {
+    const words = path.flatMap((step) => (typeof step === 'number' ? step : [...step].map((c) => c.charCodeAt(0))));
+    for (const word of words) {
+      for (let i = 0; i < 4; i++) this.state[i] = avalanche((this.state[i] ^ word) + this.state[(i + 3) % 4]);
+    }
+  }
+
+  uint32(): number {
+    const s = this.state;
+    const result = Math.imul(rotated(Math.imul(s[1], 5), 7), 9);
+    const shifted = s[1] << 9;
+    s[2] ^= s[0];
+    s[3] ^= s[1];
+    s[1] ^= s[2];
+    s[0] ^= s[3];
+    s[2] ^= shifted;
+    s[3] = rotated(s[3], 11);
+    return result >>> 0;
+  }
+
+  /** Strictly between 0 and 1. */
+  uniform(): number {
+    return (this.uint32() + 0.5) / 2 ** 32;
+  }
+
+  /** A point on the unit circle. */
+  phasor(): Complex {
+    const angle = 2 * Math.PI * this.uniform();
+    return { re: Math.cos(angle), im: Math.sin(angle) };
+  }
+
+  /** Circular Gaussian, of unit mean power. */
+  complexGaussian(): Complex {
+    const radius = Math.sqrt(-Math.log(this.uniform()));
+    const { re, im } = this.phasor();
+    return { re: radius * re, im: radius * im };
+  }
+
+  words(count: number): Uint32Array {
+    const words = new Uint32Array(count);
+    for (let i = 0; i < count; i++) words[i] = this.uint32();
+    return words;
+  }
+
+  bytes(count: number): Uint8Array {
+    return new Uint8Array(this.words(Math.ceil(count / 4)).buffer, 0, count);
+  }
+}

@@ -1,0 +1,16 @@
+// Kernels keep no state between calls and allocate nothing: ../runtime.ts lays out all their memory.
+// IQ is interleaved f32, so one vector holds two samples. Any kernel may read and write up to 64 bytes past
+// the end of a buffer; the runtime leaves that room, and fills it with zeros behind an input.
+
+export { blockProducts, correlate, symbolClock } from './correlate';
+export { bitLikelihoods, demap } from './demap';
+export { polyphase } from './filter';
+export { affine, moments, scaleEach } from './level';
+export { mix, multiply } from './mix';
+export { addNoise } from './noise';
+export { turboIterate, turboLoad } from './turbo';
+
+/** The first byte after the module's own constants. */
+export function firstFreeByte(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,44 @@
+import { loadRealPair, sumOfLanes, sumOfPair, swapIq } from './complex';
+
+function accumulate(address: usize, value: f32): void {
+  store<f64>(address, load<f64>(address) + f64(value));
+}
+
+/** Adds the sums of I, Q, I^2, Q^2 and IQ to five f64s. Short runs keep f32 rounding out of them. */
+export function moments(samples: usize, count: i32, sums: usize): void {
+  const end = samples + usize(count) * 8;
+  for (let run = samples; run < end; run += 2048) {
+    let plain = f32x4.splat(0);
+    let squares = f32x4.splat(0);
+    let crossed = f32x4.splat(0);
+    for (let at = run; at < min(run + 2048, end); at += 16) {
+      const pair = v128.load(at);
+      plain = f32x4.add(plain, pair);
+      squares = f32x4.add(squares, f32x4.mul(pair, pair));
+      crossed = f32x4.add(crossed, f32x4.mul(pair, swapIq(pair)));
+    }
+    accumulate(sums, f32x4.extract_lane(sumOfPair(plain), 0));
+    accumulate(sums + 8, f32x4.extract_lane(sumOfPair(plain), 1));
+    accumulate(sums + 16, f32x4.extract_lane(sumOfPair(squares), 0));
+    accumulate(sums + 24, f32x4.extract_lane(sumOfPair(squares), 1));
+    accumulate(sums + 32, sumOfLanes(crossed) / 2);
+  }
+}
+
+/** In place: (I, Q) becomes (ii I + iq Q + i, qi I + qq Q + q). */
+export function affine(samples: usize, count: i32, ii: f32, iq: f32, qi: f32, qq: f32, i: f32, q: f32): void {
+  const straight = f32x4(ii, qq, ii, qq);
+  const crossed = f32x4(iq, qi, iq, qi);
+  const shift = f32x4(i, q, i, q);
+  for (let at = samples; at < samples + usize(count) * 8; at += 16) {
+    const pair = v128.load(at);
+    v128.store(at, f32x4.add(f32x4.add(f32x4.mul(pair, straight), f32x4.mul(swapIq(pair), crossed)), shift));
+  }
+}
+
+/** In place: each sample times its own real factor. */
+export function scaleEach(samples: usize, factors: usize, count: i32): void {
+  for (let at: usize = 0; at < usize(count) * 4; at += 8) {
+    v128.store(samples + at * 2, f32x4.mul(v128.load(samples + at * 2), loadRealPair(factors + at)));
+  }
+}

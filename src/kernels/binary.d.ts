@@ -1,0 +1,2 @@
+/** The compiled kernels, written by `npm run build`. */
+export declare const base64: string;
