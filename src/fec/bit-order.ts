@@ -1,0 +1,26 @@
+// Interleaving, puncturing and repetition are all lists of indices: entry n names the bit that goes to place n.
+
+/** The 12 bits that bring both encoders back to state 0. */
+export const TAIL_BITS = 12;
+
+/** The quadratic permutation polynomial (f1 n + f2 n²) mod length (Sun and Takeshita, 2005). */
+export function qppInterleaver(length: number, f1: number, f2: number): Uint16Array {
+  return Uint16Array.from({ length }, (_, n) => (f1 * n + f2 * n * n) % length);
+}
+
+/** The whole rate-1/3 codeword: systematic bits, first parity, second parity, tails. */
+export function unpunctured(dataBits: number): Uint16Array {
+  return Uint16Array.from({ length: 3 * dataBits + TAIL_BITS }, (_, n) => n);
+}
+
+/** Rate 1/2: the systematic bits, the first encoder's parity at even times and the second's at odd ones, the tails. */
+export function halfRate(dataBits: number): Uint16Array {
+  return Uint16Array.from({ length: 2 * dataBits + TAIL_BITS }, (_, n) =>
+    n < dataBits || (n < 2 * dataBits && n % 2 === 0) ? n : n + dataBits,
+  );
+}
+
+/** Steps through `order` by `stride`, going round it `passes` times, so that a fade hits scattered bits. */
+export function spread(order: Uint16Array, stride: number, passes: number = 1): Uint16Array {
+  return Uint16Array.from({ length: passes * order.length }, (_, n) => order[(n * stride) % order.length]);
+}

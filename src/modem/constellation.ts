@@ -1,0 +1,51 @@
+import type { Iq } from '../dsp/iq.js';
+
+export type User = 1 | 2;
+export const USERS: readonly User[] = [1, 2];
+
+/** One value for each user: user 1's, then user 2's. */
+export type PerUser<T> = readonly [T, T];
+
+export function perUser<T>(value: (user: User) => T): PerUser<T> {
+  return [value(1), value(2)];
+}
+
+export function otherUser(user: User): User {
+  return user === 1 ? 2 : 1;
+}
+
+/** Hierarchical 4/16-QAM (Sallam 2013, eq. 3.4). Each axis has the levels ±d1 ± d2. */
+export interface Constellation {
+  /** d1/d2. 2 is uniform 16-QAM; Infinity is QPSK that carries the base layer alone. */
+  readonly ratio: number;
+  /** Whose bits are the signs. The other user's bits, the refinement, choose the outer or inner level. */
+  readonly baseUser: User;
+}
+
+export interface Distances {
+  readonly d1: number;
+  readonly d2: number;
+}
+
+/** The distances that give unit mean energy: 2 (d1² + d2²) = 1. */
+export function distancesOf(ratio: number): Distances {
+  const d1 = Math.sqrt(0.5 / (1 + 1 / ratio ** 2));
+  return { d1, d2: d1 / ratio };
+}
+
+/** Two bits of each user make a symbol, the first on I. A 0 is positive in the base, and outer in the refinement. */
+export function mapHierarchical(bits: PerUser<Uint8Array>, { ratio, baseUser }: Constellation): Iq {
+  const { d1, d2 } = distancesOf(ratio);
+  const levels = Float32Array.of(d1 + d2, d1 - d2, -d1 - d2, -d1 + d2);
+  const base = bits[baseUser - 1];
+  const refinement = bits[otherUser(baseUser) - 1];
+  const symbols = new Float32Array(base.length);
+  for (let axis = 0; axis < base.length; axis++) symbols[axis] = levels[2 * base[axis] + refinement[axis]];
+  return symbols;
+}
+
+export const QPSK: Constellation = { ratio: Number.POSITIVE_INFINITY, baseUser: 1 };
+
+export function mapQpsk(bits: Uint8Array): Iq {
+  return mapHierarchical([bits, bits], QPSK);
+}
