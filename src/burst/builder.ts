@@ -1,0 +1,33 @@
+import { type Iq, sampleCount } from '../dsp/iq.js';
+import { times } from '../dsp/mixing.js';
+import { burstCells, CELL_SYMBOLS, contentPosition, LEADING_CELLS, PREAMBLE_CELLS, ROTATIONS } from './format.js';
+import { type Header, modulateHeader, packHeader } from './header.js';
+
+/** One turn of one node: what a scheme hands to the burst layer. The payload has unit mean energy. */
+export interface Packet {
+  readonly header: Omit<Header, 'payloadSymbols'>;
+  readonly payload: Iq;
+}
+
+function place(burst: Iq, firstCell: number, content: Iq): void {
+  for (let n = 0; n < sampleCount(content); n++) {
+    const at = 2 * contentPosition(firstCell, n);
+    burst[at] = content[2 * n];
+    burst[at + 1] = content[2 * n + 1];
+  }
+}
+
+/** A burst of `cells` cells with this header. Every place that `payload` leaves empty is a pilot. */
+export function layOut(cells: number, headerBytes: Uint8Array, payload: Iq = new Float32Array(0)): Iq {
+  const burst = new Float32Array(2 * cells * CELL_SYMBOLS);
+  for (let at = 0; at < burst.length; at += 2) burst[at] = 1;
+  place(burst, PREAMBLE_CELLS, modulateHeader(headerBytes));
+  place(burst, LEADING_CELLS, payload);
+  return times(burst, ROTATIONS);
+}
+
+/** The symbols of a whole burst: preamble, header, payload and pilots. */
+export function buildBurst({ header, payload }: Packet): Iq {
+  const payloadSymbols = sampleCount(payload);
+  return layOut(burstCells(payloadSymbols), packHeader({ ...header, payloadSymbols }), payload);
+}

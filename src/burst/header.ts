@@ -1,0 +1,76 @@
+import type { Iq } from '../dsp/iq.js';
+import { qppInterleaver, spread, unpunctured } from '../fec/bit-order.js';
+import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
+import { type TurboCode, TurboEncoder } from '../fec/turbo-code.js';
+import { TurboDecoder } from '../fec/turbo-decoder.js';
+import { mapQpsk, QPSK } from '../modem/constellation.js';
+import type { Observation } from '../modem/observation.js';
+import { bitLikelihoods, demap } from '../modem/soft-metrics.js';
+import { FORMAT_VERSION } from './format.js';
+
+export const DETAIL_BYTES = 15;
+const HEADER_BYTES = 32;
+const DETAILS_AT = HEADER_BYTES - CRC_BYTES - DETAIL_BYTES;
+
+/** What a burst says about itself. */
+export interface Header {
+  readonly scheme: number;
+  /** 0 is the base station, 1 the relay, and 1 + n is user n. */
+  readonly sender: number;
+  readonly transferId: number;
+  readonly sequence: number;
+  readonly payloadSymbols: number;
+  /** 15 bytes whose meaning is the scheme's. */
+  readonly details: Uint8Array;
+}
+
+export const BASE_STATION = 0;
+export const RELAY = 1;
+
+export function senderName(sender: number): string {
+  return ['bs', 'relay'][sender] ?? `user${sender - 1}`;
+}
+
+/** Rate 1/3 sent three times, so that the header outlives the data by about 8 dB. */
+const CODE: TurboCode = {
+  polynomials: '15/17',
+  interleaver: qppInterleaver(8 * HEADER_BYTES, 15, 32),
+  sent: spread(unpunctured(8 * HEADER_BYTES), 301, 3),
+};
+const encoder = new TurboEncoder(CODE);
+const decoder = new TurboDecoder(CODE, { iterations: 16, extrinsicScaling: 0.75 });
+
+export function packHeader(header: Header): Uint8Array {
+  const bytes = new Uint8Array(HEADER_BYTES - CRC_BYTES);
+  const fields = new DataView(bytes.buffer);
+  bytes.set([FORMAT_VERSION, header.scheme, header.sender]);
+  fields.setUint32(3, header.transferId);
+  fields.setUint32(7, header.sequence);
+  fields.setUint16(11, header.payloadSymbols);
+  bytes.set(header.details, DETAILS_AT);
+  return withCrc(bytes);
+}
+
+/** Undefined if the header is of another format version. */
+export function unpackHeader(bytes: Uint8Array): Header | undefined {
+  if (bytes[0] !== FORMAT_VERSION) return undefined;
+  const fields = new DataView(bytes.buffer, bytes.byteOffset);
+  return {
+    scheme: bytes[1],
+    sender: bytes[2],
+    transferId: fields.getUint32(3),
+    sequence: fields.getUint32(7),
+    payloadSymbols: fields.getUint16(11),
+    details: bytes.slice(DETAILS_AT, DETAILS_AT + DETAIL_BYTES),
+  };
+}
+
+export function modulateHeader(bytes: Uint8Array): Iq {
+  return mapQpsk(encoder.encode(bytes));
+}
+
+/** The header's bytes, if they pass their CRC. */
+export function demodulateHeader(heard: Observation): Uint8Array | undefined {
+  const { bytes, accepted } = decoder.decode(bitLikelihoods(demap(heard, QPSK), QPSK.baseUser), passesCrc);
+  return accepted ? bytes : undefined;
+}

@@ -1,0 +1,55 @@
+// Follows the sender's symbol clock through a burst, without knowing its symbols.
+//
+// The signal's power peaks at each symbol's centre, so it has a spectral line at the symbol rate whose phase is the
+// timing. Two samples a symbol suffice to see it (Lee, 2002). A clock offset makes that phase turn steadily.
+import { type Iq, sampleCount } from '../dsp/iq.js';
+import { meanPower } from '../dsp/level.js';
+import { strongestTone } from '../dsp/tone.js';
+import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
+import type { Lock } from './acquisition.js';
+import { ROLL_OFF } from './format.js';
+import { SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+
+const BLOCK_SAMPLES = 512;
+const BLOCK_SYMBOLS = BLOCK_SAMPLES / SAMPLES_PER_SYMBOL;
+/** The block in which the preamble's middle lies. */
+const PREAMBLE_BLOCK = 1;
+
+/** The line's amplitude, as a share of the signal's power. */
+const LINE_DEPTH = (2 * ROLL_OFF) / Math.PI;
+/** The product of neighbouring samples shows the line this much weaker than one sample's power does. */
+const BETWEEN_SAMPLES = Math.cos((Math.PI * ROLL_OFF) / 2) / (1 - ROLL_OFF ** 2);
+
+/** How far the preamble's own timing is trusted, and what clock offsets are expected: standard deviations. */
+const PREAMBLE_ERROR_SYMBOLS = 0.03;
+const USUAL_CLOCK_OFFSET = 60e-6;
+export const MAX_CLOCK_OFFSET = 250e-6;
+
+/** For each block, the line as a phasor that turns once as the symbols' centres move on by one symbol. */
+function clockLine(samples: Iq): Iq {
+  const blocks = Math.floor(sampleCount(samples) / BLOCK_SAMPLES);
+  begin();
+  const output = reserve(8 * blocks);
+  kernels.symbolClock(put(samples), BLOCK_SAMPLES, blocks, output);
+  return takeFloats(output, 2 * blocks);
+}
+
+/** The most likely steady clock, given the line and the preamble. `samples` have no frequency offset. */
+export function recoverClock(samples: Iq, { firstSymbol, snr }: Lock): SymbolClock {
+  // Weighted as log-likelihoods, so that the preamble decides in a weak, short burst and the line in any other.
+  const signalShare = snr / (snr + SAMPLES_PER_SYMBOL);
+  const weight = (LINE_DEPTH * signalShare) / (0.75 * meanPower(samples));
+  const line = clockLine(samples).map((value, at) => (value * weight) / (at % 2 === 0 ? 1 : BETWEEN_SAMPLES));
+  const preambleCycles = firstSymbol / SAMPLES_PER_SYMBOL;
+  const preambleWeight = 1 / (2 * Math.PI * PREAMBLE_ERROR_SYMBOLS) ** 2;
+  line[2 * PREAMBLE_BLOCK] += preambleWeight * Math.cos(2 * Math.PI * preambleCycles);
+  line[2 * PREAMBLE_BLOCK + 1] += preambleWeight * Math.sin(2 * Math.PI * preambleCycles);
+
+  const tone = strongestTone(line, MAX_CLOCK_OFFSET * BLOCK_SYMBOLS, USUAL_CLOCK_OFFSET * BLOCK_SYMBOLS);
+  const cyclesAt = (sample: number): number => tone.startCycles + tone.cyclesPerSample * (sample / BLOCK_SAMPLES - 0.5);
+  const wholeSymbols = Math.round(preambleCycles - cyclesAt((PREAMBLE_BLOCK + 0.5) * BLOCK_SAMPLES));
+  return {
+    firstSymbol: (wholeSymbols + cyclesAt(firstSymbol)) * SAMPLES_PER_SYMBOL,
+    period: SAMPLES_PER_SYMBOL / (1 - tone.cyclesPerSample / BLOCK_SYMBOLS),
+  };
+}
