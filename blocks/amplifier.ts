@@ -1,0 +1,20 @@
+import { concatMap, type OperatorFunction } from 'rxjs';
+import type { Packet } from '../src/burst/builder.js';
+import { RELAY } from '../src/burst/header.js';
+import { toDb } from '../src/dsp/decibels.js';
+import { amplify, fromSource } from '../src/schemes/hierarchical/amplify.js';
+import { detailsOf, headerOf } from '../src/schemes/hierarchical/details.js';
+import type { ReceivedBurst } from './burst-synchroniser.js';
+
+/**
+ * Forwards a burst's payload undecided, noise and all, at unit energy. The new header says how much of it is noise,
+ * which is what a user needs to weigh this copy against the direct one.
+ */
+export function amplifier(): OperatorFunction<ReceivedBurst, Packet> {
+  return concatMap(({ header, payload }) => {
+    const details = detailsOf(header);
+    if (!details) return [];
+    const { symbols, snr } = amplify(fromSource(payload, details));
+    return [{ header: headerOf(RELAY, { ...details, forwardedSnrDb: toDb(snr) }), payload: symbols }];
+  });
+}

@@ -1,0 +1,13 @@
+import { map, type OperatorFunction } from 'rxjs';
+import { buildBurst, type Packet } from '../src/burst/builder.js';
+import type { Iq } from '../src/dsp/iq.js';
+
+/** All the symbols of one burst, at unit mean energy. */
+export interface Burst {
+  readonly symbols: Iq;
+}
+
+/** Puts the preamble and the coded header before a packet's payload, and pilots among it. */
+export function burstBuilder(): OperatorFunction<Packet, Burst> {
+  return map((packet) => ({ symbols: buildBurst(packet) }));
+}

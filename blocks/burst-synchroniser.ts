@@ -1,0 +1,48 @@
+import { map, type OperatorFunction, pipe } from 'rxjs';
+import { type Header, senderName } from '../src/burst/header.js';
+import { checkedLink, type Link } from '../src/burst/link.js';
+import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
+import { type FoundBurst, Synchroniser } from '../src/burst/synchroniser.js';
+import { toDb } from '../src/dsp/decibels.js';
+import type { Iq } from '../src/dsp/iq.js';
+import type { Observation } from '../src/modem/observation.js';
+import { block } from './block.js';
+import { rechunker } from './rechunker.js';
+
+/** A burst whose header was read, with what the receiver measured of it. */
+export interface ReceivedBurst {
+  readonly header: Header;
+  readonly payload: Observation;
+  /** `bs`, `relay`, `user1` ... */
+  readonly from: string;
+  /** The centre of its first symbol, counted in samples at the link's rate. */
+  readonly sample: number;
+  /** Es/N0 of the last hop. */
+  readonly snrDb: number;
+  /** How far the carrier lay above where the link expected it. */
+  readonly cfoHz: number;
+  /** How much faster the sender's symbol clock ran than the receiver's. */
+  readonly clockPpm: number;
+}
+
+/**
+ * Finds bursts in samples from `frontEnd`, and recovers each one's frequency, timing and phase from the samples
+ * alone. The matched filter is in here, because it matches only after a burst's own frequency offset is removed.
+ */
+export function burstSynchroniser(link: Partial<Link> = {}): OperatorFunction<Iq, ReceivedBurst> {
+  const { sampleRate, symbolRate } = checkedLink(link);
+  const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
+  return pipe(
+    rechunker(),
+    block<Iq, FoundBurst>(() => new Synchroniser()),
+    map(({ header, payload, clock, cyclesPerSample, snr }) => ({
+      header,
+      payload,
+      from: senderName(header.sender),
+      sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
+      snrDb: toDb(snr),
+      cfoHz: cyclesPerSample * workingRate,
+      clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
+    })),
+  );
+}

@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../src/errors.js';
+import { type PerUser, perUser } from '../src/modem/constellation.js';
+import { MAX_FILE_BYTES, type Transfer } from '../src/schemes/hierarchical/transfer.js';
+
+/** The next bytes of each user's file. Either may be empty. */
+export interface UserData {
+  readonly transfer: Transfer;
+  readonly bytes: PerUser<Uint8Array>;
+}
+
+/** What is known of a file once it has been read through. */
+export interface Fingerprint {
+  readonly length: number;
+  readonly sha256: Uint8Array;
+}
+
+/** The id comes from the contents, so sending the same files again yields copies that combine. */
+export function transferOf(files: PerUser<Fingerprint>): Transfer {
+  if (files.some(({ length }) => length > MAX_FILE_BYTES)) {
+    throw new InputError(`a transfer holds at most ${MAX_FILE_BYTES} bytes for each user; split the file`);
+  }
+  return {
+    id: createHash('sha256').update(files[0].sha256).update(files[1].sha256).digest().readUInt32BE(0),
+    lengths: [files[0].length, files[1].length],
+  };
+}
+
+/** About one burst's worth. A chunk grows 300-fold on its way to samples, so sources keep theirs small. */
+export const SOURCE_CHUNK_BYTES = 2048;
+
+/** Two files in memory, as the chunks of one transfer. */
+export function* byteSource(user1: Uint8Array, user2: Uint8Array): Generator<UserData, void> {
+  const files = [user1, user2];
+  const transfer = transferOf(
+    perUser((user) => ({
+      length: files[user - 1].length,
+      sha256: createHash('sha256')
+        .update(files[user - 1])
+        .digest(),
+    })),
+  );
+  for (let at = 0; at < Math.max(1, ...transfer.lengths); at += SOURCE_CHUNK_BYTES) {
+    yield { transfer, bytes: perUser((user) => files[user - 1].subarray(at, at + SOURCE_CHUNK_BYTES)) };
+  }
+}

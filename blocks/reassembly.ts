@@ -1,0 +1,74 @@
+import { createHash } from 'node:crypto';
+import type { User } from '../src/modem/constellation.js';
+import { FrameSet, type Range } from '../src/schemes/hierarchical/frame-set.js';
+import type { Frame } from '../src/schemes/hierarchical/run.js';
+import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/schemes/hierarchical/transfer.js';
+
+/** Memory or a file. What was never written reads as zeros. */
+export interface ByteStore {
+  write(bytes: Uint8Array, offset: number): void;
+  read(offset: number, length: number): Uint8Array;
+}
+
+/** How much of one user's file arrived. */
+export interface Outcome {
+  readonly transfer: Transfer;
+  /** Every frame arrived, and the file matches the digest that was sent with it. */
+  readonly complete: boolean;
+  readonly frames: { readonly expected: number; readonly delivered: number };
+  /** The bytes that are missing. */
+  readonly holes: readonly Range[];
+}
+
+const READ_BYTES = 1 << 20;
+
+/** Puts one user's frames of one transfer in their places, in whatever order they come. */
+export class Reassembly<Store extends ByteStore> {
+  readonly length: number;
+  private readonly expected: number;
+  private readonly delivered = new FrameSet();
+
+  constructor(
+    readonly transfer: Transfer,
+    user: User,
+    readonly store: Store,
+  ) {
+    this.length = transfer.lengths[user - 1];
+    this.expected = framesFor(transfer, user);
+  }
+
+  add(frames: readonly Frame<Uint8Array>[]): void {
+    for (const { index, content } of frames) {
+      if (this.delivered.add(index)) this.store.write(content, index * FRAME_BYTES);
+    }
+  }
+
+  get hasEveryFrame(): boolean {
+    return this.delivered.size === this.expected;
+  }
+
+  outcome(): Outcome {
+    const { transfer, length, expected, delivered } = this;
+    return {
+      transfer,
+      complete: this.hasEveryFrame && this.matchesDigest(),
+      frames: { expected, delivered: delivered.size },
+      holes: delivered
+        .gaps(expected)
+        .map(({ start, end }) => ({ start: start * FRAME_BYTES, end: Math.min(end * FRAME_BYTES, length) }))
+        .filter(({ start, end }) => start < end),
+    };
+  }
+
+  /** The file, piece by piece. */
+  *contents(): Generator<Uint8Array> {
+    for (let at = 0; at < this.length; at += READ_BYTES)
+      yield this.store.read(at, Math.min(READ_BYTES, this.length - at));
+  }
+
+  private matchesDigest(): boolean {
+    const hash = createHash('sha256');
+    for (const piece of this.contents()) hash.update(piece);
+    return hash.digest().equals(this.store.read(this.length, DIGEST_BYTES));
+  }
+}

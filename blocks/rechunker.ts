@@ -1,0 +1,51 @@
+import type { OperatorFunction } from 'rxjs';
+import { concatenate, type Iq } from '../src/dsp/iq.js';
+import { InputError } from '../src/errors.js';
+import { block } from './block.js';
+
+/** Small enough to stay in the processor's cache from one block to the next: 4 ms at 2 MS/s. */
+const CHUNK_SAMPLES = 8192;
+
+/**
+ * Cuts a stream into chunks of one size, but for the last. A block that works a chunk at a time goes behind this,
+ * so that its rounding and its random numbers do not depend on how its input arrived.
+ */
+export function rechunker(samples: number = CHUNK_SAMPLES): OperatorFunction<Iq, Iq> {
+  const size = 2 * samples;
+  return block(() => {
+    let parts: Iq[] = [];
+    let held = 0;
+    return {
+      *push(chunk) {
+        if (chunk.length % 2 !== 0) throw new InputError('a chunk of IQ must hold whole samples: I, Q, I, Q ...');
+        for (let at = 0; at < chunk.length; ) {
+          const part = chunk.subarray(at, at + size - held);
+          at += part.length;
+          held += part.length;
+          parts.push(part);
+          if (held < size) return;
+          yield parts.length === 1 ? part : concatenate(parts);
+          parts = [];
+          held = 0;
+        }
+      },
+      flush: () => (held > 0 ? [concatenate(parts)] : []),
+    };
+  });
+}
+
+/** A block that turns each chunk into one other. `first` is the stream index of the chunk's first sample. */
+export function chunkwise(
+  create: () => (samples: Iq, first: number) => Iq,
+  samples: number = CHUNK_SAMPLES,
+): OperatorFunction<Iq, Iq> {
+  return (source) =>
+    source.pipe(
+      rechunker(samples),
+      block(() => {
+        const change = create();
+        let chunks = 0;
+        return { push: (chunk) => [change(chunk, samples * chunks++)] };
+      }),
+    );
+}

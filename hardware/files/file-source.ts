@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import { type Fingerprint, SOURCE_CHUNK_BYTES, transferOf, type UserData } from '../../blocks/byte-source.js';
+import { InputError } from '../../src/errors.js';
+import { type PerUser, perUser } from '../../src/modem/constellation.js';
+import { MAX_FILE_BYTES, type Transfer } from '../../src/schemes/hierarchical/transfer.js';
+import { inputName, readBytes, sizeOf } from './input.js';
+import { ScratchFile } from './scratch-file.js';
+
+/** Two files, ready to be sent. Iterating over `chunks` to the end, or leaving it early, frees them. */
+export interface FileSource {
+  readonly transfer: Transfer;
+  readonly chunks: Iterable<UserData>;
+}
+
+function requireShortEnough(path: string, length: number): void {
+  if (length > MAX_FILE_BYTES) {
+    throw new InputError(
+      `${inputName(path)} is longer than the ${MAX_FILE_BYTES} bytes that a transfer holds; split it`,
+    );
+  }
+}
+
+async function copyInto(copy: ScratchFile, path: string): Promise<Fingerprint> {
+  const hash = createHash('sha256');
+  let length = 0;
+  for await (const bytes of readBytes(path)) {
+    requireShortEnough(path, length + bytes.length);
+    hash.update(bytes);
+    copy.write(bytes, length);
+    length += bytes.length;
+  }
+  return { length, sha256: hash.digest() };
+}
+
+/**
+ * The first header already names the files' lengths and an id made from their contents. So both are first copied
+ * aside, which also lets one be a pipe, or change while it is being sent.
+ */
+export async function openFileSource(paths: PerUser<string>): Promise<FileSource> {
+  if (paths.every((path) => path === '-'))
+    throw new InputError("only one user's data can come from standard input; name a file for the other");
+  for (const path of paths) requireShortEnough(path, sizeOf(path) ?? 0);
+
+  const copies = perUser(() => new ScratchFile());
+  const close = (): void => {
+    for (const copy of copies) copy.close();
+  };
+  let transfer: Transfer;
+  try {
+    transfer = transferOf([await copyInto(copies[0], paths[0]), await copyInto(copies[1], paths[1])]);
+  } catch (error) {
+    close();
+    throw error;
+  }
+
+  function* chunks(): Generator<UserData, void> {
+    try {
+      for (let at = 0; at < Math.max(1, ...transfer.lengths); at += SOURCE_CHUNK_BYTES) {
+        const lengths = transfer.lengths.map((length) => Math.max(0, Math.min(SOURCE_CHUNK_BYTES, length - at)));
+        yield { transfer, bytes: perUser((user) => copies[user - 1].read(at, lengths[user - 1])) };
+      }
+    } finally {
+      close();
+    }
+  }
+  return { transfer, chunks: chunks() };
+}

@@ -1,0 +1,73 @@
+// The hierarchical scheme's part of a burst's header.
+import type { Packet } from '../../burst/builder.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../burst/format.js';
+import { DETAIL_BYTES, type Header } from '../../burst/header.js';
+import { InputError } from '../../errors.js';
+import type { Constellation } from '../../modem/constellation.js';
+import { FRAME_SYMBOLS } from './frame.js';
+import { framesIn, type Transfer } from './transfer.js';
+
+const SCHEME = 1;
+export const MAX_FRAMES_PER_BURST = Math.floor(MAX_PAYLOAD_SYMBOLS / FRAME_SYMBOLS);
+
+/** d2/d1 is sent in these units, in which the usual ratios are exact. */
+const RATIO_UNITS = 60000;
+const MAX_RATIO = 1000;
+const USER_2_HAS_BASE = 0x01;
+const AMPLIFIED = 0x02;
+
+export interface Details {
+  readonly transfer: Transfer;
+  readonly firstFrame: number;
+  readonly constellation: Constellation;
+  /** Only in a burst that was amplified and forwarded: the SNR of its symbols as they left the relay. */
+  readonly forwardedSnrDb?: number;
+}
+
+/** The nearest ratio that a header can state, which is the one to send with. */
+export function checkedRatio(ratio: number): number {
+  if (ratio > 1 && ratio <= MAX_RATIO) return RATIO_UNITS / Math.round(RATIO_UNITS / ratio);
+  throw new InputError(`the ratio d1/d2 must be above 1 and at most ${MAX_RATIO}, not ${ratio}; 2 is uniform 16-QAM`);
+}
+
+export function headerOf(
+  sender: number,
+  { transfer, firstFrame, constellation, forwardedSnrDb }: Details,
+): Packet['header'] {
+  const fields = new DataView(new ArrayBuffer(DETAIL_BYTES));
+  fields.setUint32(0, transfer.lengths[0]);
+  fields.setUint32(4, transfer.lengths[1]);
+  fields.setUint16(8, Math.round(RATIO_UNITS / constellation.ratio));
+  fields.setUint8(
+    10,
+    (constellation.baseUser === 2 ? USER_2_HAS_BASE : 0) | (forwardedSnrDb === undefined ? 0 : AMPLIFIED),
+  );
+  fields.setInt16(11, Math.round(100 * Math.max(-100, Math.min(100, forwardedSnrDb ?? 0))));
+  return {
+    scheme: SCHEME,
+    sender,
+    transferId: transfer.id,
+    sequence: firstFrame,
+    details: new Uint8Array(fields.buffer),
+  };
+}
+
+/** Undefined for another scheme's burst, or one that this version could misread. */
+export function detailsOf(header: Header): Details | undefined {
+  const fields = new DataView(header.details.buffer, header.details.byteOffset);
+  const transfer: Transfer = { id: header.transferId, lengths: [fields.getUint32(0), fields.getUint32(4)] };
+  const ratio = RATIO_UNITS / fields.getUint16(8);
+  const flags = fields.getUint8(10);
+  const frames = header.payloadSymbols / FRAME_SYMBOLS;
+
+  const understood =
+    header.scheme === SCHEME && (flags & ~(USER_2_HAS_BASE | AMPLIFIED)) === 0 && fields.getUint16(13) === 0;
+  const sound = ratio >= 1 && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(transfer);
+  if (!understood || !sound) return undefined;
+  return {
+    transfer,
+    firstFrame: header.sequence,
+    constellation: { ratio, baseUser: flags & USER_2_HAS_BASE ? 2 : 1 },
+    ...(flags & AMPLIFIED && { forwardedSnrDb: fields.getInt16(11) / 100 }),
+  };
+}
