@@ -1,0 +1,68 @@
+// Flags that several commands share, and the parsing of their values.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { parseQuantity } from '../src/quantity.js';
+
+export function number(text: string): number {
+  const value = parseQuantity(text);
+  if (value === undefined) throw new InvalidArgumentError('Write a number, such as 14, -3.5, 2e6, 2M or 500k.');
+  return value;
+}
+
+function positive(text: string): number {
+  const value = number(text);
+  if (value <= 0) throw new InvalidArgumentError('It must be above 0.');
+  return value;
+}
+
+function radioFrequency(text: string): number {
+  const value = number(text);
+  if (Math.abs(value) > 1e12) throw new InvalidArgumentError('It must be at most 1e12 Hz.');
+  return value;
+}
+
+export function user(text: string): 1 | 2 {
+  if (text !== '1' && text !== '2') throw new InvalidArgumentError('The users are 1 and 2.');
+  return text === '1' ? 1 : 2;
+}
+
+/** One of a few words, in any letter case. */
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices).argParser((text) => {
+    if (!choices.includes(text.toLowerCase())) throw new InvalidArgumentError(`Choose from ${choices.join(', ')}.`);
+    return text.toLowerCase();
+  });
+}
+
+export interface SampleFlags {
+  readonly sampleRate?: number;
+  readonly symbolRate?: number;
+  readonly frequency?: number;
+  readonly datatype?: string;
+  readonly swapIq?: boolean;
+  readonly json?: boolean;
+}
+
+/** The flags that apply to every source and target. */
+export function withSampleFlags(command: Command): Command {
+  return command
+    .optionsGroup('Samples:')
+    .option('--sample-rate <rate>', "samples a second (default: the capture's own, or 2M)", positive)
+    .option('--symbol-rate <rate>', 'symbols a second (default: 500k)', positive)
+    .option('--frequency <hz>', "the radio frequency of the samples' centre", radioFrequency)
+    .option('--datatype <name>', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ...")
+    .option('--swap-iq', 'exchange I and Q')
+    .optionsGroup('Options:')
+    .option('--json', 'print the result as JSON');
+}
+
+export function offsetFlag(): Option {
+  return new Option('--offset <hz>', "how far the signal's centre lies above the samples' centre").argParser(number);
+}
+
+export function outDatatypeFlag(): Option {
+  return new Option('--out-datatype <name>', "the output's sample format, where it differs from the input's");
+}
+
+export function example(...lines: readonly string[]): string {
+  return `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+// Each command loads what it needs only when it runs, so that --help and mistakes in flags answer at once.
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../src/errors.js';
+import { channelCommand } from './channel.js';
+import { demoCommand } from './demo.js';
+import { BAD_INPUT, FELL_SHORT, printable, warn } from './print.js';
+import { relayCommand } from './relay.js';
+import { rxCommand } from './rx.js';
+import { txCommand } from './tx.js';
+
+function exitStatusFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  if (error instanceof InputError) {
+    warn(error.message);
+    return (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EPIPE' ? FELL_SHORT : BAD_INPUT;
+  }
+  if (process.env.COOPWAVE_DEBUG) throw error;
+  warn(`internal error: ${error}; please report it, with what COOPWAVE_DEBUG=1 prints`);
+  return FELL_SHORT;
+}
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const program = new Command('coopwave')
+  .description('A software-radio baseband for cooperative relaying.')
+  .version(version)
+  .exitOverride()
+  .showHelpAfterError('(--help lists the flags, with an example)')
+  .configureOutput({ outputError: (text, write) => write(printable(text.replace(/^error:/, 'coopwave:'))) })
+  .addHelpText(
+    'after',
+    '\nNumbers may be written 2e6, 2M or 500k. The name - is standard input or output.' +
+      '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
+  );
+for (const addCommand of [demoCommand, txCommand, channelCommand, relayCommand, rxCommand]) addCommand(program);
+
+// A failed write is reported to whoever made it. Without a listener it would also crash the process.
+process.stdout.on('error', () => {});
+process.stderr.on('error', () => {});
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.once(signal, async () => {
+    (await import('../hardware/files/output.js')).discardUnfinishedOutputs();
+    process.kill(process.pid, signal);
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // A pipe that is still being read would keep the process waiting.
+  const status = exitStatusFor(error);
+  process.stderr.write('', () => process.stdout.write('', () => process.exit(status)));
+}

@@ -1,0 +1,49 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { InputError } from '../src/errors.js';
+import { example, offsetFlag, type SampleFlags, user, withSampleFlags } from './flags.js';
+import { FELL_SHORT, report, warn } from './print.js';
+
+interface RxFlags extends SampleFlags {
+  readonly user: 1 | 2;
+  readonly out: string;
+  readonly transfer?: number;
+  readonly offset?: number;
+}
+
+const MAX_SOURCES = 64;
+
+function transferId(text: string): number {
+  if (!/^[0-9a-f]{1,8}$/i.test(text))
+    throw new InvalidArgumentError('Write the 8 hexadecimal digits that tx or rx printed.');
+  return Number.parseInt(text, 16);
+}
+
+export function rxCommand(program: Command): void {
+  const command = program
+    .command('rx')
+    .description("recover one user's file, combining every copy in the sources")
+    .argument('<source...>', 'captures of what the user heard')
+    .requiredOption('--user <1|2>', 'whose data to recover', user)
+    .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
+    .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
+    .addOption(offsetFlag())
+    .addHelpText('after', example('coopwave rx direct.sigmf-meta relayed.sigmf-meta --user 1 --out a.txt'));
+  withSampleFlags(command).action(receive);
+}
+
+async function receive(sources: string[], flags: RxFlags): Promise<void> {
+  const { replay } = await import('../flowgraphs/replay.js');
+  const { openCapture } = await import('../hardware/captures/reader.js');
+  const { replayResult, replayText, replayWarnings } = await import('./rx-report.js');
+
+  if (sources.length > MAX_SOURCES)
+    throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
+  if (sources.indexOf('-') !== sources.lastIndexOf('-'))
+    throw new InputError('standard input can be read only once; name - once');
+  const captures = await Promise.all(sources.map((source) => openCapture(source, flags)));
+  const received = await replay(captures, { ...flags, transferId: flags.transfer, offsetHz: flags.offset });
+
+  report(flags, replayResult(received), replayText(received, flags.user));
+  for (const warning of replayWarnings(received, flags.out)) warn(warning);
+  if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
+}
