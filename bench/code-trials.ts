@@ -1,0 +1,81 @@
+// The turbo code on an ideal channel, in the two settings for which others have published figures.
+import { fromDb } from '../src/dsp/decibels.js';
+import { withNoise } from '../src/dsp/noise.js';
+import { Random } from '../src/dsp/random.js';
+import { qppInterleaver, unpunctured } from '../src/fec/bit-order.js';
+import { type TurboCode, TurboEncoder } from '../src/fec/turbo-code.js';
+import { TurboDecoder } from '../src/fec/turbo-decoder.js';
+import { mapHierarchical, mapQpsk, perUser, type User } from '../src/modem/constellation.js';
+import { bitLikelihoods, demap } from '../src/modem/soft-metrics.js';
+import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
+
+/** Frame error rates, by SNR in dB. */
+export type Curve = readonly (readonly [snrDb: number, fer: number])[];
+
+/** IT++ 4.3.1: K = 1536, rate 1/2, 8 iterations, uniform 16-QAM, 1500 frames a point, against Es/N0. */
+export const ITPP_BASE: Curve = [
+  [4.0, 44 / 1500],
+  [4.2, 6 / 1500],
+  [4.4, 1 / 1500],
+];
+export const ITPP_REFINEMENT: Curve = [
+  [8.2, 146 / 1500],
+  [8.4, 24 / 1500],
+  [8.6, 1 / 1500],
+];
+/** AFF3CT: LTE's code, K = 6144, rate 1/3, 6 iterations, BPSK, against Eb/N0. */
+export const AFF3CT_LTE: Curve = [
+  [0.5, 0.22],
+  [0.6, 0.038],
+  [0.7, 0.0039],
+];
+
+function shareLost(frames: number, arrives: (random: Random) => boolean): number {
+  const random = new Random(frames, 'code trials');
+  let lost = 0;
+  for (let frame = 0; frame < frames; frame++) if (!arrives(random)) lost++;
+  return lost / frames;
+}
+
+/** The share of one user's frames lost on uniform 16-QAM, where user 1 has the base layer. */
+export function layerFer(user: User, snrDb: number, frames: number): number {
+  const encoder = new TurboEncoder(FRAME_CODE);
+  const decoder = new TurboDecoder(FRAME_CODE, FRAME_DECODING);
+  const constellation = { ratio: 2, baseUser: 1 } as const;
+  const gains = new Float32Array(FRAME_SYMBOLS).fill(1);
+  const noiseVariance = fromDb(-snrDb);
+  return shareLost(frames, (random) => {
+    const data = perUser(() => Buffer.from(random.bytes(BLOCK_BITS / 8)));
+    const sent = mapHierarchical(
+      perUser((each) => encoder.encode(data[each - 1])),
+      constellation,
+    );
+    const metrics = demap({ symbols: withNoise(sent, noiseVariance, random), gains, noiseVariance }, constellation);
+    return decoder.decode(bitLikelihoods(metrics, user), (bytes) => data[user - 1].equals(bytes)).accepted;
+  });
+}
+
+export function lteFer(ebN0Db: number, frames: number): number {
+  const code: TurboCode = {
+    polynomials: '13/15',
+    interleaver: qppInterleaver(6144, 263, 480),
+    sent: unpunctured(6144),
+  };
+  const encoder = new TurboEncoder(code);
+  const decoder = new TurboDecoder(code, { iterations: 6, extrinsicScaling: 0.75 });
+  // QPSK is two BPSK channels, each with half of a symbol's energy.
+  const noiseVariance = code.sent.length / (2 * 6144 * fromDb(ebN0Db));
+  return shareLost(frames, (random) => {
+    const data = Buffer.from(random.bytes(6144 / 8));
+    const heard = withNoise(mapQpsk(encoder.encode(data)), noiseVariance, random);
+    return data.equals(decoder.decode(heard.map((y) => (2 * Math.SQRT2 * y) / noiseVariance)).bytes);
+  });
+}
+
+/** The SNR at which a falling curve reaches `fer`, on straight lines between its points in log(FER). */
+export function snrAt(curve: Curve, fer: number): number {
+  const after = curve.findIndex(([, rate]) => rate <= fer);
+  if (after < 1) return Number.NaN;
+  const [[snr0, fer0], [snr1, fer1]] = [curve[after - 1], curve[after]];
+  return snr0 + ((snr1 - snr0) * Math.log(fer0 / fer)) / Math.log(fer0 / fer1);
+}

@@ -1,0 +1,90 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { concatMap, pipe } from 'rxjs';
+import { expect, test } from 'vitest';
+import { delayLine } from '../../blocks/delay-line.js';
+import { fader } from '../../blocks/fader.js';
+import { gain } from '../../blocks/gain.js';
+import { mixer } from '../../blocks/mixer.js';
+import { noiseAdder } from '../../blocks/noise-adder.js';
+import { withSignalPower } from '../../blocks/power-meter.js';
+import { rechunker } from '../../blocks/rechunker.js';
+import { resampler } from '../../blocks/resampler.js';
+import * as coopwave from '../../index.js';
+import { DEFAULT_LINK } from '../../src/burst/link.js';
+import { concatenate } from '../../src/dsp/iq.js';
+import { SHARP_FILTER } from '../../src/dsp/resampler.js';
+import { cutBytes, cutRuns, cutSamples, expectChunkingMakesNoDifference, framesOf, uncut } from '../support/jig.js';
+import { fileOf, noise, run } from '../support/signals.js';
+
+const bytes = [...coopwave.byteSource(fileOf(7), fileOf(3, 2))];
+const blocks = run(bytes, coopwave.framer({ framesPerBurst: 3 }));
+const coded = run(blocks, coopwave.turboEncoder());
+const packets = run(coded, coopwave.hierarchicalMapper());
+const bursts = run(packets, coopwave.burstBuilder());
+const sent = run(bursts, coopwave.pulseShaper());
+const air = { snrDb: 12, cfoHz: 37e3, clockPpm: 40, delaySamples: 100.5 };
+const heard = run(sent, coopwave.channel(air));
+const centred = run(heard, coopwave.frontEnd());
+const received = run(centred, coopwave.burstSynchroniser());
+const metrics = run(received, coopwave.softDemapper());
+const decoded = run(metrics, coopwave.turboDecoder());
+const frames = run(decoded, coopwave.deframer(1));
+
+const samples = (operator, input = sent) => [operator, input, cutSamples, concatenate];
+
+const BLOCKS = {
+  framer: [coopwave.framer({ framesPerBurst: 3 }), bytes, cutBytes],
+  'turbo-encoder': [coopwave.turboEncoder(), blocks, cutRuns, framesOf],
+  // A run is a burst's worth, so cutting runs moves the bounds of the packets, but no symbol.
+  'hierarchical-mapper': [
+    coopwave.hierarchicalMapper({ ratio: 3 }),
+    coded,
+    cutRuns,
+    (all) => concatenate(all.map(({ payload }) => payload)),
+  ],
+  'burst-builder': [coopwave.burstBuilder(), packets, uncut],
+  'pulse-shaper': [coopwave.pulseShaper({ sampleRate: 2.4e6, offsetHz: 3e5 }), bursts, uncut],
+  fader: samples(pipe(fader(DEFAULT_LINK, 0, 0, 1), fader(DEFAULT_LINK, 0.5, 80, 1))),
+  'delay-line': samples(delayLine(10_001)),
+  resampler: samples(pipe(resampler(1.00004, SHARP_FILTER, 0.3), resampler(2.4, SHARP_FILTER))),
+  mixer: samples(mixer(0.0185)),
+  'noise-adder': samples(noiseAdder(0.1, 1)),
+  gain: samples(gain(0.3)),
+  'power-meter': samples(withSignalPower(1, gain)),
+  rechunker: [rechunker(1000), sent, cutSamples],
+  'burst-synchroniser': [coopwave.burstSynchroniser(), centred, cutSamples],
+  amplifier: [coopwave.amplifier(), received, uncut],
+  'soft-demapper': [coopwave.softDemapper(), received, uncut],
+  combiner: [coopwave.combiner(), [...metrics, ...metrics], cutRuns, framesOf],
+  'turbo-decoder': [coopwave.turboDecoder(), metrics, cutRuns, framesOf],
+  deframer: [coopwave.deframer(2), decoded, cutRuns, framesOf],
+  'byte-sink': [coopwave.byteSink(1), frames, cutRuns],
+};
+
+const FLOWGRAPHS = {
+  transmitter: [coopwave.transmitter({ framesPerBurst: 3 }), bytes, cutBytes],
+  channel: samples(coopwave.channel({ ...air, fading: 'rayleigh' })),
+  'front end': samples(coopwave.frontEnd({ offsetHz: 1e5 }), heard),
+  'decoding relay': samples(coopwave.relay({ mode: 'df' }), heard),
+  'amplifying relay': samples(coopwave.relay({ mode: 'af' }), heard),
+  receiver: [coopwave.receiver({ user: 2 }), heard, cutSamples],
+};
+
+test.each(Object.entries({ ...BLOCKS, ...FLOWGRAPHS }))(
+  '%s gives the same output however its input is cut',
+  (_, jig) => {
+    expectChunkingMakesNoDifference(...jig);
+  },
+);
+
+test('every block is in the jig', () => {
+  const operators = readdirSync('blocks')
+    .filter((file) => /\): OperatorFunction</.test(readFileSync(`blocks/${file}`, 'utf8')) && file !== 'block.ts')
+    .map((file) => file.replace('.ts', ''));
+  expect(Object.keys(BLOCKS).sort()).toEqual(operators.sort());
+});
+
+test('the jig catches a block that depends on its chunks', () => {
+  const losesFirstSample = concatMap((chunk: Float32Array) => [chunk.subarray(2)]);
+  expect(() => expectChunkingMakesNoDifference(losesFirstSample, [noise(50)], cutSamples, concatenate)).toThrow();
+});

@@ -1,0 +1,80 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { TX, workbench } from '../support/cli.js';
+import { needs } from '../support/needs.js';
+import { signalOf } from '../support/signals.js';
+
+function withCapture() {
+  const bench = workbench();
+  const samples = signalOf(bench.a, bench.b);
+  writeFileSync(bench.path('bs.cf32'), samples);
+  writeFileSync(bench.path('nan.cf32'), samples.fill(Number.NaN, 200_001, 200_002));
+  return bench;
+}
+
+test.each([
+  ['coopwave tx --user1 gone --user2 b.bin --out x.cf32', /cannot read gone: no such file/],
+  ['coopwave tx --user1 . --user2 b.bin --out x.cf32', /it is a folder/],
+  ['coopwave tx --user1 - --user2 - --out x.cf32', /only one user/],
+  [`${TX}`, /required option '--out/],
+  [`${TX} --out x.cf32 --ration 3`, /unknown option '--ration'[\s\S]*--ratio/],
+  [`${TX} --out x.cf32 --ratio 0.5`, /ratio d1\/d2 must be above 1/],
+  [`${TX} --out x.cf32 --sample-rate fast`, /--sample-rate.*Write a number/],
+  [`${TX} --out x.cf32 --datatype ci8`, /extension means cf32_le, not ci8/],
+  [`${TX} --out x.iq`, /cannot tell which format to write/],
+  [`${TX} --out no/such/x.cf32`, /cannot write no\/such\/x.cf32: no such file or folder/],
+  [`${TX} --out a.bin --datatype ci8`, /both an input and the output/],
+  ['coopwave channel bs.cf32 ./bs.cf32 --snr 3', /both an input and the output/],
+  ['coopwave channel - bs.cf32 < bs.cf32', /both an input and the output/],
+  ['coopwave channel bs.cf32 x.cf32 --fading heavy', /Choose from none, rayleigh, rician/],
+  ['coopwave channel nan.cf32 x.cf32 --snr 3', /nan.cf32: sample 100000 is NaN/],
+  ['coopwave relay bs.cf32 x.cf32', /required option '--mode/],
+  ['coopwave rx gone.sigmf-meta --user 1 --out x', /cannot read gone.sigmf-meta: no such file/],
+  ['coopwave rx a.bin --user 1 --out x', /cannot tell the sample format; pass --datatype/],
+  ['coopwave rx nan.cf32 --user 1 --out x', /sample 100000 is NaN/],
+  ['coopwave rx bs.cf32 --user 3 --out x', /The users are 1 and 2/],
+  ['coopwave rx bs.cf32 --user 1 --out bs.cf32', /both an input and the output/],
+  ['coopwave rx bs.cf32 --user 1 --out .', /it is a folder/],
+  ['coopwave demo --out a.bin', /a file of that name is in the way/],
+  ['coopwave transmit', /unknown command/],
+  [`ulimit -f 100; trap '' XFSZ; ${TX} --out bs.cf32`, /cannot write bs.cf32: the file is larger than/],
+])('%s is refused, and changes no file', (script, message) => {
+  const { refuse, path } = withCapture();
+  const files = () => readdirSync(path()).map((name) => [name, readFileSync(path(name)).toString('base64')]);
+  const before = files();
+  refuse(script, message);
+  expect(files()).toEqual(before);
+});
+
+test('a full disk is named as the cause', (context) => {
+  needs(context, '/dev/full', existsSync('/dev/full'));
+  const { refuse } = withCapture();
+  refuse(`${TX} --out /dev/full`, /cannot write \/dev\/full: no space left/);
+  refuse(`${TX} --out - > /dev/full`, /cannot write standard output: no space left/);
+  refuse('coopwave rx bs.cf32 --user 1 --out /dev/full', /no space left/);
+});
+
+test('an output replaces an older file, through a link too', () => {
+  withCapture().succeed(
+    'echo old > x; ln -s x link; coopwave rx bs.cf32 --user 1 --out link; test -L link; cmp x a.bin',
+  );
+});
+
+test('a capture with nothing in it gives exit 1 and no file', () => {
+  const { shell, path } = workbench();
+  const { status, stdout } = shell(': > empty.cf32; coopwave rx empty.cf32 --user 1 --out x --json');
+  expect([status, JSON.parse(stdout)]).toMatchObject([1, { complete: false, bursts: [] }]);
+  expect(readdirSync(path())).toEqual(['a.bin', 'b.bin', 'empty.cf32']);
+});
+
+test("every command's help has an example", () => {
+  const { succeed } = workbench();
+  const commands = [
+    ...succeed('coopwave --help')
+      .split('Commands:')[1]
+      .matchAll(/^ {2}(?!help)(\w+)/gm),
+  ].map(([, name]) => name);
+  expect(commands).toContain('rx');
+  for (const name of commands)
+    expect(succeed(`coopwave ${name} --help`)).toMatch(new RegExp(`Example:\\n.*coopwave ${name}`));
+});
