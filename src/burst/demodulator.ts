@@ -1,9 +1,11 @@
-// From a locked burst's samples to its header and payload: frequency, timing, matched filter, phase.
+// From a locked burst's samples to its header and payload: frequency, timing, matched filter, equaliser, phase.
+
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
-import { mixed, timesConjugate } from '../dsp/mixing.js';
+import { mixed, times, timesConjugate } from '../dsp/mixing.js';
 import type { Observation } from '../modem/observation.js';
 import type { Lock } from './acquisition.js';
 import { layOut } from './builder.js';
+import { equalised } from './equaliser.js';
 import {
   burstCells,
   CELL_CONTENT,
@@ -19,12 +21,16 @@ import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js'
 import { MAX_CLOCK_OFFSET, recoverClock } from './symbol-timing.js';
 import { residualFrequency, type Track, track } from './tracking.js';
 
-/** A burst's payload, and what the receiver measured on the way to it. */
-export interface Demodulation {
-  readonly payload: Observation;
+interface Sampled {
+  readonly symbols: Iq;
   readonly clock: SymbolClock;
   readonly cyclesPerSample: number;
-  /** Es/N0 over the whole burst. */
+}
+
+/** A burst's payload, and what the receiver measured on the way to it. */
+export interface Demodulation extends Omit<Sampled, 'symbols'> {
+  readonly payload: Observation;
+  /** Es/N0 over the whole burst, after the equaliser. */
   readonly snr: number;
 }
 
@@ -56,31 +62,62 @@ function observe(
   return heard;
 }
 
-/** `reference` is the burst as sent if its content from `knownCells` on were all ones. */
-function demodulate(window: Iq, lock: Lock, reference: Iq, knownCells: number, contentSymbols: number): Demodulation {
+/** A burst's symbols, at rest but for what tracking will find. `reference` is as for `demodulate`. */
+function sampleSymbols(window: Iq, lock: Lock, reference: Iq, knownCells: number): Sampled {
   const samples = mixed(window, -lock.cyclesPerSample);
   const clock = recoverClock(samples, lock);
-  const stripped = timesConjugate(matchedFilter(samples, clock, sampleCount(reference)), reference);
-  const residual = residualFrequency(stripped, knownCells);
-  const symbols = mixed(stripped, -residual);
-  const channel = track(symbols, knownCells);
-  return {
-    payload: observe(symbols, channel, knownCells, contentSymbols),
-    clock,
-    cyclesPerSample: lock.cyclesPerSample + residual / clock.period,
-    snr: channel.gains.reduce((sum, gain) => sum + gain ** 2, 0) / channel.noiseVariances.reduce((sum, n) => sum + n),
-  };
+  const symbols = matchedFilter(samples, clock, sampleCount(reference));
+  const residual = residualFrequency(timesConjugate(symbols, reference), knownCells);
+  return { symbols: mixed(symbols, -residual), clock, cyclesPerSample: lock.cyclesPerSample + residual / clock.period };
+}
+
+/** `reference` is the burst as sent if its content from `knownCells` on were all ones. */
+function demodulate(
+  symbols: Iq,
+  reference: Iq,
+  knownCells: number,
+  count: number,
+): { heard: Observation; channel: Track } {
+  const stripped = timesConjugate(symbols, reference);
+  const channel = track(stripped, knownCells);
+  return { heard: observe(stripped, channel, knownCells, count), channel };
+}
+
+/** The preamble and header as they would have come through the tracked channel, with no echo and no noise. */
+function expectedStart(reference: Iq, { cos, sin, gains }: Track): Iq {
+  const carrier = new Float32Array(2 * LEADING_CELLS * CELL_SYMBOLS);
+  for (let n = 0; n < sampleCount(carrier); n++) {
+    const cell = Math.floor(n / CELL_SYMBOLS);
+    carrier[2 * n] = gains[cell] * cos[cell];
+    carrier[2 * n + 1] = gains[cell] * sin[cell];
+  }
+  return times(carrier, reference);
 }
 
 /** The header's bytes, if they pass their CRC. */
 export function readHeader(window: Iq, lock: Lock): Uint8Array | undefined {
   const reference = span(ROTATIONS, 0, LEADING_CELLS * CELL_SYMBOLS);
-  return demodulateHeader(demodulate(window, lock, reference, PREAMBLE_CELLS, HEADER_SYMBOLS).payload);
+  const { symbols } = sampleSymbols(window, lock, reference, PREAMBLE_CELLS);
+  return demodulateHeader(demodulate(symbols, reference, PREAMBLE_CELLS, HEADER_SYMBOLS).heard);
 }
 
 /** The header, now known, serves as training. `window` may end early, as a capture that was cut does. */
 export function readPayload(window: Iq, lock: Lock, headerBytes: Uint8Array, payloadSymbols: number): Demodulation {
   const cellsHeard = Math.round((sampleCount(window) - lock.firstSymbol) / (CELL_SYMBOLS * SAMPLES_PER_SYMBOL));
   const cells = Math.max(LEADING_CELLS, Math.min(cellsHeard, burstCells(payloadSymbols)));
-  return demodulate(window, lock, layOut(cells, headerBytes), LEADING_CELLS, payloadSymbols);
+  const reference = layOut(cells, headerBytes);
+  const { symbols, clock, cyclesPerSample } = sampleSymbols(window, lock, reference, LEADING_CELLS);
+
+  const plain = demodulate(symbols, reference, LEADING_CELLS, payloadSymbols);
+  const withoutEchoes = equalised(symbols, expectedStart(reference, plain.channel));
+  const { heard, channel } = withoutEchoes
+    ? demodulate(withoutEchoes, reference, LEADING_CELLS, payloadSymbols)
+    : plain;
+  const signal = channel.gains.reduce((sum, gain) => sum + gain ** 2, 0);
+  return {
+    payload: heard,
+    clock,
+    cyclesPerSample,
+    snr: signal / channel.noiseVariances.reduce((sum, noise) => sum + noise),
+  };
 }
