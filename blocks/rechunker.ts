@@ -1,4 +1,4 @@
-import type { OperatorFunction } from 'rxjs';
+import { filter, type OperatorFunction, pipe } from 'rxjs';
 import { concatenate, type Iq } from '../src/dsp/iq.js';
 import { InputError } from '../src/errors.js';
 import { block } from './block.js';
@@ -48,4 +48,16 @@ export function chunkwise(
         return { push: (chunk) => [change(chunk, samples * chunks++)] };
       }),
     );
+}
+
+/** A block around a filter that holds some samples back, and so gives out more or fewer than it was given. */
+export function filtering(create: () => { push(samples: Iq): Iq; flush(): Iq }): OperatorFunction<Iq, Iq> {
+  return pipe(
+    rechunker(),
+    block(() => {
+      const stage = create();
+      return { push: (samples: Iq) => [stage.push(samples)], flush: () => [stage.flush()] };
+    }),
+    filter((samples) => samples.length > 0),
+  );
 }

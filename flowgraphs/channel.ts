@@ -1,13 +1,16 @@
 import { type OperatorFunction, pipe } from 'rxjs';
+import { converter } from '../blocks/converter.js';
 import { delayLine } from '../blocks/delay-line.js';
+import { echoAdder } from '../blocks/echo-adder.js';
 import { fader } from '../blocks/fader.js';
 import { gain } from '../blocks/gain.js';
 import { mixer } from '../blocks/mixer.js';
 import { noiseAdder } from '../blocks/noise-adder.js';
+import { phaseNoise } from '../blocks/phase-noise.js';
 import { withSignalPower } from '../blocks/power-meter.js';
 import { resampler } from '../blocks/resampler.js';
+import { sampleDropper } from '../blocks/sample-dropper.js';
 import { checkedLink } from '../src/burst/link.js';
-import { lineOfSightShare } from '../src/channel/fading.js';
 import { type ChannelSettings, checkedChannel } from '../src/channel/settings.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
@@ -16,20 +19,26 @@ import { SHARP_FILTER } from '../src/dsp/resampler.js';
 /** The way from one radio to another. The same settings and seed give the same samples. */
 export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq> {
   const link = checkedLink(settings);
-  const { snrDb, signalDbfs, levelDbfs, fading, ricianKDb, dopplerHz, cfoHz, clockPpm, delaySamples, seed } =
-    checkedChannel(settings, link);
+  const { snrDb, signalDbfs, levelDbfs, delaySamples, seed, ...way } = checkedChannel(settings, link);
   const samplesPerSymbol = link.sampleRate / link.symbolRate;
 
   const atPower = (signalPower: number): OperatorFunction<Iq, Iq> => {
     const noisePower = (signalPower * samplesPerSymbol) / fromDb(snrDb);
-    return pipe(
-      fader(link, lineOfSightShare(fading, ricianKDb), dopplerHz, seed),
+    const air = pipe(
+      fader(link, way.lineOfSight, way.dopplerHz, seed),
+      echoAdder(way.echoes, samplesPerSymbol),
       delayLine(Math.floor(delaySamples)),
-      resampler(1 + clockPpm * 1e-6, SHARP_FILTER, delaySamples % 1),
-      mixer(cfoHz / link.sampleRate),
+    );
+    const radio = pipe(
+      resampler(1 + way.clockPpm * 1e-6, SHARP_FILTER, delaySamples % 1),
+      mixer(way.cfoHz / link.sampleRate),
+      phaseNoise(way.linewidthHz / link.sampleRate, seed),
       noiseAdder(noisePower, seed),
       gain(levelDbfs === undefined ? 1 : Math.sqrt(fromDb(levelDbfs) / (signalPower + noisePower))),
+      converter(way.faults),
+      sampleDropper(way.drops),
     );
+    return pipe(air, radio);
   };
   return signalDbfs === undefined ? withSignalPower(samplesPerSymbol, atPower) : atPower(fromDb(signalDbfs));
 }

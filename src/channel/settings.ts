@@ -1,47 +1,125 @@
 import type { Link } from '../burst/link.js';
 import { InputError, requireChoice, requireInteger, requireRange } from '../errors.js';
-import { FADING_KINDS, type FadingKind } from './fading.js';
+import type { ConverterFaults } from './converter.js';
+import type { Echo } from './echoes.js';
+import { FADING_KINDS, type FadingKind, lineOfSightShare } from './fading.js';
+import { PRESETS, type Preset } from './presets.js';
+
+/** `samples` samples go missing, from number `at` of what would otherwise come out. */
+export interface Drop {
+  readonly at: number;
+  readonly samples: number;
+}
 
 /** Whatever is left out is not applied. */
-export interface ChannelSettings extends Partial<Link> {
+export interface ChannelSettings extends Partial<Link>, ConverterFaults {
+  /** The faults of a pair of such radios. Any other setting overrules its value. */
+  readonly preset?: Preset;
   /** The bursts' mean Es/N0. */
   readonly snrDb?: number;
   /** The bursts' power in the input, to which `snrDb` refers. By default it is measured on the first of them. */
   readonly signalDbfs?: number;
-  /** The mean power of signal and noise in the output. By default the signal keeps its level. */
+  /** The mean power of signal and noise at the converter. By default the signal keeps its level, unless `bits` is set. */
   readonly levelDbfs?: number;
   readonly fading?: FadingKind;
   /** For Rician fading: the line of sight's power over that of the scattered paths; 6 dB by default. */
   readonly ricianKDb?: number;
   /** The fading's largest Doppler shift. With none, each burst has a steady gain of its own. */
   readonly dopplerHz?: number;
+  readonly echoes?: readonly Echo[];
   readonly cfoHz?: number;
+  /** Phase noise, as the width at half power of the line into which it spreads a carrier. */
+  readonly linewidthHz?: number;
   /** How much faster the sender's sample clock runs than the receiver's. */
   readonly clockPpm?: number;
   /** Need not be whole. */
   readonly delaySamples?: number;
+  readonly drops?: readonly Drop[];
   /** 1 by default. Give each link of an experiment its own, or they share their noise and fades. */
   readonly seed?: number;
 }
 
-type Levels = 'signalDbfs' | 'levelDbfs';
-export type CheckedChannel = Required<Omit<ChannelSettings, keyof Link | Levels>> & Pick<ChannelSettings, Levels>;
+export interface CheckedChannel {
+  readonly snrDb: number;
+  readonly signalDbfs: number | undefined;
+  readonly levelDbfs: number | undefined;
+  readonly lineOfSight: number;
+  readonly dopplerHz: number;
+  readonly echoes: readonly Echo[];
+  readonly cfoHz: number;
+  readonly linewidthHz: number;
+  readonly clockPpm: number;
+  readonly delaySamples: number;
+  readonly faults: ConverterFaults;
+  readonly drops: readonly Drop[];
+  readonly seed: number;
+}
 
-export function checkedChannel(settings: ChannelSettings, { sampleRate, symbolRate }: Link): CheckedChannel {
-  const { snrDb, signalDbfs, levelDbfs, fading = 'none', ricianKDb, dopplerHz = 0 } = settings;
+const MAX_ECHOES = 32;
+const MAX_DROPS = 10_000;
+
+/** The mean power, in dBFS, that uses a converter well: neither peaks of noise nor the tops of fades clip. */
+export function converterLevel(fading: FadingKind = 'none'): number {
+  return fading === 'none' ? -15 : -20;
+}
+
+function ifGiven(name: string, value: number | undefined, least: number, most: number): number | undefined {
+  return value === undefined ? undefined : requireRange(name, value, least, most);
+}
+
+function checkedFaults({ iqGainDb, iqPhaseDegrees, dcDbfs, clipDbfs, bits }: ConverterFaults): ConverterFaults {
+  return {
+    iqGainDb: ifGiven('the IQ gain imbalance in dB', iqGainDb, -20, 20),
+    iqPhaseDegrees: ifGiven('the IQ phase imbalance in degrees', iqPhaseDegrees, -45, 45),
+    dcDbfs: ifGiven('the DC level in dBFS', dcDbfs, -200, 200),
+    clipDbfs: ifGiven('the clipping level in dBFS', clipDbfs, -200, 200),
+    bits: bits === undefined ? undefined : requireInteger('the number of bits', bits, 2, 24),
+  };
+}
+
+function requireSoundLists(echoes: readonly Echo[], drops: readonly Drop[]): void {
+  requireInteger('the number of echoes', echoes.length, 0, MAX_ECHOES);
+  for (const { delaySymbols, gainDb, phaseDegrees } of echoes) {
+    requireRange("an echo's delay in symbols", delaySymbols, 0, 1000);
+    requireRange("an echo's gain in dB", gainDb, -200, 60);
+    ifGiven("an echo's phase in degrees", phaseDegrees, -360, 360);
+  }
+  requireInteger('the number of drops', drops.length, 0, MAX_DROPS);
+  for (const { at, samples } of drops) {
+    requireInteger("a drop's first sample", at, 0, 1e15);
+    requireInteger("a drop's length", samples, 1, 1e15);
+  }
+}
+
+function withPreset(settings: ChannelSettings): ChannelSettings {
+  if (settings.preset === undefined) return settings;
+  requireChoice<string>('the preset', settings.preset, Object.keys(PRESETS));
+  return {
+    ...PRESETS[settings.preset],
+    ...Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)),
+  };
+}
+
+export function checkedChannel(given: ChannelSettings, { sampleRate, symbolRate }: Link): CheckedChannel {
+  const settings = withPreset(given);
+  const { fading = 'none', ricianKDb, dopplerHz = 0, echoes = [], drops = [], levelDbfs, bits } = settings;
   requireChoice('the fading', fading, FADING_KINDS);
   if (fading === 'none' && dopplerHz !== 0) throw new InputError('a Doppler shift needs fading; add --fading rayleigh');
   if (fading !== 'rician' && ricianKDb !== undefined) throw new InputError('a K factor needs --fading rician');
+  requireSoundLists(echoes, drops);
   return {
-    snrDb: snrDb === undefined ? Number.POSITIVE_INFINITY : requireRange('the SNR in dB', snrDb, -100, 300),
-    signalDbfs: signalDbfs === undefined ? undefined : requireRange('the signal level in dBFS', signalDbfs, -200, 200),
-    levelDbfs: levelDbfs === undefined ? undefined : requireRange('the output level in dBFS', levelDbfs, -200, 200),
-    fading,
-    ricianKDb: requireRange('the K factor in dB', ricianKDb ?? 6, -100, 100),
+    snrDb: ifGiven('the SNR in dB', settings.snrDb, -100, 300) ?? Number.POSITIVE_INFINITY,
+    signalDbfs: ifGiven('the signal level in dBFS', settings.signalDbfs, -200, 200),
+    levelDbfs: ifGiven('the output level in dBFS', levelDbfs, -200, 200) ?? (bits ? converterLevel(fading) : undefined),
+    lineOfSight: lineOfSightShare(fading, requireRange('the K factor in dB', ricianKDb ?? 6, -100, 100)),
     dopplerHz: requireRange('the Doppler shift in Hz', dopplerHz, 0, symbolRate / 50),
+    echoes,
     cfoHz: requireRange('the frequency offset in Hz', settings.cfoHz ?? 0, -sampleRate / 2, sampleRate / 2),
+    linewidthHz: requireRange('the linewidth in Hz', settings.linewidthHz ?? 0, 0, symbolRate / 100),
     clockPpm: requireRange('the clock offset in ppm', settings.clockPpm ?? 0, -10_000, 10_000),
     delaySamples: requireRange('the delay in samples', settings.delaySamples ?? 0, 0, 1e7),
+    faults: checkedFaults(settings),
+    drops,
     seed: requireInteger('the seed', settings.seed ?? 1, 0, 2 ** 32 - 1),
   };
 }

@@ -1,0 +1,39 @@
+// What a receiver's mixer and converter do to the samples.
+import { fromDb } from '../dsp/decibels.js';
+import type { Iq } from '../dsp/iq.js';
+import { transformed } from '../dsp/level.js';
+
+/** Whatever is left out is not applied. */
+export interface ConverterFaults {
+  /** How much stronger Q is than I. */
+  readonly iqGainDb?: number;
+  /** How far Q's axis leans towards I's. */
+  readonly iqPhaseDegrees?: number;
+  /** The power of a DC offset, split evenly between I and Q. */
+  readonly dcDbfs?: number;
+  /** The level at which I and Q each clip; at 0 dBFS, that is ±1. */
+  readonly clipDbfs?: number;
+  /** Rounds I and Q to a signed integer of this many bits, whose full scale is 1. */
+  readonly bits?: number;
+}
+
+export function converted(
+  samples: Iq,
+  { iqGainDb = 0, iqPhaseDegrees = 0, dcDbfs, clipDbfs, bits }: ConverterFaults,
+): Iq {
+  const gain = Math.sqrt(fromDb(iqGainDb));
+  const lean = (iqPhaseDegrees * Math.PI) / 180;
+  const dc = dcDbfs === undefined ? 0 : Math.sqrt(fromDb(dcDbfs) / 2);
+  const output = transformed(samples, { qi: gain * Math.sin(lean), qq: gain * Math.cos(lean), i: dc, q: dc });
+  if (clipDbfs !== undefined) {
+    const limit = Math.sqrt(fromDb(clipDbfs));
+    for (let at = 0; at < output.length; at++) output[at] = Math.max(-limit, Math.min(limit, output[at]));
+  }
+  if (bits !== undefined) {
+    const steps = 2 ** (bits - 1);
+    for (let at = 0; at < output.length; at++) {
+      output[at] = Math.max(-steps, Math.min(steps - 1, Math.floor(output[at] * steps + 0.5))) / steps;
+    }
+  }
+  return output;
+}
