@@ -7,6 +7,7 @@ const ARRAYS = {
   u8: Uint8Array,
   i16: Int16Array,
   u16: Uint16Array,
+  i24: Int32Array, // Once widened.
   i32: Int32Array,
   u32: Uint32Array,
   f32: Float32Array,
@@ -48,6 +49,18 @@ export function parseDatatype(text: string): Datatype {
 
 export const CF32: Datatype = parseDatatype('cf32_le');
 
+/** Three bytes a component. WAV has it and SigMF does not, so it is read but never written. */
+export const CI24: Datatype = {
+  ...parseDatatype('ci32_le'),
+  name: 'ci24_le',
+  component: 'i24',
+  sampleBytes: 6,
+  fullScale: 2 ** 23,
+};
+
+/** SDRangel's 24 bits, in the low end of 32. */
+export const CI32_HOLDING_24: Datatype = { ...parseDatatype('ci32_le'), fullScale: 2 ** 23 };
+
 export function isInteger({ component }: Datatype): boolean {
   return !component.startsWith('f');
 }
@@ -59,9 +72,18 @@ function reverseComponents(bytes: Uint8Array, componentBytes: number): void {
   else buffer.swap64();
 }
 
+function decode24(bytes: Uint8Array): Iq {
+  const samples = new Float32Array(bytes.length / 3);
+  for (let at = 0, from = 0; at < samples.length; at++, from += 3) {
+    samples[at] = ((bytes[from] << 8) | (bytes[from + 1] << 16) | (bytes[from + 2] << 24)) / 2 ** 31;
+  }
+  return samples;
+}
+
 /** `bytes` hold whole samples, at any alignment. The result may share their memory. */
 export function decodeSamples(bytes: Uint8Array, datatype: Datatype): Iq {
   const { component, bigEndian, sampleBytes, zero, fullScale } = datatype;
+  if (component === 'i24') return decode24(bytes);
   const size = sampleBytes / 2;
   const own = bigEndian || bytes.byteOffset % size !== 0 ? new Uint8Array(bytes) : bytes;
   if (bigEndian) reverseComponents(own, size);

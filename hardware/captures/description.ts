@@ -1,17 +1,69 @@
+import { parseQuantity } from '../../src/quantity.js';
 import type { Extent } from '../files/input.js';
 import type { Datatype } from './datatypes.js';
 
+export interface Tuning {
+  readonly sampleRate?: number;
+  /** The radio frequency of the samples' centre, in Hz. */
+  readonly frequency?: number;
+  /** Warnings about the two, which fall away when the user gives the value. */
+  readonly rateDoubt?: string;
+  readonly frequencyDoubt?: string;
+}
+
 /** What a capture's name, header and sidecars say about it. Each format has a function that makes one. */
-export interface Description {
+export interface Description extends Tuning {
   /** For people: `SigMF`, `raw` ... */
   readonly container: string;
   readonly dataPath: string;
   /** Other files that belong to it, and that an output must not replace. */
   readonly sidecars?: readonly string[];
-  /** Where the samples lie in the data file, if not everywhere. */
+  /** The sidecar that is its SigMF metadata. */
+  readonly metaPath?: string;
+  /** Where the samples lie in the data file, in order, if not everywhere. */
   readonly extents?: readonly Extent[];
+  /** How many IQ channels take turns in the data; 1 by default. */
+  readonly channels?: number;
   readonly datatype?: Datatype;
-  readonly sampleRate?: number;
-  /** The radio frequency of the samples' centre, in Hz. */
-  readonly frequency?: number;
+  /** Why there is no `datatype`, if there is more to say than that none is stated. `--datatype` overrules it. */
+  readonly obstacle?: string;
+  readonly warnings?: readonly string[];
+}
+
+/** SigMF's bound on both rates and frequencies. */
+export const MAX_HZ = 1e12;
+export const MAX_CHANNELS = 4096;
+
+/** A value from a file, short enough for a message. */
+export function shown(value: unknown): string {
+  const text = typeof value === 'number' ? String(value) : String(JSON.stringify(value));
+  return text.length > 60 ? `${text.slice(0, 60)}...` : text;
+}
+
+function within(value: unknown, least: number): number | undefined {
+  // 500.000 is 500 in some countries and 500k in others.
+  const isPlain = typeof value === 'string' && !/^\s*\d{1,3}\.\d{3}\s*$/.test(value) && value.length < 100;
+  const number = isPlain ? parseQuantity(value) : value;
+  return typeof number === 'number' && number >= least && number <= MAX_HZ ? number : undefined;
+}
+
+export function saneFrequency(value: unknown): number | undefined {
+  return within(value, -MAX_HZ);
+}
+
+/** The rate and frequency that `source` states. Whatever is no sane number counts as unknown. */
+export function statedTuning(source: string, rate: unknown, centre: unknown): Tuning {
+  const sampleRate = within(rate, 1);
+  const frequency = saneFrequency(centre);
+  const doubt = (what: string, value: unknown, flag: string): string =>
+    value === undefined
+      ? `${source} states no ${what}; pass ${flag}`
+      : `${source} gives its ${what} as ${shown(value)}, which cannot be used and counts as unknown; pass ${flag}`;
+  return {
+    sampleRate,
+    frequency,
+    rateDoubt: sampleRate === undefined ? doubt('sample rate', rate, '--sample-rate') : undefined,
+    frequencyDoubt:
+      frequency === undefined && centre !== undefined ? doubt('frequency', centre, '--frequency') : undefined,
+  };
 }

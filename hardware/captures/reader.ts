@@ -1,12 +1,12 @@
-import { existsSync } from 'node:fs';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { meanPower, withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
-import { inputName, readBytes, sizeOf } from '../files/input.js';
+import { type Extent, inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
 import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
-import { describeRaw } from './raw.js';
-import { describeSigmf, isSigmfPair, pairPaths } from './sigmf.js';
+import { describeCapture } from './formats.js';
+
+export { describeCapture };
 
 /** What the user knows better than the file does. */
 export interface CaptureOverrides {
@@ -28,18 +28,16 @@ export interface Capture {
   readonly frequency: number | undefined;
   /** Unknown for a pipe, which can also be read only once. */
   readonly samples: number | undefined;
+  /** What is doubtful about it, in words fit to show. */
+  readonly warnings: readonly string[];
+  /** What its files say, before any override. */
+  readonly stated?: Description;
   /** Reads no faster than the chunks are taken. */
   read(): AsyncGenerator<Iq, void>;
 }
 
 /** Beyond this, a product of two samples overflows 32-bit floats. */
 const LARGEST_VALUE = 1e15;
-
-/** What a capture says about itself. */
-export async function describeCapture(path: string): Promise<Description> {
-  const namesPair = isSigmfPair(path) || (!existsSync(path) && existsSync(pairPaths(path).metaPath));
-  return namesPair ? describeSigmf(path) : describeRaw(path);
-}
 
 function requireNumbers(samples: Iq, first: number, name: string): void {
   if (meanPower(samples) < LARGEST_VALUE ** 2 / samples.length) return;
@@ -51,46 +49,85 @@ function requireNumbers(samples: Iq, first: number, name: string): void {
   );
 }
 
-/** A last sample that is cut short is dropped. */
-async function* readSamples({ dataPath, extents }: Description, datatype: Datatype): AsyncGenerator<Iq, void> {
-  let count = 0;
-  for (const extent of extents ?? [undefined]) {
-    let rest: Uint8Array = new Uint8Array(0);
-    for await (const piece of readBytes(dataPath, extent)) {
-      const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
-      const whole = bytes.length - (bytes.length % datatype.sampleBytes);
-      rest = bytes.subarray(whole);
-      const samples = decodeSamples(bytes.subarray(0, whole), datatype);
-      if (!isInteger(datatype)) requireNumbers(samples, count, inputName(dataPath));
-      count += sampleCount(samples);
-      if (whole > 0) yield samples;
-    }
+function firstChannel(bytes: Uint8Array, sampleBytes: number, channels: number): Uint8Array {
+  if (channels === 1) return bytes;
+  const kept = new Uint8Array(bytes.length / channels);
+  for (let to = 0, from = 0; to < kept.length; from += channels * sampleBytes) {
+    for (let k = 0; k < sampleBytes; k++) kept[to++] = bytes[from + k];
   }
+  return kept;
+}
+
+/** A last sample that is cut short is dropped. */
+async function* readSamples(
+  { dataPath, channels = 1 }: Description,
+  extents: readonly Extent[] | undefined,
+  datatype: Datatype,
+): AsyncGenerator<Iq, void> {
+  let count = 0;
+  let rest: Uint8Array = new Uint8Array(0);
+  for await (const piece of extents ? readExtents(dataPath, extents) : readBytes(dataPath)) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
+    const whole = bytes.length - (bytes.length % (channels * datatype.sampleBytes));
+    rest = bytes.subarray(whole);
+    const samples = decodeSamples(firstChannel(bytes.subarray(0, whole), datatype.sampleBytes, channels), datatype);
+    if (!isInteger(datatype)) requireNumbers(samples, count, inputName(dataPath));
+    count += sampleCount(samples);
+    if (whole > 0) yield samples;
+  }
+}
+
+/** Each extent without the part of a sample that it may end in. */
+export function wholeExtents(extents: readonly Extent[], indexBytes: number): Extent[] {
+  return extents.map((extent) => {
+    const spare = extent.bytes % indexBytes;
+    return spare === 0 ? extent : { offset: extent.offset, bytes: extent.bytes - spare };
+  });
+}
+
+function unknownFormat(path: string, { obstacle, warnings = [] }: Description): InputError {
+  if (obstacle) return new InputError(`${obstacle}; if the samples are IQ, --datatype reads them all the same`);
+  const hints = 'ci8 for hackrf_transfer, cu8 for rtl_sdr, ci16_le for UHD, cf32_le for GNU Radio';
+  return new InputError([`${path}: cannot tell the sample format; pass --datatype (${hints})`, ...warnings].join('\n'));
+}
+
+function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: Datatype): string[] {
+  const { dataPath, channels = 1, obstacle, warnings = [] } = stated;
+  return [
+    ...warnings,
+    obstacle && `${obstacle}; the samples are read as ${datatype.name} all the same`,
+    channels > 1 && `${dataPath} holds ${channels} channels; reading only the first`,
+    overrides.sampleRate === undefined && stated.rateDoubt,
+    overrides.frequency === undefined && stated.frequencyDoubt,
+  ].filter((warning) => typeof warning === 'string');
 }
 
 /** Opens a capture, or `-` for standard input. A pipe holds `cf32_le` unless told otherwise. */
 export async function openCapture(path: string, overrides: CaptureOverrides = {}): Promise<Capture> {
-  const description = await describeCapture(path);
-  const { container, dataPath, sidecars = [], extents } = description;
+  const forced = overrides.datatype === undefined ? undefined : parseDatatype(overrides.datatype);
+  const stated = await describeCapture(path, forced);
+  const { container, dataPath, sidecars = [], channels = 1 } = stated;
   const size = sizeOf(dataPath);
-  const stated = description.datatype ?? (size === undefined ? CF32 : undefined);
-  const datatype = overrides.datatype === undefined ? stated : parseDatatype(overrides.datatype);
-  if (!datatype) {
-    throw new InputError(
-      `${path}: cannot tell the sample format; pass --datatype (ci8 for hackrf_transfer, cf32_le for GNU Radio)`,
-    );
-  }
-  const lengths = extents?.map(({ bytes }) => bytes) ?? (size === undefined ? undefined : [size]);
+  const own = stated.datatype ?? (size === undefined && !stated.obstacle ? CF32 : undefined);
+  // Repeating the file's own datatype keeps its scale, which the name does not carry.
+  const datatype = forced && forced.name !== own?.name ? forced : own;
+  if (!datatype) throw unknownFormat(path, stated);
+
+  const indexBytes = channels * datatype.sampleBytes;
+  const extents = stated.extents && wholeExtents(stated.extents, indexBytes);
+  const bytes = extents?.reduce((sum, extent) => sum + extent.bytes, 0) ?? size;
   return {
     name: inputName(path),
     container,
     files: [dataPath, ...sidecars],
     datatype,
-    sampleRate: overrides.sampleRate ?? description.sampleRate,
-    frequency: overrides.frequency ?? description.frequency,
-    samples: lengths?.reduce((sum, bytes) => sum + Math.floor(bytes / datatype.sampleBytes), 0),
+    sampleRate: overrides.sampleRate ?? stated.sampleRate,
+    frequency: overrides.frequency ?? stated.frequency,
+    samples: bytes === undefined ? undefined : Math.floor(bytes / indexBytes),
+    warnings: warningsOf(stated, overrides, datatype),
+    stated,
     async *read() {
-      for await (const samples of readSamples(description, datatype))
+      for await (const samples of readSamples(stated, extents, datatype))
         yield overrides.swapIq ? withIqSwapped(samples) : samples;
     },
   };

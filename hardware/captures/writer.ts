@@ -4,8 +4,13 @@ import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
-import { datatypeByName } from './raw.js';
-import { isSigmfPair, pairPaths, sigmfMetadata } from './sigmf.js';
+import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
+import { isSigmfPair, pairPaths } from './sigmf.js';
+import { archiveOf } from './sigmf-archive.js';
+import { sigmfMetadata } from './sigmf-metadata.js';
+import { measured } from './spool.js';
+import { WAV_DATATYPES } from './wav.js';
+import { requireWavRate, wavHeader } from './wav-header.js';
 
 export interface CaptureSettings {
   /** A SigMF name. By default what the path's extension says, or else `cf32_le`. */
@@ -23,6 +28,13 @@ export interface Written {
   readonly clipped: number;
 }
 
+/** Names that promise something other than bare IQ, and that is not written here. */
+const FOREIGN_EXTENSIONS: readonly string[] = [
+  ...REAL_EXTENSIONS,
+  ...'.sdriq .sigmf-collection .txt .wave .rf64 .bw64 .w64 .flac .mat .npy .npz .h5 .hdf5 .tdms'.split(' '),
+  ...'.tar .tgz .gz .xz .bz2 .zst .zip .7z'.split(' '),
+];
+
 /** A name with no extension stands for a SigMF pair. */
 export function writesSigmf(path: string): boolean {
   return isSigmfPair(path) || (extname(path) === '' && !isStream(path));
@@ -30,6 +42,12 @@ export function writesSigmf(path: string): boolean {
 
 /** The format in which `path` would be written. A file's name never lies about its contents. */
 export function outputDatatype(path: string, wanted?: string): Datatype {
+  const extension = extensionOf(path);
+  if (FOREIGN_EXTENSIONS.includes(extension)) {
+    throw new InputError(
+      `${path}: ${extension} files are not written; end the name in .sigmf-meta, .sigmf, .wav or .cf32`,
+    );
+  }
   const named = datatypeByName(path);
   const datatype = wanted === undefined ? named : parseDatatype(wanted);
   if (named && named.name !== datatype?.name) {
@@ -37,11 +55,34 @@ export function outputDatatype(path: string, wanted?: string): Datatype {
       `${path}: its extension means ${named.name}, not ${datatype?.name}; change the name or the datatype`,
     );
   }
+  if (extension === '.wav' && datatype && !WAV_DATATYPES.some(({ name }) => name === datatype.name)) {
+    const choices = WAV_DATATYPES.map(({ name }) => name).join(', ');
+    throw new InputError(`${path}: WAV cannot hold ${datatype.name}; choose from ${choices}`);
+  }
   if (datatype) return datatype;
-  if (writesSigmf(path) || isStream(path)) return CF32;
+  if (writesSigmf(path) || extension === '.sigmf' || extension === '.wav' || isStream(path)) return CF32;
   throw new InputError(
     `${path}: cannot tell which format to write; end the name in .sigmf-meta, .cf32 or .cs8, or pass --datatype`,
   );
+}
+
+/** A file's bytes: the samples, in whatever container its name asks for. */
+function contained(
+  path: string,
+  samples: AsyncIterable<Uint8Array>,
+  datatype: Datatype,
+  { sampleRate, frequency }: CaptureSettings,
+): AsyncIterable<Uint8Array> {
+  if (extensionOf(path) === '.sigmf') {
+    const metadata = Buffer.from(sigmfMetadata(datatype, sampleRate, frequency));
+    return measured(samples, (size, pieces) => archiveOf(path, metadata, { size, pieces }));
+  }
+  if (extensionOf(path) !== '.wav') return samples;
+  const settings = { datatype, sampleRate: requireWavRate(path, sampleRate), frequency };
+  return measured(samples, async function* (size, pieces) {
+    yield wavHeader(settings, size);
+    yield* pieces;
+  });
 }
 
 /** Writes a capture, or to `-` for standard output, taking chunks no faster than they can be written. */
@@ -55,6 +96,7 @@ export async function writeCapture(
   const datatype = outputDatatype(path, settings.datatype);
   const { metaPath, dataPath } = writesSigmf(path) ? pairPaths(path) : { metaPath: undefined, dataPath: path };
   if (metaPath) requireWritable(metaPath, inputs);
+  const metadata = metaPath ? sigmfMetadata(datatype, sampleRate, frequency) : '';
 
   const written = { samples: 0, clipped: 0 };
   async function* encoded(): AsyncGenerator<Uint8Array> {
@@ -65,8 +107,8 @@ export async function writeCapture(
       yield bytes;
     }
     // Last, but before the samples replace any older ones: a disk that fills up here leaves the older pair whole.
-    if (metaPath) await writeOutput(metaPath, [Buffer.from(sigmfMetadata(datatype, sampleRate, frequency))]);
+    if (metaPath) await writeOutput(metaPath, [Buffer.from(metadata)]);
   }
-  await writeOutput(dataPath, encoded(), inputs);
+  await writeOutput(dataPath, contained(path, encoded(), datatype, settings), inputs);
   return written;
 }

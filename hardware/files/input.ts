@@ -1,4 +1,5 @@
-import { createReadStream, statSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { InputError } from '../../src/errors.js';
 import { attempt, explained } from './file-errors.js';
 
@@ -9,6 +10,7 @@ export interface Extent {
 }
 
 const READ_BYTES = 1 << 19;
+const PEEK_BYTES = 1 << 16;
 
 export function inputName(path: string): string {
   return path === '-' ? 'standard input' : path;
@@ -26,13 +28,65 @@ export function sizeOf(path: string): number | undefined {
   return stats.isFile() ? stats.size : undefined;
 }
 
-/** A file's bytes, or those of one extent, read no faster than they are taken. `-` is standard input. */
-export async function* readBytes(path: string, extent?: Extent): AsyncGenerator<Uint8Array, void> {
-  if (extent?.bytes === 0) return;
-  const range = extent && { start: extent.offset, end: extent.offset + extent.bytes - 1 };
+/** A file's bytes, read no faster than they are taken. `-` is standard input. */
+export async function* readBytes(path: string): AsyncGenerator<Uint8Array, void> {
   try {
-    yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: READ_BYTES, ...range });
+    yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: READ_BYTES });
   } catch (error) {
     throw explained(error, 'read', inputName(path));
   }
+}
+
+/** The bytes of these extents, which are in order. Neighbours share a read, since there may be millions of them. */
+export async function* readExtents(path: string, extents: readonly Extent[]): AsyncGenerator<Uint8Array, void> {
+  const fail = (error: unknown): never => {
+    throw explained(error, 'read', path);
+  };
+  const file = await open(path).catch(fail);
+  try {
+    let held: Buffer = Buffer.alloc(0);
+    let heldFrom = 0;
+    for (const { offset, bytes } of extents) {
+      for (let at = offset; at < offset + bytes; ) {
+        if (at >= heldFrom + held.length) {
+          const { buffer, bytesRead } = await file.read(Buffer.alloc(READ_BYTES), 0, READ_BYTES, at).catch(fail);
+          if (bytesRead === 0) throw new InputError(`${path} became shorter while it was being read; try again`);
+          held = buffer.subarray(0, bytesRead);
+          heldFrom = at;
+        }
+        const piece = held.subarray(at - heldFrom, offset + bytes - heldFrom);
+        at += piece.length;
+        yield piece;
+      }
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** Gives the bytes at a place in a file: fewer than were asked for where the file ends. */
+export type Peek = (offset: number, bytes: number) => Buffer;
+
+/** Lends `use` a way to walk a file's headers, which reads ahead so that many small steps stay cheap. */
+export function peeking<T>(path: string, use: (peek: Peek) => T): T {
+  const descriptor = attempt('read', path, () => openSync(path, 'r'));
+  let held: Buffer = Buffer.alloc(0);
+  let heldFrom = 0;
+  try {
+    return use((offset, bytes) => {
+      if (offset < heldFrom || offset + bytes > heldFrom + held.length) {
+        const buffer = Buffer.alloc(Math.max(bytes, PEEK_BYTES));
+        const length = attempt('read', path, () => readSync(descriptor, buffer, 0, buffer.length, offset));
+        held = buffer.subarray(0, length);
+        heldFrom = offset;
+      }
+      return held.subarray(offset - heldFrom, offset - heldFrom + bytes);
+    });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function bytesAt(path: string, { offset, bytes }: Extent): Buffer {
+  return peeking(path, (peek) => peek(offset, bytes));
 }

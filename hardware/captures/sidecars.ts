@@ -1,0 +1,59 @@
+// Finding and reading the files that lie beside a capture.
+import { isUtf8 } from 'node:buffer';
+import { realpathSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { InputError } from '../../src/errors.js';
+import { attempt } from '../files/file-errors.js';
+import { bytesAt, sizeOf } from '../files/input.js';
+
+/** False for a pipe too, which would hang whoever opened it. */
+export function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The files named `stem` and one of these extensions, in small or capital letters. */
+export function siblings(stem: string, extensions: readonly string[]): string[] {
+  return extensions.flatMap((extension) => [stem + extension, stem + extension.toUpperCase()].find(isFile) ?? []);
+}
+
+function realPath(path: string): string {
+  return attempt('read', path, () => realpathSync.native(path));
+}
+
+/** Whether `path`, with all links followed, lies in or below `folder`. */
+export function liesIn(folder: string, path: string): boolean {
+  const way = relative(realPath(folder), realPath(path));
+  return !isAbsolute(way) && way.split(sep)[0] !== '..';
+}
+
+/** A downloaded folder must not be able to make a command read the user's other files. */
+export function requireBeside(sidecar: string, dataPath: string): void {
+  // Where both files are links into one other folder, that is the sidecar's own.
+  if (liesIn(dirname(sidecar), dataPath) || liesIn(dirname(realPath(sidecar)), dataPath)) return;
+  throw new InputError(
+    `${sidecar}: ${dataPath} is a link that leads outside its folder; if you trust it, name ${dataPath} itself`,
+  );
+}
+
+export function readSidecar(path: string, what: string, maxBytes: number): Buffer {
+  const bytes = sizeOf(path) ?? Number.POSITIVE_INFINITY;
+  if (bytes > maxBytes) throw new InputError(`${path}: ${what} must be a file of at most ${maxBytes} bytes`);
+  return bytesAt(path, { offset: 0, bytes });
+}
+
+/**
+ * Text as editors save it. Sidecars begin with ASCII, so UTF-16 shows even without a byte-order mark.
+ * `exact` is false for an unknown code page, in which only the ASCII can be trusted.
+ */
+export function decodeText(bytes: Buffer): { text: string; exact: boolean } {
+  const mark = bytes.toString('hex', 0, 2);
+  const encoding = /^(fffe|..00)$/.test(mark) ? 'utf-16le' : /^(feff|00..)$/.test(mark) ? 'utf-16be' : 'utf-8';
+  if (encoding === 'utf-8' && !isUtf8(bytes)) {
+    return { text: bytes.toString('latin1').replace(/^\xef\xbb\xbf/, ''), exact: false };
+  }
+  return { text: new TextDecoder(encoding).decode(bytes), exact: true };
+}

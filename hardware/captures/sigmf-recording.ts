@@ -1,0 +1,84 @@
+// What SigMF metadata says of its samples, wherever the two are kept.
+import { InputError } from '../../src/errors.js';
+import type { Extent } from '../files/input.js';
+import { CI32_HOLDING_24, type Datatype, parseDatatype } from './datatypes.js';
+import { type Description, MAX_CHANNELS, saneFrequency, shown, statedTuning, type Tuning } from './description.js';
+import { indexOf, isFields, type Metadata } from './sigmf-metadata.js';
+import { countIn, type Segment, sampleExtents, segmentsOf } from './sigmf-segments.js';
+
+function isReal({ global }: Metadata): boolean {
+  const stated = global['core:datatype'];
+  return typeof stated === 'string' && /^r[fiu]\d/i.test(stated);
+}
+
+export function statedFormat(metadata: Metadata): Pick<Description, 'datatype' | 'obstacle'> {
+  const { name, global } = metadata;
+  const stated = global['core:datatype'];
+  if (stated === undefined) return { obstacle: `${name} has no core:datatype` };
+  if (isReal(metadata)) return { obstacle: `${name} describes real-valued samples (${shown(stated)}), not IQ` };
+  try {
+    const datatype = parseDatatype(typeof stated === 'string' ? stated : '');
+    const holds24 = datatype.name === CI32_HOLDING_24.name && indexOf(global['sdrangel:rx_bits']) === 24n;
+    return { datatype: holds24 ? CI32_HOLDING_24 : datatype };
+  } catch {
+    return { obstacle: `${name}: core:datatype is ${shown(stated)}, which is not a complex sample format` };
+  }
+}
+
+function channelsOf(metadata: Metadata): number {
+  const count = countIn(metadata, metadata.global, 'core:num_channels', 1);
+  if (count < 1 || count > MAX_CHANNELS) {
+    throw new InputError(
+      `${metadata.name}: core:num_channels must be from 1 to ${MAX_CHANNELS}, not ${count}; mend it`,
+    );
+  }
+  // Real channels are read only when the user says that they are I and Q, and then two make one.
+  return isReal(metadata) && count % 2 === 0 ? count / 2 : count;
+}
+
+/** A capture has one rate and one frequency: those of its first segment. */
+function tuningOf({ name, global }: Metadata, segments: readonly Segment[]): Tuning {
+  const first = segments[0]?.fields ?? {};
+  const rate = global['core:sample_rate'] ?? first['sdrangel:sample_rate'];
+  const tuning = statedTuning(name, rate ?? undefined, first['core:frequency'] ?? undefined);
+  const change = (key: string, what: string, used?: number): string | undefined => {
+    const other = segments.find(({ fields }) => (saneFrequency(fields[key]) ?? used) !== used);
+    if (!other) return undefined;
+    const reading = used === undefined ? 'it counts as unknown' : `all is read as ${used}`;
+    return `${name}: the ${what} changes to ${shown(other.fields[key])} at sample ${other.start}, but ${reading}`;
+  };
+  return {
+    ...tuning,
+    rateDoubt: tuning.rateDoubt ?? change('sdrangel:sample_rate', 'sample rate', tuning.sampleRate),
+    frequencyDoubt: tuning.frequencyDoubt ?? change('core:frequency', 'frequency', tuning.frequency),
+  };
+}
+
+function extensionWarnings({ name, global }: Metadata): string[] {
+  const required = [global['core:extensions']]
+    .flat()
+    .filter(isFields)
+    .filter((extension) => extension.optional === false && extension.name !== 'sdrangel')
+    .map((extension) => extension.name);
+  if (required.length === 0) return [];
+  return [`${name} requires the extensions ${shown(required)}, which are ignored; its samples may be misread`];
+}
+
+/** `data` is undefined for a pipe. `forced` is the user's datatype, on which the places of headers depend. */
+export function describeRecording(
+  metadata: Metadata,
+  data: Extent | undefined,
+  forced?: Datatype,
+): Omit<Description, 'container' | 'dataPath'> {
+  const format = statedFormat(metadata);
+  const channels = channelsOf(metadata);
+  const indexBytes = channels * ((forced ?? format.datatype)?.sampleBytes ?? 1);
+  const extents = data && sampleExtents(metadata, data, indexBytes);
+  const samples = (extents?.reduce((sum, { bytes }) => sum + bytes, 0) ?? Number.POSITIVE_INFINITY) / indexBytes;
+  const segments = segmentsOf(metadata).filter(({ start }, k) => k === 0 || start < samples);
+  const warnings = extensionWarnings(metadata);
+  if (data?.bytes && samples === 0) {
+    warnings.push(`${metadata.name}: core:header_bytes and core:trailing_bytes leave no samples; check them`);
+  }
+  return { ...format, ...tuningOf(metadata, segments), channels, extents, warnings };
+}
