@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import type { ThroughFlags } from './captures.js';
+import { example, number, outDatatypeFlag, withSampleFlags } from './flags.js';
+import { counted, report, warn } from './print.js';
+
+interface ConvertFlags extends ThroughFlags {
+  readonly outSampleRate?: number;
+  readonly offset?: number;
+  readonly gain?: number;
+}
+
+export function convertCommand(program: Command): void {
+  const command = program
+    .command('convert')
+    .description("change a capture's format, rate, centre or level")
+    .argument('<in>', 'the capture to read')
+    .argument('<out>', 'the capture to write, in the format that its extension names')
+    .option('--out-sample-rate <rate>', 'resample to this rate; --sample-rate only describes the input', number)
+    .option('--offset <hz>', 'move what lies this far above the centre to the centre', number)
+    .option('--gain <db>', 'raise the level, or lower it if negative', number)
+    .addOption(outDatatypeFlag())
+    .addHelpText(
+      'after',
+      example(
+        'coopwave convert air.iq air.sigmf-meta --datatype ci8 --sample-rate 8M --frequency 915M',
+        'coopwave convert air.sigmf-meta narrow.cs16 --offset 1.5M --out-sample-rate 2M --gain 12',
+      ),
+    );
+  withSampleFlags(command).action(convert);
+}
+
+async function convert(input: string, out: string, flags: ConvertFlags): Promise<void> {
+  const { converted } = await import('../hardware/captures/conversion.js');
+  const { openEnds, save } = await import('./captures.js');
+
+  const { capture, datatype } = await openEnds(input, out, flags);
+  const statedRate = capture.stated?.sampleRate;
+  if (statedRate !== undefined && statedRate !== capture.sampleRate) {
+    warn(
+      `${capture.name} states ${statedRate} samples a second, and --sample-rate only relabels it as ` +
+        `${capture.sampleRate}; it is --out-sample-rate that resamples`,
+    );
+  }
+  const { chunks, sampleRate, frequency } = converted(capture, {
+    outSampleRate: flags.outSampleRate,
+    offsetHz: flags.offset,
+    gainDb: flags.gain,
+  });
+  const written = await save(out, chunks, { datatype: datatype.name, sampleRate, frequency, inputs: capture.files });
+
+  const result = { datatype: datatype.name, sampleRate: sampleRate ?? null, frequency: frequency ?? null, ...written };
+  const rate = sampleRate === undefined ? 'an unknown rate' : `${sampleRate} samples a second`;
+  report({ ...flags, out }, result, `Wrote ${counted(written.samples, 'sample')} of ${datatype.name} at ${rate}.`);
+}

@@ -1,0 +1,70 @@
+// Retunes, resamples and scales a capture.
+import { pipe } from 'rxjs';
+import { gain } from '../../blocks/gain.js';
+import { mixer } from '../../blocks/mixer.js';
+import { resampler } from '../../blocks/resampler.js';
+import { through } from '../../blocks/through.js';
+import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
+import { SHARP_FILTER } from '../../src/dsp/resampler.js';
+import { InputError, requireRange } from '../../src/errors.js';
+import type { Capture } from './reader.js';
+
+/** Going up, a piece of input becomes 16 MB at once; going down, the filter has 200,000 taps. */
+const MAX_INTERPOLATION = 256;
+const MAX_DECIMATION = 4096;
+const PIECE_SAMPLES = 8192;
+const MAX_GAIN_DB = 200;
+
+export interface ConversionSettings {
+  readonly outSampleRate?: number;
+  /** How far above the centre lies what is to become the centre. */
+  readonly offsetHz?: number;
+  readonly gainDb?: number;
+}
+
+export interface Converted {
+  readonly sampleRate: number | undefined;
+  readonly frequency: number | undefined;
+  readonly chunks: AsyncIterable<Iq>;
+}
+
+function rateFor(flag: string, { name, sampleRate }: Capture): number {
+  if (sampleRate !== undefined) return sampleRate;
+  throw new InputError(`${flag} needs the input's rate, which ${name} does not tell; pass --sample-rate`);
+}
+
+function stepOf(from: number, to: number): number {
+  if (from / to <= MAX_DECIMATION && to / from <= MAX_INTERPOLATION && to > 0) return from / to;
+  throw new InputError(
+    `--out-sample-rate must be from 1/${MAX_DECIMATION} to ${MAX_INTERPOLATION} times the input's ${from}, ` +
+      `not ${to}; convert in two steps to go further`,
+  );
+}
+
+function cyclesOf(offsetHz: number, sampleRate: number): number {
+  return requireRange('--offset', offsetHz, -sampleRate / 2, sampleRate / 2) / sampleRate;
+}
+
+/** `through` holds all that one chunk produces, and a file's chunks are large. */
+async function* inPieces(chunks: AsyncIterable<Iq>): AsyncGenerator<Iq, void> {
+  for await (const chunk of chunks) {
+    for (let at = 0; at < sampleCount(chunk); at += PIECE_SAMPLES) yield span(chunk, at, at + PIECE_SAMPLES);
+  }
+}
+
+export function converted(
+  capture: Capture,
+  { outSampleRate, offsetHz = 0, gainDb = 0 }: ConversionSettings,
+): Converted {
+  const step = outSampleRate === undefined ? 1 : stepOf(rateFor('--out-sample-rate', capture), outSampleRate);
+  const flowgraph = pipe(
+    mixer(offsetHz === 0 ? 0 : -cyclesOf(offsetHz, rateFor('--offset', capture))),
+    resampler(step, SHARP_FILTER),
+    gain(10 ** (requireRange('--gain', gainDb, -MAX_GAIN_DB, MAX_GAIN_DB) / 20)),
+  );
+  return {
+    sampleRate: outSampleRate ?? capture.sampleRate,
+    frequency: capture.frequency === undefined ? undefined : capture.frequency + offsetHz,
+    chunks: through(step < 1 ? inPieces(capture.read()) : capture.read(), flowgraph),
+  };
+}
