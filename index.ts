@@ -31,6 +31,7 @@ export { InputError } from './src/errors.js';
 
 // What flows between blocks
 export type { Packet } from './src/burst/builder.js';
+export type { Miss } from './src/burst/synchroniser.js';
 export type { Link } from './src/burst/link.js';
 export type { ChannelSettings } from './src/channel/settings.js';
 export type { Iq } from './src/dsp/iq.js';

@@ -1,8 +1,9 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
+import { burstCells, CELL_SYMBOLS } from '../src/burst/format.js';
 import { type Header, senderName } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
-import { type FoundBurst, Synchroniser } from '../src/burst/synchroniser.js';
+import { type FoundBurst, type Miss, Synchroniser } from '../src/burst/synchroniser.js';
 import { toDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { Observation } from '../src/modem/observation.js';
@@ -17,7 +18,9 @@ export interface ReceivedBurst {
   readonly from: string;
   /** The centre of its first symbol, counted in samples at the link's rate. */
   readonly sample: number;
-  /** Es/N0 of the last hop. */
+  /** Its length, in the same samples. */
+  readonly samples: number;
+  /** Es/N0 of the last hop, after the equaliser. */
   readonly snrDb: number;
   /** How far the carrier lay above where the link expected it. */
   readonly cfoHz: number;
@@ -28,19 +31,24 @@ export interface ReceivedBurst {
 /**
  * Finds bursts in samples from `frontEnd`, and recovers each one's frequency, timing and phase from the samples
  * alone. The matched filter is in here, because it matches only after a burst's own frequency offset is removed.
+ * `onMiss` hears of each preamble that led to no burst.
  */
-export function burstSynchroniser(link: Partial<Link> = {}): OperatorFunction<Iq, ReceivedBurst> {
+export function burstSynchroniser(
+  link: Partial<Link> = {},
+  onMiss?: (miss: Miss) => void,
+): OperatorFunction<Iq, ReceivedBurst> {
   const { sampleRate, symbolRate } = checkedLink(link);
   const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
   return pipe(
     rechunker(),
-    block<Iq, FoundBurst>(() => new Synchroniser()),
+    block<Iq, FoundBurst>(() => new Synchroniser(onMiss)),
     map(({ header, payload, clock, cyclesPerSample, snr }) => ({
       header,
       payload,
       from: senderName(header.sender),
       sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
-      snrDb: toDb(snr),
+      samples: Math.round((burstCells(header.payloadSymbols) * CELL_SYMBOLS * clock.period * sampleRate) / workingRate),
+      snrDb: toDb(Math.max(snr, 1e-10)),
       cfoHz: cyclesPerSample * workingRate,
       clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
     })),

@@ -30,7 +30,7 @@ export function convertCommand(program: Command): void {
 }
 
 async function convert(input: string, out: string, flags: ConvertFlags): Promise<void> {
-  const { converted } = await import('../hardware/captures/conversion.js');
+  const { converted } = await import('../flowgraphs/conversion.js');
   const { openEnds, save } = await import('./captures.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);

@@ -46,7 +46,7 @@ export interface SampleFlags {
 export function withSampleFlags(command: Command): Command {
   return command
     .optionsGroup('Samples:')
-    .option('--sample-rate <rate>', "samples a second (default: the capture's own, or 2M)", positive)
+    .option('--sample-rate <rate>', "samples a second (default: the capture's own; else bursts are at 2M)", positive)
     .option('--symbol-rate <rate>', 'symbols a second (default: 500k)', positive)
     .option('--frequency <hz>', "the radio frequency of the samples' centre", radioFrequency)
     .option('--datatype <name>', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ...")

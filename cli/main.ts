@@ -6,6 +6,7 @@ import { InputError } from '../src/errors.js';
 import { channelCommand } from './channel.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
+import { inspectCommand } from './inspect.js';
 import { BAD_INPUT, FELL_SHORT, printable, warn } from './print.js';
 import { relayCommand } from './relay.js';
 import { rxCommand } from './rx.js';
@@ -34,7 +35,15 @@ const program = new Command('coopwave')
     '\nNumbers may be written 2e6, 2M or 500k. The name - is standard input or output.' +
       '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
   );
-for (const addCommand of [demoCommand, txCommand, channelCommand, relayCommand, rxCommand, convertCommand])
+for (const addCommand of [
+  demoCommand,
+  txCommand,
+  channelCommand,
+  relayCommand,
+  rxCommand,
+  inspectCommand,
+  convertCommand,
+])
   addCommand(program);
 
 // A failed write is reported to whoever made it. Without a listener it would also crash the process.

@@ -26,22 +26,24 @@ export function relayCommand(program: Command): void {
 }
 
 async function forward(input: string, out: string, flags: RelayFlags): Promise<void> {
-  const { through } = await import('../blocks/through.js');
-  const { talliedRelay } = await import('../flowgraphs/relay.js');
-  const { RelayTally } = await import('../flowgraphs/relay-tally.js');
-  const { checkedLink } = await import('../src/burst/link.js');
+  const { whyNoBursts } = await import('../flowgraphs/diagnosis.js');
+  const { Listener } = await import('../flowgraphs/listener.js');
+  const { RelayReplay } = await import('../flowgraphs/relay-replay.js');
   const { openEnds, save } = await import('./captures.js');
+  const { withProgress } = await import('./progress.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);
-  const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: flags.symbolRate, offsetHz: flags.offset });
-  const tally = new RelayTally();
-  const flowgraph = talliedRelay({ ...flags, ...link }, tally);
-  const settings = { ...link, datatype: datatype.name, frequency: capture.frequency, inputs: capture.files };
-  const { samples } = await save(out, through(capture.read(), flowgraph), settings);
+  const { listener, frames, samples } = await withProgress([capture], async ([watched]) => {
+    const listener = new Listener(watched, { symbolRate: flags.symbolRate, offsetHz: flags.offset });
+    const relay = new RelayReplay(listener, flags);
+    const settings = { ...listener.link, datatype: datatype.name, frequency: capture.frequency, inputs: capture.files };
+    const { samples } = await save(out, relay.samples, settings);
+    return { listener, frames: relay.frames, samples };
+  });
 
-  const { bursts, expected, forwarded } = tally;
-  const text = `Heard ${counted(bursts, 'burst')}, and forwarded ${forwarded} of ${counted(expected, 'frame')}.`;
-  report({ ...flags, out }, { bursts, frames: { expected, forwarded }, samples }, text);
-  if (bursts === 0) warn(`no burst found in ${capture.name}; check --sample-rate, --symbol-rate and --offset`);
-  if (forwarded < expected || forwarded === 0) process.exitCode = FELL_SHORT;
+  const bursts = listener.heard.length;
+  const text = `Heard ${counted(bursts, 'burst')}, and forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}.`;
+  report({ ...flags, out }, { bursts, frames, samples }, text);
+  if (bursts === 0) for (const cause of whyNoBursts(listener)) warn(`no burst in ${capture.name}: ${cause}`);
+  if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;
 }

@@ -1,13 +1,17 @@
 // What rx prints.
 import { existsSync } from 'node:fs';
 import type { Outcome } from '../blocks/reassembly.js';
-import type { BurstReport, Replay } from '../flowgraphs/replay.js';
+import { whyFramesLost, whyNoBursts } from '../flowgraphs/diagnosis.js';
+import type { Listener } from '../flowgraphs/listener.js';
+import type { Replay } from '../flowgraphs/replay.js';
 import { MAX_TRANSFERS } from '../hardware/files/file-sink.js';
+import { median } from '../src/dsp/statistics.js';
 import type { User } from '../src/modem/constellation.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
+import { burstResult } from './burst-report.js';
 import { counted, rounded } from './print.js';
 
-export function replayResult({ outcome, path, others, bursts }: Replay): object {
+export function replayResult({ outcome, path, others, listeners }: Replay): object {
   return {
     complete: outcome?.complete ?? false,
     file: path ?? null,
@@ -19,20 +23,12 @@ export function replayResult({ outcome, path, others, bursts }: Replay): object 
       complete,
       frames,
     })),
-    bursts: bursts.map((burst) => ({
-      ...burst,
-      snrDb: rounded(burst.snrDb, 2),
-      cfoHz: rounded(burst.cfoHz, 1),
-      clockPpm: rounded(burst.clockPpm, 1),
-    })),
+    bursts: listeners.flatMap(({ heard }, source) => heard.map((burst) => ({ source, ...burstResult(burst) }))),
   };
 }
 
-function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
-
-function senderLines(bursts: readonly BurstReport[]): string[] {
+function senderLines(listeners: readonly Listener[]): string[] {
+  const bursts = listeners.flatMap(({ heard }) => heard);
   return [...new Set(bursts.map(({ from }) => from))].map((sender) => {
     const own = bursts.filter(({ from }) => from === sender);
     const snrDb = median(own.map((burst) => burst.snrDb));
@@ -48,24 +44,33 @@ function shortfall({ holes, frames }: Outcome): string {
   return 'Every frame arrived, but the file does not match its digest.';
 }
 
-export function replayText({ outcome, path, bursts }: Replay, user: User): string {
-  if (!outcome) return [...senderLines(bursts), 'Received nothing.'].join('\n');
+export function replayText({ outcome, path, listeners }: Replay, user: User): string {
+  if (!outcome) return [...senderLines(listeners), 'Received nothing.'].join('\n');
   const { transfer, frames, complete } = outcome;
   const got = `User ${user} got ${frames.delivered} of ${counted(frames.expected, 'frame')} of transfer ${transferName(transfer)}`;
   const size = counted(transfer.lengths[user - 1], 'byte');
   if (complete)
-    return [...senderLines(bursts), `${got}: ${size}, verified${path === '-' ? '' : `, in ${path}`}.`].join('\n');
+    return [...senderLines(listeners), `${got}: ${size}, verified${path === '-' ? '' : `, in ${path}`}.`].join('\n');
   const saved = path
     ? `${size} in ${path}, with zeros in the holes`
     : 'nothing written; name a file with --out to keep what arrived';
-  return [...senderLines(bursts), `${got}: ${saved}.`, shortfall(outcome)].join('\n');
+  return [...senderLines(listeners), `${got}: ${saved}.`, shortfall(outcome)].join('\n');
 }
 
-export function replayWarnings({ outcome, path, others, overflowed, bursts }: Replay, out: string): string[] {
+function causesOfLoss(listener: Listener, outcome: Outcome | undefined): string[] {
+  const { name } = listener.capture;
+  if (listener.heard.length === 0) return whyNoBursts(listener).map((cause) => `no burst in ${name}: ${cause}`);
+  if (!outcome || outcome.complete) return [];
+  return whyFramesLost(listener, outcome.frames.delivered === 0).map((cause) => `${name}: ${cause}`);
+}
+
+export function replayWarnings({ outcome, path, others, overflowed, listeners }: Replay, out: string): string[] {
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
-    bursts.length === 0 && 'no burst found; check --sample-rate, --symbol-rate and --offset',
-    bursts.length > 0 && !outcome && 'none of the bursts belongs to a transfer that was asked for; check --transfer',
+    ...listeners.flatMap((listener) => causesOfLoss(listener, outcome)),
+    !outcome &&
+      listeners.some(({ heard }) => heard.length > 0) &&
+      'none of the bursts belongs to a transfer that was asked for; check --transfer',
     others.length > 0 &&
       `also heard ${counted(others.length, 'other transfer')} (${names}); choose one with --transfer`,
     overflowed && `only the first ${MAX_TRANSFERS} transfers were followed; choose one with --transfer`,

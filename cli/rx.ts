@@ -33,15 +33,18 @@ export function rxCommand(program: Command): void {
 
 async function receive(sources: string[], flags: RxFlags): Promise<void> {
   const { replay } = await import('../flowgraphs/replay.js');
-  const { openCapture } = await import('../hardware/captures/reader.js');
+  const { openSource } = await import('./captures.js');
+  const { withProgress } = await import('./progress.js');
   const { replayResult, replayText, replayWarnings } = await import('./rx-report.js');
 
   if (sources.length > MAX_SOURCES)
     throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
-  const captures = await Promise.all(sources.map((source) => openCapture(source, flags)));
-  const received = await replay(captures, { ...flags, transferId: flags.transfer, offsetHz: flags.offset });
+  const captures = await Promise.all(sources.map((source) => openSource(source, flags)));
+  const received = await withProgress(captures, (watched) =>
+    replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset }),
+  );
 
   report(flags, replayResult(received), replayText(received, flags.user));
   for (const warning of replayWarnings(received, flags.out)) warn(warning);

@@ -1,4 +1,4 @@
-import { map, type OperatorFunction, pipe, tap } from 'rxjs';
+import { map, type OperatorFunction, pipe } from 'rxjs';
 import { amplifier } from '../blocks/amplifier.js';
 import { burstBuilder } from '../blocks/burst-builder.js';
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
@@ -8,12 +8,11 @@ import type { Decoded } from '../blocks/turbo-decoder.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
 import type { Packet } from '../src/burst/builder.js';
 import type { Link } from '../src/burst/link.js';
-import { type Iq, sampleCount } from '../src/dsp/iq.js';
+import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
 import { type PerUser, USERS, type User } from '../src/modem/constellation.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
-import type { RelayTally } from './relay-tally.js';
 
 export interface ForwardingSettings {
   /** Decode-and-forward or amplify-and-forward. */
@@ -54,16 +53,5 @@ export function forwarder({ mode, ratio, baseUser }: ForwardingSettings): Operat
 
 /** The samples that a relay hears in, the samples that it sends out. */
 export function relay(settings: RelaySettings): OperatorFunction<Iq, Iq> {
-  return talliedRelay(settings);
-}
-
-export function talliedRelay(settings: RelaySettings, tally?: RelayTally): OperatorFunction<Iq, Iq> {
-  return pipe(
-    burstReceiver(settings),
-    tap(({ header }) => tally?.heard(header)),
-    forwarder(settings),
-    tap(({ header, payload }) => tally?.sent({ ...header, payloadSymbols: sampleCount(payload) })),
-    burstBuilder(),
-    pulseShaper(settings),
-  );
+  return pipe(burstReceiver(settings), forwarder(settings), burstBuilder(), pulseShaper(settings));
 }

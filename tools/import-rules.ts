@@ -19,6 +19,9 @@ const LAYERS: readonly string[] = [
   'cli/',
 ];
 
+/** Pure mathematics, like src/ itself. */
+const PURE_PACKAGES: readonly string[] = ['#kernels', 'fft.js'];
+
 const IMPORT = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 
 function layerOf(path: string): number {
@@ -31,8 +34,8 @@ export function importViolations(path: string, source: string): string[] {
   if (layer < 0) return [`${path} is in no layer; add its folder to tools/import-rules.ts`];
   return [...source.matchAll(IMPORT)].flatMap(([, specifier]) => {
     if (!specifier.startsWith('.')) {
-      const impure = path.startsWith('src/') && specifier !== '#kernels';
-      return impure ? [`${path} imports ${specifier}, but src/ uses no packages and no Node modules`] : [];
+      const impure = path.startsWith('src/') && !PURE_PACKAGES.includes(specifier);
+      return impure ? [`${path} imports ${specifier}, but src/ has no I/O, RxJS or Node modules`] : [];
     }
     const target = layerOf(posix.join(posix.dirname(path), specifier));
     return target < 0 || target > layer ? [`${path} imports ${specifier}, which is not in an earlier layer`] : [];

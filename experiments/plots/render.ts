@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import { Resvg } from '@resvg/resvg-js';
 import { parse, View } from 'vega';
 import { type Config, compile, type TopLevelSpec } from 'vega-lite';
-import { writeOutput } from '../../hardware/files/output.js';
+import { requireWritable, writeOutput } from '../../hardware/files/output.js';
 import { InputError } from '../../src/errors.js';
 
 /** One chart among several. */
@@ -27,10 +27,16 @@ const STYLE: Config = {
   range: { category: [...COLOURS] },
 };
 
-export function pictureFormat(path: string): 'svg' | 'png' {
+function pictureFormat(path: string): 'svg' | 'png' {
   const format = extname(path).slice(1).toLowerCase();
   if (format === 'svg' || format === 'png') return format;
   throw new InputError(`${path}: cannot tell which kind of picture to write; end the name in .svg or .png`);
+}
+
+/** Fails now, before the work, if a picture could not be saved as `path`. */
+export function requireDrawable(path: string, inputs: readonly string[]): void {
+  pictureFormat(path);
+  requireWritable(path, inputs);
 }
 
 /** Draws a Vega-Lite chart as SVG or PNG, as the path's extension says. */

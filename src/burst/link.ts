@@ -16,12 +16,16 @@ export const DEFAULT_LINK: Link = { sampleRate: 2e6, symbolRate: 500e3, offsetHz
 export const MAX_SAMPLE_RATE = 1e10;
 const MAX_SAMPLES_PER_SYMBOL = 1000;
 
+export function fitsSampleRate(sampleRate: number, symbolRate: number): boolean {
+  return sampleRate >= SAMPLES_PER_SYMBOL * symbolRate && sampleRate <= MAX_SAMPLES_PER_SYMBOL * symbolRate;
+}
+
 /** Fills in the defaults, and refuses a link whose signal does not fit its samples. */
 export function checkedLink(settings: Partial<Link>): Link {
   const { sampleRate = DEFAULT_LINK.sampleRate, symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 } = settings;
   requireRange('the sample rate', sampleRate, 1, MAX_SAMPLE_RATE);
   requireRange('the symbol rate', symbolRate, 1, MAX_SAMPLE_RATE);
-  if (sampleRate < SAMPLES_PER_SYMBOL * symbolRate || sampleRate > MAX_SAMPLES_PER_SYMBOL * symbolRate) {
+  if (!fitsSampleRate(sampleRate, symbolRate)) {
     throw new InputError(
       `the sample rate (${sampleRate}) must be ${SAMPLES_PER_SYMBOL} to ${MAX_SAMPLES_PER_SYMBOL} times ` +
         `the symbol rate (${symbolRate}); change --sample-rate or --symbol-rate`,

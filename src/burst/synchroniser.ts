@@ -1,6 +1,7 @@
 import { type Iq, sampleCount } from '../dsp/iq.js';
+import { withIqSwapped } from '../dsp/level.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
-import { acquire, MARGIN } from './acquisition.js';
+import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, scan } from './detector.js';
 import { burstCells, LEADING_CELLS } from './format.js';
@@ -10,6 +11,14 @@ import { type Header, unpackHeader } from './header.js';
 export interface FoundBurst extends Demodulation {
   readonly header: Header;
 }
+
+/** Why something that looked like a burst was not read. */
+export type Miss = 'mirrored' | 'newer format' | 'weak header' | 'broken header';
+
+/** Noise scores this about once in 10^7 samples, so a candidate above it is worth a second look when it fails. */
+const CONVINCING_SCORE = 13;
+/** From -3 dB up, noise is no reason for a header to fail. */
+const DESIGN_SNR = 0.5;
 
 /** A reading pauses by yielding the index up to which it needs samples. */
 type Reading = Generator<number, FoundBurst | undefined>;
@@ -25,6 +34,8 @@ export class Synchroniser {
   private leader: Candidate | undefined;
   /** Candidates are read one at a time and in order, so the output does not depend on how the input was cut. */
   private readonly queue: { start: number; reading: Reading; needs: number }[] = [];
+
+  constructor(private readonly onMiss: (miss: Miss) => void = () => {}) {}
 
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
@@ -70,24 +81,45 @@ export class Synchroniser {
     return found;
   }
 
-  private *read({ start, cyclesPerSegment }: Candidate): Reading {
+  private *read(candidate: Candidate): Reading {
+    const from = candidate.start - MARGIN;
+    const { lock, headerBytes } = yield* this.readStart(candidate, false);
+    const header = headerBytes && unpackHeader(headerBytes);
+    if (!lock || !headerBytes || !header) {
+      if (headerBytes) this.onMiss('newer format');
+      else if (candidate.score > CONVINCING_SCORE && (yield* this.readStart(candidate, true)).headerBytes)
+        this.onMiss('mirrored');
+      else if (lock) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
+      return undefined;
+    }
+
+    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
+    yield end;
+    const burst = readPayload(
+      this.buffer.padded(from, Math.min(end, this.buffer.end)),
+      lock,
+      headerBytes,
+      header.payloadSymbols,
+    );
+    return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
+  }
+
+  /** The preamble and the header, as far as they can be read; with `mirrored`, as if I and Q were swapped. */
+  private *readStart(
+    { start, cyclesPerSegment }: Candidate,
+    mirrored: boolean,
+  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
     const from = start - MARGIN;
-    const window = (length: number): Iq => this.buffer.padded(from, Math.min(from + length, this.buffer.end));
+    const window = (to: number): Iq =>
+      mirrored ? withIqSwapped(this.buffer.padded(from, to)) : this.buffer.padded(from, to);
 
     const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
     yield preambleEnd;
-    const lock = acquire(this.buffer.padded(from, preambleEnd), cyclesPerSegment);
-    if (!lock) return undefined;
+    const lock = acquire(window(preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment);
+    if (!lock) return {};
 
-    const headerLength = samplesNeeded(lock, LEADING_CELLS);
-    yield from + headerLength;
-    const headerBytes = readHeader(window(headerLength), lock);
-    const header = headerBytes && unpackHeader(headerBytes);
-    if (!headerBytes || !header) return undefined;
-
-    const burstLength = samplesNeeded(lock, burstCells(header.payloadSymbols));
-    yield from + burstLength;
-    const burst = readPayload(window(burstLength), lock, headerBytes, header.payloadSymbols);
-    return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
+    const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
+    yield headerEnd;
+    return { lock, headerBytes: readHeader(window(headerEnd), lock) };
   }
 }

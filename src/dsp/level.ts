@@ -1,4 +1,4 @@
-import { begin, kernels, put, takeDoubles, takeFloats } from '../kernels/runtime.js';
+import { begin, kernels, put, reserve, takeDoubles, takeFloats } from '../kernels/runtime.js';
 import { type Complex, type Iq, sampleCount } from './iq.js';
 
 /** The means of I, Q, I², Q² and IQ. */
@@ -32,6 +32,15 @@ export function momentsOf(samples: Iq): Moments {
 export function meanPower(samples: Iq): number {
   const { ii, qq } = momentsOf(samples);
   return ii + qq;
+}
+
+/** The least and the greatest I or Q of at least one sample, and how many values equal either. */
+export function extremesOf(samples: Iq): { least: number; greatest: number; occurrences: number } {
+  begin();
+  const output = reserve(12);
+  kernels.extremes(put(samples), samples.length, output);
+  const [least, greatest, occurrences] = takeFloats(output, 3);
+  return { least, greatest, occurrences };
 }
 
 export function transformed(samples: Iq, { ii = 1, iq = 0, qi = 0, qq = 1, i = 0, q = 0 }: AffineMap): Iq {

@@ -11,6 +11,7 @@ type KernelName =
   | 'blockProducts'
   | 'correlate'
   | 'demap'
+  | 'extremes'
   | 'firstFreeByte'
   | 'mix'
   | 'moments'

@@ -5,7 +5,7 @@
 export { blockProducts, correlate, symbolClock } from './correlate';
 export { bitLikelihoods, demap } from './demap';
 export { polyphase } from './filter';
-export { affine, moments, scaleEach } from './level';
+export { affine, extremes, moments, scaleEach } from './level';
 export { mix, multiply } from './mix';
 export { addNoise } from './noise';
 export { turboIterate, turboLoad } from './turbo';

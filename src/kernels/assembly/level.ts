@@ -42,3 +42,29 @@ export function scaleEach(samples: usize, factors: usize, count: i32): void {
     v128.store(samples + at * 2, f32x4.mul(v128.load(samples + at * 2), loadRealPair(factors + at)));
   }
 }
+
+/** Writes the least and the greatest of `count` values, and how many equal either, as three f32s. */
+export function extremes(values: usize, count: i32, output: usize): void {
+  const end = values + usize(count) * 4;
+  // A NaN past the end loses every comparison, where the runtime's zeros would win some.
+  v128.store(end, f32x4.splat(f32.NaN));
+  let lows = v128.load_splat<f32>(values);
+  let highs = lows;
+  for (let at = values; at < end; at += 16) {
+    lows = f32x4.pmin(lows, v128.load(at));
+    highs = f32x4.pmax(highs, v128.load(at));
+  }
+  lows = f32x4.pmin(lows, swapIq(lows));
+  lows = f32x4.pmin(lows, v128.shuffle<f32>(lows, lows, 2, 3, 0, 1));
+  highs = f32x4.pmax(highs, swapIq(highs));
+  highs = f32x4.pmax(highs, v128.shuffle<f32>(highs, highs, 2, 3, 0, 1));
+
+  let matches = i32x4.splat(0);
+  for (let at = values; at < end; at += 16) {
+    const four = v128.load(at);
+    matches = i32x4.sub(matches, v128.or(f32x4.eq(four, lows), f32x4.eq(four, highs)));
+  }
+  store<f32>(output, f32x4.extract_lane(lows, 0));
+  store<f32>(output, f32x4.extract_lane(highs, 0), 4);
+  store<f32>(output, sumOfLanes(f32x4.convert_i32x4_s(matches)), 8);
+}

@@ -29,6 +29,6 @@ export function transferKey({ id, lengths }: Transfer): string {
 }
 
 /** The id as people see it and type it. */
-export function transferName({ id }: Transfer): string {
+export function transferName({ id }: Pick<Transfer, 'id'>): string {
   return id.toString(16).padStart(8, '0');
 }

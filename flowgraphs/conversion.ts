@@ -1,13 +1,13 @@
 // Retunes, resamples and scales a capture.
 import { pipe } from 'rxjs';
-import { gain } from '../../blocks/gain.js';
-import { mixer } from '../../blocks/mixer.js';
-import { resampler } from '../../blocks/resampler.js';
-import { through } from '../../blocks/through.js';
-import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
-import { SHARP_FILTER } from '../../src/dsp/resampler.js';
-import { InputError, requireRange } from '../../src/errors.js';
-import type { Capture } from './reader.js';
+import { gain } from '../blocks/gain.js';
+import { mixer } from '../blocks/mixer.js';
+import { resampler } from '../blocks/resampler.js';
+import { through } from '../blocks/through.js';
+import type { Capture } from '../hardware/captures/reader.js';
+import { type Iq, sampleCount, span } from '../src/dsp/iq.js';
+import { SHARP_FILTER } from '../src/dsp/resampler.js';
+import { InputError, requireRange } from '../src/errors.js';
 
 /** Going up, a piece of input becomes 16 MB at once; going down, the filter has 200,000 taps. */
 const MAX_INTERPOLATION = 256;

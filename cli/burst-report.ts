@@ -1,0 +1,27 @@
+import type { BurstReport } from '../flowgraphs/listener.js';
+import { detailsOf } from '../src/schemes/hierarchical/details.js';
+import { transferName } from '../src/schemes/hierarchical/transfer.js';
+import { rounded } from './print.js';
+
+/** A burst as rx and inspect print it. */
+export interface BurstResult extends Omit<BurstReport, 'header'> {
+  readonly transfer: string;
+  readonly sequence: number;
+  /** Null for QPSK, and for another scheme's burst. */
+  readonly ratio: number | null;
+}
+
+export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clockPpm }: BurstReport): BurstResult {
+  const ratio = detailsOf(header)?.constellation.ratio ?? Number.NaN;
+  return {
+    sample,
+    samples,
+    from,
+    transfer: transferName({ id: header.transferId }),
+    sequence: header.sequence,
+    ratio: Number.isFinite(ratio) ? rounded(ratio, 3) : null,
+    snrDb: rounded(snrDb, 2),
+    cfoHz: rounded(cfoHz, 1),
+    clockPpm: rounded(clockPpm, 1),
+  };
+}

@@ -1,0 +1,84 @@
+// What inspect prints and saves.
+import type { Inspection } from '../flowgraphs/inspection.js';
+import type { BurstReport, Tuning } from '../flowgraphs/listener.js';
+import type { Annotation } from '../hardware/captures/annotate.js';
+import type { Capture } from '../hardware/captures/reader.js';
+import { ROLL_OFF } from '../src/burst/format.js';
+import { DEFAULT_LINK } from '../src/burst/link.js';
+import { toDb } from '../src/dsp/decibels.js';
+import { burstResult } from './burst-report.js';
+import { counted, rounded, table } from './print.js';
+
+/** Null for the minus infinity of exact silence, which JSON cannot hold. */
+function dbfs(power: number): number | null {
+  return power > 0 ? rounded(toDb(power), 4) : null;
+}
+
+export function inspectionResult(capture: Capture, { survey, bursts }: Inspection): object {
+  const { re, im } = survey.dc;
+  return {
+    container: capture.container,
+    datatype: capture.datatype.name,
+    sampleRate: capture.sampleRate ?? null,
+    frequency: capture.frequency ?? null,
+    samples: survey.samples,
+    powerDbfs: dbfs(survey.power),
+    peakDbfs: dbfs(survey.peak ** 2),
+    dc: [re, im],
+    dcDbfs: dbfs(re * re + im * im),
+    clippedShare: survey.clippedShare,
+    bursts: bursts.map(burstResult),
+  };
+}
+
+function burstTable(bursts: readonly BurstReport[]): string {
+  const rows = bursts
+    .map(burstResult)
+    .map(({ sample, from, transfer, sequence, ratio, snrDb, cfoHz, clockPpm }) =>
+      [sample, from, transfer, sequence, ratio ?? '-', snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)].map(
+        String,
+      ),
+    );
+  return table([
+    ['sample', 'from', 'transfer', 'first frame', 'ratio', 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)'],
+    ...rows,
+  ]);
+}
+
+export function inspectionText(
+  { container, datatype, sampleRate, frequency }: Capture,
+  { survey, bursts }: Inspection,
+): string {
+  const level = (power: number): string => (power > 0 ? `${toDb(power).toFixed(1)} dBFS` : 'none');
+  const duration = sampleRate === undefined ? '' : `, ${Number((survey.samples / sampleRate).toPrecision(4))} s`;
+  const facts = table([
+    ['format', `${container}, ${datatype.name}`],
+    ['sample rate', sampleRate === undefined ? 'unknown; pass --sample-rate' : `${sampleRate / 1e6} MS/s`],
+    ['frequency', frequency === undefined ? 'unknown' : `${frequency / 1e6} MHz`],
+    ['length', `${counted(survey.samples, 'sample')}${duration}`],
+    ['mean power', level(survey.power)],
+    ['peak', level(survey.peak ** 2)],
+    ['DC', level(survey.dc.re ** 2 + survey.dc.im ** 2)],
+    [
+      'clipping',
+      survey.clippedShare > 0 ? `${Number((100 * survey.clippedShare).toPrecision(2))}% of I and Q values` : 'none',
+    ],
+    ['bursts', String(bursts.length)],
+  ]);
+  return bursts.length > 0 ? `${facts}\n\n${burstTable(bursts)}` : facts;
+}
+
+export function annotationsOf(
+  bursts: readonly BurstReport[],
+  { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
+): Annotation[] {
+  const halfWidthHz = ((1 + ROLL_OFF) * symbolRate) / 2;
+  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, snrDb, cfoHz }) => ({
+    sample,
+    samples,
+    label: `${from} ${snrDb.toFixed(1)} dB`,
+    comment: `transfer ${transfer} from frame ${sequence}, frequency offset ${cfoHz} Hz`,
+    lowerEdgeHz: offsetHz + cfoHz - halfWidthHz,
+    upperEdgeHz: offsetHz + cfoHz + halfWidthHz,
+  }));
+}

@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { InputError } from '../src/errors.js';
+import { example, offsetFlag, type SampleFlags, withSampleFlags } from './flags.js';
+import { counted, say, sayJson, warn } from './print.js';
+
+interface InspectFlags extends SampleFlags {
+  readonly plot?: string;
+  readonly annotate?: boolean;
+  readonly offset?: number;
+}
+
+export function inspectCommand(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('say what a capture is, how well it was recorded, and which bursts are in it')
+    .argument('<source>', 'the capture')
+    .option('--plot <file>', 'draw the spectrum, waterfall and constellation, as .png or .svg')
+    .option('--annotate', "save the bursts as annotations in the capture's SigMF metadata")
+    .addOption(offsetFlag())
+    .addHelpText('after', example('coopwave inspect lab.cs8 --sample-rate 8M --offset 1M --plot lab.png'));
+  withSampleFlags(command).action(inspect);
+}
+
+async function inspect(source: string, flags: InspectFlags): Promise<void> {
+  const { inspectCapture } = await import('../flowgraphs/inspection.js');
+  const { annotateCapture, requireAnnotatable } = await import('../hardware/captures/annotate.js');
+  const { openSource } = await import('./captures.js');
+  const { annotationsOf, inspectionResult, inspectionText } = await import('./inspect-report.js');
+  const { withProgress } = await import('./progress.js');
+
+  const capture = await openSource(source, flags);
+  const render = flags.plot === undefined ? undefined : await import('../experiments/plots/render.js');
+  if (flags.plot !== undefined) render?.requireDrawable(flags.plot, capture.files);
+  if (flags.annotate) await requireAnnotatable(capture);
+
+  const tuning = { symbolRate: flags.symbolRate, offsetHz: flags.offset };
+  const found = await withProgress([capture], ([watched]) => inspectCapture(watched, tuning));
+  if (flags.json) sayJson(inspectionResult(capture, found));
+  else say(inspectionText(capture, found));
+  for (const cause of found.causes) warn(`no burst in ${capture.name}: ${cause}`);
+
+  if (flags.annotate) {
+    const path = await annotateCapture(capture, annotationsOf(found.bursts, tuning));
+    warn(`saved ${counted(found.bursts.length, 'annotation')} in ${path}`);
+  }
+  if (flags.plot !== undefined) {
+    if (found.survey.waterfall.rows.length === 0)
+      throw new InputError(`${capture.name} is too short to plot; a spectrum takes 512 samples`);
+    const { inspectionChart } = await import('../experiments/plots/inspection.js');
+    await render?.savePicture(flags.plot, inspectionChart(capture, found), capture.files);
+  }
+}

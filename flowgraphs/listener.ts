@@ -1,0 +1,42 @@
+import { pipe, tap } from 'rxjs';
+import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
+import { rechunker } from '../blocks/rechunker.js';
+import { through } from '../blocks/through.js';
+import type { Capture } from '../hardware/captures/reader.js';
+import { checkedLink, type Link } from '../src/burst/link.js';
+import type { Miss } from '../src/burst/synchroniser.js';
+import { Survey } from '../src/dsp/survey.js';
+import { frontEnd } from './front-end.js';
+
+/** A burst without its symbols. */
+export type BurstReport = Omit<ReceivedBurst, 'payload'>;
+
+/** A link as a capture's reader knows it: the sample rate is the capture's. */
+export type Tuning = Partial<Omit<Link, 'sampleRate'>>;
+
+/** Receives the bursts in one capture, and keeps a record of all that it saw, from which a failure can be explained. */
+export class Listener {
+  readonly link: Link;
+  readonly survey = new Survey();
+  readonly heard: BurstReport[] = [];
+  /** Preambles that led to no burst. */
+  readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
+
+  constructor(
+    readonly capture: Capture,
+    { symbolRate, offsetHz }: Tuning,
+  ) {
+    this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });
+  }
+
+  bursts(): AsyncGenerator<ReceivedBurst, void> {
+    const flowgraph = pipe(
+      rechunker(),
+      tap((samples) => this.survey.add(samples)),
+      frontEnd(this.link),
+      burstSynchroniser(this.link, (miss) => this.misses[miss]++),
+      tap(({ payload: _, ...report }) => this.heard.push(report)),
+    );
+    return through(this.capture.read(), flowgraph);
+  }
+}

@@ -1,0 +1,52 @@
+import { type Complex, type Iq, sampleCount } from './iq.js';
+import { extremesOf, momentsOf } from './level.js';
+import { Waterfall } from './waterfall.js';
+
+/** The lowest full scale in use is that of 12 bits in 16. Values that pile up below it are just a quiet converter. */
+const LOWEST_RAIL = 0.06;
+/** A rail is met this often at least; any stream has one least and one greatest value. */
+const LEAST_PILE = 16;
+
+/** What a stream looks like, whatever is in it. Chunks are multiples of 512 samples, but for the last. */
+export class Survey {
+  samples = 0;
+  /** The largest size of an I or a Q. */
+  peak = 0;
+  readonly waterfall = new Waterfall();
+  private sums = { i: 0, q: 0, energy: 0 };
+  private atPeak = 0;
+
+  add(samples: Iq): void {
+    const count = sampleCount(samples);
+    const { i, q, ii, qq } = momentsOf(samples);
+    this.sums = {
+      i: this.sums.i + i * count,
+      q: this.sums.q + q * count,
+      energy: this.sums.energy + (ii + qq) * count,
+    };
+
+    // Integers reach one step further below zero than above it, so rails within 1% are the same rail.
+    const { least, greatest, occurrences } = extremesOf(samples);
+    const peak = Math.max(-least, greatest);
+    if (peak > 1.01 * this.peak) this.atPeak = 0;
+    if (peak > 0.99 * this.peak && least < greatest && occurrences >= LEAST_PILE) this.atPeak += occurrences;
+    this.peak = Math.max(this.peak, peak);
+
+    this.waterfall.add(samples, this.samples);
+    this.samples += count;
+  }
+
+  /** The mean of I² + Q², DC included. */
+  get power(): number {
+    return this.sums.energy / Math.max(1, this.samples);
+  }
+
+  get dc(): Complex {
+    return { re: this.sums.i / Math.max(1, this.samples), im: this.sums.q / Math.max(1, this.samples) };
+  }
+
+  /** The share of the I and Q values that sit on a rail. Finding the rail this way works for floats too. */
+  get clippedShare(): number {
+    return this.peak < LOWEST_RAIL ? 0 : this.atPeak / (2 * this.samples);
+  }
+}

@@ -1,0 +1,63 @@
+import FFT from 'fft.js';
+import { type Iq, sampleCount } from './iq.js';
+
+export const BINS = 512;
+const MAX_ROWS = 256;
+/** Long captures are sampled, but never so thinly that a full burst could slip between two spectra. */
+const SPECTRA_PER_ROW = 16;
+const MAX_STRIDE = 16384;
+
+const HANN = Float64Array.from({ length: BINS }, (_, n) => Math.sin((Math.PI * n) / BINS) ** 2);
+/** Makes the bins add up to the mean power. */
+const SCALE = 1 / (BINS * HANN.reduce((sum, weight) => sum + weight * weight, 0));
+
+/** The mean of some spectra. Bin k lies at k / BINS - 1/2 cycles a sample. */
+export interface Spectrum {
+  readonly powers: Float64Array;
+  readonly averaged: number;
+}
+
+export function averageOf(spectra: readonly Spectrum[]): Spectrum {
+  const averaged = spectra.reduce((sum, spectrum) => sum + spectrum.averaged, 0);
+  const powers = new Float64Array(BINS);
+  for (const spectrum of spectra) {
+    for (let k = 0; k < BINS; k++) powers[k] += (spectrum.powers[k] * spectrum.averaged) / averaged;
+  }
+  return { powers, averaged };
+}
+
+/** Spectra over time, for a stream of any length in the same memory: when the rows run out, pairs of them merge. */
+export class Waterfall {
+  rows: Spectrum[] = [];
+  samplesPerRow = BINS;
+  private readonly fft = new FFT(BINS);
+  private readonly windowed = new Float64Array(2 * BINS);
+  private readonly transformed = new Float64Array(2 * BINS);
+
+  /** `first` is the stream index of the first sample, and a multiple of BINS. */
+  add(samples: Iq, first: number): void {
+    for (let at = 0; at + BINS <= sampleCount(samples); at += BINS) {
+      const stride = Math.max(BINS, Math.min(MAX_STRIDE, this.samplesPerRow / SPECTRA_PER_ROW));
+      if ((first + at) % stride !== 0) continue;
+      if (first + at >= MAX_ROWS * this.samplesPerRow) this.halveRows();
+      const row = Math.floor((first + at) / this.samplesPerRow);
+      const spectrum = this.spectrumAt(samples, at);
+      this.rows[row] = this.rows[row] ? averageOf([this.rows[row], spectrum]) : spectrum;
+    }
+  }
+
+  private halveRows(): void {
+    this.rows = Array.from({ length: MAX_ROWS / 2 }, (_, row) => averageOf(this.rows.slice(2 * row, 2 * row + 2)));
+    this.samplesPerRow *= 2;
+  }
+
+  private spectrumAt(samples: Iq, start: number): Spectrum {
+    const { windowed, transformed } = this;
+    for (let at = 0; at < 2 * BINS; at++) windowed[at] = samples[2 * start + at] * HANN[at >> 1];
+    this.fft.transform(transformed, windowed);
+    const powers = new Float64Array(BINS);
+    for (let k = 0; k < BINS; k++)
+      powers[(k + BINS / 2) % BINS] = SCALE * (transformed[2 * k] ** 2 + transformed[2 * k + 1] ** 2);
+    return { powers, averaged: 1 };
+  }
+}
