@@ -25,6 +25,11 @@ test.each([
   ['channel', { fading: 'rayleigh', ricianKDb: 3 }, /needs --fading rician/],
   ['channel', { cfoHz: 1.1e6 }, /frequency offset/],
   ['channel', { delaySamples: -1 }, /delay/],
+  ['channel', { preset: 'toString' }, /one of hackrf, usrp/],
+  ['channel', { echoes: [{ delaySymbols: -1, gainDb: 0 }] }, /echo's delay/],
+  ['channel', { drops: [{ at: 5, samples: 0 }] }, /drop's length/],
+  ['channel', { bits: 1 }, /bits/],
+  ['channel', { linewidthHz: 1e6 }, /linewidth/],
   ['channel', { seed: 0.5 }, /seed/],
 ])('%s refuses %j as soon as it is built', (name, settings, message) => {
   const build = () => Object.entries(coopwave).find(([exported]) => exported === name)[1](settings);

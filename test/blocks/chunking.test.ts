@@ -1,14 +1,20 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { concatMap, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
+import { converter } from '../../blocks/converter.js';
+import { dcRemover } from '../../blocks/dc-remover.js';
 import { delayLine } from '../../blocks/delay-line.js';
+import { echoAdder } from '../../blocks/echo-adder.js';
 import { fader } from '../../blocks/fader.js';
 import { gain } from '../../blocks/gain.js';
+import { iqBalancer } from '../../blocks/iq-balancer.js';
 import { mixer } from '../../blocks/mixer.js';
 import { noiseAdder } from '../../blocks/noise-adder.js';
+import { phaseNoise } from '../../blocks/phase-noise.js';
 import { withSignalPower } from '../../blocks/power-meter.js';
 import { rechunker } from '../../blocks/rechunker.js';
 import { resampler } from '../../blocks/resampler.js';
+import { sampleDropper } from '../../blocks/sample-dropper.js';
 import * as coopwave from '../../index.js';
 import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { concatenate } from '../../src/dsp/iq.js';
@@ -22,7 +28,7 @@ const coded = run(blocks, coopwave.turboEncoder());
 const packets = run(coded, coopwave.hierarchicalMapper());
 const bursts = run(packets, coopwave.burstBuilder());
 const sent = run(bursts, coopwave.pulseShaper());
-const air = { snrDb: 12, cfoHz: 37e3, clockPpm: 40, delaySamples: 100.5 };
+const air = { snrDb: 12, cfoHz: 37e3, clockPpm: 40, delaySamples: 100.5, preset: 'hackrf' };
 const heard = run(sent, coopwave.channel(air));
 const centred = run(heard, coopwave.frontEnd());
 const received = run(centred, coopwave.burstSynchroniser());
@@ -50,6 +56,17 @@ const BLOCKS = {
   mixer: samples(mixer(0.0185)),
   'noise-adder': samples(noiseAdder(0.1, 1)),
   gain: samples(gain(0.3)),
+  'echo-adder': samples(echoAdder([{ delaySymbols: 2.3, gainDb: -6 }], 4)),
+  'phase-noise': samples(phaseNoise(1e-4, 1)),
+  converter: samples(converter({ iqGainDb: 1, dcDbfs: -20, bits: 6 })),
+  'sample-dropper': samples(
+    sampleDropper([
+      { at: 100, samples: 9000 },
+      { at: 20_000, samples: 1 },
+    ]),
+  ),
+  'dc-remover': samples(dcRemover(4), heard),
+  'iq-balancer': samples(iqBalancer(4), heard),
   'power-meter': samples(withSignalPower(1, gain)),
   rechunker: [rechunker(1000), sent, cutSamples],
   'burst-synchroniser': [coopwave.burstSynchroniser(), centred, cutSamples],

@@ -54,3 +54,8 @@ export function mean(values: readonly number[]) {
 export function sameBytes(a: Uint8Array, b: Uint8Array) {
   return Buffer.compare(a, b) === 0;
 }
+
+/** As long as `a`. */
+export function added(a: Float32Array, b: Float32Array) {
+  return a.map((value, at) => value + (b[at] ?? 0));
+}
