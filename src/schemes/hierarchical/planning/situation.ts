@@ -1,0 +1,59 @@
+import type { Constellation, PerUser } from '../../../modem/constellation.js';
+
+/** Who sends in the second slot: nobody, user 2 for user 1, or a relay that amplifies or decodes. */
+export type Cooperation = 'direct' | 'user-coop' | 'af' | 'df';
+export type Combiner = 'thesis' | 'optimal';
+
+/** Each link's power gain |h|². With `user-coop` the helper is user 2. */
+export interface Gains {
+  readonly direct: PerUser<number>;
+  readonly toHelper: number;
+  readonly fromHelper: PerUser<number>;
+}
+
+/** All that a planner knows of a block. */
+export interface Situation extends Gains {
+  readonly cooperation: Cooperation;
+  readonly combiner: Combiner;
+  /** The energy of a symbol in both slots together, over N0. */
+  readonly snr: number;
+}
+
+export interface Slot extends Constellation {
+  /** Of the total. A helper that stays silent leaves its share unspent. */
+  readonly energyShare: number;
+}
+
+/** The base station's slot, then the helper's unless the transmission is direct. */
+export type Plan = readonly Slot[];
+
+export const LINK_COUNTS: Readonly<Record<Cooperation, number>> = { direct: 2, 'user-coop': 3, af: 5, df: 5 };
+
+/** From the list BS-user1, BS-user2, then BS-relay, relay-user1, relay-user2, or else user2-user1. */
+export function gainsOf(
+  cooperation: Cooperation,
+  [first, second, third = 0, fourth = 0, fifth = 0]: readonly number[],
+): Gains {
+  if (cooperation === 'user-coop') return { direct: [first, second], toHelper: second, fromHelper: [third, 0] };
+  return { direct: [first, second], toHelper: third, fromHelper: [fourth, fifth] };
+}
+
+/** The slots for these constellations, the base station getting `share`. A helper that has no choice ignores `second`. */
+export function planOf(cooperation: Cooperation, share: number, first: Constellation, second: Constellation): Plan {
+  const source = { ratio: first.ratio, baseUser: first.baseUser, energyShare: cooperation === 'direct' ? 1 : share };
+  if (cooperation === 'direct') return [source];
+  if (cooperation === 'user-coop')
+    return [source, { ratio: Number.POSITIVE_INFINITY, baseUser: 1, energyShare: 1 - share }];
+  const { ratio, baseUser } = cooperation === 'af' ? first : second;
+  return [source, { ratio, baseUser, energyShare: 1 - share }];
+}
+
+/** The SNR of two hops through an amplifier, as one. */
+export function amplifiedSnr(first: number, second: number): number {
+  return (first * second) / (first + second + 1);
+}
+
+/** The ratio d1/d2 for a searched coordinate from 0 to 1, which is about d2/d1. It stays within what a header can state. */
+export function ratioAt(coordinate: number): number {
+  return 1 / (0.001 + 0.998 * coordinate);
+}
