@@ -1,4 +1,7 @@
-import type { BurstReport } from '../flowgraphs/listener.js';
+import { whyNoBursts } from '../flowgraphs/diagnosis.js';
+import { whyFramesLost } from '../flowgraphs/diagnosis-of-loss.js';
+import type { BurstReport, Listener } from '../flowgraphs/listener.js';
+import type { User } from '../src/modem/constellation.js';
 import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
 import { rounded } from './print.js';
@@ -24,4 +27,11 @@ export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clock
     cfoHz: rounded(cfoHz, 1),
     clockPpm: rounded(clockPpm, 1),
   };
+}
+
+/** Warnings for a capture without bursts, or one from which frames of the `lacking` users were lost. */
+export function causesOfLoss(listener: Listener, lacking: readonly User[]): string[] {
+  const { name } = listener.capture;
+  if (listener.heard.length === 0) return whyNoBursts(listener).map((cause) => `no burst in ${name}: ${cause}`);
+  return lacking.length === 0 ? [] : whyFramesLost(listener, lacking).map((cause) => `${name}: ${cause}`);
 }

@@ -2,6 +2,7 @@
 // Each command loads what it needs only when it runs, so that --help and mistakes in flags answer at once.
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { explained } from '../hardware/files/file-errors.js';
 import { InputError } from '../src/errors.js';
 import { channelCommand } from './channel.js';
 import { convertCommand } from './convert.js';
@@ -46,8 +47,11 @@ for (const addCommand of [
 ])
   addCommand(program);
 
-// A failed write is reported to whoever made it. Without a listener it would also crash the process.
-process.stdout.on('error', () => {});
+// Without a listener, a failed write would crash the process.
+let lostOutput: unknown;
+process.stdout.on('error', (error) => {
+  lostOutput ??= error;
+});
 process.stderr.on('error', () => {});
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
@@ -59,6 +63,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 
 try {
   await program.parseAsync();
+  await new Promise((resolve) => process.stdout.write('', () => setImmediate(resolve)));
+  if (lostOutput) throw explained(lostOutput, 'write', 'standard output');
 } catch (error) {
   // A pipe that is still being read would keep the process waiting.
   const status = exitStatusFor(error);

@@ -26,9 +26,9 @@ export function relayCommand(program: Command): void {
 }
 
 async function forward(input: string, out: string, flags: RelayFlags): Promise<void> {
-  const { whyNoBursts } = await import('../flowgraphs/diagnosis.js');
   const { Listener } = await import('../flowgraphs/listener.js');
   const { RelayReplay } = await import('../flowgraphs/relay-replay.js');
+  const { causesOfLoss } = await import('./burst-report.js');
   const { openEnds, save } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
 
@@ -44,6 +44,6 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const bursts = listener.heard.length;
   const text = `Heard ${counted(bursts, 'burst')}, and forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}.`;
   report({ ...flags, out }, { bursts, frames, samples }, text);
-  if (bursts === 0) for (const cause of whyNoBursts(listener)) warn(`no burst in ${capture.name}: ${cause}`);
+  for (const cause of causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
   if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;
 }

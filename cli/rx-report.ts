@@ -1,14 +1,13 @@
 // What rx prints.
 import { existsSync } from 'node:fs';
 import type { Outcome } from '../blocks/reassembly.js';
-import { whyFramesLost, whyNoBursts } from '../flowgraphs/diagnosis.js';
 import type { Listener } from '../flowgraphs/listener.js';
 import type { Replay } from '../flowgraphs/replay.js';
 import { MAX_TRANSFERS } from '../hardware/files/file-sink.js';
 import { median } from '../src/dsp/statistics.js';
 import type { User } from '../src/modem/constellation.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
-import { burstResult } from './burst-report.js';
+import { burstResult, causesOfLoss } from './burst-report.js';
 import { counted, rounded } from './print.js';
 
 export function replayResult({ outcome, path, others, listeners }: Replay): object {
@@ -57,17 +56,14 @@ export function replayText({ outcome, path, listeners }: Replay, user: User): st
   return [...senderLines(listeners), `${got}: ${saved}.`, shortfall(outcome)].join('\n');
 }
 
-function causesOfLoss(listener: Listener, outcome: Outcome | undefined): string[] {
-  const { name } = listener.capture;
-  if (listener.heard.length === 0) return whyNoBursts(listener).map((cause) => `no burst in ${name}: ${cause}`);
-  if (!outcome || outcome.complete) return [];
-  return whyFramesLost(listener, outcome.frames.delivered === 0).map((cause) => `${name}: ${cause}`);
-}
-
-export function replayWarnings({ outcome, path, others, overflowed, listeners }: Replay, out: string): string[] {
+export function replayWarnings(
+  { outcome, path, others, overflowed, listeners }: Replay,
+  user: User,
+  out: string,
+): string[] {
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
-    ...listeners.flatMap((listener) => causesOfLoss(listener, outcome)),
+    ...listeners.flatMap((listener) => causesOfLoss(listener, outcome?.complete === false ? [user] : [])),
     !outcome &&
       listeners.some(({ heard }) => heard.length > 0) &&
       'none of the bursts belongs to a transfer that was asked for; check --transfer',

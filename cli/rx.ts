@@ -47,6 +47,6 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   );
 
   report(flags, replayResult(received), replayText(received, flags.user));
-  for (const warning of replayWarnings(received, flags.out)) warn(warning);
+  for (const warning of replayWarnings(received, flags.user, flags.out)) warn(warning);
   if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
 }

@@ -1,13 +1,11 @@
 // Why a capture gave nothing, as far as its samples can tell.
 import { toDb } from '../src/dsp/decibels.js';
 import { type Band, occupiedBand } from '../src/dsp/occupied-band.js';
-import { median } from '../src/dsp/statistics.js';
 import type { Listener } from './listener.js';
 
 /** Clipping this often begins to cost frames. */
 const HARMFUL_CLIPPING = 0.01;
-/** Where 1% of frames are lost on uniform 16-QAM, and where half of the headers are. */
-const NEEDS = 'on uniform 16-QAM the base layer needs about 4.2 dB and the refinement layer 8.5 dB';
+/** Where half of the bursts are found. */
 const WEAKEST_BURST_DB = -6;
 
 /** A radio's own filter shapes its noise by less than this. */
@@ -15,7 +13,7 @@ const CLEAR_SNR = 2;
 
 const kilohertz = (hz: number): string => `${Number((hz / 1000).toPrecision(3))}k`;
 
-function clipping({ survey }: Listener): string[] {
+export function clipping({ survey }: Listener): string[] {
   if (survey.clippedShare < HARMFUL_CLIPPING) return [];
   return [
     `the samples are clipping (${(100 * survey.clippedShare).toFixed(0)}% of I and Q values); lower the receiver's gain`,
@@ -35,13 +33,13 @@ function recognised({ misses }: Listener): string | undefined {
 }
 
 /** A hump in the spectrum counts as a signal if it is tall, or else about as wide as our bursts. */
-function signalIn({ survey, link }: Listener): Band | undefined {
+export function signalIn({ survey, link }: Listener): Band | undefined {
   const width = link.symbolRate / link.sampleRate;
   const band = occupiedBand(survey.waterfall.rows, width);
   return band && (band.snr >= CLEAR_SNR || Math.abs(Math.log(band.width / width)) < 0.5) ? band : undefined;
 }
 
-function misplaced({ link: { sampleRate, symbolRate, offsetHz } }: Listener, band: Band): string | undefined {
+export function misplaced({ link: { sampleRate, symbolRate, offsetHz } }: Listener, band: Band): string | undefined {
   const [centreHz, widthHz] = [band.centre * sampleRate, band.width * sampleRate];
   const rightWidth = Math.abs(Math.log(widthHz / symbolRate)) < 0.25;
   const width = `${kilohertz(widthHz)}Hz wide, where our bursts are ${kilohertz(symbolRate)}Hz`;
@@ -85,15 +83,5 @@ export function whyNoBursts(listener: Listener): string[] {
     ...(capture.sampleRate === undefined
       ? [`it does not state its rate, so ${link.sampleRate / 1e6} MS/s was assumed; pass --sample-rate if not`]
       : []),
-  ];
-}
-
-/** The likely causes of frames being lost from the bursts that were found. */
-export function whyFramesLost(listener: Listener, nothingDecoded: boolean): string[] {
-  const snrDb = median(listener.heard.map((burst) => burst.snrDb));
-  const weak = `its bursts are too weak for the data: their median Es/N0 is ${snrDb.toFixed(1)} dB, and ${NEEDS}`;
-  return [
-    ...clipping(listener),
-    ...(nothingDecoded ? [`${weak}; add a relayed copy, raise the signal or change the ratio`] : []),
   ];
 }

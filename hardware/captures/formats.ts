@@ -1,4 +1,5 @@
 // Tells which format a capture has.
+
 import { existsSync } from 'node:fs';
 import { InputError } from '../../src/errors.js';
 import { bytesAt, sizeOf } from '../files/input.js';
@@ -7,6 +8,7 @@ import type { Datatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { extensionOf, withoutExtension } from './names.js';
 import { describePortapack, PORTAPACK_EXTENSIONS, portapackData } from './portapack.js';
+import { requireNotRadio } from './radio-names.js';
 import { describeRaw } from './raw.js';
 import { isWave } from './riff.js';
 import { describeSdriq } from './sdriq.js';
@@ -26,6 +28,7 @@ function describeFile(path: string, size: number, head: Buffer): Description {
 
 /** What a capture says about itself. `forced` is the datatype that it will be read as, if not its own. */
 export async function describeCapture(path: string, forced?: Datatype): Promise<Description> {
+  requireNotRadio(path);
   const isCommonName = path !== '-' && !existsSync(path) && existsSync(pairPaths(path).metaPath);
   if (isSigmfPair(path) || isCommonName) return describeSigmf(path, forced);
   const size = sizeOf(path);

@@ -5,6 +5,7 @@ import { InputError } from '../../src/errors.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
 import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
+import { requireNotRadio } from './radio-names.js';
 import { isSigmfPair, pairPaths } from './sigmf.js';
 import { archiveOf } from './sigmf-archive.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
@@ -42,6 +43,7 @@ export function writesSigmf(path: string): boolean {
 
 /** The format in which `path` would be written. A file's name never lies about its contents. */
 export function outputDatatype(path: string, wanted?: string): Datatype {
+  requireNotRadio(path);
   const extension = extensionOf(path);
   if (FOREIGN_EXTENSIONS.includes(extension)) {
     throw new InputError(

@@ -2,8 +2,11 @@
 //
 // The preamble repeats one segment with known signs. The product of the signal with itself one segment earlier is
 // therefore a known pattern of signs, whatever the frequency offset, which only turns all the products alike.
+
 import { laggedProducts } from '../dsp/correlation.js';
+import { FilterBank } from '../dsp/filter-bank.js';
 import { type Iq, sampleCount } from '../dsp/iq.js';
+import { windowedSinc } from '../dsp/responses.js';
 import { SEGMENT_SIGNS, SEGMENT_SYMBOLS } from './format.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
@@ -21,6 +24,12 @@ const PRODUCTS = PRODUCT_SIGNS.length * STEPS_PER_SEGMENT;
  * about once in 10^5 samples, which costs little: the later stages throw those candidates out.
  */
 const THRESHOLD = 8;
+
+/**
+ * Detection and acquisition listen through this low-pass filter, at 0.62 of the symbol rate and 50 dB down from 0.78.
+ * It cuts a corner off a burst that is far off frequency, but keeps out neighbours and much of the noise.
+ */
+export const SEARCH_FILTER = new FilterBank((t) => 0.62 * windowedSinc(0.62 * t, 0.62 * 18, 4.5), 18, 0);
 
 export interface Candidate {
   /** Where the preamble starts, to within half a segment. */

@@ -8,17 +8,19 @@ import { strongestTone } from '../dsp/tone.js';
 import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
 import type { Lock } from './acquisition.js';
 import { ROLL_OFF } from './format.js';
-import { SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
 
 const BLOCK_SAMPLES = 512;
 const BLOCK_SYMBOLS = BLOCK_SAMPLES / SAMPLES_PER_SYMBOL;
 /** The block in which the preamble's middle lies. */
 const PREAMBLE_BLOCK = 1;
 
-/** The line's amplitude, as a share of the signal's power. */
-const LINE_DEPTH = (2 * ROLL_OFF) / Math.PI;
+/** The line's amplitude after the matched filter, where the signal's power is 1 at the symbols' centres. */
+const LINE_DEPTH = ROLL_OFF / 4;
 /** The product of neighbouring samples shows the line this much weaker than one sample's power does. */
-const BETWEEN_SAMPLES = Math.cos((Math.PI * ROLL_OFF) / 2) / (1 - ROLL_OFF ** 2);
+const BETWEEN_SAMPLES = Math.sin((Math.PI * ROLL_OFF) / 2) / ((Math.PI * ROLL_OFF) / 2) / (1 - ROLL_OFF ** 2 / 4);
+/** The line is made at the band's edges, so the noise on it is this share of what the power alone would suggest. */
+const LINE_NOISE = 0.085;
 
 /** How far the preamble's own timing is trusted, and what clock offsets are expected: standard deviations. */
 const PREAMBLE_ERROR_SYMBOLS = 0.03;
@@ -34,11 +36,12 @@ function clockLine(samples: Iq): Iq {
   return takeFloats(output, 2 * blocks);
 }
 
-/** The most likely steady clock, given the line and the preamble. `samples` have no frequency offset. */
-export function recoverClock(samples: Iq, { firstSymbol, snr }: Lock): SymbolClock {
+/** The most likely steady clock, given the line and the preamble. The samples have no frequency offset. */
+export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): SymbolClock {
+  // Filtered first, or a neighbour's clock could drown ours.
+  const samples = matchedFilter(unfiltered, { firstSymbol: 0, period: 1 }, sampleCount(unfiltered));
   // Weighted as log-likelihoods, so that the preamble decides in a weak, short burst and the line in any other.
-  const signalShare = snr / (snr + SAMPLES_PER_SYMBOL);
-  const weight = (LINE_DEPTH * signalShare) / (0.75 * meanPower(samples));
+  const weight = (LINE_DEPTH * (snr / (snr + 1))) / (LINE_NOISE * meanPower(samples));
   const line = clockLine(samples).map((value, at) => (value * weight) / (at % 2 === 0 ? 1 : BETWEEN_SAMPLES));
   const preambleCycles = firstSymbol / SAMPLES_PER_SYMBOL;
   const preambleWeight = 1 / (2 * Math.PI * PREAMBLE_ERROR_SYMBOLS) ** 2;

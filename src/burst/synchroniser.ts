@@ -1,9 +1,10 @@
 import { type Iq, sampleCount } from '../dsp/iq.js';
 import { withIqSwapped } from '../dsp/level.js';
+import { Resampler } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readPayload, samplesNeeded } from './demodulator.js';
-import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, scan } from './detector.js';
+import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
 import { burstCells, LEADING_CELLS } from './format.js';
 import { type Header, unpackHeader } from './header.js';
 
@@ -20,6 +21,14 @@ const CONVINCING_SCORE = 13;
 /** From -3 dB up, noise is no reason for a header to fail. */
 const DESIGN_SNR = 0.5;
 
+/** No sidelobe of a preamble scores this. */
+const CERTAIN_SCORE = 30;
+
+/** Dropped samples can bring two preambles closer together than one is long. */
+function areTwoPreambles(first: Candidate, second: Candidate): boolean {
+  return Math.min(first.score, second.score) > CERTAIN_SCORE && second.start - first.start > 2 * SEGMENT_SAMPLES;
+}
+
 /** A reading pauses by yielding the index up to which it needs samples. */
 type Reading = Generator<number, FoundBurst | undefined>;
 
@@ -29,6 +38,8 @@ type Reading = Generator<number, FoundBurst | undefined>;
  */
 export class Synchroniser {
   private readonly buffer = new SampleBuffer();
+  private readonly searchFilter = new Resampler(SEARCH_FILTER, 1);
+  private readonly filtered = new SampleBuffer();
   private scanned = 0;
   /** The best candidate so far, held until a preamble's length has passed without a better one. */
   private leader: Candidate | undefined;
@@ -39,22 +50,28 @@ export class Synchroniser {
 
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
-    this.detect();
-    const found = this.readUpTo(this.buffer.end);
-    this.buffer.discardBefore((this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN);
+    this.detect(this.searchFilter.push(samples));
+    const found = this.readUpTo(this.filtered.end);
+    const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
+    this.buffer.discardBefore(oldestNeeded);
+    this.filtered.discardBefore(oldestNeeded);
     return found;
   }
 
   flush(): FoundBurst[] {
+    this.detect(this.searchFilter.flush());
     this.enqueueLeaderBefore(Number.POSITIVE_INFINITY);
     return this.readUpTo(Number.POSITIVE_INFINITY);
   }
 
-  private detect(): void {
-    const unscanned = this.buffer.view(this.scanned);
+  private detect(filtered: Iq): void {
+    this.filtered.append(filtered);
+    const unscanned = this.filtered.view(this.scanned);
     if (sampleCount(unscanned) < PREAMBLE_SAMPLES) return;
     for (const candidate of scan(unscanned, this.scanned)) {
-      this.enqueueLeaderBefore(candidate.start);
+      this.enqueueLeaderBefore(
+        this.leader && areTwoPreambles(this.leader, candidate) ? Number.POSITIVE_INFINITY : candidate.start,
+      );
       if (candidate.score > (this.leader?.score ?? 0)) this.leader = candidate;
     }
     this.scanned += (Math.floor((sampleCount(unscanned) - PREAMBLE_SAMPLES) / SCAN_STEP) + 1) * SCAN_STEP;
@@ -110,16 +127,16 @@ export class Synchroniser {
     mirrored: boolean,
   ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
     const from = start - MARGIN;
-    const window = (to: number): Iq =>
-      mirrored ? withIqSwapped(this.buffer.padded(from, to)) : this.buffer.padded(from, to);
+    const window = (source: SampleBuffer, to: number): Iq =>
+      mirrored ? withIqSwapped(source.padded(from, to)) : source.padded(from, to);
 
     const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
     yield preambleEnd;
-    const lock = acquire(window(preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment);
+    const lock = acquire(window(this.filtered, preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment);
     if (!lock) return {};
 
     const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
     yield headerEnd;
-    return { lock, headerBytes: readHeader(window(headerEnd), lock) };
+    return { lock, headerBytes: readHeader(window(this.buffer, headerEnd), lock) };
   }
 }

@@ -83,9 +83,9 @@ test('of two transfers, rx takes the whole one and names the other, which --tran
   expect(chosen).toMatchObject({ status: 1, stderr: expect.stringContaining('x is from an earlier run') });
 });
 
-test('a relay that loses frames says so with exit 1', () => {
+test.each(['df', 'af'])('%s: a relay that loses frames says so with exit 1', (mode) => {
   const { status, stdout } = workbench().shell(
-    `${TX} --out - | head -c 860000 > cut.cf32 || true; coopwave relay cut.cf32 out --mode df --json`,
+    `${TX} --out - | head -c 860000 > cut.cf32 || true; coopwave relay cut.cf32 out --mode ${mode} --json`,
   );
   expect([status, JSON.parse(stdout).frames]).toEqual([1, { expected: 30, forwarded: 14 }]);
 });

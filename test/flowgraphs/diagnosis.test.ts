@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { whyFramesLost, whyNoBursts } from '../../flowgraphs/diagnosis.js';
+import { whyNoBursts } from '../../flowgraphs/diagnosis.js';
+import { whyFramesLost } from '../../flowgraphs/diagnosis-of-loss.js';
 import { Listener } from '../../flowgraphs/listener.js';
 import { channel } from '../../index.js';
 import { layOut } from '../../src/burst/builder.js';
@@ -69,12 +70,17 @@ test('an assumed sample rate is owned up to', async () => {
   );
 });
 
-test('bursts that are found but do not decode are put down to weakness or clipping', async () => {
-  expect(whyFramesLost(await listenedTo(heard({ snrDb: 1 })), true)).toEqual([
-    expect.stringMatching(/too weak.*(0\.9|1\.[01]) dB/),
-  ]);
-  expect(whyFramesLost(await listenedTo(heard({ bits: 8, levelDbfs: 10 })), false)).toEqual([
-    expect.stringMatching(/clipping/),
-  ]);
-  expect(whyFramesLost(await listenedTo(heard({ bits: 8 })), false)).toEqual([]);
+test.each([
+  ['weak', () => heard({ snrDb: 7 }), /^its bursts are too weak.* (6\.9|7\.[01]) dB.* needs about 8\.[45] dB/],
+  ['clipped', () => heard({ snrDb: 30, bits: 8, levelDbfs: 10 }), /^the samples are clipping[^\n]*$/],
+  ['cut', () => heard().subarray(0, 30_000), /^it is cut short[^\n]*$/],
+  [
+    'a symbol rate off-centre',
+    () => heard({ snrDb: 50, cfoHz: 0 }, { offsetHz: 6e5 }),
+    /^its energy is off-centre.*--offset (59|60)\dk$/,
+  ],
+  ['at a slightly wrong rate', () => heard({ snrDb: 30, clockPpm: 500 }), /strong but distorted/],
+  ['sound', () => heard({ bits: 8 }), /^$/],
+])('frames lost from bursts that are %s are explained', async (_, samples, cause) => {
+  expect(whyFramesLost(await listenedTo(samples()), [2]).join('\n')).toMatch(cause);
 });

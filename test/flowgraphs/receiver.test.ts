@@ -23,6 +23,7 @@ function expectBothFiles(heard: Float32Array, link = {}) {
   }
 }
 
+const neighbour = (offsetHz: number) => signalOf(fileOf(36, 8), fileOf(1), { sampleRate: 4e6, offsetHz });
 const meanSnrDb = (heard: Float32Array, link = {}) => mean(run([heard], burstReceiver(link)).map(({ snrDb }) => snrDb));
 
 describe('sensitivity', () => {
@@ -79,14 +80,27 @@ describe('the front end', () => {
     expect(run([loud, quiet], receiver({ user: 2 })).map(({ complete }) => complete)).toEqual([true, true]);
   });
 
-  test('a neighbour 30 dB stronger, 1 MHz away, is filtered out', () => {
+  test.each([
+    ['another link 30 dB stronger and 1 MHz away', () => scaled(neighbour(-5e5), 31.6)],
+    ['another link 20 dB stronger and 700 kHz away', () => scaled(neighbour(12e5), 10)],
+    ['a carrier 12 dB stronger and 400 kHz away', () => tone(signal.length, 9e5 / 4e6, 1)],
+  ])('%s is filtered out', (_, interference) => {
     const link = { sampleRate: 4e6, offsetHz: 5e5 };
-    const neighbour = signalOf(fileOf(36, 8), fileOf(1), { sampleRate: 4e6, offsetHz: -5e5 });
     expectBothFiles(
-      added(pass(signalOf(files[0], files[1], link), channel({ ...link, snrDb: 14 })), scaled(neighbour, 31.6)),
+      added(pass(signalOf(files[0], files[1], link), channel({ ...link, snrDb: 14 })), interference()),
       link,
     );
   });
+
+  test.each([BURST_SAMPLES, BURST_SAMPLES + 30_001])(
+    'a step of DC at sample %i, 12 dB above the signal, loses nothing',
+    (step) => {
+      const heard = pass(signal, channel({ snrDb: 20, cfoHz: 37e3, dcDbfs: -6 })).map(
+        (value, at) => value + (at > 2 * step ? 0.7 : 0),
+      );
+      expectBothFiles(concatenate([heard, new Float32Array(10_000)]));
+    },
+  );
 });
 
 describe('at 14 dB, files arrive whole', () => {
@@ -161,7 +175,7 @@ test('after dropped samples, only the bursts that they touch are lost', () => {
       }
       expect(sameBytes(bytes, expected)).toBe(true);
     }),
-    { numRuns: 60 },
+    { numRuns: 30, examples: [[BURST_SAMPLES + 2100, BURST_SAMPLES - 2110]] },
   );
 });
 

@@ -62,3 +62,16 @@ export function oddsOfLoss(doubt: number): number {
 export function chanceOfLoss(doubt: number): number {
   return 1 / (1 + 1 / oddsOfLoss(doubt));
 }
+
+/** The Es/N0 at which a single copy loses 1% of a user's frames. Infinite if it carries nothing for that user. */
+export function snrNeeded(user: User, constellation: Constellation): number {
+  let [low, high] = [1e-2, 1e8];
+  const enough = (snr: number): boolean => chanceOfLoss(doubtOf(confusionOf(user, constellation, snr))) < 0.01;
+  if (!enough(high)) return Number.POSITIVE_INFINITY;
+  while (high > 1.001 * low) {
+    const middle = Math.sqrt(low * high);
+    if (enough(middle)) high = middle;
+    else low = middle;
+  }
+  return high;
+}
