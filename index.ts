@@ -10,7 +10,7 @@ export { type TransmitterSettings, transmitter } from './flowgraphs/transmitter.
 // Blocks, in the order that a signal meets them
 export { byteSource, type UserData } from './blocks/byte-source.js';
 export { type FramerSettings, framer } from './blocks/framer.js';
-export { turboEncoder } from './blocks/turbo-encoder.js';
+export { type EncoderSettings, turboEncoder } from './blocks/turbo-encoder.js';
 export { hierarchicalMapper, type MapperSettings } from './blocks/hierarchical-mapper.js';
 export { type Burst, burstBuilder } from './blocks/burst-builder.js';
 export { pulseShaper } from './blocks/pulse-shaper.js';
@@ -18,7 +18,7 @@ export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchronis
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
 export { combiner } from './blocks/combiner.js';
-export { type Decoded, turboDecoder } from './blocks/turbo-decoder.js';
+export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';
 
@@ -38,5 +38,6 @@ export type { Iq } from './src/dsp/iq.js';
 export type { PerUser, User } from './src/modem/constellation.js';
 export type { Observation } from './src/modem/observation.js';
 export type { SoftMetrics } from './src/modem/soft-metrics.js';
+export type { Layers } from './src/schemes/hierarchical/layer-code.js';
 export type { Run } from './src/schemes/hierarchical/run.js';
 export type { Transfer } from './src/schemes/hierarchical/transfer.js';

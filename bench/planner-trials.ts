@@ -69,7 +69,9 @@ function* everyPlan(
 /** The exact rate is slow for two ratios combined optimally, so it is taken only where the rough one is within 30% of its least. */
 export function leastBer(situation: Situation, splitEnergy: boolean, fineness: number): number {
   const constellations = steps(fineness).map((t): Constellation => ({ ratio: ratioAt(t), baseUser: 1 }));
-  const plans = [...everyPlan(situation, splitEnergy ? steps(fineness) : [0.5], constellations)];
+  const alwaysRelayed = situation.cooperation === 'af' && situation.combiner === 'thesis';
+  const shares = steps(fineness).map((share) => (alwaysRelayed ? 0.9999 * share : share));
+  const plans = [...everyPlan(situation, splitEnergy ? shares : [0.5], constellations)];
   const rough = plans.map((plan) => totalBer(situation, plan, true));
   const least = rough.reduce((a, b) => Math.min(a, b));
   if (least === NEGLIGIBLE) return least;

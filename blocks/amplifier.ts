@@ -1,11 +1,9 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Packet } from '../src/burst/builder.js';
-import { RELAY } from '../src/burst/header.js';
-import { toDb } from '../src/dsp/decibels.js';
 import { partOf } from '../src/modem/observation.js';
-import { amplify, fromSource } from '../src/schemes/hierarchical/amplify.js';
-import { detailsOf, headerOf } from '../src/schemes/hierarchical/details.js';
+import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import { FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
+import { amplifiedPacket } from '../src/schemes/hierarchical/turn.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
 /**
@@ -18,7 +16,6 @@ export function amplifier(): OperatorFunction<ReceivedBurst, Packet> {
     // A capture that ends inside a burst leaves the rest without gain, and there is nothing in that to send on.
     const frames = Math.round((payload.gains.findLastIndex((gain) => gain > 0) + 1) / FRAME_SYMBOLS);
     if (!details || frames === 0) return [];
-    const { symbols, snr } = amplify(fromSource(partOf(payload, 0, frames * FRAME_SYMBOLS), details));
-    return [{ header: headerOf(RELAY, { ...details, forwardedSnrDb: toDb(snr) }), payload: symbols }];
+    return [amplifiedPacket(partOf(payload, 0, frames * FRAME_SYMBOLS), details)];
   });
 }

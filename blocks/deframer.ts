@@ -2,15 +2,15 @@ import { map, type OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
 import { USERS, type User } from '../src/modem/constellation.js';
 import { blockSeed, openBlock } from '../src/schemes/hierarchical/frame.js';
+import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
 import { framesFor } from '../src/schemes/hierarchical/transfer.js';
-import type { Decoded } from './turbo-decoder.js';
 
 /**
  * One user's decoded frames, unscrambled, without those that only pad the shorter file. A run that brought none is
  * passed on all the same, since it tells of its transfer.
  */
-export function deframer(user: User): OperatorFunction<Run<Decoded>, Run<Uint8Array>> {
+export function deframer(user: User): OperatorFunction<Run<Layers>, Run<Uint8Array>> {
   requireChoice('the user', user, USERS);
   return map(({ transfer, frames }) => ({
     transfer,

@@ -1,26 +1,28 @@
 import { map, type OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
-import { TurboDecoder } from '../src/fec/turbo-decoder.js';
-import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
-import { bitLikelihoods, type SoftMetrics } from '../src/modem/soft-metrics.js';
-import { blockSeed, FRAME_CODE, FRAME_DECODING, isSealed } from '../src/schemes/hierarchical/frame.js';
+import { perUser, USERS, type User } from '../src/modem/constellation.js';
+import type { SoftMetrics } from '../src/modem/soft-metrics.js';
+import { AirCode } from '../src/schemes/hierarchical/air-code.js';
+import { blockSeed } from '../src/schemes/hierarchical/frame.js';
+import { acceptedOf, type Layers } from '../src/schemes/hierarchical/layer-code.js';
 import { mapFrames, type Run } from '../src/schemes/hierarchical/run.js';
 
-/** Each user's block, where it was asked for and passed its CRC. */
-export type Decoded = PerUser<Uint8Array | undefined>;
-
-/** Decodes these users' layers of each frame: max-log-MAP, up to 8 iterations, stopping on the CRC. */
-export function turboDecoder(users: readonly User[] = USERS): OperatorFunction<Run<SoftMetrics>, Run<Decoded>> {
+/**
+ * Decodes these users' layers of each frame, and gives the blocks that pass their CRC: max-log-MAP, up to 8 iterations.
+ * If a layer fails and the other decodes, that one is cancelled and the first is tried again.
+ */
+export function turboDecoder(users: readonly User[] = USERS): OperatorFunction<Run<SoftMetrics>, Run<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);
-  const decoder = new TurboDecoder(FRAME_CODE, FRAME_DECODING);
+  const code = new AirCode();
   return map((run) =>
     mapFrames(run, (metrics, index) =>
-      perUser((user) => {
-        if (!users.includes(user)) return undefined;
-        const seed = blockSeed(run.transfer.id, user, index);
-        const { bytes, accepted } = decoder.decode(bitLikelihoods(metrics, user), (block) => isSealed(block, seed));
-        return accepted ? bytes : undefined;
-      }),
+      acceptedOf(
+        code.decode(
+          metrics,
+          perUser((user) => blockSeed(run.transfer.id, user, index)),
+          users,
+        ),
+      ),
     ),
   );
 }

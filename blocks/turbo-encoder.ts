@@ -1,11 +1,18 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { TurboEncoder } from '../src/fec/turbo-code.js';
-import { type PerUser, perUser } from '../src/modem/constellation.js';
-import { FRAME_CODE } from '../src/schemes/hierarchical/frame.js';
+import { AirCode } from '../src/schemes/hierarchical/air-code.js';
+import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
 import { mapFrames, type Run } from '../src/schemes/hierarchical/run.js';
 
+export interface EncoderSettings {
+  /** Send the parity bits that the burst being forwarded did not have, or that are otherwise punctured. */
+  readonly newParity?: boolean;
+}
+
 /** Turns each user's block of 1536 bits into 3084 coded bits, one to a byte: encoded, punctured and interleaved. */
-export function turboEncoder(): OperatorFunction<Run<PerUser<Uint8Array>>, Run<PerUser<Uint8Array>>> {
-  const encoder = new TurboEncoder(FRAME_CODE);
-  return map((run) => mapFrames(run, (blocks) => perUser((user) => encoder.encode(blocks[user - 1]))));
+export function turboEncoder({ newParity = false }: EncoderSettings = {}): OperatorFunction<Run<Layers>, Run<Layers>> {
+  const code = new AirCode();
+  return map((run) => {
+    const secondParity = (run.secondParity ?? false) !== newParity;
+    return { ...mapFrames(run, (blocks) => code.encode(blocks, secondParity)), secondParity };
+  });
 }

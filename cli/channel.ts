@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { CHANNEL_FIELDS, channelSettings, FAULT_FIELDS } from '../src/channel/fields.js';
+import type { ValuesOf } from '../src/fields.js';
 import type { ThroughFlags } from './captures.js';
-import { type ChannelFlags, channelSettings, withChannelFlags } from './channel-flags.js';
-import { example, outDatatypeFlag, withSampleFlags } from './flags.js';
+import { example, outDatatypeFlag, withFields, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
 
 export function channelCommand(program: Command): void {
@@ -15,10 +16,16 @@ export function channelCommand(program: Command): void {
       'after',
       example('coopwave channel bs.sigmf-meta heard.cs8 --snr 14 --preset hackrf --echo 1:-10 --seed 2'),
     );
-  withSampleFlags(withChannelFlags(command)).action(emulate);
+  withFields(command, 'The link:', CHANNEL_FIELDS);
+  withFields(command, 'Faults:', FAULT_FIELDS);
+  withSampleFlags(command).action(emulate);
 }
 
-async function emulate(input: string, out: string, flags: ChannelFlags & ThroughFlags): Promise<void> {
+async function emulate(
+  input: string,
+  out: string,
+  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULT_FIELDS> & ThroughFlags,
+): Promise<void> {
   const { through } = await import('../blocks/through.js');
   const { channel } = await import('../flowgraphs/channel.js');
   const { isInteger } = await import('../hardware/captures/datatypes.js');

@@ -1,5 +1,8 @@
 // Flags that several commands share, and the parsing of their values.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../src/errors.js';
+import { type Fields, integerField, written } from '../src/fields.js';
 import { parseQuantity } from '../src/quantity.js';
 
 export function number(text: string): number {
@@ -20,6 +23,28 @@ function radioFrequency(text: string): number {
   return value;
 }
 
+/** d1/d2, which is infinite for QPSK. */
+export function ratio(text: string): number {
+  return /^inf(inity)?$/i.test(text) ? Number.POSITIVE_INFINITY : number(text);
+}
+
+/** A flag for each field, under one heading in the help. */
+export function withFields(command: Command, heading: string, fields: Fields): Command {
+  for (const [name, { hint, description, repeatable, parse }] of Object.entries(fields)) {
+    const option = new Option(`--${written(name)} <${hint}>`, description)
+      .helpGroup(heading)
+      .argParser((text: string, earlier: unknown = []) => {
+        try {
+          return repeatable ? [earlier, parse(text)].flat() : parse(text);
+        } catch (error) {
+          throw new InputError(`--${written(name)} ${(error as Error).message}`);
+        }
+      });
+    command.addOption(option);
+  }
+  return command;
+}
+
 export function user(text: string): 1 | 2 {
   if (text !== '1' && text !== '2') throw new InvalidArgumentError('The users are 1 and 2.');
   return text === '1' ? 1 : 2;
@@ -32,6 +57,10 @@ export function choice(flags: string, description: string, choices: readonly str
     return text.toLowerCase();
   });
 }
+
+export const WORKER_FIELDS = {
+  workers: integerField('n', 'threads to run on, which changes no result (default: one a core)', 1, 1024),
+};
 
 export interface SampleFlags {
   readonly sampleRate?: number;

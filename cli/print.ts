@@ -11,8 +11,12 @@ export function say(text: string): void {
   process.stdout.write(`${printable(text)}\n`);
 }
 
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
 export function sayJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+  process.stdout.write(jsonText(value));
 }
 
 /** A warning, an error or a word of progress, on standard error. */
@@ -33,6 +37,11 @@ export function counted(count: number, noun: string): string {
 
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals));
+}
+
+/** An error rate, to four digits if it is large and three if it is small. */
+export function rateText(rate: number): string {
+  return rate === 0 ? '0' : rate >= 0.01 ? rate.toFixed(4) : rate.toExponential(2);
 }
 
 /** Left-aligned columns. */

@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
 import type { ThroughFlags } from './captures.js';
-import { choice, example, number, offsetFlag, outDatatypeFlag, user, withSampleFlags } from './flags.js';
+import { choice, example, offsetFlag, outDatatypeFlag, ratio, user, withSampleFlags } from './flags.js';
 import { counted, FELL_SHORT, report, warn } from './print.js';
 
 interface RelayFlags extends ThroughFlags {
   readonly mode: 'df' | 'af';
   readonly ratio?: number;
   readonly baseUser?: 1 | 2;
+  readonly wholeFrames?: boolean;
+  readonly sameParity?: boolean;
   readonly offset?: number;
 }
 
@@ -17,8 +19,10 @@ export function relayCommand(program: Command): void {
     .argument('<in>', 'what the relay heard')
     .argument('<out>', 'the capture to write')
     .addOption(choice('--mode <mode>', 'decode or amplify, then forward', ['df', 'af']).makeOptionMandatory())
-    .option('--ratio <d1/d2>', 'for df: the constellation to send (default: the one heard)', number)
+    .option('--ratio <d1/d2>', 'for df: the constellation to send (default: the one heard)', ratio)
     .option('--base-user <1|2>', 'for df: who gets the base layer (default: as heard)', user)
+    .option('--whole-frames', 'for df: never forward one layer alone')
+    .option('--same-parity', 'for df: repeat the parity bits heard, instead of sending the other half')
     .addOption(offsetFlag())
     .addOption(outDatatypeFlag())
     .addHelpText('after', example('coopwave relay at-relay.sigmf-meta relay.sigmf-meta --mode df --ratio 2.5'));
@@ -42,7 +46,8 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   });
 
   const bursts = listener.heard.length;
-  const text = `Heard ${counted(bursts, 'burst')}, and forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}.`;
+  const partly = frames.oneLayer > 0 ? `, and one layer of ${frames.oneLayer} more` : '';
+  const text = `Heard ${counted(bursts, 'burst')}. Forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}${partly}.`;
   report({ ...flags, out }, { bursts, frames, samples }, text);
   for (const cause of causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
   if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;

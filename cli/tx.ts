@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { example, number, offsetFlag, type SampleFlags, user, withSampleFlags } from './flags.js';
+import { example, number, offsetFlag, ratio, type SampleFlags, user, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
 
 interface TxFlags extends SampleFlags {
@@ -19,7 +19,7 @@ export function txCommand(program: Command): void {
     .requiredOption('--user1 <file>', "user 1's data")
     .requiredOption('--user2 <file>', "user 2's data")
     .requiredOption('--out <target>', 'the capture to write')
-    .option('--ratio <d1/d2>', 'the constellation; higher favours the base layer (default: 2, uniform)', number)
+    .option('--ratio <d1/d2>', 'the constellation; higher favours the base layer (default: 2, uniform)', ratio)
     .option('--base-user <1|2>', 'who gets the base layer (default: 1)', user)
     .option('--frames-per-burst <n>', 'from 1 to 42 (default: 12)', number)
     .addOption(offsetFlag())

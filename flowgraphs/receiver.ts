@@ -4,11 +4,12 @@ import { byteSink, type Delivery } from '../blocks/byte-sink.js';
 import { combiner, SoftMemory } from '../blocks/combiner.js';
 import { deframer } from '../blocks/deframer.js';
 import { softDemapper } from '../blocks/soft-demapper.js';
-import { type Decoded, turboDecoder } from '../blocks/turbo-decoder.js';
+import { turboDecoder } from '../blocks/turbo-decoder.js';
 import { SpillStore } from '../hardware/files/spill-store.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { User } from '../src/modem/constellation.js';
+import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
 import { frontEnd } from './front-end.js';
 
@@ -18,13 +19,13 @@ export function burstReceiver(link: Partial<Link> = {}): OperatorFunction<Iq, Re
 }
 
 /** Bursts in, these users' blocks out. A frame is tried again with each new copy, until it decodes. */
-export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedBurst, Run<Decoded>> {
+export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedBurst, Run<Layers>> {
   const decoder = turboDecoder(users);
   return (bursts) =>
     defer(() => {
       const store = new SpillStore();
       const memory = new SoftMemory(store);
-      const settleDecoded = ({ transfer, frames }: Run<Decoded>): void => {
+      const settleDecoded = ({ transfer, frames }: Run<Layers>): void => {
         for (const { index, content } of frames) {
           if (users.every((user) => content[user - 1])) memory.settle(transfer, index);
         }

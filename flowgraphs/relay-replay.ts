@@ -15,34 +15,41 @@ import { type ForwardingSettings, forwarder } from './relay.js';
 export class RelayReplay {
   /** What it sends. */
   readonly samples: AsyncIterable<Iq>;
-  private readonly sent = new Map<string, FrameSet>();
+  private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet }>();
 
   constructor(
     private readonly listener: Listener,
     settings: ForwardingSettings,
   ) {
-    const count = tap((packet: Packet) => this.count(packet));
+    // QPSK is a shortfall only where the relay meant to send two layers.
+    const qpskIsWhole = settings.mode === 'af' || settings.ratio === Number.POSITIVE_INFINITY;
+    const count = tap((packet: Packet) => this.count(packet, qpskIsWhole));
     this.samples = through(
       listener.bursts(),
       pipe(forwarder(settings), count, burstBuilder(), pulseShaper(listener.link)),
     );
   }
 
-  /** The frames of all the transfers that it has heard of, and those of them that it has sent. */
-  get frames(): { expected: number; forwarded: number } {
+  /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */
+  get frames(): { expected: number; forwarded: number; oneLayer: number } {
     const transfers = this.listener.heard.flatMap(({ header }) => detailsOf(header)?.transfer ?? []);
     const lengths = new Map(transfers.map((transfer) => [transferKey(transfer), framesIn(transfer)]));
-    return {
-      expected: [...lengths.values()].reduce((sum, frames) => sum + frames, 0),
-      forwarded: [...this.sent.values()].reduce((sum, { size }) => sum + size, 0),
-    };
+    const [expected, forwarded, atAll] = [
+      [...lengths.values()],
+      [...this.sent.values()].map(({ whole }) => whole.size),
+      [...this.sent.values()].map(({ any }) => any.size),
+    ].map((counts) => counts.reduce((sum, count) => sum + count, 0));
+    return { expected, forwarded, oneLayer: atAll - forwarded };
   }
 
-  private count({ header, payload }: Packet): void {
+  private count({ header, payload }: Packet, qpskIsWhole: boolean): void {
     const details = detailsOf({ ...header, payloadSymbols: sampleCount(payload) });
     if (!details) return;
-    const frames = this.sent.get(transferKey(details.transfer)) ?? new FrameSet();
+    const frames = this.sent.get(transferKey(details.transfer)) ?? { whole: new FrameSet(), any: new FrameSet() };
     this.sent.set(transferKey(details.transfer), frames);
-    for (let k = 0; k < sampleCount(payload) / FRAME_SYMBOLS; k++) frames.add(details.firstFrame + k);
+    for (let k = 0; k < sampleCount(payload) / FRAME_SYMBOLS; k++) {
+      frames.any.add(details.firstFrame + k);
+      if (qpskIsWhole || Number.isFinite(details.constellation.ratio)) frames.whole.add(details.firstFrame + k);
+    }
   }
 }

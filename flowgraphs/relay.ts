@@ -4,14 +4,15 @@ import { burstBuilder } from '../blocks/burst-builder.js';
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
-import type { Decoded } from '../blocks/turbo-decoder.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
 import type { Packet } from '../src/burst/builder.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
-import { type PerUser, USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/constellation.js';
+import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
+import { framesFor } from '../src/schemes/hierarchical/transfer.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
 
 export interface ForwardingSettings {
@@ -20,26 +21,33 @@ export interface ForwardingSettings {
   /** For `df`: the ratio d1/d2 and the base user to send with, if not those that were heard. */
   readonly ratio?: number;
   readonly baseUser?: User;
+  /** For `df`: stay silent on a frame of which only one layer decoded, instead of sending that layer as QPSK. */
+  readonly wholeFrames?: boolean;
+  /** For `df`: repeat the parity bits that were heard, instead of sending the other half. */
+  readonly sameParity?: boolean;
 }
 
 export type RelaySettings = Partial<Link> & ForwardingSettings;
 
-function wholeFrames(run: Run<Decoded>): Run<PerUser<Uint8Array>> {
-  return {
-    ...run,
-    frames: run.frames.flatMap(({ index, content: [first, second] }) =>
-      first && second ? [{ index, content: [first, second] as const }] : [],
-    ),
-  };
+/** Leaves out a frame with one layer if that is not wanted, or holds nothing but the shorter file's padding. */
+function worthSending(run: Run<Layers>, wholeFrames: boolean): Run<Layers> {
+  const frames = run.frames.filter(({ index, content }) => {
+    const users = USERS.filter((user) => content[user - 1]);
+    return (
+      users.length === USERS.length || (!wholeFrames && users.some((user) => index < framesFor(run.transfer, user)))
+    );
+  });
+  return { ...run, frames };
 }
 
-/** Bursts heard in, packets to send out. Decode-and-forward sends a frame once, and only if it has both layers right. */
-export function forwarder({ mode, ratio, baseUser }: ForwardingSettings): OperatorFunction<ReceivedBurst, Packet> {
+/** Bursts heard in, packets to send out. Once a decoding relay has sent both layers of a frame, it never sends it again. */
+export function forwarder(settings: ForwardingSettings): OperatorFunction<ReceivedBurst, Packet> {
+  const { mode, ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
   if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df') {
     return pipe(
       frameDecoder(USERS),
-      map(wholeFrames),
-      turboEncoder(),
+      map((run) => worthSending(run, wholeFrames)),
+      turboEncoder({ newParity: !sameParity }),
       hierarchicalMapper({ ratio, baseUser, from: 'relay' }),
     );
   }

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 const LAYERS: readonly string[] = [
   'src/errors.js',
   'src/quantity.js',
+  'src/fields.js',
   'src/kernels/',
   'src/dsp/',
   'src/fec/',

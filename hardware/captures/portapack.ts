@@ -1,9 +1,11 @@
 // PortaPack: NAME.C16 or NAME.C8, beside NAME.TXT with lines of key=value.
+
 import { InputError } from '../../src/errors.js';
+import { decodeText } from '../files/text.js';
 import { type Description, statedTuning } from './description.js';
 import { withoutExtension } from './names.js';
 import { describeRaw } from './raw.js';
-import { decodeText, readSidecar, requireBeside, siblings } from './sidecars.js';
+import { readSidecar, requireBeside, siblings } from './sidecars.js';
 
 export const PORTAPACK_EXTENSIONS: readonly string[] = ['.c16', '.c8'];
 const MAX_TEXT_BYTES = 1 << 20;

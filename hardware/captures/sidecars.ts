@@ -1,5 +1,4 @@
 // Finding and reading the files that lie beside a capture.
-import { isUtf8 } from 'node:buffer';
 import { realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { InputError } from '../../src/errors.js';
@@ -43,17 +42,4 @@ export function readSidecar(path: string, what: string, maxBytes: number): Buffe
   const bytes = sizeOf(path) ?? Number.POSITIVE_INFINITY;
   if (bytes > maxBytes) throw new InputError(`${path}: ${what} must be a file of at most ${maxBytes} bytes`);
   return bytesAt(path, { offset: 0, bytes });
-}
-
-/**
- * Text as editors save it. Sidecars begin with ASCII, so UTF-16 shows even without a byte-order mark.
- * `exact` is false for an unknown code page, in which only the ASCII can be trusted.
- */
-export function decodeText(bytes: Buffer): { text: string; exact: boolean } {
-  const mark = bytes.toString('hex', 0, 2);
-  const encoding = /^(fffe|..00)$/.test(mark) ? 'utf-16le' : /^(feff|00..)$/.test(mark) ? 'utf-16be' : 'utf-8';
-  if (encoding === 'utf-8' && !isUtf8(bytes)) {
-    return { text: bytes.toString('latin1').replace(/^\xef\xbb\xbf/, ''), exact: false };
-  }
-  return { text: new TextDecoder(encoding).decode(bytes), exact: true };
 }

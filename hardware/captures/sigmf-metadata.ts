@@ -1,8 +1,10 @@
 // SigMF's JSON: read leniently, written strictly.
+
 import { InputError, requireRange } from '../../src/errors.js';
+import { decodeText } from '../files/text.js';
 import type { Datatype } from './datatypes.js';
 import { MAX_HZ } from './description.js';
-import { decodeText, readSidecar } from './sidecars.js';
+import { readSidecar } from './sidecars.js';
 
 export const MAX_METADATA_BYTES = 64 << 20;
 const MAX_DEPTH = 100;

@@ -1,10 +1,11 @@
 // WAV, with I on the left and Q on the right.
+
 import { peeking } from '../files/input.js';
+import { decodeText } from '../files/text.js';
 import { CI24, type Datatype, parseDatatype } from './datatypes.js';
 import { type Description, MAX_CHANNELS, statedTuning } from './description.js';
 import { namesAudio, numbersInName } from './names.js';
 import { walkChunks } from './riff.js';
-import { decodeText } from './sidecars.js';
 
 export const PCM = 1;
 export const FLOAT = 3;

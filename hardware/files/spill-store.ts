@@ -1,21 +1,23 @@
 import type { MetricStore } from '../../blocks/combiner.js';
 import type { SoftMetrics } from '../../src/modem/soft-metrics.js';
+import { BOTH_PARITIES } from '../../src/schemes/hierarchical/parity.js';
 import { ScratchFile } from './scratch-file.js';
 
-/** At 37 kB a frame: 19 MB of memory and 9.7 GB of disk, which is 15 minutes of air at the default symbol rate. */
+/** At 37 to 55 kB a frame: up to 28 MB of memory and 15 GB of disk, which is 15 minutes of air at the default rate. */
 const FRAMES_IN_MEMORY = 512;
 const FRAMES_ON_DISK = 1 << 18;
+/** The longest metrics: three terms for each bit of both parities. */
+const SLOT_BYTES = 3 * BOTH_PARITIES.length * Float32Array.BYTES_PER_ELEMENT;
 
 /**
  * Keeps the newest frames in memory and older ones in a temporary file, so that a copy an hour into a capture still
- * meets the first. Past the disk's limit the oldest are forgotten. Every entry has the same length.
+ * meets the first. Past the disk's limit the oldest are forgotten.
  */
 export class SpillStore implements MetricStore {
   private readonly recent = new Map<string, SoftMetrics>();
-  private readonly slots = new Map<string, number>();
+  private readonly slots = new Map<string, { slot: number; bytes: number }>();
   private readonly freeSlots: number[] = [];
   private readonly file = new ScratchFile();
-  private slotBytes = 0;
 
   constructor(
     private readonly inMemory: number = FRAMES_IN_MEMORY,
@@ -23,9 +25,10 @@ export class SpillStore implements MetricStore {
   ) {}
 
   get(key: string): SoftMetrics | undefined {
-    const slot = this.slots.get(key);
-    if (slot === undefined) return this.recent.get(key);
-    return new Float32Array(this.file.read(slot * this.slotBytes, this.slotBytes).buffer);
+    const spilled = this.slots.get(key);
+    return spilled
+      ? new Float32Array(this.file.read(spilled.slot * SLOT_BYTES, spilled.bytes).buffer)
+      : this.recent.get(key);
   }
 
   set(key: string, metrics: SoftMetrics): void {
@@ -36,7 +39,7 @@ export class SpillStore implements MetricStore {
 
   delete(key: string): void {
     this.recent.delete(key);
-    const slot = this.slots.get(key);
+    const slot = this.slots.get(key)?.slot;
     if (slot === undefined) return;
     this.slots.delete(key);
     this.freeSlots.push(slot);
@@ -53,9 +56,8 @@ export class SpillStore implements MetricStore {
     }
     const [[key, metrics]] = this.recent;
     const slot = this.freeSlots.pop() ?? this.slots.size;
-    this.slotBytes = metrics.byteLength;
-    this.file.write(new Uint8Array(metrics.buffer, metrics.byteOffset, metrics.byteLength), slot * this.slotBytes);
+    this.file.write(new Uint8Array(metrics.buffer, metrics.byteOffset, metrics.byteLength), slot * SLOT_BYTES);
     this.recent.delete(key);
-    this.slots.set(key, slot);
+    this.slots.set(key, { slot, bytes: metrics.byteLength });
   }
 }

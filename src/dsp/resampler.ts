@@ -14,7 +14,7 @@ export const SHORT_FILTER: ResamplingFilter = { halfWidth: 8, kaiserBeta: 6 };
 /** Flat to 0.45 of the slower rate, 70 dB down from 0.55. */
 export const SHARP_FILTER: ResamplingFilter = { halfWidth: 24, kaiserBeta: 7.4 };
 
-export function resamplingBank(step: number, { halfWidth, kaiserBeta }: ResamplingFilter): FilterBank {
+function designBank(step: number, { halfWidth, kaiserBeta }: ResamplingFilter): FilterBank {
   const stretch = Math.max(1, step);
   const phaseBits = Math.max(0, Math.ceil(Math.log2(512 / stretch)));
   return new FilterBank(
@@ -22,6 +22,18 @@ export function resamplingBank(step: number, { halfWidth, kaiserBeta }: Resampli
     halfWidth * stretch,
     phaseBits,
   );
+}
+
+const MAX_REMEMBERED = 8;
+const remembered = new Map<string, FilterBank>();
+
+/** A bank takes milliseconds to design, and a simulation asks for the same few with every burst. */
+export function resamplingBank(step: number, filter: ResamplingFilter): FilterBank {
+  const key = `${step} ${filter.halfWidth} ${filter.kaiserBeta}`;
+  const bank = remembered.get(key) ?? designBank(step, filter);
+  if (!remembered.has(key) && remembered.size === MAX_REMEMBERED) remembered.clear();
+  remembered.set(key, bank);
+  return bank;
 }
 
 /** Changes a stream's rate: output n is the input at time `n * step - delay`, in input samples. */

@@ -22,10 +22,15 @@ export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, b
   return concatenate([first, second, product].map((term) => viewFloats(term, symbols.length)));
 }
 
-/** The optimal combination of two copies with independent noise. */
+/** The optimal combination of two copies with independent noise. Axes that one of them lacks come last in the other. */
 export function combine(a: SoftMetrics, b: SoftMetrics): SoftMetrics {
-  const sum = new Float32Array(a.length);
-  for (let at = 0; at < sum.length; at++) sum[at] = a[at] + b[at];
+  const [longer, shorter] = a.length >= b.length ? [a, b] : [b, a];
+  const sum = longer.slice();
+  const axes = shorter.length / 3;
+  for (let term = 0; term < 3; term++) {
+    const offset = term * (longer.length / 3 - axes);
+    for (let at = term * axes; at < (term + 1) * axes; at++) sum[at + offset] += shorter[at];
+  }
   return sum;
 }
 
@@ -38,4 +43,27 @@ export function bitLikelihoods(metrics: SoftMetrics, user: User): Float32Array {
   const term = (index: number): number => terms + 4 * axes * index;
   kernels.bitLikelihoods(term(user - 1), term(otherUser(user) - 1), term(2), axes, output);
   return takeFloats(output, axes);
+}
+
+/** As `bitLikelihoods`, when the other user's bits are known. */
+export function likelihoodsGiven(metrics: SoftMetrics, user: User, otherBits: Uint8Array): Float32Array {
+  const ratios = new Float32Array(otherBits.length);
+  const [own, product] = [(user - 1) * ratios.length, 2 * ratios.length];
+  for (let at = 0; at < ratios.length; at++)
+    ratios[at] = 2 * (metrics[own + at] + (1 - 2 * otherBits[at]) * metrics[product + at]);
+  return ratios;
+}
+
+/** A user's bit of the likeliest level on each axis, packed with the first bit highest. */
+export function nearestPointBytes(metrics: SoftMetrics, user: User): Uint8Array {
+  const axes = metrics.length / 3;
+  const [own, other] = [(user - 1) * axes, (otherUser(user) - 1) * axes];
+  const bytes = new Uint8Array(Math.ceil(axes / 8));
+  for (let at = 0; at < axes; at++) {
+    const product = metrics[2 * axes + at];
+    const lead =
+      2 * metrics[own + at] + Math.abs(metrics[other + at] + product) - Math.abs(metrics[other + at] - product);
+    bytes[at >> 3] |= Number(lead < 0) << (7 - (at & 7));
+  }
+  return bytes;
 }

@@ -59,3 +59,23 @@ test('a decoding relay forwards just the frames that it has right', () => {
   expect(atRelay.holes.length).toBeGreaterThan(3);
   expect(run([heard], pipe(relay({ mode: 'df' }), receiver({ user: 2 })))[0].holes).toEqual(atRelay.holes);
 });
+
+test('a relay that decodes only the base layer forwards it as QPSK, unless told to keep to whole frames', () => {
+  const heard = pass(signal, channel({ snrDb: 6 }));
+  const sent = pass(heard, relay({ mode: 'df' }));
+  // QPSK needs 1.5 dB, where the base layer of 16-QAM needs 4.2.
+  expect(run([sent], pipe(channel({ snrDb: 2.2 }), receiver({ user: 1 })))[0].complete).toBe(true);
+  expect(run([sent], receiver({ user: 2 }))[0].frames.delivered).toBe(0);
+  expect(pass(heard, relay({ mode: 'df', wholeFrames: true }))).toHaveLength(0);
+});
+
+test('new parity from the relay decodes alone, and with the direct copy is worth more than the same again', () => {
+  const qpsk = signalOf(files[0], files[1], { ratio: Infinity });
+  const delivered = (sameParity: boolean, snrDb: number, withDirect: boolean) => {
+    const second = pass(qpsk, pipe(relay({ mode: 'df', sameParity }), channel({ snrDb, seed: 2 })));
+    return run(withDirect ? [pass(qpsk, channel({ snrDb })), second] : [second], receiver({ user: 1 }))[0].frames
+      .delivered;
+  };
+  expect(delivered(false, 2, false)).toBe(48);
+  expect(delivered(false, -2.1, true)).toBeGreaterThan(delivered(true, -2.1, true) + 10);
+});

@@ -42,12 +42,12 @@ function turbo(u: number[], f1: number, f2: number) {
   return { u, p: first.parity, q: second.parity, tails: [...first.tail, ...second.tail] };
 }
 
-function codedBlock(file: Uint8Array, id: number, user: number, frame: number) {
+function codedBlock(file: Uint8Array, id: number, user: number, frame: number, second: boolean) {
   const stream = [...file, ...sha256(file)];
   const place = [...bigEndian(id, 4), user, ...bigEndian(frame, 4)];
   const data = generator(crc(place), 188).map((mask, n) => mask ^ (stream[188 * frame + n] ?? 0));
   const { u, p, q, tails } = turbo(bitsOf([...data, ...bigEndian(crc([...place, ...data]), 4)]), 71, 48);
-  const v = [...u, ...p.map((bit, n) => (n % 2 === 0 ? bit : q[n])), ...tails];
+  const v = [...u, ...p.map((bit, n) => (n % 2 === Number(second) ? bit : q[n])), ...tails];
   return range(3084).map((n) => v[(1177 * n) % 3084]);
 }
 
@@ -67,14 +67,16 @@ function pulse(t: number) {
 }
 
 /** A whole transfer in one burst, at 4 samples a symbol. */
-export function burstFromTheManual(files: Uint8Array[], { ratio, baseUser }: { ratio: number; baseUser: number }) {
+export function burstFromTheManual(files: Uint8Array[], { ratio, baseUser, newParity = false }) {
   const id = sha256(Buffer.concat(files.map(sha256))).readUInt32BE();
   const frames = Math.max(...files.map(({ length }) => Math.ceil((length + 32) / 188)));
   const R = Math.round(60000 / ratio);
   const d1 = Math.sqrt(0.5 / (1 + (R / 60000) ** 2));
   const d2 = (d1 * R) / 60000;
   const payload = range(frames).flatMap((frame) => {
-    const [base, refinement] = [baseUser, 3 - baseUser].map((user) => codedBlock(files[user - 1], id, user, frame));
+    const [base, refinement] = [baseUser, 3 - baseUser].map((user) =>
+      codedBlock(files[user - 1], id, user, frame, newParity),
+    );
     return base.map((b, n) => (1 - 2 * b) * (d1 + (1 - 2 * refinement[n]) * d2));
   });
 
@@ -88,7 +90,7 @@ export function burstFromTheManual(files: Uint8Array[], { ratio, baseUser }: { r
     [files[0].length, 4],
     [files[1].length, 4],
     [R, 2],
-    [baseUser - 1, 1],
+    [baseUser - 1 + 4 * Number(newParity), 1],
     [0, 2],
     [0, 2],
   ];

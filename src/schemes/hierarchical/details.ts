@@ -15,32 +15,46 @@ const RATIO_UNITS = 60000;
 const MAX_RATIO = 1000;
 const USER_2_HAS_BASE = 0x01;
 const AMPLIFIED = 0x02;
+const SECOND_PARITY = 0x04;
 
 export interface Details {
   readonly transfer: Transfer;
   readonly firstFrame: number;
   readonly constellation: Constellation;
+  /** Whether its frames have the parity bits that are otherwise punctured. */
+  readonly secondParity: boolean;
   /** Only in a burst that was amplified and forwarded: the SNR of its symbols as they left the relay. */
   readonly forwardedSnrDb?: number;
 }
 
 /** The nearest ratio that a header can state, which is the one to send with. */
+export function statedRatio(ratio: number): number {
+  return RATIO_UNITS / Math.round(RATIO_UNITS / ratio);
+}
+
 export function checkedRatio(ratio: number): number {
-  if (ratio > 1 && ratio <= MAX_RATIO) return RATIO_UNITS / Math.round(RATIO_UNITS / ratio);
-  throw new InputError(`the ratio d1/d2 must be above 1 and at most ${MAX_RATIO}, not ${ratio}; 2 is uniform 16-QAM`);
+  if (ratio > 1 && (ratio <= MAX_RATIO || ratio === Number.POSITIVE_INFINITY)) return statedRatio(ratio);
+  throw new InputError(
+    `the ratio d1/d2 must be above 1 and at most ${MAX_RATIO}, or inf for QPSK, not ${ratio}; 2 is uniform 16-QAM`,
+  );
 }
 
 export function headerOf(
   sender: number,
-  { transfer, firstFrame, constellation, forwardedSnrDb }: Details,
+  { transfer, firstFrame, constellation, secondParity, forwardedSnrDb }: Details,
 ): Packet['header'] {
   const fields = new DataView(new ArrayBuffer(DETAIL_BYTES));
   fields.setUint32(0, transfer.lengths[0]);
   fields.setUint32(4, transfer.lengths[1]);
   fields.setUint16(8, Math.round(RATIO_UNITS / constellation.ratio));
+  const flags = [
+    constellation.baseUser === 2 && USER_2_HAS_BASE,
+    forwardedSnrDb !== undefined && AMPLIFIED,
+    secondParity && SECOND_PARITY,
+  ];
   fields.setUint8(
     10,
-    (constellation.baseUser === 2 ? USER_2_HAS_BASE : 0) | (forwardedSnrDb === undefined ? 0 : AMPLIFIED),
+    flags.reduce<number>((byte, flag) => byte | (flag || 0), 0),
   );
   fields.setInt16(11, Math.round(100 * Math.max(-100, Math.min(100, forwardedSnrDb ?? 0))));
   return {
@@ -52,22 +66,25 @@ export function headerOf(
   };
 }
 
-/** Undefined for another scheme's burst, or one that this version could misread. */
-export function detailsOf(header: Header): Details | undefined {
+/** Undefined for another scheme's burst, or one that this version could misread. Only simulations have frames of other lengths. */
+export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
   const fields = new DataView(header.details.buffer, header.details.byteOffset);
   const transfer: Transfer = { id: header.transferId, lengths: [fields.getUint32(0), fields.getUint32(4)] };
   const ratio = RATIO_UNITS / fields.getUint16(8);
   const flags = fields.getUint8(10);
-  const frames = header.payloadSymbols / FRAME_SYMBOLS;
+  const frames = header.payloadSymbols / frameSymbols;
 
   const understood =
-    header.scheme === SCHEME && (flags & ~(USER_2_HAS_BASE | AMPLIFIED)) === 0 && fields.getUint16(13) === 0;
+    header.scheme === SCHEME &&
+    (flags & ~(USER_2_HAS_BASE | AMPLIFIED | SECOND_PARITY)) === 0 &&
+    fields.getUint16(13) === 0;
   const sound = ratio >= 1 && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(transfer);
   if (!understood || !sound) return undefined;
   return {
     transfer,
     firstFrame: header.sequence,
     constellation: { ratio, baseUser: flags & USER_2_HAS_BASE ? 2 : 1 },
+    secondParity: (flags & SECOND_PARITY) !== 0,
     ...(flags & AMPLIFIED && { forwardedSnrDb: fields.getInt16(11) / 100 }),
   };
 }

@@ -7,6 +7,7 @@ import { fileOf, largestDifference, signalOf } from '../../support/signals.js';
 test.each([
   { ratio: 2, baseUser: 1 },
   { ratio: 3.3, baseUser: 2 },
+  { ratio: Infinity, baseUser: 1, newParity: true },
 ])('a transmitter written from docs/burst-format.md makes the same samples: %o', (constellation) => {
   const files = [fileOf(3).subarray(100), Buffer.from('a short file')];
   expect(

@@ -17,13 +17,14 @@ const details = fc
     {
       transfer: fc.record({ id: uint32, lengths: fc.tuple(uint32, uint32) }),
       firstFrame: uint32,
+      secondParity: fc.boolean(),
       constellation: fc.record({
         ratio: fc.double({ min: 1.001, max: 1000, noNaN: true }).map(checkedRatio),
         baseUser: fc.constantFrom(1, 2),
       }),
       forwardedSnrDb: fc.integer({ min: -9999, max: 9999 }).map((hundredths) => hundredths / 100),
     },
-    { requiredKeys: ['transfer', 'firstFrame', 'constellation'] },
+    { requiredKeys: ['transfer', 'firstFrame', 'constellation', 'secondParity'] },
   )
   .map((each) => ({ ...each, firstFrame: each.firstFrame % framesIn(each.transfer) }));
 
@@ -38,7 +39,12 @@ test('a header says what it was given', () => {
 });
 
 test('a header that contradicts itself, or uses a field that this version lacks, is passed over', () => {
-  const sound = { transfer: { id: 1, lengths: [200, 0] }, firstFrame: 1, constellation: { ratio: 2, baseUser: 1 } };
+  const sound = {
+    transfer: { id: 1, lengths: [200, 0] },
+    firstFrame: 1,
+    secondParity: false,
+    constellation: { ratio: 2, baseUser: 1 },
+  };
   const header = { ...headerOf(0, sound), payloadSymbols: 1542 };
   const withByte = (at: number, value: number) => ({ details: header.details.with(at, value) });
   expect(detailsOf(header)).toEqual(sound);

@@ -7,7 +7,7 @@ import { amplifiedSnr, type Plan, type Situation, type Slot } from './situation.
 export interface Forecast {
   /** If the helper forwards. */
   readonly ber: PerUser<number>;
-  /** That it does: for one that decodes, that it has both users' blocks wholly right. */
+  /** That it does: for one that decodes, that it has both users' blocks wholly right, uncoded. */
   readonly forwardProbability: number;
   /** Over both cases. */
   readonly expectedBer: PerUser<number>;

@@ -1,62 +1,76 @@
-// What the turbo code can decode, in a few multiplications.
+// What the turbo code can decode, in a few table look-ups.
 //
-// A layer decodes once the mutual information I of its bits passes about 0.6. For two levels a distance D apart,
-// 1 - I is close to log2(1 + c), where c = exp(-k D² Es/N0) is how easily they are confused. Over several copies the
-// squared distances add, so confusions multiply. A user's "doubt" is 2^(2 (1 - I)): 4 with no signal, 1 with no noise.
+// A layer loses 1% of its frames when the mutual information of its bits is about 0.6, whatever the constellation.
+// The "doubt" here is 1 less that information. For two levels it depends only on their squared distance, and over
+// several copies squared distances add. The constants were fitted to simulations at ratios from 1.1 to 1000.
 import { type Constellation, distancesOf, type User } from '../../../modem/constellation.js';
 
-/** k: chosen so that 1% of frames are lost where they really are on QPSK, at 1.45 dB. */
-const SHARPNESS = 0.408;
-/** The share of a confusion of both bits at once that counts, fitted to the base layer of uniform 16-QAM. */
-const CROSSTALK = 0.22;
-/** The doubt at which half of the frames are lost. */
-const EVEN_DOUBT = 1.87;
+/** The doubt at which half of the frames are lost, and how fast the odds of that grow with it. */
+const EVEN_DOUBT = 0.455;
+const STEEPNESS = 88;
+/** How much not knowing the other user's bit adds. */
+const CROSSTALK = 0.33;
+/** The share that the code realises of what new parity bits promise over repeated ones. */
+const PARITY_YIELD = 0.75;
 /** The Es/N0 at which the receiver finds half of the bursts. A copy much weaker than this is not there to combine. */
 const FINDABLE_SNR = 0.27;
 
-/** How easily a user confuses its bit's two values, and two more confusions that say how the other's bit interferes. */
-export interface Confusion {
-  /** With the other user's bit 0, and 1. */
+const STEPS = 256;
+/** For two levels whose squared distance over N0 is x = 4 u / (1 - u), the log-likelihood ratio is normal, of mean x and variance 2x. */
+const TWO_LEVEL_DOUBT = Float64Array.from({ length: STEPS + 2 }, (_, k) => {
+  if (k >= STEPS) return 0;
+  const x = (4 * k) / (STEPS - k);
+  let sum = 0;
+  for (let z = -8; z <= 8; z += 0.25) sum += Math.exp((-z * z) / 2) * Math.log1p(Math.exp(-x - Math.sqrt(2 * x) * z));
+  return (0.25 * sum) / Math.sqrt(2 * Math.PI) / Math.LN2;
+});
+
+function twoLevelDoubt(squaredDistance: number): number {
+  const place = (STEPS * squaredDistance) / (squaredDistance + 4);
+  const k = Math.floor(place);
+  return TWO_LEVEL_DOUBT[k] + (place - k) * (TWO_LEVEL_DOUBT[k + 1] - TWO_LEVEL_DOUBT[k]);
+}
+
+/** Squared distances over N0, as one copy shows them to one user. */
+export interface Separation {
+  /** Between the two values of its own bit, with the other user's bit 0, and 1. */
   readonly outer: number;
   readonly inner: number;
-  /** Of levels 2 d1 apart, and 2 d2. */
+  /** 2 d1 and 2 d2, which say how the other's bit interferes. */
   readonly far: number;
   readonly near: number;
 }
 
-export const NOTHING_HEARD: Confusion = { outer: 1, inner: 1, far: 1, near: 1 };
+const NOTHING_HEARD: Separation = { outer: 0, inner: 0, far: 0, near: 0 };
 
 export function findable(snr: number): number {
   const square = (snr / FINDABLE_SNR) ** 2;
-  const eighth = square * square * square * square;
-  return snr === 0 ? 0 : snr / (1 + 1 / eighth);
+  return snr === 0 ? 0 : snr / (1 + 1 / (square * square * square * square));
 }
 
-export function confusionOf(user: User, { ratio, baseUser }: Constellation, snr: number): Confusion {
+export function separationOf(user: User, { ratio, baseUser }: Constellation, snr: number): Separation {
   const { d1, d2 } = distancesOf(ratio);
-  const scale = -4 * SHARPNESS * snr;
-  const far = Math.exp(scale * d1 * d1);
-  const near = Math.exp(scale * d2 * d2);
+  const far = 4 * snr * d1 * d1;
+  const near = 4 * snr * d2 * d2;
   if (user !== baseUser) return { outer: near, inner: near, far, near };
-  return { outer: Math.exp(scale * (d1 + d2) * (d1 + d2)), inner: Math.exp(scale * (d1 - d2) * (d1 - d2)), far, near };
+  return { outer: 4 * snr * (d1 + d2) * (d1 + d2), inner: 4 * snr * (d1 - d2) * (d1 - d2), far, near };
 }
 
 /** Of one copy, or of two that carry the same coded bits. */
-export function doubtOf(a: Confusion, b: Confusion = NOTHING_HEARD): number {
-  const crosstalk = 1 + CROSSTALK * a.far * b.far * (1 - a.near * b.near);
-  return (1 + a.outer * b.outer) * (1 + a.inner * b.inner) * crosstalk * crosstalk;
+export function doubtOf(a: Separation, b: Separation = NOTHING_HEARD): number {
+  const crosstalk = CROSSTALK * twoLevelDoubt(a.far + b.far) * (1 - twoLevelDoubt(a.near + b.near));
+  return (twoLevelDoubt(a.outer + b.outer) + twoLevelDoubt(a.inner + b.inner)) / 2 + crosstalk;
 }
 
 /** Of two copies that share the data bits, which are half of each, and have different parity bits. */
-export function doubtWithNewParity(a: Confusion, b: Confusion): number {
-  return Math.sqrt((doubtOf(a, b) * doubtOf(a) * doubtOf(b)) / 4);
+export function doubtWithNewParity(a: Separation, b: Separation): number {
+  const repeated = doubtOf(a, b);
+  return repeated + (PARITY_YIELD * (doubtOf(a) + doubtOf(b) - 1 - repeated)) / 2;
 }
 
-/** The odds that a frame is lost: the 64th power of the doubt follows the code's waterfall. */
+/** The odds that a frame is lost. */
 export function oddsOfLoss(doubt: number): number {
-  let odds = doubt / EVEN_DOUBT;
-  for (let squarings = 0; squarings < 6; squarings++) odds *= odds;
-  return odds;
+  return Math.exp(STEEPNESS * (doubt - EVEN_DOUBT));
 }
 
 export function chanceOfLoss(doubt: number): number {
@@ -66,7 +80,7 @@ export function chanceOfLoss(doubt: number): number {
 /** The Es/N0 at which a single copy loses 1% of a user's frames. Infinite if it carries nothing for that user. */
 export function snrNeeded(user: User, constellation: Constellation): number {
   let [low, high] = [1e-2, 1e8];
-  const enough = (snr: number): boolean => chanceOfLoss(doubtOf(confusionOf(user, constellation, snr))) < 0.01;
+  const enough = (snr: number): boolean => chanceOfLoss(doubtOf(separationOf(user, constellation, snr))) < 0.01;
   if (!enough(high)) return Number.POSITIVE_INFINITY;
   while (high > 1.001 * low) {
     const middle = Math.sqrt(low * high);

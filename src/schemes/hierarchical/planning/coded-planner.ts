@@ -3,13 +3,13 @@ import { byValue, descend, type Point } from '../../../dsp/minimise.js';
 import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
 import {
-  type Confusion,
   chanceOfLoss,
-  confusionOf,
   doubtOf,
   doubtWithNewParity,
   findable,
   oddsOfLoss,
+  type Separation,
+  separationOf,
 } from './code-model.js';
 import { amplifiedSnr, type Plan, planOf, ratioAt, type Situation } from './situation.js';
 
@@ -28,14 +28,14 @@ class Prospect {
     this.oneLayer = extras.includes('one-layer');
   }
 
-  direct([first]: Plan, user: User): Confusion {
+  direct([first]: Plan, user: User): Separation {
     const { snr, direct } = this.situation;
-    return confusionOf(user, first, findable(snr * first.energyShare * direct[user - 1]));
+    return separationOf(user, first, findable(snr * first.energyShare * direct[user - 1]));
   }
 
   atHelper([first]: Plan, layer: User): number {
     return doubtOf(
-      confusionOf(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
+      separationOf(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
     );
   }
 
@@ -48,10 +48,10 @@ class Prospect {
     if (cooperation === 'af') {
       return doubtOf(
         direct,
-        confusionOf(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toHelper), lastHop)),
+        separationOf(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toHelper), lastHop)),
       );
     }
-    return (this.newParity ? doubtWithNewParity : doubtOf)(direct, confusionOf(user, sent, lastHop));
+    return (this.newParity ? doubtWithNewParity : doubtOf)(direct, separationOf(user, sent, lastHop));
   }
 
   /** The layers that the helper must decode to do as planned. */

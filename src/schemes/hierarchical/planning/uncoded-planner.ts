@@ -13,6 +13,9 @@ const SHARE_STARTS = [0.05, 0.2, 0.45, 0.7, 0.92];
 /** Where the quick form of the error rate is off by more than this, the search ends on the exact one. */
 const ROUGH_TOLERANCE = 0.0005;
 
+/** A helper that takes part has some energy, however little. */
+const MOST_SHARE = 0.9999;
+
 /** What a search varies besides the base station's ratio. */
 interface Freedom {
   readonly secondRatio: boolean;
@@ -24,7 +27,7 @@ function search(situation: Situation, { secondRatio, share }: Freedom): { plan: 
   const planAt = (at: Point): Plan =>
     planOf(
       situation.cooperation,
-      share ?? at[at.length - 1],
+      share ?? MOST_SHARE * at[at.length - 1],
       { ratio: ratioAt(at[0]), baseUser: 1 },
       { ratio: ratioAt(at[secondRatio ? 1 : 0]), baseUser: 1 },
     );
@@ -65,8 +68,11 @@ export function planModulation(situation: Situation): Plan {
 }
 
 export function planModulationAndPower(situation: Situation): Plan {
+  const { cooperation, combiner } = situation;
+  // Eq. 3.36 adds the relay's branch, and its noise, whatever energy the relay has: it knows no way to do without it.
+  if (cooperation === 'af' && combiner === 'thesis') return search(situation, { secondRatio: false }).plan;
   const alone = search(situation, { secondRatio: false, share: 1 });
-  if (situation.cooperation === 'direct') return alone.plan;
-  const helped = search(situation, { secondRatio: situation.cooperation === 'df' });
+  if (cooperation === 'direct') return alone.plan;
+  const helped = search(situation, { secondRatio: cooperation === 'df' });
   return helped.value < alone.value ? helped.plan : alone.plan;
 }

@@ -1,0 +1,57 @@
+// How long each planner takes, and how near it comes to a search of every plan.
+import { table } from '../cli/print.js';
+import { EXTRAS } from '../src/schemes/hierarchical/extras.js';
+import { planForCode } from '../src/schemes/hierarchical/planning/coded-planner.js';
+import type { Plan, Situation } from '../src/schemes/hierarchical/planning/situation.js';
+import { planModulation, planModulationAndPower } from '../src/schemes/hierarchical/planning/uncoded-planner.js';
+import { leastBer, leastLoss, randomSituations, totalBer, totalLoss } from './planner-trials.js';
+
+const LINKS = 300;
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b);
+
+function row(
+  name: string,
+  situations: Situation[],
+  plan: (situation: Situation) => Plan,
+  cost: typeof totalLoss,
+  least: (situation: Situation) => number,
+): string[] {
+  situations.map(plan);
+  const started = performance.now();
+  const plans = situations.map(plan);
+  const ms = (performance.now() - started) / LINKS;
+  const [ours, best] = [situations.map((situation, k) => cost(situation, plans[k])), situations.map(least)];
+  const excess = ours.map((value, k) => value / best[k] - 1);
+  const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
+  return [
+    name,
+    ms.toFixed(2),
+    percent(sum(ours) / sum(best) - 1),
+    name.endsWith('coded') ? '' : percent(Math.max(...excess)),
+  ];
+}
+
+const rows = (['direct', 'user-coop', 'af', 'df'] as const).flatMap((cooperation) => {
+  const fineness = cooperation === 'df' ? 24 : 100;
+  return [
+    ...(['thesis', 'optimal'] as const).flatMap((combiner) => {
+      const situations = randomSituations(cooperation, combiner, LINKS, 0, 25);
+      return [
+        row(`${cooperation} ${combiner} mo`, situations, planModulation, totalBer, (each) =>
+          leastBer(each, false, 100),
+        ),
+        row(`${cooperation} ${combiner} mpo`, situations, planModulationAndPower, totalBer, (each) =>
+          leastBer(each, true, fineness),
+        ),
+      ];
+    }),
+    row(
+      `${cooperation} coded`,
+      randomSituations(cooperation, 'optimal', LINKS, 0, 12),
+      (each) => planForCode(each, EXTRAS),
+      totalLoss,
+      (each) => leastLoss(each, fineness),
+    ),
+  ];
+});
+console.log(table([['planner', 'ms a block', 'over the best: in all', 'on the worst link'], ...rows]));

@@ -1,0 +1,72 @@
+// What a cooperation scheme is to the rest of the program. It deals only in packets and observations, and never
+// learns whether symbols, or real bursts, carried them.
+import type { Packet } from '../burst/builder.js';
+import type { Header } from '../burst/header.js';
+import type { Random } from '../dsp/random.js';
+import type { Fields, Settings } from '../fields.js';
+import type { Observation } from '../modem/observation.js';
+
+export interface Reception {
+  readonly header: Header;
+  readonly payload: Observation;
+}
+
+export interface Medium {
+  /** Over one link at this Es/N0, fade included. `user` is who listens, if a user does. Nothing, if it went unheard. */
+  carry(packet: Packet, snr: number, user?: number): Reception | undefined;
+}
+
+/** How one user fared in one block. */
+export interface BlockErrors {
+  readonly bits: number;
+  readonly bitErrors: number;
+  readonly symbols: number;
+  readonly symbolErrors: number;
+  /** What a closed form expects of this block's fades, if the scheme has one. */
+  readonly theoryBer?: number;
+}
+
+/** Runs one block, and gives each user's errors. `random` draws the fades first, and then the data. */
+export type BlockTrial = (snr: number, medium: Medium, random: Random) => BlockErrors[];
+
+export interface PlanReport {
+  /** A `ratio` of Infinity is QPSK, for the base user alone. */
+  readonly slots: readonly {
+    sender: string;
+    d1: number;
+    d2: number;
+    ratio: number;
+    baseUser: number;
+    energyShare: number;
+  }[];
+  /** Each user's, uncoded, if the helper forwards. */
+  readonly ber: readonly number[];
+  readonly forwardProbability: number;
+  readonly expectedBer: readonly number[];
+  /** Each user's chance of losing a turbo-coded frame, by the planner's model. */
+  readonly codedFer?: readonly number[];
+}
+
+export interface Scheme {
+  readonly description: string;
+  /** Its flags, which are also its keys in an experiment file. */
+  readonly fields: Fields;
+  /** Fills in the defaults, and refuses settings that do not go together. */
+  resolve(given: Settings): Settings;
+  /** These take resolved settings, and load the signal processing. */
+  trial(settings: Settings): Promise<BlockTrial>;
+  plan?(settings: Settings, snr: number): Promise<PlanReport>;
+}
+
+/** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */
+export function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
+  let bitErrors = 0;
+  let symbolErrors = 0;
+  for (let at = 0; at < sent.length; at++) {
+    for (let wrong = sent[at] ^ (guess?.[at] ?? 0); wrong !== 0; wrong >>= 2) {
+      bitErrors += (wrong & 1) + ((wrong >> 1) & 1);
+      if (wrong & 3) symbolErrors++;
+    }
+  }
+  return { bits: 8 * sent.length, bitErrors, symbols: 4 * sent.length, symbolErrors };
+}
