@@ -5,12 +5,17 @@ import { Command, CommanderError } from 'commander';
 import { explained } from '../hardware/files/file-errors.js';
 import { InputError } from '../src/errors.js';
 import { channelCommand } from './channel.js';
+import { checkCommand } from './check.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { inspectCommand } from './inspect.js';
+import { handleInterrupts } from './interrupts.js';
+import { planCommand } from './plan.js';
+import { plotCommand } from './plot.js';
 import { BAD_INPUT, FELL_SHORT, printable, warn } from './print.js';
 import { relayCommand } from './relay.js';
 import { rxCommand } from './rx.js';
+import { simulateCommand } from './simulate.js';
 import { txCommand } from './tx.js';
 
 function exitStatusFor(error: unknown): number {
@@ -36,16 +41,9 @@ const program = new Command('coopwave')
     '\nNumbers may be written 2e6, 2M or 500k. The name - is standard input or output.' +
       '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
   );
-for (const addCommand of [
-  demoCommand,
-  txCommand,
-  channelCommand,
-  relayCommand,
-  rxCommand,
-  inspectCommand,
-  convertCommand,
-])
-  addCommand(program);
+const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
+const experimentCommands = [planCommand, simulateCommand, plotCommand, checkCommand];
+for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands]) addCommand(program);
 
 // Without a listener, a failed write would crash the process.
 let lostOutput: unknown;
@@ -54,12 +52,7 @@ process.stdout.on('error', (error) => {
 });
 process.stderr.on('error', () => {});
 
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.once(signal, async () => {
-    (await import('../hardware/files/output.js')).discardUnfinishedOutputs();
-    process.kill(process.pid, signal);
-  });
-}
+handleInterrupts();
 
 try {
   await program.parseAsync();

@@ -57,7 +57,8 @@ export async function runDemo(files: PerUser<string>, folder: string, seed: numb
 
   const fromBs = await record('bs', through(source.chunks, transmitter({ framesPerBurst: FRAMES_PER_BURST })));
   const atRelay = await over('bs-relay', fromBs);
-  const fromRelay = await record('relay', through(atRelay.read(), relay({ mode: 'df' })));
+  // With the same parity the two copies are the same symbols, and their sum can be drawn.
+  const fromRelay = await record('relay', through(atRelay.read(), relay({ mode: 'df', sameParity: true })));
 
   const users: DemoUser[] = [];
   const heard: PerUser<Capture>[] = [];

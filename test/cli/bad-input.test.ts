@@ -26,7 +26,7 @@ test.each([
   [`${TX} --out a.bin --datatype ci8`, /both an input and the output/],
   ['coopwave channel bs.cf32 ./bs.cf32 --snr 3', /both an input and the output/],
   ['coopwave channel - bs.cf32 < bs.cf32', /both an input and the output/],
-  ['coopwave channel bs.cf32 x.cf32 --fading heavy', /Choose from none, rayleigh, rician/],
+  ['coopwave channel bs.cf32 x.cf32 --fading heavy', /--fading must be one of none, rayleigh, rician/],
   ['coopwave channel nan.cf32 x.cf32 --snr 3', /nan.cf32: sample 100000 is NaN/],
   ['coopwave relay bs.cf32 x.cf32', /required option '--mode/],
   ['coopwave rx gone.sigmf-meta --user 1 --out x', /cannot read gone.sigmf-meta: no such file/],

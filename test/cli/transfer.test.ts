@@ -87,7 +87,7 @@ test.each(['df', 'af'])('%s: a relay that loses frames says so with exit 1', (mo
   const { status, stdout } = workbench().shell(
     `${TX} --out - | head -c 860000 > cut.cf32 || true; coopwave relay cut.cf32 out --mode ${mode} --json`,
   );
-  expect([status, JSON.parse(stdout).frames]).toEqual([1, { expected: 30, forwarded: 14 }]);
+  expect([status, JSON.parse(stdout).frames]).toEqual([1, { expected: 30, forwarded: 14, oneLayer: 0 }]);
 });
 
 test('a sink that takes nothing stops a command from reading', async () => {

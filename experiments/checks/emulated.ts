@@ -1,0 +1,58 @@
+import { DEFAULT_LINK } from '../../src/burst/link.js';
+import type { Iq } from '../../src/dsp/iq.js';
+import { InputError } from '../../src/errors.js';
+import { runBatch } from '../batch.js';
+import type { Engine } from '../engine.js';
+import { intervalOf } from '../intervals.js';
+import { runPoint } from '../monte-carlo.js';
+import type { Tally } from '../tally.js';
+import type { EmulatedScenario } from './scenario-file.js';
+import { judged, type Verdict } from './verdict.js';
+
+const UNITS = { ber: 'bits', fer: 'frames', ser: 'symbols' } as const;
+
+/** Refuses a scenario so short that not even losing every block, or none, could put a rate beyond its bounds. */
+export function requireAbleToFail({ name, point, expectations }: EmulatedScenario, confidence: number): void {
+  const { blocks = 0 } = point.settings;
+  const [best, worst] = [0, blocks].map((errors) =>
+    intervalOf({ units: blocks, errors, squares: errors }, blocks, confidence),
+  );
+  for (const { metric, min = 0, max = 1 } of expectations) {
+    if ((min > 0 && best[1] >= min) || (max < 1 && worst[0] <= max)) {
+      throw new InputError(`"${name}": ${blocks} blocks are too few ever to put ${metric} beyond its bounds; run more`);
+    }
+  }
+}
+
+/** A block depends on nothing but its number, so it can be run again to see what a user heard in it. */
+async function* heardInFirstLoss({ point, user }: EmulatedScenario, { users }: Tally): AsyncGenerator<Iq, void> {
+  const listener = user ?? 1 + users.findIndex(({ firstLoss }) => firstLoss !== undefined);
+  const heard: Iq[] = [];
+  await runBatch(
+    { ...point, first: users[listener - 1].firstLoss ?? 0, count: 1 },
+    (samples, to) => to === listener && heard.push(samples),
+  );
+  yield* heard;
+}
+
+export async function checkEmulated(scenario: EmulatedScenario, engine: Engine, confidence: number): Promise<Verdict> {
+  const { name, point, user, expectations } = scenario;
+  let last: Tally | undefined;
+  for await (const tally of runPoint(point, engine)) last = tally;
+  const tally = last as Tally;
+  const counts = user === undefined ? tally.pooled : tally.users[user - 1];
+
+  const findings = expectations.map(({ metric, ...bound }) => {
+    const count = counts[UNITS[metric as keyof typeof UNITS]];
+    return judged(metric, bound, count.errors / count.units, intervalOf(count, tally.blocks, confidence));
+  });
+  const passed = findings.every((finding) => finding.passed);
+  if (passed || point.settings.level !== 'waveform' || counts.firstLoss === undefined)
+    return { name, passed, findings };
+  return {
+    name,
+    passed,
+    findings,
+    evidence: { samples: heardInFirstLoss(scenario, tally), sampleRate: DEFAULT_LINK.sampleRate, inputs: [] },
+  };
+}

@@ -1,0 +1,119 @@
+import { dirname, resolve } from 'node:path';
+import {
+  integerField,
+  listField,
+  numberField,
+  refuse,
+  type Settings,
+  textField,
+  type ValuesOf,
+} from '../../src/fields.js';
+import { type Point, pointsOf } from '../experiment.js';
+import { blameSettings, SETTING_NAMES } from '../experiment-file.js';
+import { ALL_FIELDS } from '../fields.js';
+import { type Entry, readSettingsFile, valuesOf } from '../settings-file.js';
+
+export interface Bound {
+  readonly min?: number;
+  readonly max?: number;
+}
+
+export interface Expectation extends Bound {
+  readonly metric: string;
+}
+
+interface Common {
+  readonly name: string;
+  readonly expectations: readonly Expectation[];
+}
+
+/** A point to simulate. Without a user, the bounds are on the mean of all. */
+export interface EmulatedScenario extends Common {
+  readonly point: Point;
+  readonly user: number | undefined;
+}
+
+const TEXT = textField('', '');
+const rateField = (description: string) => numberField('', description, 1, 1e10);
+const flag = {
+  hint: '',
+  description: '',
+  parse: (value: unknown): boolean => (typeof value === 'boolean' ? value : refuse('true or false', value)),
+};
+
+const RECORDING_FIELDS = {
+  user: integerField('', 'whose file', 1, 2),
+  sampleRate: rateField('samples a second'),
+  symbolRate: rateField('symbols a second'),
+  offset: numberField('', "of the signal's centre", -1e10, 1e10),
+  datatype: TEXT,
+  swapIq: flag,
+};
+
+/** Captures to replay, as rx would. */
+export interface RecordedScenario extends Common, ValuesOf<typeof RECORDING_FIELDS> {
+  readonly captures: readonly string[];
+  readonly complete: boolean | undefined;
+}
+
+export type Scenario = EmulatedScenario | RecordedScenario;
+
+const MAX_SCENARIOS = 1000;
+const RATE_LIMITS = { ber: [0, 1], fer: [0, 1], ser: [0, 1] } as const;
+const RECORDING_LIMITS = { fer: [0, 1], bursts: [0, 1e9], snr: [-100, 100] } as const;
+
+function expectationsIn(
+  entries: Record<string, Entry | undefined>,
+  limits: Readonly<Record<string, readonly [number, number]>>,
+): Expectation[] {
+  return Object.entries(limits).flatMap(([metric, [least, most]]) => {
+    const entry: Entry | undefined = entries[metric];
+    if (!entry) return [];
+    if (!entry.isMap) entry.fail('needs a bound, such as { max: 0.01 }');
+    const limit = numberField('', '', least, most);
+    const { min, max }: Bound = valuesOf(entry.entries(['min', 'max']), { min: limit, max: limit });
+    if ((min ?? least) === least && (max ?? most) === most)
+      entry.fail(`has no bound that could fail; give a min above ${least} or a max below ${most}`);
+    if ((min ?? least) > (max ?? most)) entry.fail('has its min above its max; exchange them');
+    return [{ metric, min, max }];
+  });
+}
+
+function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario {
+  const given = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS), ...SETTING_NAMES]);
+  const name = given.name?.as(TEXT) ?? item.fail('needs a name');
+  const expect: Entry = given.expect ?? item.fail('needs expect, such as expect: { fer: { max: 0.01 } }');
+
+  if (given.captures) {
+    const entries = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS)]);
+    if (!entries.user) item.fail('needs a user, 1 or 2');
+    const wanted = expect.entries(['complete', ...Object.keys(RECORDING_LIMITS)]);
+    if (Object.keys(wanted).length === 0) expect.fail('is empty, so the scenario could not fail');
+    const paths = given.captures.as({ parse: (value) => listField(TEXT).parse([value].flat()) });
+    return {
+      name,
+      ...valuesOf(entries, RECORDING_FIELDS),
+      captures: paths.map((path) => resolve(folder, path)),
+      complete: wanted.complete?.as(flag),
+      expectations: expectationsIn(wanted, RECORDING_LIMITS),
+    };
+  }
+
+  const entries = item.entries(['name', 'expect', 'user', ...SETTING_NAMES]);
+  if (!entries.blocks) item.fail('needs captures, or else a scheme, an snr and a number of blocks');
+  const settings = { level: 'waveform', ...valuesOf(entries, ALL_FIELDS) };
+  const points = blameSettings(item, [entries], () => pointsOf({ settings }, overrides));
+  if (points.length > 1)
+    entries.snr?.fail('must be one value, since the bounds are for one; write a scenario for each');
+  const expectations = expectationsIn(expect.entries(Object.keys(RATE_LIMITS)), RATE_LIMITS);
+  if (expectations.length === 0) expect.fail('is empty, so the scenario could not fail');
+  return { name, point: points[0], user: entries.user?.as(RECORDING_FIELDS.user), expectations };
+}
+
+/** Captures are named relative to the file. `overrides` go over the emulated scenarios' settings. */
+export async function readScenarios(path: string, overrides: Settings): Promise<Scenario[]> {
+  const { root, entries } = await readSettingsFile(path, ['scenarios']);
+  const items = entries.scenarios?.items() ?? root.fail('needs scenarios: a list of things to check');
+  if (items.length > MAX_SCENARIOS) entries.scenarios?.fail(`holds at most ${MAX_SCENARIOS}; split the file`);
+  return items.map((item) => scenarioOf(item, dirname(path), overrides));
+}

@@ -1,0 +1,135 @@
+// From what a user asks for to the points that are simulated.
+import { DEFAULT_LINK } from '../src/burst/link.js';
+import { FAULT_FIELDS, faultSettings } from '../src/channel/fields.js';
+import { checkedChannel } from '../src/channel/settings.js';
+import { grid } from '../src/dsp/minimise.js';
+import { InputError } from '../src/errors.js';
+import { type Fields, type Settings, type ValuesOf, written } from '../src/fields.js';
+import { SCHEMES } from '../src/schemes/table.js';
+import { type RUN_FIELDS, SCHEME_FIELDS } from './fields.js';
+
+const MAX_POINTS = 10_000;
+
+/** One curve for each of `series` and each combination of `sweep`'s values. Later settings overrule earlier ones. */
+export interface Experiment {
+  readonly title?: string;
+  readonly settings: Settings;
+  readonly series?: readonly { readonly label?: string; readonly settings: Settings }[];
+  readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
+}
+
+type Run = ValuesOf<typeof RUN_FIELDS>;
+
+/** All that decides a point's result, with every default filled in. */
+export type PointSettings = Settings &
+  ValuesOf<typeof FAULT_FIELDS> &
+  Omit<Run, 'snr'> &
+  Required<Pick<Run, 'level' | 'seed'>> & { readonly scheme: string };
+
+export interface Point {
+  /** Its series' label, if that has one. */
+  readonly label?: string;
+  /** The settings in which its curve differs from others, as they were given. */
+  readonly varied: Settings;
+  readonly settings: PointSettings;
+  readonly snrDb: number;
+}
+
+/** Two HackRFs' crystals at 915 MHz, and their converters. */
+const USUAL_FAULTS: ValuesOf<typeof FAULT_FIELDS> = { cfo: 37e3, clockPpm: 40, bits: 8 };
+
+/** The values that `settings` has for these fields. */
+export function pick(settings: Settings, fields: Fields): Settings {
+  return Object.fromEntries(
+    Object.keys(fields).flatMap((name) => (settings[name] === undefined ? [] : [[name, settings[name]]])),
+  );
+}
+
+/** A scheme's own settings, resolved. Those of other schemes are refused. */
+export function schemeSettings(scheme: string, given: Settings): Settings {
+  const { fields, resolve } = SCHEMES[scheme];
+  const foreign = Object.keys(pick(given, SCHEME_FIELDS)).find((name) => !(name in fields));
+  if (foreign) throw new InputError(`${written(foreign)} is not a setting of ${scheme}; leave it out`);
+  return resolve(pick(given, fields));
+}
+
+function stoppingRule({ blocks, errors, precision, maxBlocks }: Run): Run {
+  if (blocks === undefined)
+    return {
+      errors,
+      precision: precision ?? (errors === undefined ? 0.1 : undefined),
+      maxBlocks: maxBlocks ?? 100_000,
+    };
+  if ((errors ?? precision ?? maxBlocks) === undefined) return { blocks };
+  throw new InputError(
+    'blocks is an exact count, so it goes without errors, precision and max-blocks; for a limit, use max-blocks',
+  );
+}
+
+function requireSoundFault(name: string, value: unknown): void {
+  try {
+    checkedChannel(faultSettings({ [name]: value }), DEFAULT_LINK);
+  } catch (error) {
+    throw new InputError(`${written(name)} is out of range: ${(error as Error).message}`);
+  }
+}
+
+function resolve(given: Settings & Run): PointSettings {
+  const { scheme, level = 'symbol', seed = 1 } = given;
+  if (typeof scheme !== 'string')
+    throw new InputError(`scheme is missing; choose from ${Object.keys(SCHEMES).join(', ')}`);
+  const faults =
+    level === 'waveform' ? { ...(given.preset === undefined && USUAL_FAULTS), ...pick(given, FAULT_FIELDS) } : {};
+  for (const [name, value] of Object.entries(faults)) requireSoundFault(name, value);
+  return { scheme, ...schemeSettings(scheme, given), level, ...faults, seed, ...stoppingRule(given) };
+}
+
+/** `overrides` go over everything, and take the place of any sweep of the same setting. */
+export function pointsOf(
+  { settings, series = [{ settings: {} }], sweep = {} }: Experiment,
+  overrides: Settings = {},
+): Point[] {
+  const swept = Object.entries(sweep).filter(([name]) => !(name in overrides));
+  const tooMany = (): InputError => new InputError(`an experiment has at most ${MAX_POINTS} points; split it`);
+  if (swept.reduce((count, [, values]) => count * values.length, series.length) > MAX_POINTS) throw tooMany();
+  // An overriding rule for stopping replaces the whole of the experiment's own.
+  const exact = 'blocks' in overrides;
+  const open = ['errors', 'precision', 'maxBlocks'].some((name) => name in overrides);
+  const cleared = {
+    ...(exact && { errors: undefined, precision: undefined, maxBlocks: undefined }),
+    ...(open && { blocks: undefined }),
+  };
+
+  const points: Point[] = [];
+  let faultWithoutWaveform: string | undefined;
+  for (const { label, settings: own } of series) {
+    for (const values of grid(...swept.map(([, each]) => each))) {
+      const combination = Object.fromEntries(swept.map(([name], k) => [name, values[k]]));
+      const given: Settings & Run = { ...settings, ...own, ...combination, ...cleared, ...overrides };
+      if (!given.snr) throw new InputError('snr is missing; give it in dB, such as 10,15,20 or 0:5:30');
+      const shown = Object.entries({ ...(label === undefined && own), ...combination }).filter(
+        ([name]) => name !== 'snr' && !(name in overrides),
+      );
+      const resolved = resolve(given);
+      faultWithoutWaveform ??= Object.keys(pick(given, FAULT_FIELDS))[0];
+      points.push(
+        ...given.snr.map((snrDb) => ({ label, varied: Object.fromEntries(shown), settings: resolved, snrDb })),
+      );
+      if (points.length > MAX_POINTS) throw tooMany();
+    }
+  }
+  if (faultWithoutWaveform && !points.some((point) => point.settings.level === 'waveform')) {
+    throw new InputError(
+      `${written(faultWithoutWaveform)} does nothing to ideal symbols; add level waveform, or leave it out`,
+    );
+  }
+  return points;
+}
+
+/** A curve's name: its label, then what it varies. Settings named in `except` are left out. */
+export function curveName({ label, varied }: Pick<Point, 'label' | 'varied'>, except?: string): string {
+  const parts = Object.entries(varied).flatMap(([name, value]) =>
+    name === except ? [] : name === 'scheme' ? `${value}` : `${written(name)} ${value}`,
+  );
+  return [...(label === undefined ? [] : [label]), ...parts].join(', ');
+}

@@ -1,0 +1,26 @@
+// The settings of a simulation that are no scheme's own. This file loads no signal processing.
+import { FAULT_FIELDS } from '../src/channel/fields.js';
+import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
+import { SCHEMES } from '../src/schemes/table.js';
+
+const MAX_BLOCKS = 1e12;
+
+export const SCHEME_FIELD = choiceField('scheme', 'the cooperation scheme', Object.keys(SCHEMES));
+
+export const RUN_FIELDS = {
+  snr: listField(numberField('list', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),
+  level: choiceField('level', 'ideal symbols, or real bursts through the real receiver (default: symbol)', [
+    'symbol',
+    'waveform',
+  ]),
+  seed: integerField('n', 'for fades, data and noise (default: 1)', 0, 2 ** 32 - 1),
+  blocks: integerField('n', 'run exactly this many blocks a point', 1, MAX_BLOCKS),
+  errors: integerField('n', 'or stop once every user has lost this many blocks', 1, MAX_BLOCKS),
+  precision: numberField('share', 'or once every BER is known to this share of itself (default: 10%)', 1e-4, 1),
+  maxBlocks: integerField('n', 'but stop here at the latest (default: 100k)', 1, MAX_BLOCKS),
+};
+
+/** Those of every scheme. Which of them apply is settled once the scheme is known. */
+export const SCHEME_FIELDS: Fields = Object.assign({}, ...Object.values(SCHEMES).map(({ fields }) => fields));
+
+export const ALL_FIELDS: Fields = { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...SCHEME_FIELDS, ...FAULT_FIELDS };

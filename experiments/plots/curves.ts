@@ -1,0 +1,189 @@
+import type { TopLevelSpec } from 'vega-lite';
+import { InputError } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
+import { curveName } from '../experiment.js';
+import type { PointResult, Rates, Result } from '../result.js';
+import { COLOURS, type Panel } from './render.js';
+
+export interface CurveSettings {
+  readonly metric?: 'ber' | 'fer' | 'ser';
+  /** A user's number, or `mean`. By default each user has a panel. */
+  readonly user?: string;
+  /** The swept setting to put on the horizontal axis. By default the SNR, unless there is only one. */
+  readonly x?: string;
+  readonly title?: string;
+}
+
+const METRIC_NAMES = { ber: 'Bit error rate', fer: 'Frame error rate', ser: 'Symbol error rate' };
+const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
+/** Seven colours and six shapes make this many pairs. */
+const MAX_CURVES = 42;
+const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
+
+interface Placed {
+  readonly curve: string;
+  readonly x: number;
+  readonly point: PointResult;
+}
+
+function numberIn(value: unknown): number | undefined {
+  const [first] = [value].flat();
+  return typeof first === 'number' && [value].flat().length === 1 ? first : undefined;
+}
+
+function axisOf(points: readonly PointResult[], wanted: string | undefined): string {
+  const swept = [...new Set(points.flatMap(({ varied }) => Object.keys(varied)))].filter((name) =>
+    points.every(({ varied }) => numberIn(varied[name]) !== undefined),
+  );
+  if (wanted === undefined) return points.every(({ snrDb }) => snrDb === points[0].snrDb) ? (swept[0] ?? 'snr') : 'snr';
+  const axis = ['snr', ...swept].find((name) => written(name) === wanted);
+  if (!axis)
+    throw new InputError(
+      `--x must be a number that the results sweep (${['snr', ...swept].map(written).join(', ')}), not ${wanted}`,
+    );
+  return axis;
+}
+
+function place(results: readonly (Result & { name: string })[], axis: string): Placed[] {
+  const severalSnrs =
+    axis !== 'snr' && new Set(results.flatMap(({ points }) => points.map(({ snrDb }) => snrDb))).size > 1;
+  return results.flatMap(({ name, points }) =>
+    points
+      .filter(({ blocks }) => blocks > 0)
+      .map((point) => {
+        const parts = [results.length > 1 && name, curveName(point, axis), severalSnrs && `${point.snrDb} dB`].filter(
+          Boolean,
+        );
+        return {
+          curve: parts.join(', ') || `${point.settings.scheme}`,
+          x: numberIn(point.varied[axis]) ?? point.snrDb,
+          point,
+        };
+      }),
+  );
+}
+
+/** Whole decades around the rates, or a tighter frame for rates that span less than one. */
+function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } {
+  const [least, most] = [rates.reduce((a, b) => Math.min(a, b)), rates.reduce((a, b) => Math.max(a, b))];
+  if (most < 5 * least) return { domain: [least / 1.2, Math.min(1, most * 1.2)], axis: { format: '.2~g' } };
+  const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
+  const decades = Array.from({ length: high - low + 1 }, (_, k) => low + k);
+  const labels = decades.map((power) =>
+    power === 0 ? '1' : `10⁻${[...`${-power}`].map((digit) => SUPERSCRIPTS[Number(digit)]).join('')}`,
+  );
+  const values = decades.flatMap((power) =>
+    (power === high ? [1] : [1, 2, 3, 4, 5, 6, 7, 8, 9]).map((step) => Number(`${step}e${power}`)),
+  );
+  const onDecade = 'abs(log(datum.value) / LN10 - round(log(datum.value) / LN10)) < 1e-6';
+  return {
+    domain: [values[0], values[values.length - 1]],
+    axis: {
+      values,
+      labelExpr: `${onDecade} ? ${JSON.stringify(labels)}[round(log(datum.value) / LN10) - (${low})] : ''`,
+      labelOverlap: false,
+      gridColor: { condition: { test: onDecade, value: '#d0d0d0' }, value: '#f0f0f0' },
+    },
+  };
+}
+
+function panelsWanted(
+  placed: readonly Placed[],
+  user: string | undefined,
+): { title: string; of: (point: PointResult) => Rates | undefined }[] {
+  if (user === 'mean') return [{ title: 'Mean of the users', of: ({ mean }) => mean }];
+  const count = placed.reduce((most, { point }) => Math.max(most, point.users.length), 0);
+  const users = Array.from({ length: count }, (_, k) => k).filter((k) => user === undefined || user === `${k + 1}`);
+  if (users.length === 0) throw new InputError(`--user must be mean or a number from 1 to ${count}, not ${user}`);
+  return users.map((k) => ({ title: `User ${k + 1}`, of: (point) => point.users[k] }));
+}
+
+/** Error-rate curves on a log axis, with 95% intervals. A point without errors has no place on it, and is left out. */
+export function curvesChart(results: readonly (Result & { name: string })[], settings: CurveSettings): TopLevelSpec {
+  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
+  const axis = axisOf(
+    results.flatMap(({ points }) => points),
+    settings.x,
+  );
+  const placed = place(results, axis);
+  const curves = [...new Set(placed.map(({ curve }) => curve))];
+  if (curves.length > MAX_CURVES)
+    throw new InputError(`a picture holds at most ${MAX_CURVES} curves, not ${curves.length}; split the experiment`);
+
+  const panels = panelsWanted(placed, settings.user).map(({ title, of }) => ({
+    title,
+    rows: placed.flatMap(({ curve, x, point }) => {
+      const rates = of(point);
+      if (!rates || rates[metric] === 0) return [];
+      const [low, high] = rates[`${metric}Interval`];
+      const theory = metric === 'ber' && rates.theoryBer ? rates.theoryBer : undefined;
+      return [
+        { curve, x, rate: rates[metric], low, high, line: theory ?? rates[metric], closedForm: theory !== undefined },
+      ];
+    }),
+  }));
+  const rows = panels.flatMap((panel) => panel.rows);
+  if (rows.length === 0)
+    throw new InputError('there is no error in these results to draw; simulate more blocks, or at a lower SNR');
+  const { domain, axis: rateTicks } = rateAxis(rows.map(({ rate }) => rate));
+
+  const legend = { title: null, orient: 'right', symbolOpacity: 1 } as const;
+  const cycled = <T>(values: readonly T[]): { domain: string[]; range: T[] } => ({
+    domain: curves,
+    range: curves.map((_, k) => values[k % values.length]),
+  });
+  const y = (field: string) =>
+    ({
+      field,
+      type: 'quantitative',
+      title: METRIC_NAMES[metric],
+      scale: { type: 'log', domain, nice: false, clamp: true },
+      axis: rateTicks,
+    }) as const;
+  const panel = ({ title, rows }: (typeof panels)[number]): Panel => ({
+    title,
+    width: 330,
+    height: 330,
+    data: { values: rows },
+    encoding: {
+      x: {
+        field: 'x',
+        type: 'quantitative',
+        title: axis === 'snr' ? 'SNR (dB)' : written(axis),
+        scale: { zero: false, nice: false, padding: 10 },
+        axis: { tickCount: 8 },
+      },
+      color: { field: 'curve', type: 'nominal', scale: cycled(COLOURS), legend },
+    },
+    layer: [
+      {
+        mark: { type: 'line', strokeWidth: 1.4 },
+        encoding: {
+          y: y('line'),
+          strokeDash: {
+            field: 'closedForm',
+            scale: {
+              domain: [true, false],
+              range: [
+                [1, 0],
+                [5, 3],
+              ],
+            },
+            legend: null,
+          },
+        },
+      },
+      { mark: { type: 'rule', strokeWidth: 1 }, encoding: { y: y('low'), y2: { field: 'high' } } },
+      {
+        mark: { type: 'point', filled: true, size: 40, opacity: 1 },
+        encoding: { y: y('rate'), shape: { field: 'curve', type: 'nominal', scale: cycled(SHAPES), legend } },
+      },
+    ],
+  });
+  const note = `Marks: simulation, with 95% intervals.${rows.some(({ closedForm }) => closedForm) ? ' Solid lines: closed forms, over the same fades.' : ''}`;
+  return {
+    title: { text: title ?? '', subtitle: note, fontSize: 15, anchor: 'start', offset: 12, limit: 900 },
+    concat: panels.map(panel),
+    columns: 2,
+  };
+}

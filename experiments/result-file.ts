@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { readText } from '../hardware/files/text.js';
+import { InputError } from '../src/errors.js';
+import { RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
+
+/** An experiment's 10,000 points take about 40 MB. */
+const MAX_BYTES = 128 << 20;
+
+const amount = z.number().min(0);
+const rate = amount.max(1);
+const interval = z.tuple([rate, rate]);
+const count = z.object({ units: amount, errors: amount, squares: amount });
+const rates = z.object({
+  ber: rate,
+  fer: rate,
+  ser: rate,
+  berInterval: interval,
+  ferInterval: interval,
+  serInterval: interval,
+  theoryBer: rate.optional(),
+  counts: z.object({
+    bits: count,
+    symbols: count,
+    frames: count,
+    theoryErrors: amount.optional(),
+    firstLoss: amount.optional(),
+  }),
+});
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
+const point = z.object({
+  snrDb: z.number(),
+  label: z.string().optional(),
+  varied: settings,
+  blocks: amount.int(),
+  complete: z.boolean(),
+  users: z.array(rates),
+  mean: rates.optional(),
+  settings,
+});
+const result = z.object({
+  format: z.literal(RESULT_FORMAT),
+  version: z.literal(RESULT_VERSION),
+  coopwave: z.string(),
+  node: z.string(),
+  title: z.string().optional(),
+  complete: z.boolean(),
+  points: z.array(point),
+});
+
+export async function readResult(path: string): Promise<Result> {
+  const text = await readText(path, 'a result file', MAX_BYTES);
+  let json: { format?: unknown; version?: unknown } | null = null;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    // Said below, in the same words as for any other file that is not ours.
+  }
+  if (json?.format !== RESULT_FORMAT)
+    throw new InputError(`${path} is not a whole result file; make one with simulate --out FILE.json`);
+  if (typeof json.version === 'number' && json.version > RESULT_VERSION) {
+    throw new InputError(
+      `${path} is in version ${json.version} of the result format, and this coopwave knows ${RESULT_VERSION}; update it`,
+    );
+  }
+  const { data, error } = result.safeParse(json);
+  if (error)
+    throw new InputError(
+      `${path} is damaged at ${z.core.toDotPath(error.issues[0].path)} (${error.issues[0].message}); simulate it again`,
+    );
+  return data as unknown as Result;
+}

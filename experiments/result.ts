@@ -1,0 +1,86 @@
+// What a simulation came to, as it is printed and stored.
+import { createRequire } from 'node:module';
+import type { Point } from './experiment.js';
+import { type Interval, intervalOf } from './intervals.js';
+import { shareDone } from './monte-carlo.js';
+import type { Counts, Tally } from './tally.js';
+
+export const RESULT_FORMAT = 'coopwave-result';
+export const RESULT_VERSION = 1;
+
+/** Intervals are at 95%. */
+export interface Rates {
+  readonly ber: number;
+  readonly fer: number;
+  readonly ser: number;
+  readonly berInterval: Interval;
+  readonly ferInterval: Interval;
+  readonly serInterval: Interval;
+  /** The closed forms, averaged over the same fades. */
+  readonly theoryBer?: number;
+  readonly counts: Counts;
+}
+
+export interface PointResult extends Point {
+  readonly blocks: number;
+  readonly complete: boolean;
+  /** Empty, and no `mean`, for a point that has not begun. */
+  readonly users: readonly Rates[];
+  readonly mean?: Rates;
+}
+
+export interface Result {
+  readonly format: typeof RESULT_FORMAT;
+  readonly version: typeof RESULT_VERSION;
+  readonly coopwave: string;
+  readonly node: string;
+  readonly title?: string;
+  readonly complete: boolean;
+  readonly points: readonly PointResult[];
+}
+
+/** Found by the package's own name, which holds in the source tree and in the built one. */
+export const COOPWAVE_VERSION: string = createRequire(import.meta.url)('coopwave/package.json').version;
+
+function ratesOf(counts: Counts, blocks: number): Rates {
+  const { bits, frames, symbols, theoryErrors } = counts;
+  return {
+    ber: bits.errors / bits.units,
+    fer: frames.errors / frames.units,
+    ser: symbols.errors / symbols.units,
+    berInterval: intervalOf(bits, blocks),
+    ferInterval: intervalOf(frames, blocks),
+    serInterval: intervalOf(symbols, blocks),
+    theoryBer: theoryErrors === undefined ? undefined : theoryErrors / bits.units,
+    counts,
+  };
+}
+
+export function pointResult({ snrDb, label, varied, settings }: Point, tally: Tally | undefined): PointResult {
+  return {
+    snrDb,
+    label,
+    varied,
+    blocks: tally?.blocks ?? 0,
+    complete: shareDone(settings, tally) === 1,
+    users: tally?.users.map((counts) => ratesOf(counts, tally.blocks)) ?? [],
+    mean: tally && ratesOf(tally.pooled, tally.blocks),
+    settings,
+  };
+}
+
+export function tallyIn({ blocks, users, mean }: PointResult): Tally | undefined {
+  return mean && { blocks, users: users.map(({ counts }) => counts), pooled: mean.counts };
+}
+
+export function resultOf(title: string | undefined, points: readonly PointResult[]): Result {
+  return {
+    format: RESULT_FORMAT,
+    version: RESULT_VERSION,
+    coopwave: COOPWAVE_VERSION,
+    node: process.versions.node,
+    title,
+    complete: points.every(({ complete }) => complete),
+    points,
+  };
+}

@@ -1,0 +1,150 @@
+// Reads YAML or JSON so that every mistake can be reported with its key and its line.
+import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { inputName } from '../hardware/files/input.js';
+import { readText } from '../hardware/files/text.js';
+import { InputError } from '../src/errors.js';
+import { type Field, type Fields, integerField, type Settings, written } from '../src/fields.js';
+
+const MAX_BYTES = 1 << 20;
+const MAX_NESTING = 100;
+const VERSION = 1;
+
+interface Source {
+  readonly name: string;
+  readonly document: Document;
+  readonly lines: LineCounter;
+}
+
+/** `max-blocks`, `maxBlocks` and `MAX_BLOCKS` are the same key. */
+const folded = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, k) => k);
+  for (const [i, letter] of [...a].entries()) {
+    const next = [i + 1];
+    for (let k = 0; k < b.length; k++)
+      next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== b[k])));
+    row = next;
+  }
+  return row[b.length];
+}
+
+function unknownKey(key: string, known: readonly string[]): string {
+  const distance = (name: string): number => editDistance(folded(key).slice(0, 64), folded(name));
+  const [nearest] = known.toSorted((a, b) => distance(a) - distance(b));
+  return `is not a key here; ${distance(nearest) <= 2 ? `did you mean ${written(nearest)}?` : `the keys are ${known.map(written).join(', ')}`}`;
+}
+
+/** One value in a settings file, and where it stands. */
+export class Entry {
+  private readonly node: unknown;
+
+  constructor(
+    private readonly source: Source,
+    node: unknown,
+    private readonly key: string,
+    private readonly offset: number,
+  ) {
+    this.node = isAlias(node) ? node.resolve(source.document) : node;
+  }
+
+  /** `message` goes on from the key. */
+  fail(message: string): never {
+    this.failWith(`${this.key} ${message}`);
+  }
+
+  failWith(sentence: string): never {
+    throw new InputError(`${this.source.name}, line ${this.source.lines.linePos(this.offset).line}: ${sentence}`);
+  }
+
+  get isMap(): boolean {
+    return isMap(this.node);
+  }
+
+  as<T>({ parse }: Pick<Field<T>, 'parse'>): T {
+    try {
+      return parse((this.node as Node | null | undefined)?.toJS(this.source.document, { maxAliasCount: 100 }) ?? null);
+    } catch (error) {
+      if (error instanceof InputError) this.fail(error.message);
+      // What YAML's aliases can do: point nowhere, at themselves, or at too much.
+      this.fail(`cannot be read (${(error as Error).message.split('\n')[0]}); write its value out`);
+    }
+  }
+
+  /** A list's entries. */
+  items(): Entry[] {
+    if (!isSeq(this.node) || this.node.items.length === 0) this.fail('must be a list, with a dash before each item');
+    return this.node.items.map(
+      (item, k) => new Entry(this.source, item, `${this.key} ${k + 1}`, (item as Node).range?.[0] ?? this.offset),
+    );
+  }
+
+  /** A map's entries, by the names in `known`. */
+  entries(known: readonly string[]): Record<string, Entry | undefined> {
+    if (!isMap(this.node)) this.fail('must hold settings, each written as key: value');
+    const entries: Record<string, Entry> = {};
+    for (const { key, value } of this.node.items) {
+      const text = isScalar(key) ? `${key.value}` : '?';
+      const entry: Entry = new Entry(
+        this.source,
+        value,
+        text.slice(0, 64),
+        (key as Node | null)?.range?.[0] ?? this.offset,
+      );
+      const name = known.find((each) => folded(each) === folded(text)) ?? entry.fail(unknownKey(text, known));
+      if (name in entries) entry.fail('is given twice; keep one');
+      entries[name] = entry;
+    }
+    return entries;
+  }
+}
+
+/** The values of those of `entries` that are among `fields`. */
+export function valuesOf(entries: Record<string, Entry | undefined>, fields: Fields): Settings {
+  return Object.fromEntries(
+    Object.entries(entries).flatMap(([name, entry]) =>
+      entry && name in fields ? [[name, entry.as(fields[name])]] : [],
+    ),
+  );
+}
+
+/** Brackets, or dashes on one line, nest without indentation; the parser would recurse as deep. */
+function requireShallow(text: string, name: string): void {
+  let depth = 0;
+  for (const [token] of text.matchAll(/[[{\]}]|(?:[-?] +){100}/g)) {
+    depth = ']}'.includes(token) ? Math.max(0, depth - 1) : depth + token.length;
+    if (depth > MAX_NESTING)
+      throw new InputError(`${name} is nested more than ${MAX_NESTING} deep; no setting needs that`);
+  }
+}
+
+/** The file as a whole, and its top-level entries by the names in `known`. Any file may also state its `version`. */
+export async function readSettingsFile(
+  path: string,
+  known: readonly string[],
+): Promise<{ root: Entry; entries: Record<string, Entry | undefined> }> {
+  const name = inputName(path);
+  const text = await readText(path, 'a settings file', MAX_BYTES);
+  requireShallow(text, name);
+  const lines = new LineCounter();
+  const document = parseDocument(text, {
+    lineCounter: lines,
+    prettyErrors: false,
+    uniqueKeys: false,
+    logLevel: 'silent',
+  });
+  const [error] = document.errors;
+  if (error) {
+    const remedy = error.code === 'TAB_AS_INDENT' ? 'indent with spaces' : 'mend the YAML or JSON there';
+    throw new InputError(`${name}, line ${lines.linePos(error.pos[0]).line}: ${error.message}; ${remedy}`);
+  }
+
+  const root = new Entry({ name, document, lines }, document.contents, 'the file', document.contents?.range[0] ?? 0);
+  // Before any key is judged, since a newer format may have others.
+  const version = document.get('version');
+  if (Number(version) > VERSION)
+    root.fail(`is in version ${version} of its format, and this coopwave knows ${VERSION}; update it`);
+  const entries = root.entries(['version', ...known]);
+  entries.version?.as(integerField('', '', VERSION, VERSION));
+  return { root, entries };
+}
