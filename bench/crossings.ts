@@ -11,7 +11,7 @@ for (const path of process.argv.slice(2)) {
   const { title, points } = await readResult(path);
   const needed = (name: string, rate: (point: PointResult) => number, target: number): string =>
     snrAt(
-      points.filter((point) => curveName(point) === name).map((point) => [point.snrDb, rate(point)]),
+      points.filter((point) => curveName(point) === name && point.complete).map((point) => [point.snrDb, rate(point)]),
       target,
     ).toFixed(1);
   const rows = [...new Set(points.map((point) => curveName(point)))].map((name) => [

@@ -184,6 +184,6 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
   return {
     title: { text: title ?? '', subtitle: note, fontSize: 15, anchor: 'start', offset: 12, limit: 900 },
     concat: panels.map(panel),
-    columns: 2,
+    columns: Math.min(2, panels.length),
   };
 }
