@@ -12,7 +12,7 @@ export interface Delivery extends Outcome {
 }
 
 /** Takes memory for what has arrived, not for what a header promises. */
-class Pieces implements ByteStore {
+export class Pieces implements ByteStore {
   private readonly pieces = new Map<number, Uint8Array>();
 
   write(bytes: Uint8Array, offset: number): void {

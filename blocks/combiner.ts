@@ -11,6 +11,9 @@ export interface MetricStore {
   delete(key: string): unknown;
 }
 
+/** A stream is an endless series of transfers. A copy of one that is forgotten is merely decoded again. */
+const MAX_TRANSFERS = 4096;
+
 /** All that has been heard of the frames that are not yet decoded. */
 export class SoftMemory {
   private readonly settled = new Map<string, FrameSet>();
@@ -33,6 +36,8 @@ export class SoftMemory {
     const frames = this.settled.get(key) ?? new FrameSet();
     frames.add(index);
     this.settled.set(key, frames);
+    const [oldest] = this.settled.keys();
+    if (this.settled.size > MAX_TRANSFERS) this.settled.delete(oldest);
     this.store.delete(`${key} ${index}`);
   }
 }

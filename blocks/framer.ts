@@ -5,12 +5,18 @@ import { type PerUser, perUser, USERS } from '../src/modem/constellation.js';
 import { MAX_FRAMES_PER_BURST } from '../src/schemes/hierarchical/details.js';
 import { blockSeed, sealBlock } from '../src/schemes/hierarchical/frame.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
-import { FRAME_BYTES, framesIn, type Transfer, transferKey } from '../src/schemes/hierarchical/transfer.js';
+import {
+  FRAME_BYTES,
+  FRAMES_PER_BURST,
+  framesIn,
+  type Transfer,
+  transferKey,
+} from '../src/schemes/hierarchical/transfer.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
 
 export interface FramerSettings {
-  /** 12 by default, which makes a burst 43 ms long and 87% coded data. At most 42. */
+  /** 12 by default, and at most 42. */
   readonly framesPerBurst?: number;
 }
 
@@ -45,7 +51,7 @@ class UserStream {
 
 /** Cuts both users' bytes into scrambled blocks with a CRC, a burst's worth at a time. Transfers follow one another. */
 export function framer({
-  framesPerBurst = 12,
+  framesPerBurst = FRAMES_PER_BURST,
 }: FramerSettings = {}): OperatorFunction<UserData, Run<PerUser<Uint8Array>>> {
   requireInteger('the number of frames in a burst', framesPerBurst, 1, MAX_FRAMES_PER_BURST);
   return block(() => {

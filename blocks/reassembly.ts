@@ -43,6 +43,16 @@ export class Reassembly<Store extends ByteStore> {
     }
   }
 
+  /** How many have arrived. */
+  get frames(): number {
+    return this.delivered.size;
+  }
+
+  /** The frames that have not. */
+  get missing(): Range[] {
+    return this.delivered.gaps(this.expected);
+  }
+
   get hasEveryFrame(): boolean {
     return this.delivered.size === this.expected;
   }
@@ -53,8 +63,7 @@ export class Reassembly<Store extends ByteStore> {
       transfer,
       complete: this.hasEveryFrame && this.matchesDigest(),
       frames: { expected, delivered: delivered.size },
-      holes: delivered
-        .gaps(expected)
+      holes: this.missing
         .map(({ start, end }) => ({ start: start * FRAME_BYTES, end: Math.min(end * FRAME_BYTES, length) }))
         .filter(({ start, end }) => start < end),
     };

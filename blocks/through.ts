@@ -1,4 +1,4 @@
-import { type OperatorFunction, Subject } from 'rxjs';
+import { from, type OperatorFunction, Subject } from 'rxjs';
 
 /**
  * Runs a flowgraph with back-pressure, which RxJS itself lacks: the next chunk is read from `source` only once all
@@ -34,4 +34,16 @@ export async function* through<In, Out>(
   } finally {
     subscription.unsubscribe();
   }
+}
+
+/** All that a synchronous flowgraph makes of a few chunks. */
+export function collect<In, Out>(chunks: Iterable<In>, flowgraph: OperatorFunction<In, Out>): Out[] {
+  const output: Out[] = [];
+  const failures: unknown[] = [];
+  flowgraph(from(chunks)).subscribe({
+    next: (chunk) => output.push(chunk),
+    error: (error: unknown) => failures.push(error),
+  });
+  if (failures.length > 0) throw failures[0];
+  return output;
 }

@@ -1,8 +1,8 @@
+import { type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
 import { InputError } from '../src/errors.js';
 import { type Field, itemsOf, type Settings, textField, written } from '../src/fields.js';
 import { type Experiment, type Point, pointsOf } from './experiment.js';
 import { ALL_FIELDS } from './fields.js';
-import { type Entry, readSettingsFile, valuesOf } from './settings-file.js';
 
 const TEXT = textField('', '');
 export const SETTING_NAMES: readonly string[] = Object.keys(ALL_FIELDS);

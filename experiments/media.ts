@@ -1,5 +1,7 @@
 // The two ways in which a simulation carries a scheme's packets.
-import { of, tap } from 'rxjs';
+
+import { pipe, tap } from 'rxjs';
+import { collect } from '../blocks/through.js';
 import { channel } from '../flowgraphs/channel.js';
 import { burstReceiver } from '../flowgraphs/receiver.js';
 import { buildBurst, type Packet } from '../src/burst/builder.js';
@@ -11,7 +13,7 @@ import { type Iq, sampleCount } from '../src/dsp/iq.js';
 import { scaled } from '../src/dsp/level.js';
 import { withNoise } from '../src/dsp/noise.js';
 import type { Random } from '../src/dsp/random.js';
-import type { Medium, Reception } from '../src/schemes/scheme.js';
+import type { Medium } from '../src/schemes/scheme.js';
 
 /** A steady gain and noise, with perfect synchronisation. The gain's phase is known, so it is left out. */
 export function symbolMedium(noise: Random): Medium {
@@ -54,17 +56,14 @@ export function waveformMedium(
         delaySamples: LONGEST_DELAY * noise.uniform(),
         seed: noise.uint32(),
       });
-      let heard: Reception | undefined;
-      of(sent)
-        .pipe(
+      return collect(
+        [sent],
+        pipe(
           air,
           tap((samples) => onHeard?.(samples, user)),
           burstReceiver(),
-        )
-        .subscribe((burst) => {
-          heard ??= burst;
-        });
-      return heard;
+        ),
+      ).at(0);
     },
   };
 }

@@ -40,17 +40,21 @@ function worthSending(run: Run<Layers>, wholeFrames: boolean): Run<Layers> {
   return { ...run, frames };
 }
 
+/** The sending half of a decoding relay: its blocks in, packets out. */
+export function reencoder(settings: Omit<ForwardingSettings, 'mode'>): OperatorFunction<Run<Layers>, Packet> {
+  const { ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
+  return pipe(
+    map((run) => worthSending(run, wholeFrames)),
+    turboEncoder({ newParity: !sameParity }),
+    hierarchicalMapper({ ratio, baseUser, from: 'relay' }),
+  );
+}
+
 /** Bursts heard in, packets to send out. Once a decoding relay has sent both layers of a frame, it never sends it again. */
 export function forwarder(settings: ForwardingSettings): OperatorFunction<ReceivedBurst, Packet> {
-  const { mode, ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
-  if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df') {
-    return pipe(
-      frameDecoder(USERS),
-      map((run) => worthSending(run, wholeFrames)),
-      turboEncoder({ newParity: !sameParity }),
-      hierarchicalMapper({ ratio, baseUser, from: 'relay' }),
-    );
-  }
+  const { mode, ratio, baseUser } = settings;
+  if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df')
+    return pipe(frameDecoder(USERS), reencoder(settings));
   if (ratio !== undefined || baseUser !== undefined) {
     throw new InputError(
       'an amplifying relay cannot change the constellation; use --mode df, or leave the ratio and base user out',

@@ -112,3 +112,26 @@ export function tuplesField(hint: string, description: string, lengths: readonly
   };
   return { ...listField({ hint, description, parse }), repeatable: true };
 }
+
+export function flagField(): Field<boolean> {
+  const parse = (value: unknown): boolean => {
+    const word = `${value}`.toLowerCase();
+    return (
+      ['true', 'yes', 'on'].includes(word) ||
+      (['false', 'no', 'off'].includes(word) ? false : refuse('true or false', value))
+    );
+  };
+  return { hint: '', description: '', parse };
+}
+
+/** In seconds, unless it says `ms`. */
+export function durationField(least: number, most: number): Field<number> {
+  const parse = (value: unknown): number => {
+    const [, digits, unit] = /^\s*([\d.]+(?:e[+-]?\d+)?)\s*(ms|s)?\s*$/i.exec(`${value}`) ?? [];
+    const seconds = Number(digits) / (unit?.toLowerCase() === 'ms' ? 1000 : 1);
+    return seconds >= least && seconds <= most
+      ? seconds
+      : refuse(`a time from ${least} to ${most} s, such as 100 ms or 2.5 s`, value);
+  };
+  return { hint: 'time', description: '', parse };
+}

@@ -1,9 +1,10 @@
 import { dirname, resolve } from 'node:path';
+import { type Entry, readSettingsFile, valuesOf } from '../../hardware/files/settings-file.js';
 import {
+  flagField,
   integerField,
   listField,
   numberField,
-  refuse,
   type Settings,
   textField,
   type ValuesOf,
@@ -11,7 +12,6 @@ import {
 import { type Point, pointsOf } from '../experiment.js';
 import { blameSettings, SETTING_NAMES } from '../experiment-file.js';
 import { ALL_FIELDS } from '../fields.js';
-import { type Entry, readSettingsFile, valuesOf } from '../settings-file.js';
 
 export interface Bound {
   readonly min?: number;
@@ -35,11 +35,7 @@ export interface EmulatedScenario extends Common {
 
 const TEXT = textField('', '');
 const rateField = (description: string) => numberField('', description, 1, 1e10);
-const flag = {
-  hint: '',
-  description: '',
-  parse: (value: unknown): boolean => (typeof value === 'boolean' ? value : refuse('true or false', value)),
-};
+const flag = flagField();
 
 const RECORDING_FIELDS = {
   user: integerField('', 'whose file', 1, 2),

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Fingerprint, SOURCE_CHUNK_BYTES, transferOf, type UserData } from '../../blocks/byte-source.js';
 import { InputError } from '../../src/errors.js';
-import { type PerUser, perUser } from '../../src/modem/constellation.js';
+import { type PerUser, perUser, type User } from '../../src/modem/constellation.js';
 import { MAX_FILE_BYTES, type Transfer } from '../../src/schemes/hierarchical/transfer.js';
 import { inputName, readBytes, sizeOf } from './input.js';
 import { ScratchFile } from './scratch-file.js';
@@ -10,6 +10,9 @@ import { ScratchFile } from './scratch-file.js';
 export interface FileSource {
   readonly transfer: Transfer;
   readonly chunks: Iterable<UserData>;
+  /** In any order, from a user's file and the digest after it, with zeros beyond. */
+  read(user: User, offset: number, length: number): Uint8Array;
+  close(): void;
 }
 
 function requireShortEnough(path: string, length: number): void {
@@ -29,7 +32,9 @@ async function copyInto(copy: ScratchFile, path: string): Promise<Fingerprint> {
     copy.write(bytes, length);
     length += bytes.length;
   }
-  return { length, sha256: hash.digest() };
+  const sha256 = hash.digest();
+  copy.write(sha256, length);
+  return { length, sha256 };
 }
 
 /**
@@ -63,5 +68,5 @@ export async function openFileSource(paths: PerUser<string>): Promise<FileSource
       close();
     }
   }
-  return { transfer, chunks: chunks() };
+  return { transfer, chunks: chunks(), read: (user, offset, length) => copies[user - 1].read(offset, length), close };
 }

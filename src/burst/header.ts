@@ -26,6 +26,7 @@ export interface Header {
 
 export const BASE_STATION = 0;
 export const RELAY = 1;
+export const USER_2 = 3;
 
 export function senderName(sender: number): string {
   return ['bs', 'relay'][sender] ?? `user${sender - 1}`;

@@ -1,6 +1,8 @@
+import type { Iq } from '../dsp/iq.js';
+import { mixed } from '../dsp/mixing.js';
 import { InputError, requireRange } from '../errors.js';
 import { ROLL_OFF } from './format.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
+import { SAMPLES_PER_SYMBOL, shapePulses } from './pulse.js';
 
 /** How bursts lie in a stream of samples. Nothing else has to be agreed between a sender and a receiver. */
 export interface Link {
@@ -39,4 +41,10 @@ export function checkedLink(settings: Partial<Link>): Link {
     );
   }
   return { sampleRate, symbolRate, offsetHz };
+}
+
+/** A burst's samples at the link's rate and offset. */
+export function shapeForLink(symbols: Iq, { sampleRate, symbolRate, offsetHz }: Link): Iq {
+  const samples = shapePulses(symbols, sampleRate / symbolRate);
+  return offsetHz === 0 ? samples : mixed(samples, offsetHz / sampleRate);
 }

@@ -1,20 +1,12 @@
-import { from, type OperatorFunction } from 'rxjs';
+import type { OperatorFunction } from 'rxjs';
 import { byteSource } from '../../blocks/byte-source.js';
+import { collect as run } from '../../blocks/through.js';
 import { type TransmitterSettings, transmitter } from '../../flowgraphs/transmitter.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 
-/** All that a synchronous flowgraph makes of these chunks. */
-export function run<In, Out>(chunks: Iterable<In>, flowgraph: OperatorFunction<In, Out>) {
-  const output: Out[] = [];
-  const failures: unknown[] = [];
-  from(chunks)
-    .pipe(flowgraph)
-    .subscribe({ next: (chunk) => output.push(chunk), error: (error) => failures.push(error) });
-  if (failures.length > 0) throw failures[0];
-  return output;
-}
+export { run };
 
 export function pass(samples: Float32Array, flowgraph: OperatorFunction<Float32Array, Float32Array>) {
   return concatenate(run([samples], flowgraph));

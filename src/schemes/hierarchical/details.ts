@@ -16,6 +16,10 @@ const MAX_RATIO = 1000;
 const USER_2_HAS_BASE = 0x01;
 const AMPLIFIED = 0x02;
 const SECOND_PARITY = 0x04;
+const SEGMENT = 0x08;
+/** This flag and the last two bytes are timetable.ts's. */
+export const HELPER_INVITED = 0x10;
+const UNKNOWN_FLAGS = 0xe0;
 
 export interface Details {
   readonly transfer: Transfer;
@@ -51,6 +55,7 @@ export function headerOf(
     constellation.baseUser === 2 && USER_2_HAS_BASE,
     forwardedSnrDb !== undefined && AMPLIFIED,
     secondParity && SECOND_PARITY,
+    transfer.segment && SEGMENT,
   ];
   fields.setUint8(
     10,
@@ -69,15 +74,13 @@ export function headerOf(
 /** Undefined for another scheme's burst, or one that this version could misread. Only simulations have frames of other lengths. */
 export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
   const fields = new DataView(header.details.buffer, header.details.byteOffset);
-  const transfer: Transfer = { id: header.transferId, lengths: [fields.getUint32(0), fields.getUint32(4)] };
-  const ratio = RATIO_UNITS / fields.getUint16(8);
   const flags = fields.getUint8(10);
+  const lengths = [fields.getUint32(0), fields.getUint32(4)] as const;
+  const transfer: Transfer = { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) };
+  const ratio = RATIO_UNITS / fields.getUint16(8);
   const frames = header.payloadSymbols / frameSymbols;
 
-  const understood =
-    header.scheme === SCHEME &&
-    (flags & ~(USER_2_HAS_BASE | AMPLIFIED | SECOND_PARITY)) === 0 &&
-    fields.getUint16(13) === 0;
+  const understood = header.scheme === SCHEME && (flags & UNKNOWN_FLAGS) === 0;
   const sound = ratio >= 1 && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(transfer);
   if (!understood || !sound) return undefined;
   return {

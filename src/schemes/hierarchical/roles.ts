@@ -1,6 +1,6 @@
 // What each node does with one frame. A role sees only what the medium gave it.
 import type { Packet } from '../../burst/builder.js';
-import { BASE_STATION, RELAY } from '../../burst/header.js';
+import { BASE_STATION, RELAY, USER_2 } from '../../burst/header.js';
 import { type PerUser, perUser, USERS, type User } from '../../modem/constellation.js';
 import { combine, type SoftMetrics } from '../../modem/soft-metrics.js';
 import type { Reception } from '../scheme.js';
@@ -20,7 +20,6 @@ import { amplifiedPacket, constellationFor, metricsOf, packetOf } from './turn.j
 /** Every block travels as a transfer of one frame. */
 const TRANSFER: Transfer = { id: 0, lengths: perUser(() => FRAME_BYTES - DIGEST_BYTES) };
 const SEEDS = perUser((user) => blockSeed(TRANSFER.id, user, 0));
-const USER_2 = 3;
 
 type Copy = Reception & { readonly details: Details };
 

@@ -5,11 +5,15 @@ export interface Transfer {
   readonly id: number;
   /** In bytes. */
   readonly lengths: PerUser<number>;
+  /** Set if the files are not the users' own, but the next part of a pipe or of a flow of datagrams. */
+  readonly segment?: true;
 }
 
 export const MAX_FILE_BYTES = 2 ** 32 - 2;
 /** Of a user's data in one frame. */
 export const FRAME_BYTES = 188;
+/** By default. That makes a burst 43 ms long and 87% coded data. */
+export const FRAMES_PER_BURST = 12;
 /** A file is followed by its SHA-256 digest, then by zeros. */
 export const DIGEST_BYTES = 32;
 

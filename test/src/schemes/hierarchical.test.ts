@@ -55,7 +55,7 @@ test('a header that contradicts itself, or uses a field that this version lacks,
     { payloadSymbols: 1000 },
     withByte(8, 0xff),
     withByte(10, 0x80),
-    withByte(14, 1),
+    withByte(10, 0x20),
   ]) {
     expect(detailsOf({ ...header, ...change })).toBeUndefined();
   }

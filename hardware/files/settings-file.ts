@@ -1,9 +1,9 @@
 // Reads YAML or JSON so that every mistake can be reported with its key and its line.
 import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
-import { inputName } from '../hardware/files/input.js';
-import { readText } from '../hardware/files/text.js';
-import { InputError } from '../src/errors.js';
-import { type Field, type Fields, integerField, type Settings, written } from '../src/fields.js';
+import { InputError } from '../../src/errors.js';
+import { type Field, type Fields, integerField, type Settings, written } from '../../src/fields.js';
+import { inputName } from './input.js';
+import { readText } from './text.js';
 
 const MAX_BYTES = 1 << 20;
 const MAX_NESTING = 100;

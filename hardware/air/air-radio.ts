@@ -1,0 +1,70 @@
+import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
+import { InputError } from '../../src/errors.js';
+import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
+import { type Address, addressText } from '../net/address.js';
+import { connect } from '../net/client.js';
+import { type Radio, RadioLost } from '../radio.js';
+import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
+
+/** The radio of this name on the virtual air. It resolves once all the air's radios have attached. */
+export async function openAirRadio(
+  address: Address,
+  token: string | undefined,
+  name: string,
+  sampleRate: number,
+  signal?: AbortSignal,
+): Promise<Radio> {
+  const peer = await connect(AIR_PROTOCOL, address, token);
+  if (!peer)
+    throw new InputError(`no air answers at ${addressText(address)}; start coopwave air first, or check the address`);
+  signal?.addEventListener('abort', () => peer.close());
+  if (signal?.aborted) peer.close();
+
+  let waiting: { resolve(reply: Reply): void; reject(error: Error): void } | undefined;
+  let lost: RadioLost | undefined;
+  let now = 0;
+  peer.onMessage = (reply) => {
+    now = reply.now;
+    waiting?.resolve(reply);
+  };
+  void peer.closed.then((reason) => {
+    lost = new RadioLost(`lost the air at ${addressText(address)}: ${reason}`);
+    waiting?.reject(lost);
+  });
+  const ask = (request: Request): Promise<Reply> =>
+    new Promise((resolve, reject) => {
+      waiting = { resolve, reject };
+      if (lost) reject(lost);
+      else peer.send(request);
+    });
+
+  const { timed } = await ask({ attach: { name, sampleRate } }).catch(async (error: unknown) => {
+    throw signal?.aborted
+      ? error
+      : new InputError(`the air at ${addressText(address)} turned ${name} away: ${await peer.closed}`);
+  });
+  return {
+    timed,
+    now: () => now,
+    async receive() {
+      const { samples = new Uint8Array(0), dropped = 0, firstSampleTime } = await ask({ receive: {} });
+      return { samples: decodeSamples(samples, CF32), dropped, time: timed ? firstSampleTime : undefined };
+    },
+    async transmit(chunks: Iterable<Iq>, at?: number) {
+      if (at !== undefined && !timed) throw new InputError(`${name} cannot time a burst; give it duplex: timed`);
+      for (const chunk of chunks) {
+        for (let done = 0; done < sampleCount(chunk); done += MAX_SAMPLES) {
+          await ask({ send: { samples: encodeSamples(span(chunk, done, done + MAX_SAMPLES), CF32).bytes, at } });
+        }
+      }
+      return { underruns: (await ask({ finish: {} })).underruns ?? 0 };
+    },
+    async idle(until) {
+      await ask({ idle: { until } });
+    },
+    async close() {
+      peer.close();
+      await peer.closed;
+    },
+  };
+}

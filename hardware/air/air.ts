@@ -1,0 +1,145 @@
+// The virtual air: a server that joins any number of radios, and keeps their time.
+import type { Address } from '../net/address.js';
+import type { Peer } from '../net/peer.js';
+import { type Server, serve } from '../net/server.js';
+import { Medium } from './medium.js';
+import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
+import type { AirSettings } from './settings.js';
+import { Station } from './station.js';
+
+const TICK_SECONDS = 0.008;
+/** How long virtual time waits for a radio before it goes on without it, and how often the air says who is missing. */
+const PATIENCE_MS = 2000;
+const REMINDER_MS = 5000;
+const TIMER_MS = 4;
+
+class Air {
+  private readonly medium: Medium;
+  private readonly tick: number;
+  private readonly stations = new Map<string, Station>();
+  /** Radios that held virtual time up, and are not waited for until they speak again. */
+  private readonly late = new Set<Station>();
+  private now = 0;
+  private started = false;
+  /** When time last moved; and in real time, when it would have been 0. On the wall's clock, in ms. */
+  private movedAt = performance.now();
+  private epoch = 0;
+  private slipped = false;
+
+  constructor(
+    private readonly settings: AirSettings,
+    private readonly notice: (text: string) => void,
+  ) {
+    this.medium = new Medium(settings);
+    this.tick = Math.min(MAX_SAMPLES, 2 ** Math.ceil(Math.log2(TICK_SECONDS * settings.link.sampleRate)));
+  }
+
+  admit(peer: Peer<Request, Reply>): void {
+    let station: Station | undefined;
+    const unattached = setTimeout(() => station || peer.close('it did not attach'), REMINDER_MS).unref();
+    peer.onMessage = (request) => {
+      if (!station) {
+        station = this.attach(peer, request);
+      } else {
+        if (this.late.delete(station)) this.notice(`${station.radio.name} is back`);
+        station.request(request, this.now);
+      }
+      this.runVirtual();
+    };
+    void peer.closed.then(() => {
+      clearTimeout(unattached);
+      if (!station) return;
+      this.stations.delete(station.radio.name);
+      this.late.delete(station);
+      this.runVirtual();
+    });
+  }
+
+  /** Called every few milliseconds. */
+  keepTime(): void {
+    const waited = performance.now() - this.movedAt;
+    if (!this.started) {
+      if (waited < REMINDER_MS) return;
+      this.notice(
+        `waiting for ${this.settings.radios.flatMap(({ name }) => (this.stations.has(name) ? [] : name)).join(', ')} to attach`,
+      );
+      this.movedAt = performance.now();
+    } else if (this.settings.realTime) {
+      this.runReal();
+    } else {
+      for (const station of waited > PATIENCE_MS ? this.holders() : []) {
+        this.notice(`${station.radio.name} has held up the air for ${PATIENCE_MS / 1000} s; going on without it`);
+        this.late.add(station);
+      }
+      this.runVirtual();
+    }
+  }
+
+  private attach(peer: Peer<Request, Reply>, { attach }: Request): Station | undefined {
+    const { radios, link } = this.settings;
+    const radio = radios.find(({ name }) => name === attach?.name);
+    if (!radio) peer.close(`its radios are ${radios.map(({ name }) => name).join(', ')}`);
+    else if (this.stations.has(radio.name)) peer.close('a radio of that name is attached already');
+    else if (attach?.sampleRate !== link.sampleRate) peer.close(`it runs at ${link.sampleRate} samples a second`);
+    else {
+      const station = new Station(radio, this.medium, this.settings, (reply) => peer.send(reply));
+      this.stations.set(radio.name, station);
+      this.movedAt = performance.now();
+      if (!this.started && this.stations.size === radios.length) [this.started, this.epoch] = [true, performance.now()];
+      if (this.started) for (const each of this.stations.values()) each.serve(this.now);
+      return station;
+    }
+    return undefined;
+  }
+
+  private holders(): Station[] {
+    return [...this.stations.values()].filter((station) => !station.waitsForTime && !this.late.has(station));
+  }
+
+  private advance(): void {
+    this.now += this.tick;
+    for (const station of this.stations.values()) station.advance(this.now - this.tick, this.now);
+    this.medium.forgetBefore(this.now);
+    this.movedAt = performance.now();
+  }
+
+  /** Time moves only while every radio waits for it, so a run does not depend on who is quick. */
+  private runVirtual(): void {
+    if (!this.started || this.settings.realTime) return;
+    const until = performance.now() + 50;
+    while (this.stations.size > this.late.size && this.holders().length === 0 && performance.now() < until)
+      this.advance();
+  }
+
+  private runReal(): void {
+    const due = (): number => this.epoch + (1000 * (this.now + this.tick)) / this.settings.link.sampleRate;
+    const behind = performance.now() - due();
+    // Catching up in a rush would leave the radios no time to answer, so the clock slips instead.
+    if (behind > 10 * TIMER_MS) {
+      this.epoch += behind;
+      if (!this.slipped && behind > 200)
+        this.notice('this computer cannot keep up with real time, so the air runs slow; use time: virtual');
+      this.slipped ||= behind > 200;
+    }
+    for (const wall = performance.now(); due() <= wall; ) this.advance();
+  }
+}
+
+/** Time starts once every radio has attached. `notice` hears who is missing or late. */
+export async function serveAir(
+  settings: AirSettings,
+  address: Address,
+  token: string | undefined,
+  notice: (text: string) => void,
+): Promise<Server> {
+  const air = new Air(settings, notice);
+  const server = await serve(AIR_PROTOCOL, address, token, (peer) => air.admit(peer));
+  const timer = setInterval(() => air.keepTime(), TIMER_MS);
+  return {
+    address: server.address,
+    close() {
+      clearInterval(timer);
+      return server.close();
+    },
+  };
+}

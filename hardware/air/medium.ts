@@ -1,0 +1,118 @@
+// The air's physics. Time is counted in samples.
+import { ROLL_OFF } from '../../src/burst/format.js';
+import { BURST_AMPLITUDE } from '../../src/burst/pulse.js';
+import { DopplerFading } from '../../src/channel/fading.js';
+import { fromDb } from '../../src/dsp/decibels.js';
+import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { scaled } from '../../src/dsp/level.js';
+import { mixed, times } from '../../src/dsp/mixing.js';
+import { withNoise } from '../../src/dsp/noise.js';
+import { Random } from '../../src/dsp/random.js';
+import { Resampler, resamplingBank, SHARP_FILTER, SHORT_FILTER } from '../../src/dsp/resampler.js';
+import type { AirRadio, AirSettings, Position } from './settings.js';
+
+/** Nearer than this, path loss stops falling. */
+const NEAREST = 0.01;
+
+/** One radio's signal, from its first sample to its last. */
+export interface Transmission {
+  /** When its next sample will leave. */
+  readonly end: number;
+  /** Samples that come after their time leave at `notBefore`, after a gap. */
+  write(samples: Iq, notBefore: number): void;
+}
+
+export class Medium {
+  /** What is on its way to each radio that listens. */
+  private readonly arriving = new Map<string, { start: number; samples: Iq }[]>();
+  private readonly noisePower: number;
+
+  constructor(private readonly settings: AirSettings) {
+    this.noisePower =
+      (BURST_AMPLITUDE ** 2 * settings.link.sampleRate) / settings.link.symbolRate / fromDb(settings.snrDb);
+  }
+
+  /** Signals are worked out only for radios that have listened, since a base station never does. */
+  listen(name: string): void {
+    if (!this.arriving.has(name)) this.arriving.set(name, []);
+  }
+
+  begin(sender: AirRadio, start: number): Transmission {
+    const paths = this.settings.radios
+      .filter(({ name }) => name !== sender.name)
+      .map((receiver) => this.path(sender, receiver));
+    const transmission = {
+      end: start,
+      write(samples: Iq, notBefore: number): void {
+        const from = Math.max(transmission.end, notBefore);
+        for (const path of paths) path(samples, start, from - transmission.end);
+        transmission.end = from + sampleCount(samples);
+      },
+    };
+    return transmission;
+  }
+
+  /** The sum of all that reaches a radio from `from` to `to`, and its own noise. */
+  hear(name: string, from: number, to: number): Iq {
+    const sum = new Float32Array(2 * (to - from));
+    for (const { start, samples } of this.arriving.get(name) ?? []) {
+      const offset = 2 * (start - from);
+      const end = Math.min(sum.length, offset + samples.length);
+      for (let at = Math.max(0, offset); at < end; at++) sum[at] += samples[at - offset];
+    }
+    return withNoise(sum, this.noisePower, new Random(this.settings.seed, name, Math.floor(from / 2 ** 32), from));
+  }
+
+  forgetBefore(time: number): void {
+    for (const [name, pieces] of this.arriving) {
+      this.arriving.set(
+        name,
+        pieces.filter(({ start, samples }) => start + sampleCount(samples) > time),
+      );
+    }
+  }
+
+  /** A link's mean power gain, which is the same both ways. */
+  private meanGain(ends: readonly AirRadio[], time: number): number {
+    const { events, link, pathLossExponent } = this.settings;
+    const past = events.filter(({ at }) => at * link.sampleRate <= time);
+    const [a, b] = ends.map(
+      ({ name, position }): Position =>
+        past.flatMap((event) => ('radio' in event && event.radio === name ? [event.position] : [])).at(-1) ?? position,
+    );
+    const extraDb = past
+      .flatMap((event) =>
+        'between' in event && ends.every(({ name }) => event.between.includes(name)) ? event.gainDb : [],
+      )
+      .at(-1);
+    return fromDb(extraDb ?? 0) / Math.max(NEAREST, Math.hypot(a[0] - b[0], a[1] - b[1])) ** pathLossExponent;
+  }
+
+  /** Carries one transmission to one radio. A link's fading depends on the time alone, whoever sends and whenever. */
+  private path(sender: AirRadio, receiver: AirRadio): (samples: Iq, start: number, gap: number) => void {
+    const { link, frequency, seed, lineOfSight, dopplerHz } = this.settings;
+    const drift = (sender.clockPpm - receiver.clockPpm) * 1e-6;
+    const cycles = (drift * frequency) / link.sampleRate;
+    const edge = (Math.abs(link.offsetHz) + ((1 + ROLL_OFF) * link.symbolRate) / 2) / link.sampleRate;
+    const clock =
+      drift === 0
+        ? undefined
+        : new Resampler(resamplingBank(1 + drift, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER), 1 + drift);
+    const fading = new DopplerFading(
+      lineOfSight,
+      dopplerHz / link.sampleRate,
+      new Random(seed, [sender.name, receiver.name].sort().join(' ')),
+    );
+    let elapsed = 0;
+    return (sent, start, gap) => {
+      const first = start + elapsed + gap;
+      const gain = this.meanGain([sender, receiver], first);
+      const pieces = gain > 0 ? this.arriving.get(receiver.name) : undefined;
+      const samples = pieces && clock ? clock.push(sent) : sent;
+      elapsed += gap + sampleCount(samples);
+      if (!pieces) return;
+      const faded = times(samples, scaled(fading.gains(first, sampleCount(samples)), Math.sqrt(gain)));
+      pieces.push({ start: first, samples: mixed(faded, cycles, (first * cycles) % 1) });
+    };
+  }
+}

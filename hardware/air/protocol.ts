@@ -1,0 +1,33 @@
+import { codecOf, type Protocol } from '../net/protocol.js';
+
+/** Exactly one of these; air.proto explains them. */
+export interface Request {
+  readonly attach?: { readonly name: string; readonly sampleRate: number } | null;
+  readonly receive?: object | null;
+  readonly send?: { readonly samples: Uint8Array; readonly at?: number } | null;
+  readonly finish?: object | null;
+  readonly idle?: { readonly until: number } | null;
+}
+
+export interface Reply {
+  readonly now: number;
+  readonly timed: boolean;
+  readonly samples?: Uint8Array;
+  readonly firstSampleTime?: number;
+  readonly dropped?: number;
+  readonly underruns?: number;
+}
+
+/** In one message, either way. */
+export const MAX_SAMPLES = 1 << 18;
+
+export const AIR_PROTOCOL: Protocol<Request, Reply> = {
+  name: 'coopwave.air.v1',
+  up: codecOf('hardware/air/air.proto', 'Request'),
+  down: codecOf('hardware/air/air.proto', 'Reply'),
+  maxMessageBytes: 8 * MAX_SAMPLES + 1024,
+  // A request must wait for its reply, which is the real limit.
+  maxMessagesPerSecond: 100_000,
+  // A radio that is stopped in a debugger stays attached, and is named.
+  heartbeat: false,
+};

@@ -1,0 +1,36 @@
+import type { Link } from '../../src/burst/link.js';
+
+export type Position = readonly [x: number, y: number];
+
+export interface AirRadio {
+  readonly name: string;
+  readonly position: Position;
+  /** Its oscillator's error, which moves both its carrier and its sample clock. */
+  readonly clockPpm: number;
+  /** Full duplex with timestamps, like a USRP; or else half duplex without, like a HackRF. */
+  readonly timed: boolean;
+}
+
+/** From `at` seconds on, a radio stands elsewhere, or a link has a gain besides its path loss. */
+export type AirEvent = { readonly at: number } & (
+  | { readonly radio: string; readonly position: Position }
+  | { readonly between: readonly string[]; readonly gainDb: number }
+);
+
+export interface AirSettings {
+  readonly link: Link;
+  readonly frequency: number;
+  readonly realTime: boolean;
+  readonly seed: number;
+  /** The mean Es/N0 of a burst at its usual level, at a distance of 1. */
+  readonly snrDb: number;
+  readonly pathLossExponent: number;
+  /** The steady share of each link's power: 1 is no fading, and 0 Rayleigh. */
+  readonly lineOfSight: number;
+  readonly dopplerHz: number;
+  /** In seconds, each way between receiving and sending, for a radio that is not timed. */
+  readonly turnaround: number;
+  readonly radios: readonly AirRadio[];
+  /** In order of time. */
+  readonly events: readonly AirEvent[];
+}

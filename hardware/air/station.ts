@@ -1,0 +1,133 @@
+import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { meanPower } from '../../src/dsp/level.js';
+import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
+import type { Medium, Transmission } from './medium.js';
+import { MAX_SAMPLES, type Reply, type Request } from './protocol.js';
+import type { AirRadio, AirSettings } from './settings.js';
+
+/** What a radio holds for a reader that is slow, and how far ahead of the air a sender may get. */
+const MAX_BUFFERED = 8 * MAX_SAMPLES;
+const MAX_LEAD = MAX_SAMPLES;
+/** A timed burst or a wait may lie this many seconds ahead. */
+const MAX_AHEAD = 3600;
+
+/** One attached radio, as the air sees it. Time is counted in samples. */
+export class Station {
+  /** Says whether the request that it waits on can be answered now, and with what. */
+  private pending: ((now: number) => Partial<Reply> | undefined) | undefined;
+  private readonly heard: { start: number; samples: Iq }[] = [];
+  private dropped = 0;
+  private underruns = 0;
+  private receiving = false;
+  private deafUntil = 0;
+  private transmission: Transmission | undefined;
+  private readonly turnaround: number;
+
+  constructor(
+    readonly radio: AirRadio,
+    private readonly medium: Medium,
+    private readonly settings: AirSettings,
+    private readonly reply: (reply: Reply) => void,
+  ) {
+    this.turnaround = radio.timed ? 0 : Math.round(settings.turnaround * settings.link.sampleRate);
+    this.pending = () => ({});
+  }
+
+  /** Whether it can do nothing more until time passes. */
+  get waitsForTime(): boolean {
+    return this.pending !== undefined;
+  }
+
+  request({ receive, send, finish, idle }: Request, now: number): void {
+    if (this.pending) throw new Error('a request before the reply to the last');
+    if (send) this.send(send, now);
+    else if (finish) this.finish();
+    else if (this.transmission) throw new Error('a transmission must be finished first');
+    else if (receive) this.receive();
+    else if (idle) this.idle(this.sampleAt(idle.until, now));
+    else throw new Error('no known request');
+    this.serve(now);
+  }
+
+  /** The air has moved on from `from` to `now`. */
+  advance(from: number, now: number): void {
+    const start = Math.max(from, this.deafUntil);
+    if (this.receiving && start < now) {
+      if (this.heard.length * (now - from) >= MAX_BUFFERED)
+        this.dropped += sampleCount(this.heard.splice(0, 1)[0].samples);
+      this.heard.push({ start, samples: this.medium.hear(this.radio.name, start, now) });
+    }
+    this.serve(now);
+  }
+
+  serve(now: number): void {
+    const answer = this.pending?.(now);
+    if (!answer) return;
+    this.pending = undefined;
+    this.reply({ ...answer, now: now / this.settings.link.sampleRate, timed: this.radio.timed });
+  }
+
+  private sampleAt(seconds: number, now: number): number {
+    const { sampleRate } = this.settings.link;
+    if (!(seconds >= 0 && seconds <= now / sampleRate + MAX_AHEAD))
+      throw new Error(`a time more than ${MAX_AHEAD} s ahead`);
+    return Math.round(seconds * sampleRate);
+  }
+
+  private receive(): void {
+    this.receiving = true;
+    this.medium.listen(this.radio.name);
+    this.pending = () => {
+      if (this.heard.length === 0) return undefined;
+      let room = MAX_SAMPLES;
+      const fitting = this.heard.filter(({ samples }) => {
+        room -= sampleCount(samples);
+        return room >= 0;
+      });
+      const { dropped } = this;
+      this.dropped = 0;
+      this.heard.splice(0, fitting.length);
+      const samples = fitting.length === 1 ? fitting[0].samples : concatenate(fitting.map((piece) => piece.samples));
+      return {
+        samples: encodeSamples(samples, CF32).bytes,
+        dropped,
+        firstSampleTime: this.radio.timed ? fitting[0].start / this.settings.link.sampleRate : 0,
+      };
+    };
+  }
+
+  private idle(until: number): void {
+    this.receiving = false;
+    this.heard.length = 0;
+    this.pending = (now) => (now >= until ? {} : undefined);
+  }
+
+  private send({ samples: bytes, at }: NonNullable<Request['send']>, now: number): void {
+    if (bytes.length === 0 || bytes.length % CF32.sampleBytes !== 0) throw new Error('not a whole number of samples');
+    const samples = decodeSamples(bytes, CF32);
+    // One NaN would spoil what every other radio hears.
+    if (!(meanPower(samples) < 1e6)) throw new Error('samples that are not finite, or far beyond full scale');
+    if (!this.transmission) {
+      const start = at && this.radio.timed ? this.sampleAt(at, now) : now + this.turnaround;
+      if (start < now) throw new Error('a timed burst that is late');
+      this.transmission = this.medium.begin(this.radio, start);
+      if (!this.radio.timed) {
+        this.deafUntil = Number.POSITIVE_INFINITY;
+        this.heard.length = 0;
+      }
+    }
+    const { transmission } = this;
+    if (transmission.end < now) this.underruns++;
+    transmission.write(samples, now);
+    this.pending = (later) => (transmission.end - later < MAX_LEAD ? {} : undefined);
+  }
+
+  private finish(): void {
+    const { underruns, transmission } = this;
+    const end = transmission?.end ?? 0;
+    if (transmission && !this.radio.timed) this.deafUntil = end + this.turnaround;
+    this.transmission = undefined;
+    this.underruns = 0;
+    this.pending = (now) => (now >= end ? { underruns } : undefined);
+  }
+}

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import protobuf from 'protobufjs';
+
+/** Turns one type of message into bytes and back. Fields that were left out read as their defaults. */
+export interface Codec<Message> {
+  encode(message: Message): Uint8Array;
+  decode(bytes: Uint8Array): Message;
+}
+
+export interface Protocol<Up, Down> {
+  /** From a client to the server, and back. */
+  readonly up: Codec<Up>;
+  readonly down: Codec<Down>;
+  /** The WebSocket subprotocol, which carries the version. */
+  readonly name: string;
+  readonly maxMessageBytes: number;
+  /** From one client. */
+  readonly maxMessagesPerSecond: number;
+  /** Whether a peer that answers no ping is dropped. */
+  readonly heartbeat: boolean;
+}
+
+const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('coopwave/package.json'));
+
+/** `path` is that of a .proto file within the package. */
+export function codecOf<Message extends object>(path: string, name: string): Codec<Message> {
+  const type = protobuf.parse(readFileSync(join(PACKAGE_ROOT, path), 'utf8')).root.lookupType(name);
+  return {
+    encode: (message) => type.encode(message).finish(),
+    decode: (bytes) => type.decode(bytes) as unknown as Message,
+  };
+}

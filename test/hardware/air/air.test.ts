@@ -1,0 +1,121 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { serveAir } from '../../../hardware/air/air.js';
+import { openAirRadio } from '../../../hardware/air/air-radio.js';
+import { AIR_PROTOCOL } from '../../../hardware/air/protocol.js';
+import { connect } from '../../../hardware/net/client.js';
+import { burstReceiver } from '../../../index.js';
+import { concatenate } from '../../../src/dsp/iq.js';
+import { meanPower } from '../../../src/dsp/level.js';
+import { fileOf, run, signalOf, tone } from '../../support/signals.js';
+
+const link = { sampleRate: 1e6, symbolRate: 5e5, offsetHz: 0 };
+const radio = (name: string, x: number, more = {}) => ({ name, position: [x, 0], clockPpm: 0, timed: false, ...more });
+
+async function airOf(radios, more = {}) {
+  const notices: string[] = [];
+  const settings = {
+    link,
+    frequency: 915e6,
+    seed: 1,
+    snrDb: 20,
+    pathLossExponent: 3.5,
+    lineOfSight: 1,
+    dopplerHz: 0,
+    turnaround: 0.1,
+    events: [],
+    radios,
+    ...more,
+  };
+  const air = await serveAir(settings, { host: '127.0.0.1', port: 0 }, undefined, (text) => notices.push(text));
+  onTestFinished(() => air.close());
+  const open = (name: string, sampleRate = 1e6) => openAirRadio(air.address, undefined, name, sampleRate);
+  return { air, notices, open, all: () => Promise.all(radios.map(({ name }) => open(name))) };
+}
+
+async function listen(each, until: number) {
+  const pieces = [];
+  while (each.now() < until) pieces.push((await each.receive()).samples);
+  await each.close();
+  return concatenate(pieces);
+}
+
+const send = (each, samples: Float32Array, at?: number) => each.transmit([samples], at).then(() => each.close());
+
+test("a burst comes after the turnaround, with its path loss and the two oscillators' difference", async () => {
+  const [a, b] = await (await airOf([radio('a', 0, { clockPpm: 15 }), radio('b', 2, { clockPpm: -25 })])).all();
+  const [heard] = await Promise.all([listen(b, 0.2), send(a, signalOf(fileOf(12), fileOf(1), link))]);
+  expect(run([heard], burstReceiver(link))).toMatchObject([
+    {
+      sample: 100_080,
+      snrDb: expect.closeTo(20 - 35 * Math.log10(2), 0),
+      cfoHz: expect.closeTo(36_600, -1),
+      clockPpm: expect.closeTo(40, -1),
+    },
+  ]);
+});
+
+test('timed radios send on the sample, and their signals add up', async () => {
+  const [a, b, c] = await (
+    await airOf(
+      [-1, 1, 0].map((x, k) => radio('abc'[k], x, { timed: true })),
+      { snrDb: 100 },
+    )
+  ).all();
+  const [heard] = await Promise.all([listen(c, 0.05), send(a, tone(2000, 0.1), 0.02), send(b, tone(2000, 0.2), 0.021)]);
+  const powers = [19_000, 20_000, 21_000, 22_000, 23_000].map((from) =>
+    meanPower(heard.subarray(2 * from, 2 * from + 2000)),
+  );
+  expect(powers).toEqual([0, 1, 2, 1, 0].map((power) => expect.closeTo(power, 3)));
+});
+
+test('a half-duplex radio hears nothing while it sends or turns round, and has no timestamps', async () => {
+  const [a] = await (await airOf([radio('a', 0)])).all();
+  await a.transmit([tone(50_000, 0.1)]);
+  expect(a.now()).toBeCloseTo(0.155, 2);
+  const { samples, time } = await a.receive();
+  expect([a.now() - samples.length / 2e6, time]).toEqual([expect.closeTo(0.25, 6), undefined]);
+  await expect(a.transmit([tone(10, 0)], 1)).rejects.toThrow(/cannot time a burst/);
+});
+
+test('virtual time waits for a slow radio, then names it and goes on, and counts what it missed', async () => {
+  const { all, notices } = await airOf([radio('quick', 0), radio('slow', 1)]);
+  const [quick, slow] = await all();
+  await Promise.all([quick.receive(), slow.receive()]);
+  await quick.idle(3);
+  expect(notices).toEqual([expect.stringMatching(/^slow has held up the air/)]);
+  expect((await slow.receive()).dropped).toBeGreaterThan(800_000);
+  expect(notices[1]).toBe('slow is back');
+});
+
+test('real time waits for nobody, and never runs ahead of the wall', async () => {
+  const { all, notices } = await airOf([radio('a', 0), radio('b', 1)], { realTime: true });
+  const started = performance.now();
+  const [a] = await all();
+  await a.idle(0.3);
+  expect(performance.now() - started).toBeGreaterThanOrEqual(300);
+  expect(notices.filter((text) => text.includes('held up'))).toEqual([]);
+});
+
+test('a stranger, a twin and a wrong rate are turned away with the reason', async () => {
+  const { open } = await airOf([radio('a', 0)]);
+  await expect(open('x')).rejects.toThrow(/its radios are a/);
+  await expect(open('a', 2e6)).rejects.toThrow(/runs at 1000000/);
+  await open('a');
+  await expect(open('a')).rejects.toThrow(/attached already/);
+});
+
+test.each([
+  [[{ send: { samples: new Uint8Array(Float32Array.of(Number.NaN, 0).buffer) } }], /not finite/],
+  [[{ send: { samples: new Uint8Array(5) } }], /whole number of samples/],
+  [[{ idle: { until: Number.NaN } }], /ahead/],
+  [[{ idle: { until: 9 } }, { receive: {} }], /before the reply/],
+])('a bad request costs only its own radio: %#', async (requests, reason) => {
+  const { air, open } = await airOf([radio('good', 0), radio('bad', 1)]);
+  const bad = await connect(AIR_PROTOCOL, air.address, undefined);
+  bad.onMessage = vi.fn();
+  bad.send({ attach: { name: 'bad', sampleRate: 1e6 } });
+  const good = await open('good');
+  for (const request of requests) bad.send(request);
+  expect(await bad.closed).toMatch(reason);
+  expect(meanPower((await good.receive()).samples)).toBeCloseTo(0.00125, 4);
+});
