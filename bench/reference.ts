@@ -7,7 +7,7 @@ import { REFERENCE_RATES } from './reference-rates.js';
 
 const simulation = new Simulation(
   REFERENCE_RATES.flatMap(({ settings, snrDb }) =>
-    pointsOf({ settings: { ...settings, snr: [snrDb], precision: 0.03, maxBlocks: 300_000 } }),
+    pointsOf({ settings: { ...settings, snr: [snrDb], precision: 0.04, maxBlocks: 100_000 } }),
   ),
 );
 const engine = await localEngine();

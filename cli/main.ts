@@ -3,19 +3,23 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { explained } from '../hardware/files/file-errors.js';
+import { RadioLost } from '../hardware/radio.js';
 import { InputError } from '../src/errors.js';
+import { airCommand } from './air.js';
 import { channelCommand } from './channel.js';
 import { checkCommand } from './check.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { inspectCommand } from './inspect.js';
 import { handleInterrupts } from './interrupts.js';
+import { nodeCommand } from './node.js';
 import { planCommand } from './plan.js';
 import { plotCommand } from './plot.js';
 import { BAD_INPUT, FELL_SHORT, printable, warn } from './print.js';
 import { relayCommand } from './relay.js';
 import { rxCommand } from './rx.js';
 import { simulateCommand } from './simulate.js';
+import { testbedCommand } from './testbed.js';
 import { txCommand } from './tx.js';
 
 function exitStatusFor(error: unknown): number {
@@ -23,6 +27,10 @@ function exitStatusFor(error: unknown): number {
   if (error instanceof InputError) {
     warn(error.message);
     return (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EPIPE' ? FELL_SHORT : BAD_INPUT;
+  }
+  if (error instanceof RadioLost) {
+    warn(error.message);
+    return FELL_SHORT;
   }
   if (process.env.COOPWAVE_DEBUG) throw error;
   warn(`internal error: ${error}; please report it, with what COOPWAVE_DEBUG=1 prints`);
@@ -42,8 +50,10 @@ const program = new Command('coopwave')
       '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
   );
 const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
+const testbedCommands = [testbedCommand, nodeCommand, airCommand];
 const experimentCommands = [planCommand, simulateCommand, plotCommand, checkCommand];
-for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands]) addCommand(program);
+for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
+  addCommand(program);
 
 // Without a listener, a failed write would crash the process.
 let lostOutput: unknown;

@@ -1,0 +1,40 @@
+// What `air` and `node` share: how they stop, and how they say what happens.
+import type { NodeEvent } from '../flowgraphs/nodes/context.js';
+import { type Address, parseAddress } from '../hardware/net/address.js';
+import type { Field } from '../src/fields.js';
+import { onInterrupt } from './interrupts.js';
+import { eventText } from './node-events.js';
+import { warn } from './print.js';
+
+export function addressField(description: string): Field<Address> {
+  return { hint: 'host:port', description, parse: parseAddress };
+}
+
+/**
+ * Runs `job` with a signal that Ctrl-C raises, and waits for it to end in good order. Under `testbed`, events go to
+ * that instead of to standard error, and its word or its death stops the job too.
+ */
+export async function runRole(
+  name: string,
+  job: (signal: AbortSignal, emit: (event: NodeEvent) => void) => Promise<void>,
+): Promise<void> {
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  if (process.send) process.on('message', abort).on('disconnect', abort);
+  const emit = (event: NodeEvent): void => {
+    const text = eventText(event);
+    if (process.connected) process.send?.(event, () => {});
+    else if (text) warn(`${name}: ${text}`);
+  };
+
+  const running = job(stop.signal, emit);
+  onInterrupt(() => {
+    abort();
+    return running;
+  });
+  try {
+    await running;
+  } finally {
+    process.off('message', abort).off('disconnect', abort);
+  }
+}

@@ -1,0 +1,86 @@
+import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Command } from 'commander';
+import type { TestbedEvent } from '../flowgraphs/supervisor.js';
+import { example } from './flags.js';
+import { onInterrupt } from './interrupts.js';
+import { FELL_SHORT, say, sayJson } from './print.js';
+
+interface TestbedFlags {
+  readonly user1: string;
+  readonly user2: string;
+  readonly out: string;
+  readonly json?: boolean;
+}
+
+export function testbedCommand(program: Command): void {
+  program
+    .command('testbed')
+    .description("start a testbed's local nodes, watch them, and sum up")
+    .argument('<file>', "the testbed's file")
+    .requiredOption('--user1 <source>', "user 1's data: a file, a named pipe, - or udp://HOST:PORT")
+    .requiredOption('--user2 <source>', "user 2's")
+    .requiredOption('--out <dir>', 'the folder for user1.bin, user2.bin, log.jsonl and any recordings')
+    .option('--json', 'print the summary as JSON')
+    .addHelpText(
+      'after',
+      example('coopwave testbed flowgraphs/testbeds/virtual.yaml --user1 a.txt --user2 b.png --out run'),
+    )
+    .action(run);
+}
+
+async function run(path: string, flags: TestbedFlags): Promise<void> {
+  const { readTestbed } = await import('../flowgraphs/testbed-file.js');
+  const { runTestbed } = await import('../flowgraphs/testbed-run.js');
+  const { attempt } = await import('../hardware/files/file-errors.js');
+  const { requireWritable } = await import('../hardware/files/output.js');
+  const { TestbedStatus } = await import('./testbed-status.js');
+
+  const testbed = await readTestbed(path);
+  const sources = [flags.user1, flags.user2] as const;
+  const log = join(flags.out, 'log.jsonl');
+  attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));
+  const recordings = testbed.nodes.flatMap(({ name, record }) =>
+    record ? [`${name}.sigmf-meta`, `${name}.sigmf-data`] : [],
+  );
+  for (const name of ['log.jsonl', 'user1.bin', 'user2.bin', 'user1.bin.partial', 'user2.bin.partial', ...recordings]) {
+    requireWritable(join(flags.out, name), [path, ...sources]);
+  }
+  attempt('write', log, () => writeFileSync(log, ''));
+
+  const status = new TestbedStatus(testbed);
+  const stop = new AbortController();
+  let logFailure: unknown;
+  const write = (entry: object): void => {
+    try {
+      attempt('write', log, () =>
+        appendFileSync(log, `${JSON.stringify({ version: 1, wall: status.seconds(), ...entry })}\n`),
+      );
+    } catch (error) {
+      logFailure ??= error;
+      stop.abort();
+    }
+  };
+  const emit = (event: TestbedEvent): void => {
+    write(event);
+    status.note(event);
+  };
+
+  const program = fileURLToPath(new URL('./main.js', import.meta.url));
+  const running = runTestbed({ program, path, testbed, sources, folder: flags.out, signal: stop.signal, emit })
+    .finally(() => status.stop())
+    .then(() => {
+      const summary = status.summary();
+      write({ node: 'testbed', event: 'summary', ...summary });
+      if (flags.json) sayJson(summary);
+      else say(`${status.summaryText()}\nThe log is in ${log}.`);
+      if (!summary.complete) process.exitCode = FELL_SHORT;
+    });
+  onInterrupt(() => {
+    stop.abort();
+    return running;
+  });
+  await running;
+  if (logFailure) throw logFailure;
+}

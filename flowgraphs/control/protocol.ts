@@ -1,0 +1,34 @@
+import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+
+// control.proto explains these.
+export interface Progress {
+  readonly user: number;
+  readonly transferId: number;
+  readonly missing: readonly number[];
+}
+
+export interface Report {
+  readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
+  readonly progress: readonly Progress[];
+  readonly forwarded: boolean;
+}
+
+export interface Up {
+  readonly hello?: { readonly node: string } | null;
+  readonly report?: Report | null;
+}
+
+export interface Down {
+  readonly slot?: { readonly ratio: number; readonly baseUser: number; readonly energyShare: number } | null;
+  readonly done?: object | null;
+}
+
+export const CONTROL_PROTOCOL: Protocol<Up, Down> = {
+  name: 'coopwave.control.v1',
+  up: codecOf('flowgraphs/control/control.proto', 'Up'),
+  down: codecOf('flowgraphs/control/control.proto', 'Down'),
+  maxMessageBytes: 1 << 18,
+  // A node reports once a burst, and virtual time may run many times faster than real.
+  maxMessagesPerSecond: 5000,
+  heartbeat: true,
+};

@@ -1,0 +1,148 @@
+import { pipe } from 'rxjs';
+import { hierarchicalMapper } from '../../blocks/hierarchical-mapper.js';
+import { collect } from '../../blocks/through.js';
+import { turboEncoder } from '../../blocks/turbo-encoder.js';
+import { addressText } from '../../hardware/net/address.js';
+import type { Radio } from '../../hardware/radio.js';
+import { BASE_STATION } from '../../src/burst/header.js';
+import { type PerUser, USERS } from '../../src/modem/constellation.js';
+import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
+import type { Plan } from '../../src/schemes/hierarchical/planning/situation.js';
+import type { Run } from '../../src/schemes/hierarchical/run.js';
+import { asTurn, levelFor, TURN_UNIT_SYMBOLS, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
+import type { Report } from '../control/protocol.js';
+import { type ControlServer, serveControl } from '../control/server.js';
+import { helperOf, type NodeSettings } from '../testbed.js';
+import { type NodeContext, sendTurn, withRadio } from './context.js';
+import { LinkBook } from './link-book.js';
+import { Outbox } from './outbox.js';
+import { openPayload, type Payload } from './payload.js';
+
+/** A receiver holds this many symbols before a burst comes out of it, and a radio takes this long to hand samples over. */
+const RECEIVER_DELAY_SYMBOLS = 16_384;
+const RADIO_DELAY_SECONDS = 0.025;
+
+class BaseStation {
+  control: ControlServer | undefined;
+  /** Whether all has been sent, and if anyone can say so, received. */
+  finished = false;
+  private readonly outbox = new Outbox();
+  private readonly book: LinkBook;
+  private progressAt = performance.now();
+  private dropped = 0;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly payload: Payload,
+  ) {
+    this.book = new LinkBook(context.testbed);
+  }
+
+  note({ name }: NodeSettings, report: Report): void {
+    this.book.note(name, report);
+    for (const { user, transferId, missing } of report.progress) {
+      const ranges = Array.from({ length: missing.length / 2 }, (_, k) => ({
+        start: missing[2 * k],
+        end: missing[2 * k + 1],
+      }));
+      if (this.outbox.update(user === 1 ? 1 : 2, transferId, ranges)) this.progressAt = performance.now();
+    }
+  }
+
+  async run(radio: Radio): Promise<void> {
+    const { testbed, emit } = this.context;
+    this.progressAt = performance.now();
+    while (!this.hopeless()) {
+      this.payload.refill(this.outbox);
+      const runs = this.outbox.nextRound(testbed.framesPerRound);
+      if (this.payload.dropped > this.dropped)
+        emit({
+          event: 'notice',
+          text: `${this.payload.dropped} datagrams dropped so far; they come faster than the air carries them`,
+        });
+      this.dropped = this.payload.dropped;
+      if (runs.length > 0) {
+        await this.round(radio, runs);
+      } else if (this.payload.exhausted) {
+        this.finished = true;
+        return;
+      } else {
+        await radio.idle(radio.now() + RADIO_DELAY_SECONDS);
+        this.progressAt = performance.now();
+      }
+    }
+    emit({
+      event: 'notice',
+      text: `giving up: no user has got anything new for ${testbed.patience} s; check the links, or raise patience`,
+    });
+  }
+
+  private hopeless(): boolean {
+    const { control, passes, patience } = this.context.testbed;
+    return (
+      control !== undefined &&
+      this.outbox.fruitlessPasses >= passes &&
+      performance.now() - this.progressAt > 1000 * patience
+    );
+  }
+
+  private async round(radio: Radio, runs: readonly Run<Layers>[]): Promise<void> {
+    const { testbed, emit } = this.context;
+    const wanting = USERS.filter((user) => runs.some(({ frames }) => frames.some(({ content }) => content[user - 1])));
+    const planned = this.book.plan(wanting);
+    const plan: Plan = planned ?? testbed.fixedPlan;
+    const [own, helpers] = plan;
+    const helperInvited = helpers !== undefined && helpers.energyShare > 0;
+    if (helperInvited) this.control?.tell(helperOf(testbed) ?? '', { slot: helpers });
+    const frames = runs.reduce((sum, run) => sum + run.frames.length, 0);
+    emit({
+      event: 'round',
+      time: radio.now(),
+      frames,
+      planned: planned !== undefined,
+      slots: helperInvited ? plan : [own],
+      snrsDb: this.book.snrsDb,
+    });
+
+    const level = levelFor(own.energyShare);
+    const packets = asTurn(
+      collect(runs, pipe(turboEncoder(), hierarchicalMapper(own))),
+      BASE_STATION,
+      level,
+      helperInvited,
+    );
+    await sendTurn(this.context, radio, packets, level);
+
+    // The helper hears the turn out, turns round, takes a turn no longer than ours, and turns back.
+    const helpersTurn = helperInvited
+      ? 2 * testbed.guard + (turnSymbols(packets) + 2 * TURN_UNIT_SYMBOLS) / testbed.link.symbolRate
+      : 0;
+    await radio.idle(
+      radio.now() + RADIO_DELAY_SECONDS + RECEIVER_DELAY_SYMBOLS / testbed.link.symbolRate + helpersTurn,
+    );
+    this.book.endRound(plan, (node) => this.control?.isConnected(node) ?? false);
+  }
+}
+
+/** Sends both users' data in rounds, and says whether it got to the end. */
+export async function runBaseStation(context: NodeContext, sources: PerUser<string>): Promise<boolean> {
+  const { testbed, emit } = context;
+  const payload = await openPayload(sources, testbed);
+  const station = new BaseStation(context, payload);
+  const others = testbed.nodes.filter(({ name }) => name !== 'bs');
+  try {
+    station.control =
+      testbed.control &&
+      (await serveControl(testbed.control, testbed.token, others, {
+        onReport: (node, report) => station.note(node, report),
+        onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
+      }));
+    emit({ event: 'ready', address: station.control && addressText(station.control.address) });
+    await withRadio(context, (radio) => station.run(radio));
+    if (!context.signal.aborted) for (const { name } of others) station.control?.tell(name, { done: {} });
+    return station.finished;
+  } finally {
+    await station.control?.close();
+    payload.close();
+  }
+}

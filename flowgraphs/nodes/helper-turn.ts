@@ -1,0 +1,56 @@
+import { map, type OperatorFunction, pipe, Subject } from 'rxjs';
+import { amplifier } from '../../blocks/amplifier.js';
+import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { collect } from '../../blocks/through.js';
+import type { Packet } from '../../src/burst/builder.js';
+import { BASE_STATION, RELAY, USER_2 } from '../../src/burst/header.js';
+import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
+import { USERS } from '../../src/modem/constellation.js';
+import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
+import type { Slot } from '../../src/schemes/hierarchical/planning/situation.js';
+import { mapFrames, type Run } from '../../src/schemes/hierarchical/run.js';
+import { airSymbols, asTurn, timetableOf, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
+import { frameDecoder } from '../receiver.js';
+import { reencoder } from '../relay.js';
+import type { Testbed } from '../testbed.js';
+
+/** What a helper gathers during one turn of the base station's, and sends in its own. */
+export class HelperTurn {
+  /** The sample at which the base station falls silent, once one of its bursts has said so. */
+  end = Number.POSITIVE_INFINITY;
+  /** How long the base station's turn is, as far as it was heard. It leaves no more room than that for ours. */
+  private roomSymbols = 0;
+  private readonly bursts = new Subject<ReceivedBurst>();
+  private readonly amplified: Packet[] = [];
+  private readonly decoded: Run<Layers>[] = [];
+
+  /** Bursts are decoded as they come, so that little is left to do when the turn ends. */
+  constructor(private readonly testbed: Testbed) {
+    const forUser1: OperatorFunction<ReceivedBurst, Run<Layers>> = pipe(
+      frameDecoder([1]),
+      map((run) => mapFrames(run, ([own]): Layers => [own, undefined])),
+    );
+    if (testbed.cooperation === 'af') this.bursts.pipe(amplifier()).subscribe((packet) => this.amplified.push(packet));
+    else
+      this.bursts
+        .pipe(testbed.cooperation === 'df' ? frameDecoder(USERS) : forUser1)
+        .subscribe((run) => this.decoded.push(run));
+  }
+
+  hear(burst: ReceivedBurst): void {
+    const { remainingSymbols, helperInvited } = timetableOf(burst.header);
+    if (burst.header.sender !== BASE_STATION || !helperInvited) return;
+    const { sampleRate, symbolRate } = this.testbed.link;
+    this.end = burst.sample + burst.samples + ((remainingSymbols + GUARD_SYMBOLS) * sampleRate) / symbolRate;
+    this.roomSymbols = Math.max(this.roomSymbols, airSymbols(burst.header.payloadSymbols) + remainingSymbols);
+    this.bursts.next(burst);
+  }
+
+  /** What does not fit is left out: frames lost here and there make more bursts, and so more headers, than were heard. */
+  packets({ ratio, baseUser }: Slot, level: number): Packet[] {
+    this.bursts.complete();
+    const all = [...this.amplified, ...collect(this.decoded, reencoder({ ratio, baseUser }))];
+    const fitting = all.filter((_, k) => turnSymbols(all.slice(0, k + 1)) <= this.roomSymbols);
+    return asTurn(fitting, this.testbed.cooperation === 'user-coop' ? USER_2 : RELAY, level, false);
+  }
+}

@@ -1,0 +1,142 @@
+// A node that listens: a relay, a user, one radio with both users, or user 2 helping user 1.
+import { Subject } from 'rxjs';
+import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { deframer } from '../../blocks/deframer.js';
+import { collect, through } from '../../blocks/through.js';
+import type { Radio } from '../../hardware/radio.js';
+import { toDb } from '../../src/dsp/decibels.js';
+import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
+import type { Run } from '../../src/schemes/hierarchical/run.js';
+import { levelFor, timetableOf } from '../../src/schemes/hierarchical/timetable.js';
+import { ControlClient } from '../control/client.js';
+import type { Report } from '../control/protocol.js';
+import { burstReceiver, frameDecoder } from '../receiver.js';
+import { helperOf } from '../testbed.js';
+import { type NodeContext, sendTurn, withRadio } from './context.js';
+import { HelperTurn } from './helper-turn.js';
+import { Inbox } from './inbox.js';
+import type { Outlet } from './outlet.js';
+
+/** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
+const LAST_REPORT_MS = 10_000;
+const STATUS_MS = 200;
+
+class ListeningNode {
+  readonly inboxes: Inbox[];
+  readonly control: ControlClient | undefined;
+  private readonly helps: boolean;
+  private readonly bursts = new Subject<ReceivedBurst>();
+  private readonly decoded: Run<Layers>[] = [];
+  private failure: unknown;
+  private finishedAt: number | undefined;
+  private statusAt = 0;
+  private dropped = 0;
+  now = 0;
+
+  constructor(
+    private readonly context: NodeContext,
+    outlets: readonly Outlet[],
+  ) {
+    const { testbed, node, emit } = context;
+    this.helps = helperOf(testbed) === node.name;
+    this.inboxes = node.users.map((user, k) => new Inbox(user, outlets[k]));
+    if (node.users.length > 0) {
+      this.bursts.pipe(frameDecoder(node.users)).subscribe({
+        next: (run) => this.decoded.push(run),
+        error: (error: unknown) => {
+          this.failure = error;
+        },
+      });
+    }
+    this.control =
+      testbed.control &&
+      new ControlClient(testbed.control, testbed.token, node.name, (connected, reason) => {
+        emit({ event: 'control', peer: 'bs', connected, reason });
+        if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
+      });
+  }
+
+  async run(radio: Radio): Promise<void> {
+    const { testbed, emit } = this.context;
+    while (!this.finished()) {
+      const turn = this.helps ? new HelperTurn(testbed) : undefined;
+      for await (const burst of through(this.samplesUntil(radio, turn), burstReceiver(testbed.link))) {
+        turn?.hear(burst);
+        await this.take(burst);
+      }
+      const slot = this.control?.slot ?? testbed.fixedPlan[1];
+      const packets = turn?.packets(slot, levelFor(slot.energyShare)) ?? [];
+      if (packets.length === 0 || this.finished()) continue;
+      await sendTurn(this.context, radio, packets, levelFor(slot.energyShare));
+      this.report({ forwarded: true });
+      emit({ event: 'forwarded', time: radio.now(), bursts: packets.length });
+    }
+  }
+
+  async finish(inbox: Inbox): Promise<void> {
+    this.context.emit({ event: 'delivered', time: this.now, user: inbox.user, ...(await inbox.close()) });
+  }
+
+  private finished(): boolean {
+    const { control, helps, inboxes } = this;
+    if (this.failure ?? control?.refusal) throw this.failure ?? control?.refusal;
+    if (control?.done) return true;
+    if (helps || !inboxes.every(({ delivered }) => delivered)) return false;
+    this.finishedAt ??= performance.now();
+    return !control || control.connected || performance.now() - this.finishedAt > LAST_REPORT_MS;
+  }
+
+  /** Ending the stream makes the receiver give up what it holds, so the turn's last burst is not kept waiting. */
+  private async *samplesUntil(radio: Radio, turn: HelperTurn | undefined): AsyncGenerator<Iq, void> {
+    for (let heard = 0; heard < (turn?.end ?? Number.POSITIVE_INFINITY) && !this.finished(); ) {
+      const { samples, dropped } = await radio.receive();
+      this.now = radio.now();
+      this.dropped += dropped;
+      if (dropped > 0)
+        this.context.emit({
+          event: 'notice',
+          text: `${this.dropped} samples dropped so far; this node was too slow for its radio`,
+        });
+      heard += sampleCount(samples);
+      yield samples;
+    }
+  }
+
+  private async take(burst: ReceivedBurst): Promise<void> {
+    this.bursts.next(burst);
+    const runs = this.decoded.splice(0);
+    const showStatus = performance.now() - this.statusAt > STATUS_MS;
+    if (showStatus) this.statusAt = performance.now();
+    for (const inbox of this.inboxes) {
+      const wasOpen = !inbox.delivered;
+      for (const run of collect(runs, deframer(inbox.user))) await inbox.add(run);
+      if (wasOpen && inbox.delivered) await this.finish(inbox);
+      else if (wasOpen && showStatus)
+        this.context.emit({ event: 'progress', time: this.now, user: inbox.user, ...inbox.status });
+    }
+    const snrDb = burst.snrDb - toDb(timetableOf(burst.header).level);
+    this.report({
+      links: [{ sender: burst.header.sender, snrDb }],
+      progress: this.inboxes.flatMap((inbox) => inbox.progress(false)),
+    });
+  }
+
+  private report({ links = [], progress = [], forwarded = false }: Partial<Report>): void {
+    this.control?.report({ links, progress, forwarded });
+  }
+}
+
+/** Runs until its users have their data or the base station has finished, and says whether all arrived whole. */
+export async function runListeningNode(context: NodeContext, outlets: readonly Outlet[]): Promise<boolean> {
+  const node = new ListeningNode(context, outlets);
+  try {
+    await node.control?.start();
+    context.emit({ event: 'ready' });
+    await withRadio(context, (radio) => node.run(radio));
+  } finally {
+    await node.control?.close();
+    for (const inbox of node.inboxes) if (!inbox.delivered) await node.finish(inbox);
+  }
+  return node.inboxes.every(({ delivered }) => delivered?.complete);
+}

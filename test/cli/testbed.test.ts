@@ -1,0 +1,115 @@
+// Real processes.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { MAIN, workbench } from '../support/cli.js';
+import { fileOf } from '../support/signals.js';
+import { NODES, testbedFile } from '../support/testbed.js';
+
+const VIRTUAL = resolve('flowgraphs/testbeds/virtual.yaml');
+const BLOCKED = { events: [{ between: ['bs', 'user1'], gain: 'blocked' }] };
+
+function started(settings, frames: number) {
+  const bench = workbench(fileOf(frames, 1), fileOf(frames, 2));
+  writeFileSync(bench.path('t.json'), testbedFile(settings));
+  const child = spawn(
+    process.execPath,
+    [MAIN, ...'testbed t.json --user1 a.bin --user2 b.bin --out run --json'.split(' ')],
+    { cwd: bench.path(), detached: true },
+  );
+  onTestFinished(() => void child.kill());
+  const log = () =>
+    existsSync(bench.path('run/log.jsonl'))
+      ? readFileSync(bench.path('run/log.jsonl'), 'utf8')
+          .split('\n')
+          .slice(0, -1)
+          .map((line) => JSON.parse(line))
+      : [];
+  const until = (holds) => vi.waitUntil(() => log().find(holds), { timeout: 120_000, interval: 10 });
+  const pids = () => log().filter(({ event }) => event === 'started');
+  const alive = ({ pid }) => {
+    try {
+      return process.kill(pid, 0);
+    } catch {
+      return false;
+    }
+  };
+  return {
+    ...bench,
+    child,
+    log,
+    until,
+    closed: once(child, 'close'),
+    pidOf: (name: string) => pids().findLast(({ node }) => node === name).pid,
+    survivors: () => pids().filter(alive),
+  };
+}
+
+test('virtual.yaml delivers both files', () => {
+  const summary = workbench().succeed(
+    `coopwave testbed ${VIRTUAL} --user1 a.bin --user2 b.bin --out run --json; cmp a.bin run/user1.bin; cmp b.bin run/user2.bin`,
+  );
+  expect(JSON.parse(summary)).toMatchObject({
+    complete: true,
+    restarts: 0,
+    users: [
+      { user: 1, complete: true },
+      { user: 2, complete: true },
+    ],
+  });
+});
+
+test('a relay that is killed is started again, a stalled user is named and catches up, and its recording replays', async () => {
+  const run = started({ air: BLOCKED, nodes: { ...NODES, user1: { ...NODES.user1, record: true } } }, 150);
+  await run.until(({ event }) => event === 'forwarded');
+  process.kill(run.pidOf('user2'), 'SIGSTOP');
+  process.kill(run.pidOf('relay'), 'SIGKILL');
+  const { wall } = await run.until(({ text }) => text?.startsWith('user2 has held up the air'));
+  await run.until((entry) => entry.event === 'forwarded' && entry.wall > wall);
+  process.kill(run.pidOf('user2'), 'SIGCONT');
+
+  expect(await run.closed).toEqual([0, null]);
+  expect(run.log().at(-1)).toMatchObject({ version: 1, event: 'summary', complete: true, restarts: 1 });
+  run.succeed(
+    'cmp a.bin run/user1.bin; cmp b.bin run/user2.bin; coopwave rx run/user1.sigmf-meta --user 1 --out - | cmp - a.bin',
+  );
+});
+
+test('Ctrl-C leaves no process behind, and recordings that replay to the same frames', async () => {
+  const run = started(
+    { nodes: { bs: NODES.bs, relay: { ...NODES.relay, record: true }, users: { ...NODES.user1, record: true } } },
+    5000,
+  );
+  await run.until(({ event, bytes }) => event === 'progress' && bytes > 5000);
+  process.kill(-run.child.pid, 'SIGINT');
+  expect(await run.closed).toEqual([null, 'SIGINT']);
+  expect(run.survivors()).toEqual([]);
+  expect(readdirSync(run.path('run')).filter((name) => !name.includes('sigmf'))).toEqual([
+    'log.jsonl',
+    'user1.bin.partial',
+    'user2.bin.partial',
+  ]);
+
+  expect(JSON.parse(run.succeed('coopwave inspect run/relay --json')).bursts.length).toBeGreaterThan(1);
+  const live = run.log().find(({ event, user }) => event === 'delivered' && user === 2);
+  const { frames } = JSON.parse(run.shell('coopwave rx run/users --user 2 --out again --json').stdout);
+  // The replay also decodes the burst that the interruption cut.
+  expect(frames.delivered - live.bytes / 188).toSatisfy((more) => more >= 0 && more <= 24);
+  run.succeed(
+    `cmp -n ${live.holes[0].start} again.partial run/user2.bin.partial; cmp -n ${live.holes[0].start} again.partial b.bin`,
+  );
+});
+
+test.each([
+  [`coopwave testbed ${VIRTUAL} --user1 gone --user2 b.bin --out run`, /bs: cannot read gone/],
+  [
+    `mkdir run; cp a.bin run/user1.bin; coopwave testbed ${VIRTUAL} --user1 run/user1.bin --user2 b.bin --out run`,
+    /both an input and the output/,
+  ],
+  [`coopwave node user ${VIRTUAL} --out x`, /say which user/],
+  [`coopwave node relay ${VIRTUAL}`, /pass --air HOST:PORT/],
+])('%s is refused', (script, message) => {
+  workbench().refuse(script, message);
+});
