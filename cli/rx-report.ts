@@ -50,6 +50,10 @@ export function replayText({ outcome, path, listeners }: Replay, user: User): st
   const size = counted(transfer.lengths[user - 1], 'byte');
   if (complete)
     return [...senderLines(listeners), `${got}: ${size}, verified${path === '-' ? '' : `, in ${path}`}.`].join('\n');
+  if (transfer.segment) {
+    const rest = `the first ${size} of a stream${path ? `, in ${path}` : ''}. It has a gap there, or did not end within the capture.`;
+    return [...senderLines(listeners), `${got}: ${rest}`].join('\n');
+  }
   const saved = path
     ? `${size} in ${path}, with zeros in the holes`
     : 'nothing written; name a file with --out to keep what arrived';

@@ -41,7 +41,7 @@ export class TestbedStatus {
   note(event: TestbedEvent): void {
     if (event.event === 'round') [this.round, this.counts.rounds] = [event, this.counts.rounds + 1];
     else if (event.event === 'forwarded') this.counts.helperTurns++;
-    else if (event.event === 'progress' || event.event === 'delivered') this.progress.set(event.user, event);
+    else if (event.event === 'progress' || event.event === 'delivered') this.noteProgress(event);
     else if (event.event === 'notice') this.say(`${event.node}: ${event.text}`);
     else if (event.event === 'ready' && event.address && this.testbed.nodes.some(({ remote }) => remote))
       this.say(`${event.node}: ${eventText(event)}`);
@@ -91,10 +91,16 @@ export class TestbedStatus {
     return `${table([['', 'received', 'air time', 'goodput', 'file'], ...rows])}\n${totals}`;
   }
 
+  /** A helper that is started again must not undo what it delivered before. */
+  private noteProgress(event: Of<'progress' | 'delivered'>): void {
+    const last = this.progress.get(event.user);
+    if (!(last?.event === 'delivered' && last.complete)) this.progress.set(event.user, event);
+  }
+
   private noteExit({ node, status, said }: Of<'exited'>): void {
     this.bsFinished ||= node === 'bs' && status === 0;
     // Status 2 ends the testbed, with the node's own message.
-    if (status === 'SIGKILL' || (said && status !== 2))
+    if ((typeof status === 'string' && status !== 'SIGINT') || (said && status !== 2))
       this.say(`${node}: ended with ${typeof status === 'string' ? status : `status ${status}`}${said && `: ${said}`}`);
   }
 

@@ -1,11 +1,11 @@
-import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { TestbedEvent } from '../flowgraphs/supervisor.js';
 import { example } from './flags.js';
 import { onInterrupt } from './interrupts.js';
-import { FELL_SHORT, say, sayJson } from './print.js';
+import { FELL_SHORT, say, sayJson, warn } from './print.js';
 
 interface TestbedFlags {
   readonly user1: string;
@@ -75,6 +75,11 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
       write({ node: 'testbed', event: 'summary', ...summary });
       if (flags.json) sayJson(summary);
       else say(`${status.summaryText()}\nThe log is in ${log}.`);
+      for (const name of summary.users.flatMap(({ user, complete }) =>
+        complete ? [] : join(flags.out, `user${user}.bin`),
+      )) {
+        if (existsSync(name)) warn(`${name} is from an earlier run, and was left as it was`);
+      }
       if (!summary.complete) process.exitCode = FELL_SHORT;
     });
   onInterrupt(() => {

@@ -6,6 +6,9 @@
 import { erfc } from '../src/dsp/erfc.js';
 import type { Count } from './tally.js';
 
+/** However mild the errors so far, a kind of block not yet met may have this share of its units wrong. */
+const UNSEEN_FADE = 0.1;
+
 export type Interval = readonly [low: number, high: number];
 
 /** The point between `inside` and `outside` at which `holds` stops holding. */
@@ -38,8 +41,12 @@ export function intervalOf(count: Count, blocks: number, confidence: number = 0.
   const [low, high] = [-0.5, 0.5].map((events) =>
     Math.max(0, Math.min(1, count.errors / count.units + events / trials)),
   );
+  const unseen = Math.min(1, count.errors / count.units + (UNSEEN_FADE * limit * trials) / blocks);
   return [
     boundary((rate) => divergence(low, rate) < limit, low, 0),
-    boundary((rate) => divergence(high, rate) < limit, high, 1),
+    Math.max(
+      unseen,
+      boundary((rate) => divergence(high, rate) < limit, high, 1),
+    ),
   ];
 }

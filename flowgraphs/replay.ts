@@ -8,6 +8,7 @@ import type { User } from '../src/modem/constellation.js';
 import { interleave } from './interleave.js';
 import { Listener, type Tuning } from './listener.js';
 import { frameDecoder } from './receiver.js';
+import { StreamSink } from './stream-sink.js';
 
 export interface ReplaySettings extends Tuning {
   readonly user: User;
@@ -29,7 +30,8 @@ export interface Replay extends Saved {
 /** Receives one user's file from captures that hold copies of it. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
   const { user, out, transferId, inputs = [] } = settings;
-  const sink = new FileSink(user, out, [...inputs, ...captures.flatMap(({ files }) => files)]);
+  const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
+  const sink = new FileSink(user, out, files);
   const listeners = captures.map((capture) => new Listener(capture, settings));
   const anyPipe = captures.some(({ samples }) => samples === undefined);
   const bursts = interleave(
@@ -43,8 +45,14 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   );
 
   try {
-    for await (const run of through(bursts, decoder)) sink.add(run);
-    return { ...(await sink.save()), listeners, overflowed: sink.overflowed };
+    // A capture holds files or a stream. Whichever comes first is taken.
+    let stream: StreamSink | false | undefined;
+    for await (const run of through(bursts, decoder)) {
+      stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
+      if (stream && run.transfer.segment) await stream.add(run);
+      else if (!stream && !run.transfer.segment) sink.add(run);
+    }
+    return { ...(await (stream || sink).save()), listeners, overflowed: sink.overflowed };
   } finally {
     sink.close();
   }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { InputError } from '../src/errors.js';
 import type { PerUser } from '../src/modem/constellation.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
-import type { NodeSettings, Testbed } from './testbed.js';
+import { helperOf, type NodeSettings, type Testbed } from './testbed.js';
 
 const MAX_RESTARTS = 5;
 const BAD_INPUT = 2;
@@ -39,10 +39,16 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   signal.addEventListener('abort', () => end());
 
   const start = (name: string, args: readonly string[]): Child => {
-    const child = startChild(name, program, args, name === 'bs' && sources.includes('-'), (event) => {
+    const child = startChild(name, program, args, name === 'bs', (event) => {
       emit(event);
       // A local base station ends the run once every user has told it so. One that cannot be told is not waited for.
-      if (event.event === 'delivered' && waiting.delete(event.user) && waiting.size === 0 && !servesOthers)
+      if (
+        event.event === 'delivered' &&
+        event.complete &&
+        waiting.delete(event.user) &&
+        waiting.size === 0 &&
+        !servesOthers
+      )
         setTimeout(end, LAST_WORD_MS).unref();
       // Starting again would only meet the same mistake.
       if (event.event === 'exited' && event.status === BAD_INPUT) end(new InputError(`${name}: ${event.said}`));
@@ -63,7 +69,7 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   const keepRunning = async (node: NodeSettings): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await startNode(node, restarts).exited;
-      const hasFinished = node.users.length > 0 && !node.users.some((user) => waiting.has(user));
+      const hasFinished = node.name !== helperOf(testbed) && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
     }
   };

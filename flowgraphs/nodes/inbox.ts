@@ -5,7 +5,7 @@ import { ScratchFile } from '../../hardware/files/scratch-file.js';
 import type { User } from '../../src/modem/constellation.js';
 import type { Range } from '../../src/schemes/hierarchical/frame-set.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
-import { FRAME_BYTES, transferKey } from '../../src/schemes/hierarchical/transfer.js';
+import { FRAME_BYTES, framesFor, transferKey } from '../../src/schemes/hierarchical/transfer.js';
 import type { Progress } from '../control/protocol.js';
 import type { Outlet } from './outlet.js';
 import { SEGMENT_WINDOW } from './payload.js';
@@ -34,6 +34,8 @@ function progressOf(user: User, { transfer, missing }: Assembly): Progress {
 export class Inbox {
   /** Set once the file or the stream has ended, well or badly. */
   delivered: Delivered | undefined;
+  /** Of all the transfers heard of. */
+  readonly frames = { expected: 0, delivered: 0 };
   private readonly transfers = new Map<string, Assembly>();
   private file: Assembly | undefined;
   private session: number | undefined;
@@ -64,12 +66,14 @@ export class Inbox {
     const assembly: Assembly =
       this.transfers.get(key) ??
       new Reassembly(transfer, this.user, transfer.segment ? new Pieces() : new ScratchFile());
-    this.transfers.delete(key);
+    if (!this.transfers.delete(key)) this.frames.expected += framesFor(transfer, this.user);
     this.transfers.set(key, assembly);
     if (this.transfers.size > MAX_TRANSFERS) this.forgetOldest();
     if (assembly.hasEveryFrame || this.delivered) return;
 
+    const before = assembly.frames;
     assembly.add(frames);
+    this.frames.delivered += assembly.frames - before;
     if (!transfer.segment && assembly.frames >= (this.file?.frames ?? 0)) this.file = assembly;
     if (!assembly.hasEveryFrame) return;
     if (!transfer.segment) {

@@ -1,4 +1,5 @@
 // A node that listens: a relay, a user, one radio with both users, or user 2 helping user 1.
+
 import { Subject } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { deframer } from '../../blocks/deframer.js';
@@ -6,6 +7,7 @@ import { collect, through } from '../../blocks/through.js';
 import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { detailsOf } from '../../src/schemes/hierarchical/details.js';
 import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
 import { levelFor, timetableOf } from '../../src/schemes/hierarchical/timetable.js';
@@ -30,6 +32,7 @@ class ListeningNode {
   private readonly decoded: Run<Layers>[] = [];
   private failure: unknown;
   private finishedAt: number | undefined;
+  private lastFileBurstAt = Number.POSITIVE_INFINITY;
   private statusAt = 0;
   private dropped = 0;
   now = 0;
@@ -82,6 +85,9 @@ class ListeningNode {
     const { control, helps, inboxes } = this;
     if (this.failure ?? control?.refusal) throw this.failure ?? control?.refusal;
     if (control?.done) return true;
+    // Nobody can say that the base station has finished, so its silence must. A stream may pause for any time.
+    if (!control?.connected && performance.now() - this.lastFileBurstAt > 1000 * this.context.testbed.patience)
+      return true;
     if (helps || !inboxes.every(({ delivered }) => delivered)) return false;
     this.finishedAt ??= performance.now();
     return !control || control.connected || performance.now() - this.finishedAt > LAST_REPORT_MS;
@@ -104,6 +110,7 @@ class ListeningNode {
   }
 
   private async take(burst: ReceivedBurst): Promise<void> {
+    this.lastFileBurstAt = detailsOf(burst.header)?.transfer.segment ? Number.POSITIVE_INFINITY : performance.now();
     this.bursts.next(burst);
     const runs = this.decoded.splice(0);
     const showStatus = performance.now() - this.statusAt > STATUS_MS;

@@ -48,11 +48,11 @@ export function openOutlet(name: string, inputs: readonly string[]): Outlet {
   return {
     keepsPartial,
     async write(record) {
-      output ??= await openOutput(path, inputs);
+      output ??= await openOutput(path, inputs, true);
       await output.write(record);
     },
     async close(whole) {
-      if (whole) output ??= await openOutput(path, inputs);
+      if (whole) output ??= await openOutput(path, inputs, true);
       await output?.commit();
       if (!keepsPartial || !output) return undefined;
       if (!whole) return path;

@@ -1,10 +1,29 @@
+import { setTimeout } from 'node:timers/promises';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
 import { type Address, addressText } from '../net/address.js';
 import { connect } from '../net/client.js';
+import type { Peer } from '../net/peer.js';
 import { type Radio, RadioLost } from '../radio.js';
 import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
+
+/** Nodes and the air are often started together, so it has this long to come up. */
+const STARTUP_MS = 10_000;
+const RETRY_MS = 200;
+
+async function reach(
+  address: Address,
+  token: string | undefined,
+  signal?: AbortSignal,
+): Promise<Peer<Reply, Request> | undefined> {
+  const deadline = performance.now() + STARTUP_MS;
+  for (;;) {
+    const peer = await connect(AIR_PROTOCOL, address, token);
+    if (peer || signal?.aborted || performance.now() > deadline) return peer;
+    await setTimeout(RETRY_MS);
+  }
+}
 
 /** The radio of this name on the virtual air. It resolves once all the air's radios have attached. */
 export async function openAirRadio(
@@ -14,7 +33,8 @@ export async function openAirRadio(
   sampleRate: number,
   signal?: AbortSignal,
 ): Promise<Radio> {
-  const peer = await connect(AIR_PROTOCOL, address, token);
+  const peer = await reach(address, token, signal);
+  if (!peer && signal?.aborted) throw new RadioLost('stopped before the air answered');
   if (!peer)
     throw new InputError(`no air answers at ${addressText(address)}; start coopwave air first, or check the address`);
   signal?.addEventListener('abort', () => peer.close());

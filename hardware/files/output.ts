@@ -68,8 +68,12 @@ function standardOutput(): Output {
   };
 }
 
-/** `-` is standard output. `inputs` are the command's own, which it must never replace. */
-export async function openOutput(path: string, inputs: readonly string[] = []): Promise<Output> {
+/** `-` is standard output. `inputs` are the command's own, which it must never replace. `inPlace` shows the bytes as they come. */
+export async function openOutput(
+  path: string,
+  inputs: readonly string[] = [],
+  inPlace: boolean = false,
+): Promise<Output> {
   requireWritable(path, inputs);
   if (path === '-') return standardOutput();
   const fail = (error: unknown): never => {
@@ -78,7 +82,7 @@ export async function openOutput(path: string, inputs: readonly string[] = []): 
 
   const older = statOf(path, 1);
   const target = older?.isFile() ? realpathSync(path) : path;
-  const temporary = isStream(path) ? undefined : join(dirname(target), `.coopwave-${randomUUID()}.tmp`);
+  const temporary = inPlace || isStream(path) ? undefined : join(dirname(target), `.coopwave-${randomUUID()}.tmp`);
   if (temporary) unfinished.add(temporary);
   const file = await open(temporary ?? path, 'w', older?.mode).catch(fail);
   return {

@@ -47,9 +47,11 @@ function started(settings, frames: number) {
   };
 }
 
-test('virtual.yaml delivers both files', () => {
-  const summary = workbench().succeed(
-    `coopwave testbed ${VIRTUAL} --user1 a.bin --user2 b.bin --out run --json; cmp a.bin run/user1.bin; cmp b.bin run/user2.bin`,
+test('virtual.yaml delivers a pipe and a file, and a recording of that replays', () => {
+  const summary = workbench(fileOf(110)).succeed(
+    `sed 's/user1: {/& record: true,/' ${VIRTUAL} > t.yaml
+    cat a.bin | coopwave testbed t.yaml --user1 /dev/stdin --user2 b.bin --out run --json
+    cmp a.bin run/user1.bin; cmp b.bin run/user2.bin; coopwave rx run/user1 --user 1 --out - | cmp - a.bin`,
   );
   expect(JSON.parse(summary)).toMatchObject({
     complete: true,
@@ -61,7 +63,7 @@ test('virtual.yaml delivers both files', () => {
   });
 });
 
-test('a relay that is killed is started again, a stalled user is named and catches up, and its recording replays', async () => {
+test('nodes that are killed are started again, a stalled one is named, and a recording replays', async () => {
   const run = started({ air: BLOCKED, nodes: { ...NODES, user1: { ...NODES.user1, record: true } } }, 150);
   await run.until(({ event }) => event === 'forwarded');
   process.kill(run.pidOf('user2'), 'SIGSTOP');
@@ -69,9 +71,11 @@ test('a relay that is killed is started again, a stalled user is named and catch
   const { wall } = await run.until(({ text }) => text?.startsWith('user2 has held up the air'));
   await run.until((entry) => entry.event === 'forwarded' && entry.wall > wall);
   process.kill(run.pidOf('user2'), 'SIGCONT');
+  await run.until(({ text }) => text === 'user2 is back');
+  process.kill(run.pidOf('user2'), 'SIGTERM');
 
   expect(await run.closed).toEqual([0, null]);
-  expect(run.log().at(-1)).toMatchObject({ version: 1, event: 'summary', complete: true, restarts: 1 });
+  expect(run.log().at(-1)).toMatchObject({ version: 1, event: 'summary', complete: true, restarts: 2 });
   run.succeed(
     'cmp a.bin run/user1.bin; cmp b.bin run/user2.bin; coopwave rx run/user1.sigmf-meta --user 1 --out - | cmp - a.bin',
   );

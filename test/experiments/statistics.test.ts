@@ -42,6 +42,10 @@ test('no errors in n blocks leave the rate below about 3 / n, however many bits 
   expect(intervalOf({ units: 1536e3, errors: 0, squares: 0 }, 1000)).toEqual([0, expect.closeTo(0.0034, 4)]);
 });
 
+test('one wrong bit does not make a run look safer than a fade that has not come yet', () => {
+  expect(intervalOf({ units: 1536e3, errors: 1, squares: 1 }, 1000)[1]).toBeGreaterThan(1e-4);
+});
+
 const QUICK = { scheme: 'direct', code: 'none', plan: 'uniform', snr: 25 };
 
 test('a run stops on its count of blocks, of errors, or on its precision, and at its limit', async () => {

@@ -1,0 +1,35 @@
+import type { Saved } from '../hardware/files/file-sink.js';
+import type { User } from '../src/modem/constellation.js';
+import type { Run } from '../src/schemes/hierarchical/run.js';
+import type { Transfer } from '../src/schemes/hierarchical/transfer.js';
+import { Inbox } from './nodes/inbox.js';
+import { openOutlet } from './nodes/outlet.js';
+
+/** Joins the segments in a recording of a testbed's pipe or datagrams, just as the user's node did. */
+export class StreamSink {
+  private readonly inbox: Inbox;
+
+  /** The stream goes by the name of its first segment. */
+  constructor(
+    private readonly first: Transfer,
+    user: User,
+    private readonly path: string,
+    inputs: readonly string[],
+  ) {
+    this.inbox = new Inbox(user, openOutlet(path, inputs));
+  }
+
+  add(run: Run<Uint8Array>): Promise<void> {
+    return this.inbox.add(run);
+  }
+
+  async save(): Promise<Saved> {
+    const { complete, bytes, file } = await this.inbox.close();
+    const transfer: Transfer = { ...this.first, lengths: [bytes, bytes] };
+    return {
+      outcome: { transfer, complete, frames: this.inbox.frames, holes: [] },
+      path: complete ? this.path : file,
+      others: [],
+    };
+  }
+}
