@@ -36,7 +36,7 @@ async function measure(name: string, folder: string, snrsDb: readonly number[]):
   return [
     name,
     (bytes / 1e9).toFixed(2),
-    ((Number(rx.stderr) * 1024) / 1e6).toFixed(0),
+    ((Number(rx.stderr.trim().split('\n').at(-1)) * 1024) / 1e6).toFixed(0),
     (bytes / 8e6 / seconds).toFixed(0),
   ];
 }
