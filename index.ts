@@ -22,11 +22,14 @@ export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';
 
-// Writing a block, and running a flowgraph between captures
+// Writing a block, and running a flowgraph between captures or radios
 export { block, type Stage } from './blocks/block.js';
 export { through } from './blocks/through.js';
 export { type Capture, type CaptureOverrides, openCapture } from './hardware/captures/reader.js';
 export { type CaptureSettings, writeCapture } from './hardware/captures/writer.js';
+export { openRadio, type RadioOptions } from './hardware/open-radio.js';
+export { type Radio, RadioLost } from './hardware/radio.js';
+export type { RadioSettings } from './hardware/radio-settings.js';
 export { InputError } from './src/errors.js';
 
 // What flows between blocks

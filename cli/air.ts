@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { type Address, addressText } from '../hardware/net/address.js';
+import { InputError } from '../src/errors.js';
 import { example, withFields } from './flags.js';
 import { addressField, runRole } from './process-role.js';
 
@@ -20,6 +21,7 @@ function serve(path: string, flags: { listen?: Address }): Promise<void> {
     const { readTestbed } = await import('../flowgraphs/testbed-file.js');
     const { serveAir } = await import('../hardware/air/air.js');
     const { air, token } = await readTestbed(path);
+    if (!air) throw new InputError(`the nodes in ${path} have radios of their own, and need no virtual air`);
     const server = await serveAir(air, flags.listen ?? air.address, token, (text) => emit({ event: 'notice', text }));
     emit({ event: 'ready', address: addressText(server.address) });
     if (!signal.aborted) await once(signal, 'abort');

@@ -1,6 +1,6 @@
-// How the shared flags reach the captures that a command reads and writes.
+// How the shared flags reach the captures and radios that a command reads and writes.
 import { type Datatype, parseDatatype } from '../hardware/captures/datatypes.js';
-import { datatypeByName } from '../hardware/captures/names.js';
+import { datatypeByName, extensionOf } from '../hardware/captures/names.js';
 import { type Capture, describeCapture, openCapture } from '../hardware/captures/reader.js';
 import {
   type CaptureSettings,
@@ -10,17 +10,30 @@ import {
   writesSigmf,
 } from '../hardware/captures/writer.js';
 import { isStream, requireWritable } from '../hardware/files/output.js';
-import { DEFAULT_LINK } from '../src/burst/link.js';
+import { datatypeOf } from '../hardware/open-radio.js';
+import { radioNamed } from '../hardware/radio-name.js';
+import { requireLeaveToSend, tuningFor } from '../hardware/radio-settings.js';
+import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
-import type { SampleFlags } from './flags.js';
 import { counted, warn } from './print.js';
+import type { RadioFlags } from './radio-flags.js';
+import { listenTo, sendTo } from './radios.js';
 
-export interface ThroughFlags extends SampleFlags {
+export interface ThroughFlags extends RadioFlags {
   readonly outDatatype?: string;
 }
 
-/** Opens a capture, and prints what is doubtful about it. */
-export async function openSource(path: string, flags: SampleFlags): Promise<Capture> {
+/** Where our bursts lie, for a command that deals in them. */
+interface Signal {
+  readonly offsetHz?: number;
+}
+
+type TargetSettings = CaptureSettings & { readonly reachHz?: number };
+
+/** Opens a radio; or a capture, and prints what is doubtful about it. */
+export async function openSource(path: string, flags: RadioFlags, signal?: Signal): Promise<Capture> {
+  const radio = radioNamed(path);
+  if (radio) return listenTo(radio, flags, signal);
   const capture = await openCapture(path, flags);
   for (const warning of capture.warnings) warn(warning);
   return capture;
@@ -34,17 +47,46 @@ export async function openEnds(
   input: string,
   out: string,
   flags: ThroughFlags,
+  signal?: Signal,
 ): Promise<{ capture: Capture; datatype: Datatype }> {
   const given = flags.datatype === undefined ? undefined : parseDatatype(flags.datatype).name;
+  const radio = radioNamed(out);
+  if (radio) {
+    requireLeaveToSend(radio, flags);
+    return { capture: await openSource(input, flags, signal), datatype: datatypeOf(radio) };
+  }
   const fitsOutput = flags.outDatatype === undefined && (datatypeByName(out)?.name ?? given) === given;
-  const outputOnly = given !== undefined && fitsOutput && (await describeCapture(input)).datatype !== undefined;
-  const capture = await openSource(input, { ...flags, datatype: outputOnly ? undefined : given });
+  const outputOnly =
+    given !== undefined && fitsOutput && (radioNamed(input) ?? (await describeCapture(input)).datatype) !== undefined;
+  const capture = await openSource(input, { ...flags, datatype: outputOnly ? undefined : given }, signal);
   requireWritable(out, capture.files);
   return { capture, datatype: outputDatatype(out, fitsOutput ? given : flags.outDatatype) };
 }
 
+/** How bursts are to lie in a target. `heard` is how they lay in the source, which a capture keeps and a radio need not. */
+export function targetFor(
+  out: string,
+  flags: RadioFlags & Signal,
+  heard?: { link: Link; capture: Capture },
+): { link: Link; settings: TargetSettings } {
+  const radio = radioNamed(out);
+  if (radio) {
+    requireLeaveToSend(radio, flags);
+    const { link, ...tuning } = tuningFor(radio, flags);
+    return { link, settings: { sampleRate: link.sampleRate, ...tuning } };
+  }
+  const link = heard?.link ?? checkedLink(flags);
+  const signalOffsetHz = heard?.capture.signalOffsetHz === undefined ? undefined : link.offsetHz;
+  return {
+    link,
+    settings: { sampleRate: link.sampleRate, frequency: (heard?.capture ?? flags).frequency, signalOffsetHz },
+  };
+}
+
 /** Asks the reader itself, so that a name or a leftover sidecar that would mislead it is caught too. */
-async function warnIfMisread(out: string, { sampleRate, datatype }: CaptureSettings): Promise<void> {
+async function warnIfMisread(out: string, { sampleRate, datatype, signalOffsetHz }: CaptureSettings): Promise<void> {
+  if (signalOffsetHz && extensionOf(out) !== '.sigmf')
+    warn(`${out} does not record where its signal lies; --offset ${signalOffsetHz} will be needed to read it`);
   // The file is whole by now, so failing to read it back, as in a write-only folder, must not fail the command.
   const told = await describeCapture(out).catch(() => undefined);
   if (!told) return;
@@ -61,8 +103,15 @@ async function warnIfMisread(out: string, { sampleRate, datatype }: CaptureSetti
   warn(`${out} ${cause}; --sample-rate ${sampleRate} will be needed to read it`);
 }
 
-/** Writes a capture, and warns if its format could not hold it. */
-export async function save(out: string, samples: AsyncIterable<Iq>, settings: CaptureSettings): Promise<Written> {
+/** Sends on a radio; or writes a capture, and warns if its format could not hold it. */
+export async function save(
+  out: string,
+  samples: AsyncIterable<Iq>,
+  settings: TargetSettings,
+  flags: RadioFlags = {},
+): Promise<Written> {
+  const radio = radioNamed(out);
+  if (radio) return sendTo(radio, samples, { ...flags, swapIq: settings.swapIq }, settings);
   const written = await writeCapture(out, samples, settings);
   if (written.clipped > 0) warn(`${counted(written.clipped, 'value')} clipped; lower the level, or write cf32_le`);
   if (!isStream(out) && !writesSigmf(out)) await warnIfMisread(out, settings);

@@ -4,6 +4,7 @@ import type { ValuesOf } from '../src/fields.js';
 import type { ThroughFlags } from './captures.js';
 import { example, outDatatypeFlag, withFields, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
+import { withRadioFlags } from './radio-flags.js';
 
 export function channelCommand(program: Command): void {
   const command = program
@@ -18,7 +19,7 @@ export function channelCommand(program: Command): void {
     );
   withFields(command, 'The link:', CHANNEL_FIELDS);
   withFields(command, 'Faults:', FAULT_FIELDS);
-  withSampleFlags(command).action(emulate);
+  withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(emulate);
 }
 
 async function emulate(
@@ -32,12 +33,18 @@ async function emulate(
   const { checkedLink } = await import('../src/burst/link.js');
   const { converterLevel } = await import('../src/channel/settings.js');
   const { openEnds, save } = await import('./captures.js');
+  const { reportLosses } = await import('./radios.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);
   const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: flags.symbolRate });
   const level = flags.level ?? (isInteger(datatype) ? converterLevel(flags.fading) : undefined);
   const flowgraph = channel({ ...channelSettings({ ...flags, level }), ...link });
-  const settings = { ...link, datatype: datatype.name, frequency: capture.frequency, inputs: capture.files };
-  const written = await save(out, through(capture.read(), flowgraph), settings);
-  report({ ...flags, out }, written, `Wrote ${counted(written.samples, 'sample')} of ${datatype.name}.`);
+  const { frequency, signalOffsetHz } = capture;
+  const settings = { ...link, datatype: datatype.name, frequency, signalOffsetHz, inputs: capture.files };
+  const written = await save(out, through(capture.read(), flowgraph), settings, flags);
+  report(
+    { ...flags, out },
+    { ...written, ...reportLosses([capture]) },
+    `Wrote ${counted(written.samples, 'sample')} of ${datatype.name}.`,
+  );
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ThroughFlags } from './captures.js';
 import { example, number, outDatatypeFlag, withSampleFlags } from './flags.js';
 import { counted, report, warn } from './print.js';
+import { withRadioFlags } from './radio-flags.js';
 
 interface ConvertFlags extends ThroughFlags {
   readonly outSampleRate?: number;
@@ -14,7 +15,7 @@ export function convertCommand(program: Command): void {
     .command('convert')
     .description("change a capture's format, rate, centre or level")
     .argument('<in>', 'the capture to read')
-    .argument('<out>', 'the capture to write, in the format that its extension names')
+    .argument('<out>', 'the capture to write, in the format that its extension names; or a radio')
     .option('--out-sample-rate <rate>', 'resample to this rate; --sample-rate only describes the input', number)
     .option('--offset <hz>', 'move what lies this far above the centre to the centre', number)
     .option('--gain <db>', 'raise the level, or lower it if negative', number)
@@ -26,12 +27,13 @@ export function convertCommand(program: Command): void {
         'coopwave convert air.sigmf-meta narrow.cs16 --offset 1.5M --out-sample-rate 2M --gain 12',
       ),
     );
-  withSampleFlags(command).action(convert);
+  withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(convert);
 }
 
 async function convert(input: string, out: string, flags: ConvertFlags): Promise<void> {
   const { converted } = await import('../flowgraphs/conversion.js');
   const { openEnds, save } = await import('./captures.js');
+  const { reportLosses } = await import('./radios.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);
   const statedRate = capture.stated?.sampleRate;
@@ -41,14 +43,25 @@ async function convert(input: string, out: string, flags: ConvertFlags): Promise
         `${capture.sampleRate}; it is --out-sample-rate that resamples`,
     );
   }
-  const { chunks, sampleRate, frequency } = converted(capture, {
+  const { chunks, sampleRate, frequency, signalOffsetHz } = converted(capture, {
     outSampleRate: flags.outSampleRate,
     offsetHz: flags.offset,
     gainDb: flags.gain,
   });
-  const written = await save(out, chunks, { datatype: datatype.name, sampleRate, frequency, inputs: capture.files });
+  const written = await save(
+    out,
+    chunks,
+    { datatype: datatype.name, sampleRate, frequency, signalOffsetHz, inputs: capture.files },
+    flags,
+  );
 
-  const result = { datatype: datatype.name, sampleRate: sampleRate ?? null, frequency: frequency ?? null, ...written };
+  const result = {
+    datatype: datatype.name,
+    sampleRate: sampleRate ?? null,
+    frequency: frequency ?? null,
+    ...written,
+    ...reportLosses([capture]),
+  };
   const rate = sampleRate === undefined ? 'an unknown rate' : `${sampleRate} samples a second`;
   report({ ...flags, out }, result, `Wrote ${counted(written.samples, 'sample')} of ${datatype.name} at ${rate}.`);
 }

@@ -31,6 +31,10 @@ export function ratio(text: string): number {
 /** A flag for each field, under one heading in the help. */
 export function withFields(command: Command, heading: string, fields: Fields): Command {
   for (const [name, { hint, description, repeatable, parse }] of Object.entries(fields)) {
+    if (hint === '') {
+      command.addOption(new Option(`--${written(name)}`, description).helpGroup(heading));
+      continue;
+    }
     const option = new Option(`--${written(name)} <${hint}>`, description)
       .helpGroup(heading)
       .argParser((text: string, earlier: unknown = []) => {
@@ -75,7 +79,11 @@ export interface SampleFlags {
 export function withSampleFlags(command: Command): Command {
   return command
     .optionsGroup('Samples:')
-    .option('--sample-rate <rate>', "samples a second (default: the capture's own; else bursts are at 2M)", positive)
+    .option(
+      '--sample-rate <rate>',
+      "samples a second (default: the capture's own; else 2M, or 8M on a HackRF)",
+      positive,
+    )
     .option('--symbol-rate <rate>', 'symbols a second (default: 500k)', positive)
     .option('--frequency <hz>', "the radio frequency of the samples' centre", radioFrequency)
     .option('--datatype <name>', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ...")

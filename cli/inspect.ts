@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
-import { example, offsetFlag, type SampleFlags, withSampleFlags } from './flags.js';
+import { example, offsetFlag, withSampleFlags } from './flags.js';
 import { counted, say, sayJson, warn } from './print.js';
+import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
-interface InspectFlags extends SampleFlags {
+interface InspectFlags extends RadioFlags {
   readonly plot?: string;
   readonly annotate?: boolean;
   readonly offset?: number;
@@ -13,12 +14,12 @@ export function inspectCommand(program: Command): void {
   const command = program
     .command('inspect')
     .description('say what a capture is, how well it was recorded, and which bursts are in it')
-    .argument('<source>', 'the capture')
+    .argument('<source>', 'the capture; or a radio, for one second unless --duration says otherwise')
     .option('--plot <file>', 'draw the spectrum, waterfall and constellation, as .png or .svg')
     .option('--annotate', "save the bursts as annotations in the capture's SigMF metadata")
     .addOption(offsetFlag())
     .addHelpText('after', example('coopwave inspect lab.cs8 --sample-rate 8M --offset 1M --plot lab.png'));
-  withSampleFlags(command).action(inspect);
+  withSampleFlags(withRadioFlags(command, { listens: true })).action(inspect);
 }
 
 async function inspect(source: string, flags: InspectFlags): Promise<void> {
@@ -27,15 +28,18 @@ async function inspect(source: string, flags: InspectFlags): Promise<void> {
   const { openSource } = await import('./captures.js');
   const { annotationsOf, inspectionResult, inspectionText } = await import('./inspect-report.js');
   const { withProgress } = await import('./progress.js');
+  const { reportLosses } = await import('./radios.js');
 
-  const capture = await openSource(source, flags);
+  const capture = await openSource(source, { duration: 1, ...flags }, { offsetHz: flags.offset });
   const render = flags.plot === undefined ? undefined : await import('../experiments/plots/render.js');
   if (flags.plot !== undefined) render?.requireDrawable(flags.plot, capture.files);
+  if (flags.annotate && capture.live) throw new InputError(`${source} has no metadata to annotate; record it first`);
   if (flags.annotate) await requireAnnotatable(capture);
 
-  const tuning = { symbolRate: flags.symbolRate, offsetHz: flags.offset };
+  const tuning = { symbolRate: flags.symbolRate, offsetHz: flags.offset ?? capture.signalOffsetHz };
   const found = await withProgress([capture], ([watched]) => inspectCapture(watched, tuning));
-  if (flags.json) sayJson(inspectionResult(capture, found));
+  const losses = reportLosses([capture]);
+  if (flags.json) sayJson({ ...inspectionResult(capture, found), ...losses });
   else say(inspectionText(capture, found));
   for (const cause of found.causes) warn(`no burst in ${capture.name}: ${cause}`);
 

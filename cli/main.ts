@@ -10,12 +10,14 @@ import { channelCommand } from './channel.js';
 import { checkCommand } from './check.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
+import { devicesCommand } from './devices.js';
 import { inspectCommand } from './inspect.js';
-import { handleInterrupts } from './interrupts.js';
+import { endCommand, handleInterrupts } from './interrupts.js';
 import { nodeCommand } from './node.js';
 import { planCommand } from './plan.js';
 import { plotCommand } from './plot.js';
 import { BAD_INPUT, FELL_SHORT, printable, warn } from './print.js';
+import { recordCommand } from './record.js';
 import { relayCommand } from './relay.js';
 import { rxCommand } from './rx.js';
 import { simulateCommand } from './simulate.js';
@@ -50,7 +52,7 @@ const program = new Command('coopwave')
       '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
   );
 const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
-const testbedCommands = [testbedCommand, nodeCommand, airCommand];
+const testbedCommands = [devicesCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
 const experimentCommands = [planCommand, simulateCommand, plotCommand, checkCommand];
 for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
   addCommand(program);
@@ -68,8 +70,10 @@ try {
   await program.parseAsync();
   await new Promise((resolve) => process.stdout.write('', () => setImmediate(resolve)));
   if (lostOutput) throw explained(lostOutput, 'write', 'standard output');
+  await endCommand();
 } catch (error) {
-  // A pipe that is still being read would keep the process waiting.
   const status = exitStatusFor(error);
+  await endCommand();
+  // A pipe that is still being read would keep the process waiting.
   process.stderr.write('', () => process.stdout.write('', () => process.exit(status)));
 }

@@ -2,12 +2,16 @@ import type { Command } from 'commander';
 import type { NodeContext } from '../flowgraphs/nodes/context.js';
 import type { NodeSettings, Testbed } from '../flowgraphs/testbed.js';
 import type { Address } from '../hardware/net/address.js';
+import type { RadioControls } from '../hardware/radio-settings.js';
 import { InputError } from '../src/errors.js';
 import { example, user, withFields } from './flags.js';
 import { FELL_SHORT } from './print.js';
 import { addressField, runRole } from './process-role.js';
+import { withRadioFlags } from './radio-flags.js';
 
-interface NodeFlags {
+interface NodeFlags extends RadioControls {
+  readonly radio?: string;
+  readonly transmit?: boolean;
   readonly user1?: string;
   readonly user2?: string;
   readonly user?: 1 | 2;
@@ -32,12 +36,13 @@ export function nodeCommand(program: Command): void {
       (target: string, earlier: string[] = []) => [...earlier, target],
     )
     .option('--record <capture>', 'save all that it hears, as SigMF')
+    .option('--radio <name>', "its radio, if not the file's")
     .addHelpText('after', example('coopwave node user lab.yaml --user 1 --out received.bin --record user1.sigmf-meta'));
   const fields = {
     air: addressField("the air's address (default: the file's)"),
     control: addressField("the base station's (default: the file's)"),
   };
-  withFields(command, 'Options:', fields).action(runNode);
+  withRadioFlags(withFields(command, 'Options:', fields), { listens: true, sends: true, byFile: true }).action(runNode);
 }
 
 function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettings {
@@ -65,38 +70,36 @@ function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettin
   return node;
 }
 
-function withAddresses(
-  testbed: Testbed,
-  role: string,
-  { air = testbed.air.address, control = testbed.control }: NodeFlags,
-): Testbed {
-  const unknown = air.port === 0 ? 'air' : control?.port === 0 && role !== 'bs' ? 'control' : undefined;
+function withFlags(testbed: Testbed, node: NodeSettings, flags: NodeFlags): Testbed {
+  const { control = testbed.control, transmit = testbed.transmit } = flags;
+  const air = testbed.air && !node.radio ? { ...testbed.air, address: flags.air ?? testbed.air.address } : undefined;
+  const unknown = air?.address.port === 0 ? 'air' : control?.port === 0 && node.name !== 'bs' ? 'control' : undefined;
   if (unknown)
     throw new InputError(
       `the file leaves the ${unknown} port open, so pass --${unknown} HOST:PORT as ${unknown === 'air' ? 'air' : 'bs'} printed it, or fix a port in the file`,
     );
-  return { ...testbed, control, air: { ...testbed.air, address: air } };
+  return { ...testbed, control, transmit, air };
 }
 
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
   return runRole(role, async (signal, emit) => {
     const { runBaseStation } = await import('../flowgraphs/nodes/base-station.js');
     const { runListeningNode } = await import('../flowgraphs/nodes/listening-node.js');
+    const { linkOf, openNodeRadio, requireLeave } = await import('../flowgraphs/nodes/node-radio.js');
     const { openOutlet } = await import('../flowgraphs/nodes/outlet.js');
     const { readTestbed } = await import('../flowgraphs/testbed-file.js');
-    const { openAirRadio } = await import('../hardware/air/air-radio.js');
-    const { recording } = await import('../hardware/captures/recorder.js');
+    const { requireRadio } = await import('../hardware/radio-name.js');
 
     const stated = await readTestbed(path);
-    const node = nodeFor(role.toLowerCase(), stated, flags);
-    const testbed = withAddresses(stated, node.name, flags);
-    const { air, token, link, frequency } = testbed;
+    const named = nodeFor(role.toLowerCase(), stated, flags);
+    const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
+    const node = { ...named, radio, controls: { ...named.controls, ...flags } };
+    requireLeave({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
+    const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
+    const onNotice = (text: string): void => emit({ event: 'notice', text });
     const context: NodeContext = {
       ...{ testbed, node, signal, emit },
-      async openRadio() {
-        const radio = await openAirRadio(air.address, token, node.name, link.sampleRate, signal);
-        return flags.record === undefined ? radio : recording(radio, flags.record, link.sampleRate, frequency, [path]);
-      },
+      openRadio: () => openNodeRadio(testbed, node, { signal, onNotice, record: flags.record, inputs: [path] }),
     };
     const { user1 = '', user2 = '', out = [] } = flags;
     const whole =

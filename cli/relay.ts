@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ThroughFlags } from './captures.js';
 import { choice, example, offsetFlag, outDatatypeFlag, ratio, user, withSampleFlags } from './flags.js';
 import { counted, FELL_SHORT, report, warn } from './print.js';
+import { DEFAULT_PATIENCE, withRadioFlags } from './radio-flags.js';
 
 interface RelayFlags extends ThroughFlags {
   readonly mode: 'df' | 'af';
@@ -16,8 +17,8 @@ export function relayCommand(program: Command): void {
   const command = program
     .command('relay')
     .description('forward the bursts in a capture, as a relay would')
-    .argument('<in>', 'what the relay heard')
-    .argument('<out>', 'the capture to write')
+    .argument('<in>', 'what the relay heard, or a radio')
+    .argument('<out>', 'the capture to write, or a radio, which may be the same one')
     .addOption(choice('--mode <mode>', 'decode or amplify, then forward', ['df', 'af']).makeOptionMandatory())
     .option('--ratio <d1/d2>', 'for df: the constellation to send (default: the one heard)', ratio)
     .option('--base-user <1|2>', 'for df: who gets the base layer (default: as heard)', user)
@@ -26,29 +27,43 @@ export function relayCommand(program: Command): void {
     .addOption(offsetFlag())
     .addOption(outDatatypeFlag())
     .addHelpText('after', example('coopwave relay at-relay.sigmf-meta relay.sigmf-meta --mode df --ratio 2.5'));
-  withSampleFlags(command).action(forward);
+  withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(forward);
 }
 
 async function forward(input: string, out: string, flags: RelayFlags): Promise<void> {
   const { Listener } = await import('../flowgraphs/listener.js');
   const { RelayReplay } = await import('../flowgraphs/relay-replay.js');
   const { causesOfLoss } = await import('./burst-report.js');
-  const { openEnds, save } = await import('./captures.js');
+  const { radioNamed } = await import('../hardware/radio-name.js');
+  const { openEnds, save, targetFor } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
+  const { reportLosses } = await import('./radios.js');
 
-  const { capture, datatype } = await openEnds(input, out, flags);
-  const { listener, frames, samples } = await withProgress([capture], async ([watched]) => {
-    const listener = new Listener(watched, { symbolRate: flags.symbolRate, offsetHz: flags.offset });
-    const relay = new RelayReplay(listener, flags);
-    const settings = { ...listener.link, datatype: datatype.name, frequency: capture.frequency, inputs: capture.files };
-    const { samples } = await save(out, relay.samples, settings);
-    return { listener, frames: relay.frames, samples };
+  const signal = { offsetHz: flags.offset };
+  const { capture, datatype } = await openEnds(input, out, flags, signal);
+  const { listener, frames, samples, underruns } = await withProgress([capture], async ([watched]) => {
+    const listener = new Listener(
+      watched,
+      { symbolRate: flags.symbolRate, ...signal },
+      flags.patience ?? DEFAULT_PATIENCE,
+    );
+    const { link, settings } = targetFor(out, { ...flags, ...signal }, listener);
+    const relay = new RelayReplay(listener, flags, link);
+    // On a shared medium it must hear the base station out before it speaks.
+    if ([input, out].every((end) => (radioNamed(end)?.kind ?? 'zmq') !== 'zmq')) await relay.listenFirst();
+    const written = await save(
+      out,
+      relay.samples(),
+      { ...settings, datatype: datatype.name, inputs: capture.files },
+      flags,
+    );
+    return { listener, frames: relay.frames, ...written };
   });
 
   const bursts = listener.heard.length;
   const partly = frames.oneLayer > 0 ? `, and one layer of ${frames.oneLayer} more` : '';
   const text = `Heard ${counted(bursts, 'burst')}. Forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}${partly}.`;
-  report({ ...flags, out }, { bursts, frames, samples }, text);
+  report({ ...flags, out }, { bursts, frames, samples, underruns, ...reportLosses([capture]) }, text);
   for (const cause of causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
   if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;
 }

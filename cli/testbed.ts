@@ -6,11 +6,13 @@ import type { TestbedEvent } from '../flowgraphs/supervisor.js';
 import { example } from './flags.js';
 import { onInterrupt } from './interrupts.js';
 import { FELL_SHORT, say, sayJson, warn } from './print.js';
+import { transmitFlag } from './radio-flags.js';
 
 interface TestbedFlags {
   readonly user1: string;
   readonly user2: string;
   readonly out: string;
+  readonly transmit?: boolean;
   readonly json?: boolean;
 }
 
@@ -22,6 +24,7 @@ export function testbedCommand(program: Command): void {
     .requiredOption('--user1 <source>', "user 1's data: a file, a named pipe, - or udp://HOST:PORT")
     .requiredOption('--user2 <source>', "user 2's")
     .requiredOption('--out <dir>', 'the folder for user1.bin, user2.bin, log.jsonl and any recordings')
+    .addOption(transmitFlag())
     .option('--json', 'print the summary as JSON')
     .addHelpText(
       'after',
@@ -31,13 +34,16 @@ export function testbedCommand(program: Command): void {
 }
 
 async function run(path: string, flags: TestbedFlags): Promise<void> {
+  const { requireLeave } = await import('../flowgraphs/nodes/node-radio.js');
   const { readTestbed } = await import('../flowgraphs/testbed-file.js');
   const { runTestbed } = await import('../flowgraphs/testbed-run.js');
   const { attempt } = await import('../hardware/files/file-errors.js');
   const { requireWritable } = await import('../hardware/files/output.js');
   const { TestbedStatus } = await import('./testbed-status.js');
 
-  const testbed = await readTestbed(path);
+  const stated = await readTestbed(path);
+  const testbed = { ...stated, transmit: flags.transmit ?? stated.transmit };
+  for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
   const sources = [flags.user1, flags.user2] as const;
   const log = join(flags.out, 'log.jsonl');
   attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));

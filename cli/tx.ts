@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { example, number, offsetFlag, ratio, type SampleFlags, user, withSampleFlags } from './flags.js';
+import { example, number, offsetFlag, ratio, user, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
+import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
-interface TxFlags extends SampleFlags {
+interface TxFlags extends RadioFlags {
   readonly user1: string;
   readonly user2: string;
   readonly out: string;
@@ -18,34 +19,45 @@ export function txCommand(program: Command): void {
     .description("turn two users' files into the base station's signal")
     .requiredOption('--user1 <file>', "user 1's data")
     .requiredOption('--user2 <file>', "user 2's data")
-    .requiredOption('--out <target>', 'the capture to write')
+    .requiredOption('--out <target>', 'the capture to write, or a radio')
     .option('--ratio <d1/d2>', 'the constellation; higher favours the base layer (default: 2, uniform)', ratio)
     .option('--base-user <1|2>', 'who gets the base layer (default: 1)', user)
     .option('--frames-per-burst <n>', 'from 1 to 42 (default: 12)', number)
     .addOption(offsetFlag())
-    .addHelpText('after', example('coopwave tx --user1 a.txt --user2 b.png --ratio 3 --out bs.sigmf-meta'));
-  withSampleFlags(command).action(transmit);
+    .addHelpText(
+      'after',
+      example(
+        'coopwave tx --user1 a.txt --user2 b.png --ratio 3 --out bs.sigmf-meta',
+        'coopwave tx --user1 a.txt --user2 b.png --out hackrf: --transmit --frequency 915M',
+      ),
+    );
+  withSampleFlags(withRadioFlags(command, { sends: true })).action(transmit);
 }
 
 async function transmit(flags: TxFlags): Promise<void> {
   const { through } = await import('../blocks/through.js');
   const { transmitter } = await import('../flowgraphs/transmitter.js');
   const { openFileSource } = await import('../hardware/files/file-source.js');
-  const { checkedLink } = await import('../src/burst/link.js');
   const { framesIn, transferName } = await import('../src/schemes/hierarchical/transfer.js');
-  const { save } = await import('./captures.js');
+  const { save, targetFor } = await import('./captures.js');
 
-  const link = checkedLink({ ...flags, offsetHz: flags.offset });
+  const { link, settings } = targetFor(flags.out, { ...flags, offsetHz: flags.offset });
   const flowgraph = transmitter({ ...flags, ...link });
   const inputs = [flags.user1, flags.user2] as const;
   const { transfer, chunks } = await openFileSource(inputs);
-  const { samples } = await save(flags.out, through(chunks, flowgraph), { ...flags, ...link, inputs });
+  const { samples, underruns } = await save(
+    flags.out,
+    through(chunks, flowgraph),
+    { ...flags, ...settings, inputs },
+    flags,
+  );
 
   const result = {
     transfer: transferName(transfer),
     frames: framesIn(transfer),
     samples,
     seconds: samples / link.sampleRate,
+    underruns,
   };
   const sizes = transfer.lengths.map((length) => counted(length, 'byte')).join(' and ');
   report(

@@ -5,7 +5,7 @@ import { mixer } from '../blocks/mixer.js';
 import { resampler } from '../blocks/resampler.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
-import { type Iq, sampleCount, span } from '../src/dsp/iq.js';
+import { type Iq, pieces } from '../src/dsp/iq.js';
 import { SHARP_FILTER } from '../src/dsp/resampler.js';
 import { InputError, requireRange } from '../src/errors.js';
 
@@ -25,6 +25,7 @@ export interface ConversionSettings {
 export interface Converted {
   readonly sampleRate: number | undefined;
   readonly frequency: number | undefined;
+  readonly signalOffsetHz: number | undefined;
   readonly chunks: AsyncIterable<Iq>;
 }
 
@@ -47,9 +48,7 @@ function cyclesOf(offsetHz: number, sampleRate: number): number {
 
 /** `through` holds all that one chunk produces, and a file's chunks are large. */
 async function* inPieces(chunks: AsyncIterable<Iq>): AsyncGenerator<Iq, void> {
-  for await (const chunk of chunks) {
-    for (let at = 0; at < sampleCount(chunk); at += PIECE_SAMPLES) yield span(chunk, at, at + PIECE_SAMPLES);
-  }
+  for await (const chunk of chunks) yield* pieces(chunk, PIECE_SAMPLES);
 }
 
 export function converted(
@@ -65,6 +64,7 @@ export function converted(
   return {
     sampleRate: outSampleRate ?? capture.sampleRate,
     frequency: capture.frequency === undefined ? undefined : capture.frequency + offsetHz,
+    signalOffsetHz: capture.signalOffsetHz === undefined ? undefined : capture.signalOffsetHz - offsetHz,
     chunks: through(step < 1 ? inPieces(capture.read()) : capture.read(), flowgraph),
   };
 }

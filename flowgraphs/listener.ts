@@ -5,6 +5,7 @@ import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import type { Miss } from '../src/burst/synchroniser.js';
+import type { Iq } from '../src/dsp/iq.js';
 import { Survey } from '../src/dsp/survey.js';
 import { frontEnd } from './front-end.js';
 
@@ -22,9 +23,11 @@ export class Listener {
   /** Preambles that led to no burst. */
   readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
 
+  /** A radio is stopped once bursts have been heard, and then none for `patience` seconds. */
   constructor(
     readonly capture: Capture,
-    { symbolRate, offsetHz }: Tuning,
+    { symbolRate, offsetHz = capture.signalOffsetHz }: Tuning,
+    private readonly patience: number = Number.POSITIVE_INFINITY,
   ) {
     this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });
   }
@@ -32,11 +35,18 @@ export class Listener {
   bursts(): AsyncGenerator<ReceivedBurst, void> {
     const flowgraph = pipe(
       rechunker(),
-      tap((samples) => this.survey.add(samples)),
+      tap((samples) => this.note(samples)),
       frontEnd(this.link),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++),
       tap(({ payload: _, ...report }) => this.heard.push(report)),
     );
     return through(this.capture.read(), flowgraph);
+  }
+
+  private note(samples: Iq): void {
+    this.survey.add(samples);
+    const last = this.heard.at(-1);
+    if (last && this.survey.samples - last.sample - last.samples > this.patience * this.link.sampleRate)
+      void this.capture.live?.stop();
   }
 }

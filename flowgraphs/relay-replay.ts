@@ -3,6 +3,7 @@ import { burstBuilder } from '../blocks/burst-builder.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { through } from '../blocks/through.js';
 import type { Packet } from '../src/burst/builder.js';
+import type { Link } from '../src/burst/link.js';
 import { type Iq, sampleCount } from '../src/dsp/iq.js';
 import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import { FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
@@ -11,23 +12,40 @@ import { framesIn, transferKey } from '../src/schemes/hierarchical/transfer.js';
 import type { Listener } from './listener.js';
 import { type ForwardingSettings, forwarder } from './relay.js';
 
+/** Two minutes at the usual rate, in 512 MB. */
+const MAX_HELD_SYMBOLS = 1 << 26;
+
 /** A relay that listens to a capture, and counts what it sends on. */
 export class RelayReplay {
-  /** What it sends. */
-  readonly samples: AsyncIterable<Iq>;
+  private packets: AsyncIterable<Packet> | Iterable<Packet>;
   private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet }>();
 
   constructor(
     private readonly listener: Listener,
     settings: ForwardingSettings,
+    private readonly outLink: Link,
   ) {
     // QPSK is a shortfall only where the relay meant to send two layers.
     const qpskIsWhole = settings.mode === 'af' || settings.ratio === Number.POSITIVE_INFINITY;
     const count = tap((packet: Packet) => this.count(packet, qpskIsWhole));
-    this.samples = through(
-      listener.bursts(),
-      pipe(forwarder(settings), count, burstBuilder(), pulseShaper(listener.link)),
-    );
+    this.packets = through(listener.bursts(), pipe(forwarder(settings), count));
+  }
+
+  /** Holds what it will send until the capture has ended, or it can hold no more. */
+  async listenFirst(): Promise<void> {
+    const held: Packet[] = [];
+    let symbols = 0;
+    for await (const packet of this.packets) {
+      held.push(packet);
+      symbols += sampleCount(packet.payload);
+      if (symbols > MAX_HELD_SYMBOLS) break;
+    }
+    this.packets = held;
+  }
+
+  /** What it sends. */
+  samples(): AsyncIterable<Iq> {
+    return through(this.packets, pipe(burstBuilder(), pulseShaper(this.outLink)));
   }
 
   /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */

@@ -27,13 +27,13 @@ export interface Replay extends Saved {
   readonly overflowed: boolean;
 }
 
-/** Receives one user's file from captures that hold copies of it. */
+/** Receives one user's file from captures that hold copies of it. Radios are stopped once it is all there. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
   const { user, out, transferId, inputs = [] } = settings;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
   const sink = new FileSink(user, out, files);
   const listeners = captures.map((capture) => new Listener(capture, settings));
-  const anyPipe = captures.some(({ samples }) => samples === undefined);
+  const anyPipe = captures.some(({ samples, live }) => live || samples === undefined);
   const bursts = interleave(
     listeners.map((listener) => listener.bursts()),
     anyPipe,
@@ -51,6 +51,7 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
       stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
       if (stream && run.transfer.segment) await stream.add(run);
       else if (!stream && !run.transfer.segment) sink.add(run);
+      if ((stream || sink).hasAll) for (const { live } of captures) void live?.stop();
     }
     return { ...(await (stream || sink).save()), listeners, overflowed: sink.overflowed };
   } finally {

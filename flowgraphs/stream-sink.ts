@@ -23,6 +23,10 @@ export class StreamSink {
     return this.inbox.add(run);
   }
 
+  get hasAll(): boolean {
+    return this.inbox.delivered !== undefined;
+  }
+
   async save(): Promise<Saved> {
     const { complete, bytes, file } = await this.inbox.close();
     const transfer: Transfer = { ...this.first, lengths: [bytes, bytes] };

@@ -1,8 +1,9 @@
-import type { AirEvent, AirRadio, Position } from '../hardware/air/settings.js';
+import type { AirRadio } from '../hardware/air/settings.js';
 import { type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
-import { type Address, parseAddress } from '../hardware/net/address.js';
+import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import { type RadioName, radioNamed } from '../hardware/radio-name.js';
+import { RADIO_FIELDS, tuningFor } from '../hardware/radio-settings.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
-import { lineOfSightShare } from '../src/channel/fading.js';
 import { InputError } from '../src/errors.js';
 import {
   choiceField,
@@ -10,25 +11,21 @@ import {
   type Field,
   flagField,
   integerField,
-  listField,
   numberField,
+  parsedField,
   refuse,
   textField,
   type ValuesOf,
 } from '../src/fields.js';
 import type { User } from '../src/modem/constellation.js';
 import { type Cooperation, planOf } from '../src/schemes/hierarchical/planning/situation.js';
+import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
 import type { NodeSettings, Testbed } from './testbed.js';
 
 const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
-const field = <T>(parse: (value: unknown) => T): Field<T> => ({ hint: '', description: '', parse });
-const ratio = field((value) =>
+const ratio = parsedField((value) =>
   /^\.?inf/i.test(`${value}`) ? Number.POSITIVE_INFINITY : number(1.0001, 1000).parse(value),
 );
-const position = field((value): Position => {
-  const [x, y, ...rest] = listField(number(-1e6, 1e6)).parse(value);
-  return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
-});
 
 const TOP = {
   scheme: choiceField('', '', ['direct', 'user-coop', 'af', 'df']),
@@ -36,6 +33,7 @@ const TOP = {
   symbolRate: number(1, 5e7),
   frequency: number(1, 1e11),
   offset: number(-1e8, 1e8),
+  transmit: flagField(),
   plan: choiceField('', '', ['fixed', 'uniform', 'mo', 'mpo', 'coded']),
   ratio,
   relayRatio: ratio,
@@ -44,35 +42,31 @@ const TOP = {
   guard: durationField(0, 10),
   passes: integerField('', '', 1, 1000),
   patience: durationField(0.1, 1e6),
-  control: field((value): Address | null => (/^(none|false|off)$/i.test(`${value}`) ? null : parseAddress(value))),
-  token: field((value) => checkedToken(textField('', '').parse(value))),
-};
-const AIR = {
-  address: field(parseAddress),
-  time: choiceField('', '', ['virtual', 'real']),
-  seed: integerField('', '', 0, 2 ** 32 - 1),
-  snr: number(-100, 100),
-  pathLossExponent: number(0, 8),
-  fading: choiceField('', '', ['none', 'rayleigh', 'rician']),
-  ricianK: number(-100, 100),
-  doppler: number(0, 1000),
-  turnaround: durationField(0, 10),
+  control: parsedField((value): Address | null =>
+    /^(none|false|off)$/i.test(`${value}`) ? null : parseAddress(value),
+  ),
+  token: parsedField((value) => checkedToken(textField('', '').parse(value))),
 };
 const NODE = {
-  radio: choiceField('', '', ['air']),
-  position,
-  clockPpm: number(-1000, 1000),
-  duplex: choiceField('', '', ['half', 'timed']),
+  radio: parsedField(parseRadio),
+  ...RADIO_FIELDS,
+  ...AIR_NODE,
   record: flagField(),
   remote: flagField(),
 };
-const EVENT = {
-  at: durationField(0, 1e9),
-  position,
-  gain: field((value) => (/^blocked$/i.test(`${value}`) ? Number.NEGATIVE_INFINITY : number(-200, 100).parse(value))),
-};
+const AIR_FREQUENCY = 915e6;
 const HOSTED: Readonly<Record<string, readonly User[]>> = { bs: [], relay: [], user1: [1], user2: [2], users: [1, 2] };
-const ANY_PORT: Address = { host: '127.0.0.1', port: 0 };
+
+/** Undefined for the testbed's own air. */
+function parseRadio(value: unknown): RadioName | undefined {
+  // To YAML, `radio: hackrf:` is a mistake, so the colon may be left out.
+  const text = textField('', '').parse(value).trim();
+  const name = radioNamed(text.includes(':') ? text : `${text}:`);
+  if (name?.kind === 'air' && name.args === '') return undefined;
+  return name && name.kind !== 'air'
+    ? name
+    : refuse('air, hackrf:SERIAL, usrp:ARGS, soapy:ARGS or zmq:rx=ENDPOINT,tx=ENDPOINT', value);
+}
 
 /** Its value never appears in a message. */
 function checkedToken(token: string): string {
@@ -89,7 +83,7 @@ function tokenFromEnvironment(): string | undefined {
   }
 }
 
-function nodesOf(list: Entry, cooperation: Cooperation): (NodeSettings & AirRadio)[] {
+function nodesOf(list: Entry, cooperation: Cooperation): { nodes: NodeSettings[]; onAir: AirRadio[] } {
   const entries = list.entries(Object.keys(HOSTED));
   const relayed = cooperation === 'af' || cooperation === 'df';
   const needed = [
@@ -102,49 +96,19 @@ function nodesOf(list: Entry, cooperation: Cooperation): (NodeSettings & AirRadi
     if (!needed.includes(name) && name !== 'relay')
       entry?.fail(`does not go with ${cooperation} here, whose nodes are ${needed.join(', ')}`);
   }
-  return needed.map((name) => {
+  const onAir: AirRadio[] = [];
+  const nodes = needed.map((name, k): NodeSettings => {
     const entry = entries[name] ?? list.fail(`needs ${name}, since ${cooperation} has the nodes ${needed.join(', ')}`);
-    const values: ValuesOf<typeof NODE> = valuesOf(entry.entries(Object.keys(NODE)), NODE);
-    const { clockPpm = 0, record = false, remote = false } = values;
-    const place = values.position ?? entry.fail('needs a position on the air, such as [1, 0]');
-    return { name, users: HOSTED[name], record, remote, position: place, clockPpm, timed: values.duplex === 'timed' };
+    const keys = entry.entries(Object.keys(NODE));
+    const { radio, record = false, remote = false, ...values }: ValuesOf<typeof NODE> = valuesOf(keys, NODE);
+    if (!radio) onAir.push(airRadioOf(name, entry, values));
+    if (onAir.length !== 0 && onAir.length !== k + 1)
+      entry.fail(
+        `and ${needed[0]} cannot hear each other, since only one is on the virtual air; give every node a radio, or none`,
+      );
+    return { name, users: HOSTED[name], radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
   });
-}
-
-function eventOf(item: Entry, names: readonly string[]): AirEvent {
-  const entries = item.entries([...Object.keys(EVENT), 'node', 'between']);
-  const { at = 0, position, gain }: ValuesOf<typeof EVENT> = valuesOf(entries, EVENT);
-  const name = choiceField('', '', names);
-  const [radio, between] = [entries.node?.as(name), entries.between?.as(listField(name))];
-  if (radio && position && !between && gain === undefined) return { at, radio, position };
-  if (between?.length === 2 && between[0] !== between[1] && gain !== undefined && !radio && !position)
-    return { at, between, gainDb: gain };
-  return item.fail('must have either a node and its position, or between two nodes a gain in dB, which may be blocked');
-}
-
-function airOf(section: Entry | undefined, radios: readonly AirRadio[], link: Link, frequency: number): Testbed['air'] {
-  const entries = section?.entries([...Object.keys(AIR), 'events']) ?? {};
-  const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
-  const {
-    address = ANY_PORT,
-    seed = 1,
-    snr = 20,
-    pathLossExponent = 3.5,
-    fading = 'none',
-    ricianK = 6,
-    doppler = 0.1,
-    turnaround = 0.1,
-  } = values;
-  const names = [...new Set([...radios.map(({ name }) => name), 'relay'])];
-  const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
-  return {
-    ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },
-    realTime: values.time === 'real',
-    snrDb: snr,
-    lineOfSight: lineOfSightShare(fading, ricianK),
-    dopplerHz: doppler,
-    events: events.toSorted((a, b) => a.at - b.at),
-  };
+  return { nodes, onAir };
 }
 
 /** `COOPWAVE_TOKEN` overrules the file's token. */
@@ -153,7 +117,7 @@ export async function readTestbed(path: string): Promise<Testbed> {
   const top: ValuesOf<typeof TOP> = valuesOf(entries, TOP);
   const {
     scheme: cooperation = 'df',
-    frequency = 915e6,
+    transmit = false,
     ratio = 2,
     relayRatio = ratio,
     round = 96,
@@ -161,24 +125,33 @@ export async function readTestbed(path: string): Promise<Testbed> {
     passes = 3,
     patience = 60,
   } = top;
+  const { nodes, onAir } = nodesOf(
+    entries.nodes ?? root.fail('needs nodes, each with its radio or position'),
+    cooperation,
+  );
+  const signal = {
+    sampleRate: top.sampleRate,
+    symbolRate: top.symbolRate,
+    offsetHz: top.offset,
+    frequency: top.frequency,
+  };
   let link: Link;
   try {
-    link = checkedLink({ sampleRate: top.sampleRate, symbolRate: top.symbolRate, offsetHz: top.offset });
+    [link] = nodes.map(({ radio }) => (radio ? tuningFor(radio, signal).link : checkedLink(signal)));
   } catch (error) {
     const { message } = error as Error;
     return (
       (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
     ).failWith(message.replaceAll('--', ''));
   }
-  const nodes = nodesOf(entries.nodes ?? root.fail('needs nodes, each with its position'), cooperation);
-  const air = airOf(entries.air, nodes, link, frequency);
-  if (air.turnaround > guard && nodes.some(({ timed }) => !timed)) {
+  const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_FREQUENCY) : undefined;
+  if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
     (entries.guard ?? entries.air ?? root).failWith(
       `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so turns would collide; raise guard`,
     );
   }
   return {
-    ...{ cooperation, link, frequency, guard, passes, patience, air, nodes },
+    ...{ cooperation, signal, link, transmit, guard, passes, patience, air, nodes },
     planner: top.plan ?? 'coded',
     fixedPlan: planOf(cooperation, 0.5, { ratio, baseUser: 1 }, { ratio: relayRatio, baseUser: 1 }),
     framesPerRound: round,

@@ -59,6 +59,7 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   const startNode = ({ name, users, record }: NodeSettings, restarts: number): Child =>
     start(name, [
       ...['node', name, path, ...addresses],
+      ...(testbed.transmit ? ['--transmit'] : []),
       ...(name === 'bs'
         ? [`--user1=${sources[0]}`, `--user2=${sources[1]}`]
         : users.map((user) => `--out=${join(folder, `user${user}.bin`)}`)),
@@ -66,9 +67,9 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
         ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
         : []),
     ]);
-  const keepRunning = async (node: NodeSettings): Promise<void> => {
+  const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
-      const { status } = await startNode(node, restarts).exited;
+      const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
       const hasFinished = node.name !== helperOf(testbed) && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
     }
@@ -80,17 +81,30 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
     if (address) addresses.push(`--${flag}=${address}`);
   };
 
-  try {
-    await startServer(start('air', ['air', path]), 'air');
-    const bs = local.find(({ name }) => name === 'bs');
+  const bs = local.find(({ name }) => name === 'bs');
+  const startBs = async (): Promise<void> => {
     if (bs && !ending) await startServer(startNode(bs, 0), 'control');
-    for (const node of local.filter((each) => each !== bs)) keepRunning(node).catch(end);
+  };
+  const startListeners = async (): Promise<void> => {
+    const ready = (ending ? [] : local.filter((node) => node !== bs)).map((node) => {
+      const child = startNode(node, 0);
+      keepRunning(node, child).catch(end);
+      return child.ready;
+    });
+    await Promise.race([Promise.all(ready), ended]);
+  };
+
+  const air = testbed.air && start('air', ['air', path]);
+  try {
+    if (air) await startServer(air, 'air');
+    // Without a control link the base station cannot tell when the others listen, so it starts last.
+    for (const step of testbed.control ? [startBs, startListeners] : [startListeners, startBs]) await step();
     await ended;
   } finally {
     ending = true;
     // The air goes last, so that no node takes its going for a fault.
-    await Promise.all(children.slice(1).map((child) => child.stop()));
-    await children[0]?.stop();
+    await Promise.all(children.filter((child) => child !== air).map((child) => child.stop()));
+    await air?.stop();
   }
   if (failure) throw failure;
 }

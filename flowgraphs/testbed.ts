@@ -1,5 +1,7 @@
 import type { AirSettings } from '../hardware/air/settings.js';
 import type { Address } from '../hardware/net/address.js';
+import type { RadioName } from '../hardware/radio-name.js';
+import type { RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
 import type { User } from '../src/modem/constellation.js';
 import type { Cooperation, Plan } from '../src/schemes/hierarchical/planning/situation.js';
@@ -10,6 +12,9 @@ export interface NodeSettings {
   readonly name: string;
   /** Those that it hosts. */
   readonly users: readonly User[];
+  /** Undefined on the virtual air. */
+  readonly radio: RadioName | undefined;
+  readonly controls: RadioControls;
   /** Whether it records what it hears. */
   readonly record: boolean;
   /** Whether it runs on another computer, so that `testbed` does not start it. */
@@ -19,8 +24,12 @@ export interface NodeSettings {
 /** What every node of a testbed agrees on. Times are in seconds. */
 export interface Testbed {
   readonly cooperation: Cooperation;
+  /** As the file gives it. What it leaves open is up to each radio. */
+  readonly signal: Partial<Link> & { readonly frequency?: number };
+  /** How bursts lie in the samples of this node, or else of the first. */
   readonly link: Link;
-  readonly frequency: number;
+  /** Whether physical radios may send. */
+  readonly transmit: boolean;
   /** Plans each round from the nodes' reports; `fixed` never does. */
   readonly planner: 'fixed' | 'uniform' | 'mo' | 'mpo' | 'coded';
   /** For when there are no reports. */
@@ -35,7 +44,8 @@ export interface Testbed {
   /** Where the base station listens for the other nodes. Without it they run open loop. */
   readonly control: Address | undefined;
   readonly token: string | undefined;
-  readonly air: AirSettings & { readonly address: Address };
+  /** Undefined if the nodes have radios of their own. */
+  readonly air: (AirSettings & { readonly address: Address }) | undefined;
   readonly nodes: readonly NodeSettings[];
 }
 

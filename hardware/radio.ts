@@ -1,9 +1,12 @@
 import type { Iq } from '../src/dsp/iq.js';
 
 export interface Received {
+  /** None, if a link that carries samples only while someone sends has gone quiet. */
   readonly samples: Iq;
   /** How many were lost just before these, because the reader was too slow. */
   readonly dropped: number;
+  /** How often samples have been lost since the last call, by a radio that cannot tell how many. */
+  readonly overruns?: number;
   /** When the first one arrived, on a radio that can tell. */
   readonly time?: number;
 }
@@ -11,6 +14,8 @@ export interface Received {
 export interface Sent {
   /** How often the radio ran out of samples, and left a gap in the signal. */
   readonly underruns: number;
+  /** Whether its time had passed, so that it was not sent. */
+  readonly late?: boolean;
 }
 
 /** One call at a time. Times are in seconds on the radio's own clock, which on the virtual air need not be the wall's. */
@@ -21,10 +26,10 @@ export interface Radio {
   /** The next samples. A radio that is not timed has none for the time in which it sent, or turned round. */
   receive(): Promise<Received>;
   /** Sends the chunks without a gap, and resolves when the last has left. Only a timed radio takes `at`. */
-  transmit(chunks: Iterable<Iq>, at?: number): Promise<Sent>;
+  transmit(chunks: Iterable<Iq> | AsyncIterable<Iq>, at?: number): Promise<Sent>;
   /** Waits, with the receiver off. */
   idle(until: number): Promise<void>;
-  /** A call that is under way fails. */
+  /** Turns the transmitter off. A call that is under way fails. */
   close(): Promise<void>;
 }
 

@@ -3,7 +3,7 @@ import { InputError } from './errors.js';
 import { parseQuantity } from './quantity.js';
 
 export interface Field<T> {
-  /** Stands for the value in a command's help. */
+  /** Stands for the value in a command's help. Empty for a flag that takes none. */
   readonly hint: string;
   readonly description: string;
   /** Whether a flag may be repeated, each time adding to its list. */
@@ -30,6 +30,11 @@ export function refuse(wanted: string, value: unknown): never {
 /** `partnerDistance` is written `partner-distance`. */
 export function written(name: string): string {
   return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+/** For a setting that has no flag. */
+export function parsedField<T>(parse: (value: unknown) => T): Field<T> {
+  return { hint: '', description: '', parse };
 }
 
 function numberIn(value: unknown): number {
@@ -113,7 +118,7 @@ export function tuplesField(hint: string, description: string, lengths: readonly
   return { ...listField({ hint, description, parse }), repeatable: true };
 }
 
-export function flagField(): Field<boolean> {
+export function flagField(description: string = ''): Field<boolean> {
   const parse = (value: unknown): boolean => {
     const word = `${value}`.toLowerCase();
     return (
@@ -121,11 +126,11 @@ export function flagField(): Field<boolean> {
       (['false', 'no', 'off'].includes(word) ? false : refuse('true or false', value))
     );
   };
-  return { hint: '', description: '', parse };
+  return { hint: '', description, parse };
 }
 
 /** In seconds, unless it says `ms`. */
-export function durationField(least: number, most: number): Field<number> {
+export function durationField(least: number, most: number, description: string = ''): Field<number> {
   const parse = (value: unknown): number => {
     const [, digits, unit] = /^\s*([\d.]+(?:e[+-]?\d+)?)\s*(ms|s)?\s*$/i.exec(`${value}`) ?? [];
     const seconds = Number(digits) / (unit?.toLowerCase() === 'ms' ? 1000 : 1);
@@ -133,5 +138,5 @@ export function durationField(least: number, most: number): Field<number> {
       ? seconds
       : refuse(`a time from ${least} to ${most} s, such as 100 ms or 2.5 s`, value);
   };
-  return { hint: 'time', description: '', parse };
+  return { hint: 'time', description, parse };
 }

@@ -21,6 +21,7 @@ import { openPayload, type Payload } from './payload.js';
 /** A receiver holds this many symbols before a burst comes out of it, and a radio takes this long to hand samples over. */
 const RECEIVER_DELAY_SYMBOLS = 16_384;
 const RADIO_DELAY_SECONDS = 0.025;
+const ROLL_CALL_SECONDS = 20;
 
 class BaseStation {
   control: ControlServer | undefined;
@@ -49,8 +50,9 @@ class BaseStation {
     }
   }
 
-  async run(radio: Radio): Promise<void> {
+  async run(radio: Radio, epoch: number): Promise<void> {
     const { testbed, emit } = this.context;
+    if (!testbed.air) await this.awaitListeners(radio);
     this.progressAt = performance.now();
     while (!this.hopeless()) {
       this.payload.refill(this.outbox);
@@ -62,7 +64,7 @@ class BaseStation {
         });
       this.dropped = this.payload.dropped;
       if (runs.length > 0) {
-        await this.round(radio, runs);
+        await this.round(radio, runs, radio.now() - epoch);
       } else if (this.payload.exhausted) {
         this.finished = true;
         return;
@@ -77,6 +79,17 @@ class BaseStation {
     });
   }
 
+  /** Nothing goes on the air before there is anyone to hear it. One that is absent is not waited for long. */
+  private async awaitListeners(radio: Radio): Promise<void> {
+    const { testbed, emit } = this.context;
+    const absent = (): string[] =>
+      testbed.nodes.flatMap(({ name }) => (name !== 'bs' && this.control?.isConnected(name) === false ? name : []));
+    const deadline = radio.now() + ROLL_CALL_SECONDS;
+    while (absent().length > 0 && radio.now() < deadline) await radio.idle(radio.now() + RADIO_DELAY_SECONDS);
+    if (absent().length > 0)
+      emit({ event: 'notice', text: `starting without ${absent().join(' and ')}, which may still join` });
+  }
+
   private hopeless(): boolean {
     const { control, passes, patience } = this.context.testbed;
     return (
@@ -86,7 +99,7 @@ class BaseStation {
     );
   }
 
-  private async round(radio: Radio, runs: readonly Run<Layers>[]): Promise<void> {
+  private async round(radio: Radio, runs: readonly Run<Layers>[], time: number): Promise<void> {
     const { testbed, emit } = this.context;
     const wanting = USERS.filter((user) => runs.some(({ frames }) => frames.some(({ content }) => content[user - 1])));
     const planned = this.book.plan(wanting);
@@ -97,7 +110,7 @@ class BaseStation {
     const frames = runs.reduce((sum, run) => sum + run.frames.length, 0);
     emit({
       event: 'round',
-      time: radio.now(),
+      time,
       frames,
       planned: planned !== undefined,
       slots: helperInvited ? plan : [own],
@@ -138,7 +151,7 @@ export async function runBaseStation(context: NodeContext, sources: PerUser<stri
         onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
       }));
     emit({ event: 'ready', address: station.control && addressText(station.control.address) });
-    await withRadio(context, (radio) => station.run(radio));
+    await withRadio(context, (radio, epoch) => station.run(radio, epoch));
     if (!context.signal.aborted) for (const { name } of others) station.control?.tell(name, { done: {} });
     return station.finished;
   } finally {

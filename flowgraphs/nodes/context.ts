@@ -5,7 +5,7 @@ import type { Iq } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
 import type { NodeSettings, Testbed } from '../testbed.js';
 
-/** What a node says of itself, for people and for the testbed's log. `time` is on its radio's clock. */
+/** What a node says of itself, for people and for the testbed's log. `time` is the air's, or else since its radio opened. */
 export type NodeEvent =
   | { readonly event: 'ready'; readonly address?: string }
   | { readonly event: 'notice'; readonly text: string }
@@ -66,12 +66,15 @@ export async function sendTurn(
     });
 }
 
-/** Runs `work` on the node's radio. Being told to stop closes the radio under it, which is no failure. */
-export async function withRadio(context: NodeContext, work: (radio: Radio) => Promise<void>): Promise<void> {
+/** Runs `work` on the node's radio, with the time from which its events count. Being told to stop closes the radio under it, which is no failure. */
+export async function withRadio(
+  context: NodeContext,
+  work: (radio: Radio, epoch: number) => Promise<void>,
+): Promise<void> {
   let radio: Radio | undefined;
   try {
     radio = await context.openRadio();
-    await work(radio);
+    await work(radio, context.testbed.air ? 0 : radio.now());
   } catch (error) {
     if (!(context.signal.aborted && error instanceof RadioLost)) throw error;
   } finally {

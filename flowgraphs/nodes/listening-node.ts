@@ -4,6 +4,7 @@ import { Subject } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { deframer } from '../../blocks/deframer.js';
 import { collect, through } from '../../blocks/through.js';
+import { Losses } from '../../hardware/captures/live.js';
 import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
@@ -23,6 +24,7 @@ import type { Outlet } from './outlet.js';
 /** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
 const LAST_REPORT_MS = 10_000;
 const STATUS_MS = 200;
+const LOSS_NOTICE_MS = 2000;
 
 class ListeningNode {
   readonly inboxes: Inbox[];
@@ -34,8 +36,10 @@ class ListeningNode {
   private finishedAt: number | undefined;
   private lastFileBurstAt = Number.POSITIVE_INFINITY;
   private statusAt = 0;
-  private dropped = 0;
-  now = 0;
+  private readonly losses = new Losses();
+  private lossNoticeAt = Number.NEGATIVE_INFINITY;
+  private epoch = 0;
+  private now = 0;
 
   constructor(
     private readonly context: NodeContext,
@@ -60,7 +64,8 @@ class ListeningNode {
       });
   }
 
-  async run(radio: Radio): Promise<void> {
+  async run(radio: Radio, epoch: number): Promise<void> {
+    this.epoch = epoch;
     const { testbed, emit } = this.context;
     while (!this.finished()) {
       const turn = this.helps ? new HelperTurn(testbed) : undefined;
@@ -73,12 +78,18 @@ class ListeningNode {
       if (packets.length === 0 || this.finished()) continue;
       await sendTurn(this.context, radio, packets, levelFor(slot.energyShare));
       this.report({ forwarded: true });
-      emit({ event: 'forwarded', time: radio.now(), bursts: packets.length });
+      emit({ event: 'forwarded', time: radio.now() - epoch, bursts: packets.length });
     }
   }
 
   async finish(inbox: Inbox): Promise<void> {
     this.context.emit({ event: 'delivered', time: this.now, user: inbox.user, ...(await inbox.close()) });
+  }
+
+  noticeLosses(when: string): void {
+    this.lossNoticeAt = performance.now();
+    if (`${this.losses}`)
+      this.context.emit({ event: 'notice', text: `${this.losses} ${when}; this node was too slow for its radio` });
   }
 
   private finished(): boolean {
@@ -96,16 +107,13 @@ class ListeningNode {
   /** Ending the stream makes the receiver give up what it holds, so the turn's last burst is not kept waiting. */
   private async *samplesUntil(radio: Radio, turn: HelperTurn | undefined): AsyncGenerator<Iq, void> {
     for (let heard = 0; heard < (turn?.end ?? Number.POSITIVE_INFINITY) && !this.finished(); ) {
-      const { samples, dropped } = await radio.receive();
-      this.now = radio.now();
-      this.dropped += dropped;
-      if (dropped > 0)
-        this.context.emit({
-          event: 'notice',
-          text: `${this.dropped} samples dropped so far; this node was too slow for its radio`,
-        });
-      heard += sampleCount(samples);
-      yield samples;
+      const received = await radio.receive();
+      this.now = radio.now() - this.epoch;
+      if (this.losses.note(received) && performance.now() - this.lossNoticeAt > LOSS_NOTICE_MS)
+        this.noticeLosses('so far');
+      if (received.samples.length === 0) return;
+      heard += sampleCount(received.samples);
+      yield received.samples;
     }
   }
 
@@ -137,11 +145,19 @@ class ListeningNode {
 /** Runs until its users have their data or the base station has finished, and says whether all arrived whole. */
 export async function runListeningNode(context: NodeContext, outlets: readonly Outlet[]): Promise<boolean> {
   const node = new ListeningNode(context, outlets);
-  try {
+  const join = async (): Promise<void> => {
     await node.control?.start();
     context.emit({ event: 'ready' });
-    await withRadio(context, (radio) => node.run(radio));
+  };
+  try {
+    // The virtual air holds its time until all are there. Elsewhere, joining is what tells the base station to begin.
+    if (context.testbed.air) await join();
+    await withRadio(context, async (radio, epoch) => {
+      if (!context.testbed.air) await join();
+      await node.run(radio, epoch);
+    });
   } finally {
+    node.noticeLosses('in all');
     await node.control?.close();
     for (const inbox of node.inboxes) if (!inbox.delivered) await node.finish(inbox);
   }

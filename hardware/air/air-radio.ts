@@ -1,11 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
-import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
+import { pieces } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
-import { type Address, addressText } from '../net/address.js';
+import { type Address, addressText, parseAddress } from '../net/address.js';
 import { connect } from '../net/client.js';
 import type { Peer } from '../net/peer.js';
 import { type Radio, RadioLost } from '../radio.js';
+import type { RadioName } from '../radio-name.js';
+import type { RadioSettings } from '../radio-settings.js';
 import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
 
 /** Nodes and the air are often started together, so it has this long to come up. */
@@ -70,12 +72,11 @@ export async function openAirRadio(
       const { samples = new Uint8Array(0), dropped = 0, firstSampleTime } = await ask({ receive: {} });
       return { samples: decodeSamples(samples, CF32), dropped, time: timed ? firstSampleTime : undefined };
     },
-    async transmit(chunks: Iterable<Iq>, at?: number) {
+    async transmit(chunks, at) {
       if (at !== undefined && !timed) throw new InputError(`${name} cannot time a burst; give it duplex: timed`);
-      for (const chunk of chunks) {
-        for (let done = 0; done < sampleCount(chunk); done += MAX_SAMPLES) {
-          await ask({ send: { samples: encodeSamples(span(chunk, done, done + MAX_SAMPLES), CF32).bytes, at } });
-        }
+      for await (const chunk of chunks) {
+        for (const piece of pieces(chunk, MAX_SAMPLES))
+          await ask({ send: { samples: encodeSamples(piece, CF32).bytes, at } });
       }
       return { underruns: (await ask({ finish: {} })).underruns ?? 0 };
     },
@@ -87,4 +88,16 @@ export async function openAirRadio(
       await peer.closed;
     },
   };
+}
+
+/** `air:NAME@HOST:PORT`. The token, if the air has one, is in `COOPWAVE_TOKEN`. */
+export function openNamedAirRadio(
+  { args, text }: RadioName,
+  { sampleRate }: RadioSettings,
+  signal?: AbortSignal,
+): Promise<Radio> {
+  const [, name, address] = /^(\w+)@(.+)$/.exec(args) ?? [];
+  if (!name || !/(^|:)\d{1,5}$/.test(address))
+    throw new InputError(`${text} must name a node and the air's address, such as air:user1@127.0.0.1:7400`);
+  return openAirRadio(parseAddress(address), process.env.COOPWAVE_TOKEN || undefined, name, sampleRate, signal);
 }

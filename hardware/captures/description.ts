@@ -6,7 +6,9 @@ export interface Tuning {
   readonly sampleRate?: number;
   /** The radio frequency of the samples' centre, in Hz. */
   readonly frequency?: number;
-  /** Warnings about the two, which fall away when the user gives the value. */
+  /** How far above that our bursts lie. */
+  readonly signalOffsetHz?: number;
+  /** Warnings about rate and frequency, which fall away when the user gives the value. */
   readonly rateDoubt?: string;
   readonly frequencyDoubt?: string;
 }

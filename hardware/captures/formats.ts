@@ -3,12 +3,12 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../src/errors.js';
 import { bytesAt, sizeOf } from '../files/input.js';
+import { requireNotRadio } from '../radio-name.js';
 import { requireUncompressed, SIGNATURE_BYTES } from './compression.js';
 import type { Datatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { extensionOf, withoutExtension } from './names.js';
 import { describePortapack, PORTAPACK_EXTENSIONS, portapackData } from './portapack.js';
-import { requireNotRadio } from './radio-names.js';
 import { describeRaw } from './raw.js';
 import { isWave } from './riff.js';
 import { describeSdriq } from './sdriq.js';

@@ -5,6 +5,7 @@ import { type Extent, inputName, readBytes, readExtents, sizeOf } from '../files
 import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { describeCapture } from './formats.js';
+import type { Losses } from './live.js';
 
 export { describeCapture };
 
@@ -17,7 +18,7 @@ export interface CaptureOverrides {
   readonly swapIq?: boolean;
 }
 
-/** A recording or a pipe, ready to be read. What cannot be told is undefined. */
+/** A recording, a pipe or a radio, ready to be read. What cannot be told is undefined. */
 export interface Capture {
   readonly name: string;
   readonly container: string;
@@ -26,12 +27,16 @@ export interface Capture {
   readonly datatype: Datatype;
   readonly sampleRate: number | undefined;
   readonly frequency: number | undefined;
+  /** How far above the samples' centre our bursts lie, if a radio was tuned so. */
+  readonly signalOffsetHz?: number;
   /** Unknown for a pipe, which can also be read only once. */
   readonly samples: number | undefined;
   /** What is doubtful about it, in words fit to show. */
   readonly warnings: readonly string[];
   /** What its files say, before any override. */
   readonly stated?: Description;
+  /** For a radio, whose samples have no end of their own. */
+  readonly live?: { readonly losses: Losses; stop(): Promise<void> };
   /** Reads no faster than the chunks are taken. */
   read(): AsyncGenerator<Iq, void>;
 }
@@ -123,6 +128,7 @@ export async function openCapture(path: string, overrides: CaptureOverrides = {}
     datatype,
     sampleRate: overrides.sampleRate ?? stated.sampleRate,
     frequency: overrides.frequency ?? stated.frequency,
+    signalOffsetHz: stated.signalOffsetHz,
     samples: bytes === undefined ? undefined : Math.floor(bytes / indexBytes),
     warnings: warningsOf(stated, overrides, datatype),
     stated,

@@ -2,7 +2,8 @@ import { open } from 'node:fs/promises';
 import { explained } from '../files/file-errors.js';
 import { requireWritable, writeOutput } from '../files/output.js';
 import type { Radio } from '../radio.js';
-import { CF32, encodeSamples } from './datatypes.js';
+import { type Datatype, encodeSamples } from './datatypes.js';
+import type { Tuning } from './description.js';
 import { pairPaths } from './sigmf.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
 
@@ -13,8 +14,8 @@ import { sigmfMetadata } from './sigmf-metadata.js';
 export async function recording(
   radio: Radio,
   path: string,
-  sampleRate: number,
-  frequency: number,
+  datatype: Datatype,
+  tuning: Tuning,
   inputs: readonly string[],
 ): Promise<Radio> {
   const { metaPath, dataPath } = pairPaths(path);
@@ -22,13 +23,13 @@ export async function recording(
     throw explained(error, 'write', dataPath);
   };
   requireWritable(dataPath, inputs);
-  await writeOutput(metaPath, [Buffer.from(sigmfMetadata(CF32, sampleRate, frequency))], inputs);
+  await writeOutput(metaPath, [Buffer.from(sigmfMetadata(datatype, tuning))], inputs);
   const file = await open(dataPath, 'w').catch(fail);
   return {
     ...radio,
     async receive() {
       const received = await radio.receive();
-      await file.writeFile(encodeSamples(received.samples, CF32).bytes).catch(fail);
+      await file.writeFile(encodeSamples(received.samples, datatype).bytes).catch(fail);
       return received;
     },
     async close() {

@@ -56,7 +56,7 @@ export function datasetMetadata(capture: Capture, stated: Description): string {
     return segment;
   });
   const global = {
-    ...newMetadata(datatype, sampleRate, frequency).global,
+    ...newMetadata(datatype, { sampleRate, frequency }).global,
     'core:recorder': undefined,
     'core:dataset': isSigmfPair(dataset) ? undefined : dataset,
     'core:num_channels': channels > 1 ? channels : undefined,

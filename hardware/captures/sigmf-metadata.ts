@@ -3,12 +3,13 @@
 import { InputError, requireRange } from '../../src/errors.js';
 import { decodeText } from '../files/text.js';
 import type { Datatype } from './datatypes.js';
-import { MAX_HZ } from './description.js';
+import { MAX_HZ, type Tuning } from './description.js';
 import { readSidecar } from './sidecars.js';
 
 export const MAX_METADATA_BYTES = 64 << 20;
 const MAX_DEPTH = 100;
 export const GENERATOR = 'coopwave';
+export const SIGNAL_OFFSET = 'coopwave:signal_offset';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -94,8 +95,7 @@ export function indexOf(value: unknown): bigint | undefined {
 /** The metadata of a recording with one segment. */
 export function newMetadata(
   datatype: Datatype,
-  sampleRate?: number,
-  frequency?: number,
+  { sampleRate, frequency, signalOffsetHz }: Tuning,
 ): { global: Fields; captures: Fields[]; annotations: Fields[] } {
   if (sampleRate !== undefined) requireRange('the sample rate', sampleRate, 1, MAX_HZ);
   if (frequency !== undefined) requireRange('the frequency', frequency, -MAX_HZ, MAX_HZ);
@@ -105,12 +105,16 @@ export function newMetadata(
       'core:datatype': datatype.name,
       'core:sample_rate': sampleRate,
       'core:recorder': GENERATOR,
+      ...(signalOffsetHz && {
+        'core:extensions': [{ name: GENERATOR, version: '1.0.0', optional: true }],
+        [SIGNAL_OFFSET]: signalOffsetHz,
+      }),
     },
     captures: [{ 'core:sample_start': 0, 'core:frequency': frequency }],
     annotations: [],
   };
 }
 
-export function sigmfMetadata(datatype: Datatype, sampleRate?: number, frequency?: number): string {
-  return `${JSON.stringify(newMetadata(datatype, sampleRate, frequency), null, 2)}\n`;
+export function sigmfMetadata(datatype: Datatype, tuning: Tuning): string {
+  return `${JSON.stringify(newMetadata(datatype, tuning), null, 2)}\n`;
 }

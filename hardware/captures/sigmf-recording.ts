@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors.js';
 import type { Extent } from '../files/input.js';
 import { CI32_HOLDING_24, type Datatype, parseDatatype } from './datatypes.js';
 import { type Description, MAX_CHANNELS, saneFrequency, shown, statedTuning, type Tuning } from './description.js';
-import { indexOf, isFields, type Metadata } from './sigmf-metadata.js';
+import { indexOf, isFields, type Metadata, SIGNAL_OFFSET } from './sigmf-metadata.js';
 import { countIn, type Segment, sampleExtents, segmentsOf } from './sigmf-segments.js';
 
 function isReal({ global }: Metadata): boolean {
@@ -49,6 +49,7 @@ function tuningOf({ name, global }: Metadata, segments: readonly Segment[]): Tun
   };
   return {
     ...tuning,
+    signalOffsetHz: saneFrequency(global[SIGNAL_OFFSET]),
     rateDoubt: tuning.rateDoubt ?? change('sdrangel:sample_rate', 'sample rate', tuning.sampleRate),
     frequencyDoubt: tuning.frequencyDoubt ?? change('core:frequency', 'frequency', tuning.frequency),
   };

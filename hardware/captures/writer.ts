@@ -3,9 +3,9 @@ import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
+import { requireNotRadio } from '../radio-name.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
 import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
-import { requireNotRadio } from './radio-names.js';
 import { isSigmfPair, pairPaths } from './sigmf.js';
 import { archiveOf } from './sigmf-archive.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
@@ -18,6 +18,8 @@ export interface CaptureSettings {
   readonly datatype?: string;
   readonly sampleRate?: number;
   readonly frequency?: number;
+  /** How far above the samples' centre our bursts lie. Only SigMF keeps it. */
+  readonly signalOffsetHz?: number;
   readonly swapIq?: boolean;
   /** Files that are being read, and must not be replaced. */
   readonly inputs?: readonly string[];
@@ -27,6 +29,8 @@ export interface Written {
   readonly samples: number;
   /** I and Q values that lay beyond an integer format's range. */
   readonly clipped: number;
+  /** For a radio: how often it ran out of samples. */
+  readonly underruns?: number;
 }
 
 /** Names that promise something other than bare IQ, and that is not written here. */
@@ -73,10 +77,10 @@ function contained(
   path: string,
   samples: AsyncIterable<Uint8Array>,
   datatype: Datatype,
-  { sampleRate, frequency }: CaptureSettings,
+  { sampleRate, frequency, signalOffsetHz }: CaptureSettings,
 ): AsyncIterable<Uint8Array> {
   if (extensionOf(path) === '.sigmf') {
-    const metadata = Buffer.from(sigmfMetadata(datatype, sampleRate, frequency));
+    const metadata = Buffer.from(sigmfMetadata(datatype, { sampleRate, frequency, signalOffsetHz }));
     return measured(samples, (size, pieces) => archiveOf(path, metadata, { size, pieces }));
   }
   if (extensionOf(path) !== '.wav') return samples;
@@ -93,12 +97,12 @@ export async function writeCapture(
   chunks: AsyncIterable<Iq> | Iterable<Iq>,
   settings: CaptureSettings = {},
 ): Promise<Written> {
-  const { sampleRate, frequency, swapIq, inputs = [] } = settings;
+  const { swapIq, inputs = [] } = settings;
   requireWritable(path, inputs);
   const datatype = outputDatatype(path, settings.datatype);
   const { metaPath, dataPath } = writesSigmf(path) ? pairPaths(path) : { metaPath: undefined, dataPath: path };
   if (metaPath) requireWritable(metaPath, inputs);
-  const metadata = metaPath ? sigmfMetadata(datatype, sampleRate, frequency) : '';
+  const metadata = metaPath ? sigmfMetadata(datatype, settings) : '';
 
   const written = { samples: 0, clipped: 0 };
   async function* encoded(): AsyncGenerator<Uint8Array> {

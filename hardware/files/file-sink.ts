@@ -42,6 +42,11 @@ export class FileSink {
     this.files.get(key)?.add(frames);
   }
 
+  /** Whether every frame of some transfer has arrived. */
+  get hasAll(): boolean {
+    return [...this.files.values()].some((file) => file.hasEveryFrame);
+  }
+
   /** Saves the first complete transfer, or else the one with the most frames. */
   async save(): Promise<Saved> {
     const merit = ({ complete, frames }: Outcome): number => (complete ? Number.MAX_SAFE_INTEGER : frames.delivered);

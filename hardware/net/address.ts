@@ -7,6 +7,8 @@ export interface Address {
   readonly port: number;
 }
 
+export const ANY_PORT: Address = { host: '127.0.0.1', port: 0 };
+
 /** `HOST:PORT`, with an IPv6 host in brackets, or a bare port on loopback. */
 export function parseAddress(value: unknown): Address {
   const [, bracketed, plain, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]+)):)?(\d{1,5})$/i.exec(`${value}`.trim()) ?? [];

@@ -15,6 +15,11 @@ export function span(samples: Iq, from: number, to: number = sampleCount(samples
   return samples.subarray(2 * from, 2 * to);
 }
 
+/** Views of at most `count` samples each. */
+export function* pieces(samples: Iq, count: number): Generator<Iq, void> {
+  for (let at = 0; at < sampleCount(samples); at += count) yield span(samples, at, at + count);
+}
+
 export function concatenate(parts: readonly Float32Array[]): Float32Array {
   const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;

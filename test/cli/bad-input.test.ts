@@ -36,8 +36,8 @@ test.each([
   ['coopwave rx bs.cf32 --user 1 --out bs.cf32', /both an input and the output/],
   ['coopwave rx bs.cf32 --user 1 --out .', /it is a folder/],
   ['coopwave demo --out a.bin', /a file of that name is in the way/],
-  [`${TX} --out hackrf:`, /names a radio/],
-  ['coopwave rx usrp:serial=1 --user 1 --out x', /names a radio/],
+  [`${TX} --out hackrf:`, /would send over the air/],
+  ['coopwave rx usrp:serial=1 --user 1 --out x', /needs a frequency/],
   ['coopwave transmit', /unknown command/],
   [`ulimit -f 100; trap '' XFSZ; ${TX} --out bs.cf32`, /cannot write bs.cf32: the file is larger than/],
 ])('%s is refused, and changes no file', (script, message) => {

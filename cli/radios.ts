@@ -1,0 +1,96 @@
+// A radio as a command's source or target.
+import { type Losses, liveCapture } from '../hardware/captures/live.js';
+import type { Capture } from '../hardware/captures/reader.js';
+import type { Written } from '../hardware/captures/writer.js';
+import { datatypeOf, openRadio } from '../hardware/open-radio.js';
+import { RadioLost } from '../hardware/radio.js';
+import type { RadioName } from '../hardware/radio-name.js';
+import { defaultRate, type RadioSettings, requireLeaveToSend, tuningFor } from '../hardware/radio-settings.js';
+import { type Iq, sampleCount } from '../src/dsp/iq.js';
+import { withIqSwapped } from '../src/dsp/level.js';
+import { InputError } from '../src/errors.js';
+import { interruptSignal } from './interrupts.js';
+import { counted, FELL_SHORT, warn } from './print.js';
+import { DEFAULT_PATIENCE, type RadioFlags } from './radio-flags.js';
+
+const LOSS_WARNING_MS = 2000;
+
+/** Tuned for our bursts if there is a `signal` to place, or else exactly as the flags say. */
+export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { offsetHz?: number }): Promise<Capture> {
+  const tuning = signal && tuningFor(name, { ...flags, ...signal });
+  const sampleRate = flags.sampleRate ?? defaultRate(name);
+  const settings = { ...flags, ...tuning, sampleRate, transmit: false, txGain: undefined };
+  const interrupted = interruptSignal();
+  const radio = await openRadio(name.text, settings, { signal: interrupted, onNotice: warn });
+  let warnedAt = Number.NEGATIVE_INFINITY;
+  return liveCapture(radio, {
+    ...settings,
+    name: name.text,
+    frequency: settings.frequency,
+    datatype: datatypeOf(name),
+    signalOffsetHz: tuning?.link.offsetHz,
+    patience: flags.patience ?? DEFAULT_PATIENCE,
+    onLoss(losses) {
+      if (performance.now() - warnedAt < LOSS_WARNING_MS) return;
+      warnedAt = performance.now();
+      warn(`${name.text}: ${losses} so far; lower --sample-rate, or give this computer less to do`);
+    },
+    onLost({ message }) {
+      if (interrupted.aborted) return;
+      warn(message);
+      process.exitCode = FELL_SHORT;
+    },
+  });
+}
+
+/** The radios' totals, for a command's JSON. It also warns of them. */
+export function reportLosses(captures: readonly Capture[]): Partial<Pick<Losses, 'dropped' | 'overruns'>> {
+  const radios = captures.flatMap(({ name, live }) => (live ? [{ name, losses: live.losses }] : []));
+  for (const { name, losses } of radios) if (`${losses}`) warn(`${name}: ${losses} in all`);
+  const total = (key: 'dropped' | 'overruns'): number => radios.reduce((sum, { losses }) => sum + losses[key], 0);
+  return radios.length > 0 ? { dropped: total('dropped'), overruns: total('overruns') } : {};
+}
+
+export async function sendTo(
+  name: RadioName,
+  chunks: AsyncIterable<Iq>,
+  flags: RadioFlags,
+  tuning: Partial<Pick<RadioSettings, 'sampleRate' | 'frequency' | 'reachHz'>>,
+): Promise<Written> {
+  requireLeaveToSend(name, flags);
+  const { sampleRate, frequency, reachHz } = tuning;
+  if (sampleRate === undefined && name.kind !== 'zmq')
+    throw new InputError(`${name.text} needs a rate, and the input does not tell its own; pass --sample-rate`);
+  const unused = { rxGain: undefined, lnaGain: undefined, vgaGain: undefined };
+  const settings = { ...flags, ...unused, sampleRate: sampleRate ?? defaultRate(name), frequency, reachHz };
+  const interrupted = interruptSignal();
+  const radio = await openRadio(
+    name.text,
+    { ...settings, transmit: true, receive: false },
+    { signal: interrupted, onNotice: warn },
+  );
+
+  let samples = 0;
+  async function* counting(): AsyncGenerator<Iq, void> {
+    for await (const chunk of chunks) {
+      samples += sampleCount(chunk);
+      yield flags.swapIq ? withIqSwapped(chunk) : chunk;
+    }
+  }
+  try {
+    const { underruns } = await radio.transmit(counting());
+    if (underruns > 0) {
+      warn(
+        `${name.text} ran out of samples ${counted(underruns, 'time')}, which left gaps; lower --sample-rate, or send from a file`,
+      );
+      process.exitCode = FELL_SHORT;
+    }
+    return { samples, clipped: 0, underruns };
+  } catch (error) {
+    throw interrupted.aborted && error instanceof RadioLost
+      ? new RadioLost(`interrupted; ${name.text} has stopped sending`)
+      : error;
+  } finally {
+    await radio.close();
+  }
+}

@@ -1,0 +1,103 @@
+// The part of a testbed's file that describes the virtual air.
+import type { AirEvent, AirRadio, Position } from '../hardware/air/settings.js';
+import { type Entry, valuesOf } from '../hardware/files/settings-file.js';
+import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import type { Link } from '../src/burst/link.js';
+import { lineOfSightShare } from '../src/channel/fading.js';
+import {
+  choiceField,
+  durationField,
+  type Field,
+  integerField,
+  listField,
+  numberField,
+  parsedField,
+  refuse,
+  type ValuesOf,
+} from '../src/fields.js';
+import type { Testbed } from './testbed.js';
+
+const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
+const position = parsedField((value): Position => {
+  const [x, y, ...rest] = listField(number(-1e6, 1e6)).parse(value);
+  return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
+});
+
+const AIR = {
+  address: parsedField(parseAddress),
+  time: choiceField('', '', ['virtual', 'real']),
+  seed: integerField('', '', 0, 2 ** 32 - 1),
+  snr: number(-100, 100),
+  pathLossExponent: number(0, 8),
+  fading: choiceField('', '', ['none', 'rayleigh', 'rician']),
+  ricianK: number(-100, 100),
+  doppler: number(0, 1000),
+  turnaround: durationField(0, 10),
+};
+/** A node's keys that only the air reads. */
+export const AIR_NODE = {
+  position,
+  clockPpm: number(-1000, 1000),
+  duplex: choiceField('', '', ['half', 'timed']),
+};
+const EVENT = {
+  at: durationField(0, 1e9),
+  position,
+  gain: parsedField((value) =>
+    /^blocked$/i.test(`${value}`) ? Number.NEGATIVE_INFINITY : number(-200, 100).parse(value),
+  ),
+};
+
+export function airRadioOf(
+  name: string,
+  entry: Entry,
+  { position, clockPpm = 0, duplex }: ValuesOf<typeof AIR_NODE>,
+): AirRadio {
+  return {
+    name,
+    position: position ?? entry.fail('needs a position on the air, such as [1, 0]'),
+    clockPpm,
+    timed: duplex === 'timed',
+  };
+}
+
+function eventOf(item: Entry, names: readonly string[]): AirEvent {
+  const entries = item.entries([...Object.keys(EVENT), 'node', 'between']);
+  const { at = 0, position, gain }: ValuesOf<typeof EVENT> = valuesOf(entries, EVENT);
+  const name = choiceField('', '', names);
+  const [radio, between] = [entries.node?.as(name), entries.between?.as(listField(name))];
+  if (radio && position && !between && gain === undefined) return { at, radio, position };
+  if (between?.length === 2 && between[0] !== between[1] && gain !== undefined && !radio && !position)
+    return { at, between, gainDb: gain };
+  return item.fail('must have either a node and its position, or between two nodes a gain in dB, which may be blocked');
+}
+
+export function airOf(
+  section: Entry | undefined,
+  radios: readonly AirRadio[],
+  link: Link,
+  frequency: number,
+): NonNullable<Testbed['air']> {
+  const entries = section?.entries([...Object.keys(AIR), 'events']) ?? {};
+  const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
+  const {
+    address = ANY_PORT,
+    seed = 1,
+    snr = 20,
+    pathLossExponent = 3.5,
+    fading = 'none',
+    ricianK = 6,
+    doppler = 0.1,
+    turnaround = 0.1,
+  } = values;
+  const names = [...new Set([...radios.map(({ name }) => name), 'relay'])];
+  const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
+  return {
+    ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },
+    realTime: values.time === 'real',
+    snrDb: snr,
+    lineOfSight: lineOfSightShare(fading, ricianK),
+    dopplerHz: doppler,
+    events: events.toSorted((a, b) => a.at - b.at),
+  };
+}

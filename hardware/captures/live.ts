@@ -1,0 +1,76 @@
+import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
+import { withIqSwapped } from '../../src/dsp/level.js';
+import { type Radio, RadioLost, type Received } from '../radio.js';
+import type { Capture } from './reader.js';
+
+/** What a radio has failed to deliver so far. */
+export class Losses {
+  dropped = 0;
+  overruns = 0;
+
+  /** Whether `received` adds to them. */
+  note({ dropped, overruns = 0 }: Received): boolean {
+    this.dropped += dropped;
+    this.overruns += overruns;
+    return dropped + overruns > 0;
+  }
+
+  toString(): string {
+    const overruns = `${this.overruns} ${this.overruns === 1 ? 'overrun' : 'overruns'} of unknown length`;
+    return [this.dropped > 0 && `${this.dropped} samples dropped`, this.overruns > 0 && overruns]
+      .filter(Boolean)
+      .join(' and ');
+  }
+}
+
+export interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz'> {
+  readonly sampleRate: number;
+  readonly swapIq?: boolean;
+  /** In seconds of signal. Without it, it goes on until the radio is closed. */
+  readonly duration?: number;
+  /** It also ends when samples have come, and then none for this many seconds. */
+  readonly patience: number;
+  onLoss(losses: Losses): void;
+  /** The capture ends there, so that what came before is kept. */
+  onLost(error: RadioLost): void;
+}
+
+/** A radio as a capture that can be read once. The radio is closed when the reading ends. */
+export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
+  const { name, datatype, sampleRate, frequency, signalOffsetHz, swapIq, duration, patience } = settings;
+  const samples = duration === undefined ? undefined : Math.round(duration * sampleRate);
+  const losses = new Losses();
+  let stopped = false;
+  const stop = (): Promise<void> => {
+    stopped = true;
+    return radio.close();
+  };
+  async function* read(): AsyncGenerator<Iq, void> {
+    let left = samples ?? Number.POSITIVE_INFINITY;
+    let lastHeard = Number.POSITIVE_INFINITY;
+    try {
+      while (left > 0) {
+        const received = await radio.receive();
+        if (losses.note(received)) settings.onLoss(losses);
+        const chunk = span(received.samples, 0, Math.min(left, sampleCount(received.samples)));
+        if (chunk.length === 0 && radio.now() - lastHeard > patience) return;
+        if (chunk.length === 0) continue;
+        left -= sampleCount(chunk);
+        yield swapIq ? withIqSwapped(chunk) : chunk;
+        lastHeard = radio.now();
+      }
+    } catch (error) {
+      if (!(error instanceof RadioLost)) throw error;
+      if (!stopped) settings.onLost(error);
+    } finally {
+      await radio.close();
+    }
+  }
+  return {
+    ...{ name, datatype, sampleRate, frequency, signalOffsetHz, samples, read },
+    container: 'radio',
+    files: [],
+    warnings: [],
+    live: { losses, stop },
+  };
+}

@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import type { LibraryHandle } from 'koffi';
+import koffi from 'koffi';
+import { InputError } from '../../src/errors.js';
+
+export interface LibraryNames {
+  readonly title: string;
+  /** The environment variable that names its file. */
+  readonly variable: string;
+  readonly linux: string;
+  readonly darwin: string;
+  readonly win32: string;
+  readonly install: string;
+}
+
+/** Homebrew's and MacPorts', which the loader does not search, and that of a build from source. */
+const FOLDERS = ['/opt/homebrew/lib', '/usr/local/lib', '/opt/local/lib'];
+
+export function loadLibrary(names: LibraryNames): LibraryHandle {
+  const { title, variable, install } = names;
+  const { platform, env } = process;
+  const file = names[platform === 'darwin' || platform === 'win32' ? platform : 'linux'];
+  const named = env[variable];
+  const reasons: string[] = [];
+  for (const path of named ? [named] : [file, ...FOLDERS.map((folder) => join(folder, file))]) {
+    try {
+      return koffi.load(path);
+    } catch (error) {
+      reasons.push((error as Error).message.replace('Failed to load shared library: ', ''));
+    }
+  }
+  throw new InputError(
+    `cannot load ${title} (${reasons[0]}); install it (${install}), or name its file in ${variable}`,
+  );
+}

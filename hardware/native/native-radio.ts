@@ -1,0 +1,88 @@
+import { setTimeout } from 'node:timers/promises';
+import { type Iq, pieces } from '../../src/dsp/iq.js';
+import { type Datatype, decodeSamples, encodeSamples, isInteger } from '../captures/datatypes.js';
+import type { RadioOptions } from '../open-radio.js';
+import type { Radio } from '../radio.js';
+import type { RadioName } from '../radio-name.js';
+import type { RadioSettings } from '../radio-settings.js';
+import type { Findings } from './device.js';
+import { DriverProcess } from './driver-process.js';
+
+const PIECE_SAMPLES = 1 << 17;
+/** Modules with 8-bit converters multiply floats by 128, and wrap round. */
+const LARGEST_FLOAT = 127 / 128;
+
+function clippedBytes(samples: Iq, datatype: Datatype): { bytes: Uint8Array; clipped: number } {
+  if (isInteger(datatype)) return encodeSamples(samples, datatype);
+  const limited = samples.slice();
+  let clipped = 0;
+  for (let at = 0; at < limited.length; at++) {
+    if (Math.abs(limited[at]) <= LARGEST_FLOAT) continue;
+    limited[at] = LARGEST_FLOAT * Math.sign(limited[at]) || 0;
+    clipped++;
+  }
+  return { bytes: encodeSamples(limited, datatype).bytes, clipped };
+}
+
+/** A radio whose driver calls a native library, in a process of its own. */
+export async function openNativeRadio(
+  name: RadioName,
+  settings: RadioSettings,
+  datatype: Datatype,
+  { signal, onNotice }: RadioOptions,
+): Promise<Radio> {
+  const driver = new DriverProcess(name.text, onNotice);
+  const close = (): Promise<void> => {
+    signal?.removeEventListener('abort', close);
+    return driver.close();
+  };
+  signal?.addEventListener('abort', close);
+  if (signal?.aborted) await close();
+  const { timed } = await driver.call('open', name, settings, datatype.sampleBytes).catch(async (error: unknown) => {
+    await close();
+    throw error;
+  });
+
+  const feed = async (chunks: Iterable<Iq> | AsyncIterable<Iq>, at: number | undefined): Promise<void> => {
+    let clipped = 0;
+    for await (const chunk of chunks) {
+      for (const piece of pieces(chunk, PIECE_SAMPLES)) {
+        const encoded = clippedBytes(piece, datatype);
+        clipped += encoded.clipped;
+        await driver.call('write', encoded.bytes, at);
+      }
+    }
+    if (clipped > 0)
+      onNotice?.(`${clipped} values lay beyond the full scale of ${name.text}, and were clipped; lower their level`);
+  };
+  return {
+    timed,
+    now: () => driver.now(),
+    async receive() {
+      const { bytes, ...rest } = await driver.call('receive');
+      return { ...rest, samples: decodeSamples(bytes, datatype) };
+    },
+    async transmit(chunks, at) {
+      await driver.whileAlive(feed(chunks, at)).catch(async (error: unknown) => {
+        await driver.call('finish', true);
+        throw error;
+      });
+      return driver.call('finish', false);
+    },
+    async idle(until) {
+      await driver.call('rest');
+      await driver.whileAlive(setTimeout(Math.max(0, 1000 * (until - driver.now())), undefined, { ref: false }));
+    },
+    close,
+  };
+}
+
+/** Searches with `name`'s library. */
+export async function findRadios(name: RadioName): Promise<Findings> {
+  const driver = new DriverProcess(name.text);
+  try {
+    return await driver.call('find', name);
+  } finally {
+    await driver.close();
+  }
+}

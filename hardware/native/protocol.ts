@@ -1,0 +1,28 @@
+// What passes between a radio's user and its driver's process, over Node's IPC channel.
+import type { Sent } from '../radio.js';
+import type { RadioName } from '../radio-name.js';
+import type { RadioSettings } from '../radio-settings.js';
+import type { Findings, Piece } from './device.js';
+
+export interface Calls {
+  find(name: RadioName): Promise<Findings>;
+  open(name: RadioName, settings: RadioSettings, sampleBytes: number): Promise<{ timed: boolean }>;
+  receive(): Promise<Piece>;
+  write(bytes: Uint8Array, at: number | undefined): Promise<void>;
+  finish(abort: boolean): Promise<Sent>;
+  rest(): Promise<void>;
+}
+
+/** One at a time. Closing the channel closes the radio. */
+export interface Request {
+  readonly call: keyof Calls;
+  readonly args: readonly unknown[];
+}
+
+export type Message =
+  | { readonly kind: 'result'; readonly result: unknown; readonly now: number }
+  | { readonly kind: 'notice'; readonly text: string }
+  | { readonly kind: 'failure'; readonly text: string; readonly badInput: boolean }
+  | { readonly kind: 'pulse' };
+
+export const PULSE_MS = 500;

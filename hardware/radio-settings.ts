@@ -1,0 +1,85 @@
+import { ROLL_OFF } from '../src/burst/format.js';
+import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
+import { InputError } from '../src/errors.js';
+import { choiceField, flagField, numberField, textField, type ValuesOf } from '../src/fields.js';
+import { isPhysical, type RadioName } from './radio-name.js';
+
+/** Each driver checks them against its own radio's ranges. */
+export const RADIO_FIELDS = {
+  txGain: numberField('db', 'the transmit gain (default: the lowest)', -200, 200),
+  rxGain: numberField('db', 'usrp and soapy: the receive gain (default: a third of its range)', -200, 200),
+  lnaGain: numberField('db', 'hackrf: the first receive gain, 0 to 40 in steps of 8 (default: 16)', -200, 200),
+  vgaGain: numberField('db', 'hackrf: the second, 0 to 62 in steps of 2 (default: 16)', -200, 200),
+  amp: flagField('hackrf: switch the RF amplifier on, both ways'),
+  bandwidth: numberField('hz', "the analogue filter's width", 1, 1e10),
+  antenna: textField('name', 'usrp and soapy: the port, such as RX2 or TX/RX'),
+  clock: choiceField('source', 'the frequency reference: internal, external or gpsdo', [
+    'internal',
+    'external',
+    'gpsdo',
+  ]),
+  timeSource: choiceField('source', 'usrp and soapy: where the PPS comes from: external or gpsdo', [
+    'external',
+    'gpsdo',
+  ]),
+};
+export type RadioControls = ValuesOf<typeof RADIO_FIELDS>;
+
+export interface RadioSettings extends RadioControls {
+  readonly sampleRate: number;
+  /** The radio frequency of the samples' centre, in Hz. A physical radio needs it. */
+  readonly frequency?: number;
+  /** How far from that centre the signal reaches, so that the radio's filter passes it. */
+  readonly reachHz?: number;
+  /** Without this, it only receives. */
+  readonly transmit?: boolean;
+  /** False if it is only to send. */
+  readonly receive?: boolean;
+}
+
+/** Below this a HackRF aliases. */
+export const HACKRF_RATE = 8e6;
+/** The share of the sample rate that a radio's own filter leaves flat. */
+export const FLAT_SHARE = 0.75;
+
+export function defaultRate({ kind }: RadioName): number {
+  return kind === 'hackrf' ? HACKRF_RATE : DEFAULT_LINK.sampleRate;
+}
+
+/** How a radio carries our bursts. */
+export interface RadioTuning extends Pick<RadioSettings, 'frequency' | 'reachHz'> {
+  readonly link: Link;
+}
+
+/**
+ * The signal always lies at `frequency + offsetHz`. Where no offset is given, a physical radio tunes below the signal,
+ * since it has a DC spike and a carrier leak at its centre.
+ */
+export function tuningFor(name: RadioName, wanted: Partial<Link> & { readonly frequency?: number }): RadioTuning {
+  const given = checkedLink({ ...wanted, sampleRate: wanted.sampleRate ?? defaultRate(name) });
+  const { sampleRate, symbolRate } = given;
+  const halfWidth = ((1 + ROLL_OFF) * symbolRate) / 2;
+  const clear = Math.round(Math.max(sampleRate / 8, 0.8 * symbolRate));
+  const moves = wanted.offsetHz === undefined && isPhysical(name) && clear + halfWidth <= (FLAT_SHARE * sampleRate) / 2;
+  const link = moves ? { ...given, offsetHz: clear } : given;
+  return {
+    link,
+    frequency: wanted.frequency === undefined || !moves ? wanted.frequency : wanted.frequency - clear,
+    reachHz: Math.abs(link.offsetHz) + halfWidth,
+  };
+}
+
+/** Nothing goes over the air unless the user has said both that it may, and where. */
+export function requireLeaveToSend(name: RadioName, { transmit, frequency }: Partial<RadioSettings>): void {
+  const missing = [!transmit && '--transmit', frequency === undefined && '--frequency'].filter(Boolean);
+  if (isPhysical(name) && missing.length > 0) {
+    throw new InputError(
+      `${name.text} would send over the air; pass ${missing.join(' and ')}, if you may transmit there or use cables and attenuators`,
+    );
+  }
+}
+
+export function requireFrequency(name: RadioName, { frequency }: Partial<RadioSettings>): number {
+  if (frequency === undefined) throw new InputError(`${name.text} needs a frequency; pass --frequency, such as 915M`);
+  return frequency;
+}

@@ -1,0 +1,147 @@
+// Applies the settings to an open device, each checked against what the device says that it can do.
+import { setTimeout } from 'node:timers/promises';
+import { InputError } from '../../src/errors.js';
+import type { RadioSettings } from '../radio-settings.js';
+import { type Range, RX, type SoapyDevice, TX } from './library.js';
+
+/** The receiver follows ten times this much error in the sample clock, and crystals take up part of that. */
+const RATE_TOLERANCE = 1e-5;
+/** Tuning this far off is more than a synthesiser's step. */
+const TUNING_TOLERANCE_HZ = 5000;
+const POLL_MS = 20;
+const LOCK_MS = 2500;
+const SECONDS_A_DAY = 86_400;
+
+const shown = (value: number): string =>
+  Math.abs(value) >= 1e5 ? `${Number((value / 1e6).toPrecision(9))}M` : `${value}`;
+
+function within(what: string, value: number, ranges: readonly Range[]): number {
+  if (ranges.length === 0 || ranges.some(({ minimum, maximum }) => value >= minimum && value <= maximum)) return value;
+  const nearest = ranges
+    .toSorted((a, b) => Math.abs(a.minimum - value) - Math.abs(b.minimum - value))
+    .slice(0, 8)
+    .sort((a, b) => a.minimum - b.minimum)
+    .map(({ minimum, maximum }) => (minimum === maximum ? shown(minimum) : `${shown(minimum)} to ${shown(maximum)}`));
+  throw new InputError(`its ${what} must be ${nearest.join(' or ')}, not ${shown(value)}`);
+}
+
+function among(what: string, value: string, choices: readonly string[]): string {
+  const choice = choices.find((each) => each.toLowerCase() === value.toLowerCase());
+  if (choice !== undefined) return choice;
+  throw new InputError(
+    choices.length > 0
+      ? `its ${what} must be ${choices.join(' or ')}, not ${value}`
+      : `it has no choice of ${what}; leave that out`,
+  );
+}
+
+async function waitUntil(holds: () => boolean, failure: string): Promise<void> {
+  for (let waited = 0; !holds(); waited += POLL_MS) {
+    if (waited > LOCK_MS) throw new InputError(failure);
+    await setTimeout(POLL_MS);
+  }
+}
+
+async function setClock(device: SoapyDevice, clock: string): Promise<void> {
+  device.call('setClockSource', among('clock', clock, device.names('listClockSources')));
+  if (clock === 'internal' || !device.names('listSensors').includes('ref_locked')) return;
+  await waitUntil(
+    () => device.call<string>('readSensor', 'ref_locked') === 'true',
+    `it does not lock to its ${clock} clock; check the 10 MHz reference`,
+  );
+}
+
+/** Sets its time to the second of the UTC day, on a pulse, so that radios which share the pulse share the time. */
+async function setTime(device: SoapyDevice, source: string): Promise<void> {
+  device.call('setTimeSource', among('time-source', source, device.names('listTimeSources')));
+  const nextPulse = (): Promise<void> => {
+    const last = device.call('getHardwareTime', 'PPS');
+    return waitUntil(
+      () => device.call('getHardwareTime', 'PPS') !== last,
+      `it gets no ${source} pulse; check the PPS input`,
+    );
+  };
+  await nextPulse();
+  device.call('setHardwareTime', ((Math.round(Date.now() / 1000) + 1) % SECONDS_A_DAY) * 1e9, 'PPS');
+  await setTimeout(1100);
+}
+
+function setGain(device: SoapyDevice, direction: number, { txGain, rxGain }: RadioSettings): void {
+  const range = device.call<Range>('getGainRange', direction, 0);
+  const third = Math.round((2 * range.minimum + range.maximum) / 3);
+  const gain =
+    direction === TX
+      ? within('tx-gain', txGain ?? range.minimum, [range])
+      : within('rx-gain', rxGain ?? third, [range]);
+  // Automatic gain would move within a burst.
+  if (direction === RX && device.call<boolean>('hasGainMode', RX, 0)) device.call('setGainMode', RX, 0, false);
+  device.call('setGain', direction, 0, gain);
+}
+
+function tune(
+  device: SoapyDevice,
+  direction: number,
+  { sampleRate, bandwidth }: RadioSettings,
+  frequency: number,
+): void {
+  const channel = [direction, 0];
+  device.call(
+    'setSampleRate',
+    ...channel,
+    within('sample-rate', sampleRate, device.ranges('getSampleRateRange', ...channel)),
+  );
+  if (bandwidth !== undefined)
+    device.call(
+      'setBandwidth',
+      ...channel,
+      within('bandwidth', bandwidth, device.ranges('getBandwidthRange', ...channel)),
+    );
+  device.call(
+    'setFrequency',
+    ...channel,
+    within('centre frequency', frequency, device.ranges('getFrequencyRange', ...channel)),
+    null,
+  );
+}
+
+/** Modules settle for the nearest that they can do, and setting one direction may move the other. */
+function requireAsSet(device: SoapyDevice, direction: number, sampleRate: number, frequency: number): void {
+  const [rate, tuned] = [device.call('getSampleRate', direction, 0), device.call('getFrequency', direction, 0)];
+  if (!(Math.abs(rate / sampleRate - 1) <= RATE_TOLERANCE))
+    throw new InputError(
+      `it runs at ${shown(rate)} when asked for ${shown(sampleRate)}; set that sample-rate, or another`,
+    );
+  if (!(Math.abs(tuned - frequency) <= TUNING_TOLERANCE_HZ))
+    throw new InputError(`it tunes to ${shown(tuned)} when asked for ${shown(frequency)}; choose another frequency`);
+}
+
+/** A port that only one direction has leaves the other on its usual one. */
+function setAntenna(device: SoapyDevice, directions: readonly number[], wanted: string): void {
+  const ports = directions.map((direction) => device.names('listAntennas', direction, 0));
+  const port = among('antenna', wanted, [...new Set(ports.flat())]);
+  for (const [k, direction] of directions.entries())
+    if (ports[k].includes(port)) device.call('setAntenna', direction, 0, port);
+}
+
+export async function configure(
+  device: SoapyDevice,
+  directions: readonly number[],
+  settings: RadioSettings,
+  frequency: number,
+): Promise<void> {
+  for (const direction of directions) {
+    if (device.call('getNumChannels', direction) === 0)
+      throw new InputError(`it cannot ${direction === TX ? 'send' : 'receive'}; use another radio`);
+  }
+  if (settings.clock) await setClock(device, settings.clock);
+  if (settings.antenna !== undefined) setAntenna(device, directions, settings.antenna);
+  for (const direction of directions) {
+    // Before tuning, so that it is never loud on the new frequency; and after, since some gains depend on the band.
+    if (direction === TX) setGain(device, direction, { ...settings, txGain: undefined });
+    tune(device, direction, settings, frequency);
+    setGain(device, direction, settings);
+  }
+  for (const direction of directions) requireAsSet(device, direction, settings.sampleRate, frequency);
+  // Last, since a change of rate disturbs the time.
+  if (settings.timeSource) await setTime(device, settings.timeSource);
+}

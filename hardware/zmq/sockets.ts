@@ -1,0 +1,33 @@
+// The optional zeromq package. It may be missing even when this is compiled, so the little that we use is declared here.
+import { InputError } from '../../src/errors.js';
+
+export interface Socket {
+  linger: number;
+  bind(url: string): Promise<void>;
+  connect(url: string): void;
+  subscribe(): void;
+  send(message: Uint8Array): Promise<void>;
+  receive(): Promise<Buffer[]>;
+  close(): void;
+}
+
+const CLASSES = { pull: 'Pull', sub: 'Subscriber', req: 'Request', push: 'Push', pub: 'XPublisher', rep: 'Reply' };
+const PACKAGE: string = 'zeromq';
+/** GNU Radio's messages are under 1 MB. */
+const MAX_MESSAGE_BYTES = 16 << 20;
+const MAX_QUEUED_MESSAGES = 64;
+
+export async function openSocket(pattern: keyof typeof CLASSES): Promise<Socket> {
+  const zeromq = await import(PACKAGE).catch(() => {
+    throw new InputError('zmq: needs the optional package zeromq; run npm install zeromq');
+  });
+  const direction = ['pull', 'sub', 'req'].includes(pattern) ? 'receive' : 'send';
+  return new zeromq[CLASSES[pattern]]({
+    ipv6: false,
+    linger: 0,
+    maxMessageSize: MAX_MESSAGE_BYTES,
+    [`${direction}HighWaterMark`]: MAX_QUEUED_MESSAGES,
+    // A full publisher would otherwise drop samples without a word.
+    ...(pattern === 'pub' && { noDrop: true }),
+  });
+}

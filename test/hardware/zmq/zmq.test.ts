@@ -1,0 +1,80 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { expect, onTestFinished, test } from 'vitest';
+import { concatenate } from '../../../src/dsp/iq.js';
+import { TX, workbench } from '../../support/cli.js';
+import { needs, runs } from '../../support/needs.js';
+import { opened, started } from '../../support/radios.js';
+import { sameBytes } from '../../support/signals.js';
+
+async function freeEndpoints() {
+  const servers = [createServer(), createServer()].map((server) => server.listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const endpoints = servers.map((server) => `tcp://127.0.0.1:${server.address().port}`);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return endpoints;
+}
+
+function gnuradio(context, ...args: string[]) {
+  needs(context, 'GNU Radio', runs('/usr/bin/python3', '-c', 'import gnuradio.zeromq'));
+  const child = spawn('/usr/bin/python3', args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return child;
+}
+
+test("the example puts GNU Radio's channel between tx and rx", async (context) => {
+  const [into, outOf] = await freeEndpoints();
+  gnuradio(context, 'flowgraphs/gnuradio/channel.py', '--source', into, '--sink', outOf);
+  const { path, a, succeed } = workbench();
+  const rx = started(path(), `rx zmq:${outOf} --user 1 --out got --json`);
+  succeed(`${TX} --out zmq:${into}`);
+  const { bursts } = JSON.parse((await rx.ended).stdout);
+  expect(sameBytes(readFileSync(path('got')), a)).toBe(true);
+  expect(Math.abs(bursts[0].snrDb - 14)).toBeLessThan(0.5);
+  expect(Math.abs(bursts[0].cfoHz - 37e3)).toBeLessThan(50);
+});
+
+test.for([
+  ['push', 'pull_source', 'push_sink', 'pull'],
+  ['pub', 'sub_source', 'pub_sink', 'sub'],
+  ['rep', 'req_source', 'rep_sink', 'req'],
+])('every sample goes from our %s to %s, and comes back from %s to our %s', async ([tx, source, sink, rx], context) => {
+  const [into, outOf] = await freeEndpoints();
+  await once(gnuradio(context, 'test/support/gnuradio-echo.py', source, into, sink, outOf).stdout, 'data');
+  const radio = await opened(`zmq:tx=${tx}:${into},rx=${rx}:${outOf}`, { sampleRate: 2e6, transmit: true });
+  // GNU Radio's publisher does not wait for us to subscribe.
+  if (rx === 'sub') await setTimeout(1000);
+  const sent = Float32Array.from({ length: 2 * 50_001 }, (_, k) => (k + 1) / 1e6);
+  const sending = radio.transmit([sent]);
+  let back: Float32Array = new Float32Array(0);
+  while (back.length < sent.length) back = concatenate([back, (await radio.receive()).samples]);
+  await sending;
+  expect(back.every((value, k) => value === (k % 2 ? -sent[k] : sent[k]))).toBe(true);
+});
+
+test('record ends when the sender does, with exactly its samples', async () => {
+  const [endpoint] = await freeEndpoints();
+  const { path, succeed } = workbench();
+  const record = started(path(), `record zmq:${endpoint} heard.cf32 --patience 1`);
+  succeed(`${TX} --out bs.cf32; coopwave convert bs.cf32 zmq:${endpoint}`);
+  expect((await record.ended).status).toBe(0);
+  expect(sameBytes(readFileSync(path('heard.cf32')), readFileSync(path('bs.cf32')))).toBe(true);
+});
+
+test('a bad name, a port in use and messages that are not samples are each explained', async () => {
+  const [endpoint] = await freeEndpoints();
+  const { path, refuse } = workbench();
+  refuse(`${TX} --out zmq:`, /no endpoint to send to/);
+  refuse(`${TX} --out zmq:pull:${endpoint}`, /push or pub or rep/);
+  const { Push } = await import('zeromq');
+  const socket = new Push({ linger: 0 });
+  onTestFinished(() => socket.close());
+  await socket.bind(endpoint);
+  refuse(`${TX} --out zmq:${endpoint}`, /cannot listen on/);
+  const rx = started(path(), `rx zmq:${endpoint} --user 1 --out got`);
+  await socket.send(Buffer.alloc(19));
+  expect(await rx.ended).toMatchObject({ status: 2, stderr: expect.stringMatching(/Pass Tags/) });
+});

@@ -1,0 +1,140 @@
+// What the simulated radios share: a folder of settings and logs, and the ether between them, in real time.
+//
+// $SIMULATED_RADIOS/SERIAL.radio  lines of "key value"; removing the file unplugs the radio
+//                   SERIAL.log    a line for each thing that it was told
+//                   SERIAL.in     if present, the bytes that it receives, over and over, in place of the ether
+//                   SERIAL.out    if present, gets the bytes that left its antenna
+//                   SERIAL.hang   if present, it answers nothing
+#pragma once
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <complex>
+#include <fcntl.h>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <random>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <thread>
+#include <unistd.h>
+#include <vector>
+
+using Sample = std::complex<float>;
+using Index = int64_t;  // Of a sample, counted from the same moment in every process.
+
+inline int64_t nowNs() { return std::chrono::system_clock::now().time_since_epoch().count() - 1'700'000'000'000'000'000; }
+inline void sleepUs(long us) { std::this_thread::sleep_for(std::chrono::microseconds(us)); }
+
+inline std::vector<std::string> serials() {
+  std::vector<std::string> found;
+  for (auto &entry : std::filesystem::directory_iterator(getenv("SIMULATED_RADIOS")))
+    if (entry.path().extension() == ".radio") found.push_back(entry.path().stem());
+  std::sort(found.rbegin(), found.rend());
+  return found;
+}
+
+/** What one radio has sent lately, or is about to. */
+struct Aerial {
+  static constexpr Index SIZE = 1 << 22;
+  double frequency;
+  std::atomic<Index> begin, end;
+  int16_t ring[SIZE][2];
+};
+
+class Bench {
+ public:
+  const std::string serial;
+  double rate = 1e7;
+
+  explicit Bench(const std::string &serial) : serial(serial) {
+    std::ifstream file(path("radio"));
+    double value;
+    for (std::string key; file >> key >> value;) settings[key] = value;
+    std::ifstream in(path("in"), std::ios::binary);
+    recording.assign(std::istreambuf_iterator<char>(in), {});
+  }
+  ~Bench() { release(); }
+
+  double setting(const std::string &key, double otherwise = 0) const { return settings.count(key) ? settings.at(key) : otherwise; }
+  Index now() const { return (long double)nowNs() * rate / 1e9L; }
+  bool plugged() const {
+    while (access(path("hang").c_str(), F_OK) == 0) sleepUs(10000);
+    return access(path("radio").c_str(), F_OK) == 0;
+  }
+  void log(const std::string &what, long long value) const { std::ofstream(path("log"), std::ios::app) << what + " " + std::to_string(value) + "\n"; }
+
+  bool claim() {
+    lock = open(path("radio").c_str(), O_RDONLY | O_CLOEXEC);
+    return flock(lock, LOCK_EX | LOCK_NB) == 0;
+  }
+  void release() { if (lock >= 0) close(lock), lock = -1; }
+
+  /** False if it has no recording. `offset` counts bytes since it began to receive. */
+  bool playBack(void *target, size_t bytes, uint64_t offset) const {
+    for (size_t done = 0; done < bytes && !recording.empty();) {
+      size_t at = (offset + done) % recording.size(), count = std::min(bytes - done, recording.size() - at);
+      std::copy_n(&recording[at], count, (char *)target + done);
+      done += count;
+    }
+    return !recording.empty();
+  }
+  void keep(const void *bytes, size_t count) const {
+    if (access(path("out").c_str(), F_OK) == 0) std::ofstream(path("out"), std::ios::app | std::ios::binary).write((const char *)bytes, count);
+  }
+
+  double carrier(double tuned) const { return tuned * (1 + setting("ppm") * 1e-6); }
+
+  template <class T> void radiate(const T *iq, Index count, Index start, float scale, double frequency) {
+    Aerial &own = aerial(serial);
+    own.frequency = frequency;
+    if (start - own.end >= Aerial::SIZE / 2) own.begin = start;
+    else for (Index n = own.end; n < start; n++) own.ring[n % Aerial::SIZE][0] = own.ring[n % Aerial::SIZE][1] = 0;
+    for (Index n = 0; n < count; n++)
+      for (int part : {0, 1}) own.ring[(start + n) % Aerial::SIZE][part] = iq[2 * n + part] * scale * 16384;
+    own.end = start + count;
+  }
+  void fallSilent() { aerial(serial).end = std::min<Index>(aerial(serial).end, now()); }
+
+  /** Noise, DC, and each radio for which the setting "from-SERIAL" gives a gain in dB. All must run at one rate. */
+  void hear(Sample *heard, Index count, Index start, double frequency) {
+    if (noise.empty()) {
+      std::normal_distribution<float> gauss(0, std::pow(10, setting("noise", -35) / 20) / std::sqrt(2));
+      for (int n = 0; n < 1 << 19; n++) noise.push_back({0.03f + gauss(random), -0.02f + gauss(random)});
+    }
+    std::copy_n(&noise[random() % (noise.size() - count)], count, heard);
+    for (auto &[key, gainDb] : settings) {
+      if (key.rfind("from-", 0) != 0) continue;
+      const Aerial &other = aerial(key.substr(5));
+      const Index end = other.end, first = std::max({start, other.begin.load(), end - Aerial::SIZE});
+      const long double cycles = (other.frequency - frequency) / rate;
+      if (std::abs(cycles) > 0.5) continue;
+      auto phasor = std::polar(std::pow(10, gainDb / 20) / 16384, double(2 * M_PI * std::fmod(cycles * first, 1.0L)));
+      const auto turn = std::polar(1.0, double(2 * M_PI * cycles));
+      for (Index n = first; n < std::min(end, start + count); n++, phasor *= turn)
+        heard[n - start] += Sample(phasor) * Sample(other.ring[n % Aerial::SIZE][0], other.ring[n % Aerial::SIZE][1]);
+    }
+  }
+
+ private:
+  std::map<std::string, double> settings;
+  std::map<std::string, Aerial *> aerials;
+  std::vector<char> recording;
+  std::vector<Sample> noise;
+  std::mt19937 random{unsigned(std::hash<std::string>()(serial))};
+  int lock = -1;
+
+  std::string path(const std::string &kind, const std::string &whose = "") const {
+    return getenv("SIMULATED_RADIOS") + ("/" + (whose.empty() ? serial : whose) + "." + kind);
+  }
+  Aerial &aerial(const std::string &whose) {
+    if (!aerials.count(whose)) {
+      int file = open(path("aerial", whose).c_str(), O_RDWR | O_CREAT, 0600);
+      if (ftruncate(file, sizeof(Aerial)) != 0) abort();
+      aerials[whose] = (Aerial *)mmap(nullptr, sizeof(Aerial), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+      close(file);
+    }
+    return *aerials[whose];
+  }
+};
