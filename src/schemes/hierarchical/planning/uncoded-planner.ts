@@ -46,12 +46,20 @@ function search(situation: Situation, { secondRatio, share }: Freedom): { plan: 
     .map((at) => ({ at, value: cost(at) }))
     .sort(byValue);
   // The total has several valleys: where the helper decodes, where it does not, and where a user is given up.
-  // So the search sets out from the best start for each value of each coordinate but the first, unless that is all.
+  // So the search sets out from the best start for each value of each coordinate; of the first of several, only for its last.
   const varied = axes.flatMap((values, axis) =>
-    axis > 0 || axes.length === 1 ? values.flatMap((value) => starts.find(({ at }) => at[axis] === value) ?? []) : [],
+    values
+      .slice(axis > 0 || axes.length === 1 ? 0 : -1)
+      .flatMap((value) => starts.find(({ at }) => at[axis] === value) ?? []),
   );
+  // The quick form is too gloomy about a helper whose ratio is near 1, and would lead the search away from that wall.
+  const [onWall] = secondRatio ? starts.filter(({ at }) => at[1] === 1) : [];
+  const alongWall = (from: Point): Point => {
+    const whole = (at: Point): Point => at.toSpliced(1, 0, 1);
+    return whole(descend((at) => cost(whole(at)), from.toSpliced(1, 1), 0.2, 9 * axes.length).at);
+  };
   const [best] = [...new Set(varied)]
-    .map(({ at }) => descend(cost, at, 0.2, 13 * axes.length))
+    .map((start) => (start === onWall ? { at: alongWall(start.at) } : descend(cost, start.at, 0.2, 13 * axes.length)))
     .map(({ at }) => ({ at, value: total(at, false) }))
     .sort(byValue);
   const near = descend(cost, best.at, 0.05, 25 * axes.length);
