@@ -6,12 +6,46 @@ import type { Capture } from '../hardware/captures/reader.js';
 import { ROLL_OFF } from '../src/burst/format.js';
 import { DEFAULT_LINK } from '../src/burst/link.js';
 import { toDb } from '../src/dsp/decibels.js';
+import { median } from '../src/dsp/statistics.js';
 import { burstResult } from './burst-report.js';
 import { counted, rounded, table } from './print.js';
+
+interface Handover {
+  readonly from: string;
+  readonly to: string;
+  readonly medianMs: number;
+  readonly longestMs: number;
+}
 
 /** Null for the minus infinity of exact silence, which JSON cannot hold. */
 function dbfs(power: number): number | null {
   return power > 0 ? rounded(toDb(power), 4) : null;
+}
+
+/** The pauses between one sender's last burst and another's first, from which a testbed's guard is set. */
+function handovers(bursts: readonly BurstReport[], sampleRate: number = DEFAULT_LINK.sampleRate): Handover[] {
+  const pauses = new Map<string, number[]>();
+  for (const [k, { from, sample }] of bursts.entries()) {
+    const last = bursts[k - 1];
+    if (!last || last.from === from) continue;
+    const pair = `${last.from} ${from}`;
+    pauses
+      .set(pair, pauses.get(pair) ?? [])
+      .get(pair)
+      ?.push((1000 * (sample - last.sample - last.samples)) / sampleRate);
+  }
+  return [...pauses].map(([pair, ms]) => {
+    const [from, to] = pair.split(' ');
+    return {
+      from,
+      to,
+      medianMs: rounded(median(ms), 1),
+      longestMs: rounded(
+        ms.reduce((a, b) => Math.max(a, b)),
+        1,
+      ),
+    };
+  });
 }
 
 export function inspectionResult(capture: Capture, { survey, bursts }: Inspection): object {
@@ -28,6 +62,7 @@ export function inspectionResult(capture: Capture, { survey, bursts }: Inspectio
     dcDbfs: dbfs(re * re + im * im),
     clippedShare: survey.clippedShare,
     bursts: bursts.map(burstResult),
+    handovers: handovers(bursts, capture.sampleRate),
   };
 }
 
@@ -64,6 +99,10 @@ export function inspectionText(
       survey.clippedShare > 0 ? `${Number((100 * survey.clippedShare).toPrecision(2))}% of I and Q values` : 'none',
     ],
     ['bursts', String(bursts.length)],
+    ...handovers(bursts, sampleRate).map(({ from, to, medianMs, longestMs }) => [
+      `${from} to ${to}`,
+      `a pause of ${medianMs} ms, and ${longestMs} at the longest`,
+    ]),
   ]);
   return bursts.length > 0 ? `${facts}\n\n${burstTable(bursts)}` : facts;
 }

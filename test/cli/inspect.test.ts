@@ -67,3 +67,14 @@ test('a long replay shows its progress on standard error', async () => {
   await once(child, 'exit');
   expect(`${said}`).toMatch(/\d+ million samples/);
 });
+
+test('inspect measures the pause before another sender takes over', () => {
+  const { succeed } = workbench();
+  succeed(
+    `${TX} --out bs.cf32; coopwave relay bs.cf32 relay.cf32 --mode df; head -c 800000 /dev/zero | cat bs.cf32 - relay.cf32 > both.cf32`,
+  );
+  // 100,000 samples, and the bursts' own guards of 80 symbols.
+  expect(JSON.parse(succeed('coopwave inspect both.cf32 --json')).handovers).toEqual([
+    { from: 'bs', to: 'relay', medianMs: 50.2, longestMs: 50.2 },
+  ]);
+});
