@@ -1,12 +1,13 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
-import { burstCells, CELL_SYMBOLS } from '../src/burst/format.js';
+import { CELL_SYMBOLS } from '../src/burst/format.js';
 import { type Header, senderName } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
+import { overlapCells } from '../src/burst/overlap.js';
 import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
 import { type FoundBurst, type Miss, Synchroniser } from '../src/burst/synchroniser.js';
 import { toDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
-import type { Observation } from '../src/modem/observation.js';
+import type { Mixture, Observation } from '../src/modem/observation.js';
 import { block } from './block.js';
 import { rechunker } from './rechunker.js';
 
@@ -14,6 +15,8 @@ import { rechunker } from './rechunker.js';
 export interface ReceivedBurst {
   readonly header: Header;
   readonly payload: Observation;
+  /** Where several sent at once, the payload is empty and this holds them all. The header is that of the first one found. */
+  readonly mixture?: Mixture;
   /** `bs`, `relay`, `user1` ... */
   readonly from: string;
   /** The centre of its first symbol, counted in samples at the link's rate. */
@@ -42,12 +45,16 @@ export function burstSynchroniser(
   return pipe(
     rechunker(),
     block<Iq, FoundBurst>(() => new Synchroniser(onMiss)),
-    map(({ header, payload, clock, cyclesPerSample, snr }) => ({
+    map(({ header, payload, mixture, clock, cyclesPerSample, snr }) => ({
       header,
       payload,
+      ...(mixture && { mixture }),
       from: senderName(header.sender),
       sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
-      samples: Math.round((burstCells(header.payloadSymbols) * CELL_SYMBOLS * clock.period * sampleRate) / workingRate),
+      samples: Math.round(
+        (overlapCells(header.payloadSymbols, header.overlap?.count ?? 1) * CELL_SYMBOLS * clock.period * sampleRate) /
+          workingRate,
+      ),
       snrDb: toDb(Math.max(snr, 1e-10)),
       cfoHz: cyclesPerSample * workingRate,
       clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { Point } from '../experiments/experiment.js';
-import { ALL_FIELDS, RUN_FIELDS, SCHEME_FIELDS } from '../experiments/fields.js';
-import { FAULT_FIELDS } from '../src/channel/fields.js';
+import { ALL_FIELDS, RUN_FIELDS, WAVEFORM_FIELDS } from '../experiments/fields.js';
 import { InputError } from '../src/errors.js';
 import type { Settings } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import { example, WORKER_FIELDS, withFields } from './flags.js';
 import { table } from './print.js';
+import { withSchemeFields } from './scheme-flags.js';
 import type { SimulateFlags } from './simulate-run.js';
 
 export function simulateCommand(program: Command): void {
@@ -25,11 +25,11 @@ export function simulateCommand(program: Command): void {
       `\nSchemes:\n${schemes}\n${example('coopwave simulate df --snr 6:2:16 --errors 100 --out df.json')}`,
     );
   withFields(command, 'The run:', { ...RUN_FIELDS, ...WORKER_FIELDS });
-  withFields(command, 'The scheme:', SCHEME_FIELDS);
+  withSchemeFields(command, Object.keys(SCHEMES));
   withFields(
     command,
     'Faults at the waveform level (default: --cfo 37k --clock-ppm 40 --bits 8):',
-    FAULT_FIELDS,
+    WAVEFORM_FIELDS,
   ).action(simulate);
 }
 

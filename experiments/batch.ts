@@ -18,9 +18,9 @@ export interface Batch {
 
 let latest: { key: string; trial: BlockTrial } | undefined;
 
-async function trialFor(settings: PointSettings): Promise<BlockTrial> {
-  const key = JSON.stringify(settings);
-  const trial = latest?.key === key ? latest.trial : await SCHEMES[settings.scheme].trial(settings);
+async function trialFor(settings: PointSettings, snrDb: number): Promise<BlockTrial> {
+  const key = JSON.stringify([settings, snrDb]);
+  const trial = latest?.key === key ? latest.trial : await SCHEMES[settings.scheme].trial(settings, fromDb(snrDb));
   latest = { key, trial };
   return trial;
 }
@@ -33,13 +33,13 @@ export async function runBatch(
   { settings, snrDb, first, count }: Batch,
   onHeard?: (samples: Iq, user: number | undefined) => void,
 ): Promise<Tally> {
-  const trial = await trialFor(settings);
+  const trial = await trialFor(settings, snrDb);
   const point = [...new Random(settings.seed, String(snrDb)).words(2)];
-  const faults = faultSettings(settings);
+  const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
   const run = (block: number): Tally => {
     const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
     const medium = settings.level === 'waveform' ? waveformMedium(faults, noise, onHeard) : symbolMedium(noise);
-    return tallyOf(trial(fromDb(snrDb), medium, fades), block);
+    return tallyOf(trial(fromDb(snrDb), medium, fades, block), block);
   };
   let tally = run(first);
   for (let block = first + 1; block < first + count; block++) tally = merged(tally, run(block));

@@ -1,12 +1,12 @@
 // From what a user asks for to the points that are simulated.
 import { DEFAULT_LINK } from '../src/burst/link.js';
-import { FAULT_FIELDS, faultSettings } from '../src/channel/fields.js';
+import { faultSettings } from '../src/channel/fields.js';
 import { checkedChannel } from '../src/channel/settings.js';
 import { grid } from '../src/dsp/minimise.js';
 import { InputError } from '../src/errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../src/fields.js';
-import { SCHEMES } from '../src/schemes/table.js';
-import { type RUN_FIELDS, SCHEME_FIELDS } from './fields.js';
+import { ownSettings, SCHEMES } from '../src/schemes/table.js';
+import { type RUN_FIELDS, SCHEME_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
 const MAX_POINTS = 10_000;
 
@@ -22,7 +22,7 @@ type Run = ValuesOf<typeof RUN_FIELDS>;
 
 /** All that decides a point's result, with every default filled in. */
 export type PointSettings = Settings &
-  ValuesOf<typeof FAULT_FIELDS> &
+  ValuesOf<typeof WAVEFORM_FIELDS> &
   Omit<Run, 'snr'> &
   Required<Pick<Run, 'level' | 'seed'>> & { readonly scheme: string };
 
@@ -36,7 +36,7 @@ export interface Point {
 }
 
 /** Two HackRFs' crystals at 915 MHz, and their converters. */
-const USUAL_FAULTS: ValuesOf<typeof FAULT_FIELDS> = { cfo: 37e3, clockPpm: 40, bits: 8 };
+const USUAL_FAULTS: ValuesOf<typeof WAVEFORM_FIELDS> = { cfo: 37e3, clockPpm: 40, bits: 8 };
 
 /** The values that `settings` has for these fields. */
 export function pick(settings: Settings, fields: Fields): Settings {
@@ -50,7 +50,7 @@ export function schemeSettings(scheme: string, given: Settings): Settings {
   const { fields, resolve } = SCHEMES[scheme];
   const foreign = Object.keys(pick(given, SCHEME_FIELDS)).find((name) => !(name in fields));
   if (foreign) throw new InputError(`${written(foreign)} is not a setting of ${scheme}; leave it out`);
-  return resolve(pick(given, fields));
+  return resolve(ownSettings(SCHEMES[scheme], given));
 }
 
 function stoppingRule({ blocks, errors, precision, maxBlocks }: Run): Run {
@@ -79,7 +79,7 @@ function resolve(given: Settings & Run): PointSettings {
   if (typeof scheme !== 'string')
     throw new InputError(`scheme is missing; choose from ${Object.keys(SCHEMES).join(', ')}`);
   const faults =
-    level === 'waveform' ? { ...(given.preset === undefined && USUAL_FAULTS), ...pick(given, FAULT_FIELDS) } : {};
+    level === 'waveform' ? { ...(given.preset === undefined && USUAL_FAULTS), ...pick(given, WAVEFORM_FIELDS) } : {};
   for (const [name, value] of Object.entries(faults)) requireSoundFault(name, value);
   return { scheme, ...schemeSettings(scheme, given), level, ...faults, seed, ...stoppingRule(given) };
 }
@@ -111,7 +111,7 @@ export function pointsOf(
         ([name]) => name !== 'snr' && !(name in overrides),
       );
       const resolved = resolve(given);
-      faultWithoutWaveform ??= Object.keys(pick(given, FAULT_FIELDS))[0];
+      faultWithoutWaveform ??= Object.keys(pick(given, WAVEFORM_FIELDS))[0];
       points.push(
         ...given.snr.map((snrDb) => ({ label, varied: Object.fromEntries(shown), settings: resolved, snrDb })),
       );

@@ -1,7 +1,7 @@
 // The settings of a simulation that are no scheme's own. This file loads no signal processing.
 import { FAULT_FIELDS } from '../src/channel/fields.js';
 import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
-import { SCHEMES } from '../src/schemes/table.js';
+import { fieldsOf, SCHEMES } from '../src/schemes/table.js';
 
 const MAX_BLOCKS = 1e12;
 
@@ -21,6 +21,12 @@ export const RUN_FIELDS = {
 };
 
 /** Those of every scheme. Which of them apply is settled once the scheme is known. */
-export const SCHEME_FIELDS: Fields = Object.assign({}, ...Object.values(SCHEMES).map(({ fields }) => fields));
+export const SCHEME_FIELDS: Fields = fieldsOf(Object.keys(SCHEMES));
 
-export const ALL_FIELDS: Fields = { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...SCHEME_FIELDS, ...FAULT_FIELDS };
+export const WAVEFORM_FIELDS = {
+  ...FAULT_FIELDS,
+  skew: numberField('symbols', 'between the first and the last of those that send at once', 0, 8),
+  skewCfo: numberField('hz', 'between their carriers, likewise', 0, 1e5),
+};
+
+export const ALL_FIELDS: Fields = { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...SCHEME_FIELDS, ...WAVEFORM_FIELDS };

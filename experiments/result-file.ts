@@ -36,6 +36,14 @@ const point = z.object({
   complete: z.boolean(),
   users: z.array(rates),
   mean: rates.optional(),
+  groupFer: rate.optional(),
+  groupFerInterval: interval.optional(),
+  formulas: z
+    .object({
+      users: z.array(z.object({ ber: amount.optional(), ser: amount.optional() })).optional(),
+      groupFer: rate.optional(),
+    })
+    .optional(),
   settings,
 });
 const result = z.object({

@@ -1,5 +1,8 @@
 // What a simulation came to, as it is printed and stored.
 import { createRequire } from 'node:module';
+import { fromDb } from '../src/dsp/decibels.js';
+import type { Formulas } from '../src/schemes/scheme.js';
+import { SCHEMES } from '../src/schemes/table.js';
 import type { Point } from './experiment.js';
 import { type Interval, intervalOf } from './intervals.js';
 import { shareDone } from './monte-carlo.js';
@@ -27,6 +30,11 @@ export interface PointResult extends Point {
   /** Empty, and no `mean`, for a point that has not begun. */
   readonly users: readonly Rates[];
   readonly mean?: Rates;
+  /** The share of blocks that were lost for any user. */
+  readonly groupFer?: number;
+  readonly groupFerInterval?: Interval;
+  /** What the scheme's paper expects, where it has a formula. */
+  readonly formulas?: Formulas;
 }
 
 export interface Result {
@@ -57,6 +65,8 @@ function ratesOf(counts: Counts, blocks: number): Rates {
 }
 
 export function pointResult({ snrDb, label, varied, settings }: Point, tally: Tally | undefined): PointResult {
+  const formulas = SCHEMES[settings.scheme].formulas?.(settings, fromDb(snrDb));
+  const lost = tally?.groupLosses;
   return {
     snrDb,
     label,
@@ -65,12 +75,19 @@ export function pointResult({ snrDb, label, varied, settings }: Point, tally: Ta
     complete: shareDone(settings, tally) === 1,
     users: tally?.users.map((counts) => ratesOf(counts, tally.blocks)) ?? [],
     mean: tally && ratesOf(tally.pooled, tally.blocks),
+    ...(tally &&
+      lost !== undefined && {
+        groupFer: lost / tally.blocks,
+        groupFerInterval: intervalOf({ units: tally.blocks, errors: lost, squares: lost }, tally.blocks),
+      }),
+    ...(formulas && Object.keys(formulas).length > 0 && { formulas }),
     settings,
   };
 }
 
-export function tallyIn({ blocks, users, mean }: PointResult): Tally | undefined {
-  return mean && { blocks, users: users.map(({ counts }) => counts), pooled: mean.counts };
+export function tallyIn({ blocks, users, mean, groupFer }: PointResult): Tally | undefined {
+  const groupLosses = groupFer === undefined ? undefined : Math.round(groupFer * blocks);
+  return mean && { blocks, users: users.map(({ counts }) => counts), pooled: mean.counts, groupLosses };
 }
 
 export function resultOf(title: string | undefined, points: readonly PointResult[]): Result {

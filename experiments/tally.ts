@@ -22,6 +22,8 @@ export interface Tally {
   readonly blocks: number;
   readonly users: readonly Counts[];
   readonly pooled: Counts;
+  /** Blocks in which any user lost a frame. Older result files lack it. */
+  readonly groupLosses?: number;
 }
 
 function countsOf(users: readonly BlockErrors[], block: number): Counts {
@@ -44,7 +46,12 @@ function countsOf(users: readonly BlockErrors[], block: number): Counts {
 }
 
 export function tallyOf(users: readonly BlockErrors[], block: number): Tally {
-  return { blocks: 1, users: users.map((errors) => countsOf([errors], block)), pooled: countsOf(users, block) };
+  return {
+    blocks: 1,
+    users: users.map((errors) => countsOf([errors], block)),
+    pooled: countsOf(users, block),
+    groupLosses: Number(users.some(({ bitErrors }) => bitErrors > 0)),
+  };
 }
 
 function addCounts(a: Counts, b: Counts): Counts {
@@ -69,5 +76,6 @@ export function merged(earlier: Tally | undefined, later: Tally): Tally {
     blocks: earlier.blocks + later.blocks,
     users: earlier.users.map((counts, user) => addCounts(counts, later.users[user])),
     pooled: addCounts(earlier.pooled, later.pooled),
+    groupLosses: earlier.groupLosses === undefined ? undefined : earlier.groupLosses + (later.groupLosses ?? 0),
   };
 }

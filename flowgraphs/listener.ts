@@ -10,7 +10,7 @@ import { Survey } from '../src/dsp/survey.js';
 import { frontEnd } from './front-end.js';
 
 /** A burst without its symbols. */
-export type BurstReport = Omit<ReceivedBurst, 'payload'>;
+export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture'>;
 
 /** A link as a capture's reader knows it: the sample rate is the capture's. */
 export type Tuning = Partial<Omit<Link, 'sampleRate'>>;
@@ -38,7 +38,7 @@ export class Listener {
       tap((samples) => this.note(samples)),
       frontEnd(this.link),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++),
-      tap(({ payload: _, ...report }) => this.heard.push(report)),
+      tap(({ payload: _, mixture: __, ...report }) => this.heard.push(report)),
     );
     return through(this.capture.read(), flowgraph);
   }

@@ -2,6 +2,7 @@ import { type Iq, sampleCount } from '../dsp/iq.js';
 import { times } from '../dsp/mixing.js';
 import { burstCells, CELL_SYMBOLS, contentPosition, LEADING_CELLS, PREAMBLE_CELLS, ROTATIONS } from './format.js';
 import { type Header, modulateHeader, packHeader } from './header.js';
+import { layOutOverlap } from './overlap.js';
 
 /** One turn of one node: what a scheme hands to the burst layer. The payload has unit mean energy. */
 export interface Packet {
@@ -29,5 +30,7 @@ export function layOut(cells: number, headerBytes: Uint8Array, payload: Iq = new
 /** The symbols of a whole burst: preamble, header, payload and pilots. */
 export function buildBurst({ header, payload }: Packet): Iq {
   const payloadSymbols = sampleCount(payload);
-  return layOut(burstCells(payloadSymbols), packHeader({ ...header, payloadSymbols }), payload);
+  const headerBytes = packHeader({ ...header, payloadSymbols });
+  if (header.overlap) return layOutOverlap(layOut(LEADING_CELLS, headerBytes), payload, header.overlap);
+  return layOut(burstCells(payloadSymbols), headerBytes, payload);
 }

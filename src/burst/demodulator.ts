@@ -2,7 +2,7 @@
 
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { mixed, times, timesConjugate } from '../dsp/mixing.js';
-import type { Observation } from '../modem/observation.js';
+import { type Mixture, NOTHING, type Observation } from '../modem/observation.js';
 import type { Lock } from './acquisition.js';
 import { layOut } from './builder.js';
 import { equalised } from './equaliser.js';
@@ -16,7 +16,8 @@ import {
   PREAMBLE_CELLS,
   ROTATIONS,
 } from './format.js';
-import { demodulateHeader } from './header.js';
+import { demodulateHeader, type Overlap } from './header.js';
+import { LEADING_SYMBOLS, overlapCells, separate } from './overlap.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
 import { MAX_CLOCK_OFFSET, recoverClock } from './symbol-timing.js';
 import { residualFrequency, type Track, track } from './tracking.js';
@@ -30,6 +31,8 @@ interface Sampled {
 /** A burst's payload, and what the receiver measured on the way to it. */
 export interface Demodulation extends Omit<Sampled, 'symbols'> {
   readonly payload: Observation;
+  /** In the payload's place, where several sent at once. */
+  readonly mixture?: Mixture;
   /** Es/N0 over the whole burst, after the equaliser. */
   readonly snr: number;
 }
@@ -119,5 +122,25 @@ export function readPayload(window: Iq, lock: Lock, headerBytes: Uint8Array, pay
     clock,
     cyclesPerSample,
     snr: signal / channel.noiseVariances.reduce((sum, noise) => sum + noise),
+  };
+}
+
+/** All the senders of an overlap, from the lock on one of them. Its own window begins `earlier` samples into `window`. */
+export function readOverlap(
+  window: Iq,
+  earlier: number,
+  lock: Lock,
+  { place, count }: Overlap,
+  payloadSymbols: number,
+): Demodulation {
+  const samples = mixed(window, -lock.cyclesPerSample);
+  const { firstSymbol, period } = recoverClock(span(samples, earlier), lock);
+  const clock = { firstSymbol: earlier + firstSymbol - place * LEADING_SYMBOLS * period, period };
+  const symbols = matchedFilter(samples, clock, overlapCells(payloadSymbols, count) * CELL_SYMBOLS);
+  return {
+    ...separate(symbols, payloadSymbols, count),
+    payload: NOTHING,
+    clock,
+    cyclesPerSample: lock.cyclesPerSample,
   };
 }

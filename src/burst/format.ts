@@ -23,6 +23,9 @@ export const PREAMBLE_CELLS = PREAMBLE_SYMBOLS / CELL_SYMBOLS;
 /** The preamble and the header together. */
 export const LEADING_CELLS = PREAMBLE_CELLS + HEADER_SYMBOLS / CELL_CONTENT;
 
+/** The most that may send at once. */
+export const MAX_SENDERS = 8;
+
 const ROTATION_SEED = 0x636f6f70;
 
 export function burstCells(payloadSymbols: number): number {

@@ -6,11 +6,20 @@ import { TurboDecoder } from '../fec/turbo-decoder.js';
 import { mapQpsk, QPSK } from '../modem/constellation.js';
 import type { Observation } from '../modem/observation.js';
 import { bitLikelihoods, demap } from '../modem/soft-metrics.js';
-import { FORMAT_VERSION } from './format.js';
+import { FORMAT_VERSION, MAX_SENDERS } from './format.js';
 
 export const DETAIL_BYTES = 15;
 const HEADER_BYTES = 32;
 const DETAILS_AT = HEADER_BYTES - CRC_BYTES - DETAIL_BYTES;
+
+/** In the scheme's byte: the last of the details holds an `Overlap`. */
+const OVERLAPS = 0x80;
+
+/** A sender's place, from 0, among the `count` that send at once. */
+export interface Overlap {
+  readonly place: number;
+  readonly count: number;
+}
 
 /** What a burst says about itself. */
 export interface Header {
@@ -22,11 +31,16 @@ export interface Header {
   readonly payloadSymbols: number;
   /** 15 bytes whose meaning is the scheme's. */
   readonly details: Uint8Array;
+  readonly overlap?: Overlap;
 }
 
 export const BASE_STATION = 0;
 export const RELAY = 1;
 export const USER_2 = 3;
+
+export function userSender(user: number): number {
+  return 1 + user;
+}
 
 export function senderName(sender: number): string {
   return ['bs', 'relay'][sender] ?? `user${sender - 1}`;
@@ -49,6 +63,10 @@ export function packHeader(header: Header): Uint8Array {
   fields.setUint32(7, header.sequence);
   fields.setUint16(11, header.payloadSymbols);
   bytes.set(header.details, DETAILS_AT);
+  if (header.overlap) {
+    bytes[1] |= OVERLAPS;
+    bytes[bytes.length - 1] = (header.overlap.place << 4) | header.overlap.count;
+  }
   return withCrc(bytes);
 }
 
@@ -56,8 +74,12 @@ export function packHeader(header: Header): Uint8Array {
 export function unpackHeader(bytes: Uint8Array): Header | undefined {
   if (bytes[0] !== FORMAT_VERSION) return undefined;
   const fields = new DataView(bytes.buffer, bytes.byteOffset);
+  const last = bytes[DETAILS_AT + DETAIL_BYTES - 1];
+  const overlap = bytes[1] & OVERLAPS ? { place: last >> 4, count: last & 0xf } : undefined;
+  if (overlap && !(overlap.place < overlap.count && overlap.count <= MAX_SENDERS)) return undefined;
   return {
-    scheme: bytes[1],
+    ...(overlap && { overlap }),
+    scheme: bytes[1] & ~OVERLAPS,
     sender: bytes[2],
     transferId: fields.getUint32(3),
     sequence: fields.getUint32(7),

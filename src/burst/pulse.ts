@@ -18,9 +18,9 @@ const matched = new FilterBank(
 );
 
 /** A burst's samples, between its guards. `samplesPerSymbol` need not be whole. */
-export function shapePulses(symbols: Iq, samplesPerSymbol: number): Iq {
+export function shapePulses(symbols: Iq, samplesPerSymbol: number, delaySymbols: number = 0): Iq {
   const count = Math.ceil((sampleCount(symbols) + 2 * GUARD_SYMBOLS) * samplesPerSymbol);
-  return shaper.apply(symbols, { origin: -GUARD_SYMBOLS, step: 1 / samplesPerSymbol, count });
+  return shaper.apply(symbols, { origin: -GUARD_SYMBOLS - delaySymbols, step: 1 / samplesPerSymbol, count });
 }
 
 /** When a burst's symbols arrive, in samples. */

@@ -3,10 +3,12 @@ import { withIqSwapped } from '../dsp/level.js';
 import { Resampler } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
-import { type Demodulation, readHeader, readPayload, samplesNeeded } from './demodulator.js';
+import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
-import { burstCells, LEADING_CELLS } from './format.js';
-import { type Header, unpackHeader } from './header.js';
+import { burstCells, LEADING_CELLS, MAX_SENDERS } from './format.js';
+import { type Header, type Overlap, unpackHeader } from './header.js';
+import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
+import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 /** A burst whose header was read. Its clock counts samples from the start of the stream. */
 export interface FoundBurst extends Demodulation {
@@ -23,6 +25,8 @@ const DESIGN_SNR = 0.5;
 
 /** No sidelobe of a preamble scores this. */
 const CERTAIN_SCORE = 30;
+
+const LEADING_SAMPLES = LEADING_SYMBOLS * SAMPLES_PER_SYMBOL;
 
 /** Dropped samples can bring two preambles closer together than one is long. */
 function areTwoPreambles(first: Candidate, second: Candidate): boolean {
@@ -41,6 +45,8 @@ export class Synchroniser {
   private readonly searchFilter = new Resampler(SEARCH_FILTER, 1);
   private readonly filtered = new SampleBuffer();
   private scanned = 0;
+  /** Preambles before this belong to an overlap that has been read. */
+  private leadersEnd = 0;
   /** The best candidate so far, held until a preamble's length has passed without a better one. */
   private leader: Candidate | undefined;
   /** Candidates are read one at a time and in order, so the output does not depend on how the input was cut. */
@@ -53,7 +59,8 @@ export class Synchroniser {
     this.detect(this.searchFilter.push(samples));
     const found = this.readUpTo(this.filtered.end);
     const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
-    this.buffer.discardBefore(oldestNeeded);
+    // An overlap may be found by its last sender's preamble.
+    this.buffer.discardBefore(oldestNeeded - (MAX_SENDERS - 1) * LEADING_SAMPLES);
     this.filtered.discardBefore(oldestNeeded);
     return found;
   }
@@ -99,6 +106,7 @@ export class Synchroniser {
   }
 
   private *read(candidate: Candidate): Reading {
+    if (candidate.start < this.leadersEnd) return undefined;
     const from = candidate.start - MARGIN;
     const { lock, headerBytes } = yield* this.readStart(candidate, false);
     const header = headerBytes && unpackHeader(headerBytes);
@@ -110,6 +118,7 @@ export class Synchroniser {
       return undefined;
     }
 
+    if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
     const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
     yield end;
     const burst = readPayload(
@@ -119,6 +128,18 @@ export class Synchroniser {
       header.payloadSymbols,
     );
     return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
+  }
+
+  private *readOverlap(from: number, lock: Lock, header: Header, overlap: Overlap): Reading {
+    const [earlier, later] = [overlap.place, overlap.count - overlap.place];
+    this.leadersEnd = from + (later - 0.5) * LEADING_SAMPLES;
+    const [start, end] = [
+      from - earlier * LEADING_SAMPLES,
+      from + samplesNeeded(lock, overlapCells(header.payloadSymbols, later)),
+    ];
+    yield end;
+    const burst = readOverlap(this.buffer.padded(start, end), from - start, lock, overlap, header.payloadSymbols);
+    return { ...burst, header, clock: { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol } };
   }
 
   /** The preamble and the header, as far as they can be read; with `mirrored`, as if I and Q were swapped. */

@@ -12,3 +12,13 @@ export interface Observation {
 export function partOf({ symbols, gains, noiseVariance }: Observation, from: number, to: number): Observation {
   return { symbols: symbols.subarray(2 * from, 2 * to), gains: gains.subarray(from, to), noiseVariance };
 }
+
+/** What a node heard of several senders at once: symbols[n] = Σ gains[k][n] × sent[k][n] + noise of unit power. */
+export interface Mixture {
+  readonly symbols: Iq;
+  /** For each sender, a complex gain for each symbol; or nothing, if it was silent or too weak to tell. */
+  readonly gains: readonly (Iq | undefined)[];
+}
+
+/** The payload of a burst that has a mixture instead. */
+export const NOTHING: Observation = { symbols: new Float32Array(0), gains: new Float32Array(0), noiseVariance: 1 };

@@ -2,18 +2,23 @@
 // learns whether symbols, or real bursts, carried them.
 import type { Packet } from '../burst/builder.js';
 import type { Header } from '../burst/header.js';
+import type { Complex } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 import type { Fields, Settings } from '../fields.js';
-import type { Observation } from '../modem/observation.js';
+import type { Mixture, Observation } from '../modem/observation.js';
+import type { Uplink } from './uplink/protocol.js';
 
 export interface Reception {
   readonly header: Header;
   readonly payload: Observation;
+  readonly mixture?: Mixture;
 }
 
 export interface Medium {
   /** Over one link at this Es/N0, fade included. `user` is who listens, if a user does. Nothing, if it went unheard. */
   carry(packet: Packet, snr: number, user?: number): Reception | undefined;
+  /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
+  mix(senders: readonly { readonly packet: Packet; readonly gain: Complex }[]): Reception | undefined;
 }
 
 /** How one user fared in one block. */
@@ -27,24 +32,19 @@ export interface BlockErrors {
 }
 
 /** Runs one block, and gives each user's errors. `random` draws the fades first, and then the data. */
-export type BlockTrial = (snr: number, medium: Medium, random: Random) => BlockErrors[];
+export type BlockTrial = (snr: number, medium: Medium, random: Random, block: number) => BlockErrors[];
 
+/** What a scheme's paper expects at one SNR: an approximation or a bound, for those users and rates that have one. */
+export interface Formulas {
+  readonly users?: readonly { readonly ber?: number; readonly ser?: number }[];
+  /** The chance that a block is lost for any user. */
+  readonly groupFer?: number;
+}
+
+/** For programs, and for people. A number in a table is a rate. */
 export interface PlanReport {
-  /** A `ratio` of Infinity is QPSK, for the base user alone. */
-  readonly slots: readonly {
-    sender: string;
-    d1: number;
-    d2: number;
-    ratio: number;
-    baseUser: number;
-    energyShare: number;
-  }[];
-  /** Each user's, uncoded, if the helper forwards. */
-  readonly ber: readonly number[];
-  readonly forwardProbability: number;
-  readonly expectedBer: readonly number[];
-  /** Each user's chance of losing a turbo-coded frame, by the planner's model. */
-  readonly codedFer?: readonly number[];
+  readonly result: object;
+  readonly tables: readonly (readonly (readonly (string | number)[])[])[];
 }
 
 export interface Scheme {
@@ -54,8 +54,11 @@ export interface Scheme {
   /** Fills in the defaults, and refuses settings that do not go together. */
   resolve(given: Settings): Settings;
   /** These take resolved settings, and load the signal processing. */
-  trial(settings: Settings): Promise<BlockTrial>;
+  trial(settings: Settings, snr: number): Promise<BlockTrial>;
   plan?(settings: Settings, snr: number): Promise<PlanReport>;
+  formulas?(settings: Settings, snr: number): Formulas;
+  /** For a scheme in which users take turns to reach one destination. */
+  readonly uplink?: Uplink;
 }
 
 /** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */

@@ -7,7 +7,25 @@ import { planFor } from './planning/planners.js';
 import { type Cooperation, gainsOf, type Situation } from './planning/situation.js';
 import type { DownlinkSettings } from './settings.js';
 
-export function planReport(cooperation: Cooperation, settings: DownlinkSettings, snr: number): PlanReport {
+interface PlanResult {
+  /** A `ratio` of Infinity is QPSK, for the base user alone. */
+  readonly slots: readonly {
+    sender: string;
+    d1: number;
+    d2: number;
+    ratio: number;
+    baseUser: number;
+    energyShare: number;
+  }[];
+  /** Each user's, uncoded, if the helper forwards. */
+  readonly ber: readonly number[];
+  readonly forwardProbability: number;
+  readonly expectedBer: readonly number[];
+  /** Each user's chance of losing a turbo-coded frame, by the planner's model. */
+  readonly codedFer?: readonly number[];
+}
+
+function resultOf(cooperation: Cooperation, settings: DownlinkSettings, snr: number): PlanResult {
   if (!settings.gains)
     throw new InputError("a plan is for one state of the links; pass --gains, with each link's |h|²");
   const situation: Situation = {
@@ -32,4 +50,28 @@ export function planReport(cooperation: Cooperation, settings: DownlinkSettings,
     ...forecast(situation, plan),
     codedFer: modelled ? expectedLosses(situation, plan, settings.extras) : undefined,
   };
+}
+
+export function planReport(cooperation: Cooperation, settings: DownlinkSettings, snr: number): PlanReport {
+  const result = resultOf(cooperation, settings, snr);
+  const { slots, ber, forwardProbability, expectedBer, codedFer } = result;
+  const rows = slots.map(({ sender, d1, d2, ratio, baseUser, energyShare }) => [
+    sender,
+    `${(100 * energyShare).toFixed(1)}%`,
+    ...(energyShare === 0
+      ? ['-', '-', '-', '-']
+      : [Number.isFinite(ratio) ? ratio.toFixed(3) : 'inf', d1.toFixed(4), d2.toFixed(4), `user ${baseUser}`]),
+  ]);
+  const decodes = slots.length > 1 && forwardProbability !== 1 && slots[1].energyShare > 0;
+  const rates = [
+    ['', ...ber.map((_, k) => `user ${k + 1}`)],
+    [`uncoded BER${decodes ? `, if ${slots[1].sender} forwards` : ''}`, ...ber],
+    ...(decodes
+      ? [[`uncoded BER in all, as it does with chance ${Number(forwardProbability.toPrecision(4))}`, ...expectedBer]]
+      : []),
+    ...(codedFer
+      ? [['turbo-coded FER, by the model', ...codedFer.map((fer) => (fer < 1e-4 ? 'under 1e-4' : fer))]]
+      : []),
+  ];
+  return { result, tables: [[['sender', 'energy', 'ratio', 'd1', 'd2', 'base layer'], ...rows], rates] };
 }

@@ -1,0 +1,83 @@
+// Braid coding (Lu, Li and Liu).
+import { InputError } from '../../errors.js';
+import { choiceField, integerField, listField, numberField } from '../../fields.js';
+import { uplinkScheme } from '../uplink/define.js';
+import { USERS_FIELD } from '../uplink/fields.js';
+
+const KINDS = ['regenerative', 'nonregenerative', 'time-division'] as const;
+const MAX_MEMORY = 12;
+
+const fields = {
+  kind: choiceField('kind', 'regenerative, nonregenerative, or the baseline time-division', KINDS),
+  users: USERS_FIELD,
+  turns: integerField('n', 'in a block, in round robin (default: 40)', 2, 10_000),
+  memory: integerField(
+    'n',
+    'regenerative: earlier turns in each; 0 is no cooperation (default: users - 1)',
+    0,
+    MAX_MEMORY,
+  ),
+  weights: listField(
+    numberField('list', 'of the fresh bit and then the earlier ones (default: each half the last)', 1e-3, 1e3),
+  ),
+  list: integerField(
+    'n',
+    'nonregenerative: paths that the decoder keeps, a power of two (default: 16)',
+    1,
+    2 ** MAX_MEMORY,
+  ),
+};
+
+export type BraidSettings = {
+  readonly kind: (typeof KINDS)[number];
+  readonly users: number;
+  readonly turns: number;
+  readonly memory?: number;
+  /** The first is 1. Absent if each is half the last. */
+  readonly weights?: readonly number[];
+  readonly list?: number;
+};
+
+export const braid = uplinkScheme({
+  code: 3,
+  description: 'each user adds its bit to a weighted sum of those before it',
+  fields,
+  resolve({ kind = 'regenerative', users = 2, turns = 40, memory, weights: given, list }): BraidSettings {
+    const unused = Object.entries(
+      { regenerative: { list }, nonregenerative: { memory }, 'time-division': { memory, weights: given, list } }[kind],
+    ).find(([, value]) => value !== undefined);
+    if (unused) throw new InputError(`${unused[0]} is not a setting of kind ${kind}; leave it out`);
+    if (turns < users) throw new InputError(`turns must be at least the ${users} users, or one would never speak`);
+    const weights = given && { weights: given.map((weight) => weight / given[0]) };
+
+    if (kind === 'time-division') {
+      if (turns % 2 !== 0 || turns < 2 * users)
+        throw new InputError(`turns must be even and at least ${2 * users} for time-division`);
+      return { kind, users, turns };
+    }
+    if (kind === 'nonregenerative') {
+      if (given && (given.length !== 2 || given[1] >= given[0]))
+        throw new InputError('weights for nonregenerative are two, the second the smaller, such as 1,0.5');
+      if (!Number.isInteger(Math.log2(list ?? 1))) throw new InputError(`list must be a power of two, not ${list}`);
+      return { kind, users, turns, ...weights, list: list ?? 16 };
+    }
+    if (given && (given.length !== (memory ?? given.length - 1) + 1 || given.length > MAX_MEMORY + 1))
+      throw new InputError(
+        `weights needs one value more than the memory, which is at most ${MAX_MEMORY}; not ${given.length}`,
+      );
+    return { kind, users, turns, memory: memory ?? Math.min(MAX_MEMORY, (given?.length ?? users) - 1), ...weights };
+  },
+  size: ({ users }) => ({ nodes: users, symbols: 1 }),
+  stated: ({ kind }) => ({
+    kind: { choices: KINDS },
+    users: { bytes: 1 },
+    turns: { bytes: 1 },
+    ...(kind === 'regenerative' && { memory: { bytes: 1 }, weights: { bytes: 1, steps: 200, count: 7 } }),
+    ...(kind === 'nonregenerative' && { list: { bytes: 2 }, weights: { bytes: 1, steps: 200, count: 2 } }),
+  }),
+  async protocol(settings) {
+    if (settings.kind === 'regenerative') return (await import('./regenerative.js')).regenerative(settings);
+    if (settings.kind === 'nonregenerative') return (await import('./nonregenerative.js')).nonregenerative(settings);
+    return (await import('./time-division.js')).timeDivision(settings);
+  },
+});

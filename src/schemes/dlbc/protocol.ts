@@ -1,0 +1,68 @@
+// The paper's users send at once on orthogonal channels. Here a symbol time is a round in which each has one turn.
+import { Psk } from '../../modem/psk.js';
+import type { Protocol } from '../uplink/protocol.js';
+import { type Code, encodeGroup } from './code.js';
+
+export function dlbcProtocol(code: Code, order: number): Protocol {
+  const { k, n, lags } = code;
+  const psk = new Psk(order);
+  const turnOf = (time: number, user: number): number => time * n + ((user + n) % n);
+  const digitsOf = (word: number): number[] =>
+    Array.from({ length: k }, (_, time) => Math.floor(word / order ** time) % order);
+  const codewords = Uint8Array.from(
+    Array.from({ length: order ** k }, (_, word) => encodeGroup(code, digitsOf(word), order)).flat(),
+  );
+  const matches = new Float64Array(n * order);
+
+  /** All codewords have one energy, so the likeliest is the one that matches best. */
+  const likeliest = (): number => {
+    let [best, bestMatch] = [0, Number.NEGATIVE_INFINITY];
+    for (let word = 0, at = 0; at < codewords.length; word++) {
+      let match = 0;
+      for (let time = 0; time < n; time++) match += matches[time * order + codewords[at++]];
+      if (match > bestMatch) [best, bestMatch] = [word, match];
+    }
+    return best;
+  };
+
+  return {
+    nodes: n,
+    bits: Array(n).fill(k * psk.bitsPerSymbol),
+    symbolBits: psk.bitsPerSymbol,
+    energy: (k * psk.bitsPerSymbol) / n,
+    turns: n * n,
+    speakers: (turn) => [turn % n],
+    symbols: () => 1,
+    node(user, data, heard, { lanes }) {
+      const own = psk.indices(data);
+      return (turn) => {
+        const time = Math.floor(turn / n);
+        const sum = time < k ? own.slice(time * lanes, (time + 1) * lanes) : new Uint8Array(lanes);
+        for (const lag of lags[time]) {
+          const side = psk.detect(heard(turnOf(time - lag, user - lag))?.payload, lanes);
+          for (let lane = 0; lane < lanes; lane++) sum[lane] = (sum[lane] + side[lane]) % order;
+        }
+        return { symbols: psk.symbols(sum) };
+      };
+    },
+    decide(heard, { lanes }) {
+      const guesses = Array.from({ length: n }, () => new Uint8Array(k * lanes));
+      for (let group = 0; group < n; group++) {
+        const copies = lags.map((_, time) => heard(turnOf(time, group + time))?.payload);
+        matches.fill(0);
+        for (let lane = 0; lane < lanes; lane++) {
+          for (let time = 0; time < n; time++) {
+            const copy = copies[time];
+            for (let symbol = 0; copy && symbol < order; symbol++) {
+              const along = copy.symbols[2 * lane] * psk.cos[symbol] + copy.symbols[2 * lane + 1] * psk.sin[symbol];
+              matches[time * order + symbol] = (along * copy.gains[lane]) / copy.noiseVariance;
+            }
+          }
+          for (let time = 0, word = likeliest(); time < k; time++, word >>= psk.bitsPerSymbol)
+            guesses[(group + time) % n][time * lanes + lane] = word & (order - 1);
+        }
+      }
+      return guesses.map((indices) => psk.bits(indices));
+    },
+  };
+}

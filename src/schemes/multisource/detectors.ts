@@ -1,0 +1,88 @@
+// Each symbol is the sum of several bits, as ±1, each times a complex gain of its own, in noise of unit power.
+// A detector gives its opinion of each bit from the symbol and the decoder's opinions of the others.
+import type { Iq } from '../../dsp/iq.js';
+import { NEARLY } from './soft-bits.js';
+
+export type Detector = (priors: Float64Array, extrinsic: Float64Array) => void;
+
+/** A hypothesis counts as no less likely than this, against the best, so that some always remain. */
+const LEAST_LOG_LIKELIHOOD = -200;
+
+/** `gains` has `streams` gains for each symbol. */
+export function maximumLikelihood(symbols: Iq, gains: Iq, streams: number): Detector {
+  const [count, hypotheses] = [symbols.length / 2, 1 << streams];
+  const likelihoods = new Float64Array(count * hypotheses);
+  const [re, im, weights] = [0, 1, 2].map(() => new Float64Array(hypotheses));
+  for (let n = 0; n < count; n++) {
+    [re[0], im[0]] = [symbols[2 * n], symbols[2 * n + 1]];
+    for (let stream = 0, at = 2 * n * streams; stream < streams; stream++, at += 2) {
+      for (let h = 0, half = 1 << stream; h < half; h++) {
+        re[h + half] = re[h] + gains[at];
+        im[h + half] = im[h] + gains[at + 1];
+        re[h] -= gains[at];
+        im[h] -= gains[at + 1];
+      }
+    }
+    let least = Number.POSITIVE_INFINITY;
+    for (let h = 0; h < hypotheses; h++) {
+      weights[h] = re[h] * re[h] + im[h] * im[h];
+      least = Math.min(least, weights[h]);
+    }
+    for (let h = 0; h < hypotheses; h++)
+      likelihoods[n * hypotheses + h] = Math.exp(Math.max(LEAST_LOG_LIKELIHOOD, least - weights[h]));
+  }
+
+  return (priors, extrinsic) => {
+    for (let n = 0, first = 0; n < count; n++, first += streams) {
+      weights[0] = 1;
+      for (let stream = 0; stream < streams; stream++) {
+        for (let h = 0, half = 1 << stream; h < half; h++) {
+          weights[h + half] = weights[h] * (1 - priors[first + stream]);
+          weights[h] *= 1 + priors[first + stream];
+        }
+      }
+      for (let h = 0; h < hypotheses; h++) weights[h] *= likelihoods[n * hypotheses + h];
+      // Summing out the highest bit halves the table, so all the marginals cost two passes over it.
+      for (let stream = streams - 1; stream >= 0; stream--) {
+        let [zero, one] = [0, 0];
+        for (let h = 0, half = 1 << stream; h < half; h++) {
+          zero += weights[h];
+          one += weights[h + half];
+          weights[h] += weights[h + half];
+        }
+        zero *= 1 - priors[first + stream];
+        one *= 1 + priors[first + stream];
+        extrinsic[first + stream] = (NEARLY * (zero - one)) / (zero + one);
+      }
+    }
+  };
+}
+
+/** Takes away the others' means, and treats what is left of them as Gaussian noise in the plane. */
+export function softCancellation(symbols: Iq, gains: Iq, streams: number): Detector {
+  return (priors, extrinsic) => {
+    for (let n = 0, first = 0; n < symbols.length / 2; n++, first += streams) {
+      let [re, im, ii, qq, iq] = [symbols[2 * n], symbols[2 * n + 1], 0.5, 0.5, 0];
+      for (let at = first; at < first + streams; at++) {
+        const i = gains[2 * at];
+        const q = gains[2 * at + 1];
+        const doubt = 1 - priors[at] * priors[at];
+        re -= i * priors[at];
+        im -= q * priors[at];
+        ii += doubt * i * i;
+        qq += doubt * q * q;
+        iq += doubt * i * q;
+      }
+      for (let at = first; at < first + streams; at++) {
+        const i = gains[2 * at];
+        const q = gains[2 * at + 1];
+        const doubt = 1 - priors[at] * priors[at];
+        const a = ii - doubt * i * i;
+        const b = iq - doubt * i * q;
+        const c = qq - doubt * q * q;
+        const match = (i * c - q * b) * (re + i * priors[at]) + (q * a - i * b) * (im + q * priors[at]);
+        extrinsic[at] = NEARLY * (1 - 2 / (1 + Math.exp((2 * match) / Math.max(0.25, a * c - b * b))));
+      }
+    }
+  };
+}

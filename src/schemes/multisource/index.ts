@@ -1,0 +1,107 @@
+// Multi-source cooperation (Zhang and Hanzo, 2009). The defaults are those of the paper's Table I.
+import { InputError } from '../../errors.js';
+import { choiceField, integerField, type ValuesOf } from '../../fields.js';
+import type { Formulas } from '../scheme.js';
+import { uplinkScheme } from '../uplink/define.js';
+import type { FadeSettings } from '../uplink/fields.js';
+
+export const SOURCE_BITS = 512;
+/** Both schemes rest on a repeat-accumulate code that takes each bit this often. */
+export const COPIES = 4;
+/** Maximum likelihood weighs 2 to the power of this many hypotheses for each symbol. */
+const MAX_ML_STREAMS = 10;
+const DETECTORS = ['ml', 'soft-cancellation'] as const;
+
+const common = {
+  sources: integerField('n', 'cooperating sources (default: 2)', 2, 8),
+  active: integerField('k', 'those of them that have data (default: all)', 1, 8),
+  detector: choiceField('detector', 'ml, or soft-cancellation, the default beyond 10 superposed bits', DETECTORS),
+  iterations: integerField('n', 'the most between detector and decoder (default: 20; 30 beyond two sources)', 1, 255),
+};
+const COMMON_STATED = {
+  sources: { bytes: 1 },
+  active: { bytes: 1 },
+  detector: { choices: DETECTORS },
+  iterations: { bytes: 1 },
+} as const;
+
+export type MultisourceSettings = Required<ValuesOf<typeof common>>;
+
+function resolveCommon(
+  { sources = 2, active = sources, detector, iterations }: ValuesOf<typeof common>,
+  layers: number,
+): MultisourceSettings {
+  if (active > sources) throw new InputError(`active must be at most the ${sources} sources, not ${active}`);
+  const feasible = sources * layers <= MAX_ML_STREAMS;
+  if (detector === 'ml' && !feasible)
+    throw new InputError(
+      `detector ml takes at most ${MAX_ML_STREAMS} superposed bits, and these are ${sources * layers}; choose soft-cancellation`,
+    );
+  return {
+    sources,
+    active,
+    detector: detector ?? (feasible ? 'ml' : 'soft-cancellation'),
+    iterations: iterations ?? (sources > 2 ? 30 : 20),
+  };
+}
+
+/** P(log2(1 + η Eb/N0 mean|h|²) < η), which no code can beat. The paper's own formula is garbled. */
+function outageBound({ lambdas = [], doppler, partners }: FadeSettings, throughput: number, snr: number): Formulas {
+  if (new Set(lambdas).size > 1 || doppler !== undefined || partners !== 'ideal') return {};
+  const edge = (lambdas.length * lambdas[0] * (2 ** throughput - 1)) / (throughput * snr);
+  // The sum of the fades is Erlang. Its lower tail is summed as such, since 1 less the upper would round to 0.
+  let [term, below] = [Math.exp(-edge), 0];
+  for (let k = 1; k < lambdas.length + 50 + 3 * Math.min(edge, 700); k++) {
+    term *= edge / k;
+    if (k >= lambdas.length) below += term;
+  }
+  return { groupFer: edge > 700 ? 1 : Math.min(1, below) };
+}
+
+export const panc = uplinkScheme({
+  code: 6,
+  description: "all send at once a code that is made from everyone's bits",
+  lanes: 1,
+  fields: {
+    ...common,
+    systematic: integerField('0|1', 'whether one copy of the bits bypasses the accumulator (default: 0)', 0, 1),
+  },
+  resolve: (given) => ({ ...resolveCommon(given, 1), systematic: given.systematic ?? 0 }),
+  size: ({ sources, active }) => ({
+    nodes: sources,
+    symbols: Math.max(600, Math.ceil((COPIES * SOURCE_BITS * active) / sources)),
+  }),
+  stated: () => ({ ...COMMON_STATED, systematic: { bytes: 1 } }),
+  async protocol(settings) {
+    const [{ twoPhases }, { pancCode }] = await Promise.all([import('./protocol.js'), import('./panc.js')]);
+    return twoPhases(settings, pancCode(settings.active, settings.systematic));
+  },
+  formulas: (settings, snr) => outageBound(settings, settings.sources / COPIES, snr),
+});
+
+export const spc = uplinkScheme({
+  code: 5,
+  description: "all send at once the layers of each one's own code",
+  lanes: 1,
+  fields: {
+    ...common,
+    layers: integerField('n', 'that each source superposes (default: as many as sources)', 1, 8),
+    repeats: integerField('n', 'of each coded bit (default: as many as layers)', 1, 16),
+    innerIterations: integerField('n', "within each source's code, between two of the detector's (default: 5)", 1, 255),
+  },
+  resolve(given) {
+    const { layers = given.sources ?? 2, repeats = layers, innerIterations = 5 } = given;
+    return { ...resolveCommon(given, layers), layers, repeats, innerIterations };
+  },
+  size: ({ sources, active, layers, repeats }) => ({
+    nodes: sources,
+    symbols: Math.max(600, Math.ceil((COPIES * SOURCE_BITS * active * repeats) / sources / layers)),
+  }),
+  stated: () => ({ ...COMMON_STATED, layers: { bytes: 1 }, repeats: { bytes: 1 }, innerIterations: { bytes: 1 } }),
+  async protocol(settings) {
+    const [{ twoPhases }, { spcCode }] = await Promise.all([import('./protocol.js'), import('./spc.js')]);
+    return twoPhases(settings, spcCode(settings));
+  },
+  formulas: (settings, snr) =>
+    outageBound(settings, (settings.sources * settings.layers) / (COPIES * settings.repeats), snr),
+});

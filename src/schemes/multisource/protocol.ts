@@ -1,0 +1,120 @@
+// Each active source shares its bits in a turn of its own. Then all nodes send together, each its part of one codeword.
+//
+// A node that failed to decode any of the others stays silent. The destination, which otherwise ignores phase I as the
+// paper does, then falls back on what it heard of that.
+import type { Iq } from '../../dsp/iq.js';
+import type { Mixture } from '../../modem/observation.js';
+import type { Protocol } from '../uplink/protocol.js';
+import { maximumLikelihood, softCancellation } from './detectors.js';
+import { type MultisourceSettings, SOURCE_BITS } from './index.js';
+import { SHARING_SYMBOLS, share, sharedBits } from './sharing.js';
+import { type JointCode, NEARLY } from './soft-bits.js';
+
+/** Iterating also stops once the decoder's mean certainty grows by less than this share. */
+const LEAST_PROGRESS = 1e-3;
+
+export function twoPhases({ sources, active, detector, iterations }: MultisourceSettings, code: JointCode): Protocol {
+  const { layers } = code;
+  // Bit n goes to node n mod `sources`, and fills its layers in turn. Zeros fill the last symbol.
+  const streams = sources * layers;
+  const symbols = Math.ceil(code.length / streams);
+  const rotations = Array.from({ length: layers }, (_, layer) => (Math.PI * layer) / layers);
+  const [cos, sin] = [Math.cos, Math.sin].map((part) => rotations.map((angle) => part(angle) / Math.sqrt(layers)));
+  const laneOf = (data: Uint8Array, lane: number): Uint8Array =>
+    data.subarray(lane * SOURCE_BITS, (lane + 1) * SOURCE_BITS);
+  const everyActive = <T>(value: (source: number) => T): T[] =>
+    Array.from({ length: active }, (_, source) => value(source));
+
+  const modulate = (word: Uint8Array, node: number, output: Iq): void => {
+    for (let n = 0; n < symbols; n++) {
+      for (let layer = 0; layer < layers; layer++) {
+        const sign = word[n * streams + layer * sources + node] ? -1 : 1;
+        output[2 * n] += sign * cos[layer];
+        output[2 * n + 1] += sign * sin[layer];
+      }
+    }
+  };
+
+  const streamGains = ({ gains }: Mixture, lane: number): Iq => {
+    const all = new Float32Array(2 * symbols * streams);
+    for (const [node, own] of gains.entries()) {
+      for (let n = 0, from = 2 * lane * symbols; own && n < symbols; n++, from += 2) {
+        for (let layer = 0; layer < layers; layer++) {
+          const at = 2 * (n * streams + layer * sources + node);
+          all[at] = own[from] * cos[layer] - own[from + 1] * sin[layer];
+          all[at + 1] = own[from] * sin[layer] + own[from + 1] * cos[layer];
+        }
+      }
+    }
+    return all;
+  };
+
+  const separate = (mixture: Mixture, lane: number, shared: readonly (Uint8Array | undefined)[]): Uint8Array => {
+    const known = new Float64Array(active * SOURCE_BITS);
+    for (const [source, bits] of shared.entries())
+      if (bits)
+        known.set(
+          Float64Array.from(bits, (bit) => NEARLY * (1 - 2 * bit)),
+          source * SOURCE_BITS,
+        );
+    const heard = mixture.symbols.subarray(2 * lane * symbols, 2 * (lane + 1) * symbols);
+    const detect = (detector === 'ml' ? maximumLikelihood : softCancellation)(
+      heard,
+      streamGains(mixture, lane),
+      streams,
+    );
+    const decoder = code.decoder(known);
+    const [detected, decoded] = [
+      new Float64Array(symbols * streams),
+      new Float64Array(symbols * streams).fill(NEARLY, code.length),
+    ];
+    for (let iteration = 0, last = 0; iteration < iterations; iteration++) {
+      detect(decoded, detected);
+      if (decoder.iterate(detected, decoded)) break;
+      let certainty = 0;
+      for (let at = 0; at < code.length; at++) certainty += decoded[at] * decoded[at];
+      if (iteration > 2 && certainty < 0.9 * code.length && Math.abs(certainty - last) < LEAST_PROGRESS * certainty)
+        break;
+      last = certainty;
+    }
+    return decoder.decisions();
+  };
+
+  return {
+    nodes: sources,
+    bits: everyActive(() => SOURCE_BITS),
+    symbolBits: 1,
+    energy: (active * SOURCE_BITS) / symbols,
+    turns: active + 1,
+    speakers: (turn) => (turn < active ? [turn] : Array.from({ length: sources }, (_, node) => node)),
+    symbols: (turn) => (turn < active ? SHARING_SYMBOLS : symbols),
+    node:
+      (node, data, heard, { lanes }) =>
+      (turn) => {
+        if (turn < active) return { symbols: share(Array.from({ length: lanes }, (_, lane) => laneOf(data, lane))) };
+        const [output, all] = [new Float32Array(2 * lanes * symbols), new Uint8Array(active * SOURCE_BITS)];
+        for (let lane = 0; lane < lanes; lane++) {
+          for (let source = 0; source < active; source++) {
+            const bits = source === node ? laneOf(data, lane) : sharedBits(heard(source)?.payload, lane);
+            if (!bits) return undefined;
+            all.set(bits, source * SOURCE_BITS);
+          }
+          modulate(code.encode(all), node, output.subarray(2 * lane * symbols));
+        }
+        return { symbols: output };
+      },
+    decide(heard, { lanes }) {
+      const mixture = heard(active)?.mixture;
+      const everyoneSpoke = mixture?.gains.every(Boolean) ?? false;
+      const guesses = everyActive(() => new Uint8Array(lanes * SOURCE_BITS));
+      for (let lane = 0; lane < lanes; lane++) {
+        const shared = everyActive((source) => (everyoneSpoke ? undefined : sharedBits(heard(source)?.payload, lane)));
+        const joint =
+          mixture && !shared.every(Boolean) ? separate(mixture, lane, shared) : new Uint8Array(active * SOURCE_BITS);
+        for (const [source, guess] of guesses.entries())
+          guess.set(shared[source] ?? laneOf(joint, source), lane * SOURCE_BITS);
+      }
+      return guesses;
+    },
+  };
+}

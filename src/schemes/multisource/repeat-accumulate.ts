@@ -1,0 +1,80 @@
+// Copies of the data, each in an order of its own, through one accumulator (Divsalar, Jin and McEliece, 1998).
+import { pseudoRandomBytes } from '../../fec/scrambler.js';
+import { both, type JointDecoder, oddsOf, softOf } from './soft-bits.js';
+
+/** The numbers below `count`, sorted by keys of four bytes each from the burst format's generator. */
+export function interleaver(count: number, seed: number): Uint32Array {
+  const keys = new DataView(pseudoRandomBytes(Math.imul(seed, 0x9e3779b1), 4 * count).buffer);
+  return Uint32Array.from({ length: count }, (_, n) => n).sort(
+    (a, b) => keys.getUint32(4 * a) - keys.getUint32(4 * b) || a - b,
+  );
+}
+
+export interface RepeatAccumulate {
+  /** The data bit that enters at each place. */
+  readonly order: Uint32Array;
+  /** How many of the first places are sent as they are, and bypass the accumulator. */
+  readonly systematic: number;
+}
+
+export function accumulate({ order, systematic }: RepeatAccumulate, data: Uint8Array): Uint8Array {
+  const word = new Uint8Array(order.length);
+  for (let at = 0; at < word.length; at++) word[at] = data[order[at]] ^ (at > systematic ? word[at - 1] : 0);
+  return word;
+}
+
+/** Sum-product: forward and backward through the accumulator (the paper's ACC), then over each bit's copies (its COM). */
+export class RepeatAccumulateDecoder implements JointDecoder {
+  /** At each place: the other copies' opinion of its data bit, its own as odds, and the accumulator's state after it. */
+  private readonly fromCopies: Float64Array;
+  private readonly ownOdds: Float64Array;
+  private readonly forward: Float64Array;
+  private readonly odds: Float64Array;
+  private readonly knownOdds: Float64Array;
+
+  constructor(
+    private readonly code: RepeatAccumulate,
+    known: Float64Array,
+  ) {
+    this.fromCopies = new Float64Array(code.order.length);
+    for (let at = 0; at < code.order.length; at++) this.fromCopies[at] = known[code.order[at]];
+    [this.ownOdds, this.forward] = [new Float64Array(code.order.length), new Float64Array(code.order.length)];
+    this.knownOdds = known.map(oddsOf);
+    this.odds = this.knownOdds.slice();
+  }
+
+  iterate(detected: Float64Array, extrinsic: Float64Array): boolean {
+    const { fromCopies, ownOdds, forward, odds } = this;
+    const { order, systematic } = this.code;
+    for (let at = systematic, state = 1; at < order.length; at++) {
+      state = both(detected[at], state * fromCopies[at]);
+      forward[at] = state;
+    }
+    odds.set(this.knownOdds);
+    for (let at = order.length - 1, fromLater = 0; at >= 0; at--) {
+      if (at < systematic) {
+        ownOdds[at] = oddsOf(detected[at]);
+      } else {
+        const before = at > systematic ? forward[at - 1] : 1;
+        const after = both(detected[at], fromLater);
+        extrinsic[at] = both(before * fromCopies[at], fromLater);
+        ownOdds[at] = oddsOf(before * after);
+        fromLater = after * fromCopies[at];
+      }
+      odds[order[at]] *= ownOdds[at];
+    }
+
+    let holds = true;
+    for (let at = 0; at < order.length; at++) {
+      fromCopies[at] = softOf(odds[order[at]] / ownOdds[at]);
+      if (at < systematic) extrinsic[at] = fromCopies[at];
+      // Every copy, by itself, agrees with what the others make of its bit.
+      if (ownOdds[at] === 1 || ownOdds[at] > 1 !== odds[order[at]] > 1) holds &&= Math.abs(fromCopies[at]) > 0.999;
+    }
+    return holds;
+  }
+
+  decisions(): Uint8Array {
+    return Uint8Array.from(this.odds, (odds) => Number(odds < 1));
+  }
+}

@@ -1,0 +1,34 @@
+// A soft bit here is the mean of ±1, with +1 for 0. Sum-product then needs neither exponentials nor logarithms:
+// the soft bit of an XOR is a product, and two opinions of one bit combine as `both` does.
+
+/** Never quite certain, so that two opinions can contradict each other without giving NaN. */
+export const NEARLY = 1 - 1e-9;
+
+export function both(a: number, b: number): number {
+  return (NEARLY * (a + b)) / (1 + a * b);
+}
+
+/** P(0) / P(1). */
+export function oddsOf(soft: number): number {
+  return (1 + soft) / (1 - soft);
+}
+
+export function softOf(odds: number): number {
+  return (NEARLY * (odds - 1)) / (odds + 1);
+}
+
+/** What the detector and a decoder iterate over: all the bits that the sources send together, for all the active ones' data. */
+export interface JointCode {
+  readonly length: number;
+  /** How many of them each source superposes in a symbol. */
+  readonly layers: number;
+  encode(data: Uint8Array): Uint8Array;
+  /** `known` is what the destination has learnt of each data bit by other means. */
+  decoder(known: Float64Array): JointDecoder;
+}
+
+export interface JointDecoder {
+  /** From the detector's soft bits to its own opinion of each, without the detector's. True once all its checks hold. */
+  iterate(detected: Float64Array, extrinsic: Float64Array): boolean;
+  decisions(): Uint8Array;
+}

@@ -1,0 +1,100 @@
+// Superposition network-coded cooperation (Fazeli, Omidi and Saeedi-Sourck, 2013).
+import { InputError } from '../../errors.js';
+import { choiceField, flagField, numberField, refuse } from '../../fields.js';
+import { uplinkScheme } from '../uplink/define.js';
+import { ORDER_FIELD, USERS_FIELD } from '../uplink/fields.js';
+import { closedForms, leastC1 } from './closed-forms.js';
+
+const KINDS = ['superposition', 'direct', 'repetition'] as const;
+const DETECTORS = ['joint', 'selection'] as const;
+
+function c1In(value: unknown): number | 'even' {
+  if (/^\s*even\s*$/i.test(`${value}`)) return 'even';
+  try {
+    return numberField('', '', 0, 1).parse(value);
+  } catch {
+    return refuse('even, or a number up to 1', value);
+  }
+}
+
+const fields = {
+  kind: choiceField('kind', 'superposition, or the baseline direct or repetition', KINDS),
+  users: USERS_FIELD,
+  order: ORDER_FIELD,
+  c1: {
+    hint: 'c|even',
+    description: "the amplitude of a user's own symbol; even equalises the users (default: 0.95)",
+    parse: c1In,
+  },
+  detector: choiceField('detector', "joint, or the paper's selection", DETECTORS),
+  rotate: flagField('let each block begin with the next user'),
+};
+
+export type SnccSettings = {
+  readonly kind: (typeof KINDS)[number];
+  readonly users: number;
+  readonly order: number;
+  readonly c1: number | 'even';
+  readonly detector: (typeof DETECTORS)[number];
+  readonly rotate: boolean;
+};
+
+export const sncc = uplinkScheme({
+  code: 2,
+  description: 'each user superposes the XOR of those before it',
+  fields,
+  resolve({
+    kind = 'superposition',
+    lambdas,
+    users = lambdas?.length ?? 3,
+    order = 4,
+    c1 = 0.95,
+    detector = 'joint',
+    rotate = false,
+  }): SnccSettings {
+    if (users < 2 || users > 16) throw new InputError(`lambdas needs a value for each of 2 to 16 users, not ${users}`);
+    const least = kind === 'superposition' ? leastC1(order) : 0;
+    if (c1 !== 'even' && c1 <= least) {
+      const why =
+        kind === 'superposition'
+          ? `√(3(M-1)/(4M-2)) = ${least.toFixed(4)} at order ${order}, or an amplitude is not positive`
+          : '0';
+      throw new InputError(`c1 must be above ${why}; raise it from ${c1}`);
+    }
+    if (c1 === 'even' && kind !== 'superposition')
+      throw new InputError('c1 even is for kind superposition; give a number');
+    return { kind, users, order, c1, detector, rotate };
+  },
+  size: ({ kind, users }) => ({ nodes: users, symbols: kind === 'repetition' ? users : 1 }),
+  stated: () => ({
+    kind: { choices: KINDS },
+    users: { bytes: 1 },
+    order: { bytes: 2 },
+    c1: { bytes: 2, steps: 60_000 },
+    detector: { choices: DETECTORS },
+    rotate: { choices: [false, true] },
+  }),
+  async protocol({ lambdas = [], ...settings }, snr = 1) {
+    const { snccProtocol } = await import('./protocol.js');
+    const { evenC1 } = await import('./even-c1.js');
+    return snccProtocol({
+      ...settings,
+      c1: settings.c1 === 'even' ? evenC1(settings.order, lambdas, snr, settings.rotate).c1 : settings.c1,
+    });
+  },
+  formulas: closedForms,
+  async plan(settings, snr) {
+    const { order, lambdas, rotate } = settings as SnccSettings & { lambdas: number[] };
+    const { c1, ser } = (await import('./even-c1.js')).evenC1(order, lambdas, snr, rotate);
+    return {
+      result: { c1, ser },
+      tables: [
+        [['c1', c1.toFixed(4)]],
+        [
+          ['', ...ser.map((_, k) => `user ${k + 1}`)],
+          ['SER of the selection receiver, estimated', ...ser],
+        ],
+      ],
+    };
+  },
+});
