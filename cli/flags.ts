@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../src/errors.js';
 import { type Fields, integerField, written } from '../src/fields.js';
 import { parseQuantity } from '../src/quantity.js';
+import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
 
 export function number(text: string): number {
   const value = parseQuantity(text);
@@ -52,6 +53,31 @@ export function withFields(command: Command, heading: string, fields: Fields): C
 export function user(text: string): 1 | 2 {
   if (text !== '1' && text !== '2') throw new InvalidArgumentError('The users are 1 and 2.');
   return text === '1' ? 1 : 2;
+}
+
+export function anyUser(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > MAX_NODES)
+    throw new InvalidArgumentError(`Users count from 1, up to ${MAX_NODES}.`);
+  return Number(text);
+}
+
+/** `--user1` to `--user16`, of which the help shows two. */
+export function withSourceFlags(command: Command): Command {
+  for (let user = 1; user <= MAX_NODES; user++) {
+    const description =
+      user === 1
+        ? "user 1's data: a file, a named pipe or -; in the downlink also udp://HOST:PORT"
+        : "user 2's; an uplink's others are --user3 and so on";
+    command.addOption(new Option(`--user${user} <source>`, description).hideHelp(user > 2));
+  }
+  return command;
+}
+
+/** The sources that were given, by user. */
+export function sourcesIn(flags: object): Map<number, string> {
+  return new Map(
+    Object.entries(flags).flatMap(([name, value]) => (/^user\d+$/.test(name) ? [[Number(name.slice(4)), value]] : [])),
+  );
 }
 
 /** One of a few words, in any letter case. */

@@ -11,7 +11,7 @@ export function planText({ slots, planned }: Round): string {
       : `QPSK for user ${baseUser}`;
     return `${k === 0 ? 'bs' : 'helper'} ${(100 * energyShare).toFixed(0)}% ${shape}`;
   });
-  return `${parts.join('; ')}${planned ? '' : ' (fixed plan)'}`;
+  return `${parts.join('; ')}${planned || slots.length === 0 ? '' : ' (fixed plan)'}`;
 }
 
 /** Nothing, for an event too frequent to be worth a line. */
@@ -26,7 +26,7 @@ export function eventText(event: NodeEvent): string | undefined {
         ? `${event.peer} is on the control link`
         : `${event.peer} is off the control link (${event.reason})`;
     case 'round':
-      return `${event.time.toFixed(2)} s, ${counted(event.frames, 'frame')}: ${planText(event)}`;
+      return `${event.time.toFixed(2)} s, ${counted(event.frames, 'frame')}${event.slots.length > 0 ? `: ${planText(event)}` : ''}`;
     case 'delivered': {
       const holes = event.holes?.map(({ start, end }) => `${start}-${end - 1}`).join(', ');
       const state = event.complete ? 'verified' : `not whole${holes ? ` (holes at bytes ${holes})` : ''}`;

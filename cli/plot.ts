@@ -10,7 +10,7 @@ export function plotCommand(program: Command): void {
     .description("draw simulate's results as error-rate curves")
     .argument('<results...>', 'result files')
     .requiredOption('--out <file>', 'the picture to write, as .svg or .png')
-    .addOption(choice('--metric <rate>', 'which error rate (default: ber)', ['ber', 'fer', 'ser']))
+    .addOption(choice('--metric <rate>', 'which error rate (default: ber)', ['ber', 'fer', 'ser', 'group-fer']))
     .option('--user <n|mean>', "one user's curves, or the mean (default: a panel for each)")
     .option('--x <setting>', 'a swept setting for the horizontal axis (default: snr, if it varies)')
     .option('--title <text>', "in place of the experiment's own")

@@ -5,7 +5,7 @@ import type { Listener } from '../flowgraphs/listener.js';
 import type { Replay } from '../flowgraphs/replay.js';
 import { MAX_TRANSFERS } from '../hardware/files/file-sink.js';
 import { median } from '../src/dsp/statistics.js';
-import type { User } from '../src/modem/constellation.js';
+import { USERS } from '../src/modem/constellation.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
 import { burstResult, causesOfLoss } from './burst-report.js';
 import { counted, rounded } from './print.js';
@@ -43,11 +43,11 @@ function shortfall({ holes, frames }: Outcome): string {
   return 'Every frame arrived, but the file does not match its digest.';
 }
 
-export function replayText({ outcome, path, listeners }: Replay, user: User): string {
+export function replayText({ outcome, path, listeners }: Replay, user: number): string {
   if (!outcome) return [...senderLines(listeners), 'Received nothing.'].join('\n');
   const { transfer, frames, complete } = outcome;
   const got = `User ${user} got ${frames.delivered} of ${counted(frames.expected, 'frame')} of transfer ${transferName(transfer)}`;
-  const size = counted(transfer.lengths[user - 1], 'byte');
+  const size = counted(transfer.lengths[user - 1] ?? transfer.lengths[0], 'byte');
   if (complete)
     return [...senderLines(listeners), `${got}: ${size}, verified${path === '-' ? '' : `, in ${path}`}.`].join('\n');
   if (transfer.segment) {
@@ -62,15 +62,17 @@ export function replayText({ outcome, path, listeners }: Replay, user: User): st
 
 export function replayWarnings(
   { outcome, path, others, overflowed, listeners }: Replay,
-  user: User,
+  user: number,
   out: string,
 ): string[] {
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
-    ...listeners.flatMap((listener) => causesOfLoss(listener, outcome?.complete === false ? [user] : [])),
+    ...listeners.flatMap((listener) =>
+      causesOfLoss(listener, outcome?.complete === false ? USERS.filter((each) => each === user) : []),
+    ),
     !outcome &&
       listeners.some(({ heard }) => heard.length > 0) &&
-      'none of the bursts belongs to a transfer that was asked for; check --transfer',
+      `no burst gave a frame for user ${user}; check --user and --transfer, and in an uplink that the signal is strong enough`,
     others.length > 0 &&
       `also heard ${counted(others.length, 'other transfer')} (${names}); choose one with --transfer`,
     overflowed && `only the first ${MAX_TRANSFERS} transfers were followed; choose one with --transfer`,

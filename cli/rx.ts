@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../src/errors.js';
-import { example, offsetFlag, user, withSampleFlags } from './flags.js';
+import { anyUser, example, offsetFlag, withSampleFlags } from './flags.js';
 import { FELL_SHORT, report, warn } from './print.js';
 import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
 interface RxFlags extends RadioFlags {
-  readonly user: 1 | 2;
+  readonly user: number;
   readonly out: string;
   readonly transfer?: number;
   readonly offset?: number;
@@ -24,7 +24,7 @@ export function rxCommand(program: Command): void {
     .command('rx')
     .description("recover one user's file, combining every copy in the sources")
     .argument('<source...>', 'captures of what the user heard, or radios')
-    .requiredOption('--user <1|2>', 'whose data to recover', user)
+    .requiredOption('--user <n>', 'whose data to recover: 1 or 2, or any source of an uplink', anyUser)
     .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
     .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
     .addOption(offsetFlag())

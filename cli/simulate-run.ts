@@ -5,6 +5,7 @@ import { type Result, resultOf } from '../experiments/result.js';
 import { csvOf } from '../experiments/result-csv.js';
 import { interruptedRun, Simulation } from '../experiments/simulation.js';
 import { isStream, requireWritable, writeOutput } from '../hardware/files/output.js';
+import { SCHEMES } from '../src/schemes/table.js';
 import { onInterrupt } from './interrupts.js';
 import { counted, jsonText, rateText, say, sayJson, table, warn } from './print.js';
 import { Progress } from './progress.js';
@@ -19,25 +20,37 @@ export interface SimulateFlags {
 
 const CHECKPOINT_MS = 2000;
 
+/** A column that is empty in every row is left out. */
 function resultTable({ points }: Result): string {
-  const named = points.some((point) => curveName(point) !== '');
-  const theory = points.some(({ mean }) => mean?.theoryBer !== undefined);
+  const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
-    point.users.map(({ ber, berInterval, fer, ferInterval, theoryBer }, k) => [
-      ...(named ? [k === 0 ? curveName(point) : ''] : []),
-      ...(k === 0 ? [`${point.snrDb}`, `${point.blocks}`] : ['', '']),
-      ...[
-        `${k + 1}`,
-        rateText(ber),
-        berInterval.map(rateText).join(' to '),
-        rateText(fer),
-        ferInterval.map(rateText).join(' to '),
-      ],
-      ...(theory ? [theoryBer === undefined ? '' : rateText(theoryBer)] : []),
-    ]),
+    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => {
+      const uplink = SCHEMES[point.settings.scheme].uplink !== undefined;
+      const once = (text: string): string => (k === 0 ? text : '');
+      const formula = point.formulas?.users?.[k];
+      return [
+        ['curve', once(curveName(point))],
+        ['SNR (dB)', once(`${point.snrDb}`)],
+        ['blocks', once(`${point.blocks}`)],
+        ['user', `${k + 1}`],
+        ['BER', rate(ber)],
+        ['95% interval', berInterval.map(rateText).join(' to ')],
+        ['FER', rate(fer)],
+        ['95% interval', ferInterval.map(rateText).join(' to ')],
+        ['SER', uplink && ser !== ber ? rate(ser) : ''],
+        ['group FER', uplink ? once(rate(point.groupFer)) : ''],
+        ['closed-form BER', rate(theoryBer)],
+        ['BER bound', rate(formula?.ber)],
+        ['closed-form SER', rate(formula?.ser)],
+        ['outage bound', once(rate(point.formulas?.groupFer))],
+      ];
+    }),
   );
-  const columns = ['SNR (dB)', 'blocks', 'user', 'BER', '95% interval', 'FER', '95% interval'];
-  return table([[...(named ? ['curve'] : []), ...columns, ...(theory ? ['closed-form BER'] : [])], ...rows]);
+  const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));
+  return table([
+    columns.map((column) => rows[0][column][0]),
+    ...rows.map((row) => columns.map((column) => row[column][1])),
+  ]);
 }
 
 export async function runAndReport(

@@ -10,7 +10,7 @@ const REFRESH_MS = { terminal: 250, log: 5000 };
 type Of<Name> = Extract<TestbedEvent, { event: Name }>;
 
 export interface Summary {
-  /** Whether every user on this computer got all of its data; with none here, whether the base station finished. */
+  /** Whether every user on this computer got all of its data; with none here, whether the server finished. */
   readonly complete: boolean;
   readonly wallSeconds: number;
   readonly rounds: number;
@@ -30,7 +30,7 @@ export class TestbedStatus {
   private readonly seen = new Set<string>();
   private round: Of<'round'> | undefined;
   private readonly counts = { rounds: 0, helperTurns: 0, restarts: 0 };
-  private bsFinished = false;
+  private serverFinished = false;
 
   constructor(private readonly testbed: Testbed) {}
 
@@ -73,7 +73,7 @@ export class TestbedStatus {
         goodputBps: time > 0 ? Math.round((8 * bytes) / time) : 0,
       };
     });
-    const complete = users.length > 0 ? users.every((user) => user.complete) : this.bsFinished;
+    const complete = users.length > 0 ? users.every((user) => user.complete) : this.serverFinished;
     return { complete, wallSeconds: this.seconds(), ...this.counts, users };
   }
 
@@ -87,7 +87,7 @@ export class TestbedStatus {
       file ?? '-',
     ]);
     const again = restarts > 0 ? `, and ${counted(restarts, 'restart')}` : '';
-    const totals = `${counted(rounds, 'round')}, ${helperTurns} with a helper's turn${again}, in ${wallSeconds.toFixed(1)} s on the wall's clock.`;
+    const totals = `${counted(rounds, 'round')}${helperTurns > 0 ? `, ${helperTurns} with a helper's turn` : ''}${again}, in ${wallSeconds.toFixed(1)} s on the wall's clock.`;
     return `${table([['', 'received', 'air time', 'goodput', 'file'], ...rows])}\n${totals}`;
   }
 
@@ -98,7 +98,7 @@ export class TestbedStatus {
   }
 
   private noteExit({ node, status, said }: Of<'exited'>): void {
-    this.bsFinished ||= node === 'bs' && status === 0;
+    this.serverFinished ||= node === this.testbed.server && status === 0;
     // Status 2 ends the testbed, with the node's own message.
     if ((typeof status === 'string' && status !== 'SIGINT') || (said && status !== 2))
       this.say(`${node}: ended with ${typeof status === 'string' ? status : `status ${status}`}${said && `: ${said}`}`);
@@ -121,7 +121,7 @@ export class TestbedStatus {
         if (last.event === 'delivered') return `user ${last.user} ${last.complete ? 'done' : 'failed'}`;
         return `user ${last.user} ${last.total ? `${Math.floor((100 * last.bytes) / last.total)}%` : counted(last.bytes, 'byte')}`;
       });
-    const line = [`${this.round.time.toFixed(1)} s`, ...users, planText(this.round)].join(' | ');
+    const line = [`${this.round.time.toFixed(1)} s`, ...users, planText(this.round)].filter(Boolean).join(' | ');
     this.clearLine();
     process.stderr.write(this.onTerminal ? line.slice(0, (process.stderr.columns || 80) - 1) : `${line}\n`);
   }

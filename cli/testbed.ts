@@ -3,27 +3,24 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { TestbedEvent } from '../flowgraphs/supervisor.js';
-import { example } from './flags.js';
+import type { Testbed } from '../flowgraphs/testbed.js';
+import { InputError } from '../src/errors.js';
+import { example, sourcesIn, withSourceFlags } from './flags.js';
 import { onInterrupt } from './interrupts.js';
 import { FELL_SHORT, say, sayJson, warn } from './print.js';
 import { transmitFlag } from './radio-flags.js';
 
 interface TestbedFlags {
-  readonly user1: string;
-  readonly user2: string;
   readonly out: string;
   readonly transmit?: boolean;
   readonly json?: boolean;
 }
 
 export function testbedCommand(program: Command): void {
-  program
-    .command('testbed')
+  withSourceFlags(program.command('testbed'))
     .description("start a testbed's local nodes, watch them, and sum up")
     .argument('<file>', "the testbed's file")
-    .requiredOption('--user1 <source>', "user 1's data: a file, a named pipe, - or udp://HOST:PORT")
-    .requiredOption('--user2 <source>', "user 2's")
-    .requiredOption('--out <dir>', 'the folder for user1.bin, user2.bin, log.jsonl and any recordings')
+    .requiredOption('--out <dir>', 'the folder for user1.bin and the others, log.jsonl and any recordings')
     .addOption(transmitFlag())
     .option('--json', 'print the summary as JSON')
     .addHelpText(
@@ -31,6 +28,19 @@ export function testbedCommand(program: Command): void {
       example('coopwave testbed flowgraphs/testbeds/virtual.yaml --user1 a.txt --user2 b.png --out run'),
     )
     .action(run);
+}
+
+function sourcesFor({ nodes }: Testbed, flags: TestbedFlags): Map<number, string> {
+  const sources = sourcesIn(flags);
+  const fed = nodes.flatMap(({ feeds }) => feeds);
+  const lacking = nodes.flatMap(({ feeds, remote }) => (remote ? [] : feeds)).some((user) => !sources.has(user));
+  if (lacking || [...sources.keys()].some((user) => !fed.includes(user)))
+    throw new InputError(
+      `this testbed takes its data from ${fed.map((user) => `--user${user}`).join(', ')}; give those, and no others`,
+    );
+  if ([...sources.values()].filter((source) => source === '-').length > 1)
+    throw new InputError("only one user's data can come from standard input; name files for the others");
+  return sources;
 }
 
 async function run(path: string, flags: TestbedFlags): Promise<void> {
@@ -44,15 +54,17 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   const stated = await readTestbed(path);
   const testbed = { ...stated, transmit: flags.transmit ?? stated.transmit };
   for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
-  const sources = [flags.user1, flags.user2] as const;
+  const sources = sourcesFor(testbed, flags);
   const log = join(flags.out, 'log.jsonl');
   attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));
   const recordings = testbed.nodes.flatMap(({ name, record }) =>
     record ? [`${name}.sigmf-meta`, `${name}.sigmf-data`] : [],
   );
-  for (const name of ['log.jsonl', 'user1.bin', 'user2.bin', 'user1.bin.partial', 'user2.bin.partial', ...recordings]) {
-    requireWritable(join(flags.out, name), [path, ...sources]);
-  }
+  const files = testbed.nodes.flatMap(({ users }) =>
+    users.flatMap((user) => [`user${user}.bin`, `user${user}.bin.partial`]),
+  );
+  for (const name of ['log.jsonl', ...files, ...recordings])
+    requireWritable(join(flags.out, name), [path, ...sources.values()]);
   attempt('write', log, () => writeFileSync(log, ''));
 
   const status = new TestbedStatus(testbed);

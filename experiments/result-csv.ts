@@ -11,16 +11,18 @@ function cell(value: unknown): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-const COLUMNS = 'snr_db blocks user ber ber_low ber_high fer fer_low fer_high ser theory_ber label'.split(' ');
+const COLUMNS = 'snr_db blocks user ber ber_low ber_high fer fer_low fer_high ser theory_ber label group_fer'.split(
+  ' ',
+);
 
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
     (name) => name !== 'blocks',
   );
-  const rows = points.flatMap(({ snrDb, blocks, users, label, settings }) =>
+  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer }) =>
     users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => [
-      ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label],
+      ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
       ...names.map((name) => settings[name]),
     ]),
   );

@@ -4,14 +4,16 @@ import { deframer } from '../blocks/deframer.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../hardware/files/file-sink.js';
-import type { User } from '../src/modem/constellation.js';
+import { USERS } from '../src/modem/constellation.js';
+import type { Run } from '../src/schemes/hierarchical/run.js';
 import { interleave } from './interleave.js';
 import { Listener, type Tuning } from './listener.js';
 import { frameDecoder } from './receiver.js';
 import { StreamSink } from './stream-sink.js';
+import { UplinkReceiver } from './uplink/uplink-receiver.js';
 
 export interface ReplaySettings extends Tuning {
-  readonly user: User;
+  readonly user: number;
   /** The file to write, or `-`. */
   readonly out: string;
   /** Listen to this transfer only. */
@@ -29,30 +31,42 @@ export interface Replay extends Saved {
 
 /** Receives one user's file from captures that hold copies of it. Radios are stopped once it is all there. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
-  const { user, out, transferId, inputs = [] } = settings;
+  const { out, transferId, inputs = [] } = settings;
+  // The downlink has two users. In an uplink's transfer, either's stream is the source's file.
+  const user = USERS.find((each) => each === settings.user) ?? 1;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
   const sink = new FileSink(user, out, files);
   const listeners = captures.map((capture) => new Listener(capture, settings));
   const anyPipe = captures.some(({ samples, live }) => live || samples === undefined);
-  const bursts = interleave(
-    listeners.map((listener) => listener.bursts()),
-    anyPipe,
-  );
-  const decoder = pipe(
-    filter(({ header }: ReceivedBurst) => header.transferId === (transferId ?? header.transferId)),
+  const anyLive = captures.some(({ live }) => live);
+  const wanted = (id: number): boolean => id === (transferId ?? id);
+  const downlink = pipe(
+    filter(({ header }: ReceivedBurst) => user === settings.user && wanted(header.transferId)),
     frameDecoder([user]),
     deframer(user),
   );
 
-  try {
-    // A capture holds files or a stream. Whichever comes first is taken.
-    let stream: StreamSink | false | undefined;
-    for await (const run of through(bursts, decoder)) {
-      stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
-      if (stream && run.transfer.segment) await stream.add(run);
-      else if (!stream && !run.transfer.segment) sink.add(run);
-      if ((stream || sink).hasAll) for (const { live } of captures) void live?.stop();
+  // A capture holds files or a stream. Whichever comes first is taken.
+  let stream: StreamSink | false | undefined;
+  const take = async (run: Run<Uint8Array>): Promise<void> => {
+    if (!wanted(run.transfer.id)) return;
+    stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
+    if (stream && run.transfer.segment) await stream.add(run);
+    else if (!stream && !run.transfer.segment) sink.add(run);
+    if (anyLive && (stream || sink).hasAll) for (const { live } of captures) void live?.stop();
+  };
+  async function* withUplink(listener: Listener): AsyncGenerator<ReceivedBurst, void> {
+    const uplink = new UplinkReceiver(settings.user);
+    for await (const burst of listener.bursts()) {
+      for (const run of await uplink.push(burst)) await take(run);
+      yield burst;
     }
+    for (const run of uplink.flush()) await take(run);
+  }
+
+  try {
+    const bursts = interleave(listeners.map(withUplink), anyPipe);
+    for await (const run of through(bursts, downlink)) await take(run);
     return { ...(await (stream || sink).save()), listeners, overflowed: sink.overflowed };
   } finally {
     sink.close();

@@ -17,28 +17,22 @@ import {
   textField,
   type ValuesOf,
 } from '../src/fields.js';
-import type { User } from '../src/modem/constellation.js';
-import { type Cooperation, planOf } from '../src/schemes/hierarchical/planning/situation.js';
+import type { Cooperation } from '../src/schemes/hierarchical/planning/situation.js';
+import { SCHEMES } from '../src/schemes/table.js';
+import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
-import type { NodeSettings, Testbed } from './testbed.js';
+import { downlinkSection, type SchemeSection, testbedFields, uplinkSection } from './scheme-section.js';
+import { type DownlinkTestbed, NEEDS_TIMED, type NodeSettings, type UplinkTestbed } from './testbed.js';
 
 const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
-const ratio = parsedField((value) =>
-  /^\.?inf/i.test(`${value}`) ? Number.POSITIVE_INFINITY : number(1.0001, 1000).parse(value),
-);
 
 const TOP = {
-  scheme: choiceField('', '', ['direct', 'user-coop', 'af', 'df']),
+  scheme: choiceField('', '', Object.keys(SCHEMES)),
   sampleRate: number(1, 1e8),
   symbolRate: number(1, 5e7),
   frequency: number(1, 1e11),
   offset: number(-1e8, 1e8),
   transmit: flagField(),
-  plan: choiceField('', '', ['fixed', 'uniform', 'mo', 'mpo', 'coded']),
-  ratio,
-  relayRatio: ratio,
-  // The header counts the rest of a turn up to two million symbols, and a round of lone frames takes 3520 each.
-  round: integerField('', '', 1, 500),
   guard: durationField(0, 10),
   passes: integerField('', '', 1, 1000),
   patience: durationField(0.1, 1e6),
@@ -55,7 +49,13 @@ const NODE = {
   remote: flagField(),
 };
 const AIR_FREQUENCY = 915e6;
-const HOSTED: Readonly<Record<string, readonly User[]>> = { bs: [], relay: [], user1: [1], user2: [2], users: [1, 2] };
+const NODE_NAMES = [
+  'bs',
+  'relay',
+  'users',
+  'destination',
+  ...Array.from({ length: MAX_NODES }, (_, k) => `user${k + 1}`),
+];
 
 /** Undefined for the testbed's own air. */
 function parseRadio(value: unknown): RadioName | undefined {
@@ -83,22 +83,22 @@ function tokenFromEnvironment(): string | undefined {
   }
 }
 
-function nodesOf(list: Entry, cooperation: Cooperation): { nodes: NodeSettings[]; onAir: AirRadio[] } {
-  const entries = list.entries(Object.keys(HOSTED));
-  const relayed = cooperation === 'af' || cooperation === 'df';
-  const needed = [
-    'bs',
-    ...(relayed ? ['relay'] : []),
-    ...(entries.users && cooperation !== 'user-coop' ? ['users'] : ['user1', 'user2']),
-  ];
+function nodesOf(
+  list: Entry,
+  scheme: string,
+  { roles, own }: SchemeSection,
+): { nodes: NodeSettings[]; onAir: AirRadio[] } {
+  const entries = list.entries(NODE_NAMES);
+  const needed = roles.map(({ name }) => name);
   for (const [name, entry] of Object.entries(entries)) {
     // A relay may stay in the file while other schemes are tried.
     if (!needed.includes(name) && name !== 'relay')
-      entry?.fail(`does not go with ${cooperation} here, whose nodes are ${needed.join(', ')}`);
+      entry?.fail(`does not go with ${scheme} here, whose nodes are ${needed.join(', ')}`);
   }
   const onAir: AirRadio[] = [];
-  const nodes = needed.map((name, k): NodeSettings => {
-    const entry = entries[name] ?? list.fail(`needs ${name}, since ${cooperation} has the nodes ${needed.join(', ')}`);
+  const nodes = roles.map((role, k): NodeSettings => {
+    const { name } = role;
+    const entry = entries[name] ?? list.fail(`needs ${name}, since ${scheme} has the nodes ${needed.join(', ')}`);
     const keys = entry.entries(Object.keys(NODE));
     const { radio, record = false, remote = false, ...values }: ValuesOf<typeof NODE> = valuesOf(keys, NODE);
     if (!radio) onAir.push(airRadioOf(name, entry, values));
@@ -106,29 +106,31 @@ function nodesOf(list: Entry, cooperation: Cooperation): { nodes: NodeSettings[]
       entry.fail(
         `and ${needed[0]} cannot hear each other, since only one is on the virtual air; give every node a radio, or none`,
       );
-    return { name, users: HOSTED[name], radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
+    const timed = radio
+      ? ['usrp', 'soapy'].includes(radio.kind) && values.timeSource !== undefined
+      : values.duplex === 'timed';
+    if ('format' in own && own.format.overlaps && role.sends && !timed)
+      entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
+    return { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
   });
   return { nodes, onAir };
 }
 
 /** `COOPWAVE_TOKEN` overrules the file's token. */
-export async function readTestbed(path: string): Promise<Testbed> {
-  const { root, entries } = await readSettingsFile(path, [...Object.keys(TOP), 'air', 'nodes']);
-  const top: ValuesOf<typeof TOP> = valuesOf(entries, TOP);
-  const {
-    scheme: cooperation = 'df',
-    transmit = false,
-    ratio = 2,
-    relayRatio = ratio,
-    round = 96,
-    guard = 0.1,
-    passes = 3,
-    patience = 60,
-  } = top;
-  const { nodes, onAir } = nodesOf(
-    entries.nodes ?? root.fail('needs nodes, each with its radio or position'),
-    cooperation,
-  );
+export async function readTestbed(path: string): Promise<DownlinkTestbed | UplinkTestbed> {
+  const shared = [...Object.keys(TOP), 'air', 'nodes'];
+  const file = await readSettingsFile(path, [
+    ...new Set([...shared, ...Object.values(SCHEMES).flatMap((each) => Object.keys(testbedFields(each)))]),
+  ]);
+  const { root } = file;
+  const top: ValuesOf<typeof TOP> = valuesOf(file.entries, TOP);
+  const { scheme = 'df', transmit = false, guard = 0.1, passes = 3, patience = 60 } = top;
+  const entries = root.entries(['version', ...shared, ...Object.keys(testbedFields(SCHEMES[scheme]))]);
+  const list = entries.nodes ?? root.fail('needs nodes, each with its radio or position');
+  const section = SCHEMES[scheme].uplink
+    ? await uplinkSection(SCHEMES[scheme], root, entries)
+    : downlinkSection(scheme as Cooperation, entries, 'users' in list.entries(NODE_NAMES));
+  const { nodes, onAir } = nodesOf(list, scheme, section);
   const signal = {
     sampleRate: top.sampleRate,
     symbolRate: top.symbolRate,
@@ -151,10 +153,9 @@ export async function readTestbed(path: string): Promise<Testbed> {
     );
   }
   return {
-    ...{ cooperation, signal, link, transmit, guard, passes, patience, air, nodes },
-    planner: top.plan ?? 'coded',
-    fixedPlan: planOf(cooperation, 0.5, { ratio, baseUser: 1 }, { ratio: relayRatio, baseUser: 1 }),
-    framesPerRound: round,
+    ...{ signal, link, transmit, guard, passes, patience, air, nodes },
+    ...section.own,
+    server: nodes[0].name,
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),
     token: tokenFromEnvironment() ?? top.token,
   };

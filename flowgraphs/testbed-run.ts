@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { sizeOf } from '../hardware/files/input.js';
 import { InputError } from '../src/errors.js';
-import type { PerUser } from '../src/modem/constellation.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
-import { helperOf, type NodeSettings, type Testbed } from './testbed.js';
+import type { NodeSettings, Testbed } from './testbed.js';
 
 const MAX_RESTARTS = 5;
 const BAD_INPUT = 2;
@@ -13,13 +13,14 @@ export interface TestbedRun {
   readonly program: string;
   readonly path: string;
   readonly testbed: Testbed;
-  readonly sources: PerUser<string>;
+  /** By user, from 1. */
+  readonly sources: ReadonlyMap<number, string>;
   readonly folder: string;
   readonly signal: AbortSignal;
   emit(event: TestbedEvent): void;
 }
 
-/** Runs the air and the local nodes until the users have their data, or the base station or the air has gone. */
+/** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
 export async function runTestbed({ program, path, testbed, sources, folder, signal, emit }: TestbedRun): Promise<void> {
   const local = testbed.nodes.filter(({ remote }) => !remote);
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
@@ -39,38 +40,45 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   signal.addEventListener('abort', () => end());
 
   const start = (name: string, args: readonly string[]): Child => {
-    const child = startChild(name, program, args, name === 'bs', (event) => {
-      emit(event);
-      // A local base station ends the run once every user has told it so. One that cannot be told is not waited for.
-      if (
-        event.event === 'delivered' &&
-        event.complete &&
-        waiting.delete(event.user) &&
-        waiting.size === 0 &&
-        !servesOthers
-      )
-        setTimeout(end, LAST_WORD_MS).unref();
-      // Starting again would only meet the same mistake.
-      if (event.event === 'exited' && event.status === BAD_INPUT) end(new InputError(`${name}: ${event.said}`));
-    });
+    const child = startChild(
+      name,
+      program,
+      args,
+      args.some((arg) => /^--user\d+=-$/.test(arg)),
+      (event) => {
+        emit(event);
+        // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
+        if (
+          event.event === 'delivered' &&
+          event.complete &&
+          waiting.delete(event.user) &&
+          waiting.size === 0 &&
+          !servesOthers
+        )
+          setTimeout(end, LAST_WORD_MS).unref();
+        // Starting again would only meet the same mistake.
+        if (event.event === 'exited' && event.status === BAD_INPUT) end(new InputError(`${name}: ${event.said}`));
+      },
+    );
     children.push(child);
     return child;
   };
-  const startNode = ({ name, users, record }: NodeSettings, restarts: number): Child =>
+  const startNode = ({ name, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
     start(name, [
       ...['node', name, path, ...addresses],
       ...(testbed.transmit ? ['--transmit'] : []),
-      ...(name === 'bs'
-        ? [`--user1=${sources[0]}`, `--user2=${sources[1]}`]
-        : users.map((user) => `--out=${join(folder, `user${user}.bin`)}`)),
-      ...(record && name !== 'bs'
+      ...feeds.map((user) => `--user${user}=${sources.get(user)}`),
+      ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
+      ...(record && listens
         ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
         : []),
     ]);
   const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
-      const hasFinished = node.name !== helperOf(testbed) && !node.users.some((user) => waiting.has(user));
+      // A pipe cannot be read again, and its source would start over with an empty file.
+      if (node.feeds.some((user) => sizeOf(sources.get(user) ?? '-') === undefined)) return;
+      const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
     }
   };
@@ -81,12 +89,12 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
     if (address) addresses.push(`--${flag}=${address}`);
   };
 
-  const bs = local.find(({ name }) => name === 'bs');
-  const startBs = async (): Promise<void> => {
-    if (bs && !ending) await startServer(startNode(bs, 0), 'control');
+  const server = local.find(({ name }) => name === testbed.server);
+  const startMain = async (): Promise<void> => {
+    if (server && !ending) await startServer(startNode(server, 0), 'control');
   };
-  const startListeners = async (): Promise<void> => {
-    const ready = (ending ? [] : local.filter((node) => node !== bs)).map((node) => {
+  const startOthers = async (): Promise<void> => {
+    const ready = (ending ? [] : local.filter((node) => node !== server)).map((node) => {
       const child = startNode(node, 0);
       keepRunning(node, child).catch(end);
       return child.ready;
@@ -98,7 +106,8 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   try {
     if (air) await startServer(air, 'air');
     // Without a control link the base station cannot tell when the others listen, so it starts last.
-    for (const step of testbed.control ? [startBs, startListeners] : [startListeners, startBs]) await step();
+    for (const step of testbed.control || server?.listens ? [startMain, startOthers] : [startOthers, startMain])
+      await step();
     await ended;
   } finally {
     ending = true;

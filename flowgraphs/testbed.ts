@@ -3,15 +3,22 @@ import type { Address } from '../hardware/net/address.js';
 import type { RadioName } from '../hardware/radio-name.js';
 import type { RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
-import type { User } from '../src/modem/constellation.js';
 import type { Cooperation, Plan } from '../src/schemes/hierarchical/planning/situation.js';
+import type { AirFormat } from '../src/schemes/uplink/air-format.js';
+
+/** A node's part in its scheme. */
+export interface NodeRole {
+  /** `bs`, `relay`, `destination`, `user1` and so on, or `users` for one radio that hosts both of the downlink's. */
+  readonly name: string;
+  /** The users whose data goes in here, and those whose data comes out. */
+  readonly feeds: readonly number[];
+  readonly users: readonly number[];
+  readonly sends: boolean;
+  readonly listens: boolean;
+}
 
 /** One process and its radio. */
-export interface NodeSettings {
-  /** `bs`, `relay`, `user1`, `user2`, or `users` for one radio that hosts both. */
-  readonly name: string;
-  /** Those that it hosts. */
-  readonly users: readonly User[];
+export interface NodeSettings extends NodeRole {
   /** Undefined on the virtual air. */
   readonly radio: RadioName | undefined;
   readonly controls: RadioControls;
@@ -23,25 +30,21 @@ export interface NodeSettings {
 
 /** What every node of a testbed agrees on. Times are in seconds. */
 export interface Testbed {
-  readonly cooperation: Cooperation;
   /** As the file gives it. What it leaves open is up to each radio. */
   readonly signal: Partial<Link> & { readonly frequency?: number };
   /** How bursts lie in the samples of this node, or else of the first. */
   readonly link: Link;
   /** Whether physical radios may send. */
   readonly transmit: boolean;
-  /** Plans each round from the nodes' reports; `fixed` never does. */
-  readonly planner: 'fixed' | 'uniform' | 'mo' | 'mpo' | 'coded';
-  /** For when there are no reports. */
-  readonly fixedPlan: Plan;
-  readonly framesPerRound: number;
   /** The longest that a radio takes to turn from receiving to sending, or back. */
   readonly guard: number;
   /** How often a frame is sent when nobody can ask for it again. */
   readonly passes: number;
-  /** On the wall's clock: how long the base station goes on without a user getting anything. */
+  /** On the wall's clock: how long the testbed goes on without anything new arriving. */
   readonly patience: number;
-  /** Where the base station listens for the other nodes. Without it they run open loop. */
+  /** The node that the others join, and without which the run ends: `bs` or `destination`. */
+  readonly server: string;
+  /** Where it listens for them. Without that they run open loop. */
   readonly control: Address | undefined;
   readonly token: string | undefined;
   /** Undefined if the nodes have radios of their own. */
@@ -49,7 +52,23 @@ export interface Testbed {
   readonly nodes: readonly NodeSettings[];
 }
 
+export interface DownlinkTestbed extends Testbed {
+  readonly cooperation: Cooperation;
+  /** Plans each round from the nodes' reports; `fixed` never does. */
+  readonly planner: 'fixed' | 'uniform' | 'mo' | 'mpo' | 'coded';
+  /** For when there are no reports. */
+  readonly fixedPlan: Plan;
+  readonly framesPerRound: number;
+}
+
+export interface UplinkTestbed extends Testbed {
+  readonly format: AirFormat;
+}
+
+export const NEEDS_TIMED =
+  "this scheme's bursts overlap to the sample, which takes USRPs with a shared clock and time-source, or duplex: timed on the virtual air";
+
 /** The node that takes the second slot, if any does. */
-export function helperOf({ cooperation }: Testbed): string | undefined {
+export function helperOf({ cooperation }: Pick<DownlinkTestbed, 'cooperation'>): string | undefined {
   return { direct: undefined, 'user-coop': 'user2', af: 'relay', df: 'relay' }[cooperation];
 }

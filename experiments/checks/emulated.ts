@@ -1,6 +1,7 @@
 import { DEFAULT_LINK } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
+import { SCHEMES } from '../../src/schemes/table.js';
 import { runBatch } from '../batch.js';
 import type { Engine } from '../engine.js';
 import { intervalOf } from '../intervals.js';
@@ -27,10 +28,12 @@ export function requireAbleToFail({ name, point, expectations }: EmulatedScenari
 /** A block depends on nothing but its number, so it can be run again to see what a user heard in it. */
 async function* heardInFirstLoss({ point, user }: EmulatedScenario, { users }: Tally): AsyncGenerator<Iq, void> {
   const listener = user ?? 1 + users.findIndex(({ firstLoss }) => firstLoss !== undefined);
+  // In an uplink nobody listens for one user, so the evidence is every burst of the block.
+  const uplinkListener = SCHEMES[point.settings.scheme].uplink && listener;
   const heard: Iq[] = [];
   await runBatch(
     { ...point, first: users[listener - 1].firstLoss ?? 0, count: 1 },
-    (samples, to) => to === listener && heard.push(samples),
+    (samples, to) => (to ?? uplinkListener) === listener && heard.push(samples),
   );
   yield* heard;
 }
@@ -41,6 +44,7 @@ export async function checkEmulated(scenario: EmulatedScenario, engine: Engine, 
   for await (const tally of runPoint(point, engine)) last = tally;
   const tally = last as Tally;
   const counts = user === undefined ? tally.pooled : tally.users[user - 1];
+  if (!counts) throw new InputError(`"${name}" has ${tally.users.length} users, so its user cannot be ${user}`);
 
   const findings = expectations.map(({ metric, ...bound }) => {
     const count = counts[UNITS[metric as keyof typeof UNITS]];

@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { type Entry, readSettingsFile, valuesOf } from '../../hardware/files/settings-file.js';
+import { blameSettings, type Entry, readSettingsFile, valuesOf } from '../../hardware/files/settings-file.js';
 import {
   flagField,
   integerField,
@@ -9,8 +9,9 @@ import {
   textField,
   type ValuesOf,
 } from '../../src/fields.js';
+import { MAX_NODES } from '../../src/schemes/uplink/protocol.js';
 import { type Point, pointsOf } from '../experiment.js';
-import { blameSettings, SETTING_NAMES } from '../experiment-file.js';
+import { SETTING_NAMES } from '../experiment-file.js';
 import { ALL_FIELDS } from '../fields.js';
 
 export interface Bound {
@@ -38,7 +39,7 @@ const rateField = (description: string) => numberField('', description, 1, 1e10)
 const flag = flagField();
 
 const RECORDING_FIELDS = {
-  user: integerField('', 'whose file', 1, 2),
+  user: integerField('', 'whose file', 1, MAX_NODES),
   sampleRate: rateField('samples a second'),
   symbolRate: rateField('symbols a second'),
   offset: numberField('', "of the signal's centre", -1e10, 1e10),
@@ -82,7 +83,7 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario 
 
   if (given.captures) {
     const entries = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS)]);
-    if (!entries.user) item.fail('needs a user, 1 or 2');
+    if (!entries.user) item.fail('needs a user, such as 1');
     const wanted = expect.entries(['complete', ...Object.keys(RECORDING_LIMITS)]);
     if (Object.keys(wanted).length === 0) expect.fail('is empty, so the scenario could not fail');
     const paths = given.captures.as({ parse: (value) => listField(TEXT).parse([value].flat()) });
@@ -98,7 +99,7 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario 
   const entries = item.entries(['name', 'expect', 'user', ...SETTING_NAMES]);
   if (!entries.blocks) item.fail('needs captures, or else a scheme, an snr and a number of blocks');
   const settings = { level: 'waveform', ...valuesOf(entries, ALL_FIELDS) };
-  const points = blameSettings(item, [entries], () => pointsOf({ settings }, overrides));
+  const points = blameSettings(item, [entries], SETTING_NAMES, () => pointsOf({ settings }, overrides));
   if (points.length > 1)
     entries.snr?.fail('must be one value, since the bounds are for one; write a scenario for each');
   const expectations = expectationsIn(expect.entries(Object.keys(RATE_LIMITS)), RATE_LIMITS);

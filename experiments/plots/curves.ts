@@ -2,11 +2,12 @@ import type { TopLevelSpec } from 'vega-lite';
 import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import { curveName } from '../experiment.js';
-import type { PointResult, Rates, Result } from '../result.js';
+import type { PointResult, Result } from '../result.js';
+import { type Metric, panelsWanted } from './panels.js';
 import { COLOURS, type Panel } from './render.js';
 
 export interface CurveSettings {
-  readonly metric?: 'ber' | 'fer' | 'ser';
+  readonly metric?: Metric;
   /** A user's number, or `mean`. By default each user has a panel. */
   readonly user?: string;
   /** The swept setting to put on the horizontal axis. By default the SNR, unless there is only one. */
@@ -14,7 +15,12 @@ export interface CurveSettings {
   readonly title?: string;
 }
 
-const METRIC_NAMES = { ber: 'Bit error rate', fer: 'Frame error rate', ser: 'Symbol error rate' };
+const METRIC_NAMES = {
+  ber: 'Bit error rate',
+  fer: 'Frame error rate',
+  ser: 'Symbol error rate',
+  'group-fer': 'Blocks lost for any user',
+};
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
 /** Seven colours and six shapes make this many pairs. */
 const MAX_CURVES = 42;
@@ -87,17 +93,6 @@ function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } 
   };
 }
 
-function panelsWanted(
-  placed: readonly Placed[],
-  user: string | undefined,
-): { title: string; of: (point: PointResult) => Rates | undefined }[] {
-  if (user === 'mean') return [{ title: 'Mean of the users', of: ({ mean }) => mean }];
-  const count = placed.reduce((most, { point }) => Math.max(most, point.users.length), 0);
-  const users = Array.from({ length: count }, (_, k) => k).filter((k) => user === undefined || user === `${k + 1}`);
-  if (users.length === 0) throw new InputError(`--user must be mean or a number from 1 to ${count}, not ${user}`);
-  return users.map((k) => ({ title: `User ${k + 1}`, of: (point) => point.users[k] }));
-}
-
 /** Error-rate curves on a log axis, with 95% intervals. A point without errors has no place on it, and is left out. */
 export function curvesChart(results: readonly (Result & { name: string })[], settings: CurveSettings): TopLevelSpec {
   const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
@@ -110,22 +105,23 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
   if (curves.length > MAX_CURVES)
     throw new InputError(`a picture holds at most ${MAX_CURVES} curves, not ${curves.length}; split the experiment`);
 
-  const panels = panelsWanted(placed, settings.user).map(({ title, of }) => ({
+  const panels = panelsWanted(
+    placed.map(({ point }) => point),
+    metric,
+    settings.user,
+  ).map(({ title, of }) => ({
     title,
     rows: placed.flatMap(({ curve, x, point }) => {
-      const rates = of(point);
-      if (!rates || rates[metric] === 0) return [];
-      const [low, high] = rates[`${metric}Interval`];
-      const theory = metric === 'ber' && rates.theoryBer ? rates.theoryBer : undefined;
-      return [
-        { curve, x, rate: rates[metric], low, high, line: theory ?? rates[metric], closedForm: theory !== undefined },
-      ];
+      const { rate, interval: [low, high] = [], exact, formula } = of(point) ?? {};
+      return rate ? [{ curve, x, rate, low, high, line: exact || rate, closedForm: Boolean(exact), formula }] : [];
     }),
   }));
   const rows = panels.flatMap((panel) => panel.rows);
   if (rows.length === 0)
     throw new InputError('there is no error in these results to draw; simulate more blocks, or at a lower SNR');
-  const { domain, axis: rateTicks } = rateAxis(rows.map(({ rate }) => rate));
+  const { domain, axis: rateTicks } = rateAxis(
+    rows.flatMap(({ rate, formula }) => (metric === 'group-fer' && formula ? [rate, formula] : rate)),
+  );
 
   const legend = { title: null, orient: 'right', symbolOpacity: 1 } as const;
   const cycled = <T>(values: readonly T[]): { domain: string[]; range: T[] } => ({
@@ -173,6 +169,11 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
           },
         },
       },
+      {
+        transform: [{ filter: `datum.formula >= ${domain[0]}` }],
+        mark: { type: 'line', strokeWidth: 1 },
+        encoding: { y: y('formula') },
+      },
       { mark: { type: 'rule', strokeWidth: 1 }, encoding: { y: y('low'), y2: { field: 'high' } } },
       {
         mark: { type: 'point', filled: true, size: 40, opacity: 1 },
@@ -180,7 +181,13 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
       },
     ],
   });
-  const note = `Marks: simulation, with 95% intervals.${rows.some(({ closedForm }) => closedForm) ? ' Solid lines: closed forms, over the same fades.' : ''}`;
+  const note = [
+    'Marks: simulation, with 95% intervals.',
+    rows.some(({ closedForm }) => closedForm) && 'Solid lines: closed forms, over the same fades.',
+    rows.some(({ formula }) => formula) && `Solid lines: ${metric === 'ser' ? 'closed forms' : 'bounds'}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
   return {
     title: { text: title ?? '', subtitle: note, fontSize: 15, anchor: 'start', offset: 12, limit: 900 },
     concat: panels.map(panel),

@@ -3,7 +3,7 @@ import type { Address } from '../../hardware/net/address.js';
 import { connect } from '../../hardware/net/client.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import type { Slot } from '../../src/schemes/hierarchical/planning/situation.js';
-import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
+import { CONTROL_PROTOCOL, type Down, type Progress, type Report, type Up } from './protocol.js';
 
 const RETRY_MS = 250;
 
@@ -19,7 +19,7 @@ function slotIn({ slot }: Down): Slot | undefined {
 export class ControlClient {
   /** What the base station planned for the helper, for as long as it can be reached. */
   slot: Slot | undefined;
-  /** Whether the base station has finished. */
+  /** Whether the server has finished. */
   done = false;
   /** Set if it turned us away, which trying again cannot mend. */
   refusal: unknown;
@@ -30,7 +30,10 @@ export class ControlClient {
     private readonly address: Address,
     private readonly token: string | undefined,
     private readonly node: string,
-    private readonly onChange: (connected: boolean, reason?: string) => void,
+    private readonly handlers: {
+      onChange(connected: boolean, reason?: string): void;
+      onProgress?(progress: Progress): void;
+    },
   ) {}
 
   get connected(): boolean {
@@ -61,11 +64,12 @@ export class ControlClient {
     if (this.closed) peer.close();
     peer.onMessage = (message) => {
       this.slot = slotIn(message) ?? this.slot;
+      if (message.progress) this.handlers.onProgress?.(message.progress);
       this.done ||= Boolean(message.done);
     };
     peer.send({ hello: { node: this.node } });
     this.peer = peer;
-    this.onChange(true);
+    this.handlers.onChange(true);
     return peer;
   }
 
@@ -74,7 +78,7 @@ export class ControlClient {
       const reason = await peer?.closed;
       [this.peer, this.slot] = [undefined, undefined];
       if (this.closed || this.done) return;
-      if (peer) this.onChange(false, reason);
+      if (peer) this.handlers.onChange(false, reason);
       await setTimeout(RETRY_MS, undefined, { ref: false });
     }
   }

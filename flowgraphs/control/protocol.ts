@@ -1,10 +1,15 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+import type { Range } from '../../src/schemes/hierarchical/frame-set.js';
 
 // control.proto explains these.
 export interface Progress {
   readonly user: number;
   readonly transferId: number;
   readonly missing: readonly number[];
+}
+
+export function rangesIn({ missing }: Progress): Range[] {
+  return Array.from({ length: missing.length >> 1 }, (_, k) => ({ start: missing[2 * k], end: missing[2 * k + 1] }));
 }
 
 export interface Report {
@@ -20,6 +25,7 @@ export interface Up {
 
 export interface Down {
   readonly slot?: { readonly ratio: number; readonly baseUser: number; readonly energyShare: number } | null;
+  readonly progress?: Progress | null;
   readonly done?: object | null;
 }
 

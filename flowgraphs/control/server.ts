@@ -28,7 +28,7 @@ function requireSound({ links, progress }: Report, { users }: NodeSettings): voi
   }
 }
 
-/** The base station's end. A node that says hello again replaces its older connection, which may be dead without knowing. */
+/** The server's end. A node that says hello again replaces its older connection, which may be dead without knowing. */
 export async function serveControl(
   address: Address,
   token: string | undefined,

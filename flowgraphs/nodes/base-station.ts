@@ -10,17 +10,14 @@ import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
 import type { Plan } from '../../src/schemes/hierarchical/planning/situation.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
 import { asTurn, levelFor, TURN_UNIT_SYMBOLS, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
-import type { Report } from '../control/protocol.js';
+import { type Report, rangesIn } from '../control/protocol.js';
 import { type ControlServer, serveControl } from '../control/server.js';
-import { helperOf, type NodeSettings } from '../testbed.js';
-import { type NodeContext, sendTurn, withRadio } from './context.js';
+import { type DownlinkTestbed, helperOf, type NodeSettings } from '../testbed.js';
+import { type NodeContext, RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './context.js';
 import { LinkBook } from './link-book.js';
 import { Outbox } from './outbox.js';
 import { openPayload, type Payload } from './payload.js';
 
-/** A receiver holds this many symbols before a burst comes out of it, and a radio takes this long to hand samples over. */
-const RECEIVER_DELAY_SYMBOLS = 16_384;
-const RADIO_DELAY_SECONDS = 0.025;
 const ROLL_CALL_SECONDS = 20;
 
 class BaseStation {
@@ -33,7 +30,7 @@ class BaseStation {
   private dropped = 0;
 
   constructor(
-    private readonly context: NodeContext,
+    private readonly context: NodeContext<DownlinkTestbed>,
     private readonly payload: Payload,
   ) {
     this.book = new LinkBook(context.testbed);
@@ -41,12 +38,9 @@ class BaseStation {
 
   note({ name }: NodeSettings, report: Report): void {
     this.book.note(name, report);
-    for (const { user, transferId, missing } of report.progress) {
-      const ranges = Array.from({ length: missing.length / 2 }, (_, k) => ({
-        start: missing[2 * k],
-        end: missing[2 * k + 1],
-      }));
-      if (this.outbox.update(user === 1 ? 1 : 2, transferId, ranges)) this.progressAt = performance.now();
+    for (const progress of report.progress) {
+      if (this.outbox.update(progress.user === 1 ? 1 : 2, progress.transferId, rangesIn(progress)))
+        this.progressAt = performance.now();
     }
   }
 
@@ -138,7 +132,10 @@ class BaseStation {
 }
 
 /** Sends both users' data in rounds, and says whether it got to the end. */
-export async function runBaseStation(context: NodeContext, sources: PerUser<string>): Promise<boolean> {
+export async function runBaseStation(
+  context: NodeContext<DownlinkTestbed>,
+  sources: PerUser<string>,
+): Promise<boolean> {
   const { testbed, emit } = context;
   const payload = await openPayload(sources, testbed);
   const station = new BaseStation(context, payload);

@@ -12,7 +12,7 @@ import { mapFrames, type Run } from '../../src/schemes/hierarchical/run.js';
 import { airSymbols, asTurn, timetableOf, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
 import { frameDecoder } from '../receiver.js';
 import { reencoder } from '../relay.js';
-import type { Testbed } from '../testbed.js';
+import type { DownlinkTestbed } from '../testbed.js';
 
 /** What a helper gathers during one turn of the base station's, and sends in its own. */
 export class HelperTurn {
@@ -25,7 +25,7 @@ export class HelperTurn {
   private readonly decoded: Run<Layers>[] = [];
 
   /** Bursts are decoded as they come, so that little is left to do when the turn ends. */
-  constructor(private readonly testbed: Testbed) {
+  constructor(private readonly testbed: DownlinkTestbed) {
     const forUser1: OperatorFunction<ReceivedBurst, Run<Layers>> = pipe(
       frameDecoder([1]),
       map((run) => mapFrames(run, ([own]): Layers => [own, undefined])),

@@ -8,7 +8,7 @@ import { planFor } from '../../src/schemes/hierarchical/planning/planners.js';
 import type { Cooperation, Plan, Situation } from '../../src/schemes/hierarchical/planning/situation.js';
 import { levelFor } from '../../src/schemes/hierarchical/timetable.js';
 import type { Report } from '../control/protocol.js';
-import { helperOf, type Testbed } from '../testbed.js';
+import { type DownlinkTestbed, helperOf } from '../testbed.js';
 
 /** A burst that went unheard was weaker than about this. */
 const UNHEARD_SNR = 0.2;
@@ -26,7 +26,7 @@ export class LinkBook {
   private round = 0;
   private helperSpoke = false;
 
-  constructor(private readonly testbed: Testbed) {
+  constructor(private readonly testbed: DownlinkTestbed) {
     this.helper = helperOf(testbed);
   }
 

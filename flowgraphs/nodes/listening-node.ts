@@ -4,10 +4,10 @@ import { Subject } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { deframer } from '../../blocks/deframer.js';
 import { collect, through } from '../../blocks/through.js';
-import { Losses } from '../../hardware/captures/live.js';
 import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { USERS } from '../../src/modem/constellation.js';
 import { detailsOf } from '../../src/schemes/hierarchical/details.js';
 import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
@@ -15,8 +15,8 @@ import { levelFor, timetableOf } from '../../src/schemes/hierarchical/timetable.
 import { ControlClient } from '../control/client.js';
 import type { Report } from '../control/protocol.js';
 import { burstReceiver, frameDecoder } from '../receiver.js';
-import { helperOf } from '../testbed.js';
-import { type NodeContext, sendTurn, withRadio } from './context.js';
+import { type DownlinkTestbed, helperOf } from '../testbed.js';
+import { LossWatch, type NodeContext, sendTurn, withRadio } from './context.js';
 import { HelperTurn } from './helper-turn.js';
 import { Inbox } from './inbox.js';
 import type { Outlet } from './outlet.js';
@@ -24,7 +24,6 @@ import type { Outlet } from './outlet.js';
 /** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
 const LAST_REPORT_MS = 10_000;
 const STATUS_MS = 200;
-const LOSS_NOTICE_MS = 2000;
 
 class ListeningNode {
   readonly inboxes: Inbox[];
@@ -36,20 +35,21 @@ class ListeningNode {
   private finishedAt: number | undefined;
   private lastFileBurstAt = Number.POSITIVE_INFINITY;
   private statusAt = 0;
-  private readonly losses = new Losses();
-  private lossNoticeAt = Number.NEGATIVE_INFINITY;
+  readonly losses: LossWatch;
   private epoch = 0;
   private now = 0;
 
   constructor(
-    private readonly context: NodeContext,
+    private readonly context: NodeContext<DownlinkTestbed>,
     outlets: readonly Outlet[],
   ) {
     const { testbed, node, emit } = context;
     this.helps = helperOf(testbed) === node.name;
-    this.inboxes = node.users.map((user, k) => new Inbox(user, outlets[k]));
+    this.losses = new LossWatch(context);
+    const users = USERS.filter((user) => node.users.includes(user));
+    this.inboxes = users.map((user, k) => new Inbox(user, outlets[k]));
     if (node.users.length > 0) {
-      this.bursts.pipe(frameDecoder(node.users)).subscribe({
+      this.bursts.pipe(frameDecoder(users)).subscribe({
         next: (run) => this.decoded.push(run),
         error: (error: unknown) => {
           this.failure = error;
@@ -58,9 +58,11 @@ class ListeningNode {
     }
     this.control =
       testbed.control &&
-      new ControlClient(testbed.control, testbed.token, node.name, (connected, reason) => {
-        emit({ event: 'control', peer: 'bs', connected, reason });
-        if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
+      new ControlClient(testbed.control, testbed.token, node.name, {
+        onChange: (connected, reason) => {
+          emit({ event: 'control', peer: 'bs', connected, reason });
+          if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
+        },
       });
   }
 
@@ -86,12 +88,6 @@ class ListeningNode {
     this.context.emit({ event: 'delivered', time: this.now, user: inbox.user, ...(await inbox.close()) });
   }
 
-  noticeLosses(when: string): void {
-    this.lossNoticeAt = performance.now();
-    if (`${this.losses}`)
-      this.context.emit({ event: 'notice', text: `${this.losses} ${when}; this node was too slow for its radio` });
-  }
-
   private finished(): boolean {
     const { control, helps, inboxes } = this;
     if (this.failure ?? control?.refusal) throw this.failure ?? control?.refusal;
@@ -109,8 +105,7 @@ class ListeningNode {
     for (let heard = 0; heard < (turn?.end ?? Number.POSITIVE_INFINITY) && !this.finished(); ) {
       const received = await radio.receive();
       this.now = radio.now() - this.epoch;
-      if (this.losses.note(received) && performance.now() - this.lossNoticeAt > LOSS_NOTICE_MS)
-        this.noticeLosses('so far');
+      this.losses.note(received);
       if (received.samples.length === 0) return;
       heard += sampleCount(received.samples);
       yield received.samples;
@@ -143,21 +138,19 @@ class ListeningNode {
 }
 
 /** Runs until its users have their data or the base station has finished, and says whether all arrived whole. */
-export async function runListeningNode(context: NodeContext, outlets: readonly Outlet[]): Promise<boolean> {
+export async function runListeningNode(
+  context: NodeContext<DownlinkTestbed>,
+  outlets: readonly Outlet[],
+): Promise<boolean> {
   const node = new ListeningNode(context, outlets);
   const join = async (): Promise<void> => {
     await node.control?.start();
     context.emit({ event: 'ready' });
   };
   try {
-    // The virtual air holds its time until all are there. Elsewhere, joining is what tells the base station to begin.
-    if (context.testbed.air) await join();
-    await withRadio(context, async (radio, epoch) => {
-      if (!context.testbed.air) await join();
-      await node.run(radio, epoch);
-    });
+    await withRadio(context, (radio, epoch) => node.run(radio, epoch), join);
   } finally {
-    node.noticeLosses('in all');
+    node.losses.tellTotal();
     await node.control?.close();
     for (const inbox of node.inboxes) if (!inbox.delivered) await node.finish(inbox);
   }

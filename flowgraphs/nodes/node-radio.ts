@@ -8,11 +8,7 @@ import { isPhysical } from '../../hardware/radio-name.js';
 import { tuningFor } from '../../hardware/radio-settings.js';
 import type { Link } from '../../src/burst/link.js';
 import { InputError } from '../../src/errors.js';
-import { helperOf, type NodeSettings, type Testbed } from '../testbed.js';
-
-function sends(testbed: Testbed, { name }: NodeSettings): boolean {
-  return name === 'bs' || name === helperOf(testbed);
-}
+import type { NodeSettings, Testbed } from '../testbed.js';
 
 /** Fails unless the user has said where this node's radio is tuned, and if it sends, that it may. */
 export function requireLeave(testbed: Testbed, node: NodeSettings): void {
@@ -21,7 +17,7 @@ export function requireLeave(testbed: Testbed, node: NodeSettings): void {
     throw new InputError(
       `${node.name} is on ${node.radio.text}, so the testbed's file needs a frequency, such as frequency: 915M`,
     );
-  if (sends(testbed, node) && !testbed.transmit) {
+  if (node.sends && !testbed.transmit) {
     throw new InputError(
       `${node.name} would send over the air on ${node.radio.text}; pass --transmit or write transmit: true, ` +
         'if you may transmit there or use cables and attenuators',
@@ -44,7 +40,7 @@ export async function openNodeRadio(
     ? tuningFor(node.radio, signal)
     : { link: testbed.link, frequency: air?.frequency };
   const { sampleRate } = link;
-  const directions = { transmit: sends(testbed, node), receive: node.name !== 'bs' };
+  const directions = { transmit: node.sends, receive: node.listens };
   const radio =
     air && !node.radio
       ? await openAirRadio(air.address, token, node.name, sampleRate, options.signal)

@@ -6,7 +6,7 @@ import { sizeOf } from '../../hardware/files/input.js';
 import { InputError } from '../../src/errors.js';
 import { type PerUser, perUser, USERS, type User } from '../../src/modem/constellation.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
-import type { Testbed } from '../testbed.js';
+import type { DownlinkTestbed } from '../testbed.js';
 import { Inlet, udpAddress } from './inlet.js';
 import type { Outbox, Parcel } from './outbox.js';
 import { packSegment, SEGMENT_OVERHEAD } from './segments.js';
@@ -49,7 +49,7 @@ class Segmenter implements Payload {
 
   constructor(
     private readonly inlets: PerUser<Inlet>,
-    private readonly testbed: Testbed,
+    private readonly testbed: DownlinkTestbed,
   ) {}
 
   get exhausted(): boolean {
@@ -93,7 +93,7 @@ class Segmenter implements Payload {
 }
 
 /** Each name is a file, a pipe, `-`, or `udp://HOST:PORT`. */
-export async function openPayload(names: PerUser<string>, testbed: Testbed): Promise<Payload> {
+export async function openPayload(names: PerUser<string>, testbed: DownlinkTestbed): Promise<Payload> {
   if (names.every((name) => name === '-'))
     throw new InputError("only one user's data can come from standard input; name a file for the other");
   if (names.map((name) => udpAddress(name) === undefined && sizeOf(name) !== undefined).includes(false)) {

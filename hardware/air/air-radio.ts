@@ -78,7 +78,8 @@ export async function openAirRadio(
         for (const piece of pieces(chunk, MAX_SAMPLES))
           await ask({ send: { samples: encodeSamples(piece, CF32).bytes, at } });
       }
-      return { underruns: (await ask({ finish: {} })).underruns ?? 0 };
+      const { underruns = 0, late } = await ask({ finish: {} });
+      return late ? { underruns, late } : { underruns };
     },
     async idle(until) {
       await ask({ idle: { until } });

@@ -16,6 +16,7 @@ export interface Reply {
   readonly firstSampleTime?: number;
   readonly dropped?: number;
   readonly underruns?: number;
+  readonly late?: boolean;
 }
 
 /** In one message, either way. */

@@ -18,6 +18,7 @@ export class Station {
   private readonly heard: { start: number; samples: Iq }[] = [];
   private dropped = 0;
   private underruns = 0;
+  private late = false;
   private receiving = false;
   private deafUntil = 0;
   private transmission: Transmission | undefined;
@@ -109,7 +110,11 @@ export class Station {
     if (!(meanPower(samples) < 1e6)) throw new Error('samples that are not finite, or far beyond full scale');
     if (!this.transmission) {
       const start = at && this.radio.timed ? this.sampleAt(at, now) : now + this.turnaround;
-      if (start < now) throw new Error('a timed burst that is late');
+      this.late ||= start < now;
+      if (this.late) {
+        this.pending = () => ({});
+        return;
+      }
       this.transmission = this.medium.begin(this.radio, start);
       if (!this.radio.timed) {
         this.deafUntil = Number.POSITIVE_INFINITY;
@@ -123,11 +128,11 @@ export class Station {
   }
 
   private finish(): void {
-    const { underruns, transmission } = this;
+    const { underruns, late, transmission } = this;
     const end = transmission?.end ?? 0;
     if (transmission && !this.radio.timed) this.deafUntil = end + this.turnaround;
     this.transmission = undefined;
-    this.underruns = 0;
-    this.pending = (now) => (now >= end ? { underruns } : undefined);
+    [this.underruns, this.late] = [0, false];
+    this.pending = (now) => (now >= end ? { underruns, late } : undefined);
   }
 }

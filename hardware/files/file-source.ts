@@ -23,18 +23,29 @@ function requireShortEnough(path: string, length: number): void {
   }
 }
 
-async function copyInto(copy: ScratchFile, path: string): Promise<Fingerprint> {
-  const hash = createHash('sha256');
+/** A file's copy, with its digest after it. */
+export interface CopiedFile extends Fingerprint {
+  readonly store: ScratchFile;
+}
+
+export async function copyAside(path: string): Promise<CopiedFile> {
+  requireShortEnough(path, sizeOf(path) ?? 0);
+  const [store, hash] = [new ScratchFile(), createHash('sha256')];
   let length = 0;
-  for await (const bytes of readBytes(path)) {
-    requireShortEnough(path, length + bytes.length);
-    hash.update(bytes);
-    copy.write(bytes, length);
-    length += bytes.length;
+  try {
+    for await (const bytes of readBytes(path)) {
+      requireShortEnough(path, length + bytes.length);
+      hash.update(bytes);
+      store.write(bytes, length);
+      length += bytes.length;
+    }
+    const sha256 = hash.digest();
+    store.write(sha256, length);
+    return { length, sha256, store };
+  } catch (error) {
+    store.close();
+    throw error;
   }
-  const sha256 = hash.digest();
-  copy.write(sha256, length);
-  return { length, sha256 };
 }
 
 /**
@@ -46,17 +57,16 @@ export async function openFileSource(paths: PerUser<string>): Promise<FileSource
     throw new InputError("only one user's data can come from standard input; name a file for the other");
   for (const path of paths) requireShortEnough(path, sizeOf(path) ?? 0);
 
-  const copies = perUser(() => new ScratchFile());
+  const first = await copyAside(paths[0]);
+  const second = await copyAside(paths[1]).catch((error: unknown) => {
+    first.store.close();
+    throw error;
+  });
+  const copies = [first.store, second.store];
   const close = (): void => {
     for (const copy of copies) copy.close();
   };
-  let transfer: Transfer;
-  try {
-    transfer = transferOf([await copyInto(copies[0], paths[0]), await copyInto(copies[1], paths[1])]);
-  } catch (error) {
-    close();
-    throw error;
-  }
+  const transfer = transferOf([first, second]);
 
   function* chunks(): Generator<UserData, void> {
     try {

@@ -148,3 +148,24 @@ export async function readSettingsFile(
   entries.version?.as(integerField('', '', VERSION, VERSION));
   return { root, entries };
 }
+
+/** Places a complaint about settings that do not go together at the first of `names` that it mentions. */
+export function blameSettings<T>(
+  whole: Entry,
+  groups: readonly Record<string, Entry | undefined>[],
+  names: readonly string[],
+  read: () => T,
+): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const named = groups
+      .flatMap((group) => Object.entries(group))
+      .flatMap(([name, entry]) => {
+        const at = error.message.search(new RegExp(`\\b${written(name)}\\b(?! is missing)`));
+        return entry && at >= 0 && names.includes(name) ? [{ entry, at }] : [];
+      });
+    return (named.sort((a, b) => a.at - b.at)[0]?.entry ?? whole).failWith(error.message);
+  }
+}

@@ -2,6 +2,9 @@
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
 import { both, type JointDecoder, oddsOf, softOf } from './soft-bits.js';
 
+/** Iterating stops once the least certain bit has these odds. */
+const CERTAIN_ODDS = 1e5;
+
 /** The numbers below `count`, sorted by keys of four bytes each from the burst format's generator. */
 export function interleaver(count: number, seed: number): Uint32Array {
   const keys = new DataView(pseudoRandomBytes(Math.imul(seed, 0x9e3779b1), 4 * count).buffer);
@@ -64,14 +67,13 @@ export class RepeatAccumulateDecoder implements JointDecoder {
       odds[order[at]] *= ownOdds[at];
     }
 
-    let holds = true;
     for (let at = 0; at < order.length; at++) {
       fromCopies[at] = softOf(odds[order[at]] / ownOdds[at]);
       if (at < systematic) extrinsic[at] = fromCopies[at];
-      // Every copy, by itself, agrees with what the others make of its bit.
-      if (ownOdds[at] === 1 || ownOdds[at] > 1 !== odds[order[at]] > 1) holds &&= Math.abs(fromCopies[at]) > 0.999;
     }
-    return holds;
+    for (let bit = 0; bit < odds.length; bit++)
+      if (odds[bit] < CERTAIN_ODDS && odds[bit] > 1 / CERTAIN_ODDS) return false;
+    return true;
   }
 
   decisions(): Uint8Array {

@@ -35,14 +35,14 @@ export function spcCode({ sources, active, layers, repeats, innerIterations }: S
         odds.fill(1);
         for (let at = 0; at < coded.length; at++) odds[coded[at]] *= oddsOf(detected[at]);
         for (let at = 0; at < odds.length; at++) gathered[at] = softOf(odds[at]);
-        const held = decoders.map((each, source) => {
+        const sure = decoders.map((each, source) => {
           const [input, output] = [part(gathered, source, CODED_BITS), part(fromCode, source, CODED_BITS)];
           for (let inner = 0; inner < innerIterations; inner++) if (each.iterate(input, output)) return true;
           return false;
         });
         for (let at = 0; at < odds.length; at++) odds[at] *= oddsOf(fromCode[at]);
         for (let at = 0; at < coded.length; at++) extrinsic[at] = softOf(odds[coded[at]] / oddsOf(detected[at]));
-        return held.every(Boolean);
+        return sure.every(Boolean);
       },
       decisions: () => Uint8Array.from(decoders.flatMap((each) => [...each.decisions()])),
     };

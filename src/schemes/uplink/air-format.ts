@@ -4,7 +4,8 @@ import { DETAIL_BYTES, type Header, userSender } from '../../burst/header.js';
 import { InputError } from '../../errors.js';
 import { crc32 } from '../../fec/crc32.js';
 import { type Settings, written } from '../../fields.js';
-import type { Reception } from '../scheme.js';
+import type { Reception, Scheme } from '../scheme.js';
+import { ownSettings, SCHEMES } from '../table.js';
 import type { Block, Heard, Protocol, Speech, Stated, Uplink } from './protocol.js';
 
 const MAX_TURNS = 128;
@@ -61,42 +62,39 @@ export class AirFormat {
     readonly lanes: number,
   ) {}
 
-  /** Settings are rounded to what a header can state. `check` sees them as a header gives them back. */
-  static async of(
-    uplink: Uplink,
-    settings: Settings,
-    check: (stated: Settings) => Settings,
-    lanesFor: (protocol: Protocol) => number,
-  ): Promise<AirFormat> {
+  /** The settings are rounded to what a header can state. */
+  static async of(scheme: Scheme, given: Settings, lanesFor: (protocol: Protocol) => number): Promise<AirFormat> {
+    const { uplink } = scheme;
+    if (!uplink) throw new InputError('that is no uplink scheme');
+    const resolved = (settings: Settings): Settings => uplink.resolve(ownSettings(scheme, settings));
+    const settings = resolved(given);
     const stated = Uint8Array.from(
       Object.entries(uplink.stated(settings)).flatMap(([name, how]) => packed(name, settings[name], how)),
     );
-    const protocol = await uplink.protocol(uplink.resolve(check(unpacked(uplink, stated))));
+    const protocol = await uplink.protocol(resolved(unpacked(uplink, stated)));
     if (protocol.turns > MAX_TURNS)
-      throw new InputError(`on the air a block has at most ${MAX_TURNS} turns, not ${protocol.turns}; take fewer`);
+      throw new InputError(`on the air, turns must be at most ${MAX_TURNS}, not ${protocol.turns}`);
     return new AirFormat(uplink.code, stated, protocol, lanesFor(protocol));
   }
 
-  /** What a header says, unless that is no sound scheme. */
-  static async statedIn(
-    uplink: Uplink,
-    header: Header,
-    check: (stated: Settings) => Settings,
-  ): Promise<AirFormat | undefined> {
-    try {
-      const settings = uplink.resolve(check(unpacked(uplink, header.details.subarray(1))));
-      const turn = header.details[0] & ~BUSY;
-      const format = await AirFormat.of(
-        uplink,
-        settings,
-        check,
-        (protocol) => header.payloadSymbols / protocol.symbols(turn),
-      );
-      return Number.isInteger(format.lanes) && format.lanes > 0 && format.id === header.transferId ? format : undefined;
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+  /** What a header says, unless that is no uplink scheme that this version knows. */
+  static async statedIn(header: Header): Promise<AirFormat | undefined> {
+    const scheme = Object.values(SCHEMES).find(({ uplink }) => uplink?.code === header.scheme);
+    if (!scheme?.uplink) return undefined;
+    const lanes = (protocol: Protocol): number => header.payloadSymbols / protocol.symbols(header.details[0] & ~BUSY);
+    const format = await AirFormat.of(scheme, unpacked(scheme.uplink, header.details.subarray(1)), lanes).catch(
+      (error: unknown) => {
+        if (!(error instanceof InputError)) throw error;
+      },
+    );
+    return format && Number.isInteger(format.lanes) && format.lanes > 0 && format.id === header.transferId
+      ? format
+      : undefined;
+  }
+
+  /** Whether some turn is taken by several at once. */
+  get overlaps(): boolean {
+    return Array.from({ length: this.protocol.turns }).some((_, turn) => this.protocol.speakers(turn, 0).length > 1);
   }
 
   /** The same in every burst of this scheme with these settings. */

@@ -1,0 +1,52 @@
+// Which rate of a point goes into which panel.
+import { InputError } from '../../src/errors.js';
+import type { Interval } from '../intervals.js';
+import type { PointResult } from '../result.js';
+
+export type Metric = 'ber' | 'fer' | 'ser' | 'group-fer';
+
+interface Reading {
+  readonly rate?: number;
+  readonly interval?: Interval;
+  /** A closed form over the same fades, and the paper's own formula. */
+  readonly exact?: number;
+  readonly formula?: number;
+}
+
+export function panelsWanted(
+  points: readonly PointResult[],
+  metric: Metric,
+  user: string | undefined,
+): { title: string; of(point: PointResult): Reading | undefined }[] {
+  if (metric === 'group-fer')
+    return [
+      {
+        title: '',
+        of: ({ groupFer, groupFerInterval, formulas }) => ({
+          rate: groupFer,
+          interval: groupFerInterval,
+          formula: formulas?.groupFer,
+        }),
+      },
+    ];
+
+  const reading = (point: PointResult, k: number | undefined): Reading | undefined => {
+    const rates = k === undefined ? point.mean : point.users[k];
+    const each = (point.formulas?.users ?? []).map((formula) => (metric === 'fer' ? undefined : formula[metric]));
+    const formula =
+      k === undefined ? each.reduce<number>((sum, value = Number.NaN) => sum + value, 0) / each.length : each[k];
+    return (
+      rates && {
+        rate: rates[metric],
+        interval: rates[`${metric}Interval`],
+        exact: metric === 'ber' ? rates.theoryBer : undefined,
+        formula: formula || undefined,
+      }
+    );
+  };
+  if (user === 'mean') return [{ title: 'Mean of the users', of: (point) => reading(point, undefined) }];
+  const count = points.reduce((most, { users }) => Math.max(most, users.length), 0);
+  const users = Array.from({ length: count }, (_, k) => k).filter((k) => user === undefined || user === `${k + 1}`);
+  if (users.length === 0) throw new InputError(`--user must be mean or a number from 1 to ${count}, not ${user}`);
+  return users.map((k) => ({ title: `User ${k + 1}`, of: (point) => reading(point, k) }));
+}
