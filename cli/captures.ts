@@ -11,13 +11,13 @@ import {
 } from '../hardware/captures/writer.js';
 import { isStream, requireWritable } from '../hardware/files/output.js';
 import { datatypeOf } from '../hardware/open-radio.js';
-import { radioNamed } from '../hardware/radio-name.js';
+import { isPhysical, radioNamed } from '../hardware/radio-name.js';
 import { requireLeaveToSend, tuningFor } from '../hardware/radio-settings.js';
 import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { counted, warn } from './print.js';
 import type { RadioFlags } from './radio-flags.js';
-import { listenTo, sendTo } from './radios.js';
+import { listenTo, openSender, sendTo } from './radios.js';
 
 export interface ThroughFlags extends RadioFlags {
   readonly outDatatype?: string;
@@ -83,6 +83,12 @@ export function targetFor(
   };
 }
 
+/** Opens and closes a physical radio that is to send later, so that a bad setting is found before the listening. */
+export async function requireUsable(out: string, flags: RadioFlags & Signal): Promise<void> {
+  const radio = radioNamed(out);
+  if (radio && isPhysical(radio)) await (await openSender(radio, flags, targetFor(out, flags).settings)).close();
+}
+
 /** Asks the reader itself, so that a name or a leftover sidecar that would mislead it is caught too. */
 async function warnIfMisread(out: string, { sampleRate, datatype, signalOffsetHz }: CaptureSettings): Promise<void> {
   if (signalOffsetHz && extensionOf(out) !== '.sigmf')
@@ -113,6 +119,7 @@ export async function save(
   const radio = radioNamed(out);
   if (radio) return sendTo(radio, samples, { ...flags, swapIq: settings.swapIq }, settings);
   const written = await writeCapture(out, samples, settings);
+  if (flags.transmit) warn(`nothing was sent over the air, since ${out} is not a radio`);
   if (written.clipped > 0) warn(`${counted(written.clipped, 'value')} clipped; lower the level, or write cf32_le`);
   if (!isStream(out) && !writesSigmf(out)) await warnIfMisread(out, settings);
   return written;

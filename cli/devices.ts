@@ -37,9 +37,10 @@ async function list(searches: string[], flags: { json?: boolean }): Promise<void
     throw new InputError(`${virtual.text} is an address, with nothing to search; try hackrf:, usrp: or soapy:`);
   const findings = await Promise.all(
     names.map((name) =>
-      findRadios(name).catch(
-        ({ message }: Error): Findings => ({ library: undefined, radios: [], problems: [message] }),
-      ),
+      findRadios(name).catch((error: Error): Findings => {
+        if (searches.length > 0 && error instanceof InputError) throw error;
+        return { library: undefined, radios: [], problems: [error.message] };
+      }),
     ),
   );
   if (!flags.json) return say(findings.map(findingsText).join('\n'));

@@ -3,7 +3,7 @@ import { type Losses, liveCapture } from '../hardware/captures/live.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Written } from '../hardware/captures/writer.js';
 import { datatypeOf, openRadio } from '../hardware/open-radio.js';
-import { RadioLost } from '../hardware/radio.js';
+import { type Radio, RadioLost } from '../hardware/radio.js';
 import type { RadioName } from '../hardware/radio-name.js';
 import { defaultRate, type RadioSettings, requireLeaveToSend, tuningFor } from '../hardware/radio-settings.js';
 import { type Iq, sampleCount } from '../src/dsp/iq.js';
@@ -43,6 +43,25 @@ export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { of
   });
 }
 
+/** An interrupt waits for a command that has a radio, so a silent pipe beside it must end then too. */
+export function endingOnInterrupt(capture: Capture): Capture {
+  const interrupted = interruptSignal();
+  async function* read(): AsyncGenerator<Iq, void> {
+    const chunks = capture.read();
+    let giveUp = (): void => {};
+    interrupted.addEventListener('abort', () => giveUp());
+    while (!interrupted.aborted) {
+      const chunk = await new Promise<Iq | undefined>((resolve, reject) => {
+        giveUp = () => resolve(undefined);
+        chunks.next().then(({ value }) => resolve(value ?? undefined), reject);
+      });
+      if (!chunk) return;
+      yield chunk;
+    }
+  }
+  return capture.live ? capture : { ...capture, read };
+}
+
 /** The radios' totals, for a command's JSON. It also warns of them. */
 export function reportLosses(captures: readonly Capture[]): Partial<Pick<Losses, 'dropped' | 'overruns'>> {
   const radios = captures.flatMap(({ name, live }) => (live ? [{ name, losses: live.losses }] : []));
@@ -51,25 +70,31 @@ export function reportLosses(captures: readonly Capture[]): Partial<Pick<Losses,
   return radios.length > 0 ? { dropped: total('dropped'), overruns: total('overruns') } : {};
 }
 
-export async function sendTo(
+type Tuning = Partial<Pick<RadioSettings, 'sampleRate' | 'frequency' | 'reachHz'>>;
+
+export function openSender(
   name: RadioName,
-  chunks: AsyncIterable<Iq>,
   flags: RadioFlags,
-  tuning: Partial<Pick<RadioSettings, 'sampleRate' | 'frequency' | 'reachHz'>>,
-): Promise<Written> {
+  tuning: Tuning,
+  onNotice?: (text: string) => void,
+): Promise<Radio> {
   requireLeaveToSend(name, flags);
   const { sampleRate, frequency, reachHz } = tuning;
   if (sampleRate === undefined && name.kind !== 'zmq')
     throw new InputError(`${name.text} needs a rate, and the input does not tell its own; pass --sample-rate`);
   const unused = { rxGain: undefined, lnaGain: undefined, vgaGain: undefined };
   const settings = { ...flags, ...unused, sampleRate: sampleRate ?? defaultRate(name), frequency, reachHz };
-  const interrupted = interruptSignal();
-  const radio = await openRadio(
-    name.text,
-    { ...settings, transmit: true, receive: false },
-    { signal: interrupted, onNotice: warn },
-  );
+  return openRadio(name.text, { ...settings, transmit: true, receive: false }, { signal: interruptSignal(), onNotice });
+}
 
+export async function sendTo(
+  name: RadioName,
+  chunks: AsyncIterable<Iq>,
+  flags: RadioFlags,
+  tuning: Tuning,
+): Promise<Written> {
+  const interrupted = interruptSignal();
+  const radio = await openSender(name, flags, tuning, warn);
   let samples = 0;
   async function* counting(): AsyncGenerator<Iq, void> {
     for await (const chunk of chunks) {

@@ -35,11 +35,12 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const { RelayReplay } = await import('../flowgraphs/relay-replay.js');
   const { causesOfLoss } = await import('./burst-report.js');
   const { radioNamed } = await import('../hardware/radio-name.js');
-  const { openEnds, save, targetFor } = await import('./captures.js');
+  const { openEnds, requireUsable, save, targetFor } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
   const { reportLosses } = await import('./radios.js');
 
   const signal = { offsetHz: flags.offset };
+  await requireUsable(out, { ...flags, ...signal });
   const { capture, datatype } = await openEnds(input, out, flags, signal);
   const { listener, frames, samples, underruns } = await withProgress([capture], async ([watched]) => {
     const listener = new Listener(

@@ -42,14 +42,15 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   const { replay } = await import('../flowgraphs/replay.js');
   const { openSource } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
-  const { reportLosses } = await import('./radios.js');
+  const { endingOnInterrupt, reportLosses } = await import('./radios.js');
   const { replayResult, replayText, replayWarnings } = await import('./rx-report.js');
 
   if (sources.length > MAX_SOURCES)
     throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
-  const captures = await Promise.all(sources.map((source) => openSource(source, flags, { offsetHz: flags.offset })));
+  const opened = await Promise.all(sources.map((source) => openSource(source, flags, { offsetHz: flags.offset })));
+  const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
   const received = await withProgress(captures, (watched) =>
     replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset }),
   );

@@ -4,7 +4,9 @@ import { deframer } from '../blocks/deframer.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../hardware/files/file-sink.js';
+import { InputError } from '../src/errors.js';
 import { USERS } from '../src/modem/constellation.js';
+import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
 import { interleave } from './interleave.js';
 import { Listener, type Tuning } from './listener.js';
@@ -41,7 +43,11 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   const anyLive = captures.some(({ live }) => live);
   const wanted = (id: number): boolean => id === (transferId ?? id);
   const downlink = pipe(
-    filter(({ header }: ReceivedBurst) => user === settings.user && wanted(header.transferId)),
+    filter(({ header }: ReceivedBurst) => {
+      if (user !== settings.user && detailsOf(header))
+        throw new InputError(`this is a downlink, which has no user ${settings.user}; its users are 1 and 2`);
+      return wanted(header.transferId);
+    }),
     frameDecoder([user]),
     deframer(user),
   );

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { sizeOf } from '../hardware/files/input.js';
 import { InputError } from '../src/errors.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
@@ -6,6 +7,8 @@ import type { NodeSettings, Testbed } from './testbed.js';
 
 const MAX_RESTARTS = 5;
 const BAD_INPUT = 2;
+/** Before each new try at a radio that could not be opened again. */
+const REPLUG_MS = 3000;
 const LAST_WORD_MS = 1000;
 
 export interface TestbedRun {
@@ -39,12 +42,12 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
   });
   signal.addEventListener('abort', () => end());
 
-  const start = (name: string, args: readonly string[]): Child => {
+  const start = (name: string, args: readonly string[], isFirst = true): Child => {
     const child = startChild(
       name,
       program,
       args,
-      args.some((arg) => /^--user\d+=-$/.test(arg)),
+      args.some((arg) => /^--user\d+=/.test(arg)),
       (event) => {
         emit(event);
         // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
@@ -56,23 +59,28 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
           !servesOthers
         )
           setTimeout(end, LAST_WORD_MS).unref();
-        // Starting again would only meet the same mistake.
-        if (event.event === 'exited' && event.status === BAD_INPUT) end(new InputError(`${name}: ${event.said}`));
+        // Starting again would only meet the same mistake. Later it is no mistake, but a radio that has gone.
+        if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
+          end(new InputError(`${name}: ${event.said}`));
       },
     );
     children.push(child);
     return child;
   };
   const startNode = ({ name, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
-    start(name, [
-      ...['node', name, path, ...addresses],
-      ...(testbed.transmit ? ['--transmit'] : []),
-      ...feeds.map((user) => `--user${user}=${sources.get(user)}`),
-      ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
-      ...(record && listens
-        ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
-        : []),
-    ]);
+    start(
+      name,
+      [
+        ...['node', name, path, ...addresses],
+        ...(testbed.transmit ? ['--transmit'] : []),
+        ...feeds.map((user) => `--user${user}=${sources.get(user)}`),
+        ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
+        ...(record && listens
+          ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
+          : []),
+      ],
+      restarts === 0,
+    );
   const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
@@ -80,6 +88,7 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
       if (node.feeds.some((user) => sizeOf(sources.get(user) ?? '-') === undefined)) return;
       const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
+      if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });
     }
   };
   /** The others need its address, and cannot go on without it. */

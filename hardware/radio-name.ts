@@ -26,6 +26,8 @@ export function requireRadio(text: string): RadioName {
 
 /** Taking a radio's name for a file's would let a test on disk pass for one on the air. */
 export function requireNotRadio(path: string): void {
+  if (/^(hackrf|usrp|soapy)$/i.test(path))
+    throw new InputError(`write ${path}: with its colon for the radio, or ./${path} for a file`);
   if (radioNamed(path))
     throw new InputError(`${path} names a radio, and only a capture will do here (./${path} is a file)`);
 }

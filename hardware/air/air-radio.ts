@@ -50,7 +50,9 @@ export async function openAirRadio(
     waiting?.resolve(reply);
   };
   void peer.closed.then((reason) => {
-    lost = new RadioLost(`lost the air at ${addressText(address)}: ${reason}`);
+    lost = new RadioLost(
+      signal?.aborted ? `${name} was stopped` : `lost the air at ${addressText(address)}: ${reason}`,
+    );
     waiting?.reject(lost);
   });
   const ask = (request: Request): Promise<Reply> =>

@@ -59,10 +59,10 @@ const calls: Calls = {
   rest: () => opened().rest(),
 };
 
-process.on('message', async ({ call, args }: Request) => {
+process.on('message', async (request: Request) => {
   try {
-    if (ending) return;
-    const result = await Reflect.apply(calls[call], calls, args);
+    if (request === 'close' || ending) return await end();
+    const result = await Reflect.apply(calls[request.call], calls, request.args);
     if (!ending) tell({ kind: 'result', result, now: session?.device.now() ?? 0 });
   } catch (error) {
     fail(error);

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { InputError } from '../../src/errors.js';
 import { RadioLost } from '../radio.js';
-import { type Calls, type Message, PULSE_MS } from './protocol.js';
+import { type Calls, type Message, PULSE_MS, type Request } from './protocol.js';
 
 /** Seconds for which a library may hold its process up. A USRP loads its FPGA when it is first opened. */
 const PATIENCE = 5;
@@ -90,7 +90,8 @@ export class DriverProcess {
   /** Resolves once the process has gone, and with it the radio's claim on its device. */
   async close(): Promise<void> {
     this.fail(new RadioLost(`${this.name} was stopped`));
-    if (this.child.connected) this.child.disconnect();
+    // Node puts a disconnect off for good if a long message is half read.
+    if (this.child.connected) this.child.send('close' satisfies Request, () => {});
     const timer = setTimeout(() => this.child.kill('SIGKILL'), CLOSE_MS);
     await this.exited;
     clearTimeout(timer);

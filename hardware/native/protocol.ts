@@ -13,11 +13,8 @@ export interface Calls {
   rest(): Promise<void>;
 }
 
-/** One at a time. Closing the channel closes the radio. */
-export interface Request {
-  readonly call: keyof Calls;
-  readonly args: readonly unknown[];
-}
+/** One call at a time, and `close` at any time. Losing the channel closes the radio too. */
+export type Request = { readonly call: keyof Calls; readonly args: readonly unknown[] } | 'close';
 
 export type Message =
   | { readonly kind: 'result'; readonly result: unknown; readonly now: number }

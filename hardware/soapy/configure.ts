@@ -85,11 +85,10 @@ function tune(
   frequency: number,
 ): void {
   const channel = [direction, 0];
-  device.call(
-    'setSampleRate',
-    ...channel,
-    within('sample-rate', sampleRate, device.ranges('getSampleRateRange', ...channel)),
-  );
+  // Single rates are only suggestions: a B200 lists the fractions of its present clock, and moves that to make others.
+  const rates = device.ranges('getSampleRateRange', ...channel);
+  const binding = rates.some(({ minimum, maximum }) => minimum < maximum) ? rates : [];
+  device.call('setSampleRate', ...channel, within('sample-rate', sampleRate, binding));
   if (bandwidth !== undefined)
     device.call(
       'setBandwidth',

@@ -5,7 +5,7 @@ import type { RadioName } from '../radio-name.js';
 import { type RadioSettings, requireFrequency } from '../radio-settings.js';
 import { configure } from './configure.js';
 import { type Kwargs, loadSoapy, RX, type Soapy, type SoapyDevice, TX } from './library.js';
-import { ReceiveStream, SendStream } from './streams.js';
+import { broken, ReceiveStream, SendStream } from './streams.js';
 
 /** Searches that stay on USB. Those of other drivers, and UHD's for its other radios, broadcast on the network. */
 const LOCAL_SEARCHES = ['driver=uhd,type=b200', 'driver=lime', 'driver=bladerf', 'driver=rtlsdr', 'driver=airspy'];
@@ -47,6 +47,14 @@ function make(soapy: Soapy, args: string): SoapyDevice {
   }
 }
 
+function timeOf(device: SoapyDevice): number {
+  try {
+    return Number(device.call('getHardwareTime', '')) / 1e9;
+  } catch (error) {
+    throw broken((error as Error).message);
+  }
+}
+
 function streaming(
   device: SoapyDevice,
   directions: readonly number[],
@@ -61,8 +69,7 @@ function streaming(
   // Reading the radio's clock is a round trip over USB, so between readings ours stands in.
   const now = (): number => {
     const wall = performance.now() / 1000;
-    if (timed && wall - clock.readAt > 1)
-      clock = { offset: Number(device.call('getHardwareTime', '')) / 1e9 - wall, readAt: wall };
+    if (timed && wall - clock.readAt > 1) clock = { offset: timeOf(device) - wall, readAt: wall };
     return wall + clock.offset;
   };
   const stopReceiving = async (): Promise<void> => {

@@ -12,7 +12,15 @@ const SLICE_MS = 2;
 const STALL_MS = 2000;
 /** How long after its expected end a burst is taken to have left, on a radio that does not say. */
 const DRAIN_MS = 100;
+/** What a burst is kept ahead by: it is written without a pause at its start, and ended this long before it would run dry. */
+const AHEAD_MS = 20;
 const MAX_PIECE_SAMPLES = 1 << 16;
+
+export function broken(cause: number | string): Error {
+  return new Error(
+    `it was unplugged, or its stream failed (${typeof cause === 'number' ? `SoapySDR error ${cause}` : cause}); check its cable and power`,
+  );
+}
 
 class Stream {
   protected readonly handle: bigint;
@@ -41,7 +49,7 @@ class Stream {
     try {
       return this.device.call(method, this.handle, [bytes], bytes.length / SAMPLE_BYTES, this.flags, time, waitUs);
     } catch (error) {
-      throw this.broken((error as Error).message);
+      throw broken((error as Error).message);
     }
   }
 
@@ -53,13 +61,7 @@ class Stream {
     const status = on
       ? this.device.call('activateStream', this.handle, 0, 0, 0)
       : this.device.call('deactivateStream', this.handle, 0, 0);
-    if (status < 0 && status !== soapy.NOT_SUPPORTED) throw this.broken(status);
-  }
-
-  protected broken(cause: number | string): Error {
-    return new Error(
-      `it was unplugged, or its stream failed (${typeof cause === 'number' ? `SoapySDR error ${cause}` : cause}); check its cable and power`,
-    );
+    if (status < 0 && status !== soapy.NOT_SUPPORTED) throw broken(status);
   }
 }
 
@@ -84,7 +86,7 @@ export class ReceiveStream extends Stream {
         queue.push({ bytes: buffer.slice(0, count * SAMPLE_BYTES), dropped: gap > 1 ? gap : 0, time });
         [expected, stalledMs, overflowed] = [time === undefined ? time : time + count / sampleRate, 0, false];
       } while (performance.now() < sliceEnd);
-      if (count < 0 && ![soapy.TIMEOUT, soapy.OVERFLOW, soapy.CORRUPTION].includes(count)) throw this.broken(count);
+      if (count < 0 && ![soapy.TIMEOUT, soapy.OVERFLOW, soapy.CORRUPTION].includes(count)) throw broken(count);
       // Some modules return at once when they have nothing.
       await (count > 0 || performance.now() > sliceEnd - SLICE_MS / 2 ? setImmediate() : setTimeout(1));
       if (count <= 0) stalledMs += Math.min(performance.now() - sliceEnd + SLICE_MS, 10);
@@ -115,7 +117,7 @@ export class SendStream extends Stream {
 
   private async writeBurst(queue: SendQueue, at: number | undefined, startMs: number): Promise<number> {
     let rest = this.buffer.subarray(0, 0);
-    let [written, last, progressMs, sliceEnd] = [0, false, startMs, 0];
+    let [written, last, progressMs, sliceEnd] = [0, false, startMs, performance.now() + AHEAD_MS];
     while (rest.length > 0 || !last) {
       if (queue.aborted || this.report.late) {
         // A USRP keeps its transmitter on until a burst ends.
@@ -124,6 +126,9 @@ export class SendStream extends Stream {
       }
       if (rest.length === 0) {
         rest = this.buffer.subarray(0, queue.readInto(this.buffer));
+        // A radio with a deep buffer can empty our queue while the writer is still on time.
+        const dryMs = startMs + (1000 * written) / this.sampleRate - AHEAD_MS;
+        while (queue.bytes === 0 && !queue.finished && performance.now() < dryMs) await setTimeout(1);
         last = queue.bytes === 0;
       }
       const timed = written === 0 && at !== undefined;
@@ -168,6 +173,6 @@ export class SendStream extends Stream {
   private note(status: number): void {
     if (status === soapy.LATE) this.report.late = true;
     else if (status === soapy.UNDERFLOW || status === soapy.CORRUPTION) this.report.underruns++;
-    else throw this.broken(status);
+    else throw broken(status);
   }
 }

@@ -15,7 +15,7 @@ const CLASSES = { pull: 'Pull', sub: 'Subscriber', req: 'Request', push: 'Push',
 const PACKAGE: string = 'zeromq';
 /** GNU Radio's messages are under 1 MB. */
 const MAX_MESSAGE_BYTES = 16 << 20;
-const MAX_QUEUED_MESSAGES = 64;
+export const MAX_QUEUED_MESSAGES = 64;
 
 export async function openSocket(pattern: keyof typeof CLASSES): Promise<Socket> {
   const zeromq = await import(PACKAGE).catch(() => {

@@ -9,7 +9,7 @@ import { type Radio, RadioLost } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
 import { type Endpoint, endpointOf } from './endpoints.js';
-import { openSocket, type Socket } from './sockets.js';
+import { MAX_QUEUED_MESSAGES, openSocket, type Socket } from './sockets.js';
 
 const MESSAGE_SAMPLES = 1 << 14;
 const QUIET_MS = 250;
@@ -45,12 +45,29 @@ async function sink(socket: Socket, { pattern, url }: Endpoint<'tx'>): Promise<(
       `cannot listen on ${url} (${message}); choose another, and let GNU Radio's source connect to it`,
     );
   });
+  // What is published while nobody subscribes is lost. The first to come is announced with a 1, and the last to go with a 0.
   let subscribed: Promise<unknown> | undefined;
-  return async (samples) => {
-    // What is published before anyone subscribes is lost.
-    if (pattern === 'pub') subscribed ??= socket.receive();
+  let deserted = false;
+  const watch = async (): Promise<void> => {
+    for (;;) if ((await socket.receive())[0][0] === 0) deserted = true;
+  };
+  const publish = async (bytes: Uint8Array): Promise<void> => {
+    subscribed ??= socket.receive().then(() => void watch().catch(() => {}));
     await subscribed;
-    if (pattern !== 'rep') return socket.send(bytesOf(samples));
+    while (!deserted) {
+      // A full publisher refuses a message, where the other sockets wait.
+      try {
+        return await socket.send(bytes);
+      } catch (error) {
+        if ((error as { code?: string }).code !== 'EAGAIN') throw error;
+      }
+      await sleep(1);
+    }
+    throw new RadioLost(`the subscriber to ${url} left before it had all the samples`);
+  };
+  return async (samples) => {
+    if (pattern === 'pub') return publish(bytesOf(samples));
+    if (pattern === 'push') return socket.send(bytesOf(samples));
     for (let rest = samples; rest.length > 0; ) {
       const [request] = await socket.receive();
       const count = Math.min(sampleCount(rest), request.length === 4 ? request.readUInt32LE() : MESSAGE_SAMPLES);
@@ -115,6 +132,8 @@ export async function openZmqRadio(
     for await (const chunk of chunks) {
       for (const piece of pieces(chunk, MESSAGE_SAMPLES)) await send(piece);
     }
+    // ZeroMQ cannot say what it still holds. Once it has taken a queue's worth of empty messages, that is no samples.
+    for (let k = 0; k <= MAX_QUEUED_MESSAGES; k++) await send(new Float32Array(0));
     if (output) output.linger = LINGER_MS;
   };
   return {

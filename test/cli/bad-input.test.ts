@@ -32,7 +32,7 @@ test.each([
   ['coopwave rx gone.sigmf-meta --user 1 --out x', /cannot read gone.sigmf-meta: no such file/],
   ['coopwave rx a.bin --user 1 --out x', /cannot tell the sample format; pass --datatype/],
   ['coopwave rx nan.cf32 --user 1 --out x', /sample 100000 is NaN/],
-  ['coopwave rx bs.cf32 --user 3 --out x', /The users are 1 and 2/],
+  ['coopwave rx bs.cf32 --user 3 --out x', /its users are 1 and 2/],
   ['coopwave rx bs.cf32 --user 1 --out bs.cf32', /both an input and the output/],
   ['coopwave rx bs.cf32 --user 1 --out .', /it is a folder/],
   ['coopwave demo --out a.bin', /a file of that name is in the way/],

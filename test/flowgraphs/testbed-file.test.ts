@@ -13,9 +13,9 @@ function read(from: string | RegExp, to: string) {
 
 test('the shipped testbed has fading, 40 ppm between radios, a 100 ms turnaround and free ports on loopback', async () => {
   const anyPort = { host: '127.0.0.1', port: 0 };
-  const { air, control, guard, frequency } = await read('', '');
-  expect({ control, guard, frequency }).toEqual({ control: anyPort, guard: 0.1, frequency: 915e6 });
-  expect(air).toMatchObject({ address: anyPort, lineOfSight: 0, turnaround: 0.1 });
+  const { air, control, guard } = await read('', '');
+  expect({ control, guard }).toEqual({ control: anyPort, guard: 0.1 });
+  expect(air).toMatchObject({ address: anyPort, frequency: 915e6, lineOfSight: 0, turnaround: 0.1 });
   expect(air.radios[0].clockPpm - air.radios[1].clockPpm).toBe(40);
 });
 

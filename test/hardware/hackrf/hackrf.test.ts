@@ -103,6 +103,27 @@ test('200 switches neither hang nor leak, and the last sample of each short burs
   expect(radios.told('a1', 'amp')).toEqual(Array(400).fill(1));
 });
 
+test('closing in the middle of a receive switches the radio off', async (context) => {
+  const radios = plugIn(context, ONE);
+  for (const waitMs of [0, 0, 1, 1, 2]) {
+    const radio = await opened('hackrf:', { sampleRate: 20e6 });
+    await radio.receive();
+    await setTimeout(50);
+    const receiving = radio.receive().catch(() => {});
+    await setTimeout(waitMs);
+    await Promise.all([radio.close(), receiving]);
+    expect(radios.told('a1', 'mode').at(-1)).toBe(0);
+  }
+});
+
+test('Ctrl-C ends rx although a pipe beside the radio is silent', async (context) => {
+  const radios = plugIn(context, ONE);
+  const rx = started(workbench().path(), 'rx - hackrf: --frequency 915M --user 1 --out got');
+  await radios.until('a1', 'mode 1');
+  rx.ctrlC();
+  expect(await rx.ended).toMatchObject({ status: 'SIGINT', stdout: expect.stringMatching(/Received nothing/) });
+});
+
 test('a slow reader loses samples in the queue and a stalled driver in the radio, and both are counted', async (context) => {
   const radios = plugIn(context, { a1: { hackrf: 1, patient: 1 }, b2: { hackrf: 1 } });
   const pattern = Buffer.from(Uint32Array.from({ length: 1 << 25 }, (_, k) => k).buffer);
@@ -253,6 +274,8 @@ test('what stands in the way is named, by devices and on opening, and nothing is
   refuse('coopwave record hackrf:a1 x.cs8', /needs a frequency/);
   refuse(`${TX} --out hackrf:a1 --frequency 915M`, /pass --transmit,/);
   refuse(`${TX} --out hackrf:a1 --transmit`, /pass --frequency,/);
+  refuse(`${TX} --out hackrf --transmit --frequency 915M`, /with its colon/);
+  refuse('coopwave relay hackrf:a1 hackrf:a1 --mode df --transmit --frequency 915M --tx-gain 48', /tx-gain must be/);
   // A capture's own frequency is not leave to send there.
   refuse(`${TX} --out bs --frequency 915M; coopwave convert bs hackrf:a1 --transmit`, /pass --frequency,/);
   await expect((await opened('hackrf:e5', { sampleRate: 8e6 })).transmit([new Float32Array(2)])).rejects.toThrow(

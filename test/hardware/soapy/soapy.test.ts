@@ -82,6 +82,18 @@ test('an overflow is measured by the time stamps, and counted where there are no
   await expect(plain.transmit([new Float32Array(2)], 1)).rejects.toThrow(/cannot time a burst/);
 });
 
+test('a burst stays one while a deep buffer is ahead of its writer', async (context) => {
+  const radios = plugIn(context, { u1: { usrp: 1, patient: 1, buffer: 10 } });
+  const radio = await opened('usrp:', { sampleRate: 2e5, transmit: true });
+  async function* pausing() {
+    yield new Float32Array(4e5);
+    await radios.until('u1', 'burst 1');
+    await setTimeout(100);
+    yield new Float32Array(2);
+  }
+  expect([await radio.transmit(pausing()), radios.told('u1', 'burst')]).toEqual([{ underruns: 0 }, [1, 0]]);
+});
+
 test('a half-duplex module is switched both ways, and never given a value that would wrap', async (context) => {
   const radios = plugIn(context, { p1: { plain: 1, patient: 1 } });
   const sent = radios.tap('p1');

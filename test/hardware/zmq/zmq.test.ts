@@ -64,6 +64,16 @@ test('record ends when the sender does, with exactly its samples', async () => {
   expect(sameBytes(readFileSync(path('heard.cf32')), readFileSync(path('bs.cf32')))).toBe(true);
 });
 
+test('a publisher whose subscriber leaves early does not report success', async () => {
+  const [endpoint] = await freeEndpoints();
+  const radio = await opened(`zmq:pub:${endpoint}`, { sampleRate: 2e6, transmit: true, receive: false });
+  const subscriber = await opened(`zmq:sub:${endpoint}`, { sampleRate: 2e6 });
+  const sending = radio.transmit(Array(2000).fill(new Float32Array(1 << 15))).catch(({ message }) => message);
+  while ((await subscriber.receive()).samples.length === 0);
+  await subscriber.close();
+  expect(await sending).toMatch(/left before it had all/);
+});
+
 test('a bad name, a port in use and messages that are not samples are each explained', async () => {
   const [endpoint] = await freeEndpoints();
   const { path, refuse } = workbench();

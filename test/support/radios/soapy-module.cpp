@@ -46,7 +46,9 @@ class Simulated : public Device {
   RangeList getFrequencyRange(int, size_t) const override { return {{70e6, 6e9}}; }
   void setFrequency(int direction, size_t, double hz, const Kwargs &) override { bench.log(named("frequency", direction), tuned[direction] = hz); }
   double getFrequency(int direction, size_t) const override { return tuned[direction]; }
-  RangeList getSampleRateRange(int, size_t) const override { return {{2e5, 61.44e6}}; }
+  RangeList getSampleRateRange(int, size_t) const override {
+    return timed ? RangeList{{2e6, 2e6}, {4e6, 4e6}, {8e6, 8e6}, {16e6, 16e6}} : RangeList{{2e5, 61.44e6}};
+  }
   void setSampleRate(int, size_t, double rate) override { bench.log("rate", bench.rate = std::round(rate / 1000) * 1000); }
   double getSampleRate(int, size_t) const override { return bench.rate; }
 

@@ -22,7 +22,9 @@ const TABLE_4_2 = [
 test("the thesis's table 4-2 reproduces to four digits", async () => {
   const ratios = [0.28, 0.32, 0.36, 0.4, 0.44, 0.48].map((square) => Math.sqrt(square / (0.5 - square)));
   const cell = async (...ratio: number[]) => {
-    const { ber } = await SCHEMES.df.plan(
+    const {
+      result: { ber },
+    } = await SCHEMES.df.plan(
       SCHEMES.df.resolve({ combiner: 'thesis', gains: [0.4094, 0.6185, 24.076, 1.0242, 0.112], ratio }),
       10,
     );
