@@ -9,7 +9,7 @@ import { table } from '../cli/print.js';
 import { byteSource, channel, through, transmitter } from '../index.js';
 import { Random } from '../src/dsp/random.js';
 
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../bin/main.js', import.meta.url));
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 /** Of one user's data, in 2 GB of cf32 at the default settings. */
 const BYTES_IN_2_GB = 6_700_000;

@@ -12,14 +12,14 @@ const beside = (path: string): string => fileURLToPath(new URL(path, import.meta
 function recordForAMinute(): string {
   const args = 'record hackrf: /dev/null --frequency 915M --sample-rate 20M --duration 60 --json'.split(' ');
   const { samples, dropped, overruns } = JSON.parse(
-    spawnSync(process.execPath, [beside('../cli/main.js'), ...args], { encoding: 'utf8' }).stdout,
+    spawnSync(process.execPath, [beside('../bin/main.js'), ...args], { encoding: 'utf8' }).stdout,
   );
   return `A minute at 20 MS/s: ${samples} samples, ${dropped} dropped, ${overruns} overruns`;
 }
 
 async function switchOften(): Promise<string> {
   const radio = await openRadio('hackrf:', { sampleRate: 8e6, frequency: 915e6, transmit: true });
-  const driver = execFileSync('pgrep', ['-P', `${process.pid}`, '-f', 'driver-main'], { encoding: 'utf8' }).trim();
+  const driver = execFileSync('pgrep', ['-P', `${process.pid}`, '-f', 'bin/driver'], { encoding: 'utf8' }).trim();
   const megabytes = (): number =>
     Math.round(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${driver}/status`, 'utf8'))?.[1]) / 1000);
   const [times, sizes]: number[][] = [[], []];

@@ -9,7 +9,7 @@ import { table } from '../cli/print.js';
 import type { Summary } from '../cli/testbed-status.js';
 import { Random } from '../src/dsp/random.js';
 
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../bin/main.js', import.meta.url));
 const VIRTUAL = readFileSync(new URL('../../flowgraphs/testbeds/virtual.yaml', import.meta.url), 'utf8');
 
 /** The most memory that any process of a testbed holds, in MB. */

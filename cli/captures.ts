@@ -12,7 +12,8 @@ import {
 import { isStream, requireWritable } from '../hardware/files/output.js';
 import { datatypeOf } from '../hardware/open-radio.js';
 import { isPhysical, radioNamed } from '../hardware/radio-name.js';
-import { requireLeaveToSend, tuningFor } from '../hardware/radio-settings.js';
+import { requireLeaveToSend } from '../hardware/radio-settings.js';
+import { tuningFor } from '../hardware/tuning.js';
 import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { counted, warn } from './print.js';

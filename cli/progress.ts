@@ -1,4 +1,5 @@
-import { SingleBar } from 'cli-progress';
+import { createRequire } from 'node:module';
+import type { SingleBar } from 'cli-progress';
 import type { Capture } from '../hardware/captures/reader.js';
 import { sampleCount } from '../src/dsp/iq.js';
 
@@ -26,7 +27,8 @@ export class Progress {
       this.bar.update(this.done, { text });
       return;
     }
-    this.bar = new SingleBar({
+    const bars: typeof import('cli-progress') = createRequire(import.meta.url)('cli-progress');
+    this.bar = new bars.SingleBar({
       format: this.total === undefined ? '{text}' : '[{bar}] {percentage}%, {text}, {eta_formatted} left',
       barsize: 24,
       etaBuffer: 500,

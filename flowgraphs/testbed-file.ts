@@ -2,7 +2,8 @@ import type { AirRadio } from '../hardware/air/settings.js';
 import { type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
 import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
-import { RADIO_FIELDS, tuningFor } from '../hardware/radio-settings.js';
+import { RADIO_FIELDS } from '../hardware/radio-settings.js';
+import { tuningFor } from '../hardware/tuning.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
 import {

@@ -1,5 +1,3 @@
-import { ROLL_OFF } from '../src/burst/format.js';
-import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
 import { choiceField, flagField, numberField, textField, type ValuesOf } from '../src/fields.js';
 import { isPhysical, type RadioName } from './radio-name.js';
@@ -41,33 +39,6 @@ export interface RadioSettings extends RadioControls {
 export const HACKRF_RATE = 8e6;
 /** The share of the sample rate that a radio's own filter leaves flat. */
 export const FLAT_SHARE = 0.75;
-
-export function defaultRate({ kind }: RadioName): number {
-  return kind === 'hackrf' ? HACKRF_RATE : DEFAULT_LINK.sampleRate;
-}
-
-/** How a radio carries our bursts. */
-export interface RadioTuning extends Pick<RadioSettings, 'frequency' | 'reachHz'> {
-  readonly link: Link;
-}
-
-/**
- * The signal always lies at `frequency + offsetHz`. Where no offset is given, a physical radio tunes below the signal,
- * since it has a DC spike and a carrier leak at its centre.
- */
-export function tuningFor(name: RadioName, wanted: Partial<Link> & { readonly frequency?: number }): RadioTuning {
-  const given = checkedLink({ ...wanted, sampleRate: wanted.sampleRate ?? defaultRate(name) });
-  const { sampleRate, symbolRate } = given;
-  const halfWidth = ((1 + ROLL_OFF) * symbolRate) / 2;
-  const clear = Math.round(Math.max(sampleRate / 8, 0.8 * symbolRate));
-  const moves = wanted.offsetHz === undefined && isPhysical(name) && clear + halfWidth <= (FLAT_SHARE * sampleRate) / 2;
-  const link = moves ? { ...given, offsetHz: clear } : given;
-  return {
-    link,
-    frequency: wanted.frequency === undefined || !moves ? wanted.frequency : wanted.frequency - clear,
-    reachHz: Math.abs(link.offsetHz) + halfWidth,
-  };
-}
 
 /** Nothing goes over the air unless the user has said both that it may, and where. */
 export function requireLeaveToSend(name: RadioName, { transmit, frequency }: Partial<RadioSettings>): void {

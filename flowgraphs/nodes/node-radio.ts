@@ -5,7 +5,7 @@ import { recording } from '../../hardware/captures/recorder.js';
 import { datatypeOf, openRadio, type RadioOptions } from '../../hardware/open-radio.js';
 import type { Radio } from '../../hardware/radio.js';
 import { isPhysical } from '../../hardware/radio-name.js';
-import { tuningFor } from '../../hardware/radio-settings.js';
+import { tuningFor } from '../../hardware/tuning.js';
 import type { Link } from '../../src/burst/link.js';
 import { InputError } from '../../src/errors.js';
 import type { NodeSettings, Testbed } from '../testbed.js';

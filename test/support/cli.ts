@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { scratchFolder } from './folder.js';
 import { fileOf } from './signals.js';
 
-export const MAIN = resolve('dist/cli/main.js');
+export const MAIN = resolve('dist/bin/main.js');
 
 /** A folder holding a.bin and b.bin, and a shell in it in which `coopwave` is the built command. */
 export function workbench(a = fileOf(30, 1), b = fileOf(17, 2).subarray(5)) {

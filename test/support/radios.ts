@@ -81,7 +81,7 @@ export function started(folder: string, args: string) {
 
 /** The driver's process under `parent`. */
 export function driverOf(parent: number) {
-  return Number(execFileSync('pgrep', ['-n', '-P', `${parent}`, '-f', 'driver-main'], { encoding: 'utf8' }));
+  return Number(execFileSync('pgrep', ['-n', '-P', `${parent}`, '-f', 'bin/driver'], { encoding: 'utf8' }));
 }
 
 export function withoutTrailingZeros(bytes: Buffer) {
