@@ -4,6 +4,7 @@ import type { BurstReport, Listener } from '../flowgraphs/listener.js';
 import type { User } from '../src/modem/constellation.js';
 import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
+import { uplinkTurnOf } from '../src/schemes/uplink/air-format.js';
 import { rounded } from './print.js';
 
 /** A burst as rx and inspect print it. */
@@ -12,6 +13,8 @@ export interface BurstResult extends Omit<BurstReport, 'header'> {
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */
   readonly ratio: number | null;
+  /** For an uplink's burst, whose `sequence` is its block, and whose `transfer` stands for its settings. */
+  readonly uplink?: ReturnType<typeof uplinkTurnOf>;
 }
 
 export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clockPpm }: BurstReport): BurstResult {
@@ -23,6 +26,7 @@ export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clock
     transfer: transferName({ id: header.transferId }),
     sequence: header.sequence,
     ratio: Number.isFinite(ratio) ? rounded(ratio, 3) : null,
+    uplink: uplinkTurnOf(header),
     snrDb: rounded(snrDb, 2),
     cfoHz: rounded(cfoHz, 1),
     clockPpm: rounded(clockPpm, 1),

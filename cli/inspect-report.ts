@@ -66,18 +66,26 @@ export function inspectionResult(capture: Capture, { survey, bursts }: Inspectio
   };
 }
 
+/** The downlink's bursts and an uplink's have columns, and so tables, of their own. */
 function burstTable(bursts: readonly BurstReport[]): string {
-  const rows = bursts
-    .map(burstResult)
-    .map(({ sample, from, transfer, sequence, ratio, snrDb, cfoHz, clockPpm }) =>
-      [sample, from, transfer, sequence, ratio ?? '-', snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)].map(
-        String,
-      ),
-    );
-  return table([
-    ['sample', 'from', 'transfer', 'first frame', 'ratio', 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)'],
-    ...rows,
-  ]);
+  const [down, up]: (string | number)[][][] = [
+    [['sample', 'from', 'transfer', 'first frame', 'ratio']],
+    [['sample', 'from', 'scheme', 'block', 'turn']],
+  ].map(([head]) => [[...head, 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)']]);
+  for (const { sample, from, transfer, sequence, ratio, uplink, snrDb, cfoHz, clockPpm } of bursts.map(burstResult)) {
+    const measured = [snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)];
+    if (!uplink) down.push([sample, from, transfer, sequence, ratio ?? '-', ...measured]);
+    else
+      up.push([
+        sample,
+        uplink.senders > 1 ? `${uplink.senders} at once` : from,
+        uplink.scheme,
+        sequence,
+        uplink.turn,
+        ...measured,
+      ]);
+  }
+  return [down, up].flatMap((rows) => (rows.length > 1 ? table(rows.map((row) => row.map(String))) : [])).join('\n\n');
 }
 
 export function inspectionText(
@@ -112,11 +120,11 @@ export function annotationsOf(
   { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
 ): Annotation[] {
   const halfWidthHz = ((1 + ROLL_OFF) * symbolRate) / 2;
-  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, snrDb, cfoHz }) => ({
+  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, uplink, snrDb, cfoHz }) => ({
     sample,
     samples,
     label: `${from} ${snrDb.toFixed(1)} dB`,
-    comment: `transfer ${transfer} from frame ${sequence}, frequency offset ${cfoHz} Hz`,
+    comment: `${uplink ? `${uplink.scheme} block ${sequence}, turn ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
     lowerEdgeHz: offsetHz + cfoHz - halfWidthHz,
     upperEdgeHz: offsetHz + cfoHz + halfWidthHz,
   }));

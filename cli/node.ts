@@ -1,7 +1,8 @@
-import { statSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { NodeSettings, Testbed } from '../flowgraphs/testbed.js';
+import { attempt } from '../hardware/files/file-errors.js';
 import type { Address } from '../hardware/net/address.js';
 import type { RadioControls } from '../hardware/radio-settings.js';
 import { InputError } from '../src/errors.js';
@@ -70,6 +71,8 @@ function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettin
 }
 
 function outputsOf({ name, users }: NodeSettings, { out = [] }: NodeFlags): string[] {
+  if (name === 'destination' && users.length > 1 && out.length === 1)
+    attempt('write', out[0], () => mkdirSync(out[0], { recursive: true }));
   const isFolder = users.length > 1 && out.length === 1 && statSync(out[0], { throwIfNoEntry: false })?.isDirectory();
   if (isFolder) return users.map((user) => join(out[0], `user${user}.bin`));
   if (new Set(out).size === users.length && out.length === users.length) return out;

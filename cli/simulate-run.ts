@@ -37,7 +37,7 @@ function resultTable({ points }: Result): string {
         ['95% interval', berInterval.map(rateText).join(' to ')],
         ['FER', rate(fer)],
         ['95% interval', ferInterval.map(rateText).join(' to ')],
-        ['SER', uplink && ser !== ber ? rate(ser) : ''],
+        ['SER', uplink && Number(point.settings.order) > 2 ? rate(ser) : ''],
         ['group FER', uplink ? once(rate(point.groupFer)) : ''],
         ['closed-form BER', rate(theoryBer)],
         ['BER bound', rate(formula?.ber)],

@@ -11,18 +11,20 @@ function cell(value: unknown): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-const COLUMNS = 'snr_db blocks user ber ber_low ber_high fer fer_low fer_high ser theory_ber label group_fer'.split(
-  ' ',
-);
+const COLUMNS = [
+  ...'snr_db blocks user ber ber_low ber_high fer fer_low fer_high ser theory_ber label'.split(' '),
+  ...'group_fer formula_ber formula_ser formula_group_fer'.split(' '),
+];
 
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
     (name) => name !== 'blocks',
   );
-  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer }) =>
+  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
     users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => [
       ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
+      ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
       ...names.map((name) => settings[name]),
     ]),
   );

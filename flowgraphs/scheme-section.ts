@@ -32,6 +32,8 @@ const DOWNLINK = {
 
 /** Enough for the preamble and header to take only 5% of a burst. */
 const USUAL_SYMBOLS = 32_640;
+/** A second or so of the destination's time for a block. */
+const USUAL_WORK = 2e8;
 const MAX_SYMBOLS = 65_535;
 
 export function testbedFields({ uplink, fields }: Scheme): Fields {
@@ -72,7 +74,12 @@ export function downlinkSection(cooperation: Cooperation, entries: Entries, both
 function lanesFor(protocol: Protocol, wanted: number | undefined): number {
   const symbols = Math.max(...Array.from({ length: protocol.turns }, (_, turn) => protocol.symbols(turn)));
   const [least, most] = [Math.ceil(SLOT_BITS / Math.min(...protocol.bits)), Math.floor(MAX_SYMBOLS / symbols)];
-  const lanes = wanted ?? Math.min(most, Math.max(least, Math.ceil(USUAL_SYMBOLS / symbols)));
+  if (least > most)
+    throw new InputError(
+      `no burst can hold a frame, since a lane takes ${symbols} symbols; lower repeats, or raise layers`,
+    );
+  const usual = Math.ceil(Math.min(USUAL_SYMBOLS / symbols, USUAL_WORK / (protocol.work ?? 1)));
+  const lanes = wanted ?? Math.min(most, Math.max(least, usual));
   if (lanes >= least && lanes <= most) return lanes;
   throw new InputError(`lanes must be at least ${least} to hold a frame, and at most ${most} to fit a burst`);
 }

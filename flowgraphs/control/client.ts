@@ -21,6 +21,8 @@ export class ControlClient {
   slot: Slot | undefined;
   /** Whether the server has finished. */
   done = false;
+  /** Whether it did so without all of this node's data. */
+  givenUp = false;
   /** Set if it turned us away, which trying again cannot mend. */
   refusal: unknown;
   private peer: Peer<Down, Up> | undefined;
@@ -66,6 +68,7 @@ export class ControlClient {
       this.slot = slotIn(message) ?? this.slot;
       if (message.progress) this.handlers.onProgress?.(message.progress);
       this.done ||= Boolean(message.done);
+      this.givenUp ||= Boolean(message.done?.givenUp);
     };
     peer.send({ hello: { node: this.node } });
     this.peer = peer;

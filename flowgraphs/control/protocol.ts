@@ -26,7 +26,7 @@ export interface Up {
 export interface Down {
   readonly slot?: { readonly ratio: number; readonly baseUser: number; readonly energyShare: number } | null;
   readonly progress?: Progress | null;
-  readonly done?: object | null;
+  readonly done?: { readonly givenUp?: boolean } | null;
 }
 
 export const CONTROL_PROTOCOL: Protocol<Up, Down> = {

@@ -7,7 +7,7 @@ import { uplinkTransfer } from '../../src/schemes/uplink/frames.js';
 /** A source's file. It goes round and round the frames that the destination is not known to have. */
 export class Carousel {
   readonly transfer: Transfer;
-  private missing: readonly Range[];
+  private missing: readonly Range[] = [];
   private cursor = 0;
   private passes = 0;
 
@@ -16,6 +16,11 @@ export class Carousel {
     private readonly maxPasses: number,
   ) {
     this.transfer = uplinkTransfer(Buffer.from(file.sha256).readUInt32BE(0), file.length);
+    this.forgetDeliveries();
+  }
+
+  /** For a destination that may have started afresh. One that has not will soon say what it has. */
+  forgetDeliveries(): void {
     this.missing = [{ start: 0, end: framesIn(this.transfer) }];
   }
 

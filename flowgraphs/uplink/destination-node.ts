@@ -117,7 +117,12 @@ export async function runDestination(
   };
   try {
     await withRadio(context, (radio, epoch) => destination.run(radio, epoch), serve);
-    if (!context.signal.aborted) for (const { name } of sources) destination.control?.tell(name, { done: {} });
+    if (!context.signal.aborted) {
+      for (const { name, feeds } of sources) {
+        const givenUp = feeds.some((user) => !destination.inboxes[user - 1].delivered?.complete);
+        destination.control?.tell(name, { done: { givenUp } });
+      }
+    }
   } finally {
     await destination.control?.close();
     for (const inbox of destination.inboxes) if (!inbox.delivered) await destination.finish(inbox);

@@ -8,6 +8,7 @@ import type { Speech } from '../../src/schemes/uplink/protocol.js';
 import { ControlClient } from '../control/client.js';
 import { rangesIn } from '../control/protocol.js';
 import { type NodeContext, sendTurn, withRadio } from '../nodes/context.js';
+import { udpAddress } from '../nodes/inlet.js';
 import { NEEDS_TIMED, type UplinkTestbed } from '../testbed.js';
 import { Carousel } from './carousel.js';
 import { Ear } from './ear.js';
@@ -33,7 +34,10 @@ class Source {
     this.control =
       testbed.control &&
       new ControlClient(testbed.control, testbed.token, node.name, {
-        onChange: (connected, reason) => emit({ event: 'control', peer: testbed.server, connected, reason }),
+        onChange(connected, reason) {
+          if (connected) carousel?.forgetDeliveries();
+          emit({ event: 'control', peer: testbed.server, connected, reason });
+        },
         onProgress: (progress) => progress.transferId === carousel?.transfer.id && carousel.update(rangesIn(progress)),
       });
   }
@@ -142,6 +146,8 @@ class Source {
 /** Runs until the destination has everything, or open loop until all have made their passes, and says whether it got there. */
 export async function runSource(context: NodeContext<UplinkTestbed>, path: string | undefined): Promise<boolean> {
   const { testbed, emit } = context;
+  if (path !== undefined && udpAddress(path))
+    throw new InputError(`an uplink's source is a file or a pipe, not ${path}; save the datagrams first`);
   const file = path === undefined ? undefined : await copyAside(path);
   const source = new Source(
     context,
@@ -151,7 +157,9 @@ export async function runSource(context: NodeContext<UplinkTestbed>, path: strin
     await source.control?.start();
     emit({ event: 'ready' });
     await withRadio(context, (radio) => source.run(radio));
-    return source.finished || context.signal.aborted;
+    if (source.control?.givenUp)
+      emit({ event: 'notice', text: 'the destination gave up before it had this whole file' });
+    return (source.finished && !source.control?.givenUp) || context.signal.aborted;
   } finally {
     await source.control?.close();
     file?.store.close();

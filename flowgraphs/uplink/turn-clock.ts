@@ -66,7 +66,8 @@ export function slotClock(slots: readonly number[], { sampleRate }: Link, guard:
     while (startOf(position) < time) position++;
     return position;
   };
-  let next = firstAfter(now + lead);
+  // Joining in the middle of a block would send bits that the others never got.
+  let next = Math.ceil(firstAfter(now + lead) / slots.length) * slots.length;
   const moveOn = (position: number, time: number): void => {
     if (startOf(position) < time + 2 * lead) next = Math.max(next, position + 1, firstAfter(time));
   };

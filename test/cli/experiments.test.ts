@@ -70,7 +70,7 @@ test("a user's label stays text in a CSV file and in a picture", () => {
   );
   const csv = succeed('coopwave simulate e.yaml --workers 1 --out r.json --csv').trim().split('\n');
   expect(csv).toHaveLength(9);
-  expect(csv[1]).toMatch(/^-3,20,1,.*,"'=1\+""2"",<b>",1,direct,turbo,/);
+  expect(csv[1]).toMatch(/^-3,20,1,.*,"'=1\+""2"",<b>",1,,,,direct,turbo,/);
   succeed('coopwave plot r.json --out r.svg');
   const svg = readFileSync(path('r.svg'), 'utf8');
   expect(svg).toMatch(/&lt;i&gt;[\s\S]*closed forms/);

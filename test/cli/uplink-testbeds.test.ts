@@ -21,7 +21,7 @@ function deliver(text: string, sources: number, frames: number, flags = '') {
   );
   expect(files.map((file, k) => sameBytes(readFileSync(path(`run/user${k + 1}.bin`)), file))).not.toContain(false);
   succeed(`coopwave rx run/destination.sigmf-meta --user ${sources} --out again; cmp again in${sources}`);
-  return JSON.parse(summary);
+  return { ...JSON.parse(summary), succeed };
 }
 
 test.each(['sncc', 'braid', 'dlbc'])(
@@ -32,7 +32,8 @@ test.each(['sncc', 'braid', 'dlbc'])(
 );
 
 test('four sources deliver their files by PANC', () => {
-  deliver(shipped('panc'), 4, 3);
+  const { succeed } = deliver(shipped('panc'), 4, 3);
+  expect(succeed('coopwave inspect run/destination.sigmf-meta')).toMatch(/4 at once +panc +\d+ +4 /);
 });
 
 test('two sources deliver their files by SPC, open loop', () => {
@@ -49,6 +50,10 @@ test('two sources deliver their files by SPC, open loop', () => {
 test('a source that cannot reach the destination gets through in the braid of one that can', () => {
   const text = withoutUsers(shipped('braid'), 3).replace('users: 3\nmemory: 2', 'users: 2\nmemory: 1');
   deliver(text.replace('fading: rayleigh', 'events: [{ between: [user1, destination], gain: blocked }]'), 2, 10);
+});
+
+test('in dlbc, two sources that cannot hear each other still get through', () => {
+  deliver(shipped('dlbc').replace('fading: rayleigh', 'events: [{ between: [user1, user2], gain: blocked }]'), 3, 3);
 });
 
 test('SNCC runs on simulated HackRFs, and PANC on simulated USRPs that share a clock', (context) => {

@@ -32,6 +32,7 @@ export function nonregenerative(settings: BraidSettings): Protocol {
 
   return {
     ...roundRobin(settings),
+    work: turns * branches.length,
     node:
       (_, data, heard, { lanes }) =>
       (turn) => {

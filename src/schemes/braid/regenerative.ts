@@ -69,6 +69,7 @@ export function regenerative(settings: BraidSettings): Protocol {
   const branches = new Float64Array(2 << memory);
   return {
     ...roundRobin(settings),
+    work: turns * branches.length,
     node: (_, data, heard, { lanes }) => node(data, heard, lanes),
     decide(heard, { lanes }) {
       const receptions = Array.from({ length: turns }, (_, turn) => heard(turn));

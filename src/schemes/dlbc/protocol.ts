@@ -1,6 +1,9 @@
 // The paper's users send at once on orthogonal channels. Here a symbol time is a round in which each has one turn.
+//
+// A user adds nothing for a turn that it missed altogether. Its note has a bit for each such lag, and the destination
+// decodes that group with the code that was really sent.
 import { Psk } from '../../modem/psk.js';
-import type { Protocol } from '../uplink/protocol.js';
+import type { Heard, Protocol } from '../uplink/protocol.js';
 import { type Code, encodeGroup } from './code.js';
 
 export function dlbcProtocol(code: Code, order: number): Protocol {
@@ -9,13 +12,18 @@ export function dlbcProtocol(code: Code, order: number): Protocol {
   const turnOf = (time: number, user: number): number => time * n + ((user + n) % n);
   const digitsOf = (word: number): number[] =>
     Array.from({ length: k }, (_, time) => Math.floor(word / order ** time) % order);
-  const codewords = Uint8Array.from(
-    Array.from({ length: order ** k }, (_, word) => encodeGroup(code, digitsOf(word), order)).flat(),
-  );
+  const codewordsOf = (sent: Code): Uint8Array =>
+    Uint8Array.from(Array.from({ length: order ** k }, (_, word) => encodeGroup(sent, digitsOf(word), order)).flat());
+  const usual = codewordsOf(code);
+  const codewordsFor = (turns: readonly (Heard | undefined)[]): Uint8Array => {
+    const missed = turns.map((turn) => (turn ? (turn.note[0] << 8) | turn.note[1] : 0));
+    if (!missed.some(Boolean)) return usual;
+    return codewordsOf({ ...code, lags: lags.map((all, time) => all.filter((lag) => !((missed[time] >> lag) & 1))) });
+  };
   const matches = new Float64Array(n * order);
 
   /** All codewords have one energy, so the likeliest is the one that matches best. */
-  const likeliest = (): number => {
+  const likeliest = (codewords: Uint8Array): number => {
     let [best, bestMatch] = [0, Number.NEGATIVE_INFINITY];
     for (let word = 0, at = 0; at < codewords.length; word++) {
       let match = 0;
@@ -31,6 +39,7 @@ export function dlbcProtocol(code: Code, order: number): Protocol {
     symbolBits: psk.bitsPerSymbol,
     energy: (k * psk.bitsPerSymbol) / n,
     turns: n * n,
+    work: n * usual.length,
     speakers: (turn) => [turn % n],
     symbols: () => 1,
     node(user, data, heard, { lanes }) {
@@ -38,27 +47,31 @@ export function dlbcProtocol(code: Code, order: number): Protocol {
       return (turn) => {
         const time = Math.floor(turn / n);
         const sum = time < k ? own.slice(time * lanes, (time + 1) * lanes) : new Uint8Array(lanes);
+        let missed = 0;
         for (const lag of lags[time]) {
-          const side = psk.detect(heard(turnOf(time - lag, user - lag))?.payload, lanes);
+          const payload = heard(turnOf(time - lag, user - lag))?.payload;
+          if (!payload) missed |= 1 << lag;
+          const side = psk.detect(payload, lanes);
           for (let lane = 0; lane < lanes; lane++) sum[lane] = (sum[lane] + side[lane]) % order;
         }
-        return { symbols: psk.symbols(sum) };
+        return { symbols: psk.symbols(sum), note: Uint8Array.of(missed >> 8, missed) };
       };
     },
     decide(heard, { lanes }) {
       const guesses = Array.from({ length: n }, () => new Uint8Array(k * lanes));
       for (let group = 0; group < n; group++) {
-        const copies = lags.map((_, time) => heard(turnOf(time, group + time))?.payload);
+        const copies = lags.map((_, time) => heard(turnOf(time, group + time)));
+        const codewords = codewordsFor(copies);
         matches.fill(0);
         for (let lane = 0; lane < lanes; lane++) {
           for (let time = 0; time < n; time++) {
-            const copy = copies[time];
+            const copy = copies[time]?.payload;
             for (let symbol = 0; copy && symbol < order; symbol++) {
               const along = copy.symbols[2 * lane] * psk.cos[symbol] + copy.symbols[2 * lane + 1] * psk.sin[symbol];
               matches[time * order + symbol] = (along * copy.gains[lane]) / copy.noiseVariance;
             }
           }
-          for (let time = 0, word = likeliest(); time < k; time++, word >>= psk.bitsPerSymbol)
+          for (let time = 0, word = likeliest(codewords); time < k; time++, word >>= psk.bitsPerSymbol)
             guesses[(group + time) % n][time * lanes + lane] = word & (order - 1);
         }
       }

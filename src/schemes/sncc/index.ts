@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { choiceField, flagField, numberField, refuse } from '../../fields.js';
 import { uplinkScheme } from '../uplink/define.js';
-import { ORDER_FIELD, USERS_FIELD } from '../uplink/fields.js';
+import { type FadeSettings, ORDER_FIELD, USERS_FIELD } from '../uplink/fields.js';
 import { closedForms, leastC1 } from './closed-forms.js';
 
 const KINDS = ['superposition', 'direct', 'repetition'] as const;
@@ -84,7 +84,19 @@ export const sncc = uplinkScheme({
   },
   formulas: closedForms,
   async plan(settings, snr) {
-    const { order, lambdas, rotate } = settings as SnccSettings & { lambdas: number[] };
+    const {
+      kind,
+      order,
+      lambdas = [],
+      rotate,
+      partners,
+      partnersAbove,
+      doppler,
+    } = settings as SnccSettings & FadeSettings;
+    if (kind !== 'superposition' || partners !== 'ideal' || (partnersAbove ?? doppler) !== undefined)
+      throw new InputError(
+        'c1 is planned for superposition, ideal partners and independent fades; for others, sweep c1 in simulate',
+      );
     const { c1, ser } = (await import('./even-c1.js')).evenC1(order, lambdas, snr, rotate);
     return {
       result: { c1, ser },

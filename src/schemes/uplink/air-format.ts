@@ -18,9 +18,11 @@ function packed(name: string, value: unknown, how: Stated): number[] {
   const numbers = [value ?? []].flat().map((each) => Math.round(Number(each) * steps));
   if (numbers.length > count)
     throw new InputError(`on the air, ${written(name)} has room for ${count} values; give fewer`);
+  if (numbers.some(Number.isNaN))
+    throw new InputError(`on the air, ${written(name)} must be a number, not ${value}; coopwave plan works it out`);
   if (!numbers.every((number) => (number > 0 ? number < 256 ** bytes : number === 0 && count === 1)))
     throw new InputError(
-      `on the air, ${written(name)} must be a number from ${1 / steps} to ${(256 ** bytes - 1) / steps}, not ${value}`,
+      `on the air, ${written(name)} must be from ${1 / steps} to ${(256 ** bytes - 1) / steps}${count > 1 ? ' times the first' : ''}`,
     );
   return Array.from({ length: count }, (_, k) =>
     bytes === 1 ? [numbers[k] ?? 0] : [(numbers[k] ?? 0) >> 8, (numbers[k] ?? 0) & 0xff],
@@ -46,6 +48,16 @@ function unpacked(uplink: Uplink, bytes: Uint8Array): Settings {
   return settings;
 }
 
+/** Undefined for a burst of any other scheme. */
+export function uplinkTurnOf({
+  scheme: code,
+  details,
+  overlap,
+}: Header): { scheme: string; turn: number; senders: number } | undefined {
+  const scheme = Object.keys(SCHEMES).find((name) => SCHEMES[name].uplink?.code === code);
+  return scheme === undefined ? undefined : { scheme, turn: details[0] & ~BUSY, senders: overlap?.count ?? 1 };
+}
+
 /** A turn, as a burst brought it. */
 export interface TurnHeard extends Heard {
   readonly block: number;
@@ -68,18 +80,18 @@ export class AirFormat {
     if (!uplink) throw new InputError('that is no uplink scheme');
     const resolved = (settings: Settings): Settings => uplink.resolve(ownSettings(scheme, settings));
     const settings = resolved(given);
+    const { turns } = settings;
+    if (Number(turns) > MAX_TURNS) throw new InputError(`on the air, turns must be at most ${MAX_TURNS}, not ${turns}`);
     const stated = Uint8Array.from(
       Object.entries(uplink.stated(settings)).flatMap(([name, how]) => packed(name, settings[name], how)),
     );
     const protocol = await uplink.protocol(resolved(unpacked(uplink, stated)));
-    if (protocol.turns > MAX_TURNS)
-      throw new InputError(`on the air, turns must be at most ${MAX_TURNS}, not ${protocol.turns}`);
     return new AirFormat(uplink.code, stated, protocol, lanesFor(protocol));
   }
 
   /** What a header says, unless that is no uplink scheme that this version knows. */
   static async statedIn(header: Header): Promise<AirFormat | undefined> {
-    const scheme = Object.values(SCHEMES).find(({ uplink }) => uplink?.code === header.scheme);
+    const scheme: Scheme | undefined = SCHEMES[uplinkTurnOf(header)?.scheme ?? ''];
     if (!scheme?.uplink) return undefined;
     const lanes = (protocol: Protocol): number => header.payloadSymbols / protocol.symbols(header.details[0] & ~BUSY);
     const format = await AirFormat.of(scheme, unpacked(scheme.uplink, header.details.subarray(1)), lanes).catch(

@@ -41,6 +41,8 @@ export interface Protocol {
   /** A symbol's energy, over that which the scheme's SNR is stated for. */
   readonly energy: number;
   readonly turns: number;
+  /** Roughly how many sums deciding one lane takes, where settings can make that many. */
+  readonly work?: number;
   speakers(turn: number, block: number): readonly number[];
   /** In one lane. */
   symbols(turn: number): number;
