@@ -9,7 +9,7 @@ import { toDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { Mixture, Observation } from '../src/modem/observation.js';
 import { block } from './block.js';
-import { rechunker } from './rechunker.js';
+import { splitter } from './rechunker.js';
 
 /** A burst whose header was read, with what the receiver measured of it. */
 export interface ReceivedBurst {
@@ -43,7 +43,7 @@ export function burstSynchroniser(
   const { sampleRate, symbolRate } = checkedLink(link);
   const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
   return pipe(
-    rechunker(),
+    splitter(),
     block<Iq, FoundBurst>(() => new Synchroniser(onMiss)),
     map(({ header, payload, mixture, clock, cyclesPerSample, snr }) => ({
       header,

@@ -1,10 +1,31 @@
-import { filter, type OperatorFunction, pipe } from 'rxjs';
-import { concatenate, type Iq } from '../src/dsp/iq.js';
+import { concatMap, filter, type OperatorFunction, pipe } from 'rxjs';
+import { concatenate, type Iq, pieces } from '../src/dsp/iq.js';
 import { InputError } from '../src/errors.js';
 import { block } from './block.js';
 
 /** Small enough to stay in the processor's cache from one block to the next: 4 ms at 2 MS/s. */
 const CHUNK_SAMPLES = 8192;
+
+function requireWholeSamples(chunk: Iq): Iq {
+  if (chunk.length % 2 === 0) return chunk;
+  throw new InputError('a chunk of IQ must hold whole samples: I, Q, I, Q ...');
+}
+
+/** Pieces that were cut from one chunk need no copy to be joined again. */
+function joined(parts: readonly Iq[]): Iq {
+  const [{ buffer, byteOffset }] = parts;
+  let end = byteOffset;
+  for (const part of parts) {
+    if (part.buffer !== buffer || part.byteOffset !== end) return concatenate(parts);
+    end += part.byteLength;
+  }
+  return new Float32Array(buffer, byteOffset, (end - byteOffset) / 4);
+}
+
+/** Only cuts long chunks short, for a block whose output does not depend on the cuts. */
+export function splitter(): OperatorFunction<Iq, Iq> {
+  return concatMap((chunk) => pieces(requireWholeSamples(chunk), 2 * CHUNK_SAMPLES));
+}
 
 /**
  * Cuts a stream into chunks of one size, but for the last. A block that works a chunk at a time goes behind this,
@@ -17,14 +38,14 @@ export function rechunker(samples: number = CHUNK_SAMPLES): OperatorFunction<Iq,
     let held = 0;
     return {
       *push(chunk) {
-        if (chunk.length % 2 !== 0) throw new InputError('a chunk of IQ must hold whole samples: I, Q, I, Q ...');
+        requireWholeSamples(chunk);
         for (let at = 0; at < chunk.length; ) {
           const part = chunk.subarray(at, at + size - held);
           at += part.length;
           held += part.length;
           parts.push(part);
           if (held < size) return;
-          yield parts.length === 1 ? part : concatenate(parts);
+          yield joined(parts);
           parts = [];
           held = 0;
         }

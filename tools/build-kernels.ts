@@ -12,6 +12,8 @@ const { error } = await asc.main(
     ...['--optimizeLevel', '3'],
     ...['--shrinkLevel', '0'],
     '--noAssert',
+    // Keeps the functions' names, for profiles.
+    '--debug',
     // Warns of vectors in exported functions, but those are exported only from one kernel file to another.
     ...['--disableWarning', '112'],
   ],

@@ -4,6 +4,7 @@ import { blockSums, concatenate, type Iq, span } from '../dsp/iq.js';
 import { meanPower } from '../dsp/level.js';
 import { mixed, timesConjugate } from '../dsp/mixing.js';
 import { peakOffset, strongestTone, type Tone } from '../dsp/tone.js';
+import { newFloats } from '../kernels/runtime.js';
 import { PREAMBLE_SAMPLES, SEGMENT_SAMPLES } from './detector.js';
 import { PREAMBLE_SYMBOLS, ROTATIONS, SEGMENT_SIGNS, SEGMENT_SYMBOLS } from './format.js';
 import { GUARD_SYMBOLS, matchedFilter, SAMPLES_PER_SYMBOL, shapePulses } from './pulse.js';
@@ -44,7 +45,7 @@ function best<T>(options: readonly T[], merit: (option: T) => number): T {
 
 /** Adds the segments up, undoing their signs and the carrier's turn from each to the next. */
 function fold(preamble: Iq, cyclesPerSegment: number): Iq {
-  const folded = new Float32Array(2 * SEGMENT_SAMPLES);
+  const folded = newFloats(2 * SEGMENT_SAMPLES);
   SEGMENT_SIGNS.forEach((sign, m) => {
     const cos = sign * Math.cos(2 * Math.PI * cyclesPerSegment * m);
     const sin = sign * Math.sin(2 * Math.PI * cyclesPerSegment * m);
@@ -60,11 +61,14 @@ function fold(preamble: Iq, cyclesPerSegment: number): Iq {
 function searchFolded(preamble: Iq, roughCycles: number): { cyclesPerSample: number; delay: number } {
   const folds = TURN_CORRECTIONS.map((by) => ({ cycles: roughCycles + by, folded: fold(preamble, roughCycles + by) }));
   const { cycles, folded } = best(folds, (option) => meanPower(option.folded));
+  const twice = newFloats(2 * folded.length);
   let peak = { cyclesPerSample: 0, delay: 0, power: 0 };
   for (let turns = -MAX_TURNS; turns <= MAX_TURNS; turns++) {
     const cyclesPerSample = (cycles + turns) / SEGMENT_SAMPLES;
     const still = mixed(folded, -cyclesPerSample);
-    const matches = correlate(concatenate([still, still]), TEMPLATE);
+    twice.set(still);
+    twice.set(still, still.length);
+    const matches = correlate(twice, TEMPLATE);
     for (let delay = 0; delay < SEGMENT_SAMPLES; delay++) {
       const power = matches[2 * delay] ** 2 + matches[2 * delay + 1] ** 2;
       if (power > peak.power) peak = { cyclesPerSample, delay, power };

@@ -1,6 +1,7 @@
 import { type Iq, sampleCount } from '../dsp/iq.js';
 import { times } from '../dsp/mixing.js';
-import { burstCells, CELL_SYMBOLS, contentPosition, LEADING_CELLS, PREAMBLE_CELLS, ROTATIONS } from './format.js';
+import { newFloats, scratch } from '../kernels/runtime.js';
+import { burstCells, CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION, PREAMBLE_CELLS, ROTATIONS } from './format.js';
 import { type Header, modulateHeader, packHeader } from './header.js';
 import { layOutOverlap } from './overlap.js';
 
@@ -11,16 +12,16 @@ export interface Packet {
 }
 
 function place(burst: Iq, firstCell: number, content: Iq): void {
-  for (let n = 0; n < sampleCount(content); n++) {
-    const at = 2 * contentPosition(firstCell, n);
-    burst[at] = content[2 * n];
-    burst[at + 1] = content[2 * n + 1];
+  for (let from = 0, to = 2 * firstCell * CELL_SYMBOLS, place = 0; from < content.length; to += 2) {
+    if (place++ % CELL_SYMBOLS === PILOT_POSITION) continue;
+    burst[to] = content[from++];
+    burst[to + 1] = content[from++];
   }
 }
 
 /** A burst of `cells` cells with this header. Every place that `payload` leaves empty is a pilot. */
 export function layOut(cells: number, headerBytes: Uint8Array, payload: Iq = new Float32Array(0)): Iq {
-  const burst = new Float32Array(2 * cells * CELL_SYMBOLS);
+  const burst = newFloats(2 * cells * CELL_SYMBOLS);
   for (let at = 0; at < burst.length; at += 2) burst[at] = 1;
   place(burst, PREAMBLE_CELLS, modulateHeader(headerBytes));
   place(burst, LEADING_CELLS, payload);
@@ -32,5 +33,5 @@ export function buildBurst({ header, payload }: Packet): Iq {
   const payloadSymbols = sampleCount(payload);
   const headerBytes = packHeader({ ...header, payloadSymbols });
   if (header.overlap) return layOutOverlap(layOut(LEADING_CELLS, headerBytes), payload, header.overlap);
-  return layOut(burstCells(payloadSymbols), headerBytes, payload);
+  return scratch(() => layOut(burstCells(payloadSymbols), headerBytes, payload));
 }

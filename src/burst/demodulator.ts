@@ -2,6 +2,7 @@
 
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { mixed, times, timesConjugate } from '../dsp/mixing.js';
+import { begin, kernels, lend, newFloats, reserve, takeFloats } from '../kernels/runtime.js';
 import { type Mixture, NOTHING, type Observation } from '../modem/observation.js';
 import type { Lock } from './acquisition.js';
 import { layOut } from './builder.js';
@@ -10,7 +11,6 @@ import {
   burstCells,
   CELL_CONTENT,
   CELL_SYMBOLS,
-  contentPosition,
   HEADER_SYMBOLS,
   LEADING_CELLS,
   PREAMBLE_CELLS,
@@ -43,26 +43,29 @@ export function samplesNeeded({ firstSymbol }: Lock, cells: number): number {
 }
 
 /** The content from `firstCell` on, scaled to unit noise. Symbols past the end of `symbols` have no gain. */
-function observe(
-  symbols: Iq,
-  { cos, sin, gains, noiseVariances }: Track,
-  firstCell: number,
-  count: number,
-): Observation {
-  const heard = { symbols: new Float32Array(2 * count), gains: new Float32Array(count), noiseVariance: 1 };
-  for (let cell = firstCell, n = 0; cell < gains.length; cell++) {
-    const scale = 1 / Math.sqrt(noiseVariances[cell]);
-    const re = cos[cell] * scale;
-    const im = sin[cell] * scale;
-    const gain = gains[cell] * scale;
-    for (const end = Math.min(n + CELL_CONTENT, count); n < end; n++) {
-      const at = 2 * contentPosition(firstCell, n);
-      heard.symbols[2 * n] = symbols[at] * re + symbols[at + 1] * im;
-      heard.symbols[2 * n + 1] = symbols[at + 1] * re - symbols[at] * im;
-      heard.gains[n] = gain;
-    }
-  }
-  return heard;
+function observe(symbols: Iq, channel: Track, firstCell: number, count: number): Observation {
+  const cells = Math.min(channel.gains.length - firstCell, Math.ceil(count / CELL_CONTENT));
+  const heard = Math.min(count, cells * CELL_CONTENT);
+  begin();
+  const [content, contentGains] = [reserve(8 * (count + CELL_CONTENT)), reserve(4 * (count + CELL_CONTENT))];
+  const [cos, sin, gains, noises] = [channel.cos, channel.sin, channel.gains, channel.noiseVariances].map(
+    (values) => lend(values) + 8 * firstCell,
+  );
+  kernels.derotate(
+    lend(span(symbols, firstCell * CELL_SYMBOLS)),
+    cos,
+    sin,
+    gains,
+    noises,
+    cells,
+    content,
+    contentGains,
+  );
+  return {
+    symbols: takeFloats(content, 2 * count).fill(0, 2 * heard),
+    gains: takeFloats(contentGains, count).fill(0, heard),
+    noiseVariance: 1,
+  };
 }
 
 /** A burst's symbols, at rest but for what tracking will find. `reference` is as for `demodulate`. */
@@ -88,7 +91,7 @@ function demodulate(
 
 /** The preamble and header as they would have come through the tracked channel, with no echo and no noise. */
 function expectedStart(reference: Iq, { cos, sin, gains }: Track): Iq {
-  const carrier = new Float32Array(2 * LEADING_CELLS * CELL_SYMBOLS);
+  const carrier = newFloats(2 * LEADING_CELLS * CELL_SYMBOLS);
   for (let n = 0; n < sampleCount(carrier); n++) {
     const cell = Math.floor(n / CELL_SYMBOLS);
     carrier[2 * n] = gains[cell] * cos[cell];
@@ -108,7 +111,9 @@ export function readHeader(window: Iq, lock: Lock): Uint8Array | undefined {
 export function readPayload(window: Iq, lock: Lock, headerBytes: Uint8Array, payloadSymbols: number): Demodulation {
   const cellsHeard = Math.round((sampleCount(window) - lock.firstSymbol) / (CELL_SYMBOLS * SAMPLES_PER_SYMBOL));
   const cells = Math.max(LEADING_CELLS, Math.min(cellsHeard, burstCells(payloadSymbols)));
-  const reference = layOut(cells, headerBytes);
+  const reference = newFloats(2 * cells * CELL_SYMBOLS);
+  reference.set(span(ROTATIONS, 0, cells * CELL_SYMBOLS));
+  reference.set(layOut(LEADING_CELLS, headerBytes));
   const { symbols, clock, cyclesPerSample } = sampleSymbols(window, lock, reference, LEADING_CELLS);
 
   const plain = demodulate(symbols, reference, LEADING_CELLS, payloadSymbols);

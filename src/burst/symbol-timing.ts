@@ -5,7 +5,7 @@
 import { type Iq, sampleCount } from '../dsp/iq.js';
 import { meanPower } from '../dsp/level.js';
 import { strongestTone } from '../dsp/tone.js';
-import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
+import { begin, kernels, lend, reserve, takeFloats } from '../kernels/runtime.js';
 import type { Lock } from './acquisition.js';
 import { ROLL_OFF } from './format.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
@@ -32,7 +32,7 @@ function clockLine(samples: Iq): Iq {
   const blocks = Math.floor(sampleCount(samples) / BLOCK_SAMPLES);
   begin();
   const output = reserve(8 * blocks);
-  kernels.symbolClock(put(samples), BLOCK_SAMPLES, blocks, output);
+  kernels.symbolClock(lend(samples), BLOCK_SAMPLES, blocks, output);
   return takeFloats(output, 2 * blocks);
 }
 

@@ -2,6 +2,7 @@ import { type Iq, sampleCount } from '../dsp/iq.js';
 import { withIqSwapped } from '../dsp/level.js';
 import { Resampler } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
+import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
@@ -54,9 +55,10 @@ export class Synchroniser {
 
   constructor(private readonly onMiss: (miss: Miss) => void = () => {}) {}
 
+  /** At most half a million samples at a time. */
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
-    this.detect(this.searchFilter.push(samples));
+    scratch(() => this.detect(this.searchFilter.push(samples)));
     const found = this.readUpTo(this.filtered.end);
     const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
     // An overlap may be found by its last sender's preamble.
@@ -121,11 +123,8 @@ export class Synchroniser {
     if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
     const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
     yield end;
-    const burst = readPayload(
-      this.buffer.padded(from, Math.min(end, this.buffer.end)),
-      lock,
-      headerBytes,
-      header.payloadSymbols,
+    const burst = scratch(() =>
+      readPayload(this.buffer.padded(from, Math.min(end, this.buffer.end)), lock, headerBytes, header.payloadSymbols),
     );
     return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
   }
@@ -153,11 +152,13 @@ export class Synchroniser {
 
     const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
     yield preambleEnd;
-    const lock = acquire(window(this.filtered, preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment);
+    const lock = scratch(() =>
+      acquire(window(this.filtered, preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment),
+    );
     if (!lock) return {};
 
     const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
     yield headerEnd;
-    return { lock, headerBytes: readHeader(window(this.buffer, headerEnd), lock) };
+    return { lock, headerBytes: scratch(() => readHeader(window(this.buffer, headerEnd), lock)) };
   }
 }

@@ -5,6 +5,7 @@
 import { blockSums, type Iq, sampleCount } from '../dsp/iq.js';
 import { bestNeighbours, type WeightedSeries } from '../dsp/smoothing.js';
 import { strongestTone } from '../dsp/tone.js';
+import { newDoubles, newFloats } from '../kernels/runtime.js';
 import { CELL_SYMBOLS, PILOT_POSITION } from './format.js';
 
 /** The time constants, in cells, among which the smoothers choose, besides the whole burst. */
@@ -33,7 +34,7 @@ interface KnownSums extends WeightedSeries {
 
 function sumKnown(symbols: Iq, knownCells: number): KnownSums {
   const cells = sampleCount(symbols) / CELL_SYMBOLS;
-  const [re, im, weights, energies] = Array.from({ length: 4 }, () => new Float64Array(cells));
+  const [re, im, weights, energies] = [0, 1, 2, 3].map(() => newDoubles(cells));
   for (let cell = 0; cell < cells; cell++) {
     const first = cell * CELL_SYMBOLS + (cell < knownCells ? 0 : PILOT_POSITION);
     weights[cell] = cell < knownCells ? CELL_SYMBOLS : 1;
@@ -49,7 +50,7 @@ function sumKnown(symbols: Iq, knownCells: number): KnownSums {
 /** The frequency offset that remains, in cycles a symbol. */
 export function residualFrequency(symbols: Iq, knownCells: number): number {
   const { re, im } = sumKnown(symbols, knownCells);
-  const sums = new Float32Array(2 * re.length);
+  const sums = newFloats(2 * re.length);
   for (let cell = 0; cell < re.length; cell++) {
     sums[2 * cell] = re[cell];
     sums[2 * cell + 1] = im[cell];
@@ -66,10 +67,7 @@ export function track(symbols: Iq, knownCells: number): Track {
   const known = sumKnown(symbols, knownCells);
   const { weights, energies } = known;
   const cells = weights.length;
-  const [cos, sin, gains, noiseVariances, inPhase, errors, zeros] = Array.from(
-    { length: 7 },
-    () => new Float64Array(cells),
-  );
+  const [cos, sin, gains, noiseVariances, inPhase, errors, zeros] = [0, 1, 2, 3, 4, 5, 6].map(() => newDoubles(cells));
 
   const carrier = bestNeighbours(known, GAIN_MEMORIES);
   for (let k = 0; k < cells; k++) {

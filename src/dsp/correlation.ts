@@ -1,4 +1,4 @@
-import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
+import { begin, kernels, lend, put, reserve, takeFloats } from '../kernels/runtime.js';
 import { type Iq, sampleCount } from './iq.js';
 
 /** The sum of samples[lag + n] conj(pattern[n]), for every lag at which the pattern fits. */
@@ -7,7 +7,7 @@ export function correlate(samples: Iq, pattern: Iq): Iq {
   begin();
   const output = reserve(8 * lags);
   // The zero that follows the pattern rounds an odd length up.
-  kernels.correlate(put(samples), put(pattern), sampleCount(pattern), lags, output);
+  kernels.correlate(put(samples), lend(pattern), sampleCount(pattern), lags, output);
   return takeFloats(output, 2 * lags);
 }
 
@@ -15,8 +15,8 @@ export function correlate(samples: Iq, pattern: Iq): Iq {
 export function laggedProducts(samples: Iq, lag: number, blockLength: number): Iq {
   const blocks = Math.floor((sampleCount(samples) - lag) / blockLength);
   begin();
-  const input = put(samples);
   const output = reserve(8 * blocks);
+  const input = lend(samples);
   kernels.blockProducts(input + 8 * lag, input, blockLength, blocks, output);
   return takeFloats(output, 2 * blocks);
 }

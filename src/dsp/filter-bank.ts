@@ -1,4 +1,4 @@
-import { begin, kernels, put, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
+import { begin, kernels, lend, lendConstant, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
 import { type Iq, sampleCount, span } from './iq.js';
 
 /** Outputs `first` to `first + count - 1` of a series whose output n lies at input time `origin + n * step`. */
@@ -39,21 +39,37 @@ export class FilterBank {
     const from = Math.floor(origin + first * step) - this.reach;
     const to = Math.ceil(origin + (first + count - 1) * step) + this.reach;
     begin();
-    const bank = put(this.rows);
     const output = reserve(8 * count);
-    const window = placeWindow(input, from - inputStart, to - inputStart);
+    const bank = lendConstant(this.rows);
+    const window = placeWindow(input, from - inputStart, to - inputStart + ((to - from) & 1));
     const windowStart = from + this.taps / 2 - 1;
-    kernels.polyphase(window, windowStart, bank, this.taps, this.phaseBits, origin, step, first, count, output);
+    const period = periodOf(step);
+    kernels.polyphase(window, windowStart, bank, this.taps, this.phaseBits, origin, step, first, count, period, output);
     return takeFloats(output, 2 * count);
   }
 }
 
-/** Copies samples `from` to `to` into the kernels' memory, with zeros where `input` has none. */
+const MAX_PERIOD = 128;
+/** A clock's offset moves the instants this much a step, at most. */
+const DRIFT = 3e-4;
+
+/** After how many outputs the instants fall between the input's samples as they did before. */
+function periodOf(step: number): number {
+  for (let period = 1; period <= MAX_PERIOD; period++)
+    if (Math.abs(period * step - Math.round(period * step)) < DRIFT * Math.min(step, 2)) return period;
+  return 1;
+}
+
+/** The address of samples `from` to `to` in the kernels' memory, with zeros where `input` has none. */
 function placeWindow(input: Iq, from: number, to: number): number {
-  if (from >= 0 && to <= sampleCount(input)) return put(span(input, from, to));
+  if (from >= 0 && to <= sampleCount(input)) return lend(span(input, from, to));
   const address = reserve(8 * (to - from));
-  const window = viewFloats(address, 2 * (to - from)).fill(0);
+  const window = viewFloats(address, 2 * (to - from));
   const known = span(input, Math.max(0, from), Math.max(0, to));
-  if (known.length > 0) window.set(known, 2 * Math.max(0, -from));
+  const at = Math.min(window.length, 2 * Math.max(0, -from));
+  window
+    .fill(0, 0, at)
+    .fill(0, at + known.length)
+    .set(known, at);
   return address;
 }

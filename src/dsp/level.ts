@@ -1,4 +1,4 @@
-import { begin, kernels, put, reserve, takeDoubles, takeFloats } from '../kernels/runtime.js';
+import { begin, kernels, lend, put, reserve, takeFloats, viewDoubles, viewFloats } from '../kernels/runtime.js';
 import { type Complex, type Iq, sampleCount } from './iq.js';
 
 /** The means of I, Q, I², Q² and IQ. */
@@ -22,10 +22,10 @@ export interface AffineMap {
 
 export function momentsOf(samples: Iq): Moments {
   begin();
-  const sums = put(new Float64Array(5));
-  kernels.moments(put(samples), sampleCount(samples), sums);
-  const [i, q, ii, qq, iq] = takeDoubles(sums, 5).map((sum) => sum / Math.max(1, sampleCount(samples)));
-  return { i, q, ii, qq, iq };
+  const output = reserve(40);
+  kernels.moments(lend(samples), sampleCount(samples), output);
+  const [sums, count] = [viewDoubles(output, 5), Math.max(1, sampleCount(samples))];
+  return { i: sums[0] / count, q: sums[1] / count, ii: sums[2] / count, qq: sums[3] / count, iq: sums[4] / count };
 }
 
 /** The mean of I² + Q²: 1 for a full-scale tone. */
@@ -39,7 +39,7 @@ export function extremesOf(samples: Iq): { least: number; greatest: number; occu
   begin();
   const output = reserve(12);
   kernels.extremes(put(samples), samples.length, output);
-  const [least, greatest, occurrences] = takeFloats(output, 3);
+  const [least, greatest, occurrences] = viewFloats(output, 3);
   return { least, greatest, occurrences };
 }
 

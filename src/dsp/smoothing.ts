@@ -1,3 +1,5 @@
+import { begin, kernels, lend, reserve, takeDoubles, viewDoubles } from '../kernels/runtime.js';
+
 /** A slowly changing complex value, observed as `re + j im` = weight × value + noise at evenly spaced points. */
 export interface WeightedSeries {
   readonly re: Float64Array;
@@ -6,35 +8,21 @@ export interface WeightedSeries {
 }
 
 /** For each point, the sum of all the others, each shrunk by `decay` for every step of distance. */
-function neighbours({ re, im, weights }: WeightedSeries, decay: number): WeightedSeries {
-  const count = weights.length;
-  const sums = { re: new Float64Array(count), im: new Float64Array(count), weights: new Float64Array(count) };
-  for (const direction of [1, -1]) {
-    let sumRe = 0;
-    let sumIm = 0;
-    let sumWeights = 0;
-    for (let k = direction > 0 ? 0 : count - 1; k >= 0 && k < count; k += direction) {
-      sums.re[k] += sumRe;
-      sums.im[k] += sumIm;
-      sums.weights[k] += sumWeights;
-      sumRe = decay * (sumRe + re[k]);
-      sumIm = decay * (sumIm + im[k]);
-      sumWeights = decay * (sumWeights + weights[k]);
-    }
-  }
-  return sums;
+function neighbours(values: Float64Array, decay: number): Float64Array {
+  begin();
+  const output = reserve(values.byteLength);
+  kernels.neighbours(lend(values), values.length, decay, output);
+  return takeDoubles(output, values.length);
 }
 
-/** How badly each point's neighbours predict it, less a part that is the same for every `others`. */
-function predictionError({ re, im, weights }: WeightedSeries, others: WeightedSeries): number {
-  let error = 0;
-  for (let k = 0; k < weights.length; k++) {
-    const scale = 1 / others.weights[k];
-    const guessRe = others.re[k] * scale;
-    const guessIm = others.im[k] * scale;
-    error += weights[k] * (guessRe * guessRe + guessIm * guessIm) - 2 * (guessRe * re[k] + guessIm * im[k]);
-  }
-  return error;
+function bestDecay({ re, im, weights }: WeightedSeries, decays: readonly number[]): number {
+  begin();
+  const [output, room] = [reserve(8 * decays.length), reserve(48 * weights.length)];
+  const [reAt, imAt, weightsAt] = [lend(re), lend(im), lend(weights)];
+  for (let k = 0; k < decays.length; k += 2)
+    kernels.neighbourErrors(reAt, imAt, weightsAt, weights.length, decays[k], decays[k + 1] ?? 1, room, output + 8 * k);
+  const errors = viewDoubles(output, decays.length);
+  return decays[errors.reduce((best, error, k) => (error < errors[best] ? k : best), 0)];
 }
 
 /**
@@ -43,12 +31,10 @@ function predictionError({ re, im, weights }: WeightedSeries, others: WeightedSe
  * setting to say which it is. `memories` are the windows' time constants, in points.
  */
 export function bestNeighbours(series: WeightedSeries, memories: readonly number[]): WeightedSeries {
-  let best = neighbours(series, 1);
-  let leastError = predictionError(series, best);
-  for (const memory of memories) {
-    const candidate = neighbours(series, Math.exp(-1 / memory));
-    const error = predictionError(series, candidate);
-    if (error < leastError) [best, leastError] = [candidate, error];
-  }
-  return best;
+  const decay = bestDecay(series, [1, ...memories.map((memory) => Math.exp(-1 / memory))]);
+  return {
+    re: neighbours(series.re, decay),
+    im: neighbours(series.im, decay),
+    weights: neighbours(series.weights, decay),
+  };
 }

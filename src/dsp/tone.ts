@@ -1,3 +1,4 @@
+import { begin, kernels, lend, reserve, viewDoubles } from '../kernels/runtime.js';
 import { type Iq, sampleCount } from './iq.js';
 
 export interface Tone {
@@ -33,12 +34,24 @@ export function peakOffset(before: number, middle: number, after: number): numbe
  * If the samples are scaled so that strength is a log-likelihood, `spread` adds a Gaussian prior about zero.
  */
 export function strongestTone(samples: Iq, limit: number, spread: number = Number.POSITIVE_INFINITY): Tone {
-  const merit = (cycles: number): number => toneAt(samples, cycles).strength - (cycles / spread) ** 2 / 2;
+  const meritsAround = (centre: number, step: number, steps: number): Float64Array => {
+    begin();
+    const [first, count] = [centre - steps * step, 2 * steps + 1];
+    const output = reserve(8 * count);
+    kernels.periodogram(lend(samples), sampleCount(samples), first, step, count, output);
+    const merits = viewDoubles(output, count);
+    for (let k = 0; k < count; k++) merits[k] -= ((first + k * step) / spread) ** 2 / 2;
+    return merits;
+  };
   const steps = Math.ceil(limit * 4 * sampleCount(samples));
   const step = limit / steps;
-  const merits = Array.from({ length: 2 * steps + 1 }, (_, k) => merit((k - steps) * step));
-  let best = (merits.indexOf(Math.max(...merits)) - steps) * step;
-  for (const width of [step, step / 4])
-    best += width * peakOffset(merit(best - width), merit(best), merit(best + width));
+  const coarse = meritsAround(0, step, steps);
+  let peak = 0;
+  for (let k = 1; k < coarse.length; k++) if (coarse[k] > coarse[peak]) peak = k;
+  let best = (peak - steps) * step;
+  for (const width of [step, step / 4]) {
+    const merits = meritsAround(best, width, 1);
+    best += width * peakOffset(merits[0], merits[1], merits[2]);
+  }
   return toneAt(samples, best);
 }

@@ -41,8 +41,7 @@ export class Waterfall {
       if ((first + at) % stride !== 0) continue;
       if (first + at >= MAX_ROWS * this.samplesPerRow) this.halveRows();
       const row = Math.floor((first + at) / this.samplesPerRow);
-      const spectrum = this.spectrumAt(samples, at);
-      this.rows[row] = this.rows[row] ? averageOf([this.rows[row], spectrum]) : spectrum;
+      this.rows[row] = this.withSpectrumAt(samples, at, this.rows[row]);
     }
   }
 
@@ -51,13 +50,17 @@ export class Waterfall {
     this.samplesPerRow *= 2;
   }
 
-  private spectrumAt(samples: Iq, start: number): Spectrum {
+  /** The row's powers are updated in place. */
+  private withSpectrumAt(samples: Iq, start: number, row: Spectrum | undefined): Spectrum {
     const { windowed, transformed } = this;
     for (let at = 0; at < 2 * BINS; at++) windowed[at] = samples[2 * start + at] * HANN[at >> 1];
     this.fft.transform(transformed, windowed);
-    const powers = new Float64Array(BINS);
-    for (let k = 0; k < BINS; k++)
-      powers[(k + BINS / 2) % BINS] = SCALE * (transformed[2 * k] ** 2 + transformed[2 * k + 1] ** 2);
-    return { powers, averaged: 1 };
+    const [powers, averaged] = [row?.powers ?? new Float64Array(BINS), (row?.averaged ?? 0) + 1];
+    const share = 1 / averaged;
+    for (let k = 0; k < BINS; k++) {
+      const bin = k ^ (BINS / 2);
+      powers[bin] += share * (SCALE * (transformed[2 * k] ** 2 + transformed[2 * k + 1] ** 2) - powers[bin]);
+    }
+    return { powers, averaged };
   }
 }

@@ -1,5 +1,5 @@
 // Lays a code out for the kernel in ../kernels/assembly/turbo.ts, which describes the memory.
-import { begin, kernels, put, reserve, viewBytes } from '../kernels/runtime.js';
+import { begin, kernels, lendConstant, put, reserve, viewBytes } from '../kernels/runtime.js';
 import { POLYNOMIALS, type TurboCode } from './turbo-code.js';
 
 const LANES = 8;
@@ -73,9 +73,16 @@ export class TurboDecoder {
     const scaling = Math.min(0x7fff, Math.round(settings.extrinsicScaling * 0x8000));
     begin();
     const work = reserve(16 * 15 * rows + 1024);
-    const table = put(this.table);
+    const table = lendConstant(this.table);
     const output = reserve(rows);
-    kernels.turboLoad(work, table, rows, put(ratios), put(this.slots), Math.min(ratios.length, this.slots.length));
+    kernels.turboLoad(
+      work,
+      table,
+      rows,
+      put(ratios),
+      lendConstant(this.slots),
+      Math.min(ratios.length, this.slots.length),
+    );
 
     const bytes = viewBytes(output, rows);
     let iterations = 0;

@@ -1,5 +1,9 @@
-// The one WebAssembly instance and its memory. A wrapper calls `begin`, places its buffers, runs a kernel and
-// copies the result out, all synchronously, so nothing in this memory outlives a call and nothing needs freeing.
+// The one WebAssembly instance and its memory. A wrapper calls `begin`, places its buffers, runs a kernel and takes
+// the result, all synchronously, so nothing needs freeing. The memory holds, in order:
+//
+//   constants    copies of tables that many calls use
+//   results      only within `scratch`: what its calls have made so far
+//   buffers      those of the call under way
 import { base64 } from '#kernels';
 
 /** Every argument is a number or an address; the kernels' source in assembly/ says which. */
@@ -11,69 +15,159 @@ type KernelName =
   | 'blockProducts'
   | 'correlate'
   | 'demap'
+  | 'derotate'
   | 'extremes'
   | 'firstFreeByte'
   | 'mix'
   | 'moments'
   | 'multiply'
+  | 'neighbours'
+  | 'neighbourErrors'
+  | 'periodogram'
   | 'polyphase'
   | 'scaleEach'
+  | 'scorePreambles'
   | 'symbolClock'
   | 'turboIterate'
   | 'turboLoad';
 
 const ALIGNMENT = 64;
 const PAGE_BYTES = 65536;
+const CONSTANT_BYTES = 4 << 20;
+/** Twice what the longest burst needs. Pages that are never touched cost nothing. */
+const SCRATCH_BYTES = 64 << 20;
 
-const binary = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+const text = atob(base64);
+const binary = new Uint8Array(text.length);
+for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
 const instance = new WebAssembly.Instance(new WebAssembly.Module(binary));
 const memory = instance.exports.memory as WebAssembly.Memory;
 
 export const kernels = instance.exports as Record<KernelName, Kernel>;
 
-const aligned = (address: number): number => Math.ceil(address / ALIGNMENT) * ALIGNMENT;
-const bottom = aligned(kernels.firstFreeByte());
-let top = bottom;
-let bytes = new Uint8Array(memory.buffer);
+/** Where the next buffer may start, after one that ends here and the room for a kernel to overrun it. */
+const after = (end: number): number => Math.ceil(end / ALIGNMENT + 1) * ALIGNMENT;
+const constantsStart = after(kernels.firstFreeByte());
+const resultsStart = constantsStart + CONSTANT_BYTES;
+memory.grow(Math.ceil((resultsStart + SCRATCH_BYTES) / PAGE_BYTES));
 
-/** Forgets every buffer placed so far. */
+let buffer = memory.buffer;
+let bytes = new Uint8Array(buffer);
+let floats = new Float32Array(buffer);
+let constants = new WeakMap<ArrayBufferView, number>();
+let constantsEnd = constantsStart;
+let resultsEnd = resultsStart;
+let top = resultsStart;
+let inScratch = false;
+
+/** Forgets the buffers of the last call. */
 export function begin(): void {
-  top = bottom;
+  top = resultsEnd;
+  if (constantsEnd > constantsStart + CONSTANT_BYTES / 2) [constants, constantsEnd] = [new WeakMap(), constantsStart];
 }
 
 /** The address of `size` uninitialised bytes, followed by room for a kernel to overrun. */
 export function reserve(size: number): number {
   const address = top;
-  top = aligned(address + size + ALIGNMENT);
+  top = after(address + size);
   if (top > bytes.length) {
+    if (inScratch) throw new RangeError("growing the kernels' memory would empty the results that lie in it");
     memory.grow(Math.ceil((top - bytes.length) / PAGE_BYTES));
-    bytes = new Uint8Array(memory.buffer);
+    buffer = memory.buffer;
+    [bytes, floats] = [new Uint8Array(buffer), new Float32Array(buffer)];
   }
   return address;
 }
 
-/** The address of a copy of `array`, followed by zeros. */
+function copyTo(address: number, array: ArrayBufferView): number {
+  if (array instanceof Float32Array) floats.set(array, address / 4);
+  else bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
+  bytes.fill(0, address + array.byteLength, address + array.byteLength + ALIGNMENT);
+  return address;
+}
+
+/** The address of a copy of `array`, followed by zeros, which a kernel may overwrite. */
 export function put(array: ArrayBufferView): number {
-  const address = reserve(array.byteLength);
-  bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
-  bytes.fill(0, address + array.byteLength, top);
+  return copyTo(reserve(array.byteLength), array);
+}
+
+/** As `put`, for a kernel that only reads. What lies here already is not copied, and so no zeros follow, if it is whole vectors. */
+export function lend(array: ArrayBufferView): number {
+  return inScratch && array.byteLength % 16 === 0 && array.buffer === buffer ? array.byteOffset : put(array);
+}
+
+/** As `lend`, for a table that never changes. It is copied only the first time. */
+export function lendConstant(table: ArrayBufferView): number {
+  const known = constants.get(table);
+  if (known !== undefined) return known;
+  if (table.byteLength > CONSTANT_BYTES / 6) return put(table);
+  const address = copyTo(constantsEnd, table);
+  constantsEnd = after(address + table.byteLength);
+  constants.set(table, address);
   return address;
 }
 
 /** A view that is good until the next `reserve` or `put`. */
 export function viewBytes(address: number, size: number): Uint8Array {
-  return bytes.subarray(address, address + size);
+  return new Uint8Array(buffer, address, size);
 }
 
 export function viewFloats(address: number, count: number): Float32Array {
-  return new Float32Array(bytes.buffer, address, count);
+  return new Float32Array(buffer, address, count);
 }
 
-/** A copy of `count` floats. */
+export function viewDoubles(address: number, count: number): Float64Array {
+  return new Float64Array(buffer, address, count);
+}
+
+function keep(end: number): void {
+  resultsEnd = Math.max(resultsEnd, after(end));
+}
+
+/** A call's result: a copy, or within `scratch` the floats where they lie. Reserve it first, or all before it stays too. */
 export function takeFloats(address: number, count: number): Float32Array {
-  return new Float32Array(viewFloats(address, count));
+  if (!inScratch) return new Float32Array(viewFloats(address, count));
+  keep(address + 4 * count);
+  return viewFloats(address, count);
 }
 
 export function takeDoubles(address: number, count: number): Float64Array {
-  return new Float64Array(new Float64Array(bytes.buffer, address, count));
+  if (!inScratch) return new Float64Array(viewDoubles(address, count));
+  keep(address + 8 * count);
+  return viewDoubles(address, count);
+}
+
+/** Zeros, which within `scratch` cost no allocation. Not for use in the middle of a call. */
+export function newFloats(count: number): Float32Array {
+  if (!inScratch) return new Float32Array(count);
+  begin();
+  return takeFloats(reserve(4 * count), count).fill(0);
+}
+
+export function newDoubles(count: number): Float64Array {
+  if (!inScratch) return new Float64Array(count);
+  begin();
+  return takeDoubles(reserve(8 * count), count).fill(0);
+}
+
+function copiedOut(value: unknown): unknown {
+  if (value instanceof Float32Array) return value.buffer === buffer ? new Float32Array(value) : value;
+  if (value instanceof Float64Array) return value.buffer === buffer ? new Float64Array(value) : value;
+  if (Array.isArray(value)) return value.map(copiedOut);
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copiedOut(each)]));
+}
+
+/**
+ * Runs a chain of kernels without garbage: their results stay in this memory, and only what `job` returns is copied
+ * out. So `job` must store no result anywhere else, and its work must be bounded, as one burst's is.
+ */
+export function scratch<T>(job: () => T): T {
+  const [wasInScratch, earlierEnd] = [inScratch, resultsEnd];
+  inScratch = true;
+  try {
+    return copiedOut(job()) as T;
+  } finally {
+    [inScratch, resultsEnd] = [wasInScratch, earlierEnd];
+  }
 }

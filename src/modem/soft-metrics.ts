@@ -5,8 +5,7 @@
 // for gain g and noise variance N. So three numbers hold all that a copy says about an axis: one for each user's bit
 // and one for their product. Independent copies add, term by term, whatever their ratios and whoever has the base
 // layer, and nothing is lost until the other user's bit is summed out at the end.
-import { concatenate } from '../dsp/iq.js';
-import { begin, kernels, put, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
+import { begin, kernels, lend, newFloats, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
 import { type Constellation, distancesOf, otherUser, type User } from './constellation.js';
 import type { Observation } from './observation.js';
 
@@ -16,10 +15,16 @@ export type SoftMetrics = Float32Array;
 export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, baseUser }: Constellation): SoftMetrics {
   const { d1, d2 } = distancesOf(ratio);
   begin();
-  const [first, second, product] = [0, 1, 2].map(() => reserve(symbols.byteLength));
-  const [base, refinement] = baseUser === 1 ? [first, second] : [second, first];
-  kernels.demap(put(symbols), put(gains), gains.length, noiseVariance, d1, d2, base, refinement, product);
-  return concatenate([first, second, product].map((term) => viewFloats(term, symbols.length)));
+  // One term's overrun would spoil the next, so the kernel is given whole vectors, and an odd symbol's spare half is closed up.
+  const [axes, stride] = [symbols.length, 16 * Math.ceil(symbols.length / 4)];
+  const first = reserve(3 * stride);
+  const [base, refinement] = baseUser === 1 ? [first, first + stride] : [first + stride, first];
+  kernels.demap(lend(symbols), lend(gains), gains.length, noiseVariance, d1, d2, base, refinement, first + 2 * stride);
+  if (stride > 4 * axes) {
+    for (const term of [1, 2])
+      viewFloats(first, (3 * stride) / 4).copyWithin(term * axes, (term * stride) / 4, (term * stride) / 4 + axes);
+  }
+  return takeFloats(first, 3 * axes);
 }
 
 /** The optimal combination of two copies with independent noise. Axes that one of them lacks come last in the other. */
@@ -38,8 +43,8 @@ export function combine(a: SoftMetrics, b: SoftMetrics): SoftMetrics {
 export function bitLikelihoods(metrics: SoftMetrics, user: User): Float32Array {
   const axes = metrics.length / 3;
   begin();
-  const terms = put(metrics);
   const output = reserve(4 * axes);
+  const terms = lend(metrics);
   const term = (index: number): number => terms + 4 * axes * index;
   kernels.bitLikelihoods(term(user - 1), term(otherUser(user) - 1), term(2), axes, output);
   return takeFloats(output, axes);
@@ -47,7 +52,7 @@ export function bitLikelihoods(metrics: SoftMetrics, user: User): Float32Array {
 
 /** As `bitLikelihoods`, when the other user's bits are known. */
 export function likelihoodsGiven(metrics: SoftMetrics, user: User, otherBits: Uint8Array): Float32Array {
-  const ratios = new Float32Array(otherBits.length);
+  const ratios = newFloats(otherBits.length);
   const [own, product] = [(user - 1) * ratios.length, 2 * ratios.length];
   for (let at = 0; at < ratios.length; at++)
     ratios[at] = 2 * (metrics[own + at] + (1 - 2 * otherBits[at]) * metrics[product + at]);

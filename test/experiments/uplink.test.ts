@@ -58,7 +58,10 @@ test("the joint receiver has a third of selection's errors, rotation evens the u
   expect(joint.ser[0]).toBeLessThan(selection.ser[0] / 3);
   const { ser } = await sampledRates({ scheme: 'sncc', rotate: true }, 15, 3000);
   expect(Math.max(...ser) / Math.min(...ser)).toBeLessThan(1.25);
-  const { result } = await SCHEMES.sncc.plan({ order: 16, lambdas: [0.5, 0.1, 0.05] }, 10 ** 2.25);
+  const { result } = await SCHEMES.sncc.plan(
+    SCHEMES.sncc.resolve({ order: 16, lambdas: [0.5, 0.1, 0.05] }),
+    10 ** 2.25,
+  );
   expect(Math.abs(result.c1 - 0.95)).toBeLessThan(0.01);
 });
 

@@ -1,13 +1,17 @@
 // Kernels keep no state between calls and allocate nothing: ../runtime.ts lays out all their memory.
 // IQ is interleaved f32, so one vector holds two samples. Any kernel may read and write up to 64 bytes past
-// the end of a buffer; the runtime leaves that room, and fills it with zeros behind an input.
+// the end of a buffer; the runtime leaves that room, and fills it with zeros behind an input that
+// ends within a vector.
 
 export { blockProducts, correlate, symbolClock } from './correlate';
 export { bitLikelihoods, demap } from './demap';
+export { scorePreambles } from './detect';
 export { polyphase } from './filter';
 export { affine, extremes, moments, scaleEach } from './level';
-export { mix, multiply } from './mix';
+export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
+export { neighbourErrors, neighbours } from './smooth';
+export { periodogram } from './tone';
 export { turboIterate, turboLoad } from './turbo';
 
 /** The first byte after the module's own constants. */

@@ -4,24 +4,35 @@ function accumulate(address: usize, value: f32): void {
   store<f64>(address, load<f64>(address) + f64(value));
 }
 
-/** Adds the sums of I, Q, I^2, Q^2 and IQ to five f64s. Short runs keep f32 rounding out of them. */
+/** Writes the sums of I, Q, I^2, Q^2 and IQ as five f64s. Short runs keep f32 rounding out of them. */
 export function moments(samples: usize, count: i32, sums: usize): void {
   const end = samples + usize(count) * 8;
-  for (let run = samples; run < end; run += 2048) {
+  memory.fill(sums, 0, 40);
+  for (let run = samples; run < end; run += 4096) {
+    const runEnd = min(run + 4096, end);
     let plain = f32x4.splat(0);
     let squares = f32x4.splat(0);
     let crossed = f32x4.splat(0);
-    for (let at = run; at < min(run + 2048, end); at += 16) {
-      const pair = v128.load(at);
-      plain = f32x4.add(plain, pair);
-      squares = f32x4.add(squares, f32x4.mul(pair, pair));
-      crossed = f32x4.add(crossed, f32x4.mul(pair, swapIq(pair)));
+    let at = run;
+    // Two vectors at a time, since each sum must wait for its last addition.
+    for (; at + 16 < runEnd; at += 32) {
+      const a = v128.load(at);
+      const b = v128.load(at, 16);
+      plain = f32x4.add(plain, f32x4.add(a, b));
+      squares = f32x4.add(squares, f32x4.add(f32x4.mul(a, a), f32x4.mul(b, b)));
+      crossed = f32x4.add(crossed, f32x4.mul(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7)));
+    }
+    if (at < runEnd) {
+      const a = v128.load(at);
+      plain = f32x4.add(plain, a);
+      squares = f32x4.add(squares, f32x4.mul(a, a));
+      crossed = f32x4.add(crossed, f32x4.mul(f32x4.mul(a, swapIq(a)), f32x4.splat(0.5)));
     }
     accumulate(sums, f32x4.extract_lane(sumOfPair(plain), 0));
     accumulate(sums + 8, f32x4.extract_lane(sumOfPair(plain), 1));
     accumulate(sums + 16, f32x4.extract_lane(sumOfPair(squares), 0));
     accumulate(sums + 24, f32x4.extract_lane(sumOfPair(squares), 1));
-    accumulate(sums + 32, sumOfLanes(crossed) / 2);
+    accumulate(sums + 32, sumOfLanes(crossed));
   }
 }
 
