@@ -32,7 +32,9 @@ export function report({ out, json }: { out: string; json?: boolean }, result: u
 }
 
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+  // toLocaleString would take 20 ms to load its tables.
+  const grouped = `${count}`.replace(/\B(?=(\d{3})+$)/g, ',');
+  return `${grouped} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function rounded(value: number, decimals: number): number {

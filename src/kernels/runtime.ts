@@ -35,7 +35,7 @@ const ALIGNMENT = 64;
 const PAGE_BYTES = 65536;
 const CONSTANT_BYTES = 4 << 20;
 /** Twice what the longest burst needs. Pages that are never touched cost nothing. */
-const SCRATCH_BYTES = 64 << 20;
+const SCRATCH_BYTES = 24 << 20;
 
 const text = atob(base64);
 const binary = new Uint8Array(text.length);

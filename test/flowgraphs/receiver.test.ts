@@ -30,7 +30,7 @@ describe('sensitivity', () => {
   test.each([
     [1, 4.15],
     [2, 8.45],
-  ])("user %i's frames are 1%% lost within 0.25 dB of the ideal %f dB", (user, idealDb) => {
+  ])('user %i loses one frame in a hundred within 0.25 dB of the ideal %f dB', (user, idealDb) => {
     expect(trial({ ...CHEAP_RADIOS, snrDb: idealDb + 0.25 }, user, 1500).fer).toBeLessThan(0.01);
     expect(trial({ ...CHEAP_RADIOS, snrDb: idealDb - 0.25 }, user, 480).fer).toBeGreaterThan(0.01);
   });
