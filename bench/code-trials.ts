@@ -5,7 +5,8 @@ import { Random } from '../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../src/fec/bit-order.js';
 import { type TurboCode, TurboEncoder } from '../src/fec/turbo-code.js';
 import { TurboDecoder } from '../src/fec/turbo-decoder.js';
-import { mapHierarchical, mapQpsk, perUser, type User } from '../src/modem/constellation.js';
+import { perUser, type User } from '../src/modem/constellation.js';
+import { mapHierarchical, mapQpsk } from '../src/modem/mapper.js';
 import { bitLikelihoods, demap } from '../src/modem/soft-metrics.js';
 import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Each command loads what it needs only when it runs, so that --help and mistakes in flags answer at once.
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { explained } from '../hardware/files/file-errors.js';
 import { RadioLost } from '../hardware/radio.js';
@@ -64,6 +65,8 @@ process.stdout.on('error', (error) => {
 });
 process.stderr.on('error', () => {});
 
+// Our heap is small and samples pass through it fast, so by default V8 would mark all of it after every 15 MB of them.
+setFlagsFromString('--heap-growing-percent=1000');
 handleInterrupts();
 
 try {

@@ -2,7 +2,8 @@ import { faultSettings } from '../src/channel/fields.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { Random } from '../src/dsp/random.js';
-import type { BlockTrial } from '../src/schemes/scheme.js';
+import { scratch } from '../src/kernels/runtime.js';
+import type { BlockErrors, BlockTrial, Medium } from '../src/schemes/scheme.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import type { PointSettings } from './experiment.js';
 import { symbolMedium, waveformMedium } from './media.js';
@@ -38,8 +39,12 @@ export async function runBatch(
   const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
   const run = (block: number): Tally => {
     const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
-    const medium = settings.level === 'waveform' ? waveformMedium(faults, noise, onHeard) : symbolMedium(noise);
-    return tallyOf(trial(fromDb(snrDb), medium, fades, block), block);
+    const over = (medium: Medium): BlockErrors[] => trial(fromDb(snrDb), medium, fades, block);
+    const errors =
+      settings.level === 'waveform'
+        ? over(waveformMedium(faults, noise, onHeard))
+        : scratch(() => over(symbolMedium(noise)));
+    return tallyOf(errors, block);
   };
   let tally = run(first);
   for (let block = first + 1; block < first + count; block++) tally = merged(tally, run(block));

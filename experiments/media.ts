@@ -14,6 +14,7 @@ import { scaled, transformed } from '../src/dsp/level.js';
 import { mixed } from '../src/dsp/mixing.js';
 import { withNoise } from '../src/dsp/noise.js';
 import type { Random } from '../src/dsp/random.js';
+import { newFloats } from '../src/kernels/runtime.js';
 import { NOTHING } from '../src/modem/observation.js';
 import type { Medium, Reception } from '../src/schemes/scheme.js';
 
@@ -33,7 +34,7 @@ export function symbolMedium(noise: Random): Medium {
         header: { ...header, payloadSymbols },
         payload: {
           symbols: withNoise(scaled(payload, gain), 1, noise),
-          gains: new Float32Array(payloadSymbols).fill(gain),
+          gains: newFloats(payloadSymbols).fill(gain),
           noiseVariance: 1,
         },
       };

@@ -37,12 +37,19 @@ function sumKnown(symbols: Iq, knownCells: number): KnownSums {
   const [re, im, weights, energies] = [0, 1, 2, 3].map(() => newDoubles(cells));
   for (let cell = 0; cell < cells; cell++) {
     const first = cell * CELL_SYMBOLS + (cell < knownCells ? 0 : PILOT_POSITION);
-    weights[cell] = cell < knownCells ? CELL_SYMBOLS : 1;
-    for (let at = 2 * first; at < 2 * (first + weights[cell]); at += 2) {
-      re[cell] += symbols[at];
-      im[cell] += symbols[at + 1];
-      energies[cell] += symbols[at] ** 2 + symbols[at + 1] ** 2;
+    const end = first + (cell < knownCells ? CELL_SYMBOLS : 1);
+    let sumRe = 0;
+    let sumIm = 0;
+    let energy = 0;
+    for (let at = 2 * first; at < 2 * end; at += 2) {
+      sumRe += symbols[at];
+      sumIm += symbols[at + 1];
+      energy += symbols[at] ** 2 + symbols[at + 1] ** 2;
     }
+    re[cell] = sumRe;
+    im[cell] = sumIm;
+    energies[cell] = energy;
+    weights[cell] = end - first;
   }
   return { re, im, weights, energies };
 }
@@ -59,6 +66,42 @@ export function residualFrequency(symbols: Iq, knownCells: number): number {
   return cyclesPerSample / (CELLS_PER_GROUP * CELL_SYMBOLS);
 }
 
+/** The carrier, and the part of each cell's sum that lies along what its neighbours predict. */
+function followPhase(
+  { re, im }: KnownSums,
+  others: WeightedSeries,
+): Pick<Track, 'cos' | 'sin'> & { inPhase: Float64Array } {
+  const [cos, sin, inPhase] = [newDoubles(re.length), newDoubles(re.length), newDoubles(re.length)];
+  for (let k = 0; k < re.length; k++) {
+    const predicted = Math.sqrt(others.re[k] ** 2 + others.im[k] ** 2) || 1;
+    inPhase[k] = (re[k] * others.re[k] + im[k] * others.im[k]) / predicted;
+    const allRe = others.re[k] + re[k];
+    const allIm = others.im[k] + im[k];
+    const scale = 1 / (Math.sqrt(allRe * allRe + allIm * allIm) || 1);
+    cos[k] = allRe * scale;
+    sin[k] = allIm * scale;
+  }
+  return { cos, sin, inPhase };
+}
+
+/** The energy that each cell's known symbols have beside the amplitude that its neighbours predict. */
+function errorsOf({ weights, energies }: KnownSums, inPhase: Float64Array, others: WeightedSeries): Float64Array {
+  const errors = newDoubles(weights.length);
+  for (let k = 0; k < errors.length; k++) {
+    const predicted = others.re[k] / others.weights[k];
+    errors[k] = energies[k] - 2 * predicted * inPhase[k] + weights[k] * predicted ** 2;
+  }
+  return errors;
+}
+
+/** The weighted mean of each cell and its neighbours, but no less than `floor`. */
+function meansOf(own: WeightedSeries, others: WeightedSeries, floor: number): Float64Array {
+  const means = newDoubles(own.re.length);
+  for (let k = 0; k < means.length; k++)
+    means[k] = Math.max(floor, (others.re[k] + own.re[k]) / (others.weights[k] + own.weights[k]));
+  return means;
+}
+
 /**
  * Phase, gain and noise each get a smoother of their own, since an oscillator's phase wanders while its amplitude
  * stays. A cell is judged against what its neighbours predict, so the noise includes the tracking error.
@@ -66,31 +109,16 @@ export function residualFrequency(symbols: Iq, knownCells: number): number {
 export function track(symbols: Iq, knownCells: number): Track {
   const known = sumKnown(symbols, knownCells);
   const { weights, energies } = known;
-  const cells = weights.length;
-  const [cos, sin, gains, noiseVariances, inPhase, errors, zeros] = [0, 1, 2, 3, 4, 5, 6].map(() => newDoubles(cells));
-
-  const carrier = bestNeighbours(known, GAIN_MEMORIES);
-  for (let k = 0; k < cells; k++) {
-    const predicted = Math.sqrt(carrier.re[k] ** 2 + carrier.im[k] ** 2) || 1;
-    inPhase[k] = (known.re[k] * carrier.re[k] + known.im[k] * carrier.im[k]) / predicted;
-    const re = carrier.re[k] + known.re[k];
-    const im = carrier.im[k] + known.im[k];
-    const size = Math.sqrt(re * re + im * im) || 1;
-    cos[k] = re / size;
-    sin[k] = im / size;
-  }
-
-  const amplitude = bestNeighbours({ re: inPhase, im: zeros, weights }, GAIN_MEMORIES);
-  for (let k = 0; k < cells; k++) {
-    const predicted = amplitude.re[k] / amplitude.weights[k];
-    errors[k] = energies[k] - 2 * predicted * inPhase[k] + weights[k] * predicted ** 2;
-    gains[k] = Math.max(0, (amplitude.re[k] + inPhase[k]) / (amplitude.weights[k] + weights[k]));
-  }
-
-  const noise = bestNeighbours({ re: errors, im: zeros, weights }, NOISE_MEMORIES);
+  const zeros = newDoubles(weights.length);
+  const { cos, sin, inPhase } = followPhase(known, bestNeighbours(known, GAIN_MEMORIES));
+  const amplitudes = { re: inPhase, im: zeros, weights };
+  const nearAmplitudes = bestNeighbours(amplitudes, GAIN_MEMORIES);
+  const errors = { re: errorsOf(known, inPhase, nearAmplitudes), im: zeros, weights };
   const floor = (NOISE_FLOOR * energies[0]) / weights[0] || Number.MIN_VALUE;
-  for (let k = 0; k < cells; k++) {
-    noiseVariances[k] = Math.max(floor, (noise.re[k] + errors[k]) / (noise.weights[k] + weights[k]));
-  }
-  return { cos, sin, gains, noiseVariances };
+  return {
+    cos,
+    sin,
+    gains: meansOf(amplitudes, nearAmplitudes, 0),
+    noiseVariances: meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor),
+  };
 }

@@ -55,8 +55,11 @@ const DRIFT = 3e-4;
 
 /** After how many outputs the instants fall between the input's samples as they did before. */
 function periodOf(step: number): number {
-  for (let period = 1; period <= MAX_PERIOD; period++)
-    if (Math.abs(period * step - Math.round(period * step)) < DRIFT * Math.min(step, 2)) return period;
+  for (let period = 1; period <= MAX_PERIOD; period++) {
+    const hop = Math.round(period * step);
+    // The kernel is fastest when they are two samples on.
+    if (Math.abs(period * step - hop) < DRIFT * Math.min(step, 2)) return hop === 1 ? 2 * period : period;
+  }
   return 1;
 }
 

@@ -1,8 +1,11 @@
+import { begin, kernels, put, reserve, takeBytes } from '../kernels/runtime.js';
+
 /** One bit to a byte, the highest first. */
 export function unpackBits(bytes: Uint8Array, count: number = 8 * bytes.length): Uint8Array {
-  const bits = new Uint8Array(count);
-  for (let n = 0; n < count; n++) bits[n] = (bytes[n >> 3] >> (7 - (n & 7))) & 1;
-  return bits;
+  begin();
+  const output = reserve(8 * bytes.length);
+  kernels.unpack(put(bytes), bytes.length, output);
+  return takeBytes(output, count);
 }
 
 export function packBits(bits: Uint8Array): Uint8Array {

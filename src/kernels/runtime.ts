@@ -10,6 +10,7 @@ import { base64 } from '#kernels';
 type Kernel = (...values: number[]) => number;
 type KernelName =
   | 'addNoise'
+  | 'addTo'
   | 'affine'
   | 'bitLikelihoods'
   | 'blockProducts'
@@ -18,9 +19,11 @@ type KernelName =
   | 'derotate'
   | 'extremes'
   | 'firstFreeByte'
+  | 'mapLevels'
   | 'mix'
   | 'moments'
   | 'multiply'
+  | 'nearestBytes'
   | 'neighbours'
   | 'neighbourErrors'
   | 'periodogram'
@@ -29,13 +32,15 @@ type KernelName =
   | 'scorePreambles'
   | 'symbolClock'
   | 'turboIterate'
-  | 'turboLoad';
+  | 'turboLoad'
+  | 'unpack'
+  | 'turboEncode';
 
 const ALIGNMENT = 64;
 const PAGE_BYTES = 65536;
 const CONSTANT_BYTES = 4 << 20;
-/** Twice what the longest burst needs. Pages that are never touched cost nothing. */
-const SCRATCH_BYTES = 24 << 20;
+/** Results beyond this are copied out after all. As much again is left for a call's own buffers. */
+const RESULT_BYTES = 12 << 20;
 
 const text = atob(base64);
 const binary = new Uint8Array(text.length);
@@ -49,7 +54,7 @@ export const kernels = instance.exports as Record<KernelName, Kernel>;
 const after = (end: number): number => Math.ceil(end / ALIGNMENT + 1) * ALIGNMENT;
 const constantsStart = after(kernels.firstFreeByte());
 const resultsStart = constantsStart + CONSTANT_BYTES;
-memory.grow(Math.ceil((resultsStart + SCRATCH_BYTES) / PAGE_BYTES));
+memory.grow(Math.ceil((resultsStart + 2 * RESULT_BYTES) / PAGE_BYTES));
 
 let buffer = memory.buffer;
 let bytes = new Uint8Array(buffer);
@@ -81,6 +86,7 @@ export function reserve(size: number): number {
 
 function copyTo(address: number, array: ArrayBufferView): number {
   if (array instanceof Float32Array) floats.set(array, address / 4);
+  else if (array instanceof Uint8Array) bytes.set(array, address);
   else bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
   bytes.fill(0, address + array.byteLength, address + array.byteLength + ALIGNMENT);
   return address;
@@ -120,54 +126,59 @@ export function viewDoubles(address: number, count: number): Float64Array {
   return new Float64Array(buffer, address, count);
 }
 
-function keep(end: number): void {
+/** Whether a result that ends here stays where it is. */
+function keeps(end: number): boolean {
+  if (!inScratch || end > resultsStart + RESULT_BYTES) return false;
   resultsEnd = Math.max(resultsEnd, after(end));
+  return true;
 }
 
 /** A call's result: a copy, or within `scratch` the floats where they lie. Reserve it first, or all before it stays too. */
 export function takeFloats(address: number, count: number): Float32Array {
-  if (!inScratch) return new Float32Array(viewFloats(address, count));
-  keep(address + 4 * count);
-  return viewFloats(address, count);
+  return keeps(address + 4 * count) ? viewFloats(address, count) : new Float32Array(viewFloats(address, count));
 }
 
 export function takeDoubles(address: number, count: number): Float64Array {
-  if (!inScratch) return new Float64Array(viewDoubles(address, count));
-  keep(address + 8 * count);
-  return viewDoubles(address, count);
+  return keeps(address + 8 * count) ? viewDoubles(address, count) : new Float64Array(viewDoubles(address, count));
+}
+
+export function takeBytes(address: number, count: number): Uint8Array {
+  return keeps(address + count) ? viewBytes(address, count) : new Uint8Array(viewBytes(address, count));
 }
 
 /** Zeros, which within `scratch` cost no allocation. Not for use in the middle of a call. */
 export function newFloats(count: number): Float32Array {
-  if (!inScratch) return new Float32Array(count);
-  begin();
-  return takeFloats(reserve(4 * count), count).fill(0);
+  const address = resultsEnd;
+  return keeps(address + 4 * count) ? viewFloats(address, count).fill(0) : new Float32Array(count);
 }
 
 export function newDoubles(count: number): Float64Array {
-  if (!inScratch) return new Float64Array(count);
-  begin();
-  return takeDoubles(reserve(8 * count), count).fill(0);
+  const address = resultsEnd;
+  return keeps(address + 8 * count) ? viewDoubles(address, count).fill(0) : new Float64Array(count);
 }
 
 function copiedOut(value: unknown): unknown {
+  if (typeof value !== 'object') return value;
   if (value instanceof Float32Array) return value.buffer === buffer ? new Float32Array(value) : value;
   if (value instanceof Float64Array) return value.buffer === buffer ? new Float64Array(value) : value;
+  if (value instanceof Uint8Array) return value.buffer === buffer ? new Uint8Array(value) : value;
   if (Array.isArray(value)) return value.map(copiedOut);
   if (value?.constructor !== Object) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copiedOut(each)]));
+  const copy: Record<string, unknown> = { ...value };
+  for (const key in copy) copy[key] = copiedOut(copy[key]);
+  return copy;
 }
 
 /**
  * Runs a chain of kernels without garbage: their results stay in this memory, and only what `job` returns is copied
- * out. So `job` must store no result anywhere else, and its work must be bounded, as one burst's is.
+ * out. So `job` must store no result anywhere else, and no call in it may take more than a burst's worth.
  */
 export function scratch<T>(job: () => T): T {
-  const [wasInScratch, earlierEnd] = [inScratch, resultsEnd];
+  if (inScratch) return job();
   inScratch = true;
   try {
     return copiedOut(job()) as T;
   } finally {
-    [inScratch, resultsEnd] = [wasInScratch, earlierEnd];
+    [inScratch, resultsEnd] = [false, resultsStart];
   }
 }

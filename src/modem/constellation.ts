@@ -1,5 +1,3 @@
-import type { Iq } from '../dsp/iq.js';
-
 export type User = 1 | 2;
 export const USERS: readonly User[] = [1, 2];
 
@@ -33,19 +31,4 @@ export function distancesOf(ratio: number): Distances {
   return { d1, d2: d1 / ratio };
 }
 
-/** Two bits of each user make a symbol, the first on I. A 0 is positive in the base, and outer in the refinement. */
-export function mapHierarchical(bits: PerUser<Uint8Array>, { ratio, baseUser }: Constellation): Iq {
-  const { d1, d2 } = distancesOf(ratio);
-  const levels = Float32Array.of(d1 + d2, d1 - d2, -d1 - d2, -d1 + d2);
-  const base = bits[baseUser - 1];
-  const refinement = bits[otherUser(baseUser) - 1];
-  const symbols = new Float32Array(base.length);
-  for (let axis = 0; axis < base.length; axis++) symbols[axis] = levels[2 * base[axis] + refinement[axis]];
-  return symbols;
-}
-
 export const QPSK: Constellation = { ratio: Number.POSITIVE_INFINITY, baseUser: 1 };
-
-export function mapQpsk(bits: Uint8Array): Iq {
-  return mapHierarchical([bits, bits], QPSK);
-}

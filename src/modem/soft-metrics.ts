@@ -5,7 +5,17 @@
 // for gain g and noise variance N. So three numbers hold all that a copy says about an axis: one for each user's bit
 // and one for their product. Independent copies add, term by term, whatever their ratios and whoever has the base
 // layer, and nothing is lost until the other user's bit is summed out at the end.
-import { begin, kernels, lend, newFloats, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
+import {
+  begin,
+  kernels,
+  lend,
+  newFloats,
+  put,
+  reserve,
+  takeBytes,
+  takeFloats,
+  viewFloats,
+} from '../kernels/runtime.js';
 import { type Constellation, distancesOf, otherUser, type User } from './constellation.js';
 import type { Observation } from './observation.js';
 
@@ -30,13 +40,11 @@ export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, b
 /** The optimal combination of two copies with independent noise. Axes that one of them lacks come last in the other. */
 export function combine(a: SoftMetrics, b: SoftMetrics): SoftMetrics {
   const [longer, shorter] = a.length >= b.length ? [a, b] : [b, a];
-  const sum = longer.slice();
-  const axes = shorter.length / 3;
-  for (let term = 0; term < 3; term++) {
-    const offset = term * (longer.length / 3 - axes);
-    for (let at = term * axes; at < (term + 1) * axes; at++) sum[at + offset] += shorter[at];
-  }
-  return sum;
+  begin();
+  const [sum, added] = [put(longer), lend(shorter)];
+  for (let term = 0; term < 3; term++)
+    kernels.addTo(sum + (term * longer.byteLength) / 3, added + (term * shorter.byteLength) / 3, shorter.length / 3);
+  return takeFloats(sum, longer.length);
 }
 
 /** ln(P(0) / P(1)) for each of a user's bits. */
@@ -59,16 +67,12 @@ export function likelihoodsGiven(metrics: SoftMetrics, user: User, otherBits: Ui
   return ratios;
 }
 
-/** A user's bit of the likeliest level on each axis, packed with the first bit highest. */
+/** A user's bit of the likeliest level on each axis, packed with the first bit highest. The axes are a multiple of 8. */
 export function nearestPointBytes(metrics: SoftMetrics, user: User): Uint8Array {
   const axes = metrics.length / 3;
-  const [own, other] = [(user - 1) * axes, (otherUser(user) - 1) * axes];
-  const bytes = new Uint8Array(Math.ceil(axes / 8));
-  for (let at = 0; at < axes; at++) {
-    const product = metrics[2 * axes + at];
-    const lead =
-      2 * metrics[own + at] + Math.abs(metrics[other + at] + product) - Math.abs(metrics[other + at] - product);
-    bytes[at >> 3] |= Number(lead < 0) << (7 - (at & 7));
-  }
-  return bytes;
+  begin();
+  const [output, terms] = [reserve(axes / 8), lend(metrics)];
+  const term = (index: number): number => terms + 4 * axes * index;
+  kernels.nearestBytes(term(user - 1), term(otherUser(user) - 1), term(2), axes / 8, output);
+  return takeBytes(output, axes / 8);
 }

@@ -1,4 +1,4 @@
-// Soft demapping of hierarchical QAM. src/modem/soft-metrics.ts derives the three terms.
+// Mapping and soft demapping of hierarchical QAM. src/modem/soft-metrics.ts derives the three terms.
 import { loadRealPair } from './complex';
 
 /** Fills the three terms for each axis of `count` symbols, each of which has one real gain. */
@@ -41,5 +41,41 @@ export function bitLikelihoods(own: usize, other: usize, coupling: usize, count:
     const both = v128.load(coupling + at);
     const shared = inline.always(f32x4.sub(logCosh(f32x4.add(theirs, both)), logCosh(f32x4.sub(theirs, both))));
     v128.store(output + at, f32x4.add(f32x4.add(mine, mine), shared));
+  }
+}
+
+/** In place: each of `count` values plus its own of `others`. It overruns nothing, since `values` may be one term of three. */
+export function addTo(values: usize, others: usize, count: i32): void {
+  const end = usize(count) * 4;
+  let at: usize = 0;
+  for (; at + 16 <= end; at += 16) v128.store(values + at, f32x4.add(v128.load(values + at), v128.load(others + at)));
+  for (; at < end; at += 4) store<f32>(values + at, load<f32>(values + at) + load<f32>(others + at));
+}
+
+/** A bit for each of four axes, the first highest: whether the likeliest level has a 1 for this user. */
+function nearestFour(own: usize, other: usize, coupling: usize): i32 {
+  const mine = v128.load(own);
+  const theirs = v128.load(other);
+  const both = v128.load(coupling);
+  const shared = f32x4.sub(f32x4.abs(f32x4.add(theirs, both)), f32x4.abs(f32x4.sub(theirs, both)));
+  const ones = f32x4.lt(f32x4.add(f32x4.add(mine, mine), shared), f32x4.splat(0));
+  return i32x4.bitmask(v128.shuffle<i32>(ones, ones, 3, 2, 1, 0));
+}
+
+export function nearestBytes(own: usize, other: usize, coupling: usize, bytes: i32, output: usize): void {
+  for (let byte: usize = 0, at: usize = 0; byte < usize(bytes); byte++, at += 32) {
+    const high = inline.always(nearestFour(own + at, other + at, coupling + at));
+    const low = inline.always(nearestFour(own + at + 16, other + at + 16, coupling + at + 16));
+    store<u8>(output + byte, u8((high << 4) | low));
+  }
+}
+
+/** The level (1 - 2 base) (d1 + (1 - 2 refinement) d2) for each of `count` axes, from bits that are one to a byte. */
+export function mapLevels(base: usize, refinement: usize, count: i32, outer: f32, inner: f32, output: usize): void {
+  for (let at: usize = 0; at < usize(count); at += 4) {
+    const signs = i32x4.extend_low_i16x8_u(v128.load8x8_u(base + at));
+    const inside = i32x4.neg(i32x4.extend_low_i16x8_u(v128.load8x8_u(refinement + at)));
+    const size = v128.bitselect(f32x4.splat(inner), f32x4.splat(outer), inside);
+    v128.store(output + at * 4, v128.xor(size, i32x4.shl(signs, 31)));
   }
 }

@@ -4,8 +4,9 @@
 // ends within a vector.
 
 export { blockProducts, correlate, symbolClock } from './correlate';
-export { bitLikelihoods, demap } from './demap';
+export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes } from './demap';
 export { scorePreambles } from './detect';
+export { turboEncode, unpack } from './encode';
 export { polyphase } from './filter';
 export { affine, extremes, moments, scaleEach } from './level';
 export { derotate, mix, multiply } from './mix';

@@ -1,20 +1,15 @@
+import { unpackBits } from '../../fec/bits.js';
 import { type PerUser, perUser, type User } from '../../modem/constellation.js';
 import { nearestPointBytes, type SoftMetrics } from '../../modem/soft-metrics.js';
 import { BLOCK_BITS, isSealed } from './frame.js';
 import type { Guess, LayerCode, Layers } from './layer-code.js';
-
-function bitsOf(bytes: Uint8Array): Uint8Array {
-  const bits = new Uint8Array(8 * bytes.length);
-  for (let n = 0; n < bits.length; n++) bits[n] = (bytes[n >> 3] >> (7 - (n & 7))) & 1;
-  return bits;
-}
 
 /** The blocks as they are, with their CRCs, decided bit by bit. */
 export const NO_CODE: LayerCode = {
   symbols: BLOCK_BITS / 2,
 
   encode([first, second]: Layers): Layers {
-    return [first && bitsOf(first), second && bitsOf(second)];
+    return [first && unpackBits(first), second && unpackBits(second)];
   },
 
   decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): PerUser<Guess | undefined> {

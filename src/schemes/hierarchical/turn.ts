@@ -4,7 +4,8 @@ import type { Packet } from '../../burst/builder.js';
 import { RELAY } from '../../burst/header.js';
 import { toDb } from '../../dsp/decibels.js';
 import { concatenate } from '../../dsp/iq.js';
-import { type Constellation, mapHierarchical } from '../../modem/constellation.js';
+import type { Constellation } from '../../modem/constellation.js';
+import { mapHierarchical } from '../../modem/mapper.js';
 import { type Observation, partOf } from '../../modem/observation.js';
 import { demap, type SoftMetrics } from '../../modem/soft-metrics.js';
 import { amplify, fromSource } from './amplify.js';
@@ -27,7 +28,7 @@ export function packetOf(sender: number, details: Details, frames: readonly Laye
     const either = first ?? second ?? new Uint8Array(0);
     return mapHierarchical([first ?? either, second ?? either], details.constellation);
   });
-  return { header: headerOf(sender, details), payload: concatenate(symbols) };
+  return { header: headerOf(sender, details), payload: symbols.length === 1 ? symbols[0] : concatenate(symbols) };
 }
 
 export function amplifiedPacket(payload: Observation, details: Details): Packet {

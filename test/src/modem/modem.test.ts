@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { meanPower } from '../../../src/dsp/level.js';
 import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
-import { mapHierarchical } from '../../../src/modem/constellation.js';
+import { mapHierarchical } from '../../../src/modem/mapper.js';
 import { bitLikelihoods, combine, demap } from '../../../src/modem/soft-metrics.js';
 import { largestDifference } from '../../support/signals.js';
 

@@ -4,7 +4,7 @@ import { packHeader, unpackHeader } from '../../../src/burst/header.js';
 import { meanPower, scaled } from '../../../src/dsp/level.js';
 import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
-import { mapQpsk } from '../../../src/modem/constellation.js';
+import { mapQpsk } from '../../../src/modem/mapper.js';
 import { amplify, throughAmplifier } from '../../../src/schemes/hierarchical/amplify.js';
 import { checkedRatio, detailsOf, headerOf } from '../../../src/schemes/hierarchical/details.js';
 import { blockSeed, isSealed, openBlock, sealBlock } from '../../../src/schemes/hierarchical/frame.js';

@@ -1,0 +1,87 @@
+// How fast the kernels, the blocks and the commands are, beside native peers. It needs 5 GB in the temporary folder.
+// Name some of parts, commands and simulations to run only those.
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { table } from '../cli/print.js';
+import { Random } from '../src/dsp/random.js';
+import { startSeconds, usageOf } from './speed/measure.js';
+import { blockRates, filterRate, kernelRates, turboRates } from './speed/parts.js';
+import { compiledPeer, gnuRadio } from './speed/peers.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
+const millions = (rate: number): string => (rate / 1e6).toPrecision(3);
+const beside = (ours: number, peer: string, theirs: number | undefined): string =>
+  theirs === undefined
+    ? `${peer} is not installed`
+    : `${(ours / theirs).toPrecision(3)} times ${peer}'s ${millions(theirs)}`;
+
+function parts(): string[][] {
+  const [filter, { encode, decode }] = [filterRate(), turboRates()];
+  const liquid = compiledPeer('liquid', folder);
+  return [
+    ['', 'millions a CPU second', ''],
+    ['45-tap filter, decimating by 4', millions(filter), beside(filter, 'liquid-dsp', liquid.filter)],
+    ['turbo decoder, bits', millions(decode), beside(decode, 'IT++', compiledPeer('itpp', folder).turbo)],
+    ['turbo encoder, bits', millions(encode), ''],
+    ...[...kernelRates(), ...blockRates()].map(([name, rate]) => [name, millions(rate), '']),
+  ];
+}
+
+function commands(): string[][] {
+  const random = new Random(1);
+  /** Makes NAME.cf32, and gives its samples. */
+  const capture = (name: string, bytes: number): number => {
+    for (const user of [1, 2]) writeFileSync(join(folder, `${user}`), random.bytes(bytes));
+    usageOf('tx --user1 1 --user2 2 --out sent.cs16', folder);
+    usageOf(`channel sent.cs16 ${name}.cf32 --snr 11 --cfo 37k --clock-ppm 40`, folder);
+    return statSync(join(folder, `${name}.cf32`)).size / 8;
+  };
+  const [short, long] = [capture('short', 1e6), capture('long', 1e7)];
+  const [gr, liquid] = [gnuRadio('short.cf32', folder), compiledPeer('liquid', folder)];
+  const row = (name: string, samples: number, command: string, liquidRate?: string, status?: number): string[] => {
+    const { cpuSeconds, peakMegabytes } = usageOf(command, folder, status);
+    const rate = samples / cpuSeconds;
+    return [
+      ...[name, millions(samples), cpuSeconds.toFixed(1), peakMegabytes.toFixed(0), millions(rate)],
+      beside(rate, 'GNU Radio', gr.chain),
+      liquidRate ? beside(rate, 'liquid-dsp', liquid[liquidRate]) : '',
+    ];
+  };
+  const rows = [
+    ['', 'million samples', 'CPU seconds', 'peak MB', 'millions a second', '', ''],
+    row('rx, base layer', long, 'rx long.cf32 --user 1 --out got', 'frames'),
+    row('rx, refinement layer', long, 'rx long.cf32 --user 2 --out got', 'frames'),
+    row('the same, on a tenth', short, 'rx short.cf32 --user 2 --out got'),
+    row('relay --mode df', long, 'relay long.cf32 /dev/null --mode df'),
+    row('tx', long, 'tx --user1 1 --user2 2 --out /dev/null'),
+  ];
+  rmSync(join(folder, 'long.cf32'));
+  usageOf('channel sent.cs16 noise.cf32 --snr -40', folder);
+  return [...rows, row('rx on noise', long, 'rx noise.cf32 --user 1 --out got', 'scanning', 1)];
+}
+
+function simulations(): string[][] {
+  const row = (flags: string, blocks: number, workers: number): string[] => {
+    const usage = usageOf(`simulate df --snr 14 ${flags} --blocks ${blocks} --workers ${workers}`, folder);
+    const rates = [usage.cpuSeconds, usage.wallSeconds].map((seconds) => (blocks / seconds).toFixed(0));
+    return [flags, `${workers}`, ...rates, usage.peakMegabytes.toFixed(0)];
+  };
+  return [
+    ['simulate df', 'workers', 'blocks a CPU second', 'a second', 'peak MB'],
+    row('--code none --plan uniform', 150_000, 1),
+    row('--plan uniform', 80_000, 1),
+    row('--plan uniform', 80_000, 2),
+    row('--plan coded', 30_000, 1),
+  ];
+}
+
+try {
+  const wanted = process.argv.slice(2);
+  for (const [name, part] of Object.entries({ parts, commands, simulations }))
+    if (wanted.length === 0 || wanted.includes(name)) console.log(`${table(part())}\n`);
+  const [help, node] = startSeconds();
+  console.log(`coopwave --help takes ${(1000 * help).toFixed(0)} ms, ${(help / node).toFixed(2)} times node -e 0.`);
+} finally {
+  rmSync(folder, { recursive: true });
+}

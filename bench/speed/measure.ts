@@ -1,0 +1,66 @@
+// Time by the processor, since these machines are shared: all of a process's threads, in user and system mode.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+const MAIN = fileURLToPath(new URL('../../bin/main.js', import.meta.url));
+const WARM_UP_SECONDS = 0.3;
+const TIMED_SECONDS = 0.7;
+/** Node parses these certificates at every start, which would hide our own. */
+const { NODE_EXTRA_CA_CERTS: _, ...ENVIRONMENT } = process.env;
+
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+/** Units a CPU second, for a job that does `units` of them. */
+export function rateOf(units: number, job: () => unknown): number {
+  const repeat = (seconds: number): number => {
+    const [started, until] = [cpuSeconds(), performance.now() + 1000 * seconds];
+    let runs = 0;
+    for (; performance.now() < until; runs++) job();
+    return (runs * units) / (cpuSeconds() - started);
+  };
+  repeat(WARM_UP_SECONDS);
+  return repeat(TIMED_SECONDS);
+}
+
+export interface Usage {
+  readonly wallSeconds: number;
+  readonly cpuSeconds: number;
+  readonly peakMegabytes: number;
+}
+
+/** As a process ends, this has it write its own account to descriptor 3. */
+const ACCOUNTANT =
+  'data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,JSON.stringify(process.resourceUsage())))';
+
+/** Runs a whole `coopwave` command, start included. It must end with `status`. */
+export function usageOf(command: string, folder: string, status: number = 0): Usage {
+  const started = performance.now();
+  const ended = spawnSync(process.execPath, ['--import', ACCOUNTANT, MAIN, ...command.split(' ')], {
+    cwd: folder,
+    env: ENVIRONMENT,
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+  });
+  if (ended.status !== status) throw new Error(`coopwave ${command} failed: ${ended.stderr}`);
+  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(`${ended.output[3]}`);
+  return {
+    wallSeconds: (performance.now() - started) / 1000,
+    cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
+    peakMegabytes: maxRSS / 1000,
+  };
+}
+
+/** The quickest of many starts, on the wall's clock: of `coopwave --help`, and of Node alone. */
+export function startSeconds(): number[] {
+  const once = (args: string[]): number => {
+    const started = performance.now();
+    spawnSync(process.execPath, args, { env: ENVIRONMENT, stdio: 'ignore' });
+    return (performance.now() - started) / 1000;
+  };
+  return [
+    [MAIN, '--help'],
+    ['-e', '0'],
+  ].map((args) => Math.min(...Array.from({ length: 20 }, () => once(args))));
+}
