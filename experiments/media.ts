@@ -31,10 +31,10 @@ export function symbolMedium(noise: Random): Medium {
       const payloadSymbols = sampleCount(payload);
       const gain = Math.sqrt(snr);
       return {
-        header: { ...header, payloadSymbols },
+        header: { payloadSymbols, ...header },
         payload: {
-          symbols: withNoise(scaled(payload, gain), 1, noise),
-          gains: newFloats(payloadSymbols).fill(gain),
+          symbols: withNoise(payload, 1, noise, gain),
+          gains: newFloats(payloadSymbols, gain),
           noiseVariance: 1,
         },
       };

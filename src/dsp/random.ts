@@ -17,10 +17,14 @@ export class Random {
   private readonly state = Int32Array.of(0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344);
 
   constructor(...path: readonly (number | string)[]) {
-    const words = path.flatMap((step) => (typeof step === 'number' ? step : [...step].map((c) => c.charCodeAt(0))));
-    for (const word of words) {
-      for (let i = 0; i < 4; i++) this.state[i] = avalanche((this.state[i] ^ word) + this.state[(i + 3) % 4]);
+    for (const step of path) {
+      if (typeof step === 'number') this.absorb(step);
+      else for (const character of step) this.absorb(character.charCodeAt(0));
     }
+  }
+
+  private absorb(word: number): void {
+    for (let i = 0; i < 4; i++) this.state[i] = avalanche((this.state[i] ^ word) + this.state[(i + 3) % 4]);
   }
 
   uint32(): number {
@@ -54,10 +58,13 @@ export class Random {
     return { re: radius * re, im: radius * im };
   }
 
-  words(count: number): Uint32Array {
-    const words = new Uint32Array(count);
-    for (let i = 0; i < count; i++) words[i] = this.uint32();
+  fill(words: Uint32Array): Uint32Array {
+    for (let i = 0; i < words.length; i++) words[i] = this.uint32();
     return words;
+  }
+
+  words(count: number): Uint32Array {
+    return this.fill(new Uint32Array(count));
   }
 
   bytes(count: number): Uint8Array {

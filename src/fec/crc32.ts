@@ -17,11 +17,13 @@ export const CRC_BYTES = 4;
 export function withCrc(bytes: Uint8Array, previous: number = 0): Uint8Array {
   const sealed = new Uint8Array(bytes.length + CRC_BYTES);
   sealed.set(bytes);
-  new DataView(sealed.buffer).setUint32(bytes.length, crc32(bytes, previous));
+  const crc = crc32(bytes, previous);
+  for (let k = 0; k < CRC_BYTES; k++) sealed[bytes.length + k] = crc >>> (24 - 8 * k);
   return sealed;
 }
 
 export function passesCrc(sealed: Uint8Array, previous: number = 0): boolean {
   const end = sealed.length - CRC_BYTES;
-  return new DataView(sealed.buffer, sealed.byteOffset).getUint32(end) === crc32(sealed.subarray(0, end), previous);
+  const stated = (sealed[end] << 24) | (sealed[end + 1] << 16) | (sealed[end + 2] << 8) | sealed[end + 3];
+  return stated >>> 0 === crc32(sealed.subarray(0, end), previous);
 }

@@ -1,5 +1,5 @@
 // Lays a code out for the kernel in ../kernels/assembly/turbo.ts, which describes the memory.
-import { begin, kernels, lendConstant, put, reserve, viewBytes } from '../kernels/runtime.js';
+import { begin, kernels, lend, lendConstant, reserve, viewBytes } from '../kernels/runtime.js';
 import { POLYNOMIALS, type TurboCode } from './turbo-code.js';
 
 const LANES = 8;
@@ -51,6 +51,7 @@ export class TurboDecoder {
   private readonly rows: number;
   private readonly table: Uint8Array;
   private readonly slots: Uint16Array;
+  private readonly repeats: boolean;
   private readonly polynomials: number;
 
   constructor(
@@ -62,6 +63,7 @@ export class TurboDecoder {
     this.rows = code.interleaver.length / LANES;
     this.table = interleaverTable(code.interleaver);
     this.slots = slotTable(code);
+    this.repeats = new Set(code.sent).size < code.sent.length;
   }
 
   /**
@@ -79,9 +81,10 @@ export class TurboDecoder {
       work,
       table,
       rows,
-      put(ratios),
+      lend(ratios),
       lendConstant(this.slots),
       Math.min(ratios.length, this.slots.length),
+      Number(this.repeats),
     );
 
     const bytes = viewBytes(output, rows);
@@ -92,6 +95,6 @@ export class TurboDecoder {
       iterations++;
       accepted = check?.(bytes) ?? false;
     }
-    return { bytes: bytes.slice(), accepted, iterations };
+    return { bytes: new Uint8Array(bytes), accepted, iterations };
   }
 }

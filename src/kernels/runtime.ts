@@ -18,6 +18,7 @@ type KernelName =
   | 'demap'
   | 'derotate'
   | 'extremes'
+  | 'fill'
   | 'firstFreeByte'
   | 'mapLevels'
   | 'mix'
@@ -88,7 +89,7 @@ function copyTo(address: number, array: ArrayBufferView): number {
   if (array instanceof Float32Array) floats.set(array, address / 4);
   else if (array instanceof Uint8Array) bytes.set(array, address);
   else bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
-  bytes.fill(0, address + array.byteLength, address + array.byteLength + ALIGNMENT);
+  kernels.fill(address + array.byteLength, ALIGNMENT / 4, 0);
   return address;
 }
 
@@ -146,15 +147,19 @@ export function takeBytes(address: number, count: number): Uint8Array {
   return keeps(address + count) ? viewBytes(address, count) : new Uint8Array(viewBytes(address, count));
 }
 
-/** Zeros, which within `scratch` cost no allocation. Not for use in the middle of a call. */
-export function newFloats(count: number): Float32Array {
+/** An array full of `value`, which within `scratch` costs no allocation. Not for use in the middle of a call. */
+export function newFloats(count: number, value: number = 0): Float32Array {
   const address = resultsEnd;
-  return keeps(address + 4 * count) ? viewFloats(address, count).fill(0) : new Float32Array(count);
+  if (!keeps(address + 4 * count)) return value === 0 ? new Float32Array(count) : new Float32Array(count).fill(value);
+  kernels.fill(address, count, value);
+  return viewFloats(address, count);
 }
 
 export function newDoubles(count: number): Float64Array {
   const address = resultsEnd;
-  return keeps(address + 8 * count) ? viewDoubles(address, count).fill(0) : new Float64Array(count);
+  if (!keeps(address + 8 * count)) return new Float64Array(count);
+  kernels.fill(address, 2 * count, 0);
+  return viewDoubles(address, count);
 }
 
 function copiedOut(value: unknown): unknown {

@@ -8,7 +8,7 @@ export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes } from './demap';
 export { scorePreambles } from './detect';
 export { turboEncode, unpack } from './encode';
 export { polyphase } from './filter';
-export { affine, extremes, moments, scaleEach } from './level';
+export { affine, extremes, fill, moments, scaleEach } from './level';
 export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
 export { neighbourErrors, neighbours } from './smooth';

@@ -79,3 +79,7 @@ export function extremes(values: usize, count: i32, output: usize): void {
   store<f32>(output, f32x4.extract_lane(highs, 0), 4);
   store<f32>(output, sumOfLanes(f32x4.convert_i32x4_s(matches)), 8);
 }
+
+export function fill(values: usize, count: i32, value: f32): void {
+  for (let at = values; at < values + usize(count) * 4; at += 16) v128.store(at, f32x4.splat(value));
+}

@@ -36,10 +36,10 @@ function sine(x: v128): v128 {
   return f32x4.mul(horner(horner(tail, x2, -1.0 / 6), x2, 1), x);
 }
 
-/** In place: adds complex noise of this total power. 31-bit uniforms reach 6.6 standard deviations. */
-export function addNoise(samples: usize, count: i32, power: f32, state: usize): void {
+/** The samples times `gain`, plus complex noise of this total power. 31-bit uniforms reach 6.6 standard deviations. */
+export function addNoise(samples: usize, count: i32, gain: f32, power: f32, state: usize, output: usize): void {
   const perInteger: f32 = 1.0 / 2147483648.0;
-  for (let at = samples; at < samples + usize(count) * 8; at += 32) {
+  for (let at: usize = 0; at < usize(count) * 8; at += 32) {
     const whole = f32x4.convert_i32x4_s(i32x4.shr_u(inline.always(nextWords(state)), 1));
     const uniform = f32x4.mul(f32x4.add(whole, f32x4.splat(0.5)), f32x4.splat(perInteger));
     const radius = f32x4.sqrt(f32x4.mul(inline.always(logarithm(uniform)), f32x4.splat(-power)));
@@ -51,7 +51,14 @@ export function addNoise(samples: usize, count: i32, power: f32, state: usize): 
     const i = v128.xor(f32x4.mul(radius, cosine), v128.and(word, i32x4.splat(i32.MIN_VALUE)));
     const q = f32x4.mul(radius, inline.always(sine(angle)));
 
-    v128.store(at, f32x4.add(v128.load(at), v128.shuffle<f32>(i, q, 0, 4, 1, 5)));
-    v128.store(at, f32x4.add(v128.load(at, 16), v128.shuffle<f32>(i, q, 2, 6, 3, 7)), 16);
+    v128.store(
+      output + at,
+      f32x4.add(f32x4.mul(v128.load(samples + at), f32x4.splat(gain)), v128.shuffle<f32>(i, q, 0, 4, 1, 5)),
+    );
+    v128.store(
+      output + at,
+      f32x4.add(f32x4.mul(v128.load(samples + at, 16), f32x4.splat(gain)), v128.shuffle<f32>(i, q, 2, 6, 3, 7)),
+      16,
+    );
   }
 }

@@ -38,17 +38,34 @@ function interleave(table: usize, rows: i32, natural: usize, interleaved: usize)
   }
 }
 
-/** Adds each received ratio to its slot (a u16 count of i16s), which undoes puncturing, repeats and interleaving. */
-export function turboLoad(work: usize, table: usize, rows: i32, ratios: usize, slots: usize, count: i32): void {
+/** Adds each received ratio to its slot (a u16 count of i16s), which undoes puncturing, interleaving and any `repeats`. */
+export function turboLoad(
+  work: usize,
+  table: usize,
+  rows: i32,
+  ratios: usize,
+  slots: usize,
+  count: i32,
+  repeats: bool,
+): void {
   const plane = usize(rows) * 16;
   const inputs = work + 3 * plane + 544;
   memory.fill(work, 0, inputs - work);
-  for (let at = ratios; at < ratios + usize(count) * 4; at += 16) v128.store(at, quantised(v128.load(at)));
-  for (let n: usize = 0; n < usize(count); n++) {
-    const slot = work + usize(load<u16>(slots + n * 2)) * 2;
-    store<i16>(slot, load<i16>(slot) + load<i16>(ratios + n * 4));
+  let n: usize = 0;
+  for (; !repeats && n + 4 <= usize(count); n += 4) {
+    const four = inline.always(quantised(v128.load(ratios + n * 4)));
+    const places = slots + n * 2;
+    v128.store_lane<i16>(work + usize(load<u16>(places)) * 2, four, 0);
+    v128.store_lane<i16>(work + usize(load<u16>(places, 2)) * 2, four, 2);
+    v128.store_lane<i16>(work + usize(load<u16>(places, 4)) * 2, four, 4);
+    v128.store_lane<i16>(work + usize(load<u16>(places, 6)) * 2, four, 6);
   }
-  for (let at = work; at < work + 3 * plane + 32; at += 16) v128.store(at, limited(v128.load(at), CHANNEL_LIMIT));
+  for (; n < usize(count); n++) {
+    const slot = work + usize(load<u16>(slots + n * 2)) * 2;
+    store<i16>(slot, load<i16>(slot) + i16x8.extract_lane_s(quantised(v128.load_splat<f32>(ratios + n * 4)), 0));
+  }
+  for (let at = work; repeats && at < work + 3 * plane + 32; at += 16)
+    v128.store(at, limited(v128.load(at), CHANNEL_LIMIT));
   memory.copy(inputs, work, plane);
   interleave(table, rows, work, inputs + 3 * plane);
 }
@@ -71,12 +88,13 @@ function decode(input: usize, parity: usize, tail: usize, edges: usize, extrinsi
   const betas = edges + 128;
   const feedback = code >> 4;
   const feedforward = code & 15;
-  for (let state = 0; state < 8; state++) {
+  const fromZero = tailMetric(tail, 0, feedback, feedforward);
+  for (let state = 1; state < 8; state++) {
     const at = usize(state) * 16;
     const started = v128.load(edges + at);
     const ended = v128.load(betas + at);
-    const first = i16x8.splat(state === 0 ? 0 : IMPOSSIBLE);
-    const last = i16x8.splat(tailMetric(tail, state, feedback, feedforward));
+    const first = i16x8.splat(IMPOSSIBLE);
+    const last = i16x8.splat(tailMetric(tail, state, feedback, feedforward) - fromZero);
     v128.store(alphas + at, v128.shuffle<i16>(started, first, 8, 0, 1, 2, 3, 4, 5, 6));
     v128.store(betas + at, v128.shuffle<i16>(ended, last, 1, 2, 3, 4, 5, 6, 7, 8));
   }

@@ -43,11 +43,15 @@ export function checkedRatio(ratio: number): number {
   );
 }
 
+/** Details pass through these, since making a view costs more than all the rest. */
+const bytes = new Uint8Array(DETAIL_BYTES);
+const fields = new DataView(bytes.buffer);
+
 export function headerOf(
   sender: number,
   { transfer, firstFrame, constellation, secondParity, forwardedSnrDb }: Details,
 ): Packet['header'] {
-  const fields = new DataView(new ArrayBuffer(DETAIL_BYTES));
+  bytes.fill(0);
   fields.setUint32(0, transfer.lengths[0]);
   fields.setUint32(4, transfer.lengths[1]);
   fields.setUint16(8, Math.round(RATIO_UNITS / constellation.ratio));
@@ -67,13 +71,13 @@ export function headerOf(
     sender,
     transferId: transfer.id,
     sequence: firstFrame,
-    details: new Uint8Array(fields.buffer),
+    details: bytes.slice(),
   };
 }
 
 /** Undefined for another scheme's burst, or one that this version could misread. Only simulations have frames of other lengths. */
 export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
-  const fields = new DataView(header.details.buffer, header.details.byteOffset);
+  bytes.set(header.details);
   const flags = fields.getUint8(10);
   const lengths = [fields.getUint32(0), fields.getUint32(4)] as const;
   const transfer: Transfer = { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) };

@@ -17,13 +17,15 @@ export const FRAME_CODE: TurboCode = {
 export const FRAME_DECODING: DecoderSettings = { iterations: 8, extrinsicScaling: 0.75 };
 export const FRAME_SYMBOLS = FRAME_CODE.sent.length / 2;
 
+const placeBytes = new Uint8Array(9);
+const place = new DataView(placeBytes.buffer);
+
 /** Seeds a block's scrambler and its CRC, so that the block is valid in its own place and nowhere else. */
 export function blockSeed(transferId: number, user: User, frame: number): number {
-  const place = new DataView(new ArrayBuffer(9));
   place.setUint32(0, transferId);
   place.setUint8(4, user);
   place.setUint32(5, frame);
-  return crc32(new Uint8Array(place.buffer));
+  return crc32(placeBytes);
 }
 
 /** The CRC covers the scrambled bytes, so the decoder can test it at each iteration without unscrambling. */

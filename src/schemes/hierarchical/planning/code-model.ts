@@ -3,7 +3,7 @@
 // A layer loses 1% of its frames when the mutual information of its bits is about 0.6, whatever the constellation.
 // The "doubt" here is 1 less that information. For two levels it depends only on their squared distance, and over
 // several copies squared distances add. The constants were fitted to simulations at ratios from 1.1 to 1000.
-import { type Constellation, distancesOf, type User } from '../../../modem/constellation.js';
+import type { Constellation, User } from '../../../modem/constellation.js';
 
 /** The doubt at which half of the frames are lost, and how fast the odds of that grow with it. */
 const EVEN_DOUBT = 0.455;
@@ -27,7 +27,7 @@ const TWO_LEVEL_DOUBT = Float64Array.from({ length: STEPS + 2 }, (_, k) => {
 
 function twoLevelDoubt(squaredDistance: number): number {
   const place = (STEPS * squaredDistance) / (squaredDistance + 4);
-  const k = Math.floor(place);
+  const k = place | 0;
   return TWO_LEVEL_DOUBT[k] + (place - k) * (TWO_LEVEL_DOUBT[k + 1] - TWO_LEVEL_DOUBT[k]);
 }
 
@@ -44,16 +44,17 @@ export interface Separation {
 const NOTHING_HEARD: Separation = { outer: 0, inner: 0, far: 0, near: 0 };
 
 export function findable(snr: number): number {
-  const square = (snr / FINDABLE_SNR) ** 2;
+  const square = (snr * snr) / (FINDABLE_SNR * FINDABLE_SNR);
   return snr === 0 ? 0 : snr / (1 + 1 / (square * square * square * square));
 }
 
 export function separationOf(user: User, { ratio, baseUser }: Constellation, snr: number): Separation {
-  const { d1, d2 } = distancesOf(ratio);
-  const far = 4 * snr * d1 * d1;
-  const near = 4 * snr * d2 * d2;
-  if (user !== baseUser) return { outer: near, inner: near, far, near };
-  return { outer: 4 * snr * (d1 + d2) * (d1 + d2), inner: 4 * snr * (d1 - d2) * (d1 - d2), far, near };
+  // With unit energy, 4 d1² = 2 / (1 + e²) for e = d2 / d1.
+  const e = 1 / ratio;
+  const far = (2 * snr) / (1 + e * e);
+  const near = far * e * e;
+  const isBase = user === baseUser;
+  return { outer: isBase ? far * (1 + e) * (1 + e) : near, inner: isBase ? far * (1 - e) * (1 - e) : near, far, near };
 }
 
 /** Of one copy, or of two that carry the same coded bits. */

@@ -1,6 +1,6 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
 import { byValue, descend, type Point } from '../../../dsp/minimise.js';
-import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
+import { type Constellation, type PerUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
 import {
   chanceOfLoss,
@@ -13,6 +13,8 @@ import {
 } from './code-model.js';
 import { amplifiedSnr, type Plan, planOf, ratioAt, type Situation } from './situation.js';
 
+const NOBODY: readonly User[] = [];
+const ONLY: PerUser<readonly User[]> = [[1], [2]];
 const alone = (baseUser: User): Constellation => ({ ratio: Number.POSITIVE_INFINITY, baseUser });
 
 /** The doubts that a plan leaves at each node. */
@@ -28,12 +30,14 @@ class Prospect {
     this.oneLayer = extras.includes('one-layer');
   }
 
-  direct([first]: Plan, user: User): Separation {
+  direct(plan: Plan, user: User): Separation {
+    const first = plan[0];
     const { snr, direct } = this.situation;
     return separationOf(user, first, findable(snr * first.energyShare * direct[user - 1]));
   }
 
-  atHelper([first]: Plan, layer: User): number {
+  atHelper(plan: Plan, layer: User): number {
+    const first = plan[0];
     return doubtOf(
       separationOf(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
     );
@@ -55,9 +59,10 @@ class Prospect {
   }
 
   /** The layers that the helper must decode to do as planned. */
-  needed([, second]: Plan): readonly User[] {
-    if (!second || second.energyShare === 0 || this.situation.cooperation === 'af') return [];
-    return this.oneLayer && second.ratio === Number.POSITIVE_INFINITY ? [second.baseUser] : USERS;
+  needed(plan: Plan): readonly User[] {
+    const second = plan[1];
+    if (!second || second.energyShare === 0 || this.situation.cooperation === 'af') return NOBODY;
+    return this.oneLayer && second.ratio === Number.POSITIVE_INFINITY ? ONLY[second.baseUser - 1] : USERS;
   }
 
   /**
@@ -73,17 +78,18 @@ class Prospect {
 
   /** Each user's chance of losing the frame, over all that the helper may decode. */
   losses(plan: Plan): PerUser<number> {
-    const lossWith = (user: User, sent: Constellation): number => chanceOfLoss(this.helped(plan, user, sent));
-    if (this.needed(plan).length === 0) return perUser((user) => lossWith(user, plan[1]));
-    const [miss1, miss2] = perUser((layer) => chanceOfLoss(this.atHelper(plan, layer)));
-    return perUser((user) => {
-      const unhelped = chanceOfLoss(doubtOf(this.direct(plan, user)));
-      const [only1, only2] = perUser((layer) => (this.oneLayer ? lossWith(user, alone(layer)) : unhelped));
-      const helperHas = [(1 - miss1) * (1 - miss2), (1 - miss1) * miss2, miss1 * (1 - miss2), miss1 * miss2];
-      return (
-        helperHas[0] * lossWith(user, plan[1]) + helperHas[1] * only1 + helperHas[2] * only2 + helperHas[3] * unhelped
-      );
-    });
+    return [this.loss(plan, 1), this.loss(plan, 2)];
+  }
+
+  loss(plan: Plan, user: User): number {
+    const planned = chanceOfLoss(this.helped(plan, user, plan[1]));
+    if (this.needed(plan).length === 0) return planned;
+    const miss1 = chanceOfLoss(this.atHelper(plan, 1));
+    const miss2 = chanceOfLoss(this.atHelper(plan, 2));
+    const unhelped = chanceOfLoss(doubtOf(this.direct(plan, user)));
+    const only1 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(1))) : unhelped;
+    const only2 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(2))) : unhelped;
+    return (1 - miss1) * ((1 - miss2) * planned + miss2 * only1) + miss1 * ((1 - miss2) * only2 + miss2 * unhelped);
   }
 }
 
@@ -91,39 +97,43 @@ class Prospect {
 interface Strategy {
   readonly served: readonly User[];
   readonly start: Point;
-  planAt(at: Point): Plan;
+  planAt(x: number, y: number, z: number): Plan;
+}
+
+function planAt(strategy: Strategy, at: Point): Plan {
+  return strategy.planAt(at.length > 0 ? at[0] : 0, at.length > 1 ? at[1] : 0, at.length > 2 ? at[2] : 0);
 }
 
 function strategies({ cooperation }: Situation, extras: readonly Extra[]): Strategy[] {
   const baseUsers: readonly User[] = extras.includes('swap') ? USERS : [1];
   const mixed = (coordinate: number, baseUser: User): Constellation => ({ ratio: ratioAt(coordinate), baseUser });
-  const both = (start: Point, planAt: Strategy['planAt']): Strategy => ({ served: USERS, start, planAt });
+  const both = (start: Point, family: Strategy['planAt']): Strategy => ({ served: USERS, start, planAt: family });
 
   return baseUsers.flatMap((base) => {
     const unhelped = [
-      both([0.5], ([t]) => planOf(cooperation, 1, mixed(t, base), mixed(t, base))),
+      both([0.5], (t) => planOf(cooperation, 1, mixed(t, base), mixed(t, base))),
       { served: [base], start: [], planAt: () => planOf(cooperation, 1, alone(base), alone(base)) },
     ];
     if (cooperation === 'direct') return unhelped;
     // A helper that needs both layers can serve one user only if the other's layer is sent too.
     const forOne: Strategy =
       cooperation === 'af' || extras.includes('one-layer')
-        ? { served: [base], start: [0.5], planAt: ([share]) => planOf(cooperation, share, alone(base), alone(base)) }
+        ? { served: [base], start: [0.5], planAt: (share) => planOf(cooperation, share, alone(base), alone(base)) }
         : {
             served: [base],
             start: [0.5, 0.3],
-            planAt: ([share, t]) => planOf(cooperation, share, mixed(t, base), alone(base)),
+            planAt: (share, t) => planOf(cooperation, share, mixed(t, base), alone(base)),
           };
     if (cooperation !== 'df') {
       return [
         ...unhelped,
         forOne,
-        both([0.6, 0.5], ([share, t]) => planOf(cooperation, share, mixed(t, base), mixed(t, base))),
+        both([0.6, 0.5], (share, t) => planOf(cooperation, share, mixed(t, base), mixed(t, base))),
       ];
     }
     const relayed = baseUsers.flatMap((second) => [
-      both([0.6, 0.5], ([share, t]) => planOf(cooperation, share, mixed(t, base), alone(second))),
-      both([0.5, 0.5, 0.5], ([share, t, u]) => planOf(cooperation, share, mixed(t, base), mixed(u, second))),
+      both([0.6, 0.5], (share, t) => planOf(cooperation, share, mixed(t, base), alone(second))),
+      both([0.5, 0.5, 0.5], (share, t, u) => planOf(cooperation, share, mixed(t, base), mixed(u, second))),
     ]);
     return [...unhelped, forOne, ...relayed];
   });
@@ -136,18 +146,15 @@ export function expectedLosses(situation: Situation, plan: Plan, extras: readonl
 
 export function planForCode(situation: Situation, extras: readonly Extra[]): Plan {
   const prospect = new Prospect(situation, extras);
-  const totalLoss = (plan: Plan): number => {
-    const [first, second] = prospect.losses(plan);
-    return first + second;
-  };
+  const totalLoss = (plan: Plan): number => prospect.loss(plan, 1) + prospect.loss(plan, 2);
   const improved = (strategy: Strategy, from: Point, size: number, budget: number) => {
     const { at, value: risk } = descend(
-      (point) => prospect.risk(strategy.planAt(point), strategy.served),
+      (point) => prospect.risk(planAt(strategy, point), strategy.served),
       from,
       size,
       budget,
     );
-    return { strategy, at, risk, value: totalLoss(strategy.planAt(at)) };
+    return { strategy, at, risk, value: totalLoss(planAt(strategy, at)) };
   };
 
   // A rough search of every strategy, then a fine one of the two that come nearest to serving both users.
@@ -158,5 +165,5 @@ export function planForCode(situation: Situation, extras: readonly Extra[]): Pla
     .slice(0, 2)
     .map(({ strategy, at }) => improved(strategy, at, 0.08, 25 * at.length));
   const [{ strategy, at }] = [...fine, ...rough].sort(byValue);
-  return strategy.planAt(descend((point) => totalLoss(strategy.planAt(point)), at, 0.03, 10 * at.length).at);
+  return planAt(strategy, descend((point) => totalLoss(planAt(strategy, point)), at, 0.03, 10 * at.length).at);
 }
