@@ -1,5 +1,5 @@
 // How fast the kernels, the blocks and the commands are, beside native peers. It needs 5 GB in the temporary folder.
-// Name some of parts, commands and simulations to run only those.
+// Name some of parts, commands, simulations and relay to run only those.
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,9 +8,10 @@ import { Random } from '../src/dsp/random.js';
 import { startSeconds, usageOf } from './speed/measure.js';
 import { blockRates, filterRate, kernelRates, turboRates } from './speed/parts.js';
 import { compiledPeer, gnuRadio } from './speed/peers.js';
+import { relayInRealTime } from './speed/relay.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
-const millions = (rate: number): string => (rate / 1e6).toPrecision(3);
+const millions = (rate: number): string => `${Number((rate / 1e6).toPrecision(3))}`;
 const beside = (ours: number, peer: string, theirs: number | undefined): string =>
   theirs === undefined
     ? `${peer} is not installed`
@@ -78,8 +79,8 @@ function simulations(): string[][] {
 
 try {
   const wanted = process.argv.slice(2);
-  for (const [name, part] of Object.entries({ parts, commands, simulations }))
-    if (wanted.length === 0 || wanted.includes(name)) console.log(`${table(part())}\n`);
+  for (const [name, part] of Object.entries({ parts, commands, simulations, relay: () => relayInRealTime(folder) }))
+    if (wanted.length === 0 || wanted.includes(name)) console.log(`${table(await part())}\n`);
   const [help, node] = startSeconds();
   console.log(`coopwave --help takes ${(1000 * help).toFixed(0)} ms, ${(help / node).toFixed(2)} times node -e 0.`);
 } finally {

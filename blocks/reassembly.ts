@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { User } from '../src/modem/constellation.js';
 import { FrameSet, type Range } from '../src/schemes/hierarchical/frame-set.js';
-import type { Frame } from '../src/schemes/hierarchical/run.js';
+import { consecutive, type Frame } from '../src/schemes/hierarchical/run.js';
 import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/schemes/hierarchical/transfer.js';
 
 /** Memory or a file. What was never written reads as zeros. */
@@ -38,9 +38,9 @@ export class Reassembly<Store extends ByteStore> {
   }
 
   add(frames: readonly Frame<Uint8Array>[]): void {
-    for (const { index, content } of frames) {
-      if (this.delivered.add(index)) this.store.write(content, index * FRAME_BYTES);
-    }
+    // One write for each stretch, since a store may be a file.
+    for (const stretch of consecutive(frames.filter(({ index }) => this.delivered.add(index))))
+      this.store.write(Buffer.concat(stretch.map(({ content }) => content)), stretch[0].index * FRAME_BYTES);
   }
 
   /** How many have arrived. */

@@ -71,10 +71,10 @@ export function chunkwise(
     );
 }
 
-/** A block around a filter that holds some samples back, and so gives out more or fewer than it was given. */
+/** A block around a filter that holds some samples back, and so gives out more or fewer than it was given. Its output must not depend on the cuts. */
 export function filtering(create: () => { push(samples: Iq): Iq; flush(): Iq }): OperatorFunction<Iq, Iq> {
   return pipe(
-    rechunker(),
+    splitter(),
     block(() => {
       const stage = create();
       return { push: (samples: Iq) => [stage.push(samples)], flush: () => [stage.flush()] };

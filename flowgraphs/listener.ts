@@ -1,5 +1,6 @@
 import { pipe, tap } from 'rxjs';
 import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
+import { estimationSamples } from '../blocks/dc-remover.js';
 import { rechunker } from '../blocks/rechunker.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
@@ -8,6 +9,8 @@ import type { Miss } from '../src/burst/synchroniser.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { Survey } from '../src/dsp/survey.js';
 import { frontEnd } from './front-end.js';
+
+const TELLING_BURSTS = 100;
 
 /** A burst without its symbols. */
 export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture'>;
@@ -19,6 +22,8 @@ export type Tuning = Partial<Omit<Link, 'sampleRate'>>;
 export class Listener {
   readonly link: Link;
   readonly survey = new Survey();
+  /** Otherwise it ends once it holds enough bursts to explain a failure. */
+  wholeWaterfall = false;
   readonly heard: BurstReport[] = [];
   /** Preambles that led to no burst. */
   readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
@@ -34,7 +39,7 @@ export class Listener {
 
   bursts(): AsyncGenerator<ReceivedBurst, void> {
     const flowgraph = pipe(
-      rechunker(),
+      rechunker(estimationSamples(this.link.sampleRate / this.link.symbolRate)),
       tap((samples) => this.note(samples)),
       frontEnd(this.link),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++),
@@ -44,7 +49,7 @@ export class Listener {
   }
 
   private note(samples: Iq): void {
-    this.survey.add(samples);
+    this.survey.add(samples, this.wholeWaterfall || this.heard.length < TELLING_BURSTS);
     const last = this.heard.at(-1);
     if (last && this.survey.samples - last.sample - last.samples > this.patience * this.link.sampleRate)
       void this.capture.live?.stop();

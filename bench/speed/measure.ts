@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const MAIN = fileURLToPath(new URL('../../bin/main.js', import.meta.url));
+export const MAIN = fileURLToPath(new URL('../../bin/main.js', import.meta.url));
 const WARM_UP_SECONDS = 0.3;
 const TIMED_SECONDS = 0.7;
 /** Node parses these certificates at every start, which would hide our own. */

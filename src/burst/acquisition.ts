@@ -11,8 +11,11 @@ import { GUARD_SYMBOLS, matchedFilter, SAMPLES_PER_SYMBOL, shapePulses } from '.
 
 /** Whole carrier turns in a segment that are tried each way: a quarter of the symbol rate. */
 const MAX_TURNS = 8;
+const TURNS = Array.from({ length: 2 * MAX_TURNS + 1 }, (_, k) => (k % 2 === 0 ? -k : k + 1) / 2);
+/** A match that explains this share of the power is no sidelobe, so a search ends there. */
+const CERTAIN_MATCH = 0.7;
 /** The detector's turn errs by about 0.02 cycles at the weakest SNR; these corrections are tried. */
-const TURN_CORRECTIONS = [0, -0.02, 0.02, -0.04, 0.04, -0.06, 0.06];
+const TURN_CORRECTIONS = [-0.02, 0.02, -0.04, 0.04, -0.06, 0.06];
 /** The least share of the power that the preamble must explain: 0.33 at Es/N0 = -3 dB, about 0.02 in noise. */
 const LEAST_SHARE = 0.07;
 
@@ -57,13 +60,21 @@ function fold(preamble: Iq, cyclesPerSegment: number): Iq {
   return folded;
 }
 
+function bestFold(preamble: Iq, roughCycles: number): { cycles: number; folded: Iq } {
+  const plain = { cycles: roughCycles, folded: fold(preamble, roughCycles) };
+  if (meanPower(plain.folded) > CERTAIN_MATCH * meanPower(preamble) * SEGMENT_SIGNS.length ** 2) return plain;
+  const others = TURN_CORRECTIONS.map((by) => ({ cycles: roughCycles + by, folded: fold(preamble, roughCycles + by) }));
+  return best([plain, ...others], (option) => meanPower(option.folded));
+}
+
 /** The frequency, and the delay less any whole segments, at which the folded preamble best matches the template. */
 function searchFolded(preamble: Iq, roughCycles: number): { cyclesPerSample: number; delay: number } {
-  const folds = TURN_CORRECTIONS.map((by) => ({ cycles: roughCycles + by, folded: fold(preamble, roughCycles + by) }));
-  const { cycles, folded } = best(folds, (option) => meanPower(option.folded));
+  const { cycles, folded } = bestFold(preamble, roughCycles);
   const twice = newFloats(2 * folded.length);
   let peak = { cyclesPerSample: 0, delay: 0, power: 0 };
-  for (let turns = -MAX_TURNS; turns <= MAX_TURNS; turns++) {
+  const certain = CERTAIN_MATCH * meanPower(folded) * meanPower(TEMPLATE) * SEGMENT_SAMPLES ** 2;
+  for (const turns of TURNS) {
+    if (peak.power > certain) break;
     const cyclesPerSample = (cycles + turns) / SEGMENT_SAMPLES;
     const still = mixed(folded, -cyclesPerSample);
     twice.set(still);

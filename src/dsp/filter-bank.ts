@@ -9,6 +9,8 @@ export interface Instants {
   readonly first?: number;
 }
 
+const NONE: Iq = new Float32Array(0);
+
 /** A real filter that can be evaluated between input samples. It is centred, so it has no delay. */
 export class FilterBank {
   /** An output needs the input this many samples to each side of it. */
@@ -33,15 +35,15 @@ export class FilterBank {
     }
   }
 
-  /** Filters `input`, whose first sample is at time `inputStart`, and which is taken to be zero beyond its ends. */
-  apply(input: Iq, { origin, step, count, first = 0 }: Instants, inputStart: number = 0): Iq {
+  /** Filters `input`, whose first sample is at time `inputStart`. Just before it lies `history`, and beyond those, zeros. */
+  apply(input: Iq, { origin, step, count, first = 0 }: Instants, inputStart: number = 0, history: Iq = NONE): Iq {
     if (count <= 0) return new Float32Array(0);
     const from = Math.floor(origin + first * step) - this.reach;
     const to = Math.ceil(origin + (first + count - 1) * step) + this.reach;
     begin();
     const output = reserve(8 * count);
     const bank = lendConstant(this.rows);
-    const window = placeWindow(input, from - inputStart, to - inputStart + ((to - from) & 1));
+    const window = placeWindow(input, history, from - inputStart, to - inputStart + ((to - from) & 1));
     const windowStart = from + this.taps / 2 - 1;
     const period = periodOf(step);
     kernels.polyphase(window, windowStart, bank, this.taps, this.phaseBits, origin, step, first, count, period, output);
@@ -63,8 +65,8 @@ function periodOf(step: number): number {
   return 1;
 }
 
-/** The address of samples `from` to `to` in the kernels' memory, with zeros where `input` has none. */
-function placeWindow(input: Iq, from: number, to: number): number {
+/** The address of samples `from` to `to` in the kernels' memory, with zeros where there are none. */
+function placeWindow(input: Iq, history: Iq, from: number, to: number): number {
   if (from >= 0 && to <= sampleCount(input)) return lend(span(input, from, to));
   const address = reserve(8 * (to - from));
   const window = viewFloats(address, 2 * (to - from));
@@ -74,5 +76,7 @@ function placeWindow(input: Iq, from: number, to: number): number {
     .fill(0, 0, at)
     .fill(0, at + known.length)
     .set(known, at);
+  const earlier = span(history, Math.max(0, sampleCount(history) + from), Math.max(0, sampleCount(history) + to));
+  window.set(earlier, Math.min(window.length, 2 * Math.max(0, -from - sampleCount(history))));
   return address;
 }

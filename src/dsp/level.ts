@@ -20,12 +20,17 @@ export interface AffineMap {
   readonly q?: number;
 }
 
+function momentsAt(address: number, samples: number): Moments {
+  const output = reserve(40);
+  kernels.moments(address, samples, output);
+  const sums = viewDoubles(output, 5);
+  const count = Math.max(1, samples);
+  return { i: sums[0] / count, q: sums[1] / count, ii: sums[2] / count, qq: sums[3] / count, iq: sums[4] / count };
+}
+
 export function momentsOf(samples: Iq): Moments {
   begin();
-  const output = reserve(40);
-  kernels.moments(lend(samples), sampleCount(samples), output);
-  const [sums, count] = [viewDoubles(output, 5), Math.max(1, sampleCount(samples))];
-  return { i: sums[0] / count, q: sums[1] / count, ii: sums[2] / count, qq: sums[3] / count, iq: sums[4] / count };
+  return momentsAt(lend(samples), sampleCount(samples));
 }
 
 /** The mean of I² + Q²: 1 for a full-scale tone. */
@@ -34,13 +39,14 @@ export function meanPower(samples: Iq): number {
   return ii + qq;
 }
 
-/** The least and the greatest I or Q of at least one sample, and how many values equal either. */
-export function extremesOf(samples: Iq): { least: number; greatest: number; occurrences: number } {
+/** The least and the greatest I or Q of at least one sample, and how many values equal either; and the moments, from the same copy. */
+export function extremesOf(samples: Iq): { least: number; greatest: number; occurrences: number; moments: Moments } {
   begin();
-  const output = reserve(12);
-  kernels.extremes(put(samples), samples.length, output);
-  const [least, greatest, occurrences] = viewFloats(output, 3);
-  return { least, greatest, occurrences };
+  const [output, address] = [reserve(12), put(samples)];
+  const moments = momentsAt(address, sampleCount(samples));
+  kernels.extremes(address, samples.length, output);
+  const found = viewFloats(output, 3);
+  return { least: found[0], greatest: found[1], occurrences: found[2], moments };
 }
 
 export function transformed(samples: Iq, { ii = 1, iq = 0, qi = 0, qq = 1, i = 0, q = 0 }: AffineMap): Iq {

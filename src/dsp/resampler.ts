@@ -1,7 +1,6 @@
 import { FilterBank } from './filter-bank.js';
-import type { Iq } from './iq.js';
+import { concatenate, type Iq, sampleCount, span } from './iq.js';
 import { windowedSinc } from './responses.js';
-import { SampleBuffer } from './sample-buffer.js';
 
 /** A low-pass filter at half the slower of the two rates. `halfWidth` counts samples of that rate. */
 export interface ResamplingFilter {
@@ -38,7 +37,9 @@ export function resamplingBank(step: number, filter: ResamplingFilter): FilterBa
 
 /** Changes a stream's rate: output n is the input at time `n * step - delay`, in input samples. */
 export class Resampler {
-  private readonly buffer = new SampleBuffer();
+  /** The last samples that are still needed, which end at `received`. */
+  private history: Iq = new Float32Array(0);
+  private received = 0;
   private produced = 0;
 
   constructor(
@@ -48,20 +49,23 @@ export class Resampler {
   ) {}
 
   push(samples: Iq): Iq {
-    this.buffer.append(samples);
-    return this.produceBefore(this.buffer.end - this.bank.reach);
+    const end = this.received + sampleCount(samples);
+    const output = this.produceBefore(end - this.bank.reach, samples);
+    const needed = Math.max(0, end - (Math.floor(this.produced * this.step - this.delay) - this.bank.reach));
+    const last = (all: Iq, count: number): Iq => span(all, Math.max(0, sampleCount(all) - Math.max(0, count)));
+    this.history = concatenate([last(this.history, needed - sampleCount(samples)), last(samples, needed)]);
+    this.received = end;
+    return output;
   }
 
   flush(): Iq {
-    return this.produceBefore(this.buffer.end);
+    return this.produceBefore(this.received, new Float32Array(0));
   }
 
-  private produceBefore(time: number): Iq {
-    const { buffer, step, delay, produced } = this;
+  private produceBefore(time: number, samples: Iq): Iq {
+    const { step, delay, produced } = this;
     const count = Math.max(0, Math.ceil((time + delay) / step) - produced);
-    const output = this.bank.apply(buffer.view(), { origin: -delay, step, first: produced, count }, buffer.start);
     this.produced += count;
-    buffer.discardBefore(Math.floor(this.produced * step - delay) - this.bank.reach);
-    return output;
+    return this.bank.apply(samples, { origin: -delay, step, first: produced, count }, this.received, this.history);
   }
 }

@@ -1,5 +1,5 @@
 import { type Complex, type Iq, sampleCount } from './iq.js';
-import { extremesOf, momentsOf } from './level.js';
+import { extremesOf } from './level.js';
 import { Waterfall } from './waterfall.js';
 
 /** The lowest full scale in use is that of 12 bits in 16. Values that pile up below it are just a quiet converter. */
@@ -16,9 +16,11 @@ export class Survey {
   private sums = { i: 0, q: 0, energy: 0 };
   private atPeak = 0;
 
-  add(samples: Iq): void {
+  /** The spectra cost as much as all the rest. Once they have been left out, they stay out. */
+  add(samples: Iq, withSpectra: boolean = true): void {
     const count = sampleCount(samples);
-    const { i, q, ii, qq } = momentsOf(samples);
+    const { least, greatest, occurrences, moments } = extremesOf(samples);
+    const { i, q, ii, qq } = moments;
     this.sums = {
       i: this.sums.i + i * count,
       q: this.sums.q + q * count,
@@ -26,13 +28,12 @@ export class Survey {
     };
 
     // Integers reach one step further below zero than above it, so rails within 1% are the same rail.
-    const { least, greatest, occurrences } = extremesOf(samples);
     const peak = Math.max(-least, greatest);
     if (peak > 1.01 * this.peak) this.atPeak = 0;
     if (peak > 0.99 * this.peak && least < greatest && occurrences >= LEAST_PILE) this.atPeak += occurrences;
     this.peak = Math.max(this.peak, peak);
 
-    this.waterfall.add(samples, this.samples);
+    if (withSpectra) this.waterfall.add(samples, this.samples);
     this.samples += count;
   }
 

@@ -6,14 +6,16 @@ import { type Iq, sampleCount } from './iq.js';
  */
 export function solveToeplitz(column: Iq, b: Iq): Iq {
   const size = sampleCount(b);
-  let forward = new Float64Array(2 * size);
-  const x = new Float64Array(2 * size);
+  let forward = Array<number>(2 * size).fill(0);
+  const x = Array<number>(2 * size).fill(0);
   forward[0] = 1 / column[0];
-  x.set([b[0] / column[0], b[1] / column[0]]);
+  x[0] = b[0] / column[0];
+  x[1] = b[1] / column[0];
 
   /** Row n of T times the first n entries of `vector`. */
-  const rowTimes = (n: number, vector: Float64Array): [number, number] => {
-    let [re, im] = [0, 0];
+  const rowTimes = (n: number, vector: number[]): [number, number] => {
+    let re = 0;
+    let im = 0;
     for (let k = 0; k < n; k++) {
       re += column[2 * (n - k)] * vector[2 * k] - column[2 * (n - k) + 1] * vector[2 * k + 1];
       im += column[2 * (n - k)] * vector[2 * k + 1] + column[2 * (n - k) + 1] * vector[2 * k];
@@ -21,7 +23,7 @@ export function solveToeplitz(column: Iq, b: Iq): Iq {
     return [re, im];
   };
   /** Adds (re + j im) times the conjugated reverse of forward's first n + 1 entries. */
-  const addBackward = (n: number, target: Float64Array, re: number, im: number): void => {
+  const addBackward = (n: number, target: number[], re: number, im: number): void => {
     for (let k = 0; k <= n; k++) {
       target[2 * k] += re * forward[2 * (n - k)] + im * forward[2 * (n - k) + 1];
       target[2 * k + 1] += im * forward[2 * (n - k)] - re * forward[2 * (n - k) + 1];

@@ -5,7 +5,7 @@ export const BINS = 512;
 const MAX_ROWS = 256;
 /** Long captures are sampled, but never so thinly that a full burst could slip between two spectra. */
 const SPECTRA_PER_ROW = 16;
-const MAX_STRIDE = 32768;
+const MAX_STRIDE = 16384;
 
 const HANN = Float64Array.from({ length: BINS }, (_, n) => Math.sin((Math.PI * n) / BINS) ** 2);
 /** Makes the bins add up to the mean power. */

@@ -30,6 +30,7 @@ type KernelName =
   | 'periodogram'
   | 'polyphase'
   | 'scaleEach'
+  | 'scatter'
   | 'scorePreambles'
   | 'symbolClock'
   | 'turboIterate'

@@ -9,6 +9,7 @@ import {
   begin,
   kernels,
   lend,
+  lendConstant,
   newFloats,
   put,
   reserve,
@@ -45,6 +46,16 @@ export function combine(a: SoftMetrics, b: SoftMetrics): SoftMetrics {
   for (let term = 0; term < 3; term++)
     kernels.addTo(sum + (term * longer.byteLength) / 3, added + (term * shorter.byteLength) / 3, shorter.length / 3);
   return takeFloats(sum, longer.length);
+}
+
+/** Metrics for `axes` axes, of which these fill the constant `places`. Nothing is known of the others. */
+export function rearranged(metrics: SoftMetrics, places: Uint16Array, axes: number): SoftMetrics {
+  begin();
+  const [output, terms, table] = [reserve(12 * axes), lend(metrics), lendConstant(places)];
+  kernels.fill(output, 3 * axes, 0);
+  for (let term = 0; term < 3; term++)
+    kernels.scatter(terms + 4 * term * places.length, table, places.length, output + 4 * term * axes);
+  return takeFloats(output, 3 * axes);
 }
 
 /** ln(P(0) / P(1)) for each of a user's bits. */

@@ -79,3 +79,9 @@ export function mapLevels(base: usize, refinement: usize, count: i32, outer: f32
     v128.store(output + at * 4, v128.xor(size, i32x4.shl(signs, 31)));
   }
 }
+
+/** Each of `count` values goes to its own place, a u16 count of f32s into `output`. */
+export function scatter(values: usize, places: usize, count: i32, output: usize): void {
+  for (let n: usize = 0; n < usize(count); n++)
+    store<f32>(output + usize(load<u16>(places + n * 2)) * 4, load<f32>(values + n * 4));
+}

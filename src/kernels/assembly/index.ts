@@ -4,7 +4,7 @@
 // ends within a vector.
 
 export { blockProducts, correlate, symbolClock } from './correlate';
-export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes } from './demap';
+export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes, scatter } from './demap';
 export { scorePreambles } from './detect';
 export { turboEncode, unpack } from './encode';
 export { polyphase } from './filter';

@@ -1,7 +1,6 @@
 // A frame can be sent with the other half of its parity bits, each in the place of its counterpart. A receiver with
 // both kinds of copy then has the whole rate-1/3 codeword, and the data bits twice.
-import { newFloats } from '../../kernels/runtime.js';
-import type { SoftMetrics } from '../../modem/soft-metrics.js';
+import { rearranged, type SoftMetrics } from '../../modem/soft-metrics.js';
 import { BLOCK_BITS, FRAME_CODE } from './frame.js';
 
 const isParity = (bit: number): boolean => bit >= BLOCK_BITS && bit < 3 * BLOCK_BITS;
@@ -20,11 +19,5 @@ const PLACES = SECOND_PARITY.map((bit) => PLACE_OF_BIT.get(bit) ?? 0);
 
 /** The metrics of a frame with the second parity, in the order of BOTH_PARITIES, so that they add to any other copy's. */
 export function alignedWithFirst(metrics: SoftMetrics): SoftMetrics {
-  const aligned = newFloats(3 * BOTH_PARITIES.length);
-  for (let term = 0; term < 3; term++) {
-    const from = term * PLACES.length;
-    const to = term * BOTH_PARITIES.length;
-    for (let axis = 0; axis < PLACES.length; axis++) aligned[to + PLACES[axis]] = metrics[from + axis];
-  }
-  return aligned;
+  return rearranged(metrics, PLACES, BOTH_PARITIES.length);
 }

@@ -24,7 +24,7 @@ export function mapFrames<From, To>(run: Run<From>, change: (content: From, inde
 /** Cuts `frames` wherever one is missing or `kindOf` changes, since a header describes consecutive frames of one kind. */
 export function consecutive<Content>(
   frames: readonly Frame<Content>[],
-  kindOf: (content: Content) => string,
+  kindOf: (content: Content) => string = () => '',
 ): Frame<Content>[][] {
   const groups: Frame<Content>[][] = [];
   frames.forEach((frame, k) => {

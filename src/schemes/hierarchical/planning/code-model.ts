@@ -44,6 +44,7 @@ export interface Separation {
 const NOTHING_HEARD: Separation = { outer: 0, inner: 0, far: 0, near: 0 };
 
 export function findable(snr: number): number {
+  if (snr > 20 * FINDABLE_SNR) return snr;
   const square = (snr * snr) / (FINDABLE_SNR * FINDABLE_SNR);
   return snr === 0 ? 0 : snr / (1 + 1 / (square * square * square * square));
 }
@@ -59,7 +60,9 @@ export function separationOf(user: User, { ratio, baseUser }: Constellation, snr
 
 /** Of one copy, or of two that carry the same coded bits. */
 export function doubtOf(a: Separation, b: Separation = NOTHING_HEARD): number {
-  const crosstalk = CROSSTALK * twoLevelDoubt(a.far + b.far) * (1 - twoLevelDoubt(a.near + b.near));
+  const near = twoLevelDoubt(a.near + b.near);
+  const crosstalk = CROSSTALK * twoLevelDoubt(a.far + b.far) * (1 - near);
+  if (a.outer === a.near && b.outer === b.near) return near + crosstalk;
   return (twoLevelDoubt(a.outer + b.outer) + twoLevelDoubt(a.inner + b.inner)) / 2 + crosstalk;
 }
 
@@ -69,9 +72,18 @@ export function doubtWithNewParity(a: Separation, b: Separation): number {
   return repeated + (PARITY_YIELD * (doubtOf(a) + doubtOf(b) - 1 - repeated)) / 2;
 }
 
-/** The odds that a frame is lost. */
+const ODDS_STEPS = 1024;
+/** For doubts from -1 to 2, which is more than they span. */
+const ODDS = Float64Array.from({ length: 3 * ODDS_STEPS }, (_, k) =>
+  Math.exp(STEEPNESS * (k / ODDS_STEPS - 1 - EVEN_DOUBT)),
+);
+
+/** The odds that a frame is lost: exp(STEEPNESS (doubt - EVEN_DOUBT)), to six digits and in a fraction of the time. */
 export function oddsOfLoss(doubt: number): number {
-  return Math.exp(STEEPNESS * (doubt - EVEN_DOUBT));
+  const place = (doubt + 1) * ODDS_STEPS;
+  const k = (place + 0.5) | 0;
+  const rest = (place - k) * (STEEPNESS / ODDS_STEPS);
+  return ODDS[k] * (1 + rest * (1 + rest * (0.5 + rest / 6)));
 }
 
 export function chanceOfLoss(doubt: number): number {
