@@ -1,16 +1,13 @@
 // Peak memory of rx on a 2 GB capture. It needs 5 GB free in the temporary folder.
-import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { pipe } from 'rxjs';
 import { table } from '../cli/print.js';
 import { byteSource, channel, through, transmitter } from '../index.js';
 import { Random } from '../src/dsp/random.js';
+import { usageOf } from './speed/measure.js';
 
-const MAIN = fileURLToPath(new URL('../bin/main.js', import.meta.url));
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 /** Of one user's data, in 2 GB of cf32 at the default settings. */
 const BYTES_IN_2_GB = 6_700_000;
 
@@ -22,30 +19,19 @@ async function measure(name: string, folder: string, snrsDb: readonly number[]):
   for (const [seed, snrDb] of snrsDb.entries()) {
     const link = pipe(transmitter(), channel({ snrDb, cfoHz: 37e3, clockPpm: 40, seed }));
     for await (const samples of through(byteSource(data, data), link))
-      appendFileSync(capture, new Uint8Array(samples.buffer));
+      appendFileSync(capture, new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength));
   }
 
-  const started = performance.now();
-  const rx = spawnSync(process.execPath, ['--import', REPORT_PEAK, MAIN, 'rx', capture, '--user', '1', '--out', out], {
-    encoding: 'utf8',
-  });
-  const seconds = (performance.now() - started) / 1000;
-  if (rx.status !== 0 || !readFileSync(out).equals(data))
-    throw new Error(`the file did not arrive: ${rx.stdout}${rx.stderr}`);
-  const bytes = statSync(capture).size;
-  return [
-    name,
-    (bytes / 1e9).toFixed(2),
-    ((Number(rx.stderr.trim().split('\n').at(-1)) * 1024) / 1e6).toFixed(0),
-    (bytes / 8e6 / seconds).toFixed(0),
-  ];
+  const { peakMegabytes } = usageOf('rx capture.cf32 --user 1 --out out.bin', folder);
+  if (!readFileSync(out).equals(data)) throw new Error('the file did not arrive');
+  return [name, (statSync(capture).size / 1e9).toFixed(2), peakMegabytes.toFixed(0)];
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
 try {
   console.log(
     table([
-      ['capture', 'GB', 'peak MB', 'MS/s'],
+      ['capture', 'GB', 'peak MB'],
       await measure('one copy at 14 dB', folder, [14]),
       await measure('two copies at 2.8 dB, 1 GB apart', folder, [2.8, 2.8]),
     ]),

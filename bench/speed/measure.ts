@@ -48,7 +48,7 @@ export function usageOf(command: string, folder: string, status: number = 0): Us
   return {
     wallSeconds: (performance.now() - started) / 1000,
     cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
-    peakMegabytes: maxRSS / 1000,
+    peakMegabytes: (maxRSS * 1024) / 1e6,
   };
 }
 

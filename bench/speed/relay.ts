@@ -12,12 +12,15 @@ import * as coopwave from '../../index.js';
 import { BASE_STATION } from '../../src/burst/header.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
-import { asTurn } from '../../src/schemes/hierarchical/timetable.js';
+import { median } from '../../src/dsp/statistics.js';
+import { FRAME_SYMBOLS } from '../../src/schemes/hierarchical/frame.js';
+import { airSymbols, asTurn } from '../../src/schemes/hierarchical/timetable.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
 import { MAIN } from './measure.js';
 
 const LINK = { sampleRate: 20e6, symbolRate: 5e6, offsetHz: 4e6 };
 const [FRAMES, BURSTS, SECONDS] = [492, 41, 60];
+const AIR_MS = (2000 * BURSTS * airSymbols((FRAMES / BURSTS) * FRAME_SYMBOLS)) / LINK.symbolRate;
 const TESTBED = {
   ...{ 'sample-rate': LINK.sampleRate, 'symbol-rate': LINK.symbolRate, offset: LINK.offsetHz, frequency: 915e6 },
   ...{ round: FRAMES, control: 'none', transmit: true },
@@ -52,9 +55,9 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   writeFileSync(join(folder, 'testbed.json'), JSON.stringify(TESTBED));
   Object.assign(process.env, { SIMULATED_RADIOS: folder, LD_LIBRARY_PATH: join(folder, 'usb') });
 
-  const [turns, notices]: [number[], string[]] = [[], []];
+  const [turns, notices]: [{ time: number; bursts: number }[], string[]] = [[], []];
   const relay = startChild('relay', MAIN, ['node', 'relay', join(folder, 'testbed.json')], false, (event) => {
-    if (event.event === 'forwarded') turns.push(event.bursts);
+    if (event.event === 'forwarded') turns.push(event);
     if (event.event === 'notice') notices.push(event.text);
   });
   await relay.ready;
@@ -63,7 +66,11 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   return [
     [
       `A relay node for ${SECONDS} s at 20 MS/s`,
-      `${turns.length} turns, ${turns.filter((bursts) => bursts === BURSTS).length} of them whole`,
+      `${turns.length} turns, ${turns.filter(({ bursts }) => bursts === BURSTS).length} of them whole`,
+    ],
+    [
+      'From one turn to the next',
+      `${(1000 * median(turns.slice(1).map(({ time }, k) => time - turns[k].time))).toFixed(0)} ms, of which ${AIR_MS.toFixed(0)} are on the air`,
     ],
     ...[...notices, (await relay.exited).said].filter(Boolean).map((text) => ['', text]),
   ];

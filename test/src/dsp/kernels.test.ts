@@ -5,6 +5,8 @@ import { correlate, laggedProducts } from '../../../src/dsp/correlation.js';
 import { FilterBank } from '../../../src/dsp/filter-bank.js';
 import { momentsOf, scaledEach, transformed } from '../../../src/dsp/level.js';
 import { mixed, times, timesConjugate } from '../../../src/dsp/mixing.js';
+import { bestNeighbours } from '../../../src/dsp/smoothing.js';
+import { unpackBits } from '../../../src/fec/bits.js';
 import { largestDifference, mean, noise, tone } from '../../support/signals.js';
 
 const pairs = (samples: Float32Array) =>
@@ -85,6 +87,52 @@ test('a filter bank evaluates its response between samples, with zeros beyond th
       expect(
         largestDifference(bank.apply(noise(100), { origin, step, first, count: 30 }, 7), expected.flat()),
       ).toBeLessThan(2e-3);
+    }),
+  );
+});
+
+test('outputs that are made four at a time equal those made one at a time, bit for bit', () => {
+  const bank = new FilterBank((t) => Math.exp(-t * t) * (1 + t / 3), 6, 8);
+  const step = fc.constantFrom(0.25, 0.5, 1, 2, 2.4, 4, 1.024, 2.00008, 1.9996, 1.00004);
+  fc.assert(
+    fc.property(step, fc.double({ min: -20, max: 20, noNaN: true }), count, (step, origin, length) => {
+      const input = noise(1000);
+      const singly = Array.from({ length }, (_, first) => [...bank.apply(input, { origin, step, first, count: 1 })]);
+      expect(largestDifference(bank.apply(input, { origin, step, count: length }), singly.flat())).toBe(0);
+    }),
+    { numRuns: 50 },
+  );
+});
+
+test("the smoother takes the window that predicts best, and sums each point's neighbours under it", () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 3, max: 60 }), fc.double({ min: 0, max: 0.1, noNaN: true }), (length, speed) => {
+      const weights = Float64Array.from({ length }, (_, k) => 1 + (k % 3));
+      const [signal, errors] = [tone(length, speed), noise(length)];
+      const [re, im] = [0, 1].map((part) =>
+        weights.map((weight, k) => weight * signal[2 * k + part] + errors[2 * k + part]),
+      );
+      const [best] = [Number.POSITIVE_INFINITY, 9, 2]
+        .map((memory) => {
+          const [a, b, w] = [re, im, weights].map((values) =>
+            values.map((_, k) =>
+              values.reduce((all, value, j) => all + (j === k ? 0 : value * Math.exp(-Math.abs(j - k) / memory)), 0),
+            ),
+          );
+          const miss = (k) => (a[k] / w[k] - re[k] / weights[k]) ** 2 + (b[k] / w[k] - im[k] / weights[k]) ** 2;
+          return { sums: [...a, ...b, ...w], error: weights.reduce((all, weight, k) => all + weight * miss(k), 0) };
+        })
+        .sort((x, y) => x.error - y.error);
+      const ours = bestNeighbours({ re, im, weights }, [9, 2]);
+      expect(largestDifference([...ours.re, ...ours.im, ...ours.weights], best.sums)).toBeLessThan(1e-9);
+    }),
+  );
+});
+
+test('bits unpack highest first', () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ maxLength: 40 }), (bytes) => {
+      expect(unpackBits(bytes).join('')).toBe([...bytes].map((byte) => byte.toString(2).padStart(8, '0')).join(''));
     }),
   );
 });

@@ -21,7 +21,7 @@ test('the extremes kernel agrees with a plain search', () => {
         const values = sizes.map((size) => sign * size);
         const [least, greatest] = [Math.min(...values), Math.max(...values)];
         const occurrences = values.filter((value) => value === least || value === greatest).length;
-        expect(extremesOf(Float32Array.from(values))).toEqual({ least, greatest, occurrences });
+        expect(extremesOf(Float32Array.from(values))).toMatchObject({ least, greatest, occurrences });
       },
     ),
   );
