@@ -1,6 +1,6 @@
 // Joins the command line's modules into a few files in dist/bin/. Node takes about a millisecond to load each module,
 // and a command has hundreds. The library stays as the compiler left it.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
 
@@ -40,6 +40,8 @@ for (const [name, path] of Object.entries(PROGRAMS)) {
     },
   });
 }
+// npm link marks it only once.
+chmodSync(`${FOLDER}/main.js`, 0o755);
 writeFileSync(
   `${FOLDER}/LICENSES.txt`,
   Object.entries(INLINED)

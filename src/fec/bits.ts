@@ -1,7 +1,16 @@
 import { begin, kernels, put, reserve, takeBytes } from '../kernels/runtime.js';
 
+/** More than this in one call could outgrow a scratch scope. */
+const PIECE_BYTES = 1 << 16;
+
 /** One bit to a byte, the highest first. */
 export function unpackBits(bytes: Uint8Array, count: number = 8 * bytes.length): Uint8Array {
+  if (bytes.length > PIECE_BYTES) {
+    const bits = new Uint8Array(8 * bytes.length);
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+      bits.set(unpackBits(bytes.subarray(at, at + PIECE_BYTES)), 8 * at);
+    return bits.subarray(0, count);
+  }
   begin();
   const output = reserve(8 * bytes.length);
   kernels.unpack(put(bytes), bytes.length, output);

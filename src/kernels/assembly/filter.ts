@@ -90,7 +90,7 @@ function storeRun(samples: usize, hop: usize, row: usize, taps: i32, count: i32,
 
 /** An output's time, in rows, from the input's first sample. Subtracting last makes it independent of where a stream was cut. */
 function tickOf(n: f64, step: f64, origin: f64, phases: f64, inputStart: f64): usize {
-  return usize(i32(nearest((n * step + origin) * phases) - inputStart * phases));
+  return usize(i32(floor((n * step + origin) * phases + 0.5) - inputStart * phases));
 }
 
 /**

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { FilterBank } from '../../../src/dsp/filter-bank.js';
 import { meanPower, scaled } from '../../../src/dsp/level.js';
 import { mixed, times } from '../../../src/dsp/mixing.js';
+import { unpackBits } from '../../../src/fec/bits.js';
 import { newFloats, scratch } from '../../../src/kernels/runtime.js';
 import { noise } from '../../support/signals.js';
 
@@ -24,6 +25,8 @@ test('a chain of kernels gives the same within scratch, and its result outlives 
 test('results that outgrow the scratch memory are still right', () => {
   const all = scratch(() => Array.from({ length: 100 }, (_, k) => scaled(newFloats(100_000, 1), k)));
   expect(all.map((each) => [each[0], each.at(-1)])).toEqual(all.map((_, k) => [k, k]));
+  const bits = scratch(() => unpackBits(new Uint8Array(4e6).fill(0x80, -1), 32e6 - 7));
+  expect([bits.length, bits.indexOf(1)]).toEqual([32e6 - 7, 32e6 - 8]);
 });
 
 test('a table that has been pushed out by others is copied again', () => {
