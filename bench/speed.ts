@@ -71,9 +71,9 @@ function simulations(): string[][] {
   return [
     ['simulate df', 'workers', 'blocks a CPU second', 'a second', 'peak MB'],
     row('--code none --plan uniform', 150_000, 1),
-    row('--plan uniform', 80_000, 1),
-    row('--plan uniform', 80_000, 2),
-    row('--plan coded', 30_000, 1),
+    row('--plan uniform', 240_000, 1),
+    row('--plan uniform', 240_000, 2),
+    row('--plan coded', 80_000, 1),
   ];
 }
 

@@ -129,6 +129,13 @@ test("the smoother takes the window that predicts best, and sums each point's ne
   );
 });
 
+test('instants that lie half way between two rows all round the same way', () => {
+  const bank = new FilterBank((t) => Number(t === 0), 1, 0);
+  const ramp = Float32Array.from({ length: 400 }, (_, at) => at >> 1);
+  const picked = bank.apply(ramp, { origin: 0, step: 4.5, count: 38 }).filter((_, at) => at % 2 === 0);
+  expect([...picked]).toEqual(Array.from({ length: 38 }, (_, n) => Math.round(4.5 * n)));
+});
+
 test('bits unpack highest first', () => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 40 }), (bytes) => {
