@@ -5,11 +5,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { table } from '../cli/print.js';
 import { Random } from '../src/dsp/random.js';
+import { median } from '../src/dsp/statistics.js';
 import { startSeconds, usageOf } from './speed/measure.js';
 import { blockRates, filterRate, kernelRates, turboRates } from './speed/parts.js';
-import { compiledPeer, gnuRadio } from './speed/peers.js';
+import { compiledPeer, gnuRadio, type Rates } from './speed/peers.js';
 import { relayInRealTime } from './speed/relay.js';
 
+const RUNS = 3;
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
 const millions = (rate: number): string => `${Number((rate / 1e6).toPrecision(3))}`;
 const beside = (ours: number, peer: string, theirs: number | undefined): string =>
@@ -39,22 +41,26 @@ function commands(): string[][] {
     return statSync(join(folder, `${name}.cf32`)).size / 8;
   };
   const [short, long] = [capture('short', 1e6), capture('long', 1e7)];
-  const [gr, liquid] = [gnuRadio('short.cf32', folder), compiledPeer('liquid', folder)];
+  const liquid = compiledPeer('liquid', folder);
+  /** GNU Radio runs after each of our runs, since a shared machine's speed drifts. */
   const row = (name: string, samples: number, command: string, liquidRate?: string, status?: number): string[] => {
-    const { cpuSeconds, peakMegabytes } = usageOf(command, folder, status);
+    const runs = Array.from({ length: RUNS }, () => ({
+      ...usageOf(command, folder, status),
+      ...gnuRadio('short.cf32', folder),
+    }));
+    const middle = (key: string): number => median(runs.map((run: Rates) => run[key] ?? Number.NaN));
+    const [cpuSeconds, peakMegabytes, chain] = ['cpuSeconds', 'peakMegabytes', 'chain'].map(middle);
     const rate = samples / cpuSeconds;
     return [
       ...[name, millions(samples), cpuSeconds.toFixed(1), peakMegabytes.toFixed(0), millions(rate)],
-      beside(rate, 'GNU Radio', gr.chain),
+      beside(rate, 'GNU Radio', chain || undefined),
       liquidRate ? beside(rate, 'liquid-dsp', liquid[liquidRate]) : '',
     ];
   };
   const rows = [
     ['', 'million samples', 'CPU seconds', 'peak MB', 'millions a second', '', ''],
-    row('rx, base layer', long, 'rx long.cf32 --user 1 --out got', 'frames'),
     row('rx, refinement layer', long, 'rx long.cf32 --user 2 --out got', 'frames'),
     row('the same, on a tenth', short, 'rx short.cf32 --user 2 --out got'),
-    row('relay --mode df', long, 'relay long.cf32 /dev/null --mode df'),
     row('tx', long, 'tx --user1 1 --user2 2 --out /dev/null'),
   ];
   rmSync(join(folder, 'long.cf32'));
