@@ -1,5 +1,5 @@
 import { parseQuantity } from '../../src/quantity.js';
-import type { Extent } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
 import type { Datatype } from './datatypes.js';
 
 export interface Tuning {

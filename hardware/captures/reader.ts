@@ -1,7 +1,8 @@
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { meanPower, withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
-import { type Extent, inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
+import { inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
 import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { describeCapture } from './formats.js';

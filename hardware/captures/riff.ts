@@ -1,6 +1,7 @@
 // Walks the chunks of a RIFF or RF64 file, whose recorder may have crashed or outrun its 32-bit lengths.
 import { InputError } from '../../src/errors.js';
-import type { Extent, Peek } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
+import type { Peek } from '../files/input.js';
 
 /** A KiwiSDR makes 4.2 million in the 4 GB that a WAV file can hold. */
 const MAX_CHUNKS = 5_000_000;

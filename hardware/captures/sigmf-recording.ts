@@ -1,6 +1,6 @@
 // What SigMF metadata says of its samples, wherever the two are kept.
 import { InputError } from '../../src/errors.js';
-import type { Extent } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
 import { CI32_HOLDING_24, type Datatype, parseDatatype } from './datatypes.js';
 import { type Description, MAX_CHANNELS, saneFrequency, shown, statedTuning, type Tuning } from './description.js';
 import { indexOf, isFields, type Metadata, SIGNAL_OFFSET } from './sigmf-metadata.js';

@@ -1,6 +1,6 @@
 // Where a SigMF recording's capture segments lie, in samples and in bytes.
 import { InputError } from '../../src/errors.js';
-import type { Extent } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
 import { shown } from './description.js';
 import { type Fields, indexOf, type Metadata } from './sigmf-metadata.js';
 

@@ -1,7 +1,8 @@
 // Tar files, through tar-stream, which is loaded only when one is met.
 import type { Header } from 'tar-stream';
 import { InputError } from '../../src/errors.js';
-import { bytesAt, type Extent } from '../files/input.js';
+import type { Extent } from '../files/extent.js';
+import { bytesAt } from '../files/input.js';
 
 const BLOCK_BYTES = 512;
 const MAX_MEMBERS = 10_000;

@@ -1,13 +1,8 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { InputError } from '../../src/errors.js';
+import type { Extent } from './extent.js';
 import { attempt, explained } from './file-errors.js';
-
-/** From `offset`, `bytes` long. */
-export interface Extent {
-  readonly offset: number;
-  readonly bytes: number;
-}
 
 const READ_BYTES = 1 << 19;
 const PEEK_BYTES = 1 << 16;
