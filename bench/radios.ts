@@ -6,13 +6,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { openRadio } from '../index.js';
 import { median } from '../src/dsp/statistics.js';
+import { MAIN } from './speed/measure.js';
 
 const beside = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 function recordForAMinute(): string {
   const args = 'record hackrf: /dev/null --frequency 915M --sample-rate 20M --duration 60 --json'.split(' ');
   const { samples, dropped, overruns } = JSON.parse(
-    spawnSync(process.execPath, [beside('../bin/main.js'), ...args], { encoding: 'utf8' }).stdout,
+    spawnSync(process.execPath, [MAIN, ...args], { encoding: 'utf8' }).stdout,
   );
   return `A minute at 20 MS/s: ${samples} samples, ${dropped} dropped, ${overruns} overruns`;
 }

@@ -4,12 +4,11 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { table } from '../cli/print.js';
 import type { Summary } from '../cli/testbed-status.js';
 import { Random } from '../src/dsp/random.js';
+import { MAIN } from './speed/measure.js';
 
-const MAIN = fileURLToPath(new URL('../bin/main.js', import.meta.url));
 const VIRTUAL = readFileSync(new URL('../../flowgraphs/testbeds/virtual.yaml', import.meta.url), 'utf8');
 
 /** The most memory that any process of a testbed holds, in MB. */

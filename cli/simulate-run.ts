@@ -24,7 +24,7 @@ const CHECKPOINT_MS = 2000;
 function resultTable({ points }: Result): string {
   const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
-    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => {
+    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, counts }, k) => {
       const uplink = SCHEMES[point.settings.scheme].uplink !== undefined;
       const once = (text: string): string => (k === 0 ? text : '');
       const formula = point.formulas?.users?.[k];
@@ -37,7 +37,7 @@ function resultTable({ points }: Result): string {
         ['95% interval', berInterval.map(rateText).join(' to ')],
         ['FER', rate(fer)],
         ['95% interval', ferInterval.map(rateText).join(' to ')],
-        ['SER', uplink && Number(point.settings.order) > 2 ? rate(ser) : ''],
+        ['SER', uplink && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
         ['group FER', uplink ? once(rate(point.groupFer)) : ''],
         ['closed-form BER', rate(theoryBer)],
         ['BER bound', rate(formula?.ber)],

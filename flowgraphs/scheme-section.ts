@@ -1,5 +1,6 @@
 // The part of a testbed's file that belongs to its scheme, and the nodes that the scheme needs.
 import { blameSettings, type Entry, valuesOf } from '../hardware/files/settings-file.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../src/burst/format.js';
 import { InputError } from '../src/errors.js';
 import { choiceField, type Fields, integerField, numberField, parsedField, type ValuesOf } from '../src/fields.js';
 import { type Cooperation, planOf } from '../src/schemes/hierarchical/planning/situation.js';
@@ -34,7 +35,6 @@ const DOWNLINK = {
 const USUAL_SYMBOLS = 32_640;
 /** A second or so of the destination's time for a block. */
 const USUAL_WORK = 2e8;
-const MAX_SYMBOLS = 65_535;
 
 export function testbedFields({ uplink, fields }: Scheme): Fields {
   return uplink
@@ -73,10 +73,10 @@ export function downlinkSection(cooperation: Cooperation, entries: Entries, both
 
 function lanesFor(protocol: Protocol, wanted: number | undefined): number {
   const symbols = Math.max(...Array.from({ length: protocol.turns }, (_, turn) => protocol.symbols(turn)));
-  const [least, most] = [Math.ceil(SLOT_BITS / Math.min(...protocol.bits)), Math.floor(MAX_SYMBOLS / symbols)];
+  const [least, most] = [Math.ceil(SLOT_BITS / Math.min(...protocol.bits)), Math.floor(MAX_PAYLOAD_SYMBOLS / symbols)];
   if (least > most)
     throw new InputError(
-      `no burst can hold a frame, since a lane takes ${symbols} symbols; lower repeats, or raise layers`,
+      `no burst can hold a frame, since a lane takes ${symbols} symbols; choose settings with a higher rate`,
     );
   const usual = Math.ceil(Math.min(USUAL_SYMBOLS / symbols, USUAL_WORK / (protocol.work ?? 1)));
   const lanes = wanted ?? Math.min(most, Math.max(least, usual));

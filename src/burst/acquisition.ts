@@ -40,6 +40,7 @@ const TEMPLATE: Iq = (() => {
     middle + SEGMENT_SAMPLES,
   );
 })();
+const TEMPLATE_POWER = meanPower(TEMPLATE);
 
 function best<T>(options: readonly T[], merit: (option: T) => number): T {
   const merits = options.map(merit);
@@ -72,7 +73,7 @@ function searchFolded(preamble: Iq, roughCycles: number): { cyclesPerSample: num
   const { cycles, folded } = bestFold(preamble, roughCycles);
   const twice = newFloats(2 * folded.length);
   let peak = { cyclesPerSample: 0, delay: 0, power: 0 };
-  const certain = CERTAIN_MATCH * meanPower(folded) * meanPower(TEMPLATE) * SEGMENT_SAMPLES ** 2;
+  const certain = CERTAIN_MATCH * meanPower(folded) * TEMPLATE_POWER * SEGMENT_SAMPLES ** 2;
   for (const turns of TURNS) {
     if (peak.power > certain) break;
     const cyclesPerSample = (cycles + turns) / SEGMENT_SAMPLES;

@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import { choiceField, integerField, listField, numberField } from '../../fields.js';
 import { uplinkScheme } from '../uplink/define.js';
 import { USERS_FIELD } from '../uplink/fields.js';
+import { MAX_TURNS } from '../uplink/protocol.js';
 
 const KINDS = ['regenerative', 'nonregenerative', 'time-division'] as const;
 const MAX_MEMORY = 12;
@@ -71,7 +72,7 @@ export const braid = uplinkScheme({
   stated: ({ kind }) => ({
     kind: { choices: KINDS },
     users: { bytes: 1 },
-    turns: { bytes: 1 },
+    turns: { bytes: 1, most: MAX_TURNS },
     ...(kind === 'regenerative' && { memory: { bytes: 1 }, weights: { bytes: 1, steps: 200, count: 7 } }),
     ...(kind === 'nonregenerative' && { list: { bytes: 2 }, weights: { bytes: 1, steps: 200, count: 2 } }),
   }),

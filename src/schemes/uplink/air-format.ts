@@ -6,23 +6,22 @@ import { crc32 } from '../../fec/crc32.js';
 import { type Settings, written } from '../../fields.js';
 import type { Reception, Scheme } from '../scheme.js';
 import { ownSettings, SCHEMES } from '../table.js';
-import type { Block, Heard, Protocol, Speech, Stated, Uplink } from './protocol.js';
+import { type Block, type Heard, MAX_TURNS, type Protocol, type Speech, type Stated, type Uplink } from './protocol.js';
 
-const MAX_TURNS = 128;
 /** In the turn's byte: its sender still has frames of its own to send. */
 const BUSY = 0x80;
 
 function packed(name: string, value: unknown, how: Stated): number[] {
   if ('choices' in how) return [how.choices.indexOf(value)];
-  const { bytes, steps = 1, count = 1 } = how;
+  const { bytes, steps = 1, count = 1, most = 256 ** bytes - 1 } = how;
   const numbers = [value ?? []].flat().map((each) => Math.round(Number(each) * steps));
   if (numbers.length > count)
     throw new InputError(`on the air, ${written(name)} has room for ${count} values; give fewer`);
   if (numbers.some(Number.isNaN))
     throw new InputError(`on the air, ${written(name)} must be a number, not ${value}; coopwave plan works it out`);
-  if (!numbers.every((number) => (number > 0 ? number < 256 ** bytes : number === 0 && count === 1)))
+  if (!numbers.every((number) => (number > 0 ? number <= most : number === 0 && count === 1)))
     throw new InputError(
-      `on the air, ${written(name)} must be from ${1 / steps} to ${(256 ** bytes - 1) / steps}${count > 1 ? ' times the first' : ''}`,
+      `on the air, ${written(name)} must be at least ${1 / steps} and at most ${most / steps}${count > 1 ? ' times the first' : ''}`,
     );
   return Array.from({ length: count }, (_, k) =>
     bytes === 1 ? [numbers[k] ?? 0] : [(numbers[k] ?? 0) >> 8, (numbers[k] ?? 0) & 0xff],
@@ -80,12 +79,12 @@ export class AirFormat {
     if (!uplink) throw new InputError('that is no uplink scheme');
     const resolved = (settings: Settings): Settings => uplink.resolve(ownSettings(scheme, settings));
     const settings = resolved(given);
-    const { turns } = settings;
-    if (Number(turns) > MAX_TURNS) throw new InputError(`on the air, turns must be at most ${MAX_TURNS}, not ${turns}`);
     const stated = Uint8Array.from(
       Object.entries(uplink.stated(settings)).flatMap(([name, how]) => packed(name, settings[name], how)),
     );
     const protocol = await uplink.protocol(resolved(unpacked(uplink, stated)));
+    if (protocol.turns > MAX_TURNS)
+      throw new InputError(`on the air, turns must be at most ${MAX_TURNS}, not ${protocol.turns}`);
     return new AirFormat(uplink.code, stated, protocol, lanesFor(protocol));
   }
 

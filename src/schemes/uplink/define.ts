@@ -4,7 +4,7 @@ import type { Formulas, Scheme } from '../scheme.js';
 import { FADE_FIELDS, type FadeSettings, LANES_FIELD, resolveFades } from './fields.js';
 import type { Protocol, Stated } from './protocol.js';
 
-/** The most symbols that a burst holds. */
+/** The burst format's MAX_PAYLOAD_SYMBOLS. Importing that would build its tables whenever a command starts. */
 const MAX_SYMBOLS = 65_535;
 
 export interface UplinkDefinition<F extends Fields, S extends Settings> {

@@ -5,6 +5,8 @@ import type { Settings } from '../../fields.js';
 import type { Mixture, Observation } from '../../modem/observation.js';
 
 export const MAX_NODES = 16;
+/** In a block on the air. */
+export const MAX_TURNS = 128;
 
 export interface Speech {
   /** Of unit mean energy. */
@@ -55,7 +57,7 @@ export interface Protocol {
 /** How a setting lies in a header: as its place among choices, as a whole number, or as a number in steps. */
 export type Stated =
   | { readonly choices: readonly unknown[] }
-  | { readonly bytes: 1 | 2; readonly steps?: number; readonly count?: number };
+  | { readonly bytes: 1 | 2; readonly steps?: number; readonly count?: number; readonly most?: number };
 
 /** The part of a scheme that testbeds and replays need. */
 export interface Uplink {
