@@ -31,31 +31,34 @@ function twoLevelDoubt(squaredDistance: number): number {
   return TWO_LEVEL_DOUBT[k] + (place - k) * (TWO_LEVEL_DOUBT[k + 1] - TWO_LEVEL_DOUBT[k]);
 }
 
-/** Squared distances over N0, as one copy shows them to one user. */
-export interface Separation {
+/** Squared distances over N0, as one copy shows them to one user. A search asks thousands of times, so it refills one. */
+export class Separation {
   /** Between the two values of its own bit, with the other user's bit 0, and 1. */
-  readonly outer: number;
-  readonly inner: number;
+  outer = 0;
+  inner = 0;
   /** 2 d1 and 2 d2, which say how the other's bit interferes. */
-  readonly far: number;
-  readonly near: number;
+  far = 0;
+  near = 0;
+
+  of(user: User, { ratio, baseUser }: Constellation, snr: number): this {
+    // With unit energy, 4 d1² = 2 / (1 + e²) for e = d2 / d1.
+    const e = 1 / ratio;
+    const far = (2 * snr) / (1 + e * e);
+    const near = far * e * e;
+    this.outer = user === baseUser ? far * (1 + e) * (1 + e) : near;
+    this.inner = user === baseUser ? far * (1 - e) * (1 - e) : near;
+    this.far = far;
+    this.near = near;
+    return this;
+  }
 }
 
-const NOTHING_HEARD: Separation = { outer: 0, inner: 0, far: 0, near: 0 };
+const NOTHING_HEARD = new Separation();
 
 export function findable(snr: number): number {
   if (snr > 20 * FINDABLE_SNR) return snr;
   const square = (snr * snr) / (FINDABLE_SNR * FINDABLE_SNR);
   return snr === 0 ? 0 : snr / (1 + 1 / (square * square * square * square));
-}
-
-export function separationOf(user: User, { ratio, baseUser }: Constellation, snr: number): Separation {
-  // With unit energy, 4 d1² = 2 / (1 + e²) for e = d2 / d1.
-  const e = 1 / ratio;
-  const far = (2 * snr) / (1 + e * e);
-  const near = far * e * e;
-  const isBase = user === baseUser;
-  return { outer: isBase ? far * (1 + e) * (1 + e) : near, inner: isBase ? far * (1 - e) * (1 - e) : near, far, near };
 }
 
 /** Of one copy, or of two that carry the same coded bits. */
@@ -93,7 +96,7 @@ export function chanceOfLoss(doubt: number): number {
 /** The Es/N0 at which a single copy loses 1% of a user's frames. Infinite if it carries nothing for that user. */
 export function snrNeeded(user: User, constellation: Constellation): number {
   let [low, high] = [1e-2, 1e8];
-  const enough = (snr: number): boolean => chanceOfLoss(doubtOf(separationOf(user, constellation, snr))) < 0.01;
+  const enough = (snr: number): boolean => chanceOfLoss(doubtOf(new Separation().of(user, constellation, snr))) < 0.01;
   if (!enough(high)) return Number.POSITIVE_INFINITY;
   while (high > 1.001 * low) {
     const middle = Math.sqrt(low * high);

@@ -1,26 +1,25 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
-import { byValue, descend, type Point } from '../../../dsp/minimise.js';
-import { type Constellation, type PerUser, USERS, type User } from '../../../modem/constellation.js';
+import { byValue, descend, type Minimum, type Point } from '../../../dsp/minimise.js';
+import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
-import {
-  chanceOfLoss,
-  doubtOf,
-  doubtWithNewParity,
-  findable,
-  oddsOfLoss,
-  type Separation,
-  separationOf,
-} from './code-model.js';
+import { chanceOfLoss, doubtOf, doubtWithNewParity, findable, oddsOfLoss, Separation } from './code-model.js';
 import { amplifiedSnr, type Plan, planOf, ratioAt, type Situation } from './situation.js';
+
+/** Once this many strategies are tried, odds of loss this low end the search for another. The rest would only add margin. */
+const LEAST_TRIED = 3;
+const SAFE = 1e-7;
 
 const NOBODY: readonly User[] = [];
 const ONLY: PerUser<readonly User[]> = [[1], [2]];
-const alone = (baseUser: User): Constellation => ({ ratio: Number.POSITIVE_INFINITY, baseUser });
+const ALONE: PerUser<Constellation> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
+const alone = (user: User): Constellation => ALONE[user - 1];
 
 /** The doubts that a plan leaves at each node. */
 class Prospect {
   private readonly newParity: boolean;
-  readonly oneLayer: boolean;
+  private readonly oneLayer: boolean;
+  private readonly first = new Separation();
+  private readonly second = new Separation();
 
   constructor(
     readonly situation: Situation,
@@ -33,13 +32,13 @@ class Prospect {
   direct(plan: Plan, user: User): Separation {
     const first = plan[0];
     const { snr, direct } = this.situation;
-    return separationOf(user, first, findable(snr * first.energyShare * direct[user - 1]));
+    return this.first.of(user, first, findable(snr * first.energyShare * direct[user - 1]));
   }
 
   atHelper(plan: Plan, layer: User): number {
     const first = plan[0];
     return doubtOf(
-      separationOf(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
+      this.first.of(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
     );
   }
 
@@ -52,10 +51,10 @@ class Prospect {
     if (cooperation === 'af') {
       return doubtOf(
         direct,
-        separationOf(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toHelper), lastHop)),
+        this.second.of(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toHelper), lastHop)),
       );
     }
-    return (this.newParity ? doubtWithNewParity : doubtOf)(direct, separationOf(user, sent, lastHop));
+    return (this.newParity ? doubtWithNewParity : doubtOf)(direct, this.second.of(user, sent, lastHop));
   }
 
   /** The layers that the helper must decode to do as planned. */
@@ -78,14 +77,15 @@ class Prospect {
 
   /** Each user's chance of losing the frame, over all that the helper may decode. */
   losses(plan: Plan): PerUser<number> {
-    return [this.loss(plan, 1), this.loss(plan, 2)];
-  }
-
-  loss(plan: Plan, user: User): number {
-    const planned = chanceOfLoss(this.helped(plan, user, plan[1]));
-    if (this.needed(plan).length === 0) return planned;
+    if (this.needed(plan).length === 0) return perUser((user) => chanceOfLoss(this.helped(plan, user, plan[1])));
     const miss1 = chanceOfLoss(this.atHelper(plan, 1));
     const miss2 = chanceOfLoss(this.atHelper(plan, 2));
+    return [this.loss(plan, 1, miss1, miss2), this.loss(plan, 2, miss1, miss2)];
+  }
+
+  /** Given the chances that the helper misses each layer. */
+  private loss(plan: Plan, user: User, miss1: number, miss2: number): number {
+    const planned = chanceOfLoss(this.helped(plan, user, plan[1]));
     const unhelped = chanceOfLoss(doubtOf(this.direct(plan, user)));
     const only1 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(1))) : unhelped;
     const only2 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(2))) : unhelped;
@@ -99,6 +99,8 @@ interface Strategy {
   readonly start: Point;
   planAt(x: number, y: number, z: number): Plan;
 }
+
+type Found = Minimum & { readonly strategy: Strategy };
 
 function planAt(strategy: Strategy, at: Point): Plan {
   return strategy.planAt(at.length > 0 ? at[0] : 0, at.length > 1 ? at[1] : 0, at.length > 2 ? at[2] : 0);
@@ -146,24 +148,34 @@ export function expectedLosses(situation: Situation, plan: Plan, extras: readonl
 
 export function planForCode(situation: Situation, extras: readonly Extra[]): Plan {
   const prospect = new Prospect(situation, extras);
-  const totalLoss = (plan: Plan): number => prospect.loss(plan, 1) + prospect.loss(plan, 2);
-  const improved = (strategy: Strategy, from: Point, size: number, budget: number) => {
-    const { at, value: risk } = descend(
-      (point) => prospect.risk(planAt(strategy, point), strategy.served),
-      from,
-      size,
-      budget,
-    );
-    return { strategy, at, risk, value: totalLoss(planAt(strategy, at)) };
+  const totalLoss = (plan: Plan): number => {
+    const losses = prospect.losses(plan);
+    return losses[0] + losses[1];
   };
+  const riskOf = (strategy: Strategy, at: Point): number => prospect.risk(planAt(strategy, at), strategy.served);
+  const improved = (strategy: Strategy, from: Point, size: number, calls: number): Found => ({
+    strategy,
+    ...descend((point) => riskOf(strategy, point), from, size, calls * from.length),
+  });
+  const servesBoth = ({ strategy }: Found): boolean => strategy.served === USERS;
+  const isSafe = (found: Found): boolean => servesBoth(found) && found.value < SAFE;
 
-  // A rough search of every strategy, then a fine one of the two that come nearest to serving both users.
-  const rough = strategies(situation, extras).map((each) => improved(each, each.start, 0.25, 12 * each.start.length));
+  // A rough search of the strategies, the most promising first, then a fine one of the nearest to serving both users.
+  const starts = strategies(situation, extras)
+    .map((strategy) => ({ strategy, at: strategy.start, value: riskOf(strategy, strategy.start) }))
+    .sort((a, b) => b.strategy.served.length - a.strategy.served.length || a.value - b.value);
+  const rough: Found[] = [];
+  for (const { strategy, at } of starts) {
+    if (rough.length >= LEAST_TRIED && rough.some(isSafe)) break;
+    rough.push(improved(strategy, at, 0.25, 12));
+  }
   const fine = rough
-    .filter(({ strategy }) => strategy.served.length === USERS.length)
-    .sort((a, b) => a.risk - b.risk)
-    .slice(0, 2)
-    .map(({ strategy, at }) => improved(strategy, at, 0.08, 25 * at.length));
-  const [{ strategy, at }] = [...fine, ...rough].sort(byValue);
+    .filter(servesBoth)
+    .sort(byValue)
+    .slice(0, rough.some(isSafe) ? 1 : 2)
+    .map(({ strategy, at }) => improved(strategy, at, 0.08, 25));
+  const [{ strategy, at }] = [...fine, ...rough]
+    .map(({ strategy, at }) => ({ strategy, at, value: totalLoss(planAt(strategy, at)) }))
+    .sort(byValue);
   return planAt(strategy, descend((point) => totalLoss(planAt(strategy, point)), at, 0.03, 10 * at.length).at);
 }
