@@ -11,7 +11,7 @@ import { blockRates, filterRate, kernelRates, turboRates } from './speed/parts.j
 import { compiledPeer, gnuRadio, type Rates } from './speed/peers.js';
 import { relayInRealTime } from './speed/relay.js';
 
-const RUNS = 3;
+const RUNS = 5;
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
 const millions = (rate: number): string => `${Number((rate / 1e6).toPrecision(3))}`;
 const beside = (ours: number, peer: string, theirs: number | undefined): string =>

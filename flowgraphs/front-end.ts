@@ -1,6 +1,5 @@
 import { type OperatorFunction, pipe } from 'rxjs';
-import { dcRemover } from '../blocks/dc-remover.js';
-import { iqBalancer } from '../blocks/iq-balancer.js';
+import { corrector } from '../blocks/corrector.js';
 import { mixer } from '../blocks/mixer.js';
 import { resampler } from '../blocks/resampler.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
@@ -13,8 +12,7 @@ export function frontEnd(link: Partial<Link> = {}): OperatorFunction<Iq, Iq> {
   const { sampleRate, symbolRate, offsetHz } = checkedLink(link);
   const samplesPerSymbol = sampleRate / symbolRate;
   return pipe(
-    dcRemover(samplesPerSymbol),
-    iqBalancer(samplesPerSymbol),
+    corrector(samplesPerSymbol),
     mixer(-offsetHz / sampleRate),
     resampler(samplesPerSymbol / SAMPLES_PER_SYMBOL, SHORT_FILTER),
   );

@@ -27,7 +27,7 @@ export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<
   }
 
   const listener = new Listener(capture, tuning);
-  listener.wholeWaterfall = true;
+  listener.thorough = true;
   let strongest: ReceivedBurst | undefined;
   for await (const burst of listener.bursts()) {
     if (!strongest || burst.snrDb > strongest.snrDb) strongest = burst;

@@ -1,6 +1,6 @@
 import { pipe, tap } from 'rxjs';
 import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { estimationSamples } from '../blocks/dc-remover.js';
+import { estimationSamples } from '../blocks/corrector.js';
 import { rechunker } from '../blocks/rechunker.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
@@ -22,8 +22,8 @@ export type Tuning = Partial<Omit<Link, 'sampleRate'>>;
 export class Listener {
   readonly link: Link;
   readonly survey = new Survey();
-  /** Otherwise it ends once it holds enough bursts to explain a failure. */
-  wholeWaterfall = false;
+  /** Otherwise the survey relaxes once it has seen enough bursts to explain a failure. */
+  thorough = false;
   readonly heard: BurstReport[] = [];
   /** Preambles that led to no burst. */
   readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
@@ -49,7 +49,7 @@ export class Listener {
   }
 
   private note(samples: Iq): void {
-    this.survey.add(samples, this.wholeWaterfall || this.heard.length < TELLING_BURSTS);
+    this.survey.add(samples, this.thorough || this.heard.length < TELLING_BURSTS);
     const last = this.heard.at(-1);
     if (last && this.survey.samples - last.sample - last.samples > this.patience * this.link.sampleRate)
       void this.capture.live?.stop();

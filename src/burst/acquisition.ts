@@ -89,29 +89,28 @@ function searchFolded(preamble: Iq, roughCycles: number): { cyclesPerSample: num
   return peak;
 }
 
-function preambleAt(samples: Iq, firstSymbol: number): Iq {
-  return matchedFilter(samples, { firstSymbol, period: SAMPLES_PER_SYMBOL }, PREAMBLE_SYMBOLS);
-}
-
-/** What is left of the carrier once the preamble's symbols are undone, with one sample for each segment. */
-function carrierAt(samples: Iq, firstSymbol: number): Tone {
-  return strongestTone(blockSums(timesConjugate(preambleAt(samples, firstSymbol), ROTATIONS), SEGMENT_SYMBOLS), 0.05);
+/** The preamble's symbols, and what is left of the carrier once they are undone, with one sample for each segment. */
+function preambleAt(samples: Iq, firstSymbol: number): { firstSymbol: number; symbols: Iq; carrier: Tone } {
+  const symbols = matchedFilter(samples, { firstSymbol, period: SAMPLES_PER_SYMBOL }, PREAMBLE_SYMBOLS);
+  const carrier = strongestTone(blockSums(timesConjugate(symbols, ROTATIONS), SEGMENT_SYMBOLS), 0.05);
+  return { firstSymbol, symbols, carrier };
 }
 
 /** `window` starts `MARGIN` samples before a candidate. Undefined if no preamble is there after all. */
 export function acquire(window: Iq, cyclesPerSegment: number): Lock | undefined {
   const { cyclesPerSample, delay } = searchFolded(span(window, MARGIN, MARGIN + PREAMBLE_SAMPLES), cyclesPerSegment);
   const samples = mixed(span(window, 0, PREAMBLE_SAMPLES + 2 * MARGIN), -cyclesPerSample);
-  const strength = (firstSymbol: number): number => carrierAt(samples, firstSymbol).strength;
+  const strength = (firstSymbol: number): number => preambleAt(samples, firstSymbol).carrier.strength;
 
-  let firstSymbol = best([MARGIN + delay, MARGIN + delay - SEGMENT_SAMPLES], strength);
+  const rivals = [MARGIN + delay, MARGIN + delay - SEGMENT_SAMPLES].map((at) => preambleAt(samples, at));
+  let found = best(rivals, ({ carrier }) => carrier.strength);
   for (const width of [0.5, 0.25]) {
-    firstSymbol +=
-      width * peakOffset(strength(firstSymbol - width), strength(firstSymbol), strength(firstSymbol + width));
+    const { firstSymbol: at, carrier } = found;
+    found = preambleAt(samples, at + width * peakOffset(strength(at - width), carrier.strength, strength(at + width)));
   }
 
-  const carrier = carrierAt(samples, firstSymbol);
-  const share = (carrier.strength / PREAMBLE_SYMBOLS) ** 2 / meanPower(preambleAt(samples, firstSymbol));
+  const { firstSymbol, symbols, carrier } = found;
+  const share = (carrier.strength / PREAMBLE_SYMBOLS) ** 2 / meanPower(symbols);
   if (!(share > LEAST_SHARE)) return undefined;
   return {
     firstSymbol,

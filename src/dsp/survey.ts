@@ -6,6 +6,8 @@ import { Waterfall } from './waterfall.js';
 const LOWEST_RAIL = 0.06;
 /** A rail is met this often at least; any stream has one least and one greatest value. */
 const LEAST_PILE = 16;
+/** A spot check looks at one chunk in this many. */
+const SPOT_CHECKS = 8;
 
 /** What a stream looks like, whatever is in it. Chunks are multiples of 512 samples, but for the last. */
 export class Survey {
@@ -15,9 +17,16 @@ export class Survey {
   readonly waterfall = new Waterfall();
   private sums = { i: 0, q: 0, energy: 0 };
   private atPeak = 0;
+  private examined = 0;
 
-  /** The spectra cost as much as all the rest. Once they have been left out, they stay out. */
-  add(samples: Iq, withSpectra: boolean = true): void {
+  /** Once a chunk has been added without `thorough`, there are no more spectra, and the levels are only spot-checked. */
+  add(samples: Iq, thorough: boolean = true): void {
+    if (thorough) this.waterfall.add(samples, this.samples);
+    if (thorough || this.examined < this.samples / SPOT_CHECKS) this.examine(samples);
+    this.samples += sampleCount(samples);
+  }
+
+  private examine(samples: Iq): void {
     const count = sampleCount(samples);
     const { least, greatest, occurrences, moments } = extremesOf(samples);
     const { i, q, ii, qq } = moments;
@@ -32,22 +41,20 @@ export class Survey {
     if (peak > 1.01 * this.peak) this.atPeak = 0;
     if (peak > 0.99 * this.peak && least < greatest && occurrences >= LEAST_PILE) this.atPeak += occurrences;
     this.peak = Math.max(this.peak, peak);
-
-    if (withSpectra) this.waterfall.add(samples, this.samples);
-    this.samples += count;
+    this.examined += count;
   }
 
   /** The mean of I² + Q², DC included. */
   get power(): number {
-    return this.sums.energy / Math.max(1, this.samples);
+    return this.sums.energy / Math.max(1, this.examined);
   }
 
   get dc(): Complex {
-    return { re: this.sums.i / Math.max(1, this.samples), im: this.sums.q / Math.max(1, this.samples) };
+    return { re: this.sums.i / Math.max(1, this.examined), im: this.sums.q / Math.max(1, this.examined) };
   }
 
   /** The share of the I and Q values that sit on a rail. Finding the rail this way works for floats too. */
   get clippedShare(): number {
-    return this.peak < LOWEST_RAIL ? 0 : this.atPeak / (2 * this.samples);
+    return this.peak < LOWEST_RAIL ? 0 : this.atPeak / (2 * this.examined);
   }
 }

@@ -188,3 +188,13 @@ export function scratch<T>(job: () => T): T {
     [inScratch, resultsEnd] = [false, resultsStart];
   }
 }
+
+/** As `scratch`, for a job whose calls all read `input`, which is copied in only once. A job may give it back unchanged. */
+export function withCopyOf(input: Float32Array, job: (copy: Float32Array) => Float32Array): Float32Array {
+  return scratch(() => {
+    begin();
+    const copy = takeFloats(put(input), input.length);
+    const result = job(copy);
+    return result === copy ? input : result;
+  });
+}

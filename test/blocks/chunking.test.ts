@@ -2,12 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { concatMap, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import { converter } from '../../blocks/converter.js';
-import { dcRemover } from '../../blocks/dc-remover.js';
+import { corrector } from '../../blocks/corrector.js';
 import { delayLine } from '../../blocks/delay-line.js';
 import { echoAdder } from '../../blocks/echo-adder.js';
 import { fader } from '../../blocks/fader.js';
 import { gain } from '../../blocks/gain.js';
-import { iqBalancer } from '../../blocks/iq-balancer.js';
 import { mixer } from '../../blocks/mixer.js';
 import { noiseAdder } from '../../blocks/noise-adder.js';
 import { phaseNoise } from '../../blocks/phase-noise.js';
@@ -65,8 +64,7 @@ const BLOCKS = {
       { at: 20_000, samples: 1 },
     ]),
   ),
-  'dc-remover': samples(dcRemover(4), heard),
-  'iq-balancer': samples(iqBalancer(4), heard),
+  corrector: samples(corrector(4), heard),
   'power-meter': samples(withSignalPower(1, gain)),
   rechunker: [rechunker(1000), sent, cutSamples],
   'burst-synchroniser': [coopwave.burstSynchroniser(), centred, cutSamples],

@@ -53,3 +53,11 @@ test("a long stream's waterfall keeps its size, and still shows where a burst wa
   expect(rows.length).toBeLessThanOrEqual(256);
   expect(rows.findIndex(({ powers }) => powers.some(Boolean))).toBe(Math.floor(3_000_000 / samplesPerRow));
 });
+
+test('a survey that relaxes still counts every sample, and finds the level from spot checks', () => {
+  const survey = new Survey();
+  for (let chunk = 0; chunk < 160; chunk++) survey.add(tone(512, 0.25, chunk < 80 ? 0.1 : 0.7), false);
+  expect(survey.samples).toBe(160 * 512);
+  expect(survey.power).toBeCloseTo((0.1 ** 2 + 0.7 ** 2) / 2, 1);
+  expect(survey.waterfall.rows).toEqual([]);
+});
