@@ -1,5 +1,5 @@
 // The part of a testbed's file that describes the virtual air.
-import type { AirEvent, AirRadio, Position } from '../hardware/air/settings.js';
+import { type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
 import { type Entry, valuesOf } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import type { Link } from '../src/burst/link.js';
@@ -19,7 +19,7 @@ import type { Testbed } from './testbed.js';
 
 const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
 const position = parsedField((value): Position => {
-  const [x, y, ...rest] = listField(number(-1e6, 1e6)).parse(value);
+  const [x, y, ...rest] = listField(number(-FARTHEST, FARTHEST)).parse(value);
   return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
 });
 

@@ -18,10 +18,28 @@ export interface Sent {
   readonly late?: boolean;
 }
 
+/** A gain and the values that it can take, in dB. */
+export interface Gain {
+  /** As in a radio's settings, such as `txGain`. */
+  readonly name: string;
+  readonly db: number;
+  readonly least: number;
+  readonly most: number;
+  readonly step: number;
+}
+
+/** The gains that can change while a radio runs. */
+export interface Gains {
+  readonly all: readonly Gain[];
+  /** At any time. It takes the nearest value that the gain can have, from the radio's next call on. */
+  set(name: string, db: number): void;
+}
+
 /** One call at a time. Times are in seconds on the radio's own clock, which on the virtual air need not be the wall's. */
 export interface Radio {
   /** Whether it receives while it sends, stamps its samples, and can send at a given time, as a USRP can and a HackRF cannot. */
   readonly timed: boolean;
+  readonly gains?: Gains;
   now(): number;
   /** The next samples. A radio that is not timed has none for the time in which it sent, or turned round. */
   receive(): Promise<Received>;

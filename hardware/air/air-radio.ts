@@ -1,7 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
+import { fromDb } from '../../src/dsp/decibels.js';
 import { pieces } from '../../src/dsp/iq.js';
+import { scaled } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
+import { GainPanel } from '../gain-panel.js';
 import { type Address, addressText, parseAddress } from '../net/address.js';
 import { connect } from '../net/client.js';
 import type { Peer } from '../net/peer.js';
@@ -67,8 +70,11 @@ export async function openAirRadio(
       ? error
       : new InputError(`the air at ${addressText(address)} turned ${name} away: ${await peer.closed}`);
   });
+  // The air has no converters, so a receive gain would change nothing.
+  const gains = new GainPanel([{ name: 'txGain', db: 0, least: -30, most: 20, step: 1 }]);
   return {
     timed,
+    gains,
     now: () => now,
     async receive() {
       const { samples = new Uint8Array(0), dropped = 0, firstSampleTime } = await ask({ receive: {} });
@@ -76,8 +82,9 @@ export async function openAirRadio(
     },
     async transmit(chunks, at) {
       if (at !== undefined && !timed) throw new InputError(`${name} cannot time a burst; give it duplex: timed`);
+      const [{ db }] = gains.all;
       for await (const chunk of chunks) {
-        for (const piece of pieces(chunk, MAX_SAMPLES))
+        for (const piece of pieces(db === 0 ? chunk : scaled(chunk, fromDb(db / 2)), MAX_SAMPLES))
           await ask({ send: { samples: encodeSamples(piece, CF32).bytes, at } });
       }
       const { underruns = 0, late } = await ask({ finish: {} });

@@ -3,8 +3,8 @@ import type { Address } from '../net/address.js';
 import type { Peer } from '../net/peer.js';
 import { type Server, serve } from '../net/server.js';
 import { Medium } from './medium.js';
-import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
-import type { AirSettings } from './settings.js';
+import { AIR_PROTOCOL, MAX_SAMPLES, type Place, type Reply, type Request } from './protocol.js';
+import { type AirSettings, FARTHEST } from './settings.js';
 import { Station } from './station.js';
 
 const TICK_SECONDS = 0.008;
@@ -38,7 +38,10 @@ class Air {
     let station: Station | undefined;
     const unattached = setTimeout(() => station || peer.close('it did not attach'), REMINDER_MS).unref();
     peer.onMessage = (request) => {
-      if (!station) {
+      if (!station && request.look) {
+        clearTimeout(unattached);
+        peer.send(this.look(request.look.moves));
+      } else if (!station) {
         station = this.attach(peer, request);
       } else {
         if (this.late.delete(station)) this.notice(`${station.radio.name} is back`);
@@ -90,6 +93,20 @@ class Air {
       return station;
     }
     return undefined;
+  }
+
+  private look(moves: readonly Place[]): Reply {
+    const { radios, link } = this.settings;
+    for (const { name, x, y } of moves) {
+      if (!radios.some((radio) => radio.name === name) || !(Math.abs(x) <= FARTHEST && Math.abs(y) <= FARTHEST))
+        throw new Error('an impossible move');
+      this.medium.move(name, [x, y], this.now);
+    }
+    const places = radios.map((radio) => {
+      const [x, y] = this.medium.positionOf(radio, this.now);
+      return { name: radio.name, x, y };
+    });
+    return { now: this.now / link.sampleRate, timed: false, places };
   }
 
   private holders(): Station[] {

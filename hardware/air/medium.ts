@@ -25,6 +25,8 @@ export interface Transmission {
 export class Medium {
   /** What is on its way to each radio that listens. */
   private readonly arriving = new Map<string, { start: number; samples: Iq }[]>();
+  /** The last move of each radio that was not in the settings. */
+  private readonly moves = new Map<string, { time: number; position: Position }>();
   private readonly noisePower: number;
 
   constructor(private readonly settings: AirSettings) {
@@ -72,14 +74,28 @@ export class Medium {
     }
   }
 
+  move(name: string, position: Position, time: number): void {
+    this.moves.set(name, { time, position });
+  }
+
+  positionOf({ name, position }: AirRadio, time: number): Position {
+    const { events, link } = this.settings;
+    const moved = this.moves.get(name) ?? { time: -1, position };
+    const isSince = (at: number): boolean => at > moved.time && at <= time;
+    return (
+      events
+        .flatMap((event) =>
+          'radio' in event && event.radio === name && isSince(event.at * link.sampleRate) ? [event.position] : [],
+        )
+        .at(-1) ?? moved.position
+    );
+  }
+
   /** A link's mean power gain, which is the same both ways. */
   private meanGain(ends: readonly AirRadio[], time: number): number {
     const { events, link, pathLossExponent } = this.settings;
     const past = events.filter(({ at }) => at * link.sampleRate <= time);
-    const [a, b] = ends.map(
-      ({ name, position }): Position =>
-        past.flatMap((event) => ('radio' in event && event.radio === name ? [event.position] : [])).at(-1) ?? position,
-    );
+    const [a, b] = ends.map((radio) => this.positionOf(radio, time));
     const extraDb = past
       .flatMap((event) =>
         'between' in event && ends.every(({ name }) => event.between.includes(name)) ? event.gainDb : [],

@@ -1,5 +1,11 @@
 import { codecOf, type Protocol } from '../net/protocol.js';
 
+export interface Place {
+  readonly name: string;
+  readonly x: number;
+  readonly y: number;
+}
+
 /** Exactly one of these; air.proto explains them. */
 export interface Request {
   readonly attach?: { readonly name: string; readonly sampleRate: number } | null;
@@ -7,6 +13,7 @@ export interface Request {
   readonly send?: { readonly samples: Uint8Array; readonly at?: number } | null;
   readonly finish?: object | null;
   readonly idle?: { readonly until: number } | null;
+  readonly look?: { readonly moves: readonly Place[] } | null;
 }
 
 export interface Reply {
@@ -17,6 +24,7 @@ export interface Reply {
   readonly dropped?: number;
   readonly underruns?: number;
   readonly late?: boolean;
+  readonly places?: readonly Place[];
 }
 
 /** In one message, either way. */

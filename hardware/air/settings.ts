@@ -34,3 +34,6 @@ export interface AirSettings {
   /** In order of time. */
   readonly events: readonly AirEvent[];
 }
+
+/** No coordinate lies further from 0. */
+export const FARTHEST = 1e6;

@@ -71,6 +71,6 @@ export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
     container: 'radio',
     files: [],
     warnings: [],
-    live: { losses, stop },
+    live: { losses, stop, gains: radio.gains },
   };
 }

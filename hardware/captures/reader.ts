@@ -3,6 +3,7 @@ import { meanPower, withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import type { Extent } from '../files/extent.js';
 import { inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
+import type { Gains } from '../radio.js';
 import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { describeCapture } from './formats.js';
@@ -37,7 +38,7 @@ export interface Capture {
   /** What its files say, before any override. */
   readonly stated?: Description;
   /** For a radio, whose samples have no end of their own. */
-  readonly live?: { readonly losses: Losses; stop(): Promise<void> };
+  readonly live?: { readonly losses: Losses; readonly gains?: Gains; stop(): Promise<void> };
   /** Reads no faster than the chunks are taken. */
   read(): AsyncGenerator<Iq, void>;
 }

@@ -4,10 +4,11 @@ import koffi from 'koffi';
 import type { Device, DeviceEvents } from '../native/device.js';
 import type { ReceiveQueue } from '../native/receive-queue.js';
 import type { SendQueue } from '../native/send-queue.js';
-import type { Sent } from '../radio.js';
+import type { Gain, Sent } from '../radio.js';
 import type { Handle } from './bus.js';
 import {
   FLUSH_CALLBACK,
+  GAIN_CALLS,
   HackrfError,
   LEAST_API,
   type M0State,
@@ -36,11 +37,16 @@ export class HackrfDevice implements Device {
   constructor(
     private readonly handle: Handle,
     private readonly amp: boolean,
+    readonly gains: readonly Gain[],
     private readonly events: DeviceEvents,
   ) {}
 
   now(): number {
     return performance.now() / 1000;
+  }
+
+  async setGain(name: string, db: number): Promise<void> {
+    await this.call(GAIN_CALLS[name], db);
   }
 
   async startReceiving(queue: ReceiveQueue): Promise<void> {

@@ -4,7 +4,7 @@ import type { RadioName } from '../radio-name.js';
 import { HACKRF_RATE, type RadioSettings } from '../radio-settings.js';
 import { chosen, type Handle, type Plugged, withPlugged } from './bus.js';
 import { HackrfDevice } from './device.js';
-import { LEAST_API, loadLibhackrf, UPDATE_FIRMWARE } from './library.js';
+import { GAIN_CALLS, LEAST_API, loadLibhackrf, UPDATE_FIRMWARE } from './library.js';
 import { type HackrfSettings, hackrfSettings } from './settings.js';
 
 /** Seconds without samples after which the radio itself stops sending, should this process die. */
@@ -38,9 +38,7 @@ async function configure({ call, api }: Handle, settings: HackrfSettings): Promi
   // Setting the rate has reset the filter.
   await call('set_baseband_filter_bandwidth', settings.bandwidth);
   await call('set_freq', settings.frequency);
-  await call('set_lna_gain', settings.lnaGain);
-  await call('set_vga_gain', settings.vgaGain);
-  await call('set_txvga_gain', settings.txGain);
+  for (const { name, db } of settings.gains) await call(GAIN_CALLS[name], db);
   if (api < LEAST_API) return;
   await call('set_tx_underrun_limit', Math.round(2 * UNDERRUN_LIMIT * settings.sampleRate));
   // These two outlast the program that set them.
@@ -63,7 +61,8 @@ export async function open(name: RadioName, given: RadioSettings, events: Device
   if (old) events.notice(`${name.text} is used, but ${old}`);
   if (settings.sampleRate < HACKRF_RATE)
     events.notice('below 8 MS/s a HackRF aliases, so strong neighbours may get in');
-  return new HackrfDevice(handle, settings.amp, events);
+  const inUse = settings.gains.filter((gain) => (gain.name === 'txGain' ? given.transmit : given.receive !== false));
+  return new HackrfDevice(handle, settings.amp, inUse, events);
 }
 
 async function described({ serial, open }: Plugged, index: number): Promise<Findings['radios'][number]> {

@@ -122,3 +122,9 @@ export function loadLibhackrf(): Libhackrf {
       }),
   };
 }
+
+export const GAIN_CALLS: Readonly<Record<string, Call>> = {
+  lnaGain: 'set_lna_gain',
+  vgaGain: 'set_vga_gain',
+  txGain: 'set_txvga_gain',
+};

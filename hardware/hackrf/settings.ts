@@ -1,4 +1,6 @@
 import { InputError } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
+import type { Gain } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import { FLAT_SHARE, type RadioSettings, requireFrequency } from '../radio-settings.js';
 
@@ -6,9 +8,7 @@ export interface HackrfSettings {
   readonly sampleRate: number;
   readonly frequency: number;
   readonly bandwidth: number;
-  readonly lnaGain: number;
-  readonly vgaGain: number;
-  readonly txGain: number;
+  readonly gains: readonly Gain[];
   readonly amp: boolean;
 }
 
@@ -21,10 +21,9 @@ function refuse(what: string, range: string, value: number | string): never {
 }
 
 /** libhackrf would round a gain down without a word. */
-function gain(name: string, value: number, most: number, step: number): number {
-  return value >= 0 && value <= most && value % step === 0
-    ? value
-    : refuse(name, `0 to ${most} dB in steps of ${step}`, value);
+function gain(name: string, db: number, most: number, step: number): Gain {
+  if (db >= 0 && db <= most && db % step === 0) return { name, db, least: 0, most, step };
+  return refuse(written(name), `0 to ${most} dB in steps of ${step}`, db);
 }
 
 function megahertz(what: string, value: number, least: number, most: number): number {
@@ -48,9 +47,7 @@ export function hackrfSettings(name: RadioName, settings: RadioSettings): Hackrf
     sampleRate: megahertz('sample-rate', settings.sampleRate, 2, 20),
     frequency: Math.round(megahertz('centre frequency', requireFrequency(name, settings), 1, 6000)),
     bandwidth: filterFor(settings),
-    lnaGain: gain('lna-gain', lnaGain, 40, 8),
-    vgaGain: gain('vga-gain', vgaGain, 62, 2),
-    txGain: gain('tx-gain', txGain, 47, 1),
+    gains: [gain('lnaGain', lnaGain, 40, 8), gain('vgaGain', vgaGain, 62, 2), gain('txGain', txGain, 47, 1)],
     amp,
   };
 }

@@ -1,5 +1,5 @@
 // What a driver offers within its own process, where samples are bytes in the radio's format.
-import type { Received, Sent } from '../radio.js';
+import type { Gain, Received, Sent } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
 import type { ReceiveQueue } from './receive-queue.js';
@@ -9,6 +9,9 @@ export type Piece = Omit<Received, 'samples'> & { readonly bytes: Uint8Array };
 
 export interface Device {
   readonly timed: boolean;
+  /** As it was opened. */
+  readonly gains: readonly Gain[];
+  setGain(name: string, db: number): Promise<void>;
   now(): number;
   startReceiving(queue: ReceiveQueue): Promise<void>;
   stopReceiving(): Promise<void>;

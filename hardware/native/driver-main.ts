@@ -48,11 +48,12 @@ const calls: Calls = {
     const done = driverFor(name).then(async (driver) => {
       const device = await driver.open(name, settings, { notice: (text) => tell({ kind: 'notice', text }), fail });
       session = new Session(device, settings.sampleRate, sampleBytes, fail);
-      return { timed: device.timed };
+      return { timed: device.timed, gains: device.gains };
     });
     opening = done;
     return done;
   },
+  setGain: (name, db) => opened().setGain(name, db),
   receive: () => opened().receive(),
   write: (bytes, at) => opened().write(bytes, at),
   finish: (abort) => opened().finish(abort),

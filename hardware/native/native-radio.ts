@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { type Iq, pieces } from '../../src/dsp/iq.js';
 import { type Datatype, decodeSamples, encodeSamples, isInteger } from '../captures/datatypes.js';
+import { GainPanel } from '../gain-panel.js';
 import type { RadioOptions } from '../open-radio.js';
 import type { Radio } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
@@ -38,11 +39,17 @@ export async function openNativeRadio(
   };
   signal?.addEventListener('abort', close);
   if (signal?.aborted) await close();
-  const { timed } = await driver.call('open', name, settings, datatype.sampleBytes).catch(async (error: unknown) => {
-    await close();
-    throw error;
-  });
+  const { timed, gains: opened } = await driver
+    .call('open', name, settings, datatype.sampleBytes)
+    .catch(async (error: unknown) => {
+      await close();
+      throw error;
+    });
 
+  const gains = new GainPanel(opened);
+  const changeGains = async (): Promise<void> => {
+    for (const { name, db } of gains.takeChanges()) await driver.call('setGain', name, db);
+  };
   const feed = async (chunks: Iterable<Iq> | AsyncIterable<Iq>, at: number | undefined): Promise<void> => {
     let clipped = 0;
     for await (const chunk of chunks) {
@@ -57,12 +64,15 @@ export async function openNativeRadio(
   };
   return {
     timed,
+    gains,
     now: () => driver.now(),
     async receive() {
+      await changeGains();
       const { bytes, ...rest } = await driver.call('receive');
       return { ...rest, samples: decodeSamples(bytes, datatype) };
     },
     async transmit(chunks, at) {
+      await changeGains();
       await driver.whileAlive(feed(chunks, at)).catch(async (error: unknown) => {
         await driver.call('finish', true);
         throw error;

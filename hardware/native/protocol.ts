@@ -2,11 +2,12 @@
 import type { Sent } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
-import type { Findings, Piece } from './device.js';
+import type { Device, Findings, Piece } from './device.js';
 
 export interface Calls {
   find(name: RadioName): Promise<Findings>;
-  open(name: RadioName, settings: RadioSettings, sampleBytes: number): Promise<{ timed: boolean }>;
+  open(name: RadioName, settings: RadioSettings, sampleBytes: number): Promise<Pick<Device, 'timed' | 'gains'>>;
+  setGain(name: string, db: number): Promise<void>;
   receive(): Promise<Piece>;
   write(bytes: Uint8Array, at: number | undefined): Promise<void>;
   finish(abort: boolean): Promise<Sent>;

@@ -51,6 +51,10 @@ export class Session {
     return result;
   }
 
+  setGain(name: string, db: number): Promise<void> {
+    return this.inTurn(() => this.device.setGain(name, db));
+  }
+
   rest(): Promise<void> {
     return this.inTurn(() => this.setReceiving(false));
   }

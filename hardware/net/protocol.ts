@@ -22,7 +22,7 @@ export interface Protocol<Up, Down> {
   readonly heartbeat: boolean;
 }
 
-const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('coopwave/package.json'));
+export const PACKAGE_ROOT: string = dirname(createRequire(import.meta.url).resolve('coopwave/package.json'));
 
 /** `path` is that of a .proto file within the package. */
 export function codecOf<Message extends object>(path: string, name: string): Codec<Message> {

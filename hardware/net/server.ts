@@ -1,10 +1,10 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { InputError } from '../../src/errors.js';
 import { type Address, addressText, isLoopback } from './address.js';
+import { refusal } from './admission.js';
 import { Peer } from './peer.js';
 import type { Protocol } from './protocol.js';
 
@@ -17,29 +17,7 @@ export interface Server {
   close(): Promise<void>;
 }
 
-function sameSecret(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((secret) => createHash('sha256').update(secret).digest());
-  return timingSafeEqual(first, second);
-}
-
-/** Any web page may try a WebSocket on its visitor's machine. Only one from this very server is let in. */
-function isOwnPage(origin: string, { host, port }: Address): boolean {
-  const hosts = isLoopback(host) ? [host, 'localhost', '127.0.0.1', '::1'] : [host];
-  return hosts.some((each) => origin === `http://${addressText({ host: each, port })}`);
-}
-
-function refusal(
-  { headers }: IncomingMessage,
-  protocol: string,
-  address: Address,
-  token: string | undefined,
-): string | undefined {
-  if (headers.origin !== undefined && !isOwnPage(headers.origin, address)) return '403 Foreign origin';
-  if (token !== undefined && !sameSecret(headers.authorization ?? '', `Bearer ${token}`))
-    return '401 Wrong or missing token';
-  if (headers['sec-websocket-protocol'] !== protocol) return `426 This port speaks ${protocol}`;
-  return undefined;
-}
+const onlyWebSockets: RequestListener = (_request, response) => response.writeHead(426, { connection: 'close' }).end();
 
 /** Listens for clients of one protocol. Beyond loopback it needs a token; with one, every client must bring it. */
 export async function serve<Up, Down>(
@@ -47,13 +25,14 @@ export async function serve<Up, Down>(
   wanted: Address,
   token: string | undefined,
   onPeer: (peer: Peer<Up, Down>) => void,
+  onRequest: RequestListener = onlyWebSockets,
 ): Promise<Server> {
   if (!isLoopback(wanted.host) && token === undefined) {
     throw new InputError(
       `listening on ${wanted.host}, beyond loopback, needs a token; set COOPWAVE_TOKEN to the same secret for every node`,
     );
   }
-  const http = createServer((_request, response) => response.writeHead(426, { connection: 'close' }).end());
+  const http = createServer(onRequest);
   http.maxConnections = MAX_CONNECTIONS;
   http.setTimeout(HANDSHAKE_MS);
   try {
@@ -72,7 +51,7 @@ export async function serve<Up, Down>(
   const peers = new Set<Peer<Up, Down>>();
   http.on('upgrade', (request, socket, head) => {
     socket.on('error', () => {});
-    const refused = refusal(request, protocol.name, address, token);
+    const refused = refusal(request.headers, protocol.name, token);
     if (refused) {
       socket.end(`HTTP/1.1 ${refused}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`, () => socket.destroy());
       return;

@@ -1,6 +1,8 @@
 // Applies the settings to an open device, each checked against what the device says that it can do.
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
+import type { Gain } from '../radio.js';
 import type { RadioSettings } from '../radio-settings.js';
 import { type Range, RX, type SoapyDevice, TX } from './library.js';
 
@@ -66,16 +68,20 @@ async function setTime(device: SoapyDevice, source: string): Promise<void> {
   await setTimeout(1100);
 }
 
-function setGain(device: SoapyDevice, direction: number, { txGain, rxGain }: RadioSettings): void {
+/** The gain as the settings ask for it. */
+export function gainOf(device: SoapyDevice, direction: number, { txGain, rxGain }: RadioSettings): Gain {
   const range = device.call<Range>('getGainRange', direction, 0);
-  const third = Math.round((2 * range.minimum + range.maximum) / 3);
-  const gain =
-    direction === TX
-      ? within('tx-gain', txGain ?? range.minimum, [range])
-      : within('rx-gain', rxGain ?? third, [range]);
+  const { minimum: least, maximum: most } = range;
+  const [name, db] =
+    direction === TX ? ['txGain', txGain ?? least] : ['rxGain', rxGain ?? Math.round((2 * least + most) / 3)];
+  return { name, db: within(written(name), db, [range]), least, most, step: 1 };
+}
+
+function setGain(device: SoapyDevice, direction: number, settings: RadioSettings): void {
+  const { db } = gainOf(device, direction, settings);
   // Automatic gain would move within a burst.
   if (direction === RX && device.call<boolean>('hasGainMode', RX, 0)) device.call('setGainMode', RX, 0, false);
-  device.call('setGain', direction, 0, gain);
+  device.call('setGain', direction, 0, db);
 }
 
 function tune(

@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors.js';
 import type { Device, DeviceEvents, Findings } from '../native/device.js';
 import type { RadioName } from '../radio-name.js';
 import { type RadioSettings, requireFrequency } from '../radio-settings.js';
-import { configure } from './configure.js';
+import { configure, gainOf } from './configure.js';
 import { type Kwargs, loadSoapy, RX, type Soapy, type SoapyDevice, TX } from './library.js';
 import { broken, ReceiveStream, SendStream } from './streams.js';
 
@@ -58,9 +58,10 @@ function timeOf(device: SoapyDevice): number {
 function streaming(
   device: SoapyDevice,
   directions: readonly number[],
-  sampleRate: number,
+  settings: RadioSettings,
   events: DeviceEvents,
 ): Device {
+  const { sampleRate } = settings;
   const receiver = directions.includes(RX) ? new ReceiveStream(device, RX, sampleRate) : undefined;
   const sender = directions.includes(TX) ? new SendStream(device, TX, sampleRate) : undefined;
   const timed = device.call<boolean>('hasHardwareTime', '') && device.call<boolean>('getFullDuplex', directions[0], 0);
@@ -78,6 +79,10 @@ function streaming(
   };
   return {
     ...{ timed, now, stopReceiving },
+    gains: directions.map((direction) => gainOf(device, direction, settings)),
+    async setGain(name, db) {
+      device.call('setGain', name === 'txGain' ? TX : RX, 0, db);
+    },
     async startReceiving(queue) {
       if (!receiver) throw new InputError('this radio was opened only to send; leave receive: false out');
       const stop = new AbortController();
@@ -112,7 +117,7 @@ export async function open(name: RadioName, settings: RadioSettings, events: Dev
   try {
     device = make(loadSoapy(), args);
     await configure(device, directions, settings, frequency);
-    return streaming(device, directions, settings.sampleRate, events);
+    return streaming(device, directions, settings, events);
   } catch (error) {
     device?.call('unmake');
     const { message } = error as Error;
