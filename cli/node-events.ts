@@ -19,6 +19,8 @@ export function eventText(event: NodeEvent): string | undefined {
   switch (event.event) {
     case 'ready':
       return event.address ? `listening on ${event.address}` : 'ready';
+    case 'dashboard':
+      return `the dashboard is at ${event.url}`;
     case 'notice':
       return event.text;
     case 'control':

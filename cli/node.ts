@@ -1,17 +1,18 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { NodeSettings, Testbed } from '../flowgraphs/testbed.js';
+import { type NodeSettings, requireDashboardAt, type Testbed } from '../flowgraphs/testbed.js';
 import { attempt } from '../hardware/files/file-errors.js';
 import type { Address } from '../hardware/net/address.js';
 import type { RadioControls } from '../hardware/radio-settings.js';
 import { InputError } from '../src/errors.js';
+import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
 import { anyUser, example, sourcesIn, withFields, withSourceFlags } from './flags.js';
 import { FELL_SHORT } from './print.js';
 import { addressField, runRole } from './process-role.js';
 import { withRadioFlags } from './radio-flags.js';
 
-interface NodeFlags extends RadioControls {
+interface NodeFlags extends RadioControls, DashboardFlags {
   readonly radio?: string;
   readonly transmit?: boolean;
   readonly user?: number;
@@ -34,6 +35,7 @@ export function nodeCommand(program: Command): void {
     )
     .option('--record <capture>', 'save all that it hears, as SigMF')
     .option('--radio <name>', "its radio, if not the file's")
+    .addOption(dashboardFlag())
     .addHelpText('after', example('coopwave node user lab.yaml --user 1 --out received.bin --record user1.sigmf-meta'));
   const fields = {
     air: addressField("the air's address (default: the file's)"),
@@ -95,6 +97,8 @@ function withFlags<T extends Testbed>(testbed: T, node: NodeSettings, flags: Nod
 
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
   return runRole(role, async (signal, emit) => {
+    const { Copies } = await import('../flowgraphs/control/clouds.js');
+    const { Probe } = await import('../flowgraphs/control/probe.js');
     const { playRole } = await import('../flowgraphs/roles.js');
     const { linkOf, openNodeRadio, requireLeave } = await import('../flowgraphs/nodes/node-radio.js');
     const { openOutlet } = await import('../flowgraphs/nodes/outlet.js');
@@ -108,12 +112,20 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const node = { ...named, radio, controls: { ...named.controls, ...flags } };
     requireLeave({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
     const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
-    const onNotice = (text: string): void => emit({ event: 'notice', text });
-    const openRadio = () =>
-      openNodeRadio(testbed, node, { signal, onNotice, record: flags.record, inputs: [path, ...sources] });
+    if (flags.dashboard) requireDashboardAt(node.name, testbed);
     const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
     const outlets = outputs.map((name) => openOutlet(name, [path]));
-    const whole = await playRole({ testbed, node, signal, emit, openRadio }, sources, outlets);
+    const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies() : undefined);
+    const onNotice = (text: string): void => emit({ event: 'notice', text });
+    const options = { signal, onNotice, record: flags.record, inputs: [path, ...sources] };
+    const openRadio = async () => probe.on(await openNodeRadio(testbed, node, options));
+
+    const dashboard =
+      flags.dashboard &&
+      (await (await import('../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
+    if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
+    const context = { testbed, node, signal, emit, openRadio, probe, desk: dashboard?.desk };
+    const whole = await playRole(context, sources, outlets).finally(() => dashboard?.close());
     if (!whole) process.exitCode = FELL_SHORT;
   });
 }

@@ -1,10 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import type { ReplayDashboard } from '../dashboard/for-replay.js';
+import type { Capture } from '../hardware/captures/reader.js';
+import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
+import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
 import { anyUser, example, offsetFlag, withSampleFlags } from './flags.js';
 import { FELL_SHORT, report, warn } from './print.js';
 import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
-interface RxFlags extends RadioFlags {
+interface RxFlags extends RadioFlags, DashboardFlags {
   readonly user: number;
   readonly out: string;
   readonly transfer?: number;
@@ -28,6 +32,7 @@ export function rxCommand(program: Command): void {
     .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
     .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
     .addOption(offsetFlag())
+    .addOption(dashboardFlag())
     .addHelpText(
       'after',
       example(
@@ -36,6 +41,14 @@ export function rxCommand(program: Command): void {
       ),
     );
   withSampleFlags(withRadioFlags(command, { listens: true })).action(receive);
+}
+
+async function showing(captures: readonly Capture[], user: number, address: Address): Promise<ReplayDashboard> {
+  const { replayDashboard } = await import('../dashboard/for-replay.js');
+  const { tokenFromEnvironment } = await import('../hardware/net/token.js');
+  const dashboard = await replayDashboard(captures, user, address, tokenFromEnvironment());
+  warn(`the dashboard is at ${dashboard.url}${dashboard.paced ? ' - open it to start the replay' : ''}`);
+  return dashboard;
 }
 
 async function receive(sources: string[], flags: RxFlags): Promise<void> {
@@ -51,9 +64,10 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
     throw new InputError('standard input can be read only once; name - once');
   const opened = await Promise.all(sources.map((source) => openSource(source, flags, { offsetHz: flags.offset })));
   const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
-  const received = await withProgress(captures, (watched) =>
-    replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset }),
-  );
+  const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));
+  const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
+    replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset, onlooker: dashboard?.onlooker }),
+  ).finally(() => dashboard?.close());
 
   report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
   for (const warning of replayWarnings(received, flags.user, flags.out)) warn(warning);

@@ -43,6 +43,7 @@ export class TestbedStatus {
     else if (event.event === 'forwarded') this.counts.helperTurns++;
     else if (event.event === 'progress' || event.event === 'delivered') this.noteProgress(event);
     else if (event.event === 'notice') this.say(`${event.node}: ${event.text}`);
+    else if (event.event === 'dashboard') this.say(`${eventText(event)}`);
     else if (event.event === 'ready' && event.address && this.testbed.nodes.some(({ remote }) => remote))
       this.say(`${event.node}: ${eventText(event)}`);
     else if (event.event === 'exited') this.noteExit(event);

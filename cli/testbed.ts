@@ -3,14 +3,15 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { TestbedEvent } from '../flowgraphs/supervisor.js';
-import type { Testbed } from '../flowgraphs/testbed.js';
+import { requireDashboardAt, type Testbed } from '../flowgraphs/testbed.js';
 import { InputError } from '../src/errors.js';
+import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
 import { example, sourcesIn, withSourceFlags } from './flags.js';
 import { onInterrupt } from './interrupts.js';
 import { FELL_SHORT, say, sayJson, warn } from './print.js';
 import { transmitFlag } from './radio-flags.js';
 
-interface TestbedFlags {
+interface TestbedFlags extends DashboardFlags {
   readonly out: string;
   readonly transmit?: boolean;
   readonly json?: boolean;
@@ -22,6 +23,7 @@ export function testbedCommand(program: Command): void {
     .argument('<file>', "the testbed's file")
     .requiredOption('--out <dir>', 'the folder for user1.bin and the others, log.jsonl and any recordings')
     .addOption(transmitFlag())
+    .addOption(dashboardFlag())
     .option('--json', 'print the summary as JSON')
     .addHelpText(
       'after',
@@ -54,6 +56,7 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   const stated = await readTestbed(path);
   const testbed = { ...stated, transmit: flags.transmit ?? stated.transmit };
   for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
+  if (flags.dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);
   const sources = sourcesFor(testbed, flags);
   const log = join(flags.out, 'log.jsonl');
   attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));
@@ -86,7 +89,16 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   };
 
   const program = fileURLToPath(new URL('./main.js', import.meta.url));
-  const running = runTestbed({ program, path, testbed, sources, folder: flags.out, signal: stop.signal, emit })
+  const running = runTestbed({
+    program,
+    path,
+    testbed,
+    sources,
+    folder: flags.out,
+    dashboard: flags.dashboard,
+    signal: stop.signal,
+    emit,
+  })
     .finally(() => status.stop())
     .then(() => {
       const summary = status.summary();

@@ -1,4 +1,4 @@
-import { filter, pipe } from 'rxjs';
+import { filter, pipe, tap } from 'rxjs';
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import { deframer } from '../blocks/deframer.js';
 import { through } from '../blocks/through.js';
@@ -7,6 +7,7 @@ import { FileSink, type Saved } from '../hardware/files/file-sink.js';
 import { InputError } from '../src/errors.js';
 import { USERS } from '../src/modem/constellation.js';
 import { detailsOf } from '../src/schemes/hierarchical/details.js';
+import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../src/schemes/hierarchical/run.js';
 import { interleave } from './interleave.js';
 import { Listener, type Tuning } from './listener.js';
@@ -22,6 +23,8 @@ export interface ReplaySettings extends Tuning {
   readonly transferId?: number;
   /** Files besides the captures that `out` must not replace. */
   readonly inputs?: readonly string[];
+  /** Hears of each burst, by its capture's place in the list, and then of the downlink's frames in it that were still lacking. */
+  readonly onlooker?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Layers>): void };
 }
 
 export interface Replay extends Saved {
@@ -33,7 +36,7 @@ export interface Replay extends Saved {
 
 /** Receives one user's file from captures that hold copies of it. Radios are stopped once it is all there. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
-  const { out, transferId, inputs = [] } = settings;
+  const { out, transferId, inputs = [], onlooker } = settings;
   // The downlink has two users. In an uplink's transfer, either's stream is the source's file.
   const user = USERS.find((each) => each === settings.user) ?? 1;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
@@ -49,6 +52,7 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
       return wanted(header.transferId);
     }),
     frameDecoder([user]),
+    tap((run) => onlooker?.noteRun(run)),
     deframer(user),
   );
 
@@ -61,9 +65,10 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
     else if (!stream && !run.transfer.segment) sink.add(run);
     if (anyLive && (stream || sink).hasAll) for (const { live } of captures) void live?.stop();
   };
-  async function* withUplink(listener: Listener): AsyncGenerator<ReceivedBurst, void> {
+  async function* withUplink(listener: Listener, source: number): AsyncGenerator<ReceivedBurst, void> {
     const uplink = new UplinkReceiver(settings.user);
     for await (const burst of listener.bursts()) {
+      onlooker?.noteBurst(burst, source);
       for (const run of await uplink.push(burst)) await take(run);
       yield burst;
     }

@@ -9,7 +9,14 @@ import { AirFormat } from '../src/schemes/uplink/air-format.js';
 import { LANES_FIELD } from '../src/schemes/uplink/fields.js';
 import { SLOT_BITS } from '../src/schemes/uplink/frames.js';
 import type { Protocol } from '../src/schemes/uplink/protocol.js';
-import { type DownlinkTestbed, helperOf, type NodeRole, type Testbed, type UplinkTestbed } from './testbed.js';
+import {
+  type DownlinkTestbed,
+  helperOf,
+  type NodeRole,
+  PLANNERS,
+  type Testbed,
+  type UplinkTestbed,
+} from './testbed.js';
 
 type Entries = Record<string, Entry | undefined>;
 
@@ -24,7 +31,7 @@ const ratio = parsedField((value) =>
 );
 
 const DOWNLINK = {
-  plan: choiceField('', '', ['fixed', 'uniform', 'mo', 'mpo', 'coded']),
+  plan: choiceField('', '', PLANNERS),
   ratio,
   relayRatio: ratio,
   // The header counts the rest of a turn up to two million symbols, and a round of lone frames takes 3520 each.

@@ -1,11 +1,11 @@
 import type { AirRadio } from '../hardware/air/settings.js';
 import { type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
 import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
 import { RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
-import { InputError } from '../src/errors.js';
 import {
   choiceField,
   durationField,
@@ -67,21 +67,6 @@ function parseRadio(value: unknown): RadioName | undefined {
   return name && name.kind !== 'air'
     ? name
     : refuse('air, hackrf:SERIAL, usrp:ARGS, soapy:ARGS or zmq:rx=ENDPOINT,tx=ENDPOINT', value);
-}
-
-/** Its value never appears in a message. */
-function checkedToken(token: string): string {
-  if (/^[!-~]{8,}$/.test(token)) return token;
-  throw new InputError('must be at least 8 characters of ASCII, without spaces');
-}
-
-function tokenFromEnvironment(): string | undefined {
-  const token = process.env.COOPWAVE_TOKEN;
-  try {
-    return token ? checkedToken(token) : undefined;
-  } catch (error) {
-    throw new InputError(`COOPWAVE_TOKEN ${(error as Error).message}`);
-  }
 }
 
 function nodesOf(

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sizeOf } from '../hardware/files/input.js';
+import { type Address, addressText } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
 import type { NodeSettings, Testbed } from './testbed.js';
@@ -19,12 +20,15 @@ export interface TestbedRun {
   /** By user, from 1. */
   readonly sources: ReadonlyMap<number, string>;
   readonly folder: string;
+  /** Where the server is to serve one. */
+  readonly dashboard?: Address;
   readonly signal: AbortSignal;
   emit(event: TestbedEvent): void;
 }
 
 /** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
-export async function runTestbed({ program, path, testbed, sources, folder, signal, emit }: TestbedRun): Promise<void> {
+export async function runTestbed(run: TestbedRun): Promise<void> {
+  const { program, path, testbed, sources, folder, dashboard, signal, emit } = run;
   const local = testbed.nodes.filter(({ remote }) => !remote);
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
   const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
@@ -73,6 +77,7 @@ export async function runTestbed({ program, path, testbed, sources, folder, sign
       [
         ...['node', name, path, ...addresses],
         ...(testbed.transmit ? ['--transmit'] : []),
+        ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
         ...feeds.map((user) => `--user${user}=${sources.get(user)}`),
         ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
         ...(record && listens

@@ -3,6 +3,7 @@ import type { Address } from '../hardware/net/address.js';
 import type { RadioName } from '../hardware/radio-name.js';
 import type { RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
+import { InputError } from '../src/errors.js';
 import type { Cooperation, Plan } from '../src/schemes/hierarchical/planning/situation.js';
 import type { AirFormat } from '../src/schemes/uplink/air-format.js';
 
@@ -52,10 +53,12 @@ export interface Testbed {
   readonly nodes: readonly NodeSettings[];
 }
 
+export const PLANNERS = ['fixed', 'uniform', 'mo', 'mpo', 'coded'] as const;
+
 export interface DownlinkTestbed extends Testbed {
   readonly cooperation: Cooperation;
   /** Plans each round from the nodes' reports; `fixed` never does. */
-  readonly planner: 'fixed' | 'uniform' | 'mo' | 'mpo' | 'coded';
+  readonly planner: (typeof PLANNERS)[number];
   /** For when there are no reports. */
   readonly fixedPlan: Plan;
   readonly framesPerRound: number;
@@ -71,4 +74,11 @@ export const NEEDS_TIMED =
 /** The node that takes the second slot, if any does. */
 export function helperOf({ cooperation }: Pick<DownlinkTestbed, 'cooperation'>): string | undefined {
   return { direct: undefined, 'user-coop': 'user2', af: 'relay', df: 'relay' }[cooperation];
+}
+
+/** Fails unless a dashboard can be served from this node. */
+export function requireDashboardAt(node: string, { server, control }: Testbed): void {
+  if (node !== server)
+    throw new InputError(`the dashboard is served by ${server}; pass --dashboard to coopwave node ${server}`);
+  if (!control) throw new InputError('the dashboard hears of the nodes over the control link; leave control: none out');
 }

@@ -1,11 +1,12 @@
 // Joins the command line's modules into a few files in dist/bin/. Node takes about a millisecond to load each module,
 // and a command has hundreds. The library stays as the compiler left it.
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
+import { licencesOf } from './licences.js';
 
 const FOLDER = 'dist/bin';
-/** The packages that most commands load, with their licences, which must go with every copy. */
+/** The packages that most commands load, and their licences. */
 const INLINED: Readonly<Record<string, string>> = {
   commander: 'LICENSE',
   rxjs: 'LICENSE.txt',
@@ -42,9 +43,4 @@ for (const [name, path] of Object.entries(PROGRAMS)) {
 }
 // npm link marks it only once.
 chmodSync(`${FOLDER}/main.js`, 0o755);
-writeFileSync(
-  `${FOLDER}/LICENSES.txt`,
-  Object.entries(INLINED)
-    .map(([name, file]) => `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`)
-    .join('\n\n'),
-);
+writeFileSync(`${FOLDER}/LICENSES.txt`, licencesOf(INLINED));

@@ -6,7 +6,7 @@ export const MAIN = fileURLToPath(new URL('../../bin/main.js', import.meta.url))
 const WARM_UP_SECONDS = 0.3;
 const TIMED_SECONDS = 0.7;
 /** Node parses these certificates at every start, which would hide our own. */
-const { NODE_EXTRA_CA_CERTS: _, ...ENVIRONMENT } = process.env;
+export const ENVIRONMENT: NodeJS.ProcessEnv = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 function cpuSeconds(): number {
   const { user, system } = process.cpuUsage();

@@ -3,6 +3,7 @@ import type { Address } from '../../hardware/net/address.js';
 import { connect } from '../../hardware/net/client.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import type { Slot } from '../../src/schemes/hierarchical/planning/situation.js';
+import type { Probe } from './probe.js';
 import { CONTROL_PROTOCOL, type Down, type Progress, type Report, type Up } from './protocol.js';
 
 const RETRY_MS = 250;
@@ -19,6 +20,8 @@ function slotIn({ slot }: Down): Slot | undefined {
 export class ControlClient {
   /** What the base station planned for the helper, for as long as it can be reached. */
   slot: Slot | undefined;
+  /** And how a relay is to forward, if that was said. */
+  mode: 'df' | 'af' | undefined;
   /** Whether the server has finished. */
   done = false;
   /** Whether it did so without all of this node's data. */
@@ -36,7 +39,10 @@ export class ControlClient {
       onChange(connected: boolean, reason?: string): void;
       onProgress?(progress: Progress): void;
     },
-  ) {}
+    private readonly probe?: Probe,
+  ) {
+    if (probe) probe.onReading = (reading) => this.peer?.send({ reading });
+  }
 
   get connected(): boolean {
     return this.peer !== undefined;
@@ -66,6 +72,8 @@ export class ControlClient {
     if (this.closed) peer.close();
     peer.onMessage = (message) => {
       this.slot = slotIn(message) ?? this.slot;
+      if (message.slot) this.mode = (['df', 'af'] as const).find((mode) => mode === message.slot?.mode);
+      this.probe?.obey(message);
       if (message.progress) this.handlers.onProgress?.(message.progress);
       this.done ||= Boolean(message.done);
       this.givenUp ||= Boolean(message.done?.givenUp);
@@ -79,7 +87,8 @@ export class ControlClient {
   private async stayJoined(first: Peer<Down, Up> | undefined): Promise<void> {
     for (let peer = first; !this.closed; peer = await this.join()) {
       const reason = await peer?.closed;
-      [this.peer, this.slot] = [undefined, undefined];
+      [this.peer, this.slot, this.mode] = [undefined, undefined, undefined];
+      this.probe?.obey({ watch: { on: false } });
       if (this.closed || this.done) return;
       if (peer) this.handlers.onChange(false, reason);
       await setTimeout(RETRY_MS, undefined, { ref: false });

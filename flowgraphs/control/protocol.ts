@@ -1,5 +1,6 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
 import type { Range } from '../../src/schemes/hierarchical/frame-set.js';
+import type { Reading } from './readings.js';
 
 // control.proto explains these.
 export interface Progress {
@@ -21,12 +22,20 @@ export interface Report {
 export interface Up {
   readonly hello?: { readonly node: string } | null;
   readonly report?: Report | null;
+  readonly reading?: Reading | null;
 }
 
 export interface Down {
-  readonly slot?: { readonly ratio: number; readonly baseUser: number; readonly energyShare: number } | null;
+  readonly slot?: {
+    readonly ratio: number;
+    readonly baseUser: number;
+    readonly energyShare: number;
+    readonly mode?: string;
+  } | null;
   readonly progress?: Progress | null;
   readonly done?: { readonly givenUp?: boolean } | null;
+  readonly watch?: { readonly on: boolean } | null;
+  readonly gain?: { readonly name: string; readonly db: number } | null;
 }
 
 export const CONTROL_PROTOCOL: Protocol<Up, Down> = {

@@ -2,6 +2,7 @@ import type { Address } from '../../hardware/net/address.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import { serve } from '../../hardware/net/server.js';
 import type { NodeSettings } from '../testbed.js';
+import type { Desk } from './desk.js';
 import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
 
 const HELLO_MS = 5000;
@@ -34,12 +35,14 @@ export async function serveControl(
   token: string | undefined,
   nodes: readonly NodeSettings[],
   handlers: ControlHandlers,
+  desk?: Desk,
 ): Promise<ControlServer> {
   const peers = new Map<string, Peer<Up, Down>>();
   const server = await serve(CONTROL_PROTOCOL, address, token, (peer) => {
     let node: NodeSettings | undefined;
     setTimeout(() => node || peer.close('no hello'), HELLO_MS).unref();
-    peer.onMessage = ({ hello, report }) => {
+    peer.onMessage = ({ hello, report, reading }) => {
+      if (node && reading) return desk?.noteReading(node.name, reading);
       if (node && report) {
         requireSound(report, node);
         handlers.onReport(node, report);
@@ -51,11 +54,13 @@ export async function serveControl(
       peers.get(node.name)?.close('replaced by a newer connection');
       peers.set(node.name, peer);
       handlers.onChange(node.name, true);
+      desk?.join(node.name, (message) => peer.send(message));
     };
     void peer.closed.then((reason) => {
       if (!node || peers.get(node.name) !== peer) return;
       peers.delete(node.name);
       handlers.onChange(node.name, false, reason);
+      desk?.leave(node.name);
     });
   });
   return { ...server, isConnected: (name) => peers.has(name), tell: (name, message) => peers.get(name)?.send(message) };

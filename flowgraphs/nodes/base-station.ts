@@ -5,12 +5,13 @@ import { turboEncoder } from '../../blocks/turbo-encoder.js';
 import { addressText } from '../../hardware/net/address.js';
 import type { Radio } from '../../hardware/radio.js';
 import { BASE_STATION } from '../../src/burst/header.js';
-import { type PerUser, USERS } from '../../src/modem/constellation.js';
+import { type PerUser, perUser, USERS } from '../../src/modem/constellation.js';
 import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
-import type { Plan } from '../../src/schemes/hierarchical/planning/situation.js';
+import { type Plan, planOf } from '../../src/schemes/hierarchical/planning/situation.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
 import { asTurn, levelFor, TURN_UNIT_SYMBOLS, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
 import { type Report, rangesIn } from '../control/protocol.js';
+import type { Frames } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import { type DownlinkTestbed, helperOf, type NodeSettings } from '../testbed.js';
 import { type NodeContext, RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './context.js';
@@ -20,6 +21,16 @@ import { openPayload, type Payload } from './payload.js';
 
 const ROLL_CALL_SECONDS = 20;
 
+function framesIn(runs: readonly Run<Layers>[]): PerUser<Frames> {
+  const all = runs.flatMap(({ frames }) => frames);
+  return perUser((user) => ({
+    user,
+    sent: all.filter(({ content }) => content[user - 1]).length,
+    decoded: 0,
+    unhelped: 0,
+  }));
+}
+
 class BaseStation {
   control: ControlServer | undefined;
   /** Whether all has been sent, and if anyone can say so, received. */
@@ -28,6 +39,8 @@ class BaseStation {
   private readonly book: LinkBook;
   private progressAt = performance.now();
   private dropped = 0;
+  /** In the round under way. */
+  private frames = framesIn([]);
 
   constructor(
     private readonly context: NodeContext<DownlinkTestbed>,
@@ -39,8 +52,13 @@ class BaseStation {
   note({ name }: NodeSettings, report: Report): void {
     this.book.note(name, report);
     for (const progress of report.progress) {
-      if (this.outbox.update(progress.user === 1 ? 1 : 2, progress.transferId, rangesIn(progress)))
-        this.progressAt = performance.now();
+      const user = progress.user === 1 ? 1 : 2;
+      const gained = this.outbox.update(user, progress.transferId, rangesIn(progress));
+      if (gained > 0) this.progressAt = performance.now();
+      // A report follows each burst, and names its sender.
+      const frames = this.frames[user - 1];
+      frames.decoded += gained;
+      if (report.links[0]?.sender === BASE_STATION) frames.unhelped += gained;
     }
   }
 
@@ -58,7 +76,7 @@ class BaseStation {
         });
       this.dropped = this.payload.dropped;
       if (runs.length > 0) {
-        await this.round(radio, runs, radio.now() - epoch);
+        await this.round(radio, runs, epoch);
       } else if (this.payload.exhausted) {
         this.finished = true;
         return;
@@ -93,23 +111,21 @@ class BaseStation {
     );
   }
 
-  private async round(radio: Radio, runs: readonly Run<Layers>[], time: number): Promise<void> {
-    const { testbed, emit } = this.context;
-    const wanting = USERS.filter((user) => runs.some(({ frames }) => frames.some(({ content }) => content[user - 1])));
-    const planned = this.book.plan(wanting);
-    const plan: Plan = planned ?? testbed.fixedPlan;
+  private async round(radio: Radio, runs: readonly Run<Layers>[], epoch: number): Promise<void> {
+    const { testbed, emit, desk } = this.context;
+    const time = radio.now() - epoch;
+    this.frames = framesIn(runs);
+    const wanting = USERS.filter((user) => this.frames[user - 1].sent > 0);
+    const { planner = testbed.planner, cooperation = testbed.cooperation } = desk?.steering ?? {};
+    const planned = this.book.plan(wanting, { planner, cooperation });
+    const [first, second = first] = testbed.fixedPlan;
+    const plan: Plan = planned ?? planOf(cooperation, first.energyShare, first, second);
     const [own, helpers] = plan;
     const helperInvited = helpers !== undefined && helpers.energyShare > 0;
-    if (helperInvited) this.control?.tell(helperOf(testbed) ?? '', { slot: helpers });
+    if (helperInvited) this.control?.tell(helperOf(testbed) ?? '', { slot: { ...helpers, mode: cooperation } });
+    const slots = helperInvited ? plan : [own];
     const frames = runs.reduce((sum, run) => sum + run.frames.length, 0);
-    emit({
-      event: 'round',
-      time,
-      frames,
-      planned: planned !== undefined,
-      slots: helperInvited ? plan : [own],
-      snrsDb: this.book.snrsDb,
-    });
+    emit({ event: 'round', time, frames, planned: planned !== undefined, slots, snrsDb: this.book.snrsDb });
 
     const level = levelFor(own.energyShare);
     const packets = asTurn(
@@ -128,6 +144,8 @@ class BaseStation {
       radio.now() + RADIO_DELAY_SECONDS + RECEIVER_DELAY_SYMBOLS / testbed.link.symbolRate + helpersTurn,
     );
     this.book.endRound(plan, (node) => this.control?.isConnected(node) ?? false);
+    const end = radio.now() - epoch;
+    desk?.noteRound({ time: end, seconds: end - time, slots, users: this.frames.map((each) => ({ ...each })) });
   }
 }
 
@@ -143,10 +161,16 @@ export async function runBaseStation(
   try {
     station.control =
       testbed.control &&
-      (await serveControl(testbed.control, testbed.token, others, {
-        onReport: (node, report) => station.note(node, report),
-        onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
-      }));
+      (await serveControl(
+        testbed.control,
+        testbed.token,
+        others,
+        {
+          onReport: (node, report) => station.note(node, report),
+          onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
+        },
+        context.desk,
+      ));
     emit({ event: 'ready', address: station.control && addressText(station.control.address) });
     await withRadio(context, (radio, epoch) => station.run(radio, epoch));
     if (!context.signal.aborted) for (const { name } of others) station.control?.tell(name, { done: {} });

@@ -4,6 +4,8 @@ import { buildBurst, type Packet } from '../../src/burst/builder.js';
 import { type Link, shapeForLink } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
+import type { Desk } from '../control/desk.js';
+import type { Probe } from '../control/probe.js';
 import type { NodeSettings, Testbed } from '../testbed.js';
 
 /** A receiver holds this many symbols before a burst comes out of it, and a radio takes this long to hand samples over. */
@@ -14,6 +16,7 @@ const LOSS_NOTICE_MS = 2000;
 /** What a node says of itself, for people and for the testbed's log. `time` is the air's, or else since its radio opened. */
 export type NodeEvent =
   | { readonly event: 'ready'; readonly address?: string }
+  | { readonly event: 'dashboard'; readonly url: string }
   | { readonly event: 'notice'; readonly text: string }
   | { readonly event: 'control'; readonly peer: string; readonly connected: boolean; readonly reason?: string }
   | {
@@ -49,6 +52,10 @@ export interface NodeContext<T extends Testbed = Testbed> {
   readonly node: NodeSettings;
   /** Ends the node in good order. */
   readonly signal: AbortSignal;
+  /** It is on the radio that `openRadio` gives. */
+  readonly probe?: Probe;
+  /** At the server, if there is a dashboard. */
+  readonly desk?: Desk;
   emit(event: NodeEvent): void;
   openRadio(): Promise<Radio>;
 }

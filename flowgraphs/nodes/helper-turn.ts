@@ -7,7 +7,7 @@ import { BASE_STATION, RELAY, USER_2 } from '../../src/burst/header.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import { USERS } from '../../src/modem/constellation.js';
 import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
-import type { Slot } from '../../src/schemes/hierarchical/planning/situation.js';
+import type { Cooperation, Slot } from '../../src/schemes/hierarchical/planning/situation.js';
 import { mapFrames, type Run } from '../../src/schemes/hierarchical/run.js';
 import { airSymbols, asTurn, timetableOf, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
 import { frameDecoder } from '../receiver.js';
@@ -24,22 +24,16 @@ export class HelperTurn {
   private readonly amplified: Packet[] = [];
   private readonly decoded: Run<Layers>[] = [];
 
-  /** Bursts are decoded as they come, so that little is left to do when the turn ends. */
-  constructor(private readonly testbed: DownlinkTestbed) {
-    const forUser1: OperatorFunction<ReceivedBurst, Run<Layers>> = pipe(
-      frameDecoder([1]),
-      map((run) => mapFrames(run, ([own]): Layers => [own, undefined])),
-    );
-    if (testbed.cooperation === 'af') this.bursts.pipe(amplifier()).subscribe((packet) => this.amplified.push(packet));
-    else
-      this.bursts
-        .pipe(testbed.cooperation === 'df' ? frameDecoder(USERS) : forUser1)
-        .subscribe((run) => this.decoded.push(run));
-  }
+  /** `mode` is asked at the turn's first burst, by when the base station has said if the file's no longer holds. */
+  constructor(
+    private readonly testbed: DownlinkTestbed,
+    private readonly mode: () => 'df' | 'af' | undefined,
+  ) {}
 
   hear(burst: ReceivedBurst): void {
     const { remainingSymbols, helperInvited } = timetableOf(burst.header);
     if (burst.header.sender !== BASE_STATION || !helperInvited) return;
+    if (this.roomSymbols === 0) this.connect(this.mode() ?? this.testbed.cooperation);
     const { sampleRate, symbolRate } = this.testbed.link;
     this.end = burst.sample + burst.samples + ((remainingSymbols + GUARD_SYMBOLS) * sampleRate) / symbolRate;
     this.roomSymbols = Math.max(this.roomSymbols, airSymbols(burst.header.payloadSymbols) + remainingSymbols);
@@ -52,5 +46,18 @@ export class HelperTurn {
     const all = [...this.amplified, ...collect(this.decoded, reencoder({ ratio, baseUser }))];
     const fitting = all.filter((_, k) => turnSymbols(all.slice(0, k + 1)) <= this.roomSymbols);
     return asTurn(fitting, this.testbed.cooperation === 'user-coop' ? USER_2 : RELAY, level, false);
+  }
+
+  /** Bursts are decoded as they come, so that little is left to do when the turn ends. */
+  private connect(cooperation: Cooperation): void {
+    const forUser1: OperatorFunction<ReceivedBurst, Run<Layers>> = pipe(
+      frameDecoder([1]),
+      map((run) => mapFrames(run, ([own]): Layers => [own, undefined])),
+    );
+    if (cooperation === 'af') this.bursts.pipe(amplifier()).subscribe((packet) => this.amplified.push(packet));
+    else
+      this.bursts
+        .pipe(cooperation === 'df' ? frameDecoder(USERS) : forUser1)
+        .subscribe((run) => this.decoded.push(run));
   }
 }

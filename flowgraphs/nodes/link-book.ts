@@ -7,6 +7,7 @@ import { expectedLosses } from '../../src/schemes/hierarchical/planning/coded-pl
 import { planFor } from '../../src/schemes/hierarchical/planning/planners.js';
 import type { Cooperation, Plan, Situation } from '../../src/schemes/hierarchical/planning/situation.js';
 import { levelFor } from '../../src/schemes/hierarchical/timetable.js';
+import type { Steering } from '../control/desk.js';
 import type { Report } from '../control/protocol.js';
 import { type DownlinkTestbed, helperOf } from '../testbed.js';
 
@@ -61,8 +62,7 @@ export class LinkBook {
   }
 
   /** For the users who still lack something. Undefined if a link that matters is unknown, and the fixed plan must measure it. */
-  plan(wanting: readonly User[]): Plan | undefined {
-    const { cooperation, planner } = this.testbed;
+  plan(wanting: readonly User[], { cooperation, planner }: Steering): Plan | undefined {
     if (planner === 'fixed') return undefined;
     const planned = (situation: Situation): Plan =>
       planFor(situation, { plan: planner, code: 'turbo', combiner: 'optimal', extras: EXTRAS });

@@ -58,19 +58,25 @@ class ListeningNode {
     }
     this.control =
       testbed.control &&
-      new ControlClient(testbed.control, testbed.token, node.name, {
-        onChange: (connected, reason) => {
-          emit({ event: 'control', peer: 'bs', connected, reason });
-          if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
+      new ControlClient(
+        testbed.control,
+        testbed.token,
+        node.name,
+        {
+          onChange: (connected, reason) => {
+            emit({ event: 'control', peer: 'bs', connected, reason });
+            if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
+          },
         },
-      });
+        context.probe,
+      );
   }
 
   async run(radio: Radio, epoch: number): Promise<void> {
     this.epoch = epoch;
     const { testbed, emit } = this.context;
     while (!this.finished()) {
-      const turn = this.helps ? new HelperTurn(testbed) : undefined;
+      const turn = this.helps ? new HelperTurn(testbed, () => this.control?.mode) : undefined;
       for await (const burst of through(this.samplesUntil(radio, turn), burstReceiver(testbed.link))) {
         turn?.hear(burst);
         await this.take(burst);
@@ -114,6 +120,7 @@ class ListeningNode {
 
   private async take(burst: ReceivedBurst): Promise<void> {
     this.lastFileBurstAt = detailsOf(burst.header)?.transfer.segment ? Number.POSITIVE_INFINITY : performance.now();
+    this.context.probe?.noteBurst(burst);
     this.bursts.next(burst);
     const runs = this.decoded.splice(0);
     const showStatus = performance.now() - this.statusAt > STATUS_MS;

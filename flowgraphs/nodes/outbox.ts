@@ -47,18 +47,18 @@ export class Outbox {
     this.items.push({ parcel, missing: [first, second], cursor: 0, passes: 0 });
   }
 
-  /** A report replaces what was known, since a user that restarts has lost what it had. Says whether it brought progress. */
-  update(user: User, transferId: number, missing: readonly Range[]): boolean {
+  /** A report replaces what was known, since a user that restarts has lost what it had. Gives the frames that it gained. */
+  update(user: User, transferId: number, missing: readonly Range[]): number {
     const item = this.items.find(({ parcel }) => parcel.transfer.id === transferId);
-    if (!item) return false;
+    if (!item) return 0;
     const frames = framesFor(item.parcel.transfer, user);
     const before = sizeOf(item.missing[user - 1]);
     item.missing[user - 1] = missing
       .filter(({ start }) => start < frames)
       .map(({ start, end }) => ({ start, end: Math.min(end, frames) }));
-    const progressed = sizeOf(item.missing[user - 1]) < before;
-    if (progressed) this.fruitlessPasses = 0;
-    return progressed;
+    const gained = Math.max(0, before - sizeOf(item.missing[user - 1]));
+    if (gained > 0) this.fruitlessPasses = 0;
+    return gained;
   }
 
   /** The parcels that a user still lacks some of. */

@@ -3,6 +3,7 @@ import { addressText } from '../../hardware/net/address.js';
 import type { Radio } from '../../hardware/radio.js';
 import { senderName } from '../../src/burst/header.js';
 import { type DecidedBlock, Destination } from '../../src/schemes/uplink/destination.js';
+import type { Frames } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import { type NodeContext, withRadio } from '../nodes/context.js';
 import { Inbox } from '../nodes/inbox.js';
@@ -21,6 +22,7 @@ class DestinationNode {
   private readonly destination: Destination;
   private progressAt = performance.now();
   private now = 0;
+  private lastBlockAt = 0;
 
   constructor(
     private readonly context: NodeContext<UplinkTestbed>,
@@ -74,7 +76,8 @@ class DestinationNode {
   }
 
   private async take({ runs }: DecidedBlock): Promise<void> {
-    const { emit } = this.context;
+    const { emit, desk } = this.context;
+    const users: Frames[] = [];
     emit({
       event: 'round',
       time: this.now,
@@ -86,12 +89,15 @@ class DestinationNode {
     for (const [source, inbox] of this.inboxes.entries()) {
       const [wasOpen, before] = [!inbox.delivered, inbox.frames.delivered];
       for (const run of runs[source]) await inbox.add(run);
+      users.push({ user: source + 1, sent: 0, decoded: inbox.frames.delivered - before, unhelped: 0 });
       if (inbox.frames.delivered > before) this.progressAt = performance.now();
       if (wasOpen && inbox.delivered) await this.finish(inbox);
       else if (wasOpen) emit({ event: 'progress', time: this.now, user: source + 1, ...inbox.status });
       for (const progress of inbox.progress(false))
         this.control?.tell(`user${source + 1}`, { progress: { ...progress, user: source + 1 } });
     }
+    desk?.noteRound({ time: this.now, seconds: this.now - this.lastBlockAt, slots: [], users });
+    this.lastBlockAt = this.now;
   }
 }
 
@@ -106,13 +112,19 @@ export async function runDestination(
   const serve = async (): Promise<void> => {
     destination.control =
       testbed.control &&
-      (await serveControl(testbed.control, testbed.token, sources, {
-        onReport({ name }, { links }) {
-          for (const { sender, snrDb } of links.filter(({ sender }) => sender < 256))
-            destination.noteLink(senderName(sender), name, snrDb);
+      (await serveControl(
+        testbed.control,
+        testbed.token,
+        sources,
+        {
+          onReport({ name }, { links }) {
+            for (const { sender, snrDb } of links.filter(({ sender }) => sender < 256))
+              destination.noteLink(senderName(sender), name, snrDb);
+          },
+          onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
         },
-        onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
-      }));
+        context.desk,
+      ));
     emit({ event: 'ready', address: destination.control && addressText(destination.control.address) });
   };
   try {

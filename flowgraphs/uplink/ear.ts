@@ -37,6 +37,7 @@ export class Ear {
       this.time = (time ?? this.time + dropped / sampleRate) + sampleCount(samples) / sampleRate;
       this.samples.next(samples);
     }
+    for (const burst of this.found) if (!burst.mixture) this.context.probe?.noteBurst(burst);
     if (this.failure) throw this.failure;
     return this.found.splice(0);
   }

@@ -33,13 +33,20 @@ class Source {
     this.index = Number(node.name.replace('user', '')) - 1;
     this.control =
       testbed.control &&
-      new ControlClient(testbed.control, testbed.token, node.name, {
-        onChange(connected, reason) {
-          if (connected) carousel?.forgetDeliveries();
-          emit({ event: 'control', peer: testbed.server, connected, reason });
+      new ControlClient(
+        testbed.control,
+        testbed.token,
+        node.name,
+        {
+          onChange(connected, reason) {
+            if (connected) carousel?.forgetDeliveries();
+            emit({ event: 'control', peer: testbed.server, connected, reason });
+          },
+          onProgress: (progress) =>
+            progress.transferId === carousel?.transfer.id && carousel.update(rangesIn(progress)),
         },
-        onProgress: (progress) => progress.transferId === carousel?.transfer.id && carousel.update(rangesIn(progress)),
-      });
+        context.probe,
+      );
   }
 
   get finished(): boolean {

@@ -1,0 +1,53 @@
+// Between a dashboard and its page. flowgraphs/control/control.proto explains these.
+import type { Reading, Round } from '../flowgraphs/control/readings.js';
+
+export const SUBPROTOCOL = 'coopwave.dashboard.v1';
+/** A page gets a view this often. */
+export const VIEW_MS = 200;
+/** For this long after an order, views may still show what it changed. */
+export const SETTLING_MS = 1000;
+/** The rounds that the charts go back. */
+export const MAX_ROUNDS = 300;
+
+export interface Place {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface Order {
+  readonly planner?: string;
+  readonly mode?: string;
+  readonly node?: string;
+  readonly gain?: { readonly name: string; readonly db: number } | null;
+  readonly place?: Place | null;
+}
+
+export interface NodeView {
+  readonly name: string;
+  readonly present: boolean;
+  readonly listens: boolean;
+  readonly place?: Place | null;
+  readonly reading?: Reading | null;
+}
+
+export interface LinkView {
+  readonly from: string;
+  readonly to: string;
+  readonly snrDb: number;
+  readonly fresh: boolean;
+}
+
+export interface Choice {
+  readonly chosen: string;
+  readonly options: readonly string[];
+}
+
+export interface View {
+  readonly title: string;
+  readonly nodes: readonly NodeView[];
+  readonly links: readonly LinkView[];
+  readonly rounds: readonly Round[];
+  readonly planner?: Choice | null;
+  readonly mode?: Choice | null;
+  readonly ended: boolean;
+}

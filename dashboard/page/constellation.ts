@@ -1,0 +1,117 @@
+// What a receiver makes of each copy, and of both together.
+import type uPlot from 'uplot';
+import type { Heard, SoftBits } from '../../flowgraphs/control/readings.js';
+import { distancesOf } from '../../src/modem/constellation.js';
+import { MUTED, userColour } from './colours.js';
+import { type Axis, key, MARGINS, Plot, type PlotSettings } from './plot.js';
+import { figure } from './words.js';
+
+type Point = readonly [i: number, q: number];
+type Mark = 'dot' | 'ring' | 'cross';
+
+/** A diagram fades when nothing new has come for this long. */
+const OLD_MS = 4000;
+
+function draw(plot: uPlot, points: readonly Point[], mark: Mark, size: number, colour: string): void {
+  const { ctx } = plot;
+  const radius = size * devicePixelRatio;
+  [ctx.fillStyle, ctx.strokeStyle, ctx.lineWidth] = [colour, colour, Math.min(2, size / 2) * devicePixelRatio];
+  for (const [i, q] of points) {
+    const [x, y] = [plot.valToPos(i, 'x', true), plot.valToPos(q, 'y', true)];
+    const path = new Path2D(
+      mark === 'cross' ? `M${x - radius} ${y}h${2 * radius}M${x} ${y - radius}v${2 * radius}` : '',
+    );
+    if (mark !== 'cross') path.arc(x, y, radius, 0, 2 * Math.PI);
+    if (mark === 'dot') ctx.fill(path);
+    else ctx.stroke(path);
+  }
+}
+
+const pairsOf = (values: readonly number[]): Point[] =>
+  values.flatMap((i, at) => (at % 2 === 0 ? [[i, values[at + 1]]] : []));
+const gridOf = (levels: readonly number[]): Point[] => levels.flatMap((i) => levels.map((q): Point => [i, q]));
+
+/** A square plot of the latest of something. */
+abstract class Cloud<Content> {
+  readonly element: HTMLElement;
+  protected readonly plot: Plot;
+  private content: Content | undefined;
+  private shownAt = 0;
+
+  constructor(title: string, axis: (name: string) => Axis) {
+    const paint: PlotSettings['paint'] = (plot) => this.content && this.paint(plot, this.content);
+    this.plot = new Plot({
+      title,
+      x: axis('I'),
+      y: axis('Q'),
+      height: (width) => width - MARGINS.x + MARGINS.y,
+      paint,
+    });
+    this.plot.label(key('', '', 'nothing yet'));
+    this.element = this.plot.element;
+  }
+
+  show(content: Content | undefined): void {
+    if (content) {
+      [this.content, this.shownAt] = [content, performance.now()];
+      this.plot.label(...this.keys(content));
+      this.plot.show();
+    }
+    this.element.classList.toggle('old', performance.now() - this.shownAt > OLD_MS);
+  }
+
+  protected abstract keys(content: Content): HTMLElement[];
+  protected abstract paint(plot: uPlot, content: Content): void;
+}
+
+/** One copy's symbols. The base layer picks a ring, and the refinement one of the crosses round it. */
+export class SymbolCloud extends Cloud<Heard> {
+  constructor(title: string) {
+    super(title, (name) => ({
+      label: `${name} (rms = 1)`,
+      range: () => [-1.7, 1.7],
+      ticks: [-1, 0, 1].map((at) => [at, figure(at)]),
+    }));
+  }
+
+  protected keys({ ratio, baseUser }: Heard): HTMLElement[] {
+    if (ratio === 0) return [];
+    const base = key(userColour(baseUser), '○', `base: user ${baseUser}`);
+    return Number.isFinite(ratio)
+      ? [base, key(userColour(3 - baseUser), '+', `refinement: user ${3 - baseUser}`)]
+      : [base];
+  }
+
+  protected paint(plot: uPlot, { symbols, ratio, baseUser }: Heard): void {
+    draw(plot, pairsOf(symbols), 'dot', 1.3, `${MUTED}a0`);
+    if (ratio === 0) return;
+    const { d1, d2 } = distancesOf(ratio);
+    draw(plot, gridOf([-d1, d1]), 'ring', 6, userColour(baseUser));
+    if (d2 > 0) draw(plot, gridOf([-d1 - d2, -d1 + d2, d1 - d2, d1 + d2]), 'cross', 4, userColour(3 - baseUser));
+  }
+}
+
+/** Linear near zero, where bits are in doubt, and logarithmic far from it. */
+const squeezed = (likelihood: number): number => Math.asinh(likelihood / 2);
+
+/** Each user's layer as the decoder gets it. */
+export class SoftBitCloud extends Cloud<readonly SoftBits[]> {
+  constructor(title: string) {
+    super(title, (name) => ({
+      label: `${name} soft bit (nats)`,
+      range: () => [squeezed(-300), squeezed(300)],
+      ticks: (name === 'I' ? [-100, 0, 100] : [-100, -10, 0, 10, 100]).map((at) => [squeezed(at), figure(at)]),
+    }));
+  }
+
+  protected keys(): HTMLElement[] {
+    return [key(userColour(1), '•', "user 1's layer"), key(userColour(2), '+', "user 2's layer")];
+  }
+
+  protected paint(plot: uPlot, users: readonly SoftBits[]): void {
+    users.forEach(({ likelihoods }, k) => {
+      const points = pairsOf(likelihoods.map((each) => squeezed(Math.max(-250, Math.min(250, each)))));
+      draw(plot, points, k === 0 ? 'dot' : 'cross', k === 0 ? 1.6 : 2.4, `${userColour(k + 1)}b0`);
+    });
+  }
+}

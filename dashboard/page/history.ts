@@ -1,0 +1,128 @@
+// The charts of the rounds so far.
+import type uPlot from 'uplot';
+import type { Frames, Round } from '../../flowgraphs/control/readings.js';
+import { FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
+import { MAX_ROUNDS } from '../messages.js';
+import { HELPER, INK, MUTED, userColour } from './colours.js';
+import { type Axis, key, Plot } from './plot.js';
+import { slotText } from './words.js';
+
+interface Line {
+  readonly style: uPlot.Series;
+  valueIn(round: Round): number | undefined;
+}
+
+interface Chart {
+  readonly plot: Plot;
+  readonly lines: readonly Line[];
+}
+
+const DASH = [4, 4];
+const PERCENT: Omit<Axis, 'label'> = { range: () => [-4, 104], ticks: [0, 50, 100].map((at) => [at, `${at}`]) };
+/** Evenly spaced in d2/d1, in which QPSK is 0. */
+const RATIOS: Axis = {
+  label: 'd1/d2',
+  range: () => [-0.05, 1.05],
+  ticks: [
+    [0, '∞'],
+    [0.25, '4'],
+    [0.5, '2'],
+    [1, '1'],
+  ],
+};
+
+function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[]): Chart {
+  const x: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
+  const plot = new Plot({ title, x, y, height: () => 156, series: lines.map(({ style }) => style) });
+  plot.label(...keys);
+  return { plot, lines };
+}
+
+function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
+  const linesOf = (value: (frames: number, of: Frames, seconds: number) => number | undefined): Line[] =>
+    users.flatMap((user) =>
+      (isDownlink ? (['unhelped', 'decoded'] as const) : (['decoded'] as const)).map((count) => ({
+        // Two users often fare alike, so the first shows from under the second.
+        style: {
+          stroke: userColour(user),
+          width: user === 1 ? 4 : 2,
+          ...(count === 'unhelped' && { dash: DASH, width: 1.5 }),
+        },
+        valueIn({ users: all, seconds }: Round) {
+          const frames = all.find((each) => each.user === user);
+          return frames && value(frames[count], frames, seconds);
+        },
+      })),
+    );
+  const keys = (): HTMLElement[] => [
+    ...users.map((user) => key(userColour(user), '—', `user ${user}`)),
+    ...(isDownlink ? [key(MUTED, '- -', 'without relay')] : []),
+  ];
+  const goodput = linesOf((frames, _, seconds) => (8 * FRAME_BYTES * frames) / seconds / 1000);
+  const lost = linesOf((frames, { sent }) => 100 * Math.max(0, 1 - frames / sent));
+  return [
+    chartOf('Goodput', { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] }, goodput, keys()),
+    ...(isDownlink ? [chartOf('Lost frames', { label: '% of those sent', ...PERCENT }, lost, keys())] : []),
+  ];
+}
+
+function planCharts(): Chart[] {
+  const linesOf = (value: (slot: Round['slots'][number] | undefined) => number | undefined): Line[] =>
+    [INK, HELPER].map((stroke, slot) => ({
+      style: { stroke, ...(slot === 1 && { points: { show: true, size: 4, fill: stroke }, width: 1.5 }) },
+      valueIn: ({ slots }) => value(slots[slot]),
+    }));
+  const keys = (): HTMLElement[] => [key(INK, '—', 'base station'), key(HELPER, '-•-', 'relay')];
+  return [
+    chartOf(
+      'Constellation ratio',
+      RATIOS,
+      linesOf((slot) => slot && 1 / slot.ratio),
+      keys(),
+    ),
+    chartOf(
+      'Energy split',
+      { label: '% of the energy', ...PERCENT },
+      linesOf((slot) => 100 * (slot?.energyShare ?? 0)),
+      keys(),
+    ),
+  ];
+}
+
+export class History {
+  private rounds: Round[] = [];
+  private charts: Chart[] | undefined;
+
+  constructor(
+    private readonly element: HTMLElement,
+    private readonly planLine: HTMLElement,
+  ) {
+    element.replaceChildren();
+    planLine.textContent = 'No round has ended yet.';
+  }
+
+  add(rounds: readonly Round[]): void {
+    const last = rounds.at(-1);
+    if (!last) return;
+    this.rounds = [...this.rounds, ...rounds].slice(-MAX_ROUNDS);
+    const isDownlink = last.slots.length > 0;
+    if (!this.charts) {
+      this.charts = [
+        ...userCharts(
+          last.users.map(({ user }) => user),
+          isDownlink,
+        ),
+        ...(isDownlink ? planCharts() : []),
+      ];
+      this.element.append(...this.charts.map(({ plot }) => plot.element));
+    }
+    const [own, helpers] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));
+    this.planLine.textContent = isDownlink ? `Base station: ${own}. Relay: ${helpers ?? 'silent'}.` : '';
+    const finite = (value: number | undefined): number | null => (Number.isFinite(value) ? Number(value) : null);
+    for (const { plot, lines } of this.charts)
+      plot.show([
+        this.rounds.map(({ time }) => time),
+        ...lines.map((line) => this.rounds.map((round) => finite(line.valueIn(round)))),
+      ]);
+  }
+}

@@ -1,0 +1,85 @@
+// A receiver's spectrum and its waterfall.
+import type { Levels } from '../../flowgraphs/control/readings.js';
+import { VIEW_MS } from '../messages.js';
+import { HEAT, heatAt, INK } from './colours.js';
+import { html } from './dom.js';
+import { type Axis, key, Plot } from './plot.js';
+import { figure } from './words.js';
+
+const ROWS = 75;
+/** The spectra over which the highest is held. */
+const HELD = 10;
+const HELD_COLOUR = '#e69f00';
+const HEIGHT = 200;
+
+export class SpectrumPanels {
+  readonly elements: readonly HTMLElement[];
+  private readonly spectrum: Plot;
+  private readonly waterfall: Plot;
+  private readonly picture = html('canvas', { height: ROWS });
+  /** The newest first. A radio that was sending leaves a gap. */
+  private readonly rows: (readonly number[] | undefined)[] = [];
+  private edgeKhz = 1000;
+  private range: [number, number] = [-80, -20];
+
+  constructor() {
+    const x: Axis = { label: 'From the centre (kHz)', range: () => [-this.edgeKhz, this.edgeKhz] };
+    this.spectrum = new Plot({
+      ...{ title: 'Spectrum', x, height: () => HEIGHT },
+      y: { label: 'Power (dBFS a bin)', range: () => this.range },
+      series: [
+        { stroke: HELD_COLOUR, width: 1 },
+        { stroke: INK, width: 1 },
+      ],
+    });
+    this.spectrum.label(key(INK, '—', 'now'), key(HELD_COLOUR, '—', 'highest lately'));
+    this.waterfall = new Plot({
+      ...{ title: 'Waterfall', x, height: () => HEIGHT },
+      y: { label: 'Time (s)', range: () => [(-ROWS * VIEW_MS) / 1000, 0] },
+      paint: ({ ctx, bbox }) => ctx.drawImage(this.picture, bbox.left, bbox.top, bbox.width, bbox.height),
+    });
+    this.elements = [this.spectrum.element, this.waterfall.element];
+    for (const element of this.elements) element.classList.add('wide');
+  }
+
+  /** Once for each view. */
+  add(levels: Levels | null | undefined, listening: boolean): void {
+    if (this.rows.unshift(levels?.spectrumDbfs ?? (listening ? this.rows[0] : undefined)) > ROWS) this.rows.pop();
+    const heard = this.rows.filter((row) => row !== undefined);
+    if (heard.length === 0) return;
+    if (levels) this.showSpectrum(levels, heard);
+    this.showWaterfall(heard[0].length);
+  }
+
+  private showSpectrum({ sampleRate, spectrumDbfs }: Levels, heard: readonly (readonly number[])[]): void {
+    this.edgeKhz = sampleRate / 2000;
+    const top = 10 * Math.ceil(Math.max(...heard.map((row) => Math.max(...row))) / 10);
+    const floor = Math.min(...heard.map((row) => row.reduce((sum, power) => sum + power, 0) / row.length));
+    this.range = [Math.max(top - 100, 10 * Math.floor(floor / 10 - 0.6)), top];
+    const held = heard.slice(0, HELD);
+    this.spectrum.show([
+      spectrumDbfs.map((_, bin) => this.edgeKhz * ((2 * bin) / spectrumDbfs.length - 1)),
+      spectrumDbfs.map((_, bin) => Math.max(...held.map((row) => row[bin]))),
+      [...spectrumDbfs],
+    ]);
+  }
+
+  private showWaterfall(bins: number): void {
+    const [low, high] = this.range;
+    const image = new ImageData(Math.max(1, bins), ROWS);
+    this.rows.forEach((row, age) => {
+      row?.forEach((power, bin) => {
+        image.data.set([...heatAt((power - low) / (high - low)), 255], 4 * (age * bins + bin));
+      });
+    });
+    this.picture.width = image.width;
+    this.picture.getContext('2d')?.putImageData(image, 0, 0);
+    const scale = html('span', { class: 'scale' });
+    scale.style.background = `linear-gradient(to right, ${HEAT.map((stop) => `rgb(${stop})`)})`;
+    this.waterfall.label(
+      html('span', { class: 'key' }, figure(low), scale, `${figure(high)} dBFS`),
+      html('span', { class: 'key' }, 'white: sending'),
+    );
+    this.waterfall.show();
+  }
+}

@@ -1,0 +1,181 @@
+// The dashboard as a page's WebSocket sees it.
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { WebSocket } from 'ws';
+import { Board } from '../../dashboard/board.js';
+import { DASHBOARD_PROTOCOL, serveDashboard } from '../../dashboard/server.js';
+import { ANY_PORT, parseAddress } from '../../hardware/net/address.js';
+import { connect } from '../../hardware/net/client.js';
+import { dashboardOf, SOON } from '../support/browser.js';
+import { TX, workbench } from '../support/cli.js';
+import { plugIn, started } from '../support/radios.js';
+import { fileOf } from '../support/signals.js';
+import { NODES, testbedFile } from '../support/testbed.js';
+
+const TOKEN = 'correct-horse';
+
+async function watch(url: string, token = undefined) {
+  const peer = await connect(DASHBOARD_PROTOCOL, parseAddress(new URL(url).host), token);
+  onTestFinished(() => peer.close());
+  const views = [];
+  peer.onMessage = (view) => views.push(view);
+  return {
+    peer,
+    views,
+    rounds: () =>
+      views
+        .flatMap(({ rounds }) => rounds)
+        .map((round) => ({ ...round, users: round.users.map((each) => ({ unhelped: 0, ...each })) })),
+    until: (holds) => vi.waitUntil(() => views.findLast(holds), SOON),
+  };
+}
+
+async function served(token = undefined) {
+  const steering = { planner: 'coded', cooperation: 'df' };
+  const board = new Board({ title: 't', nodes: [{ name: 'relay', sends: true, listens: true }], steering });
+  const tell = vi.fn();
+  board.join('relay', tell);
+  const dashboard = await serveDashboard(board, ANY_PORT, token);
+  onTestFinished(() => dashboard.close());
+  const socket = (headers = {}, ...more) =>
+    new WebSocket(dashboard.url.replace('http', 'ws'), [DASHBOARD_PROTOCOL.name, ...more], { headers });
+  return { board, tell, socket, url: dashboard.url };
+}
+
+test('the token and the origin are checked, and only the files of the page are served', async () => {
+  const { socket, url } = await served(TOKEN);
+  const bearer = (token: string) => `bearer.${Buffer.from(token).toString('hex')}`;
+  const { origin, port } = new URL(url);
+  await expect(once(socket({ origin }), 'open')).rejects.toThrow(/401/);
+  await expect(once(socket({ origin }, bearer('wrong-horse')), 'open')).rejects.toThrow(/401/);
+  await expect(once(socket({ origin: `http://lab.example:${port}` }, bearer(TOKEN)), 'open')).rejects.toThrow(/403/);
+  await once(socket({ origin }, bearer(TOKEN)), 'open');
+  await once(socket({ origin: `http://lab.example:${port}`, host: `lab.example:${port}` }, bearer(TOKEN)), 'open');
+  const statuses = ['', 'page.js', 'access', 'package.json', '..%2fpackage.json', 'constructor'].map((path) =>
+    fetch(url + path),
+  );
+  expect((await Promise.all(statuses)).map(({ status }) => status)).toEqual([200, 200, 401, 404, 404, 404]);
+});
+
+test("without a token, a page under another site's name is refused even if that name leads here", async () => {
+  const { socket, url } = await served();
+  const host = `lab.example:${new URL(url).port}`;
+  await expect(once(socket({ origin: `http://${host}`, host }), 'open')).rejects.toThrow(/403/);
+});
+
+test('nodes measure only while a page is open, and a bad order costs only its connection', async () => {
+  const { board, tell, url } = await served();
+  expect(tell).not.toHaveBeenCalled();
+  const { peer } = await watch(url);
+  peer.send({ mode: 'af' });
+  peer.send({ planner: 'psychic' });
+  expect(await peer.closed).toMatch(/no such option/);
+  await vi.waitFor(
+    () => expect(tell.mock.calls.flat()).toEqual([{ watch: { on: true } }, { watch: { on: false } }]),
+    SOON,
+  );
+  expect(board.steering).toEqual({ planner: 'coded', cooperation: 'af' });
+});
+
+test('a page that does not read is dropped, and another carries on', async () => {
+  const { board, socket, url } = await served();
+  const stalled = socket();
+  await once(stalled, 'open');
+  stalled.pause();
+  const { views, peer } = await watch(url);
+  const levels = { sampleRate: 1, spectrumDbfs: Array(200_000).fill(-50) };
+  const timer = setInterval(() => board.noteReading('relay', { gains: [], heard: [], combined: [], levels }), 50);
+  onTestFinished(() => clearInterval(timer));
+  const setWatched = vi.spyOn(board, 'setWatched');
+  await vi.waitUntil(() => setWatched.mock.calls.length > 0, SOON);
+  const seen = views.length;
+  await vi.waitUntil(() => views.length > seen, SOON);
+  peer.close();
+  await vi.waitUntil(() => setWatched.mock.lastCall[0] === false, SOON);
+});
+
+test('rounds tell what the relay added, and an order makes it amplify', async () => {
+  const { path } = workbench();
+  const events = [{ between: ['bs', 'user1'], gain: 'blocked' }];
+  const nodes = { ...NODES, relay: { position: [0.9, 0] } };
+  writeFileSync(path('t.json'), testbedFile({ plan: 'fixed', nodes, air: { events } }));
+  const run = started(path(), 'testbed t.json --user1 /dev/zero --user2 /dev/zero --out run --dashboard');
+  const { peer, rounds, until } = await watch(await dashboardOf(run));
+  await until(() => rounds().length > 1);
+  expect(rounds()[1].users).toMatchObject([
+    { user: 1, sent: 12, decoded: 12, unhelped: 0 },
+    { user: 2, sent: 12, decoded: 12, unhelped: 12 },
+  ]);
+
+  // The last hop is at 44 dB, so the symbols scatter only if the first hop's noise, at 16 dB, is passed on.
+  const scatters = (low: number, high: number) => (view) => {
+    const { symbols = [] } = view.nodes[2].reading?.heard[0] ?? {};
+    const misses = symbols.map((value) =>
+      Math.min(...[1, 3].map((level) => (Math.abs(value) - level / Math.sqrt(10)) ** 2)),
+    );
+    const power = (2 * misses.reduce((a, b) => a + b, 0)) / misses.length;
+    return power > low && power < high;
+  };
+  await until(scatters(0, 0.002));
+  peer.send({ mode: 'af' });
+  await until(scatters(0.02, 0.04));
+});
+
+test("an uplink's destination shows its links and each source's frames", async () => {
+  const { path } = workbench(fileOf(900), fileOf(900));
+  const run = started(
+    path(),
+    `testbed ${process.cwd()}/flowgraphs/testbeds/dlbc.yaml --user1 a.bin --user2 b.bin --user3 a.bin --out run --dashboard`,
+  );
+  const { until, rounds } = await watch(await dashboardOf(run));
+  const { planner } = await until(({ links }) => links.length === 9);
+  expect(planner).toBeFalsy();
+  await until(() => rounds().some(({ users }) => users.length === 3 && users.every(({ decoded }) => decoded > 0)));
+});
+
+test('rx counts what the direct copy would have given alone, whichever copy comes first', async () => {
+  const { path, succeed } = workbench();
+  succeed(`${TX} --out bs.cf32; coopwave channel bs.cf32 weak.cf32 --snr 0; coopwave relay bs.cf32 r.cf32 --mode df`);
+  for (const [direct, unhelped] of [
+    ['weak', 0],
+    ['bs', 30],
+  ]) {
+    const { peer, rounds } = await watch(
+      await dashboardOf(started(path(), `rx r.cf32 ${direct}.cf32 --user 1 --out got --dashboard`)),
+    );
+    await peer.closed;
+    expect(rounds()).toMatchObject([
+      { users: [{ user: 1, sent: 30, decoded: 30, unhelped }], slots: [{ ratio: 2 }, { ratio: 2 }] },
+    ]);
+  }
+});
+
+test.for([
+  ['hackrf:', { hackrf: 1 }, 'lnaGain', 'lna', [16, 32, 40]],
+  ['usrp:serial=a1', { usrp: 1 }, 'rxGain', 'rx-gain', [25, 30, 76]],
+])("an order sets %s's gain, to the nearest that it has", async ([name, kind, gain, told, values], context) => {
+  const radios = plugIn(context, { a1: { ...kind, noise: -30 } });
+  const run = started(
+    workbench().path(),
+    `rx ${name} --frequency 915M --sample-rate 2M --user 1 --out got --dashboard`,
+  );
+  const { peer, until } = await watch(await dashboardOf(run));
+  const [{ reading }] = (await until(({ nodes }) => nodes[0].reading?.levels)).nodes;
+  expect(reading.gains.map((each) => each.name)).not.toContain('txGain');
+  for (const [k, db] of [30, 999].entries()) {
+    peer.send({ node: name, gain: { name: gain, db } });
+    await radios.until('a1', `${told} ${values[k + 1]}`);
+  }
+  expect(radios.told('a1', told)).toEqual(values);
+});
+
+test('--dashboard is refused where it cannot work', () => {
+  const { path, refuse } = workbench();
+  writeFileSync(path('t.json'), testbedFile({ control: 'none', air: { address: 9 } }));
+  const files = '--user1 a.bin --user2 b.bin';
+  refuse(`coopwave testbed t.json ${files} --out run --dashboard`, /leave control: none out/);
+  refuse('coopwave node relay t.json --dashboard', /served by bs/);
+  refuse('coopwave rx --dashboard a.cf32 --user 1 --out got', /put --dashboard last/);
+  refuse('touch a.cf32; coopwave rx a.cf32 --user 1 --out got --dashboard 0.0.0.0:0', /needs a token/);
+});
