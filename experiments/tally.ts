@@ -13,6 +13,8 @@ export interface Counts {
   readonly frames: Count;
   /** The bit errors that the closed forms expect of the same fades, if there are closed forms. */
   readonly theoryErrors?: number;
+  /** What rounding left out of that. With it, the sum comes out the same however the blocks are grouped. */
+  readonly theoryResidue?: number;
   /** The number of the first block in which a frame was lost. */
   readonly firstLoss?: number;
 }
@@ -54,6 +56,20 @@ export function tallyOf(users: readonly BlockErrors[], block: number): Tally {
   };
 }
 
+/** A sum and its rounding error (Knuth, 1969). */
+function twoSum(a: number, b: number): [number, number] {
+  const sum = a + b;
+  const taken = sum - a;
+  return [sum, a - (sum - taken) + (b - taken)];
+}
+
+function addTheory(a: Counts, b: Counts): Pick<Counts, 'theoryErrors' | 'theoryResidue'> {
+  if (a.theoryErrors === undefined) return {};
+  const [sum, error] = twoSum(a.theoryErrors, b.theoryErrors ?? 0);
+  const [theoryErrors, theoryResidue] = twoSum(sum, error + (a.theoryResidue ?? 0) + (b.theoryResidue ?? 0));
+  return { theoryErrors, theoryResidue };
+}
+
 function addCounts(a: Counts, b: Counts): Counts {
   const add = (x: Count, y: Count): Count => ({
     units: x.units + y.units,
@@ -64,7 +80,7 @@ function addCounts(a: Counts, b: Counts): Counts {
     bits: add(a.bits, b.bits),
     symbols: add(a.symbols, b.symbols),
     frames: add(a.frames, b.frames),
-    theoryErrors: a.theoryErrors === undefined ? undefined : a.theoryErrors + (b.theoryErrors ?? 0),
+    ...addTheory(a, b),
     firstLoss: a.firstLoss ?? b.firstLoss,
   };
 }
