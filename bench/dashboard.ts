@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { table } from '../cli/print.js';
-import { PACKAGE_ROOT } from '../hardware/net/protocol.js';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { Random } from '../src/dsp/random.js';
 import { median } from '../src/dsp/statistics.js';
 import { launchChromium } from './chromium.js';

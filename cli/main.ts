@@ -14,6 +14,7 @@ import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { inspectCommand } from './inspect.js';
 import { endCommand, handleInterrupts } from './interrupts.js';
+import { mergeCommand } from './merge.js';
 import { nodeCommand } from './node.js';
 import { planCommand } from './plan.js';
 import { plotCommand } from './plot.js';
@@ -24,6 +25,7 @@ import { rxCommand } from './rx.js';
 import { simulateCommand } from './simulate.js';
 import { testbedCommand } from './testbed.js';
 import { txCommand } from './tx.js';
+import { workerCommand } from './worker.js';
 
 function exitStatusFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
@@ -54,7 +56,7 @@ const program = new Command('coopwave')
   );
 const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
 const testbedCommands = [devicesCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
-const experimentCommands = [planCommand, simulateCommand, plotCommand, checkCommand];
+const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
 for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
   addCommand(program);
 

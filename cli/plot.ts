@@ -28,7 +28,8 @@ async function plot(paths: string[], flags: CurveSettings & { out: string }): Pr
   const results = [];
   for (const path of paths) {
     const result = await readResult(path);
-    if (!result.complete) warn(`${path} is unfinished; drawing what it has`);
+    if (!result.complete || result.shard)
+      warn(`${path} is ${result.shard ? 'only a shard' : 'unfinished'}; drawing what it has`);
     results.push({ ...result, name: distinct ? parse(path).name : path });
   }
   await savePicture(flags.out, curvesChart(results, flags), paths);

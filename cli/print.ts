@@ -1,9 +1,9 @@
 export const FELL_SHORT = 1;
 export const BAD_INPUT = 2;
 
-/** Names and metadata come from users' files, and must not be able to drive the terminal. */
+/** Names and metadata come from users' files, and must not be able to drive the terminal. A Redis URL in the wrong place must not show its password. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd');
+  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd').replace(/(rediss?:\/\/)(.*@|\S*\?\S*)/gi, '$1...');
 }
 
 /** A result, on standard output. */

@@ -1,89 +1,59 @@
-// Runs a simulation for the command line: its progress, its checkpoints, and what it prints.
-import { localEngine } from '../experiments/engine.js';
-import { curveName, type Point } from '../experiments/experiment.js';
-import { type Result, resultOf } from '../experiments/result.js';
-import { csvOf } from '../experiments/result-csv.js';
+// Runs a simulation for the command line, with its progress and its checkpoints.
+import { type Engine, localEngine } from '../experiments/engine.js';
+import type { Point } from '../experiments/experiment.js';
+import type { RedisAddress } from '../experiments/queue/address.js';
+import type { Shard } from '../experiments/shard.js';
 import { interruptedRun, Simulation } from '../experiments/simulation.js';
-import { isStream, requireWritable, writeOutput } from '../hardware/files/output.js';
-import { SCHEMES } from '../src/schemes/table.js';
+import { isStream, requireWritable } from '../hardware/files/output.js';
+import { InputError } from '../src/errors.js';
 import { onInterrupt } from './interrupts.js';
-import { counted, jsonText, rateText, say, sayJson, table, warn } from './print.js';
+import { counted, warn } from './print.js';
 import { Progress } from './progress.js';
+import type { ResultFlags } from './result-flags.js';
+import { isCsv, printResult, saveResult } from './result-report.js';
 
-export interface SimulateFlags {
-  readonly out?: string;
+export interface SimulateFlags extends ResultFlags {
   readonly restart?: boolean;
   readonly workers?: number;
-  readonly json?: boolean;
-  readonly csv?: boolean;
+  readonly queue?: RedisAddress;
+  readonly shard?: Shard;
 }
 
 const CHECKPOINT_MS = 2000;
 
-/** A column that is empty in every row is left out. */
-function resultTable({ points }: Result): string {
-  const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
-  const rows = points.flatMap((point) =>
-    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, counts }, k) => {
-      const uplink = SCHEMES[point.settings.scheme].uplink !== undefined;
-      const once = (text: string): string => (k === 0 ? text : '');
-      const formula = point.formulas?.users?.[k];
-      return [
-        ['curve', once(curveName(point))],
-        ['SNR (dB)', once(`${point.snrDb}`)],
-        ['blocks', once(`${point.blocks}`)],
-        ['user', `${k + 1}`],
-        ['BER', rate(ber)],
-        ['95% interval', berInterval.map(rateText).join(' to ')],
-        ['FER', rate(fer)],
-        ['95% interval', ferInterval.map(rateText).join(' to ')],
-        ['SER', uplink && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
-        ['group FER', uplink ? once(rate(point.groupFer)) : ''],
-        ['closed-form BER', rate(theoryBer)],
-        ['BER bound', rate(formula?.ber)],
-        ['closed-form SER', rate(formula?.ser)],
-        ['outage bound', once(rate(point.formulas?.groupFer))],
-      ];
-    }),
-  );
-  const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));
-  return table([
-    columns.map((column) => rows[0][column][0]),
-    ...rows.map((row) => columns.map((column) => row[column][1])),
-  ]);
+async function engineFor({ queue, workers }: SimulateFlags): Promise<Engine> {
+  if (!queue) return localEngine(workers);
+  if (workers !== undefined)
+    throw new InputError('with --queue nothing runs here; give --workers to coopwave worker instead');
+  return (await import('../experiments/queue/queue-engine.js')).queueEngine(queue, warn);
 }
 
 export async function runAndReport(
   { title, points, inputs }: { title?: string; points: Point[]; inputs: string[] },
   flags: SimulateFlags,
 ): Promise<void> {
-  const out = flags.out === '-' ? undefined : flags.out;
-  const asCsv = out?.toLowerCase().endsWith('.csv');
-  const resumable = out !== undefined && !asCsv && !isStream(out);
-  if (out !== undefined) requireWritable(out, inputs);
-  const earlier = resumable && !flags.restart ? await interruptedRun(out, points) : undefined;
-  if (earlier)
+  const { out = '-', shard } = flags;
+  const resumable = !isCsv(out) && !isStream(out);
+  if (out !== '-') requireWritable(out, inputs);
+  if (shard && isCsv(out))
+    throw new InputError('shards are merged from JSON; write this one as .json, and merge them into a .csv');
+  if (shard && shard.count > points.length && points.every(({ settings }) => settings.blocks === undefined))
     warn(
-      `resuming ${out}, which has ${counted(
-        earlier.reduce((sum, { blocks }) => sum + blocks, 0),
-        'block',
-      )}`,
+      `without --blocks each point goes whole to one shard, so only ${points.length} of the ${shard.count} have work`,
     );
+  const earlier = resumable && !flags.restart ? await interruptedRun(out, points, shard) : undefined;
+  const kept = earlier?.reduce((sum, { blocks }) => sum + blocks, 0);
+  if (kept !== undefined) warn(`resuming ${out}, which has ${counted(kept, 'block')}`);
 
-  const simulation = new Simulation(points, earlier);
-  const result = (): Result => resultOf(title, simulation.results);
+  const simulation = new Simulation(points, earlier, shard);
   // One after another, so that an older checkpoint never lands on a newer one.
   let saving = Promise.resolve();
   const save = (): Promise<void> => {
-    saving = saving.then(() =>
-      out === undefined
-        ? undefined
-        : writeOutput(out, [Buffer.from(asCsv ? csvOf(result()) : jsonText(result()))], inputs),
-    );
+    saving = saving.then(() => saveResult(simulation.result(title), flags, inputs));
     return saving;
   };
 
-  const engine = await localEngine(flags.workers);
+  const engine = await engineFor(flags);
   const progress = new Progress(
     points.length,
     (done) => `point ${Math.min(points.length, Math.floor(done) + 1)} of ${points.length}`,
@@ -112,8 +82,6 @@ export async function runAndReport(
   }
 
   // Printed first, so that a full disk does not cost the result.
-  if (flags.csv) process.stdout.write(csvOf(result()));
-  else if (flags.json || flags.out === '-') sayJson(result());
-  else say(resultTable(result()));
+  printResult(simulation.result(title), flags);
   await save();
 }

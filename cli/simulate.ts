@@ -1,30 +1,33 @@
 import { existsSync } from 'node:fs';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Point } from '../experiments/experiment.js';
 import { ALL_FIELDS, RUN_FIELDS, WAVEFORM_FIELDS } from '../experiments/fields.js';
+import { queueField } from '../experiments/queue/address.js';
+import { parseShard } from '../experiments/shard.js';
 import { InputError } from '../src/errors.js';
 import type { Settings } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import { example, WORKER_FIELDS, withFields } from './flags.js';
 import { table } from './print.js';
+import { withResultFlags } from './result-flags.js';
 import { withSchemeFields } from './scheme-flags.js';
 import type { SimulateFlags } from './simulate-run.js';
 
 export function simulateCommand(program: Command): void {
   const schemes = table(Object.entries(SCHEMES).map(([name, { description }]) => [`  ${name}`, description]));
-  const command = program
-    .command('simulate')
+  const command = withResultFlags(program.command('simulate'))
     .description('measure error rates by Monte-Carlo simulation, on all cores')
     .argument('<scheme|file>', 'a scheme, or an experiment file in YAML or JSON, whose settings any flag overrules')
-    .option('--out <file>', 'save the result as .csv, or else as JSON, from which an interrupted run resumes')
     .option('--restart', 'replace an unfinished result instead of resuming it')
-    .option('--json', 'print the result as JSON')
-    .addOption(new Option('--csv', 'print the result as CSV').conflicts('json'))
     .addHelpText(
       'after',
       `\nSchemes:\n${schemes}\n${example('coopwave simulate df --snr 6:2:16 --errors 100 --out df.json')}`,
     );
   withFields(command, 'The run:', { ...RUN_FIELDS, ...WORKER_FIELDS });
+  withFields(command, 'On many machines:', {
+    queue: queueField('hand the batches to coopwave worker, through this Redis'),
+    shard: { hint: 'i/n', description: 'run only this part, counted from 1, for coopwave merge', parse: parseShard },
+  });
   withSchemeFields(command, Object.keys(SCHEMES));
   withFields(
     command,

@@ -2,10 +2,11 @@
 import { readFileSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { type Address, addressText } from '../hardware/net/address.js';
 import { bringsToken } from '../hardware/net/admission.js';
 import type { Peer } from '../hardware/net/peer.js';
-import { codecOf, PACKAGE_ROOT, type Protocol } from '../hardware/net/protocol.js';
+import { codecOf, type Protocol } from '../hardware/net/protocol.js';
 import { serve } from '../hardware/net/server.js';
 import type { Board } from './board.js';
 import { type Order, SUBPROTOCOL, VIEW_MS, type View } from './messages.js';

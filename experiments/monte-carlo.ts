@@ -1,10 +1,9 @@
 import type { Engine } from './engine.js';
 import type { Point, PointSettings } from './experiment.js';
 import { intervalOf } from './intervals.js';
+import { BATCH_BLOCKS } from './shard.js';
 import { type Counts, merged, type Tally } from './tally.js';
 
-/** Stopping is decided between batches, so these are part of what makes a result repeatable. */
-const BATCH_BLOCKS = { symbol: 100, waveform: 20 };
 /** With fewer blocks the deep fades may all be still to come, and an interval look tighter than it is. */
 const LEAST_BLOCKS_FOR_PRECISION = 1000;
 
@@ -36,7 +35,7 @@ export function shareDone(
  * order, and those past the stop are thrown away, so the number of workers never changes a result.
  */
 export async function* runPoint(
-  { settings, snrDb }: Point,
+  { settings, snrDb, firstBlock = 0 }: Pick<Point, 'settings' | 'snrDb'> & { readonly firstBlock?: number },
   engine: Engine,
   start?: Tally,
 ): AsyncGenerator<Tally, void> {
@@ -47,7 +46,7 @@ export async function* runPoint(
   while (shareDone(settings, tally) < 1) {
     while (underWay.length < engine.capacity && next < limit) {
       const count = Math.min(BATCH_BLOCKS[settings.level], limit - next);
-      const batch = engine.run({ settings, snrDb, first: next, count });
+      const batch = engine.run({ settings, snrDb, first: firstBlock + next, count });
       // One that is thrown away may fail unheard, when the engine closes.
       batch.catch(() => {});
       underWay.push(batch);
@@ -57,4 +56,5 @@ export async function* runPoint(
     tally = merged(tally, await oldest);
     yield tally;
   }
+  engine.abandon?.();
 }

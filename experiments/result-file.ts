@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { readText } from '../hardware/files/text.js';
 import { InputError } from '../src/errors.js';
 import { RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
+import { MAX_SHARDS } from './shard.js';
 
 /** An experiment's 10,000 points take about 40 MB. */
 const MAX_BYTES = 128 << 20;
@@ -10,6 +11,14 @@ const amount = z.number().min(0);
 const rate = amount.max(1);
 const interval = z.tuple([rate, rate]);
 const count = z.object({ units: amount, errors: amount, squares: amount });
+const counts = z.object({
+  bits: count,
+  symbols: count,
+  frames: count,
+  theoryErrors: amount.optional(),
+  theoryResidue: z.number().optional(),
+  firstLoss: amount.optional(),
+});
 const rates = z.object({
   ber: rate,
   fer: rate,
@@ -18,13 +27,7 @@ const rates = z.object({
   ferInterval: interval,
   serInterval: interval,
   theoryBer: rate.optional(),
-  counts: z.object({
-    bits: count,
-    symbols: count,
-    frames: count,
-    theoryErrors: amount.optional(),
-    firstLoss: amount.optional(),
-  }),
+  counts,
 });
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
@@ -33,6 +36,7 @@ const point = z.object({
   label: z.string().optional(),
   varied: settings,
   blocks: amount.int(),
+  firstBlock: amount.int().optional(),
   complete: z.boolean(),
   users: z.array(rates),
   mean: rates.optional(),
@@ -52,6 +56,7 @@ const result = z.object({
   coopwave: z.string(),
   node: z.string(),
   title: z.string().optional(),
+  shard: z.object({ index: amount.int(), count: amount.int().max(MAX_SHARDS), build: z.string() }).optional(),
   complete: z.boolean(),
   points: z.array(point),
 });

@@ -1,12 +1,13 @@
 // What a simulation came to, as it is printed and stored.
-import { createRequire } from 'node:module';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Formulas } from '../src/schemes/scheme.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import type { Point } from './experiment.js';
 import { type Interval, intervalOf } from './intervals.js';
 import { shareDone } from './monte-carlo.js';
+import type { Shard } from './shard.js';
 import type { Counts, Tally } from './tally.js';
+import { COOPWAVE_VERSION } from './version.js';
 
 export const RESULT_FORMAT = 'coopwave-result';
 export const RESULT_VERSION = 1;
@@ -26,6 +27,8 @@ export interface Rates {
 
 export interface PointResult extends Point {
   readonly blocks: number;
+  /** In a shard whose blocks are not the point's first. */
+  readonly firstBlock?: number;
   readonly complete: boolean;
   /** Empty, and no `mean`, for a point that has not begun. */
   readonly users: readonly Rates[];
@@ -43,14 +46,14 @@ export interface Result {
   readonly coopwave: string;
   readonly node: string;
   readonly title?: string;
+  /** Only in a shard. `complete` then says whether it has done its own part. */
+  readonly shard?: Shard & { readonly build: string };
   readonly complete: boolean;
   readonly points: readonly PointResult[];
 }
 
-/** Found by the package's own name, which holds in the source tree and in the built one. */
-export const COOPWAVE_VERSION: string = createRequire(import.meta.url)('coopwave/package.json').version;
-
-function ratesOf(counts: Counts, blocks: number): Rates {
+/** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
+function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
   const { bits, frames, symbols, theoryErrors } = counts;
   return {
     ber: bits.errors / bits.units,
@@ -60,21 +63,34 @@ function ratesOf(counts: Counts, blocks: number): Rates {
     ferInterval: intervalOf(frames, blocks),
     serInterval: intervalOf(symbols, blocks),
     theoryBer: theoryErrors === undefined ? undefined : theoryErrors / bits.units,
-    counts,
+    counts: {
+      bits,
+      symbols,
+      frames,
+      theoryErrors,
+      theoryResidue: complete ? undefined : counts.theoryResidue,
+      firstLoss: counts.firstLoss,
+    },
   };
 }
 
-export function pointResult({ snrDb, label, varied, settings }: Point, tally: Tally | undefined): PointResult {
+export function pointResult(
+  { snrDb, label, varied, settings }: Point,
+  tally: Tally | undefined,
+  firstBlock: number = 0,
+): PointResult {
   const formulas = SCHEMES[settings.scheme].formulas?.(settings, fromDb(snrDb));
   const lost = tally?.groupLosses;
+  const complete = shareDone(settings, tally) === 1;
   return {
     snrDb,
     label,
     varied,
     blocks: tally?.blocks ?? 0,
-    complete: shareDone(settings, tally) === 1,
-    users: tally?.users.map((counts) => ratesOf(counts, tally.blocks)) ?? [],
-    mean: tally && ratesOf(tally.pooled, tally.blocks),
+    firstBlock: firstBlock || undefined,
+    complete,
+    users: tally?.users.map((counts) => ratesOf(counts, tally.blocks, complete)) ?? [],
+    mean: tally && ratesOf(tally.pooled, tally.blocks, complete),
     ...(tally &&
       lost !== undefined && {
         groupFer: lost / tally.blocks,
@@ -100,4 +116,9 @@ export function resultOf(title: string | undefined, points: readonly PointResult
     complete: points.every(({ complete }) => complete),
     points,
   };
+}
+
+/** Equal for two lists of points only if their blocks are the same. */
+export function identityOf(points: readonly Point[]): string {
+  return JSON.stringify(points.map(({ settings, snrDb }) => [settings, snrDb]));
 }

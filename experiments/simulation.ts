@@ -4,44 +4,83 @@ import { InputError } from '../src/errors.js';
 import type { Engine } from './engine.js';
 import type { Point } from './experiment.js';
 import { runPoint, shareDone } from './monte-carlo.js';
-import { COOPWAVE_VERSION, type PointResult, pointResult, tallyIn } from './result.js';
+import { identityOf, type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
+import { type Shard, type Stint, stintOf, WHOLE } from './shard.js';
+import type { Tally } from './tally.js';
+import { BUILD, COOPWAVE_VERSION } from './version.js';
 
-/** An experiment's points, as far as they have been run. */
+interface Work {
+  readonly point: Point;
+  readonly stint: Stint | undefined;
+  tally: Tally | undefined;
+  /** Of that tally, once it has been asked for. Its intervals take longer than the counting does. */
+  result?: PointResult;
+}
+
+/** An experiment's points, or one shard of them, as far as they have been run. */
 export class Simulation {
-  readonly results: PointResult[];
+  private readonly works: Work[];
 
   /** `earlier` are the results of the same points, from a run that was interrupted. */
-  constructor(points: readonly Point[], earlier: readonly PointResult[] = []) {
-    this.results = points.map((point, k) => pointResult(point, earlier[k] && tallyIn(earlier[k])));
+  constructor(
+    points: readonly Point[],
+    earlier: readonly PointResult[] = [],
+    private readonly shard?: Shard,
+  ) {
+    this.works = points.map((point, k) => ({
+      point,
+      stint: stintOf(point.settings, k, shard ?? WHOLE),
+      tally: earlier[k] && tallyIn(earlier[k]),
+    }));
+  }
+
+  get results(): PointResult[] {
+    return this.works.map((work) => {
+      work.result ??= pointResult(work.point, work.tally, work.stint?.firstBlock);
+      return work.result;
+    });
+  }
+
+  result(title: string | undefined): Result {
+    const { complete: _, points, ...head } = resultOf(title, this.results);
+    const complete = this.works.every(({ stint, tally }) => !stint || shareDone(stint.settings, tally) === 1);
+    return { ...head, shard: this.shard && { ...this.shard, build: BUILD }, complete, points };
   }
 
   /** Runs to the end, pausing after each batch with how many points are done, fractions included. */
   async *run(engine: Engine): AsyncGenerator<number, void> {
-    for (const [k, point] of this.results.entries()) {
-      for await (const tally of runPoint(point, engine, tallyIn(point))) {
-        this.results[k] = pointResult(point, tally);
-        yield k + shareDone(point.settings, tally);
+    for (const [k, work] of this.works.entries()) {
+      if (!work.stint) continue;
+      for await (const tally of runPoint({ ...work.point, ...work.stint }, engine, work.tally)) {
+        [work.tally, work.result] = [tally, undefined];
+        yield k + shareDone(work.stint.settings, tally);
       }
     }
   }
+}
+
+function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Shard | undefined): string | undefined {
+  const madeBy = earlier.shard?.build ?? earlier.coopwave;
+  if (madeBy !== (earlier.shard ? BUILD : COOPWAVE_VERSION)) return `by coopwave ${madeBy}`;
+  if (identityOf(earlier.points) !== identityOf(points)) return 'with other settings';
+  if (earlier.shard?.index === shard?.index && earlier.shard?.count === shard?.count) return undefined;
+  return earlier.shard ? `of shard ${earlier.shard.index}/${earlier.shard.count}` : 'that is no shard';
 }
 
 /** What an interrupted run of these points left in `path`. A finished result, or any other file, is there to be replaced. */
 export async function interruptedRun(
   path: string,
   points: readonly Point[],
+  shard?: Shard,
 ): Promise<readonly PointResult[] | undefined> {
   if (isStream(path) || !existsSync(path)) return undefined;
   const { readResult } = await import('./result-file.js');
   const earlier = await readResult(path).catch(() => undefined);
   if (!earlier || earlier.complete) return undefined;
-
-  const identity = (each: readonly Point[]): string =>
-    JSON.stringify(each.map(({ settings, snrDb }) => [settings, snrDb]));
-  const otherVersion = earlier.coopwave !== COOPWAVE_VERSION;
-  if (!otherVersion && identity(earlier.points) === identity(points)) return earlier.points;
+  const obstacle = obstacleToResuming(earlier, points, shard);
+  if (!obstacle) return earlier.points;
   throw new InputError(
-    `${path} holds an unfinished run ${otherVersion ? `by coopwave ${earlier.coopwave}` : 'with other settings'}; ` +
+    `${path} holds an unfinished run ${obstacle}; ` +
       'repeat its command to finish it, write to another file, or pass --restart to replace it',
   );
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import protobuf from 'protobufjs';
+import { PACKAGE_ROOT } from '../files/package-root.js';
 
 /** Turns one type of message into bytes and back. Fields that were left out read as their defaults. */
 export interface Codec<Message> {
@@ -21,8 +21,6 @@ export interface Protocol<Up, Down> {
   /** Whether a peer that answers no ping is dropped. */
   readonly heartbeat: boolean;
 }
-
-export const PACKAGE_ROOT: string = dirname(createRequire(import.meta.url).resolve('coopwave/package.json'));
 
 /** `path` is that of a .proto file within the package. */
 export function codecOf<Message extends object>(path: string, name: string): Codec<Message> {

@@ -26,7 +26,7 @@ function coverage(blocks: number, units: number, rate: number, errorsOfBlock: (r
 }
 
 test.each([300, 2000])(
-  'intervals over %i blocks hold the true rate about 95%% of the time, though errors come a fade at a time',
+  'intervals over %i blocks hold the true rate about 19 times in 20, though errors come a fade at a time',
   (blocks) => {
     const inFade = (random: Random) => (1536 * erfc(Math.sqrt(-30 * Math.log(random.uniform())))) / 2;
     const covered = coverage(blocks, 1536, (1 - Math.sqrt(30 / 31)) / 2, inFade);

@@ -65,8 +65,8 @@ export async function opened(name: string, settings, options = {}) {
 }
 
 /** `coopwave`, running in a process group of its own, as under a shell. */
-export function started(folder: string, args: string) {
-  const child = spawn(process.execPath, [MAIN, ...args.split(' ')], { cwd: folder, detached: true });
+export function started(folder: string, args: string, main = MAIN) {
+  const child = spawn(process.execPath, [main, ...args.split(' ')], { cwd: folder, detached: true });
   onTestFinished(() => void child.kill('SIGKILL'));
   const said = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (said[stream] += text));

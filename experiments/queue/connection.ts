@@ -1,0 +1,70 @@
+// A connection to Redis, through the two optional packages.
+import { setTimeout } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
+import { InputError } from '../../src/errors.js';
+import type { RedisAddress } from './address.js';
+
+const ANSWER_MS = 4000;
+export const RETRY_MS = 500;
+
+export interface Connection {
+  readonly bullmq: typeof import('bullmq');
+  readonly redis: Redis;
+  /** Says what went wrong, unless it did so lately. A lost connection is not for here: the roster tells of that. */
+  complain(error: unknown): void;
+}
+
+/** Whether `promise` settles in the time that a Redis which is there would take. */
+export function answers(promise: Promise<unknown>): Promise<boolean> {
+  const settled = (): boolean => true;
+  return Promise.race([promise.then(settled, settled), setTimeout(ANSWER_MS, false, { ref: false })]);
+}
+
+/** Redis quotes the arguments of a command that it does not know, and those may hold the password. */
+function causeOf(error: unknown, { password }: RedisAddress): string {
+  const { message, code } = error as NodeJS.ErrnoException;
+  const cause = (message || code || 'no answer').split(', with args')[0].split('\n')[0];
+  return password ? cause.replaceAll(password, '...') : cause;
+}
+
+function remedyFor(cause: string): string {
+  if (/NOAUTH|WRONGPASS|password/i.test(cause))
+    return 'give the right password, in the URL or in COOPWAVE_REDIS_PASSWORD';
+  return 'check that it runs there, that it is Redis 6.2 or later, and that its bind and firewall let this computer in';
+}
+
+/** Fails within seconds unless Redis answers. After that it is waited for, however long it is away. */
+export async function connectTo(address: RedisAddress, notice: (text: string) => void): Promise<Connection> {
+  const [bullmq, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]).catch(() => {
+    throw new InputError('--queue needs two optional packages; run npm install bullmq ioredis');
+  });
+  const { name, tls, ...options } = address;
+  const redis = new Redis({
+    ...options,
+    tls: tls ? {} : undefined,
+    maxRetriesPerRequest: null,
+    retryStrategy: () => RETRY_MS,
+    connectTimeout: ANSWER_MS,
+  });
+  let failure: unknown;
+  const greeted = new Promise((resolve) => {
+    redis.on('error', (error) => {
+      failure ??= error;
+      resolve(undefined);
+    });
+    redis.time().then(resolve, (error: unknown) => redis.emit('error', error));
+  });
+  if (!(await answers(greeted)) || failure) {
+    redis.disconnect();
+    const cause = causeOf(failure ?? {}, address);
+    throw new InputError(`cannot use ${name} (${cause}); ${remedyFor(cause)}`);
+  }
+
+  let complainedAt = Number.NEGATIVE_INFINITY;
+  const complain = (error: unknown): void => {
+    if ((error as Error).name !== 'ReplyError' || performance.now() - complainedAt < 30_000) return;
+    complainedAt = performance.now();
+    notice(`${name} says: ${causeOf(error, address)}; trying again`);
+  };
+  return { bullmq, redis, complain };
+}

@@ -1,0 +1,17 @@
+import type { Batch } from '../batch.js';
+import type { Tally } from '../tally.js';
+import { BUILD } from '../version.js';
+
+/** Each build has its own queue, so a worker never sees another's batches. */
+export const QUEUE_NAME: string = `coopwave-${BUILD}`;
+
+/** Consecutive batches of one point. They travel together, since one alone may take little longer than its journey. */
+export interface Job extends Pick<Batch, 'settings' | 'snrDb'> {
+  readonly batches: readonly Pick<Batch, 'first' | 'count'>[];
+}
+
+export interface Outcome {
+  /** One for each batch. */
+  readonly tallies: readonly Tally[];
+  readonly ms: number;
+}

@@ -1,0 +1,67 @@
+import { InputError } from '../../src/errors.js';
+import { threadEngine } from '../engine.js';
+import type { Tally } from '../tally.js';
+import { BUILD } from '../version.js';
+import type { RedisAddress } from './address.js';
+import { answers, connectTo, RETRY_MS } from './connection.js';
+import { type Job, type Outcome, QUEUE_NAME } from './job.js';
+import { otherBuilds, Roster } from './roster.js';
+
+/** A dead worker's job goes to another once its lock has run out and two checks have seen that. */
+const RECOVERY = { lockDuration: 4000, stalledInterval: 1000, maxStalledCount: 20 };
+
+const mismatch = (builds: string): string =>
+  `simulate is coopwave ${builds} and this worker is ${BUILD}; install the same on both`;
+
+/** Runs jobs until `stop`, which lets those under way finish and gives the blocks done. */
+export async function startWorker(
+  address: RedisAddress,
+  threads: number,
+  notice: (text: string) => void,
+): Promise<{ stop(): Promise<number> }> {
+  const connection = await connectTo(address, notice);
+  const { bullmq, redis, complain } = connection;
+  const roster = new Roster(connection, 'workers', threads);
+  const coordinators = await roster.beat().catch((error: unknown) => {
+    complain(error);
+    return [];
+  });
+  if (coordinators.length > 0 && coordinators.every(({ build }) => build !== BUILD))
+    throw new InputError(`refused: ${mismatch(otherBuilds(coordinators))}`);
+
+  // Even one batch at a time runs on a thread, since this one must keep renewing the locks.
+  const engine = await threadEngine(threads);
+  let blocks = 0;
+  const run = async ({ settings, snrDb, batches }: Job): Promise<Outcome> => {
+    const started = performance.now();
+    const tallies: Tally[] = [];
+    for (const { first, count } of batches) {
+      tallies.push(await engine.run({ settings, snrDb, first, count }));
+      blocks += count;
+    }
+    return { tallies, ms: performance.now() - started };
+  };
+  const worker = new bullmq.Worker<Job, Outcome>(QUEUE_NAME, ({ data }) => run(data), {
+    ...RECOVERY,
+    connection: redis,
+    concurrency: threads,
+    runRetryDelay: RETRY_MS,
+    drainDelay: 1,
+  }).on('error', complain);
+
+  // A worker that was here first stays, or anyone with another version could send a whole cluster home.
+  let foreign = '';
+  void roster.keepBeating(address.name, notice, (members) => {
+    const builds = otherBuilds(members);
+    if (builds && builds !== foreign) notice(`refused by a run: ${mismatch(builds)}`);
+    foreign = builds;
+  });
+  return {
+    async stop() {
+      await answers(Promise.all([roster.leave(), worker.close()]));
+      redis.disconnect();
+      await engine.close();
+      return blocks;
+    },
+  };
+}
