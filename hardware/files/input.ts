@@ -1,5 +1,6 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../src/errors.js';
 import type { Extent } from './extent.js';
 import { attempt, explained } from './file-errors.js';
@@ -23,10 +24,28 @@ export function sizeOf(path: string): number | undefined {
   return stats.isFile() ? stats.size : undefined;
 }
 
+/** On this thread, which costs less than waking another and leaves the bytes in this core's cache. */
+async function* readFile(path: string): AsyncGenerator<Uint8Array, void> {
+  const descriptor = openSync(path, 'r');
+  try {
+    for (;;) {
+      const bytes = Buffer.allocUnsafeSlow(READ_BYTES);
+      const length = readSync(descriptor, bytes);
+      if (length === 0) return;
+      yield bytes.subarray(0, length);
+      // Signals, timers and sockets get their turn.
+      await setImmediate();
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** A file's bytes, read no faster than they are taken. `-` is standard input. */
 export async function* readBytes(path: string): AsyncGenerator<Uint8Array, void> {
   try {
-    yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: READ_BYTES });
+    if (path === '-') yield* process.stdin;
+    else yield* statSync(path).isFile() ? readFile(path) : createReadStream(path, { highWaterMark: READ_BYTES });
   } catch (error) {
     throw explained(error, 'read', inputName(path));
   }
