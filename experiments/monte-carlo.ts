@@ -40,19 +40,22 @@ export async function* runPoint(
   start?: Tally,
 ): AsyncGenerator<Tally, void> {
   const limit = settings.blocks ?? settings.maxBlocks ?? 0;
-  const underWay: Promise<Tally>[] = [];
+  /** By first block. A cluster has too many under way to shift an array. */
+  const underWay = new Map<number, Promise<Tally>>();
   let tally = start;
   let next = start?.blocks ?? 0;
   while (shareDone(settings, tally) < 1) {
-    while (underWay.length < engine.capacity && next < limit) {
+    while (underWay.size < engine.capacity && next < limit) {
       const count = Math.min(BATCH_BLOCKS[settings.level], limit - next);
       const batch = engine.run({ settings, snrDb, first: firstBlock + next, count });
       // One that is thrown away may fail unheard, when the engine closes.
       batch.catch(() => {});
-      underWay.push(batch);
+      underWay.set(next, batch);
       next += count;
     }
-    const [oldest] = underWay.splice(0, 1);
+    const counted = tally?.blocks ?? 0;
+    const oldest = underWay.get(counted) as Promise<Tally>;
+    underWay.delete(counted);
     tally = merged(tally, await oldest);
     yield tally;
   }

@@ -19,9 +19,17 @@ export const HEAT: readonly (readonly number[])[] = [
   [253, 231, 37],
 ];
 
-/** Red, green and blue for a value from 0 to 1. */
-export function heatAt(value: number): number[] {
-  const place = Math.max(0, Math.min(0.999, value || 0)) * (HEAT.length - 1);
-  const k = Math.floor(place);
-  return HEAT[k].map((low, channel) => low + (place - k) * (HEAT[k + 1][channel] - low));
+const SHADES = 256;
+/** Whole pixels, with their bytes in a canvas's order. */
+const PIXELS = new Uint32Array(
+  Uint8Array.from({ length: 4 * SHADES }, (_, at) => {
+    const [place, channel] = [((at >> 2) / SHADES) * (HEAT.length - 1), at % 4];
+    const k = Math.floor(place);
+    return channel === 3 ? 255 : HEAT[k][channel] + (place - k) * (HEAT[k + 1][channel] - HEAT[k][channel]);
+  }).buffer,
+);
+
+/** For a value from 0 to 1. */
+export function heatAt(value: number): number {
+  return PIXELS[Math.max(0, Math.min(SHADES - 1, Math.floor(value * SHADES)))];
 }

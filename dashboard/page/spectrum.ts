@@ -67,9 +67,10 @@ export class SpectrumPanels {
   private showWaterfall(bins: number): void {
     const [low, high] = this.range;
     const image = new ImageData(Math.max(1, bins), ROWS);
+    const pixels = new Uint32Array(image.data.buffer);
     this.rows.forEach((row, age) => {
       row?.forEach((power, bin) => {
-        image.data.set([...heatAt((power - low) / (high - low)), 255], 4 * (age * bins + bin));
+        pixels[age * bins + bin] = heatAt((power - low) / (high - low));
       });
     });
     this.picture.width = image.width;

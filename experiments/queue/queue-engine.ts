@@ -13,8 +13,8 @@ import { answers, type Connection, connectTo } from './connection.js';
 import { type Job, type Outcome, QUEUE_NAME } from './job.js';
 import { type Member, otherBuilds, Roster } from './roster.js';
 
-const JOB_MS = 250;
-const MAX_BATCHES_A_JOB = 64;
+const JOB_MS = 1000;
+const MAX_BATCHES_A_JOB = 256;
 /** Jobs under way for each thread. Tallies are counted in order, so this is also how much slower than the rest one may be. */
 const JOBS_A_THREAD = 4;
 const OFFER_AGAIN_MS = 3000;
