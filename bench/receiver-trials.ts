@@ -7,7 +7,7 @@ import { DIGEST_BYTES, FRAME_BYTES } from '../src/schemes/hierarchical/transfer.
 /** Two HackRFs at their worst: the far ends of their crystals' tolerance at 915 MHz, and 8-bit samples. */
 export const CHEAP_RADIOS: cw.ChannelSettings = { cfoHz: 37e3, clockPpm: 40, bits: 8 };
 
-export interface Trial {
+interface Trial {
   /** The share of frames lost. */
   readonly fer: number;
   /** Of each burst that was found. */

@@ -1,6 +1,6 @@
 // Bit error rates of the uncoded downlink from an independent model, good to about 5%.
 
-export interface ReferenceRate {
+interface ReferenceRate {
   readonly settings: { scheme: string; code: 'none'; plan: string; combiner: string; geometry: number[] };
   readonly snrDb: number;
   readonly ber: readonly [number, number];

@@ -7,7 +7,7 @@ import { Random } from '../src/dsp/random.js';
 import type { Settings } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
 
-export interface UplinkRate {
+interface UplinkRate {
   readonly settings: Settings & { readonly scheme: string };
   readonly snrDb: number;
   /** Each user's symbol error rate; or, if there is one, the users' mean bit error rate. */

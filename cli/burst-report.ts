@@ -8,7 +8,7 @@ import { uplinkTurnOf } from '../src/schemes/uplink/air-format.js';
 import { rounded } from './print.js';
 
 /** A burst as rx and inspect print it. */
-export interface BurstResult extends Omit<BurstReport, 'header'> {
+interface BurstResult extends Omit<BurstReport, 'header'> {
   readonly transfer: string;
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */

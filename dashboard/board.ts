@@ -19,7 +19,7 @@ const MODES: Readonly<Record<Cooperation, readonly Cooperation[]>> = {
 const STALE = { ms: 1500, rounds: 2 };
 const MAX_SENDER = 255;
 
-export interface Layout {
+interface Layout {
   readonly title: string;
   readonly nodes: readonly { readonly name: string; readonly sends: boolean; readonly listens: boolean }[];
   /** As the file has it, where it can be changed. */

@@ -33,7 +33,7 @@ export const DEMO_LINKS = {
 /** Short bursts, so that even small files meet many fades. */
 const FRAMES_PER_BURST = 4;
 
-export interface DemoUser {
+interface DemoUser {
   readonly user: User;
   readonly file: string;
   readonly alone: Outcome | undefined;

@@ -5,7 +5,7 @@ import { fieldsOf, SCHEMES } from '../src/schemes/table.js';
 
 const MAX_BLOCKS = 1e12;
 
-export const SCHEME_FIELD = choiceField('scheme', 'the cooperation scheme', Object.keys(SCHEMES));
+const SCHEME_FIELD = choiceField('scheme', 'the cooperation scheme', Object.keys(SCHEMES));
 
 export const RUN_FIELDS = {
   snr: listField(numberField('list', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),

@@ -59,7 +59,7 @@ const LONGEST_DELAY = 256;
 const SAMPLES_PER_SYMBOL = DEFAULT_LINK.sampleRate / DEFAULT_LINK.symbolRate;
 
 /** Those that send at once are spread evenly over `skew` symbols, and their carriers over `skewCfoHz`. */
-export type Faults = ChannelSettings & { readonly skew?: number; readonly skewCfoHz?: number };
+type Faults = ChannelSettings & { readonly skew?: number; readonly skewCfoHz?: number };
 
 /** Real bursts through the channel emulator and the real receiver. `onHeard` gets the samples that reach each user. */
 export function waveformMedium(

@@ -7,7 +7,7 @@ import { merged, type Tally } from './tally.js';
 
 export type NamedResult = Result & { readonly name: string };
 
-export interface Merger {
+interface Merger {
   readonly result: Result;
   /** Files with blocks that were left out, since another file has them too or earlier blocks are missing. */
   readonly passedOver: readonly string[];

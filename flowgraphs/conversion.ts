@@ -15,14 +15,14 @@ const MAX_DECIMATION = 4096;
 const PIECE_SAMPLES = 8192;
 const MAX_GAIN_DB = 200;
 
-export interface ConversionSettings {
+interface ConversionSettings {
   readonly outSampleRate?: number;
   /** How far above the centre lies what is to become the centre. */
   readonly offsetHz?: number;
   readonly gainDb?: number;
 }
 
-export interface Converted {
+interface Converted {
   readonly sampleRate: number | undefined;
   readonly frequency: number | undefined;
   readonly signalOffsetHz: number | undefined;

@@ -12,7 +12,7 @@ const BAD_INPUT = 2;
 const REPLUG_MS = 3000;
 const LAST_WORD_MS = 1000;
 
-export interface TestbedRun {
+interface TestbedRun {
   /** The command line's own script, and the testbed's file. */
   readonly program: string;
   readonly path: string;

@@ -8,7 +8,7 @@ export function defaultRate({ kind }: RadioName): number {
 }
 
 /** How a radio carries our bursts. */
-export interface RadioTuning extends Pick<RadioSettings, 'frequency' | 'reachHz'> {
+interface RadioTuning extends Pick<RadioSettings, 'frequency' | 'reachHz'> {
   readonly link: Link;
 }
 

@@ -25,7 +25,7 @@ export function rateOf(units: number, job: () => unknown): number {
   return repeat(TIMED_SECONDS);
 }
 
-export interface Usage {
+interface Usage {
   readonly wallSeconds: number;
   readonly cpuSeconds: number;
   readonly peakMegabytes: number;

@@ -19,7 +19,7 @@ export interface Bound {
   readonly max?: number;
 }
 
-export interface Expectation extends Bound {
+interface Expectation extends Bound {
   readonly metric: string;
 }
 

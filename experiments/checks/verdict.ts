@@ -2,7 +2,7 @@ import type { Iq } from '../../src/dsp/iq.js';
 import type { Interval } from '../intervals.js';
 import type { Bound } from './scenario-file.js';
 
-export interface Finding extends Bound {
+interface Finding extends Bound {
   readonly metric: string;
   readonly value: number;
   /** Where the true value lies, for one that chance had a part in. */

@@ -15,7 +15,7 @@ export interface ControlServer {
   close(): Promise<void>;
 }
 
-export interface ControlHandlers {
+interface ControlHandlers {
   onReport(node: NodeSettings, report: Report): void;
   onChange(node: string, connected: boolean, reason?: string): void;
 }

@@ -16,7 +16,7 @@ const MAX_TRANSFERS = 64;
 /** In one report. Past these, the rest is asked for whole. */
 const MAX_RANGES = 512;
 
-export interface Delivered {
+interface Delivered {
   readonly complete: boolean;
   readonly bytes: number;
   readonly file?: string;

@@ -23,7 +23,7 @@ export class Losses {
   }
 }
 
-export interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz'> {
+interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz'> {
   readonly sampleRate: number;
   readonly swapIq?: boolean;
   /** In seconds of signal. Without it, it goes on until the radio is closed. */

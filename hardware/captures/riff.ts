@@ -11,7 +11,7 @@ export const UNKNOWN_LENGTH = 0xffffffff;
 const KEPT = new Set(['fmt ', 'auxi', 'ds64']);
 const FAMILIAR = new Set([...KEPT, 'data', 'kiwi', 'LIST', 'JUNK', 'fact', 'PEAK', 'bext', 'cue ', 'id3 ', 'ID3 ']);
 
-export interface Chunks {
+interface Chunks {
   /** The first `fmt `, `auxi` and `ds64`. */
   readonly kept: ReadonlyMap<string, Buffer>;
   readonly data: readonly Extent[];

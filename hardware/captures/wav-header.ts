@@ -5,7 +5,7 @@ import { AUXI_FREQUENCY_AT, FLOAT, MAX_UINT32, PCM } from './wav.js';
 
 const AUXI_BYTES = 164;
 
-export interface WavSettings {
+interface WavSettings {
   readonly datatype: Datatype;
   readonly sampleRate: number;
   readonly frequency?: number;

@@ -7,7 +7,7 @@ import { inputName, readBytes, sizeOf } from './input.js';
 import { ScratchFile } from './scratch-file.js';
 
 /** Two files, ready to be sent. Iterating over `chunks` to the end, or leaving it early, frees them. */
-export interface FileSource {
+interface FileSource {
   readonly transfer: Transfer;
   readonly chunks: Iterable<UserData>;
   /** In any order, from a user's file and the digest after it, with zeros beyond. */

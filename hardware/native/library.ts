@@ -3,7 +3,7 @@ import type { LibraryHandle } from 'koffi';
 import koffi from 'koffi';
 import { InputError } from '../../src/errors.js';
 
-export interface LibraryNames {
+interface LibraryNames {
   readonly title: string;
   /** The environment variable that names its file. */
   readonly variable: string;

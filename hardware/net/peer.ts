@@ -6,7 +6,7 @@ const SILENT_PINGS = 5;
 /** WebSocket's code for a peer that broke the rules. */
 const POLICY_VIOLATION = 1008;
 
-export interface PeerLimits {
+interface PeerLimits {
   readonly maxMessagesPerSecond: number;
   /** What may wait for a peer that does not read. */
   readonly maxBacklogBytes: number;

@@ -15,7 +15,7 @@ export interface Link {
 }
 
 export const DEFAULT_LINK: Link = { sampleRate: 2e6, symbolRate: 500e3, offsetHz: 0 };
-export const MAX_SAMPLE_RATE = 1e10;
+const MAX_SAMPLE_RATE = 1e10;
 const MAX_SAMPLES_PER_SYMBOL = 1000;
 
 export function fitsSampleRate(sampleRate: number, symbolRate: number): boolean {

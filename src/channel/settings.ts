@@ -39,7 +39,7 @@ export interface ChannelSettings extends Partial<Link>, ConverterFaults {
   readonly seed?: number;
 }
 
-export interface CheckedChannel {
+interface CheckedChannel {
   readonly snrDb: number;
   readonly signalDbfs: number | undefined;
   readonly levelDbfs: number | undefined;

@@ -2,7 +2,7 @@ import { begin, kernels, lend, lendConstant, reserve, takeFloats, viewFloats } f
 import { type Iq, sampleCount, span } from './iq.js';
 
 /** Outputs `first` to `first + count - 1` of a series whose output n lies at input time `origin + n * step`. */
-export interface Instants {
+interface Instants {
   readonly origin: number;
   readonly step: number;
   readonly count: number;

@@ -2,7 +2,7 @@ import { begin, kernels, lend, put, reserve, takeFloats, viewDoubles, viewFloats
 import { type Complex, type Iq, sampleCount } from './iq.js';
 
 /** The means of I, Q, I², Q² and IQ. */
-export interface Moments {
+interface Moments {
   readonly i: number;
   readonly q: number;
   readonly ii: number;
@@ -11,7 +11,7 @@ export interface Moments {
 }
 
 /** (I, Q) becomes (ii I + iq Q + i, qi I + qq Q + q). What is left out is as in the identity. */
-export interface AffineMap {
+interface AffineMap {
   readonly ii?: number;
   readonly iq?: number;
   readonly qi?: number;

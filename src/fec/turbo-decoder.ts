@@ -12,7 +12,7 @@ export interface DecoderSettings {
   readonly extrinsicScaling: number;
 }
 
-export interface Decoding {
+interface Decoding {
   readonly bytes: Uint8Array;
   /** Whether the check passed. */
   readonly accepted: boolean;

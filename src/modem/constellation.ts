@@ -20,7 +20,7 @@ export interface Constellation {
   readonly baseUser: User;
 }
 
-export interface Distances {
+interface Distances {
   readonly d1: number;
   readonly d2: number;
 }

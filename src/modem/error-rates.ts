@@ -16,7 +16,7 @@ export function refinementBer(d1: number, d2: number): number {
 }
 
 /** One copy, as its Es/N0 and its constellation. */
-export interface Branch {
+interface Branch {
   readonly snr: number;
   readonly constellation: Constellation;
 }

@@ -8,7 +8,7 @@ import { FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS, isSealed } from './frame.js'
 import type { Guess, LayerCode, Layers } from './layer-code.js';
 import { BOTH_PARITIES, SECOND_PARITY } from './parity.js';
 
-export interface AirCodeSettings {
+interface AirCodeSettings {
   readonly polynomials?: TurboCode['polynomials'];
   /** Whether to try again after cancelling the other layer. */
   readonly cancel?: boolean;

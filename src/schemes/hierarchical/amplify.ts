@@ -8,7 +8,7 @@ import type { Details } from './details.js';
 /** Within a burst, a fade is made up for by at most 10 dB. */
 const LEAST_RELATIVE_GAIN = Math.sqrt(0.1);
 
-export interface Amplified {
+interface Amplified {
   /** Signal and noise together, at unit mean energy. */
   readonly symbols: Iq;
   /** The signal's share of that over the noise's. */

@@ -12,7 +12,7 @@ const TIMETABLE_AT = 13;
 /** The rest of a turn is counted in 10 bits of this many symbols, and the level in 6 signed bits of half a dB. */
 export const TURN_UNIT_SYMBOLS = 2048;
 
-export interface Timetable {
+interface Timetable {
   /** From this burst's end to the end of its sender's turn, rounded up. */
   readonly remainingSymbols: number;
   /** Its power over the usual, so that a receiver can tell the link's gain from the sender's share of the energy. */

@@ -6,7 +6,7 @@ import { amplitudeStep, amplitudesOf, neighboursIn } from './closed-forms.js';
 import type { Turn } from './protocol.js';
 
 /** For each turn, -ln of the chance that its own symbol is right, and that its XOR is (eq. 17 to 19). */
-export interface Risks {
+interface Risks {
   readonly own: number[];
   readonly xor: number[];
 }

@@ -7,7 +7,7 @@ import type { Protocol, Stated } from './protocol.js';
 /** The burst format's MAX_PAYLOAD_SYMBOLS. Importing that would build its tables whenever a command starts. */
 const MAX_SYMBOLS = 65_535;
 
-export interface UplinkDefinition<F extends Fields, S extends Settings> {
+interface UplinkDefinition<F extends Fields, S extends Settings> {
   readonly code: number;
   readonly description: string;
   readonly fields: F;

@@ -25,9 +25,9 @@ export const CF32 = bytesOf(Float32Array.from(VALUES));
 export const CF64 = bytesOf(Float64Array.from(VALUES));
 
 export const join = (...parts: (string | Uint8Array)[]) => Buffer.concat(parts.map((part) => Buffer.from(part)));
-export const u16 = (...values: number[]) => bytesOf(Uint16Array.from(values));
+const u16 = (...values: number[]) => bytesOf(Uint16Array.from(values));
 export const u32 = (...values: number[]) => bytesOf(Uint32Array.from(values));
-export const u64 = (...values: number[]) => bytesOf(BigUint64Array.from(values, BigInt));
+const u64 = (...values: number[]) => bytesOf(BigUint64Array.from(values, BigInt));
 
 export function folderOf(files: Files) {
   const path = scratchFolder();

@@ -4,7 +4,7 @@ import { baseBer, jointBer, refinementBer } from '../../../modem/error-rates.js'
 import { BLOCK_BITS } from '../frame.js';
 import { amplifiedSnr, type Plan, type Situation, type Slot } from './situation.js';
 
-export interface Forecast {
+interface Forecast {
   /** If the helper forwards. */
   readonly ber: PerUser<number>;
   /** That it does: for one that decodes, that it has both users' blocks wholly right, uncoded. */
