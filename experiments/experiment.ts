@@ -8,7 +8,7 @@ import { type Fields, type Settings, type ValuesOf, written } from '../src/field
 import { ownSettings, SCHEMES } from '../src/schemes/table.js';
 import { type RUN_FIELDS, SCHEME_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
-const MAX_POINTS = 10_000;
+export const MAX_POINTS = 10_000;
 
 /** One curve for each of `series` and each combination of `sweep`'s values. Later settings overrule earlier ones. */
 export interface Experiment {

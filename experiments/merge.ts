@@ -2,7 +2,7 @@
 import { InputError } from '../src/errors.js';
 import { written } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
-import { identityOf, type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
+import { type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
 import { merged, type Tally } from './tally.js';
 
 export type NamedResult = Result & { readonly name: string };
@@ -16,7 +16,6 @@ interface Merger {
 function differenceBetween(a: Result, b: Result): string | undefined {
   const [madeA, madeB] = a.shard && b.shard ? [a.shard.build, b.shard.build] : [a.coopwave, b.coopwave];
   if (madeA !== madeB) return `coopwave ${madeA} and ${madeB}`;
-  if (identityOf(a.points) === identityOf(b.points)) return undefined;
   if (a.points.length !== b.points.length) return `${a.points.length} and ${b.points.length} points`;
   const differences = a.points.flatMap((point, k) => {
     const [one, other] = [point, b.points[k]].map(

@@ -1,11 +1,16 @@
 import { z } from 'zod';
 import { readText } from '../hardware/files/text.js';
 import { InputError } from '../src/errors.js';
+import { MAX_POINTS } from './experiment.js';
 import { RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
 import { MAX_SHARDS } from './shard.js';
 
 /** An experiment's 10,000 points take about 40 MB. */
 const MAX_BYTES = 128 << 20;
+
+/** Lists and objects, of which those points have under 1.5 million; and how deep they lie. */
+const MAX_PARTS = 2_000_000;
+const MAX_DEPTH = 100;
 
 const amount = z.number().min(0);
 const rate = amount.max(1);
@@ -61,11 +66,23 @@ const result = z.object({
   points: z.array(point),
 });
 
+/** Whether parsing this JSON takes no more memory than a result could. */
+function isModest(text: string): boolean {
+  let [depth, parts, inString] = [0, 0, false];
+  for (const [token] of text.matchAll(/\\.|["[\]{}]/g)) {
+    if (token === '"') inString = !inString;
+    else if (inString) continue;
+    else if (']}'.includes(token)) depth--;
+    else if (++depth > MAX_DEPTH || ++parts > MAX_PARTS) return false;
+  }
+  return true;
+}
+
 export async function readResult(path: string): Promise<Result> {
   const text = await readText(path, 'a result file', MAX_BYTES);
-  let json: { format?: unknown; version?: unknown } | null = null;
+  let json: { format?: unknown; version?: unknown; points?: unknown } | null = null;
   try {
-    json = JSON.parse(text);
+    if (isModest(text)) json = JSON.parse(text);
   } catch {
     // Said below, in the same words as for any other file that is not ours.
   }
@@ -76,6 +93,8 @@ export async function readResult(path: string): Promise<Result> {
       `${path} is in version ${json.version} of the result format, and this coopwave knows ${RESULT_VERSION}; update it`,
     );
   }
+  if (Array.isArray(json.points) && json.points.length > MAX_POINTS)
+    throw new InputError(`${path} has more than ${MAX_POINTS} points, which no run gives; simulate it again`);
   const { data, error } = result.safeParse(json);
   if (error)
     throw new InputError(

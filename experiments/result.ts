@@ -117,8 +117,3 @@ export function resultOf(title: string | undefined, points: readonly PointResult
     points,
   };
 }
-
-/** Equal for two lists of points only if their blocks are the same. */
-export function identityOf(points: readonly Point[]): string {
-  return JSON.stringify(points.map(({ settings, snrDb }) => [settings, snrDb]));
-}

@@ -4,7 +4,7 @@ import { InputError } from '../src/errors.js';
 import type { Engine } from './engine.js';
 import type { Point } from './experiment.js';
 import { runPoint, shareDone } from './monte-carlo.js';
-import { identityOf, type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
+import { type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
 import { type Shard, type Stint, stintOf, WHOLE } from './shard.js';
 import type { Tally } from './tally.js';
 import { BUILD, COOPWAVE_VERSION } from './version.js';
@@ -57,6 +57,16 @@ export class Simulation {
       }
     }
   }
+}
+
+/** Equal for two lists of points only if their blocks are the same. */
+function identityOf(points: readonly Point[]): string {
+  // Another program may have saved the file with its keys in another order.
+  return JSON.stringify(
+    points.map(({ settings, snrDb }) =>
+      JSON.stringify({ ...settings, snrDb }, [...Object.keys(settings), 'snrDb'].sort()),
+    ),
+  );
 }
 
 function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Shard | undefined): string | undefined {

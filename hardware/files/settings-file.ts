@@ -7,6 +7,7 @@ import { readText } from './text.js';
 
 const MAX_BYTES = 1 << 20;
 const MAX_NESTING = 100;
+const MAX_ITEMS = 100_000;
 const VERSION = 1;
 
 interface Source {
@@ -108,13 +109,20 @@ export function valuesOf(entries: Record<string, Entry | undefined>, fields: Fie
   );
 }
 
-/** Brackets, or dashes on one line, nest without indentation; the parser would recurse as deep. */
-function requireShallow(text: string, name: string): void {
-  let depth = 0;
-  for (const [token] of text.matchAll(/[[{\]}]|(?:[-?] +){100}/g)) {
-    depth = ']}'.includes(token) ? Math.max(0, depth - 1) : depth + token.length;
-    if (depth > MAX_NESTING)
-      throw new InputError(`${name} is nested more than ${MAX_NESTING} deep; no setting needs that`);
+function tooDeep(name: string): InputError {
+  return new InputError(`${name} is nested more than ${MAX_NESTING} deep; no setting needs that`);
+}
+
+/** The parser recurses as deep as a file is nested, and takes a kilobyte for each item. */
+function requireModest(text: string, name: string): void {
+  let [depth, items] = [0, 0];
+  for (const [token] of text.matchAll(/[[{\]},]|(?:[-?] +){100}|[-?:]\s/g)) {
+    if (']}'.includes(token)) depth = Math.max(0, depth - 1);
+    else if ('[{'.includes(token) || token.length > 2) depth += token.length;
+    else if (token[0] !== ':' || depth === 0) items++;
+    if (depth > MAX_NESTING) throw tooDeep(name);
+    if (items > MAX_ITEMS)
+      throw new InputError(`${name} holds more than ${MAX_ITEMS} values; split it, or use ranges such as 0:5:30`);
   }
 }
 
@@ -124,8 +132,11 @@ export async function readSettingsFile(
   known: readonly string[],
 ): Promise<{ root: Entry; entries: Record<string, Entry | undefined> }> {
   const name = inputName(path);
-  const text = await readText(path, 'a settings file', MAX_BYTES);
-  requireShallow(text, name);
+  // Text copied from a web page has no-break spaces where YAML needs plain ones.
+  const text = (await readText(path, 'a settings file', MAX_BYTES)).replace(/^[ \u00a0]+|[:,-]\u00a0/gm, (spaces) =>
+    spaces.replaceAll('\u00a0', ' '),
+  );
+  requireModest(text, name);
   const lines = new LineCounter();
   const document = parseDocument(text, {
     lineCounter: lines,
@@ -134,6 +145,7 @@ export async function readSettingsFile(
     logLevel: 'silent',
   });
   const [error] = document.errors;
+  if (error?.code === 'RESOURCE_EXHAUSTION') throw tooDeep(name);
   if (error) {
     const remedy = error.code === 'TAB_AS_INDENT' ? 'indent with spaces' : 'mend the YAML or JSON there';
     throw new InputError(`${name}, line ${lines.linePos(error.pos[0]).line}: ${error.message}; ${remedy}`);

@@ -81,3 +81,19 @@ test("every command's help has an example", () => {
   for (const name of commands)
     expect(succeed(`coopwave ${name} --help`)).toMatch(new RegExp(`Example:\\n.*coopwave ${name}`));
 });
+
+test('files past the limits are refused within a heap of 100 MB', () => {
+  const { path, refuse } = workbench();
+  const result = (points: string) => `{"format": "coopwave-result", "version": 1, "points": [${points}{}]}`;
+  for (const [command, contents, message] of [
+    ['simulate', `series:\n${'- {}\n'.repeat(200_000)}`, /more than 100000 values/],
+    ['check', `scenarios: [${'1,'.repeat(500_000)}]`, /more than 100000 values/],
+    ['air', Array.from({ length: 1400 }, (_, k) => `${' '.repeat(k)}a:\n`).join(''), /nested more than 100 deep/],
+    ['merge', '['.repeat(20 << 20), /not a whole result file/],
+    ['merge', result('{},'.repeat(5 << 20)), /not a whole result file/],
+    ['merge', result('{},'.repeat(500_000)), /more than 10000 points/],
+  ]) {
+    writeFileSync(path('file'), contents);
+    refuse(`NODE_OPTIONS=--max-old-space-size=100 coopwave ${command} file`, message);
+  }
+});

@@ -18,6 +18,7 @@ const PLAIN = 'scheme: df\nsnr: [0, 5, 10]\nmax-blocks: 2000\nprecision: 0.05\ng
 
 test.each([
   ['a byte-order mark and Windows line ends', `\ufeff${PLAIN.replaceAll('\n', '\r\n')}`],
+  ['no-break spaces', PLAIN.replaceAll(' ', '\u00a0')],
   ['UTF-16', Buffer.from(`\ufeff${PLAIN}`, 'utf16le')],
   [
     'JSON with tabs',

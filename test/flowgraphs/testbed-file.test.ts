@@ -34,3 +34,7 @@ test.each([
 ])('%s written as %j is reported with its line', async (from, to, message) => {
   await expect(read(from, to)).rejects.toThrow(message);
 });
+
+test.each(['915 MHz', '915e6', '0.915G', '915000000', '"915 mhz"'])('a frequency may be written %s', async (text) => {
+  expect(await read('frequency: 915M', `FREQUENCY:\t${text}\r`)).toEqual(await read('', ''));
+});
