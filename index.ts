@@ -17,7 +17,7 @@ export { pulseShaper } from './blocks/pulse-shaper.js';
 export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchroniser.js';
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
-export { combiner } from './blocks/combiner.js';
+export { combiner, SoftMemory } from './blocks/combiner.js';
 export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Checked } from '../experiments/checks/run.js';
 import { RUN_FIELDS } from '../experiments/fields.js';
 import { example, WORKER_FIELDS, withFields } from './flags.js';
-import { FELL_SHORT, say, sayJson } from './print.js';
+import { FELL_SHORT, say, sayJson, warn } from './print.js';
 
 interface CheckFlags {
   readonly junit?: string;
@@ -28,7 +28,7 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   const { junitXml } = await import('../experiments/checks/junit.js');
   const { prepareChecks } = await import('../experiments/checks/run.js');
   const { readScenarios } = await import('../experiments/checks/scenario-file.js');
-  const { describe } = await import('../experiments/checks/verdict.js');
+  const { detailLines } = await import('../experiments/checks/verdict.js');
   const { localEngine } = await import('../experiments/engine.js');
   const { requireWritable, writeOutput } = await import('../hardware/files/output.js');
 
@@ -36,6 +36,7 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
     await readScenarios(path, flags.seed === undefined ? {} : { seed: flags.seed }),
     flags.failures,
   );
+  for (const warning of checks.warnings) warn(warning);
   if (flags.junit !== undefined) requireWritable(flags.junit, [path, ...checks.inputs]);
 
   const scenarios: Checked[] = [];
@@ -43,10 +44,11 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   try {
     for await (const checked of checks.run(engine)) {
       scenarios.push(checked);
-      const { passed, name, findings, capture } = checked;
-      const lines = [...findings.map(describe), ...(capture ? [`the failing burst is in ${capture}`] : [])];
+      const { passed, name } = checked;
       if (!flags.json)
-        say([`${passed ? 'pass' : 'FAIL'}  ${name}`, ...lines.map((line) => `      ${line}`)].join('\n'));
+        say(
+          [`${passed ? 'pass' : 'FAIL'}  ${name}`, ...detailLines(checked).map((line) => `      ${line}`)].join('\n'),
+        );
     }
   } finally {
     await engine.close();

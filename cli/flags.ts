@@ -111,7 +111,11 @@ export function withSampleFlags(command: Command): Command {
       positive,
     )
     .option('--symbol-rate <rate>', 'symbols a second (default: 500k)', positive)
-    .option('--frequency <hz>', "the radio frequency of the samples' centre", radioFrequency)
+    .option(
+      '--frequency <hz>',
+      "the radio frequency of the samples' centre; on a radio, without --offset, the signal's",
+      radioFrequency,
+    )
     .option('--datatype <name>', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ...")
     .option('--swap-iq', 'exchange I and Q')
     .optionsGroup('Options:')

@@ -22,7 +22,7 @@ export async function endCommand(): Promise<void> {
   if (stop.signal.aborted) await new Promise(() => {});
 }
 
-/** On a signal, tidies up and then dies of it, as the shell expects. A second one kills at once. */
+/** On a signal, tidies up and then dies of it, as the shell expects. The same one again kills at once. */
 export function handleInterrupts(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.once(signal, async () => {

@@ -73,13 +73,13 @@ function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettin
 }
 
 function outputsOf({ name, users }: NodeSettings, { out = [] }: NodeFlags): string[] {
-  if (name === 'destination' && users.length > 1 && out.length === 1)
+  if (users.length > 1 && out.length === 1 && (name === 'destination' || out[0].endsWith('/')))
     attempt('write', out[0], () => mkdirSync(out[0], { recursive: true }));
   const isFolder = users.length > 1 && out.length === 1 && statSync(out[0], { throwIfNoEntry: false })?.isDirectory();
   if (isFolder) return users.map((user) => join(out[0], `user${user}.bin`));
   if (new Set(out).size === users.length && out.length === users.length) return out;
   throw new InputError(
-    `${name} takes ${['no --out', 'one --out'][users.length] ?? `${users.length} different --out, user 1's first, or one that is a folder`}`,
+    `${name} takes ${['no --out', 'one --out'][users.length] ?? `${users.length} different --out, user 1's first, or one folder, such as out/`}`,
   );
 }
 

@@ -7,6 +7,8 @@ import { rateText, say, sayJson, table } from './print.js';
 import { withSchemeFields } from './scheme-flags.js';
 
 const PLANNED = Object.keys(SCHEMES).filter((name) => SCHEMES[name].plan);
+/** A plan is for one state of the links. */
+const FOR_FADES = ['geometry', 'partner-distance', 'doppler', 'doppler-across', 'partners-above'];
 
 export function planCommand(program: Command): void {
   const command = program
@@ -23,6 +25,7 @@ export function planCommand(program: Command): void {
       ),
     );
   withSchemeFields(command, PLANNED).action(plan);
+  for (const option of command.options) if (FOR_FADES.includes(option.name())) option.hideHelp();
 }
 
 async function plan(name: string, flags: Settings & { snr: number; json?: boolean }): Promise<void> {

@@ -9,7 +9,7 @@ const LISTENING_FIELDS = {
   patience: durationField(
     0.25,
     1e7,
-    'end after this long without samples, or for relay bursts, once some have come (default: 2 s)',
+    'end once samples have come and then stopped for this long; relay does the same for bursts (default: 2 s)',
   ),
 };
 

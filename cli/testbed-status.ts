@@ -2,7 +2,7 @@
 import type { TestbedEvent } from '../flowgraphs/supervisor.js';
 import type { Testbed } from '../flowgraphs/testbed.js';
 import { eventText, planText } from './node-events.js';
-import { counted, rounded, table, warn } from './print.js';
+import { BAD_INPUT, counted, rounded, table, warn } from './print.js';
 
 /** Between status lines, on a terminal and in a log. */
 const REFRESH_MS = { terminal: 250, log: 5000 };
@@ -28,6 +28,7 @@ export class TestbedStatus {
   private readonly timer = setInterval(() => this.show(), REFRESH_MS[this.onTerminal ? 'terminal' : 'log']);
   private readonly progress = new Map<number, Of<'progress' | 'delivered'>>();
   private readonly seen = new Set<string>();
+  private readonly restarted = new Set<string>();
   private round: Of<'round'> | undefined;
   private readonly counts = { rounds: 0, helperTurns: 0, restarts: 0 };
   private serverFinished = false;
@@ -49,6 +50,7 @@ export class TestbedStatus {
     else if (event.event === 'exited') this.noteExit(event);
     else if (event.event === 'started' && this.seen.size === this.seen.add(event.node).size) {
       this.counts.restarts++;
+      this.restarted.add(event.node);
       this.say(`${event.node}: started again`);
     }
   }
@@ -100,8 +102,11 @@ export class TestbedStatus {
 
   private noteExit({ node, status, said }: Of<'exited'>): void {
     this.serverFinished ||= node === this.testbed.server && status === 0;
-    // Status 2 ends the testbed, with the node's own message.
-    if ((typeof status === 'string' && status !== 'SIGINT') || (said && status !== 2))
+    // At a first start, status 2 ends the testbed with the node's own message.
+    if (
+      (typeof status === 'string' && status !== 'SIGINT') ||
+      (said && (status !== BAD_INPUT || this.restarted.has(node)))
+    )
       this.say(`${node}: ended with ${typeof status === 'string' ? status : `status ${status}`}${said && `: ${said}`}`);
   }
 

@@ -31,8 +31,8 @@ export class RelayReplay {
     this.packets = through(listener.bursts(), pipe(forwarder(settings), count));
   }
 
-  /** Holds what it will send until the capture has ended, or it can hold no more. */
-  async listenFirst(): Promise<void> {
+  /** Holds what it will send until the capture has ended, or it can hold no more. Says whether it heard the end. */
+  async listenFirst(): Promise<boolean> {
     const held: Packet[] = [];
     let symbols = 0;
     for await (const packet of this.packets) {
@@ -41,6 +41,7 @@ export class RelayReplay {
       if (symbols > MAX_HELD_SYMBOLS) break;
     }
     this.packets = held;
+    return symbols <= MAX_HELD_SYMBOLS;
   }
 
   /** What it sends. */

@@ -44,7 +44,10 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   const listeners = captures.map((capture) => new Listener(capture, settings));
   const anyPipe = captures.some(({ samples, live }) => live || samples === undefined);
   const anyLive = captures.some(({ live }) => live);
-  const wanted = (id: number): boolean => id === (transferId ?? id);
+  // A capture holds files or a stream. Whichever comes first is taken.
+  let stream: StreamSink | false | undefined;
+  // A stream goes by its first segment's id, and the others have ids of their own.
+  const wanted = (id: number): boolean => Boolean(stream) || id === (transferId ?? id);
   const downlink = pipe(
     filter(({ header }: ReceivedBurst) => {
       if (user !== settings.user && detailsOf(header))
@@ -56,8 +59,6 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
     deframer(user),
   );
 
-  // A capture holds files or a stream. Whichever comes first is taken.
-  let stream: StreamSink | false | undefined;
   const take = async (run: Run<Uint8Array>): Promise<void> => {
     if (!wanted(run.transfer.id)) return;
     stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;

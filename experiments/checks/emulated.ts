@@ -25,6 +25,13 @@ export function requireAbleToFail({ name, point, expectations }: EmulatedScenari
   }
 }
 
+/** Only a block can tell how many users a scheme has. */
+export async function requireUser({ name, point, user = 1 }: EmulatedScenario): Promise<void> {
+  if (user === 1) return;
+  const { users } = await runBatch({ ...point, first: 0, count: 1 });
+  if (user > users.length) throw new InputError(`"${name}" has ${users.length} users, so its user cannot be ${user}`);
+}
+
 /** A block depends on nothing but its number, so it can be run again to see what a user heard in it. */
 async function* heardInFirstLoss({ point, user }: EmulatedScenario, { users }: Tally): AsyncGenerator<Iq, void> {
   const listener = user ?? 1 + users.findIndex(({ firstLoss }) => firstLoss !== undefined);
@@ -44,7 +51,6 @@ export async function checkEmulated(scenario: EmulatedScenario, engine: Engine, 
   for await (const tally of runPoint(point, engine)) last = tally;
   const tally = last as Tally;
   const counts = user === undefined ? tally.pooled : tally.users[user - 1];
-  if (!counts) throw new InputError(`"${name}" has ${tally.users.length} users, so its user cannot be ${user}`);
 
   const findings = expectations.map(({ metric, ...bound }) => {
     const count = counts[UNITS[metric as keyof typeof UNITS]];

@@ -1,5 +1,5 @@
 import type { Checked } from './run.js';
-import { describe } from './verdict.js';
+import { describe, detailLines } from './verdict.js';
 
 /** XML 1.0 cannot hold most control characters, even escaped. */
 function escaped(text: string): string {
@@ -13,7 +13,7 @@ function testCase({ name, passed, findings, seconds, capture }: Checked, suite: 
     .filter((finding) => !finding.passed)
     .map(describe)
     .join('; ');
-  const details = [...findings.map(describe), ...(capture ? [`the failing burst is in ${capture}`] : [])].join('\n');
+  const details = detailLines({ findings, capture }).join('\n');
   const body = passed
     ? `<system-out>${escaped(details)}</system-out>`
     : `<failure message="${escaped(failures)}">${escaped(details)}</failure>`;

@@ -46,6 +46,8 @@ function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined)
   return {
     samples: excerpt(capture, Math.floor(start - guard), Math.ceil(end + guard)),
     sampleRate: link.sampleRate,
+    frequency: capture.frequency,
+    signalOffsetHz: link.offsetHz,
     inputs: capture.files,
   };
 }
@@ -54,7 +56,7 @@ function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined)
 export async function checkRecorded(scenario: RecordedScenario, captures: readonly Capture[]): Promise<Verdict> {
   const { name, user, symbolRate, offset, complete, expectations } = scenario;
   const { outcome, listeners } = await replay(captures, {
-    user: user === 2 ? 2 : 1,
+    user: user ?? 1,
     out: devNull,
     symbolRate,
     offsetHz: offset,

@@ -1,9 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Capture } from '../../hardware/captures/reader.js';
 import { writeCapture } from '../../hardware/captures/writer.js';
 import { attempt } from '../../hardware/files/file-errors.js';
 import type { Engine } from '../engine.js';
-import { checkEmulated, requireAbleToFail } from './emulated.js';
+import { checkEmulated, requireAbleToFail, requireUser } from './emulated.js';
 import { checkRecorded, openRecordings } from './recorded.js';
 import type { Scenario } from './scenario-file.js';
 import type { Verdict } from './verdict.js';
@@ -35,28 +36,30 @@ async function saved({ name, evidence }: Verdict, number: number, folder: string
 export async function prepareChecks(
   scenarios: readonly Scenario[],
   folder: string,
-): Promise<{ inputs: string[]; run(engine: Engine): AsyncGenerator<Checked, void> }> {
+): Promise<{ inputs: string[]; warnings: string[]; run(engine: Engine): AsyncGenerator<Checked, void> }> {
   // Each bound gets an equal share of the false alarms, and uses one side of an interval.
   const bounds = scenarios.flatMap((each) =>
     'point' in each ? each.expectations.flatMap(({ min, max }) => [min, max]) : [],
   );
   const confidence = 1 - (2 * FALSE_ALARMS) / Math.max(1, bounds.filter((bound) => bound !== undefined).length);
 
-  const inputs: string[] = [];
+  const recordings: Capture[] = [];
   const checks: ((engine: Engine) => Promise<Verdict>)[] = [];
   for (const scenario of scenarios) {
     if ('point' in scenario) {
       requireAbleToFail(scenario, confidence);
+      await requireUser(scenario);
       checks.push((engine) => checkEmulated(scenario, engine, confidence));
     } else {
       const captures = await openRecordings(scenario);
-      inputs.push(...captures.flatMap(({ files }) => files));
+      recordings.push(...captures);
       checks.push(() => checkRecorded(scenario, captures));
     }
   }
 
   return {
-    inputs,
+    inputs: recordings.flatMap(({ files }) => files),
+    warnings: [...new Set(recordings.flatMap(({ warnings }) => warnings))],
     async *run(engine) {
       for (const [k, check] of checks.entries()) {
         const started = performance.now();

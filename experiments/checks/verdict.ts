@@ -1,3 +1,4 @@
+import type { CaptureSettings } from '../../hardware/captures/writer.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import type { Interval } from '../intervals.js';
 import type { Bound } from './scenario-file.js';
@@ -15,11 +16,7 @@ export interface Verdict {
   readonly passed: boolean;
   readonly findings: readonly Finding[];
   /** For a failure: the samples of a burst that was lost, if one was. */
-  readonly evidence?: {
-    readonly samples: AsyncIterable<Iq> | Iterable<Iq>;
-    readonly sampleRate: number;
-    readonly inputs: readonly string[];
-  };
+  readonly evidence?: CaptureSettings & { readonly samples: AsyncIterable<Iq> | Iterable<Iq> };
 }
 
 /** A bound fails only if the whole interval lies beyond it. A value that is not a number fails any. */
@@ -43,4 +40,12 @@ export function describe({ metric, min, max, value, interval }: Finding): string
     .filter(Boolean)
     .join(' and ');
   return `${metric} ${Number.isNaN(value) ? 'unknown' : short(value)}${interval ? ` (${interval.map(short).join(' to ')})` : ''}, expected ${bounds}`;
+}
+
+/** A line for each finding, and one for where a failing burst was saved. */
+export function detailLines({
+  findings,
+  capture,
+}: Pick<Verdict, 'findings'> & { readonly capture?: string }): string[] {
+  return [...findings.map(describe), ...(capture ? [`the failing burst is in ${capture}`] : [])];
 }

@@ -8,6 +8,7 @@ import { GainPanel } from '../gain-panel.js';
 import { type Address, addressText, parseAddress } from '../net/address.js';
 import { connect } from '../net/client.js';
 import type { Peer } from '../net/peer.js';
+import { tokenFromEnvironment } from '../net/token.js';
 import { type Radio, RadioLost } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
@@ -109,5 +110,5 @@ export function openNamedAirRadio(
   const [, name, address] = /^(\w+)@(.+)$/.exec(args) ?? [];
   if (!name || !/(^|:)\d{1,5}$/.test(address))
     throw new InputError(`${text} must name a node and the air's address, such as air:user1@127.0.0.1:7400`);
-  return openAirRadio(parseAddress(address), process.env.COOPWAVE_TOKEN || undefined, name, sampleRate, signal);
+  return openAirRadio(parseAddress(address), tokenFromEnvironment(), name, sampleRate, signal);
 }

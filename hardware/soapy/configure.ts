@@ -6,7 +6,7 @@ import type { Gain } from '../radio.js';
 import type { RadioSettings } from '../radio-settings.js';
 import { type Range, RX, type SoapyDevice, TX } from './library.js';
 
-/** The receiver follows ten times this much error in the sample clock, and crystals take up part of that. */
+/** The receiver follows 25 times this much error in the sample clock, and crystals take up part of that. */
 const RATE_TOLERANCE = 1e-5;
 /** Tuning this far off is more than a synthesiser's step. */
 const TUNING_TOLERANCE_HZ = 5000;
