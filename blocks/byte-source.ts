@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../src/errors.js';
-import { type PerUser, perUser } from '../src/modem/constellation.js';
+import { type PerUser, perUser, type User } from '../src/modem/constellation.js';
 import { MAX_FILE_BYTES, type Transfer } from '../src/schemes/hierarchical/transfer.js';
 
 /** The next bytes of each user's file. Either may be empty. */
@@ -26,21 +26,27 @@ export function transferOf(files: PerUser<Fingerprint>): Transfer {
   };
 }
 
+export function fingerprintOf(bytes: Uint8Array): Fingerprint {
+  return { length: bytes.length, sha256: createHash('sha256').update(bytes).digest() };
+}
+
 /** About one burst's worth. A chunk grows 300-fold on its way to samples, so sources keep theirs small. */
-export const SOURCE_CHUNK_BYTES = 2048;
+const CHUNK_BYTES = 2048;
+
+/** A transfer's chunks, each read only when it is wanted. */
+export function* chunksOf(
+  transfer: Transfer,
+  read: (user: User, offset: number, length: number) => Uint8Array,
+): Generator<UserData, void> {
+  for (let at = 0; at < Math.max(1, ...transfer.lengths); at += CHUNK_BYTES) {
+    const lengths = transfer.lengths.map((length) => Math.max(0, Math.min(CHUNK_BYTES, length - at)));
+    yield { transfer, bytes: perUser((user) => read(user, at, lengths[user - 1])) };
+  }
+}
 
 /** Two files in memory, as the chunks of one transfer. */
 export function* byteSource(user1: Uint8Array, user2: Uint8Array): Generator<UserData, void> {
   const files = [user1, user2];
-  const transfer = transferOf(
-    perUser((user) => ({
-      length: files[user - 1].length,
-      sha256: createHash('sha256')
-        .update(files[user - 1])
-        .digest(),
-    })),
-  );
-  for (let at = 0; at < Math.max(1, ...transfer.lengths); at += SOURCE_CHUNK_BYTES) {
-    yield { transfer, bytes: perUser((user) => files[user - 1].subarray(at, at + SOURCE_CHUNK_BYTES)) };
-  }
+  const transfer = transferOf([fingerprintOf(user1), fingerprintOf(user2)]);
+  yield* chunksOf(transfer, (user, offset, length) => files[user - 1].subarray(offset, offset + length));
 }

@@ -10,6 +10,24 @@ export interface ByteStore {
   read(offset: number, length: number): Uint8Array;
 }
 
+/** Takes memory for what has arrived, not for what a header promises. */
+export class Pieces implements ByteStore {
+  private readonly pieces = new Map<number, Uint8Array>();
+
+  write(bytes: Uint8Array, offset: number): void {
+    this.pieces.set(offset, bytes);
+  }
+
+  read(offset: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    for (const [start, piece] of this.pieces) {
+      if (start >= offset + length || start + piece.length <= offset) continue;
+      bytes.set(piece.subarray(Math.max(0, offset - start), offset + length - start), Math.max(0, start - offset));
+    }
+    return bytes;
+  }
+}
+
 /** How much of one user's file arrived. */
 export interface Outcome {
   readonly transfer: Transfer;

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { Outcome } from '../blocks/reassembly.js';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { requireInteger } from '../src/errors.js';
 import { example, number } from './flags.js';
 import { FELL_SHORT, say, sayJson, table } from './print.js';
@@ -28,7 +28,7 @@ export function demoCommand(program: Command): void {
 }
 
 function packaged(name: string): string {
-  return fileURLToPath(new URL(`../../docs/${name}`, import.meta.url));
+  return join(PACKAGE_ROOT, 'docs', name);
 }
 
 function verdict(outcome: Outcome | undefined): string {

@@ -3,8 +3,7 @@ import type { Inspection } from '../flowgraphs/inspection.js';
 import type { BurstReport, Tuning } from '../flowgraphs/listener.js';
 import type { Annotation } from '../hardware/captures/annotate.js';
 import type { Capture } from '../hardware/captures/reader.js';
-import { ROLL_OFF } from '../src/burst/format.js';
-import { DEFAULT_LINK } from '../src/burst/link.js';
+import { DEFAULT_LINK, halfWidthHz } from '../src/burst/link.js';
 import { toDb } from '../src/dsp/decibels.js';
 import { median } from '../src/dsp/statistics.js';
 import { burstResult } from './burst-report.js';
@@ -119,13 +118,12 @@ export function annotationsOf(
   bursts: readonly BurstReport[],
   { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
 ): Annotation[] {
-  const halfWidthHz = ((1 + ROLL_OFF) * symbolRate) / 2;
   return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, uplink, snrDb, cfoHz }) => ({
     sample,
     samples,
     label: `${from} ${snrDb.toFixed(1)} dB`,
     comment: `${uplink ? `${uplink.scheme} block ${sequence}, turn ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
-    lowerEdgeHz: offsetHz + cfoHz - halfWidthHz,
-    upperEdgeHz: offsetHz + cfoHz + halfWidthHz,
+    lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
+    upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
   }));
 }

@@ -34,7 +34,7 @@ async function inspect(source: string, flags: InspectFlags): Promise<void> {
   const render = flags.plot === undefined ? undefined : await import('../experiments/plots/render.js');
   if (flags.plot !== undefined) render?.requireDrawable(flags.plot, capture.files);
   if (flags.annotate && capture.live) throw new InputError(`${source} has no metadata to annotate; record it first`);
-  if (flags.annotate) await requireAnnotatable(capture);
+  if (flags.annotate) requireAnnotatable(capture);
 
   const tuning = { symbolRate: flags.symbolRate, offsetHz: flags.offset ?? capture.signalOffsetHz };
   const found = await withProgress([capture], ([watched]) => inspectCapture(watched, tuning));

@@ -1,5 +1,5 @@
 import type { NodeEvent } from '../flowgraphs/nodes/context.js';
-import { counted } from './print.js';
+import { counted, rangesText } from './print.js';
 
 type Round = Extract<NodeEvent, { event: 'round' }>;
 
@@ -30,7 +30,7 @@ export function eventText(event: NodeEvent): string | undefined {
     case 'round':
       return `${event.time.toFixed(2)} s, ${counted(event.frames, 'frame')}${event.slots.length > 0 ? `: ${planText(event)}` : ''}`;
     case 'delivered': {
-      const holes = event.holes?.map(({ start, end }) => `${start}-${end - 1}`).join(', ');
+      const holes = rangesText(event.holes ?? []);
       const state = event.complete ? 'verified' : `not whole${holes ? ` (holes at bytes ${holes})` : ''}`;
       return `user ${event.user} got ${counted(event.bytes, 'byte')}, ${state}${event.file ? `, in ${event.file}` : ''}`;
     }

@@ -58,3 +58,8 @@ export function table(rows: readonly (readonly string[])[]): string {
     )
     .join('\n');
 }
+
+/** With both ends included. */
+export function rangesText(ranges: readonly { start: number; end: number }[]): string {
+  return ranges.map(({ start, end }) => `${start}-${end - 1}`).join(', ');
+}

@@ -1,7 +1,8 @@
 // A radio as a command's source or target.
-import { type Losses, liveCapture } from '../hardware/captures/live.js';
+import { liveCapture } from '../hardware/captures/live.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Written } from '../hardware/captures/writer.js';
+import type { Losses } from '../hardware/losses.js';
 import { datatypeOf, openRadio } from '../hardware/open-radio.js';
 import { type Radio, RadioLost } from '../hardware/radio.js';
 import type { RadioName } from '../hardware/radio-name.js';
@@ -14,8 +15,6 @@ import { interruptSignal } from './interrupts.js';
 import { counted, FELL_SHORT, warn } from './print.js';
 import { DEFAULT_PATIENCE, type RadioFlags } from './radio-flags.js';
 
-const LOSS_WARNING_MS = 2000;
-
 /** Tuned for our bursts if there is a `signal` to place, or else exactly as the flags say. */
 export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { offsetHz?: number }): Promise<Capture> {
   const tuning = signal && tuningFor(name, { ...flags, ...signal });
@@ -23,7 +22,6 @@ export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { of
   const settings = { ...flags, ...tuning, sampleRate, transmit: false, txGain: undefined };
   const interrupted = interruptSignal();
   const radio = await openRadio(name.text, settings, { signal: interrupted, onNotice: warn });
-  let warnedAt = Number.NEGATIVE_INFINITY;
   return liveCapture(radio, {
     ...settings,
     name: name.text,
@@ -32,8 +30,6 @@ export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { of
     signalOffsetHz: tuning?.link.offsetHz,
     patience: flags.patience ?? DEFAULT_PATIENCE,
     onLoss(losses) {
-      if (performance.now() - warnedAt < LOSS_WARNING_MS) return;
-      warnedAt = performance.now();
       warn(`${name.text}: ${losses} so far; lower --sample-rate, or give this computer less to do`);
     },
     onLost({ message }) {
@@ -71,12 +67,12 @@ export function reportLosses(captures: readonly Capture[]): Partial<Pick<Losses,
   return radios.length > 0 ? { dropped: total('dropped'), overruns: total('overruns') } : {};
 }
 
-type Tuning = Partial<Pick<RadioSettings, 'sampleRate' | 'frequency' | 'reachHz'>>;
+type SenderTuning = Partial<Pick<RadioSettings, 'sampleRate' | 'frequency' | 'reachHz'>>;
 
 export function openSender(
   name: RadioName,
   flags: RadioFlags,
-  tuning: Tuning,
+  tuning: SenderTuning,
   onNotice?: (text: string) => void,
 ): Promise<Radio> {
   requireLeaveToSend(name, flags);
@@ -92,7 +88,7 @@ export async function sendTo(
   name: RadioName,
   chunks: AsyncIterable<Iq>,
   flags: RadioFlags,
-  tuning: Tuning,
+  tuning: SenderTuning,
 ): Promise<Written> {
   const interrupted = interruptSignal();
   const radio = await openSender(name, flags, tuning, warn);

@@ -8,7 +8,7 @@ import { median } from '../src/dsp/statistics.js';
 import { USERS } from '../src/modem/constellation.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
 import { burstResult, causesOfLoss } from './burst-report.js';
-import { counted, rounded } from './print.js';
+import { counted, rangesText, rounded } from './print.js';
 
 export function replayResult({ outcome, path, others, listeners }: Replay): object {
   return {
@@ -37,8 +37,7 @@ function senderLines(listeners: readonly Listener[]): string[] {
 }
 
 function shortfall({ holes, frames }: Outcome): string {
-  if (holes.length > 0)
-    return `Holes, as byte ranges: ${holes.map(({ start, end }) => `${start}-${end - 1}`).join(', ')}.`;
+  if (holes.length > 0) return `Holes, as byte ranges: ${rangesText(holes)}.`;
   if (frames.delivered < frames.expected) return 'No holes, but the digest that would verify the file was lost.';
   return 'Every frame arrived, but the file does not match its digest.';
 }

@@ -40,8 +40,6 @@ function sourcesFor({ nodes }: Testbed, flags: TestbedFlags): Map<number, string
     throw new InputError(
       `this testbed takes its data from ${fed.map((user) => `--user${user}`).join(', ')}; give those, and no others`,
     );
-  if ([...sources.values()].filter((source) => source === '-').length > 1)
-    throw new InputError("only one user's data can come from standard input; name files for the others");
   return sources;
 }
 
@@ -50,6 +48,7 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   const { readTestbed } = await import('../flowgraphs/testbed-file.js');
   const { runTestbed } = await import('../flowgraphs/testbed-run.js');
   const { attempt } = await import('../hardware/files/file-errors.js');
+  const { requireOneStandardInput } = await import('../hardware/files/input.js');
   const { requireWritable } = await import('../hardware/files/output.js');
   const { TestbedStatus } = await import('./testbed-status.js');
 
@@ -58,6 +57,7 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
   if (flags.dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);
   const sources = sourcesFor(testbed, flags);
+  requireOneStandardInput([...sources.values()]);
   const log = join(flags.out, 'log.jsonl');
   attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));
   const recordings = testbed.nodes.flatMap(({ name, record }) =>

@@ -12,7 +12,6 @@ export const MAX_POINTS = 10_000;
 
 /** One curve for each of `series` and each combination of `sweep`'s values. Later settings overrule earlier ones. */
 export interface Experiment {
-  readonly title?: string;
   readonly settings: Settings;
   readonly series?: readonly { readonly label?: string; readonly settings: Settings }[];
   readonly sweep?: Readonly<Record<string, readonly unknown[]>>;

@@ -56,7 +56,7 @@ export function symbolMedium(noise: Random): Medium {
 
 /** A burst comes after up to this many samples of noise. */
 const LONGEST_DELAY = 256;
-const SAMPLES_PER_SYMBOL = DEFAULT_LINK.sampleRate / DEFAULT_LINK.symbolRate;
+const LINK_SAMPLES_PER_SYMBOL = DEFAULT_LINK.sampleRate / DEFAULT_LINK.symbolRate;
 
 /** Those that send at once are spread evenly over `skew` symbols, and their carriers over `skewCfoHz`. */
 type Faults = ChannelSettings & { readonly skew?: number; readonly skewCfoHz?: number };
@@ -88,7 +88,7 @@ export function waveformMedium(
   const bursts = new Map<Packet, Iq>();
   return {
     carry(packet, snr, user) {
-      const sent = bursts.get(packet) ?? shapePulses(buildBurst(packet), SAMPLES_PER_SYMBOL);
+      const sent = bursts.get(packet) ?? shapePulses(buildBurst(packet), LINK_SAMPLES_PER_SYMBOL);
       bursts.set(packet, sent);
       return receive(sent, snr, user);
     },
@@ -97,7 +97,7 @@ export function waveformMedium(
       const signals = senders.map(({ packet, gain }) => {
         const { place = 0, count = 2 } = packet.header.overlap ?? {};
         const offset = place / (count - 1) - 0.5;
-        const shaped = shapePulses(buildBurst(packet), SAMPLES_PER_SYMBOL, offset * skew);
+        const shaped = shapePulses(buildBurst(packet), LINK_SAMPLES_PER_SYMBOL, offset * skew);
         const faded = scaled(shaped, { re: gain.re / Math.sqrt(snr), im: gain.im / Math.sqrt(snr) });
         return mixed(faded, (offset * skewCfoHz) / DEFAULT_LINK.sampleRate);
       });

@@ -1,5 +1,4 @@
-import { ROLL_OFF } from '../src/burst/format.js';
-import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
+import { checkedLink, DEFAULT_LINK, halfWidthHz, type Link } from '../src/burst/link.js';
 import { isPhysical, type RadioName } from './radio-name.js';
 import { FLAT_SHARE, HACKRF_RATE, type RadioSettings } from './radio-settings.js';
 
@@ -19,7 +18,7 @@ interface RadioTuning extends Pick<RadioSettings, 'frequency' | 'reachHz'> {
 export function tuningFor(name: RadioName, wanted: Partial<Link> & { readonly frequency?: number }): RadioTuning {
   const given = checkedLink({ ...wanted, sampleRate: wanted.sampleRate ?? defaultRate(name) });
   const { sampleRate, symbolRate } = given;
-  const halfWidth = ((1 + ROLL_OFF) * symbolRate) / 2;
+  const halfWidth = halfWidthHz(symbolRate);
   const clear = Math.round(Math.max(sampleRate / 8, 0.8 * symbolRate));
   const moves = wanted.offsetHz === undefined && isPhysical(name) && clear + halfWidth <= (FLAT_SHARE * sampleRate) / 2;
   const link = moves ? { ...given, offsetHz: clear } : given;

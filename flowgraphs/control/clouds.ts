@@ -1,13 +1,12 @@
 // The points of a receiver's constellation diagrams.
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
-import { toDb } from '../../src/dsp/decibels.js';
 import { USERS } from '../../src/modem/constellation.js';
 import { partOf } from '../../src/modem/observation.js';
 import { bitLikelihoods, combine, type SoftMetrics } from '../../src/modem/soft-metrics.js';
 import { fromSource } from '../../src/schemes/hierarchical/amplify.js';
 import { type Details, detailsOf } from '../../src/schemes/hierarchical/details.js';
 import { BLOCK_BITS, FRAME_CODE, FRAME_SYMBOLS } from '../../src/schemes/hierarchical/frame.js';
-import { timetableOf } from '../../src/schemes/hierarchical/timetable.js';
+import { usualSnrDb } from '../../src/schemes/hierarchical/timetable.js';
 import { metricsOf } from '../../src/schemes/hierarchical/turn.js';
 import type { Heard, SoftBits } from './readings.js';
 
@@ -23,7 +22,7 @@ export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): Heard
   const { symbols, gains } = details ? fromSource(start, details) : start;
   return {
     sender: header.sender,
-    snrDb: details ? snrDb - toDb(timetableOf(header).level) : snrDb,
+    snrDb: details ? usualSnrDb({ header, snrDb }) : snrDb,
     cfoHz,
     symbols: Array.from(symbols, (value, at) => value / gains[at >> 1]),
     ...(details?.constellation ?? { ratio: 0, baseUser: 0 }),

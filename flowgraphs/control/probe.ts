@@ -1,5 +1,5 @@
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
-import { Losses } from '../../hardware/captures/live.js';
+import { Losses } from '../../hardware/losses.js';
 import type { Gains, Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
@@ -84,7 +84,8 @@ export class Probe {
     const survey = new Survey();
     survey.add(samples);
     return {
-      ...this.radio.losses,
+      dropped: this.radio.losses.dropped,
+      overruns: this.radio.losses.overruns,
       sampleRate: this.sampleRate,
       spectrumDbfs: Array.from(averageOf(survey.waterfall.rows).powers, dbfs),
       powerDbfs: dbfs(survey.power),

@@ -2,7 +2,6 @@ import { pipe } from 'rxjs';
 import { hierarchicalMapper } from '../../blocks/hierarchical-mapper.js';
 import { collect } from '../../blocks/through.js';
 import { turboEncoder } from '../../blocks/turbo-encoder.js';
-import { addressText } from '../../hardware/net/address.js';
 import type { Radio } from '../../hardware/radio.js';
 import { BASE_STATION } from '../../src/burst/header.js';
 import { type PerUser, perUser, USERS } from '../../src/modem/constellation.js';
@@ -12,16 +11,18 @@ import type { Run } from '../../src/schemes/hierarchical/run.js';
 import { asTurn, levelFor, TURN_UNIT_SYMBOLS, turnSymbols } from '../../src/schemes/hierarchical/timetable.js';
 import { type Report, rangesIn } from '../control/protocol.js';
 import type { Frames } from '../control/readings.js';
-import { type ControlServer, serveControl } from '../control/server.js';
+import type { ControlServer } from '../control/server.js';
 import { type DownlinkTestbed, helperOf, type NodeSettings } from '../testbed.js';
-import { type NodeContext, RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './context.js';
+import type { NodeContext } from './context.js';
+import { serveNodes } from './control-link.js';
 import { LinkBook } from './link-book.js';
+import { RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './on-air.js';
 import { Outbox } from './outbox.js';
 import { openPayload, type Payload } from './payload.js';
 
 const ROLL_CALL_SECONDS = 20;
 
-function framesIn(runs: readonly Run<Layers>[]): PerUser<Frames> {
+function countsFor(runs: readonly Run<Layers>[]): PerUser<Frames> {
   const all = runs.flatMap(({ frames }) => frames);
   return perUser((user) => ({
     user,
@@ -40,7 +41,7 @@ class BaseStation {
   private progressAt = performance.now();
   private dropped = 0;
   /** In the round under way. */
-  private frames = framesIn([]);
+  private frames = countsFor([]);
 
   constructor(
     private readonly context: NodeContext<DownlinkTestbed>,
@@ -114,7 +115,7 @@ class BaseStation {
   private async round(radio: Radio, runs: readonly Run<Layers>[], epoch: number): Promise<void> {
     const { testbed, emit, desk } = this.context;
     const time = radio.now() - epoch;
-    this.frames = framesIn(runs);
+    this.frames = countsFor(runs);
     const wanting = USERS.filter((user) => this.frames[user - 1].sent > 0);
     const { planner = testbed.planner, cooperation = testbed.cooperation } = desk?.steering ?? {};
     const planned = this.book.plan(wanting, { planner, cooperation });
@@ -154,24 +155,12 @@ export async function runBaseStation(
   context: NodeContext<DownlinkTestbed>,
   sources: PerUser<string>,
 ): Promise<boolean> {
-  const { testbed, emit } = context;
+  const { testbed } = context;
   const payload = await openPayload(sources, testbed);
   const station = new BaseStation(context, payload);
   const others = testbed.nodes.filter(({ name }) => name !== 'bs');
   try {
-    station.control =
-      testbed.control &&
-      (await serveControl(
-        testbed.control,
-        testbed.token,
-        others,
-        {
-          onReport: (node, report) => station.note(node, report),
-          onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
-        },
-        context.desk,
-      ));
-    emit({ event: 'ready', address: station.control && addressText(station.control.address) });
+    station.control = await serveNodes(context, (node, report) => station.note(node, report));
     await withRadio(context, (radio, epoch) => station.run(radio, epoch));
     if (!context.signal.aborted) for (const { name } of others) station.control?.tell(name, { done: {} });
     return station.finished;

@@ -1,6 +1,5 @@
 // One user's frames, on their way to its outlet.
-import { Pieces } from '../../blocks/byte-sink.js';
-import { type ByteStore, Reassembly } from '../../blocks/reassembly.js';
+import { type ByteStore, Pieces, Reassembly } from '../../blocks/reassembly.js';
 import { ScratchFile } from '../../hardware/files/scratch-file.js';
 import type { User } from '../../src/modem/constellation.js';
 import type { Range } from '../../src/schemes/hierarchical/frame-set.js';

@@ -5,20 +5,21 @@ import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { deframer } from '../../blocks/deframer.js';
 import { collect, through } from '../../blocks/through.js';
 import type { Radio } from '../../hardware/radio.js';
-import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { USERS } from '../../src/modem/constellation.js';
 import { detailsOf } from '../../src/schemes/hierarchical/details.js';
 import type { Layers } from '../../src/schemes/hierarchical/layer-code.js';
 import type { Run } from '../../src/schemes/hierarchical/run.js';
-import { levelFor, timetableOf } from '../../src/schemes/hierarchical/timetable.js';
-import { ControlClient } from '../control/client.js';
+import { levelFor, usualSnrDb } from '../../src/schemes/hierarchical/timetable.js';
+import type { ControlClient } from '../control/client.js';
 import type { Report } from '../control/protocol.js';
 import { burstReceiver, frameDecoder } from '../receiver.js';
 import { type DownlinkTestbed, helperOf } from '../testbed.js';
-import { LossWatch, type NodeContext, sendTurn, withRadio } from './context.js';
+import type { NodeContext } from './context.js';
+import { clientOf } from './control-link.js';
 import { HelperTurn } from './helper-turn.js';
 import { Inbox } from './inbox.js';
+import { LossWatch, sendTurn, withRadio } from './on-air.js';
 import type { Outlet } from './outlet.js';
 
 /** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
@@ -43,7 +44,7 @@ class ListeningNode {
     private readonly context: NodeContext<DownlinkTestbed>,
     outlets: readonly Outlet[],
   ) {
-    const { testbed, node, emit } = context;
+    const { testbed, node } = context;
     this.helps = helperOf(testbed) === node.name;
     this.losses = new LossWatch(context);
     const users = USERS.filter((user) => node.users.includes(user));
@@ -56,20 +57,9 @@ class ListeningNode {
         },
       });
     }
-    this.control =
-      testbed.control &&
-      new ControlClient(
-        testbed.control,
-        testbed.token,
-        node.name,
-        {
-          onChange: (connected, reason) => {
-            emit({ event: 'control', peer: 'bs', connected, reason });
-            if (connected) this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) });
-          },
-        },
-        context.probe,
-      );
+    this.control = clientOf(context, () =>
+      this.report({ progress: this.inboxes.flatMap((inbox) => inbox.progress(true)) }),
+    );
   }
 
   async run(radio: Radio, epoch: number): Promise<void> {
@@ -132,7 +122,7 @@ class ListeningNode {
       else if (wasOpen && showStatus)
         this.context.emit({ event: 'progress', time: this.now, user: inbox.user, ...inbox.status });
     }
-    const snrDb = burst.snrDb - toDb(timetableOf(burst.header).level);
+    const snrDb = usualSnrDb(burst);
     this.report({
       links: [{ sender: burst.header.sender, snrDb }],
       progress: this.inboxes.flatMap((inbox) => inbox.progress(false)),

@@ -1,9 +1,8 @@
 // What the base station sends: two files as one transfer, or else pipes and datagrams as segments.
-import { createHash, randomInt } from 'node:crypto';
-import { transferOf } from '../../blocks/byte-source.js';
+import { randomInt } from 'node:crypto';
+import { fingerprintOf, transferOf } from '../../blocks/byte-source.js';
 import { openFileSource } from '../../hardware/files/file-source.js';
-import { sizeOf } from '../../hardware/files/input.js';
-import { InputError } from '../../src/errors.js';
+import { requireOneStandardInput, sizeOf } from '../../hardware/files/input.js';
 import { type PerUser, perUser, USERS, type User } from '../../src/modem/constellation.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
 import type { DownlinkTestbed } from '../testbed.js';
@@ -25,17 +24,12 @@ export interface Payload {
 export const SEGMENT_WINDOW = 6;
 
 function segmentParcel(contents: PerUser<Uint8Array>, maxPasses: number): Parcel {
-  const digests = perUser((user) =>
-    createHash('sha256')
-      .update(contents[user - 1])
-      .digest(),
+  const prints = perUser((user) => fingerprintOf(contents[user - 1]));
+  const streams = perUser((user) =>
+    Buffer.concat([contents[user - 1], prints[user - 1].sha256, Buffer.alloc(FRAME_BYTES)]),
   );
-  const streams = perUser((user) => Buffer.concat([contents[user - 1], digests[user - 1], Buffer.alloc(FRAME_BYTES)]));
   return {
-    transfer: {
-      ...transferOf(perUser((user) => ({ length: contents[user - 1].length, sha256: digests[user - 1] }))),
-      segment: true,
-    },
+    transfer: { ...transferOf(prints), segment: true },
     read: (user, offset, length) => streams[user - 1].subarray(offset, offset + length),
     maxPasses,
   };
@@ -94,8 +88,7 @@ class Segmenter implements Payload {
 
 /** Each name is a file, a pipe, `-`, or `udp://HOST:PORT`. */
 export async function openPayload(names: PerUser<string>, testbed: DownlinkTestbed): Promise<Payload> {
-  if (names.every((name) => name === '-'))
-    throw new InputError("only one user's data can come from standard input; name a file for the other");
+  requireOneStandardInput(names);
   if (names.map((name) => udpAddress(name) === undefined && sizeOf(name) !== undefined).includes(false)) {
     return new Segmenter([await Inlet.open(names[0]), await Inlet.open(names[1])], testbed);
   }

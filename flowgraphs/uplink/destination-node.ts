@@ -1,12 +1,13 @@
 // The node that an uplink scheme's sources send to. It only listens, and tells them over the control link what it lacks.
-import { addressText } from '../../hardware/net/address.js';
 import type { Radio } from '../../hardware/radio.js';
 import { senderName } from '../../src/burst/header.js';
 import { type DecidedBlock, Destination } from '../../src/schemes/uplink/destination.js';
 import type { Frames } from '../control/readings.js';
-import { type ControlServer, serveControl } from '../control/server.js';
-import { type NodeContext, withRadio } from '../nodes/context.js';
+import type { ControlServer } from '../control/server.js';
+import type { NodeContext } from '../nodes/context.js';
+import { serveNodes } from '../nodes/control-link.js';
 import { Inbox } from '../nodes/inbox.js';
+import { withRadio } from '../nodes/on-air.js';
 import type { Outlet } from '../nodes/outlet.js';
 import type { UplinkTestbed } from '../testbed.js';
 import { Ear } from './ear.js';
@@ -106,26 +107,14 @@ export async function runDestination(
   context: NodeContext<UplinkTestbed>,
   outlets: readonly Outlet[],
 ): Promise<boolean> {
-  const { testbed, node, emit } = context;
+  const { testbed, node } = context;
   const destination = new DestinationNode(context, outlets);
   const sources = testbed.nodes.filter(({ name }) => name !== node.name);
   const serve = async (): Promise<void> => {
-    destination.control =
-      testbed.control &&
-      (await serveControl(
-        testbed.control,
-        testbed.token,
-        sources,
-        {
-          onReport({ name }, { links }) {
-            for (const { sender, snrDb } of links.filter(({ sender }) => sender < 256))
-              destination.noteLink(senderName(sender), name, snrDb);
-          },
-          onChange: (peer, connected, reason) => emit({ event: 'control', peer, connected, reason }),
-        },
-        context.desk,
-      ));
-    emit({ event: 'ready', address: destination.control && addressText(destination.control.address) });
+    destination.control = await serveNodes(context, ({ name }, { links }) => {
+      for (const { sender, snrDb } of links.filter(({ sender }) => sender < 256))
+        destination.noteLink(senderName(sender), name, snrDb);
+    });
   };
   try {
     await withRadio(context, (radio, epoch) => destination.run(radio, epoch), serve);

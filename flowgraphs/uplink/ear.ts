@@ -2,7 +2,8 @@ import { Subject } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import type { Radio } from '../../hardware/radio.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { LossWatch, type NodeContext } from '../nodes/context.js';
+import type { NodeContext } from '../nodes/context.js';
+import { LossWatch } from '../nodes/on-air.js';
 import { burstReceiver } from '../receiver.js';
 
 /** A radio and a receiver, for a node that must decide between two chunks whether to go on listening. */

@@ -5,10 +5,12 @@ import { InputError } from '../../src/errors.js';
 import type { TurnHeard } from '../../src/schemes/uplink/air-format.js';
 import { packFrames, SLOT_BITS } from '../../src/schemes/uplink/frames.js';
 import type { Speech } from '../../src/schemes/uplink/protocol.js';
-import { ControlClient } from '../control/client.js';
+import type { ControlClient } from '../control/client.js';
 import { rangesIn } from '../control/protocol.js';
-import { type NodeContext, sendTurn, withRadio } from '../nodes/context.js';
+import type { NodeContext } from '../nodes/context.js';
+import { clientOf } from '../nodes/control-link.js';
 import { udpAddress } from '../nodes/inlet.js';
+import { sendTurn, withRadio } from '../nodes/on-air.js';
 import { NEEDS_TIMED, type UplinkTestbed } from '../testbed.js';
 import { Carousel } from './carousel.js';
 import { Ear } from './ear.js';
@@ -29,24 +31,12 @@ class Source {
     private readonly context: NodeContext<UplinkTestbed>,
     private readonly carousel: Carousel | undefined,
   ) {
-    const { testbed, node, emit } = context;
-    this.index = Number(node.name.replace('user', '')) - 1;
-    this.control =
-      testbed.control &&
-      new ControlClient(
-        testbed.control,
-        testbed.token,
-        node.name,
-        {
-          onChange(connected, reason) {
-            if (connected) carousel?.forgetDeliveries();
-            emit({ event: 'control', peer: testbed.server, connected, reason });
-          },
-          onProgress: (progress) =>
-            progress.transferId === carousel?.transfer.id && carousel.update(rangesIn(progress)),
-        },
-        context.probe,
-      );
+    this.index = Number(context.node.name.replace('user', '')) - 1;
+    this.control = clientOf(
+      context,
+      () => carousel?.forgetDeliveries(),
+      (progress) => progress.transferId === carousel?.transfer.id && carousel.update(rangesIn(progress)),
+    );
   }
 
   get finished(): boolean {

@@ -4,7 +4,7 @@ import type { Link } from '../../src/burst/link.js';
 import { overlapCells } from '../../src/burst/overlap.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import type { AirFormat } from '../../src/schemes/uplink/air-format.js';
-import { RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS } from '../nodes/context.js';
+import { RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS } from '../nodes/on-air.js';
 
 export interface TurnClock {
   /** The first position that has not yet passed. */

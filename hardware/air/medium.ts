@@ -1,5 +1,5 @@
 // The air's physics. Time is counted in samples.
-import { ROLL_OFF } from '../../src/burst/format.js';
+import { halfWidthHz } from '../../src/burst/link.js';
 import { BURST_AMPLITUDE } from '../../src/burst/pulse.js';
 import { DopplerFading } from '../../src/channel/fading.js';
 import { fromDb } from '../../src/dsp/decibels.js';
@@ -109,7 +109,7 @@ export class Medium {
     const { link, frequency, seed, lineOfSight, dopplerHz } = this.settings;
     const drift = (sender.clockPpm - receiver.clockPpm) * 1e-6;
     const cycles = (drift * frequency) / link.sampleRate;
-    const edge = (Math.abs(link.offsetHz) + ((1 + ROLL_OFF) * link.symbolRate) / 2) / link.sampleRate;
+    const edge = (Math.abs(link.offsetHz) + halfWidthHz(link.symbolRate)) / link.sampleRate;
     const clock =
       drift === 0
         ? undefined

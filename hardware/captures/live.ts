@@ -1,27 +1,8 @@
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
-import { type Radio, RadioLost, type Received } from '../radio.js';
+import { Losses } from '../losses.js';
+import { type Radio, RadioLost } from '../radio.js';
 import type { Capture } from './reader.js';
-
-/** What a radio has failed to deliver so far. */
-export class Losses {
-  dropped = 0;
-  overruns = 0;
-
-  /** Whether `received` adds to them. */
-  note({ dropped, overruns = 0 }: Received): boolean {
-    this.dropped += dropped;
-    this.overruns += overruns;
-    return dropped + overruns > 0;
-  }
-
-  toString(): string {
-    const overruns = `${this.overruns} ${this.overruns === 1 ? 'overrun' : 'overruns'} of unknown length`;
-    return [this.dropped > 0 && `${this.dropped} samples dropped`, this.overruns > 0 && overruns]
-      .filter(Boolean)
-      .join(' and ');
-  }
-}
 
 interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz'> {
   readonly sampleRate: number;
@@ -30,6 +11,7 @@ interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' |
   readonly duration?: number;
   /** It also ends when samples have come, and then none for this many seconds. */
   readonly patience: number;
+  /** At most every two seconds. */
   onLoss(losses: Losses): void;
   /** The capture ends there, so that what came before is kept. */
   onLost(error: RadioLost): void;

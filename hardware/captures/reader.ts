@@ -3,11 +3,11 @@ import { meanPower, withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import type { Extent } from '../files/extent.js';
 import { inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
+import type { Losses } from '../losses.js';
 import type { Gains } from '../radio.js';
 import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { describeCapture } from './formats.js';
-import type { Losses } from './live.js';
 
 export { describeCapture };
 

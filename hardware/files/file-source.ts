@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { type Fingerprint, SOURCE_CHUNK_BYTES, transferOf, type UserData } from '../../blocks/byte-source.js';
+import { chunksOf, type Fingerprint, transferOf, type UserData } from '../../blocks/byte-source.js';
 import { InputError } from '../../src/errors.js';
-import { type PerUser, perUser, type User } from '../../src/modem/constellation.js';
+import type { PerUser, User } from '../../src/modem/constellation.js';
 import { MAX_FILE_BYTES, type Transfer } from '../../src/schemes/hierarchical/transfer.js';
-import { inputName, readBytes, sizeOf } from './input.js';
+import { inputName, readBytes, requireOneStandardInput, sizeOf } from './input.js';
 import { ScratchFile } from './scratch-file.js';
 
 /** Two files, ready to be sent. Iterating over `chunks` to the end, or leaving it early, frees them. */
@@ -53,8 +53,7 @@ export async function copyAside(path: string): Promise<CopiedFile> {
  * aside, which also lets one be a pipe, or change while it is being sent.
  */
 export async function openFileSource(paths: PerUser<string>): Promise<FileSource> {
-  if (paths.every((path) => path === '-'))
-    throw new InputError("only one user's data can come from standard input; name a file for the other");
+  requireOneStandardInput(paths);
   for (const path of paths) requireShortEnough(path, sizeOf(path) ?? 0);
 
   const first = await copyAside(paths[0]);
@@ -67,16 +66,14 @@ export async function openFileSource(paths: PerUser<string>): Promise<FileSource
     for (const copy of copies) copy.close();
   };
   const transfer = transferOf([first, second]);
+  const read: FileSource['read'] = (user, offset, length) => copies[user - 1].read(offset, length);
 
   function* chunks(): Generator<UserData, void> {
     try {
-      for (let at = 0; at < Math.max(1, ...transfer.lengths); at += SOURCE_CHUNK_BYTES) {
-        const lengths = transfer.lengths.map((length) => Math.max(0, Math.min(SOURCE_CHUNK_BYTES, length - at)));
-        yield { transfer, bytes: perUser((user) => copies[user - 1].read(at, lengths[user - 1])) };
-      }
+      yield* chunksOf(transfer, read);
     } finally {
       close();
     }
   }
-  return { transfer, chunks: chunks(), read: (user, offset, length) => copies[user - 1].read(offset, length), close };
+  return { transfer, chunks: chunks(), read, close };
 }

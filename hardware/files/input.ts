@@ -12,6 +12,11 @@ export function inputName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
+export function requireOneStandardInput(paths: readonly string[]): void {
+  if (paths.indexOf('-') !== paths.lastIndexOf('-'))
+    throw new InputError("only one user's data can come from standard input; name files for the rest");
+}
+
 /** The size of a file, or undefined for a pipe or a device. Fails if there is nothing to read at `path`. */
 export function sizeOf(path: string): number | undefined {
   if (path === '-') {

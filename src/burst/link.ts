@@ -22,6 +22,11 @@ export function fitsSampleRate(sampleRate: number, symbolRate: number): boolean 
   return sampleRate >= SAMPLES_PER_SYMBOL * symbolRate && sampleRate <= MAX_SAMPLES_PER_SYMBOL * symbolRate;
 }
 
+/** How far the signal reaches to each side of its centre. */
+export function halfWidthHz(symbolRate: number): number {
+  return ((1 + ROLL_OFF) * symbolRate) / 2;
+}
+
 /** Fills in the defaults, and refuses a link whose signal does not fit its samples. */
 export function checkedLink(settings: Partial<Link>): Link {
   const { sampleRate = DEFAULT_LINK.sampleRate, symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 } = settings;
@@ -33,7 +38,7 @@ export function checkedLink(settings: Partial<Link>): Link {
         `the symbol rate (${symbolRate}); change --sample-rate or --symbol-rate`,
     );
   }
-  const room = (sampleRate - (1 + ROLL_OFF) * symbolRate) / 2;
+  const room = sampleRate / 2 - halfWidthHz(symbolRate);
   if (!(Math.abs(offsetHz) <= room)) {
     throw new InputError(
       `an offset of ${offsetHz} Hz puts the signal outside ${sampleRate} samples a second; ` +

@@ -41,10 +41,10 @@ export class Psk {
     return symbols;
   }
 
-  /** The index nearest in phase to each of `count` symbols from `first` on; all 0 if nothing was heard. */
-  detect(heard: Pick<Observation, 'symbols'> | undefined, count: number, first: number = 0): Uint8Array {
+  /** The index nearest in phase to each of the first `count` symbols; all 0 if nothing was heard. */
+  detect(heard: Pick<Observation, 'symbols'> | undefined, count: number): Uint8Array {
     const indices = new Uint8Array(count);
-    for (let n = 0, at = 2 * first; heard && n < count; n++, at += 2) {
+    for (let n = 0, at = 0; heard && n < count; n++, at += 2) {
       const turns = Math.atan2(heard.symbols[at + 1], heard.symbols[at]) / (2 * Math.PI);
       indices[n] = Math.round(turns * this.order) & (this.order - 1);
     }

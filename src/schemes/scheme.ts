@@ -60,17 +60,3 @@ export interface Scheme {
   /** For a scheme in which users take turns to reach one destination. */
   readonly uplink?: Uplink;
 }
-
-const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
-
-/** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */
-export function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
-  let bitErrors = 0;
-  let symbolErrors = 0;
-  for (let at = 0; at < sent.length; at++) {
-    const wrong = sent[at] ^ (guess?.[at] ?? 0);
-    bitErrors += ONES[wrong];
-    symbolErrors += ONES[(wrong | (wrong >> 1)) & 0x55];
-  }
-  return { bits: 8 * sent.length, bitErrors, symbols: 4 * sent.length, symbolErrors };
-}

@@ -13,6 +13,7 @@ export const MAX_FRAMES_PER_BURST = Math.floor(MAX_PAYLOAD_SYMBOLS / FRAME_SYMBO
 /** d2/d1 is sent in these units, in which the usual ratios are exact. */
 const RATIO_UNITS = 60000;
 const MAX_RATIO = 1000;
+export const FLAGS_AT = 10;
 const USER_2_HAS_BASE = 0x01;
 const AMPLIFIED = 0x02;
 const SECOND_PARITY = 0x04;
@@ -62,7 +63,7 @@ export function headerOf(
     transfer.segment && SEGMENT,
   ];
   fields.setUint8(
-    10,
+    FLAGS_AT,
     flags.reduce<number>((byte, flag) => byte | (flag || 0), 0),
   );
   fields.setInt16(11, Math.round(100 * Math.max(-100, Math.min(100, forwardedSnrDb ?? 0))));
@@ -78,7 +79,7 @@ export function headerOf(
 /** Undefined for another scheme's burst, or one that this version could misread. Only simulations have frames of other lengths. */
 export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
   bytes.set(header.details);
-  const flags = fields.getUint8(10);
+  const flags = fields.getUint8(FLAGS_AT);
   const lengths = [fields.getUint32(0), fields.getUint32(4)] as const;
   const transfer: Transfer = { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) };
   const ratio = RATIO_UNITS / fields.getUint16(8);

@@ -1,7 +1,7 @@
 // One block of the downlink: draw the fades, plan, and let each node take its turn.
 import type { Random } from '../../dsp/random.js';
 import { perUser, USERS } from '../../modem/constellation.js';
-import { type BlockTrial, errorsBetween } from '../scheme.js';
+import type { BlockErrors, BlockTrial } from '../scheme.js';
 import { forecast, thesisWeights } from './planning/closed-forms.js';
 import { planFor } from './planning/planners.js';
 import { type Cooperation, gainsOf, type Situation } from './planning/situation.js';
@@ -18,6 +18,20 @@ function drawGains({ gains, geometry = [], partnerDistance }: DownlinkSettings, 
   return (
     gains ?? distances.map((distance) => -Math.log(fades.uniform()) * (geometry[0] / distance) ** PATH_LOSS_EXPONENT)
   );
+}
+
+const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
+
+/** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */
+function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
+  let bitErrors = 0;
+  let symbolErrors = 0;
+  for (let at = 0; at < sent.length; at++) {
+    const wrong = sent[at] ^ (guess?.[at] ?? 0);
+    bitErrors += ONES[wrong];
+    symbolErrors += ONES[(wrong | (wrong >> 1)) & 0x55];
+  }
+  return { bits: 8 * sent.length, bitErrors, symbols: 4 * sent.length, symbolErrors };
 }
 
 export function downlinkTrial(cooperation: Cooperation, settings: DownlinkSettings): BlockTrial {

@@ -5,9 +5,8 @@ import type { Header } from '../../burst/header.js';
 import { GUARD_SYMBOLS } from '../../burst/pulse.js';
 import { fromDb, toDb } from '../../dsp/decibels.js';
 import { sampleCount } from '../../dsp/iq.js';
-import { HELPER_INVITED } from './details.js';
+import { FLAGS_AT, HELPER_INVITED } from './details.js';
 
-const FLAGS_AT = 10;
 const TIMETABLE_AT = 13;
 /** The rest of a turn is counted in 10 bits of this many symbols, and the level in 6 signed bits of half a dB. */
 export const TURN_UNIT_SYMBOLS = 2048;
@@ -60,4 +59,9 @@ export function timetableOf({ details }: Header): Timetable {
     level: fromDb(((word << 26) >> 26) / 2),
     helperInvited: (details[FLAGS_AT] & HELPER_INVITED) !== 0,
   };
+}
+
+/** The Es/N0 that a burst would have had at the usual level. */
+export function usualSnrDb({ header, snrDb }: { readonly header: Header; readonly snrDb: number }): number {
+  return snrDb - toDb(timetableOf(header).level);
 }

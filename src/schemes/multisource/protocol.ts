@@ -7,8 +7,9 @@ import type { Mixture } from '../../modem/observation.js';
 import type { Protocol } from '../uplink/protocol.js';
 import { maximumLikelihood, softCancellation } from './detectors.js';
 import { type MultisourceSettings, SOURCE_BITS } from './index.js';
+import type { JointCode } from './joint-code.js';
 import { SHARING_SYMBOLS, share, sharedBits } from './sharing.js';
-import { type JointCode, NEARLY } from './soft-bits.js';
+import { NEARLY } from './soft-bits.js';
 
 /** Iterating also stops once the decoder's mean certainty grows by less than this share. */
 const LEAST_PROGRESS = 1e-3;

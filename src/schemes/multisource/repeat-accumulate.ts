@@ -1,6 +1,7 @@
 // Copies of the data, each in an order of its own, through one accumulator (Divsalar, Jin and McEliece, 1998).
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
-import { both, type JointDecoder, oddsOf, softOf } from './soft-bits.js';
+import type { JointDecoder } from './joint-code.js';
+import { both, oddsOf, softOf } from './soft-bits.js';
 
 /** Iterating stops once the least certain bit has these odds. */
 const CERTAIN_ODDS = 1e5;
