@@ -51,7 +51,9 @@ test('virtual.yaml delivers a pipe and a file, and a recording of that replays',
   const summary = workbench(fileOf(110)).succeed(
     `sed 's/user1: {/& record: true,/' ${VIRTUAL} > t.yaml
     cat a.bin | coopwave testbed t.yaml --user1 /dev/stdin --user2 b.bin --out run --json
-    cmp a.bin run/user1.bin; cmp b.bin run/user2.bin; coopwave rx run/user1 --user 1 --out - | cmp - a.bin`,
+    cmp a.bin run/user1.bin; cmp b.bin run/user2.bin; coopwave rx run/user1 --user 1 --out - | cmp - a.bin
+    id=$(coopwave rx run/user1 --user 1 --out again --json | grep -m1 '"transfer"' | cut -d'"' -f4)
+    coopwave rx run/user1 --user 1 --transfer $id --out - | cmp - a.bin`,
   );
   expect(JSON.parse(summary)).toMatchObject({
     complete: true,

@@ -34,6 +34,10 @@ test.each(['sncc', 'braid', 'dlbc'])(
 test('four sources deliver their files by PANC', () => {
   const { succeed } = deliver(shipped('panc'), 4, 3);
   expect(succeed('coopwave inspect run/destination.sigmf-meta')).toMatch(/4 at once +panc +\d+ +4 /);
+  // A check is of the user that it names, so one of a fifth user cannot pass on the first's file.
+  const check = (user: number) =>
+    `echo 'scenarios: [{name: n, captures: run/destination.sigmf-meta, user: ${user}, expect: {complete: true}}]' > c.yaml; coopwave check c.yaml`;
+  succeed(`${check(4)}; ! { ${check(5)}; }`);
 });
 
 test('two sources deliver their files by SPC, open loop', () => {
