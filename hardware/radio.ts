@@ -14,7 +14,7 @@ export interface Received {
 export interface Sent {
   /** How often the radio ran out of samples, and left a gap in the signal. */
   readonly underruns: number;
-  /** Whether its time had passed, so that it was not sent. */
+  /** Whether it missed its time. It is then not sent, unless that showed only once it had begun. */
   readonly late?: boolean;
 }
 

@@ -24,7 +24,7 @@ export async function sendTurn(
   at?: number,
 ): Promise<void> {
   const { underruns, late } = await radio.transmit(samplesOf(packets, testbed.link, level), at);
-  if (late) emit({ event: 'notice', text: 'a timed burst was ready too late, and was not sent; raise guard' });
+  if (late) emit({ event: 'notice', text: 'a timed burst was ready too late for its slot; raise guard' });
   if (underruns > 0)
     emit({
       event: 'notice',

@@ -74,7 +74,7 @@ export function numbersInName(path: string): { rate?: number; frequency?: number
   return { rate: value(groups?.rate), frequency: value(groups?.frequency) };
 }
 
-/** SDR# and HDSDR also record what they demodulate, in stereo files that only the name tells from IQ. */
+/** SDR#, HDSDR and SDR++ also record what they demodulate, in stereo files that only the name tells from IQ. */
 export function namesAudio(path: string): boolean {
-  return /^(SDRSharp|HDSDR)_\d{8}_\d{6}Z_\d+k?Hz_AF\.wav$/i.test(basename(path));
+  return /^((SDRSharp|HDSDR)_\d{8}_\d{6}Z_\d+k?Hz_AF|audio_\d+Hz_[\d_-]+)\.wav$/i.test(basename(path));
 }

@@ -18,7 +18,8 @@ export function statedFormat(metadata: Metadata): Pick<Description, 'datatype' |
   if (isReal(metadata)) return { obstacle: `${name} describes real-valued samples (${shown(stated)}), not IQ` };
   try {
     const datatype = parseDatatype(typeof stated === 'string' ? stated : '');
-    const holds24 = datatype.name === CI32_HOLDING_24.name && indexOf(global['sdrangel:rx_bits']) === 24n;
+    // A 16-bit SDRangel shifts its samples up to 24 bits.
+    const holds24 = datatype.name === CI32_HOLDING_24.name && indexOf(global['sdrangel:rx_bits']) !== undefined;
     return { datatype: holds24 ? CI32_HOLDING_24 : datatype };
   } catch {
     return { obstacle: `${name}: core:datatype is ${shown(stated)}, which is not a complex sample format` };

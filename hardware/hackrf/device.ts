@@ -16,10 +16,13 @@ import {
   TRANSFER,
   type Transfer,
 } from './library.js';
+import type { HackrfSettings } from './settings.js';
 
 const POLL_MS = 100;
 /** A transfer lasts 66 ms at the lowest rate. */
 const MAX_SILENT_POLLS = 20;
+/** Four transfers. */
+const SAMPLES_UNDER_WAY = 4 << 17;
 const [CARRY_ON, STOP] = [0, -1];
 
 export class HackrfDevice implements Device {
@@ -36,7 +39,7 @@ export class HackrfDevice implements Device {
 
   constructor(
     private readonly handle: Handle,
-    private readonly amp: boolean,
+    private readonly settings: Pick<HackrfSettings, 'amp' | 'sampleRate'>,
     readonly gains: readonly Gain[],
     private readonly events: DeviceEvents,
   ) {}
@@ -76,13 +79,19 @@ export class HackrfDevice implements Device {
       return filled > 0 ? CARRY_ON : STOP;
     };
     const over = new AbortController();
-    this.onFlush = () => over.abort();
+    let flushed = true;
+    this.onFlush = (success) => {
+      flushed = success;
+      over.abort();
+    };
     await this.call('enable_tx_flush', this.flushCallback, null);
     // libhackrf reads an unset status if the first callback has nothing.
     if (queue.aborted) return { underruns: 0 };
     await this.start('start_tx');
     // If this process stalls past the underrun limit, the radio stops taking samples, and must be started anew.
     while ((await this.tick(over.signal)) && !queue.aborted && (await this.state()).error === 0);
+    // At low rates, a newer libhackrf's flush times out while samples are still ahead of it.
+    if (!flushed && !queue.aborted) await setTimeout((1000 * SAMPLES_UNDER_WAY) / this.settings.sampleRate);
     await this.call('stop_tx');
     // Only stopping takes back the shortfall that follows every last sample.
     return { underruns: (await this.state()).num_shortfalls };
@@ -118,7 +127,7 @@ export class HackrfDevice implements Device {
   private async start(name: 'start_rx' | 'start_tx'): Promise<void> {
     this.silentPolls = 0;
     // The firmware switches the amplifier off at every stop.
-    await this.call('set_amp_enable', Number(this.amp));
+    await this.call('set_amp_enable', Number(this.settings.amp));
     await this.call(name, this.sampleCallback, null);
   }
 

@@ -62,7 +62,7 @@ export async function open(name: RadioName, given: RadioSettings, events: Device
   if (settings.sampleRate < HACKRF_RATE)
     events.notice('below 8 MS/s a HackRF aliases, so strong neighbours may get in');
   const inUse = settings.gains.filter((gain) => (gain.name === 'txGain' ? given.transmit : given.receive !== false));
-  return new HackrfDevice(handle, settings.amp, inUse, events);
+  return new HackrfDevice(handle, settings, inUse, events);
 }
 
 async function described({ serial, open }: Plugged, index: number): Promise<Findings['radios'][number]> {

@@ -14,6 +14,8 @@ const STALL_MS = 2000;
 const DRAIN_MS = 100;
 /** What a burst is kept ahead by: it is written without a pause at its start, and ended this long before it would run dry. */
 const AHEAD_MS = 20;
+/** In seconds: a timed burst that is due sooner may not reach the radio in time. */
+const LEAST_DELAY = 0.002;
 const MAX_PIECE_SAMPLES = 1 << 16;
 
 export function broken(cause: number | string): Error {
@@ -93,6 +95,9 @@ export class ReceiveStream extends Stream {
       if (stalledMs > STALL_MS) throw new Error('its samples have stopped; check its cable and power');
     }
     this.setActive(false);
+    // UHD keeps the packets that were on their way, and would give them first at the next start.
+    const until = performance.now() + DRAIN_MS;
+    while (this.transfer('readStream', buffer, timeNs, 10 * WAIT_US) > 0 && performance.now() < until);
   }
 }
 
@@ -101,6 +106,8 @@ export class SendStream extends Stream {
 
   /** One burst. If it is timed, it starts `at` on the radio's clock, which is `delay` seconds from now. */
   async send(queue: SendQueue, at: number | undefined, delay: number): Promise<Sent> {
+    // A USRP would drop only the first packet, which has the time, and send the others at once.
+    if (at !== undefined && delay < LEAST_DELAY) return { underruns: 0, late: true };
     this.setActive(true);
     this.readReports();
     this.report = { underruns: 0, late: false, ended: false };

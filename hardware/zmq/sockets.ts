@@ -17,13 +17,13 @@ const PACKAGE: string = 'zeromq';
 const MAX_MESSAGE_BYTES = 16 << 20;
 export const MAX_QUEUED_MESSAGES = 64;
 
-export async function openSocket(pattern: keyof typeof CLASSES): Promise<Socket> {
+export async function openSocket({ pattern, url }: { pattern: keyof typeof CLASSES; url: string }): Promise<Socket> {
   const zeromq = await import(PACKAGE).catch(() => {
     throw new InputError('zmq: needs the optional package zeromq; run npm install zeromq');
   });
   const direction = ['pull', 'sub', 'req'].includes(pattern) ? 'receive' : 'send';
   return new zeromq[CLASSES[pattern]]({
-    ipv6: false,
+    ipv6: url.startsWith('tcp://['),
     linger: 0,
     maxMessageSize: MAX_MESSAGE_BYTES,
     [`${direction}HighWaterMark`]: MAX_QUEUED_MESSAGES,

@@ -85,7 +85,7 @@ export async function openZmqRadio(
   const { transmit = false, receive = true } = settings;
   const from = receive || !transmit ? endpointOf(name, 'rx', transmit) : undefined;
   const to = transmit ? endpointOf(name, 'tx', receive) : undefined;
-  const [input, output] = [from && (await openSocket(from.pattern)), to && (await openSocket(to.pattern))];
+  const [input, output] = [from && (await openSocket(from)), to && (await openSocket(to))];
 
   const closing = new AbortController();
   const close = async (): Promise<void> => {

@@ -53,8 +53,8 @@ test('of several channels the first is read, with a warning', async () => {
   });
 });
 
-test("SDRangel's 24 bits and lengths are understood, and retuning is warned of", async () => {
-  const text = meta({ 'core:datatype': 'ci32_le', 'sdrangel:rx_bits': 24 }, [
+test.each([16, 24])("a %i-bit SDRangel's scale and lengths are understood, and retuning is warned of", async (bits) => {
+  const text = meta({ 'core:datatype': 'ci32_le', 'sdrangel:rx_bits': bits }, [
     { 'core:length': 2, 'core:frequency': 7e8, 'sdrangel:sample_rate': 1e6 },
     { 'core:length': 1, 'core:frequency': 8e8, 'sdrangel:sample_rate': 2e6 },
   ]);

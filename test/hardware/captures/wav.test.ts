@@ -126,6 +126,7 @@ test.each([
   ['x.wav', wav(fmt({ tag: 3 }), DATA), /16-bit floats/],
   ['x.wav', wav(DATA), /no whole fmt chunk/],
   ['x.wav', CI16, /does not begin as a WAV/],
+  ['audio_100000000Hz_03-04-05_02-01-2024.wav', wav(fmt(), DATA), /demodulated audio/],
   ['HDSDR_20240102_030405Z_7100kHz_AF.wav', wav(fmt(), DATA), /demodulated audio/],
 ])('%s is refused until --datatype vouches for it (%#)', async (name, file, message) => {
   await expect(readFirst({ [name]: file })).rejects.toThrow(message);

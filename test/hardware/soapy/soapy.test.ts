@@ -51,6 +51,10 @@ test('radios that share a pulse share the time, so a timed burst is heard at its
   const sent = radios.tap('u1');
   expect(await sender.transmit([burst, burst], sender.now() - 0.1)).toMatchObject({ late: true });
   expect([sent().length, radios.told('u1', 'burst').at(-1)]).toEqual([0, 0]);
+
+  const resumed = listener.now() + 0.2;
+  await listener.idle(resumed);
+  expect((await listener.receive()).time).toBeGreaterThan(resumed - 0.1);
 });
 
 test('an overflow is measured by the time stamps, and counted where there are none; an underflow is counted', async (context) => {

@@ -17,6 +17,7 @@ class Simulated : public Device {
   std::string clock = "internal";
   int64_t offsetNs = -nowNs() + 1'000'000'000'000;
   Index first = 0, next = 0, sendAt = 0;
+  Index leftOver = -1;
   bool receiving = false, inBurst = false, late = false;
   struct Report { Index due; int status, flags; };
   std::deque<Report> reports;
@@ -77,7 +78,7 @@ class Simulated : public Device {
     return receiving && !timed ? SOAPY_SDR_STREAM_ERROR : 0;
   }
   int deactivateStream(Stream *stream, int, long long) override {
-    if (stream == (Stream *)&tuned[SOAPY_SDR_RX]) receiving = false;
+    if (stream == (Stream *)&tuned[SOAPY_SDR_RX]) receiving = false, leftOver = timed ? next : -1;
     else if (!timed) bench.log("cut-short", sendAt > bench.now()), bench.fallSilent();
     return 0;
   }
@@ -86,6 +87,8 @@ class Simulated : public Device {
     requirePlugged();
     const Index count = std::min<Index>(wanted, MTU - 40);
     flags = 0;
+    // And a packet that was on its way outlasts the stop.
+    if (leftOver >= 0) return flags = SOAPY_SDR_HAS_TIME, timeNs = std::llround(std::exchange(leftOver, -1) * 1e9L / bench.rate) + offsetNs, count;
     if (!receiving || !reaches(next + count, timeoutUs)) return SOAPY_SDR_TIMEOUT;
     if (bench.now() - next > buffer() && !bench.setting("patient"))
       return bench.log("overflow", bench.now() - next), next = bench.now(), SOAPY_SDR_OVERFLOW;
@@ -110,7 +113,8 @@ class Simulated : public Device {
     }
     const Index count = std::min<Index>(offered, MOST_WRITTEN);
     if (!late) bench.radiate((const float *)buffers[0], count, sendAt, 1, carrier(SOAPY_SDR_TX)), bench.keep(buffers[0], 8 * count);
-    sendAt += count;
+    // As in UHD, only the packet with the time is dropped.
+    sendAt = std::exchange(late, false) ? bench.now() + 1e-3 * bench.rate : sendAt + count;
     if (count == Index(offered) && (flags & SOAPY_SDR_END_BURST))
       bench.log("burst", inBurst = false), reports.push_back({sendAt, 0, SOAPY_SDR_END_BURST});
     return count;
