@@ -33,6 +33,9 @@ async function merge(paths: string[], flags: ResultFlags): Promise<void> {
   printResult(result, flags);
   await saveResult(result, flags, paths);
 
+  const nodes = [...new Set(results.map(({ node }) => Number.parseInt(node, 10)))];
+  if (nodes.length > 1)
+    warn(`these ran on Node ${nodes.join(' and ')}, so one run might differ from this in the last digits`);
   if (passedOver.length > 0)
     warn(
       `left out blocks of ${listed(passedOver)}, since another file has them too${result.complete ? '' : ', or they lie beyond a gap'}`,

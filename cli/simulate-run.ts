@@ -62,6 +62,7 @@ export async function runAndReport(
   onInterrupt(async () => {
     interrupted = true;
     progress.stop();
+    engine.abandon?.();
     if (!resumable) return;
     await save();
     warn(`interrupted; the same command resumes from ${out}`);

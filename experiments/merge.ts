@@ -46,6 +46,13 @@ function requireMergeable(results: readonly NamedResult[]): void {
     );
 }
 
+function addsUp({ blocks, users }: Tally): boolean {
+  return users.every(
+    ({ bits, symbols, frames }) =>
+      frames.units === blocks && [bits, symbols, frames].every(({ errors, units }) => errors <= units),
+  );
+}
+
 /** The parts that follow one another from block 0 on, and reach furthest. So no block is in two of them. */
 function longestChain(parts: readonly PointResult[]): PointResult[] {
   const lastPartTo = new Map<number, PointResult | undefined>([[0, undefined]]);
@@ -71,7 +78,7 @@ export function mergeResults(results: readonly NamedResult[]): Merger {
     let tally: Tally | undefined;
     for (const part of chain) {
       const more = tallyIn(part);
-      if (!more || more.users.length !== (tally ?? more).users.length) {
+      if (!more || !addsUp(more) || more.users.length !== (tally ?? more).users.length) {
         const { name } = results.find((each) => each.points[k] === part) ?? results[0];
         throw new InputError(`${name} is damaged at points[${k}]; simulate it again`);
       }

@@ -62,7 +62,7 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
   const lost = linesOf((frames, { sent }) => 100 * Math.max(0, 1 - frames / sent));
   return [
     chartOf('Goodput', { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] }, goodput, keys()),
-    ...(isDownlink ? [chartOf('Lost frames', { label: '% of those sent', ...PERCENT }, lost, keys())] : []),
+    ...(isDownlink ? [chartOf('Lost frames', { label: '% of the frames', ...PERCENT }, lost, keys())] : []),
   ];
 }
 

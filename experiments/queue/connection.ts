@@ -27,7 +27,23 @@ function causeOf(error: unknown, { password }: RedisAddress): string {
   return password ? cause.replaceAll(password, '...') : cause;
 }
 
+/** BullMQ would not recover from being refused any of these. */
+async function tryOut(redis: Redis): Promise<void> {
+  await redis.time();
+  await redis.info('server');
+  await redis.client('SETNAME', 'coopwave');
+  await redis.eval('return 0', 0);
+  await redis.xtrim('coopwave:trial', 'MINID', 0);
+}
+
+export function isRefusal(error: unknown): boolean {
+  return (error as Error).name === 'ReplyError';
+}
+
 function remedyFor(cause: string): string {
+  if (/NOPERM/.test(cause))
+    return 'give this user +@all -@dangerous +info +client|setname, on the keys bull:* and coopwave:*';
+  if (/READONLY/.test(cause)) return 'name the primary, not a replica';
   if (/NOAUTH|WRONGPASS|password/i.test(cause))
     return 'give the right password, in the URL or in COOPWAVE_REDIS_PASSWORD';
   return 'check that it runs there, that it is Redis 6.2 or later, and that its bind and firewall let this computer in';
@@ -52,7 +68,7 @@ export async function connectTo(address: RedisAddress, notice: (text: string) =>
       failure ??= error;
       resolve(undefined);
     });
-    redis.time().then(resolve, (error: unknown) => redis.emit('error', error));
+    tryOut(redis).then(resolve, (error: unknown) => redis.emit('error', error));
   });
   if (!(await answers(greeted)) || failure) {
     redis.disconnect();
@@ -62,7 +78,7 @@ export async function connectTo(address: RedisAddress, notice: (text: string) =>
 
   let complainedAt = Number.NEGATIVE_INFINITY;
   const complain = (error: unknown): void => {
-    if ((error as Error).name !== 'ReplyError' || performance.now() - complainedAt < 30_000) return;
+    if (!isRefusal(error) || performance.now() - complainedAt < 30_000) return;
     complainedAt = performance.now();
     notice(`${name} says: ${causeOf(error, address)}; trying again`);
   };

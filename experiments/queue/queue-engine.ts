@@ -9,7 +9,7 @@ import type { Engine } from '../engine.js';
 import type { Tally } from '../tally.js';
 import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
-import { answers, type Connection, connectTo } from './connection.js';
+import { answers, type Connection, connectTo, RETRY_MS } from './connection.js';
 import { type Job, type Outcome, QUEUE_NAME } from './job.js';
 import { type Member, otherBuilds, Roster } from './roster.js';
 
@@ -47,10 +47,15 @@ class QueueEngine implements Engine {
       connection: redis,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
     }).on('error', complain);
-    this.events = new bullmq.QueueEvents(QUEUE_NAME, { connection: redis, lastEventId: `${1000 * since}-0` })
+    this.events = new bullmq.QueueEvents(QUEUE_NAME, {
+      connection: redis,
+      autorun: false,
+      lastEventId: `${1000 * since}-0`,
+    })
       .on('error', complain)
       .on('completed', ({ jobId, returnvalue }) => this.take(jobId, returnvalue as unknown as Outcome))
       .on('failed', ({ jobId, failedReason }) => this.fail(jobId, failedReason));
+    this.listen();
     this.roster = new Roster(connection, 'coordinators', 0);
     void this.roster.keepBeating(name, notice, (workers) => this.review(workers));
   }
@@ -77,6 +82,14 @@ class QueueEngine implements Engine {
     this.abandon();
     await answers(Promise.all([this.roster.leave(), this.events.close(), this.queue.close()]));
     this.connection.redis.disconnect();
+  }
+
+  /** BullMQ stops listening for good at any refusal. */
+  private listen(): void {
+    this.events.run().catch((error: unknown) => {
+      this.connection.complain(error);
+      if (!this.events.closing) setTimeout(() => this.listen(), RETRY_MS).unref();
+    });
   }
 
   private send(): void {

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { BUILD } from '../version.js';
 import { answers, type Connection } from './connection.js';
+import { QUEUE_NAME } from './job.js';
 
 const BEAT_MS = 1000;
 const GONE_SECONDS = 4;
@@ -28,13 +29,15 @@ export class Roster {
 
   /** Signs, and gives the members in the other role. Redis's clock is the only one used. */
   async beat(): Promise<Member[]> {
-    const { redis } = this.connection;
+    const { bullmq, redis } = this.connection;
     const now = Number((await redis.time())[0]);
     const [own, others] = [this.role, this.role === 'workers' ? 'coordinators' : 'workers'].map(
       (role) => `coopwave:${role}`,
     );
     const [entries] = await Promise.all([
       redis.zrangebyscore(others, now - GONE_SECONDS, '+inf'),
+      // BullMQ would keep the last 10,000 events, tallies and all, for ever.
+      redis.xtrim(new bullmq.QueueKeys().toKey(QUEUE_NAME, 'events'), 'MINID', 1000 * (now - GONE_SECONDS)),
       redis.zadd(own, now, this.entry),
       redis.zremrangebyscore(own, '-inf', now - 2 * GONE_SECONDS),
     ]);

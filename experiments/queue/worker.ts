@@ -1,9 +1,10 @@
+import type { Worker } from 'bullmq';
 import { InputError } from '../../src/errors.js';
 import { threadEngine } from '../engine.js';
 import type { Tally } from '../tally.js';
 import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
-import { answers, connectTo, RETRY_MS } from './connection.js';
+import { answers, connectTo, isRefusal, RETRY_MS } from './connection.js';
 import { type Job, type Outcome, QUEUE_NAME } from './job.js';
 import { otherBuilds, Roster } from './roster.js';
 
@@ -41,13 +42,19 @@ export async function startWorker(
     }
     return { tallies, ms: performance.now() - started };
   };
-  const worker = new bullmq.Worker<Job, Outcome>(QUEUE_NAME, ({ data }) => run(data), {
+  const worker: Worker<Job, Outcome> = new bullmq.Worker<Job, Outcome>(QUEUE_NAME, ({ data }) => run(data), {
     ...RECOVERY,
     connection: redis,
     concurrency: threads,
     runRetryDelay: RETRY_MS,
     drainDelay: 1,
-  }).on('error', complain);
+  }).on('error', (error) => {
+    complain(error);
+    // Refused, as by a Redis that is full, BullMQ would ask again at once, thousands of times a second.
+    if (!isRefusal(error) || worker.isPaused()) return;
+    void worker.pause(true);
+    setTimeout(() => worker.closing ?? worker.resume(), RETRY_MS).unref();
+  });
 
   // A worker that was here first stays, or anyone with another version could send a whole cluster home.
   let foreign = '';

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { freePort, startRedis } from '../../bench/redis.js';
@@ -94,6 +95,24 @@ test('killing a worker in mid-batch, Redis, and the coordinator loses nothing an
   expect(readFileSync(path('r.json'), 'utf8')).toBe(succeed(`coopwave ${command} --json`));
 });
 
+test('with the rights that the docs name, a run outlasts a full Redis, does not flood it, and leaves no tallies there', async (context) => {
+  const { path, port, redis } = await cluster(context);
+  const rights = /`(\+@all[^`]*)`/.exec(readFileSync('docs/clusters.md', 'utf8'))[1];
+  await redis.acl('SETUSER', 'lab', 'on', '>horse', ...rights.split(' '));
+  const queue = `--queue redis://lab:horse@127.0.0.1:${port}`;
+  const refusals = async () => Number(/total_error_replies:(\d+)/.exec(await redis.info('stats'))[1]);
+  await redis.config('SET', 'maxmemory', 1);
+  const worker = started(path(), `worker --workers 1 ${queue}`);
+  const coordinator = started(path(), `simulate af --code none --snr 9 --blocks 300 ${queue}`);
+  await vi.waitUntil(() => [worker, coordinator].every(({ said }) => /says: OOM/.test(said.stderr)), SOON);
+  const before = await refusals();
+  await setTimeout(1000);
+  expect((await refusals()) - before).toBeLessThan(200);
+  await redis.config('SET', 'maxmemory', 0);
+  expect((await coordinator.ended).status).toBe(0);
+  await vi.waitUntil(async () => (await redis.xlen(`bull:${QUEUE_NAME}:events`)) === 0, SOON);
+});
+
 test('a worker of another version is refused, whether it comes before the run or after', async (context) => {
   const { run } = await cluster(context);
   const other = packageCopy();
@@ -115,7 +134,8 @@ test('a worker of another version is refused, whether it comes before the run or
 });
 
 test('a Redis that is absent, silent or wants another password is named, and the password is not', async (context) => {
-  const { port, path } = await cluster(context);
+  const { port, path, redis } = await cluster(context);
+  await redis.acl('SETUSER', 'timid', 'on', '>horse', '~*', '+@all', '-@scripting');
   const silent = createServer().listen(0, '127.0.0.1');
   await once(silent, 'listening');
   onTestFinished(() => void silent.close());
@@ -129,6 +149,7 @@ test('a Redis that is absent, silent or wants another password is named, and the
     [`worker --queue redis://:horse@127.0.0.1:${port}`, /WRONGPASS.*right password/],
     [`worker --queue redis://127.0.0.1:${port}`, /NOAUTH.*right password/],
     [`worker --queue redis://:${PASSWORD}@127.0.0.1:${port}/99`, /DB index/],
+    [`worker --queue redis://timid:horse@127.0.0.1:${port}`, /NOPERM.*give this user/],
     [`worker --queue http://:horse@127.0.0.1:${port}`, /must be a URL/],
     [`${simulate} --qeue=redis://:horse@127.0.0.1`, /unknown option/],
     ['simulate redis://127.0.0.1?password=horse', /no file and no scheme/],

@@ -33,6 +33,10 @@ test('merged shards are the result of one run, to the bit; what is missing or fo
     `sed 's/+[0-9a-f]\\{8\\}"/+0"/' 2.json > built.json; coopwave merge part.json 1.json built.json`,
     /1.json and built.json differ \(coopwave/,
   );
+  refuse(
+    `sed 's/"blocks": 300/"blocks": 350/' 2.json > edited.json; coopwave merge 1.json edited.json`,
+    /edited.json is damaged/,
+  );
   refuse('coopwave merge 1.json 2.json --out 1.json', /both an input and the output/);
   refuse(`${simulate} --shard 0/3`, /I from 1 to N/);
   refuse(`${simulate} --shard 1/3 --out 1.csv`, /merged from JSON/);
