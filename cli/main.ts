@@ -12,6 +12,7 @@ import { checkCommand } from './check.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
+import { exampleCommand } from './example.js';
 import { inspectCommand } from './inspect.js';
 import { endCommand, handleInterrupts } from './interrupts.js';
 import { mergeCommand } from './merge.js';
@@ -57,7 +58,7 @@ const program = new Command('coopwave')
 const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
 const testbedCommands = [devicesCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
 const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
-for (const addCommand of [demoCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
+for (const addCommand of [demoCommand, exampleCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
   addCommand(program);
 
 // Without a listener, a failed write would crash the process.

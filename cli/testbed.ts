@@ -27,7 +27,7 @@ export function testbedCommand(program: Command): void {
     .option('--json', 'print the summary as JSON')
     .addHelpText(
       'after',
-      example('coopwave testbed flowgraphs/testbeds/virtual.yaml --user1 a.txt --user2 b.png --out run'),
+      example('coopwave example virtual > lab.yaml', 'coopwave testbed lab.yaml --user1 a.txt --user2 b.png --out run'),
     )
     .action(run);
 }
