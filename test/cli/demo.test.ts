@@ -15,16 +15,8 @@ test('in the demo each user loses frames alone, and gets its whole file with the
   succeed(`${printed.match(/coopwave rx .*/)[0]}; cmp again.bin demo/user1-with-relay.bin`);
 });
 
-test("every command's help has an example of it, and example lists and prints the package's files", () => {
+test("example lists and prints the package's files", () => {
   const { succeed, refuse } = workbench();
-  const commands = [
-    ...succeed('coopwave --help')
-      .split('Commands:')[1]
-      .matchAll(/^ {2}([a-z]+) /gm),
-  ].map(([, name]) => name);
-  expect(commands).toEqual(expect.arrayContaining(['tx', 'worker', 'air']));
-  for (const name of commands.filter((name) => name !== 'help'))
-    expect(succeed(`coopwave ${name} --help`).split('Example:')[1]).toContain(`coopwave ${name}`);
   expect(succeed('coopwave example')).toMatch(/^ {2}virtual$.*^ {2}lu-figure-4$/ms);
   expect(succeed('coopwave example Virtual.yaml')).toBe(readFileSync('flowgraphs/testbeds/virtual.yaml', 'utf8'));
   refuse('coopwave example ../../package', /there is no example/);

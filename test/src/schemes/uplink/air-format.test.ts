@@ -34,6 +34,11 @@ test.each([
   }
 });
 
+test("each uplink scheme has a code of its own from 2 to 127, or replays would take it for another's", () => {
+  const codes = Object.values(SCHEMES).flatMap(({ uplink }) => uplink?.code ?? []);
+  expect([...new Set(codes)].filter((code) => code >= 2 && code <= 127)).toEqual(codes);
+});
+
 test('a header of any bytes, with an id that does not fit them, is passed over without an error', async () => {
   const details = fc.array(fc.oneof(fc.nat(4), fc.nat(255)), { minLength: 15, maxLength: 15 });
   await fc.assert(
