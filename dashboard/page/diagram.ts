@@ -1,7 +1,7 @@
 // The nodes and their links. On the virtual air, the nodes stand where they are, and can be moved.
 import { type LinkView, type NodeView, type Order, type Place, SETTLING_MS, type View } from '../messages.js';
 import { HELPER, INK, userColour } from './colours.js';
-import { entryOf, set, svg } from './dom.js';
+import { entryOf, html, set, svg } from './dom.js';
 import { Ground } from './ground.js';
 import { figure } from './words.js';
 
@@ -34,6 +34,19 @@ function colourOf(name: string): string {
   return user ? userColour(Number(user)) : name === 'relay' ? HELPER : INK;
 }
 
+/** The first spot between `a` and `b` where a label is clear of those `taken`. It joins them. */
+function takeSpot(a: Place, b: Place, taken: Place[]): Place {
+  const spots = [0.45, 0.55, 0.35, 0.65, 0.75, 0.25].map((part) => ({
+    x: a.x + part * (b.x - a.x),
+    y: a.y + part * (b.y - a.y),
+  }));
+  const spot =
+    spots.find(({ x, y }) => taken.every((other) => Math.abs(other.x - x) > 57 || Math.abs(other.y - y) > 21)) ??
+    spots[0];
+  taken.push(spot);
+  return spot;
+}
+
 export class Diagram {
   private readonly layers = { grid: svg('g', { class: 'grid' }), links: svg('g'), labels: svg('g'), nodes: svg('g') };
   private readonly marks = new Map<string, SVGElement>();
@@ -44,6 +57,7 @@ export class Diagram {
 
   constructor(
     private readonly element: SVGElement,
+    private readonly list: HTMLElement,
     private readonly hint: HTMLElement,
     private readonly send: (order: Order) => void,
   ) {
@@ -62,10 +76,7 @@ export class Diagram {
 
     const ground = this.groundFor(movable, held !== undefined);
     const sending = new Set(view.nodes.flatMap(({ name, reading }) => (reading?.sending ? name : [])));
-    this.layers.links.replaceChildren();
-    this.layers.labels.replaceChildren();
-    const taken = [...this.places.values()].map((place) => ground.pixelOf(place));
-    for (const link of view.links) this.drawLink(ground, link, sending.has(link.from), taken);
+    this.showLinks(ground, view.links, sending);
     for (const [name, place] of this.places) {
       const { x, y } = ground.pixelOf(place);
       const absent = view.nodes.some((node) => node.name === name && !node.present);
@@ -100,37 +111,33 @@ export class Diagram {
     return this.ground;
   }
 
-  /** Its label goes to the first spot on its line that is clear of those `taken`, and takes that. */
-  private drawLink(ground: Ground, { from, to, snrDb, fresh }: LinkView, sending: boolean, taken: Place[]): void {
-    const [a, b] = [from, to].map((name) => this.places.get(name)).map((place) => place && ground.pixelOf(place));
-    if (!a || !b) return;
-    const style = { class: `link ${!fresh ? 'stale' : sending ? 'sending' : ''}` };
-    const width = Math.max(1, Math.min(5, 1 + snrDb / 6));
-    this.layers.links.append(
-      svg('g', style, svg('line', { x1: a.x, y1: a.y, x2: b.x, y2: b.y, 'stroke-width': width })),
-    );
-    const spots = [0.45, 0.55, 0.35, 0.65, 0.75, 0.25].map((part) => ({
-      x: a.x + part * (b.x - a.x),
-      y: a.y + part * (b.y - a.y),
-    }));
-    const spot =
-      spots.find(({ x, y }) => taken.every((other) => Math.abs(other.x - x) > 57 || Math.abs(other.y - y) > 21)) ??
-      spots[0];
-    taken.push(spot);
-    const text = `${figure(snrDb, 1)} dB`;
-    this.layers.labels.append(
-      svg(
-        'g',
-        {
-          ...style,
-          transform: `translate(${spot.x} ${spot.y})`,
-          role: 'img',
-          'aria-label': `${from} to ${to}: ${text}`,
-        },
-        svg('rect', { x: -28, y: -10, width: 56, height: 20, rx: 10 }),
-        svg('text', {}, text),
-      ),
-    );
+  /** Two figures on one line would not say which way each goes, so links that go both ways are listed instead. */
+  private showLinks(ground: Ground, links: readonly LinkView[], sending: ReadonlySet<string>): void {
+    for (const parent of [this.layers.links, this.layers.labels, this.list]) parent.replaceChildren();
+    const taken = [...this.places.values()].map((place) => ground.pixelOf(place));
+    for (const { from, to, snrDb, fresh } of links) {
+      const [a, b] = [from, to].map((name) => this.places.get(name)).map((place) => place && ground.pixelOf(place));
+      if (!a || !b) continue;
+      const style = { class: `link ${!fresh ? 'stale' : sending.has(from) ? 'sending' : ''}` };
+      const width = Math.max(1, Math.min(5, 1 + snrDb / 6));
+      this.layers.links.append(
+        svg('g', style, svg('line', { x1: a.x, y1: a.y, x2: b.x, y2: b.y, 'stroke-width': width })),
+      );
+      const text = `${figure(snrDb, 1)} dB`;
+      if (links.some((other) => other.from === to && other.to === from)) {
+        this.list.append(html('li', style, `${from} → ${to} `, html('b', {}, text)));
+        continue;
+      }
+      const { x, y } = takeSpot(a, b, taken);
+      this.layers.labels.append(
+        svg(
+          'g',
+          { ...style, transform: `translate(${x} ${y})`, role: 'img', 'aria-label': `${from} to ${to}: ${text}` },
+          svg('rect', { x: -28, y: -10, width: 56, height: 20, rx: 10 }),
+          svg('text', {}, text),
+        ),
+      );
+    }
   }
 
   private markFor(name: string, movable: boolean): SVGElement {

@@ -17,6 +17,7 @@ interface Chart {
   readonly lines: readonly Line[];
 }
 
+const HEIGHT = 156;
 const DASH = [4, 4];
 const PERCENT: Omit<Axis, 'label'> = { range: () => [-4, 104], ticks: [0, 50, 100].map((at) => [at, `${at}`]) };
 /** Evenly spaced in d2/d1, in which QPSK is 0. */
@@ -31,9 +32,9 @@ const RATIOS: Axis = {
   ],
 };
 
-function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[]): Chart {
+function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[], height = HEIGHT): Chart {
   const x: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
-  const plot = new Plot({ title, x, y, height: () => 156, series: lines.map(({ style }) => style) });
+  const plot = new Plot({ title, x, y, height: () => height, series: lines.map(({ style }) => style) });
   plot.label(...keys);
   return { plot, lines };
 }
@@ -60,9 +61,11 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
   ];
   const goodput = linesOf((frames, _, seconds) => (8 * FRAME_BYTES * frames) / seconds / 1000);
   const lost = linesOf((frames, { sent }) => 100 * Math.max(0, 1 - frames / sent));
+  const rate: Axis = { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] };
+  if (!isDownlink) return [chartOf('Goodput', rate, goodput, keys(), 2 * HEIGHT)];
   return [
-    chartOf('Goodput', { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] }, goodput, keys()),
-    ...(isDownlink ? [chartOf('Lost frames', { label: '% of the frames', ...PERCENT }, lost, keys())] : []),
+    chartOf('Goodput', rate, goodput, keys()),
+    chartOf('Lost frames', { label: '% of the frames', ...PERCENT }, lost, keys()),
   ];
 }
 

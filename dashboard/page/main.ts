@@ -23,7 +23,7 @@ class Page {
 
   constructor(send: (order: Order) => void) {
     this.controls = new Controls(byId('controls'), send);
-    this.diagram = new Diagram(byId<SVGElement>('diagram'), byId('diagram-hint'), send);
+    this.diagram = new Diagram(byId<SVGElement>('diagram'), byId('two-way'), byId('diagram-hint'), send);
     byId('receivers').replaceChildren();
     byId('page').hidden = false;
   }

@@ -23,7 +23,7 @@ export interface PlotSettings {
 }
 
 /** What the axes take of a plot's width and height. */
-export const MARGINS = { x: 62, y: 48 };
+export const MARGINS = { x: 66, y: 48 };
 
 function axisOf({ label, ticks }: Axis, size: number, space: number): uPlot.Axis {
   const font = '11px system-ui, sans-serif';
@@ -66,7 +66,7 @@ export class Plot {
     const options: uPlot.Options = {
       width: 200,
       height: height(200),
-      padding: [8, 12, 0, 0],
+      padding: [8, 16, 0, 0],
       legend: { show: false },
       cursor: { show: false },
       scales: {

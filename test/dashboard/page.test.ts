@@ -93,6 +93,21 @@ test("a virtual testbed's page shows it live, steers it, and outlasts a lost con
   expect(`${(await run.ended).stderr}${readFileSync(path('run/log.jsonl'))}`).not.toContain('horse');
 });
 
+test("an uplink's page labels the links to the destination, and lists those between its sources", async (context) => {
+  const page = await newPage(context);
+  const { path } = workbench();
+  writeFileSync(path('data'), fileOf(5000));
+  writeFileSync(path('t.yaml'), readFileSync('flowgraphs/testbeds/braid.yaml'));
+  const run = started(path(), 'testbed t.yaml --user1 data --user2 data --user3 data --out run --dashboard');
+  await page.goto(await dashboardOf(run));
+  await eventually(() => page.getByRole('listitem').count()).toBe(6);
+  expect(await page.getByRole('listitem').allTextContents()).toContainEqual(
+    expect.stringMatching(/^user3 → user1 .* dB$/),
+  );
+  await eventually(() => page.getByRole('img', { name: / to / }).count()).toBe(3);
+  await eventually(() => inkIn(page.getByRole('figure', { name: 'Goodput' }))).toBeGreaterThan(20);
+});
+
 test("rx waits for its page, replays the captures to it, and shows a capture's name as text", async (context) => {
   const page = await newPage(context);
   const { path, a, succeed } = workbench(fileOf(120), fileOf(120, 2));
