@@ -108,7 +108,12 @@ export function readHeader(window: Iq, lock: Lock): Uint8Array | undefined {
 }
 
 /** The header, now known, serves as training. `window` may end early, as a capture that was cut does. */
-export function readPayload(window: Iq, lock: Lock, headerBytes: Uint8Array, payloadSymbols: number): Demodulation {
+export function readPayload(
+  window: Iq,
+  lock: Lock,
+  headerBytes: Uint8Array,
+  payloadSymbols: number,
+): Demodulation & Pick<Track, 'intactCells'> {
   const cellsHeard = Math.round((sampleCount(window) - lock.firstSymbol) / (CELL_SYMBOLS * SAMPLES_PER_SYMBOL));
   const cells = Math.max(LEADING_CELLS, Math.min(cellsHeard, burstCells(payloadSymbols)));
   const reference = newFloats(2 * cells * CELL_SYMBOLS);
@@ -127,6 +132,7 @@ export function readPayload(window: Iq, lock: Lock, headerBytes: Uint8Array, pay
     clock,
     cyclesPerSample,
     snr: signal / channel.noiseVariances.reduce((sum, noise) => sum + noise),
+    intactCells: plain.channel.intactCells,
   };
 }
 

@@ -1,12 +1,11 @@
-import { type Iq, sampleCount } from '../dsp/iq.js';
+import type { Iq } from '../dsp/iq.js';
 import { withIqSwapped } from '../dsp/level.js';
-import { Resampler } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
-import { burstCells, LEADING_CELLS, MAX_SENDERS } from './format.js';
+import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
 import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
@@ -28,6 +27,8 @@ const DESIGN_SNR = 0.5;
 const CERTAIN_SCORE = 30;
 
 const LEADING_SAMPLES = LEADING_SYMBOLS * SAMPLES_PER_SYMBOL;
+/** The scan goes this far at a time, so that it stops soon after a preamble. */
+const SCAN_SAMPLES = 4096;
 
 /** Dropped samples can bring two preambles closer together than one is long. */
 function areTwoPreambles(first: Candidate, second: Candidate): boolean {
@@ -38,13 +39,11 @@ function areTwoPreambles(first: Candidate, second: Candidate): boolean {
 type Reading = Generator<number, FoundBurst | undefined>;
 
 /**
- * Finds and demodulates the bursts in a stream at two samples a symbol. It goes on scanning inside a burst,
- * because after dropped samples the next one starts sooner than the header says.
+ * Finds and demodulates the bursts in a stream at two samples a symbol. The scan waits while a burst is read, and goes
+ * on from where its pilots stop vouching for it: after dropped samples the next one starts sooner than the header says.
  */
 export class Synchroniser {
   private readonly buffer = new SampleBuffer();
-  private readonly searchFilter = new Resampler(SEARCH_FILTER, 1);
-  private readonly filtered = new SampleBuffer();
   private scanned = 0;
   /** Preambles before this belong to an overlap that has been read. */
   private leadersEnd = 0;
@@ -55,36 +54,53 @@ export class Synchroniser {
 
   constructor(private readonly onMiss: (miss: Miss) => void = () => {}) {}
 
-  /** At most half a million samples at a time. */
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
-    scratch(() => this.detect(this.searchFilter.push(samples)));
-    const found = this.readUpTo(this.filtered.end);
+    const found = this.workUpTo(this.buffer.end - SEARCH_FILTER.reach);
     const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
     // An overlap may be found by its last sender's preamble.
     this.buffer.discardBefore(oldestNeeded - (MAX_SENDERS - 1) * LEADING_SAMPLES);
-    this.filtered.discardBefore(oldestNeeded);
     return found;
   }
 
   flush(): FoundBurst[] {
-    this.detect(this.searchFilter.flush());
+    const found = this.workUpTo(Number.POSITIVE_INFINITY);
+    if (!this.leader) return found;
     this.enqueueLeaderBefore(Number.POSITIVE_INFINITY);
-    return this.readUpTo(Number.POSITIVE_INFINITY);
+    return [...found, ...this.flush()];
   }
 
-  private detect(filtered: Iq): void {
-    this.filtered.append(filtered);
-    const unscanned = this.filtered.view(this.scanned);
-    if (sampleCount(unscanned) < PREAMBLE_SAMPLES) return;
-    for (const candidate of scan(unscanned, this.scanned)) {
+  private workUpTo(available: number): FoundBurst[] {
+    const found: FoundBurst[] = [];
+    for (;;) {
+      found.push(...this.readUpTo(available));
+      const end = Math.min(available, this.buffer.end, this.scanned + PREAMBLE_SAMPLES + SCAN_SAMPLES);
+      if (this.queue.length > 0 || end - this.scanned < PREAMBLE_SAMPLES) return found;
+      scratch(() => this.scanUpTo(end));
+    }
+  }
+
+  private filtered(from: number, to: number): Iq {
+    const { buffer } = this;
+    return SEARCH_FILTER.apply(buffer.view(), { origin: 0, step: 1, first: from, count: to - from }, buffer.start);
+  }
+
+  private scanUpTo(end: number): void {
+    for (const candidate of scan(this.filtered(this.scanned, end), this.scanned)) {
       this.enqueueLeaderBefore(
         this.leader && areTwoPreambles(this.leader, candidate) ? Number.POSITIVE_INFINITY : candidate.start,
       );
       if (candidate.score > (this.leader?.score ?? 0)) this.leader = candidate;
     }
-    this.scanned += (Math.floor((sampleCount(unscanned) - PREAMBLE_SAMPLES) / SCAN_STEP) + 1) * SCAN_STEP;
+    this.scanned += (Math.floor((end - this.scanned - PREAMBLE_SAMPLES) / SCAN_STEP) + 1) * SCAN_STEP;
     this.enqueueLeaderBefore(this.scanned);
+  }
+
+  /** Forgets all that was found after the burst being read, since how much that is depends on how the input was cut. */
+  private scanAgainFrom(index: number): void {
+    this.queue.length = 1;
+    this.leader = undefined;
+    this.scanned = Math.floor(index / SCAN_STEP) * SCAN_STEP;
   }
 
   private enqueueLeaderBefore(index: number): void {
@@ -123,9 +139,10 @@ export class Synchroniser {
     if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
     const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
     yield end;
-    const burst = scratch(() =>
+    const { intactCells, ...burst } = scratch(() =>
       readPayload(this.buffer.padded(from, Math.min(end, this.buffer.end)), lock, headerBytes, header.payloadSymbols),
     );
+    if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
     return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
   }
 
@@ -147,18 +164,17 @@ export class Synchroniser {
     mirrored: boolean,
   ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
     const from = start - MARGIN;
-    const window = (source: SampleBuffer, to: number): Iq =>
-      mirrored ? withIqSwapped(source.padded(from, to)) : source.padded(from, to);
+    const seen = (samples: Iq): Iq => (mirrored ? withIqSwapped(samples) : samples);
 
     const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
     yield preambleEnd;
     const lock = scratch(() =>
-      acquire(window(this.filtered, preambleEnd), mirrored ? -cyclesPerSegment : cyclesPerSegment),
+      acquire(seen(this.filtered(from, preambleEnd)), mirrored ? -cyclesPerSegment : cyclesPerSegment),
     );
     if (!lock) return {};
 
     const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
     yield headerEnd;
-    return { lock, headerBytes: scratch(() => readHeader(window(this.buffer, headerEnd), lock)) };
+    return { lock, headerBytes: scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock)) };
   }
 }

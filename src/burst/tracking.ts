@@ -19,6 +19,10 @@ const CELLS_PER_GROUP = 8;
 /** Noise counts as no weaker than this, relative to the burst: below it lie rounding and the pulses' own overlap. */
 const NOISE_FLOOR = 1e-6;
 
+/** Pilots are judged this many cells at a time. Anything else within 4.8 dB of them fails this share of the power. */
+const WINDOW_CELLS = 32;
+const INTACT_SHARE = 0.75;
+
 /** One value for each cell. */
 export interface Track {
   /** The carrier, as a point on the unit circle. */
@@ -26,6 +30,8 @@ export interface Track {
   readonly sin: Float64Array;
   readonly gains: Float64Array;
   readonly noiseVariances: Float64Array;
+  /** How many of the first cells are surely this burst's alone, with no samples dropped. */
+  readonly intactCells: number;
 }
 
 interface KnownSums extends WeightedSeries {
@@ -64,6 +70,21 @@ export function residualFrequency(symbols: Iq, knownCells: number): number {
   }
   const { cyclesPerSample } = strongestTone(blockSums(sums, CELLS_PER_GROUP), MAX_RESIDUAL * CELLS_PER_GROUP);
   return cyclesPerSample / (CELLS_PER_GROUP * CELL_SYMBOLS);
+}
+
+/** A break late in a window can pass, so the last window that passes is not counted. */
+function intactCells({ re, im, weights, energies }: KnownSums): number {
+  let passed = 0;
+  for (; passed + WINDOW_CELLS <= re.length; passed += WINDOW_CELLS) {
+    let [sumRe, sumIm, energy] = [0, 0, 0];
+    for (let cell = passed; cell < passed + WINDOW_CELLS; cell++) {
+      sumRe += re[cell] / weights[cell];
+      sumIm += im[cell] / weights[cell];
+      energy += energies[cell] / weights[cell];
+    }
+    if (!(sumRe ** 2 + sumIm ** 2 > INTACT_SHARE * WINDOW_CELLS * energy)) break;
+  }
+  return Math.max(0, passed - WINDOW_CELLS);
 }
 
 /** The carrier, and the part of each cell's sum that lies along what its neighbours predict. */
@@ -120,5 +141,6 @@ export function track(symbols: Iq, knownCells: number): Track {
     sin,
     gains: meansOf(amplitudes, nearAmplitudes, 0),
     noiseVariances: meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor),
+    intactCells: intactCells(known),
   };
 }

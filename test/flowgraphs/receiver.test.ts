@@ -6,7 +6,7 @@ import { pipe } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { burstsInNoise, CHEAP_RADIOS, shareFound, trial } from '../../bench/receiver-trials.js';
 import { burstReceiver, channel, receiver } from '../../index.js';
-import { concatenate } from '../../src/dsp/iq.js';
+import { concatenate, span } from '../../src/dsp/iq.js';
 import { extremesOf, scaled } from '../../src/dsp/level.js';
 import { scratchFolder } from '../support/folder.js';
 import { needs, runs } from '../support/needs.js';
@@ -15,6 +15,7 @@ import { added, fileOf, mean, noise, pass, run, sameBytes, signalOf, tone } from
 const files = [fileOf(36, 1), fileOf(36, 2)];
 const signal = signalOf(files[0], files[1]);
 const BURST_SAMPLES = 86_464;
+const PAYLOAD_START = 7328;
 
 function expectBothFiles(heard: Float32Array, link = {}) {
   for (const user of [1, 2]) {
@@ -176,6 +177,20 @@ test('after dropped samples, only the bursts that they touch are lost', () => {
       expect(sameBytes(bytes, expected)).toBe(true);
     }),
     { numRuns: 30, examples: [[BURST_SAMPLES + 2100, BURST_SAMPLES - 2110]] },
+  );
+});
+
+test.each([0, 8, 25])('at %i dB a burst is found wherever it breaks into the payload before', (snrDb) => {
+  const [first, second] = [0, 1].map((k) => span(signal, k * BURST_SAMPLES, (k + 1) * BURST_SAMPLES));
+  const nearEnd = fc.integer({ min: BURST_SAMPLES - 7000, max: BURST_SAMPLES });
+  fc.assert(
+    fc.property(fc.oneof(fc.integer({ min: PAYLOAD_START, max: BURST_SAMPLES }), nearEnd), (cut) => {
+      const heard = pass(concatenate([span(first, 0, cut), second]), channel({ snrDb }));
+      const starts = run([heard], burstReceiver()).map(({ sample }) => sample);
+      expect(starts).toHaveLength(2);
+      expect(Math.abs(starts[1] - (cut + 160))).toBeLessThan(3);
+    }),
+    { numRuns: 40 },
   );
 });
 
