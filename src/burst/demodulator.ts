@@ -100,6 +100,15 @@ function expectedStart(reference: Iq, { cos, sin, gains }: Track): Iq {
   return times(carrier, reference);
 }
 
+function snrOf({ gains, noiseVariances }: Track): number {
+  let [signal, noise] = [0, 0];
+  for (let cell = 0; cell < gains.length; cell++) {
+    signal += gains[cell] ** 2;
+    noise += noiseVariances[cell];
+  }
+  return signal / noise;
+}
+
 /** The header's bytes, if they pass their CRC. */
 export function readHeader(window: Iq, lock: Lock): Uint8Array | undefined {
   const reference = span(ROTATIONS, 0, LEADING_CELLS * CELL_SYMBOLS);
@@ -126,12 +135,11 @@ export function readPayload(
   const { heard, channel } = withoutEchoes
     ? demodulate(withoutEchoes, reference, LEADING_CELLS, payloadSymbols)
     : plain;
-  const signal = channel.gains.reduce((sum, gain) => sum + gain ** 2, 0);
   return {
     payload: heard,
     clock,
     cyclesPerSample,
-    snr: signal / channel.noiseVariances.reduce((sum, noise) => sum + noise),
+    snr: snrOf(channel),
     intactCells: plain.channel.intactCells,
   };
 }

@@ -17,6 +17,7 @@ export class FilterBank {
   readonly reach: number;
   private readonly taps: number;
   private readonly rows: Float32Array;
+  private readonly halfBand: Float32Array | undefined;
 
   /** `response` takes a time in input samples and is zero from `halfWidth` on. Time is resolved to 2^-phaseBits. */
   constructor(
@@ -33,11 +34,14 @@ export class FilterBank {
         this.rows.fill(Math.abs(t) < halfWidth ? response(t) : 0, at, at + 2);
       }
     }
+    this.halfBand = halfBandTaps(response, halfWidth);
   }
 
   /** Filters `input`, whose first sample is at time `inputStart`. Just before it lies `history`, and beyond those, zeros. */
   apply(input: Iq, { origin, step, count, first = 0 }: Instants, inputStart: number = 0, history: Iq = NONE): Iq {
     if (count <= 0) return new Float32Array(0);
+    if (this.halfBand && step === 2 && Number.isInteger(origin))
+      return halved(input, history, this.halfBand, origin + 2 * first - inputStart, count);
     const from = Math.floor(origin + first * step) - this.reach;
     const to = Math.ceil(origin + (first + count - 1) * step) + this.reach;
     begin();
@@ -49,6 +53,25 @@ export class FilterBank {
     kernels.polyphase(window, windowStart, bank, this.taps, this.phaseBits, origin, step, first, count, period, output);
     return takeFloats(output, 2 * count);
   }
+}
+
+/** The taps at 0, 1, 3, 5 ..., if the response is symmetric and all its others are zero. */
+function halfBandTaps(response: (t: number) => number, halfWidth: number): Float32Array | undefined {
+  const times = Array.from({ length: Math.ceil(halfWidth) }, (_, t) => t);
+  const counts = (t: number): boolean => t === 0 || t % 2 === 1;
+  const fits = (t: number): boolean => response(t) === response(-t) && (counts(t) || Math.abs(response(t)) < 1e-12);
+  return times.length > 1 && times.every(fits) ? Float32Array.from(times.filter(counts), response) : undefined;
+}
+
+/** The usual four samples a symbol become two this way, in half the time. The first output is centred on sample `centre`. */
+function halved(input: Iq, history: Iq, taps: Float32Array, centre: number, count: number): Iq {
+  const pairs = taps.length - 1;
+  const [from, sides] = [centre + 1 - 2 * pairs, count + 2 * pairs];
+  begin();
+  const output = reserve(8 * count);
+  const window = placeWindow(input, history, from, from + 2 * sides);
+  kernels.halve(window, lendConstant(taps), pairs, count, reserve(8 * sides), output);
+  return takeFloats(output, 2 * count);
 }
 
 const MAX_PERIOD = 128;

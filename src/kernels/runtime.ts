@@ -20,6 +20,7 @@ type KernelName =
   | 'extremes'
   | 'fill'
   | 'firstFreeByte'
+  | 'halve'
   | 'mapLevels'
   | 'mix'
   | 'moments'

@@ -8,6 +8,7 @@ export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes, scatter } from '
 export { scorePreambles } from './detect';
 export { turboEncode, unpack } from './encode';
 export { polyphase } from './filter';
+export { halve } from './half-band';
 export { affine, extremes, fill, moments, scaleEach } from './level';
 export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
