@@ -1,4 +1,5 @@
 // What an open dashboard costs a testbed: the CPU time of all its processes for the same transfer, with and without one.
+// Runs in turn also count how the browser crowds the cores. Runs side by side share that, and the machine's drift.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -12,7 +13,7 @@ import { median } from '../src/dsp/statistics.js';
 import { launchChromium } from './chromium.js';
 import { ENVIRONMENT, MAIN } from './speed/measure.js';
 
-const RUNS = 5;
+const RUNS = 9;
 const BYTES = 6e5;
 
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
@@ -23,10 +24,10 @@ const ACCOUNTANT = `import { appendFileSync } from 'node:fs';
 if (process.argv[2] === 'node') process.on('exit', () => appendFileSync('times', JSON.stringify(process.cpuUsage()) + '\\n'));`;
 
 async function nodesSeconds(flags: readonly string[]): Promise<number> {
-  writeFileSync(join(folder, 'times'), '');
-  const command = 'testbed lab.yaml --user1 data --user2 data --out run'.split(' ');
-  const child = spawn(process.execPath, ['--import', './accountant.mjs', MAIN, ...command, ...flags], {
-    cwd: folder,
+  const own = mkdtempSync(join(folder, 'run-'));
+  const command = 'testbed ../lab.yaml --user1 ../data --user2 ../data --out run'.split(' ');
+  const child = spawn(process.execPath, ['--import', '../accountant.mjs', MAIN, ...command, ...flags], {
+    cwd: own,
     env: ENVIRONMENT,
     stdio: ['ignore', 'ignore', 'pipe'],
   });
@@ -39,7 +40,7 @@ async function nodesSeconds(flags: readonly string[]): Promise<number> {
   if ((await ended)[0] !== 0) throw new Error('the testbed failed');
   if (flags.length > 0) await page.getByText('The run has ended').waitFor();
   await page.close();
-  const times: NodeJS.CpuUsage[] = readFileSync(join(folder, 'times'), 'utf8')
+  const times: NodeJS.CpuUsage[] = readFileSync(join(own, 'times'), 'utf8')
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
@@ -54,14 +55,15 @@ try {
   const runs: number[][] = [];
   for (let run = 0; run < RUNS; run++) {
     const [without, watched] = [await nodesSeconds([]), await nodesSeconds(['--dashboard'])];
-    runs.push([without, watched, 100 * (watched / without - 1)]);
+    const beside = await Promise.all([nodesSeconds([]), nodesSeconds(['--dashboard'])]);
+    runs.push([without, watched, 100 * (watched / without - 1), 100 * (beside[1] / beside[0] - 1)]);
   }
   const medians = runs[0].map((_, column) => median(runs.map((run) => run[column])));
   const rows = [...runs, medians].map((row, k) => [
     k < RUNS ? `${k + 1}` : 'median',
     ...row.map((value) => value.toFixed(1)),
   ]);
-  console.log(table([['run', 'CPU seconds', 'with the page open', '% more'], ...rows]));
+  console.log(table([['run', 'CPU seconds', 'with the page open', '% more', '% more, side by side'], ...rows]));
 } finally {
   await browser.close();
   rmSync(folder, { recursive: true });

@@ -14,16 +14,20 @@ const OLD_MS = 4000;
 
 function draw(plot: uPlot, points: readonly Point[], mark: Mark, size: number, colour: string): void {
   const { ctx } = plot;
-  const radius = size * devicePixelRatio;
-  [ctx.fillStyle, ctx.strokeStyle, ctx.lineWidth] = [colour, colour, Math.min(2, size / 2) * devicePixelRatio];
+  const [radius, line] = [size * devicePixelRatio, Math.min(2, size / 2) * devicePixelRatio];
+  [ctx.fillStyle, ctx.strokeStyle, ctx.lineWidth] = [colour, colour, line];
   for (const [i, q] of points) {
     const [x, y] = [plot.valToPos(i, 'x', true), plot.valToPos(q, 'y', true)];
-    const path = new Path2D(
-      mark === 'cross' ? `M${x - radius} ${y}h${2 * radius}M${x} ${y - radius}v${2 * radius}` : '',
-    );
-    if (mark !== 'cross') path.arc(x, y, radius, 0, 2 * Math.PI);
-    if (mark === 'dot') ctx.fill(path);
-    else ctx.stroke(path);
+    // Rectangles are far quicker to paint than paths.
+    if (mark === 'dot') ctx.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    else if (mark === 'cross') {
+      ctx.fillRect(x - radius, y - line / 2, 2 * radius, line);
+      ctx.fillRect(x - line / 2, y - radius, line, 2 * radius);
+    } else {
+      ctx.beginPath();
+      ctx.arc(x, y, radius, 0, 2 * Math.PI);
+      ctx.stroke();
+    }
   }
 }
 
@@ -83,7 +87,7 @@ export class SymbolCloud extends Cloud<Heard> {
   }
 
   protected paint(plot: uPlot, { symbols, ratio, baseUser }: Heard): void {
-    draw(plot, pairsOf(symbols), 'dot', 1.3, `${MUTED}a0`);
+    draw(plot, pairsOf(symbols), 'dot', 1.1, `${MUTED}a0`);
     if (ratio === 0) return;
     const { d1, d2 } = distancesOf(ratio);
     draw(plot, gridOf([-d1, d1]), 'ring', 6, userColour(baseUser));
@@ -111,7 +115,7 @@ export class SoftBitCloud extends Cloud<readonly SoftBits[]> {
   protected paint(plot: uPlot, users: readonly SoftBits[]): void {
     users.forEach(({ likelihoods }, k) => {
       const points = pairsOf(likelihoods.map((each) => squeezed(Math.max(-250, Math.min(250, each)))));
-      draw(plot, points, k === 0 ? 'dot' : 'cross', k === 0 ? 1.6 : 2.4, `${userColour(k + 1)}b0`);
+      draw(plot, points, k === 0 ? 'dot' : 'cross', k === 0 ? 1.4 : 2.4, `${userColour(k + 1)}b0`);
     });
   }
 }

@@ -25,6 +25,9 @@ export interface PlotSettings {
 /** What the axes take of a plot's width and height. */
 export const MARGINS = { x: 66, y: 48 };
 
+/** A plot that is out of sight is painted only this often, since the browser may share its cores with the nodes. */
+const UNSEEN_MS = 3000;
+
 function axisOf({ label, ticks }: Axis, size: number, space: number): uPlot.Axis {
   const font = '11px system-ui, sans-serif';
   return {
@@ -51,6 +54,9 @@ export class Plot {
   private readonly caption = html('figcaption');
   private readonly heading: HTMLElement;
   private readonly plot: uPlot;
+  private inSight = true;
+  private paintedAt = 0;
+  private unpainted: uPlot.AlignedData | undefined;
 
   constructor({ title, x, y, height, series = [{}], paint }: PlotSettings) {
     this.heading = html('b', {}, title);
@@ -82,6 +88,10 @@ export class Plot {
       const width = this.element.clientWidth;
       if (width > 0 && width !== this.plot.width) this.plot.setSize({ width, height: height(width) });
     }).observe(this.element);
+    new IntersectionObserver((changes) => {
+      this.inSight = changes[changes.length - 1].isIntersecting;
+      if (this.unpainted) this.show(this.unpainted);
+    }).observe(this.element);
   }
 
   label(...keys: (Node | string)[]): void {
@@ -90,6 +100,9 @@ export class Plot {
 
   /** Without data, it only paints again. */
   show(data: uPlot.AlignedData = this.plot.data): void {
+    this.unpainted = data;
+    if (!this.inSight && performance.now() - this.paintedAt < UNSEEN_MS) return;
+    [this.unpainted, this.paintedAt] = [undefined, performance.now()];
     this.plot.setData(data);
   }
 }

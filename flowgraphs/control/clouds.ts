@@ -13,8 +13,6 @@ import type { Heard, SoftBits } from './readings.js';
 const POINTS = 400;
 /** Of a frame's axes, the first that carry data bits and no parity. */
 const DATA_AXES = [...FRAME_CODE.sent.keys()].filter((axis) => FRAME_CODE.sent[axis] < BLOCK_BITS).slice(0, POINTS);
-/** The longest round has 42. */
-const MAX_REMEMBERED = 64;
 
 export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): Heard {
   const details = detailsOf(header);
@@ -57,6 +55,9 @@ function combined(a: Copy, b: Copy): SoftBits[] {
 export class Copies {
   private readonly recent: Copy[] = [];
 
+  /** How many to keep of each path. Two catch the end of every round, and each one more is work for the garbage collector. */
+  constructor(private readonly kept: number = 2) {}
+
   /** If an earlier burst came another way with one of its frames, the result gives the two copies combined. */
   add(burst: ReceivedBurst, receiver: string): (() => SoftBits[]) | undefined {
     const details = detailsOf(burst.header);
@@ -69,7 +70,9 @@ export class Copies {
         each.details.firstFrame < endOf(copy) &&
         details.firstFrame < endOf(each),
     );
-    if (this.recent.push(copy) > MAX_REMEMBERED) this.recent.shift();
+    const samePath = this.recent.filter(({ path }) => path === copy.path);
+    if (samePath.length === this.kept) this.recent.splice(this.recent.indexOf(samePath[0]), 1);
+    this.recent.push(copy);
     if (!other) return undefined;
     return () => combined(copy, other);
   }
