@@ -96,7 +96,7 @@ function withFlags<T extends Testbed>(testbed: T, node: NodeSettings, flags: Nod
 }
 
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
-  return runRole(role, async (signal, emit) => {
+  return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit) => {
     const { Copies } = await import('../flowgraphs/control/clouds.js');
     const { Probe } = await import('../flowgraphs/control/probe.js');
     const { playRole } = await import('../flowgraphs/roles.js');
