@@ -27,7 +27,10 @@ export function testbedCommand(program: Command): void {
     .option('--json', 'print the summary as JSON')
     .addHelpText(
       'after',
-      example('coopwave example virtual > lab.yaml', 'coopwave testbed lab.yaml --user1 a.txt --user2 b.png --out run'),
+      example(
+        'coopwave testbed lab.yaml --user1 a.txt --user2 b.png --out run',
+        '# coopwave example virtual > lab.yaml makes such a file',
+      ),
     )
     .action(run);
 }

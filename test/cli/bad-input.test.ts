@@ -79,7 +79,7 @@ test("every command's help has an example", () => {
   ].map(([, name]) => name);
   expect(commands).toContain('rx');
   for (const name of commands)
-    expect(succeed(`coopwave ${name} --help`)).toMatch(new RegExp(`Example:\\n(  .*\\n)*  .*coopwave ${name}`));
+    expect(succeed(`coopwave ${name} --help`)).toMatch(new RegExp(`Example:\\n.*coopwave ${name}`));
 });
 
 test('files past the limits are refused within a heap of 100 MB', () => {
