@@ -115,7 +115,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     if (flags.dashboard) requireDashboardAt(node.name, testbed);
     const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
     const outlets = outputs.map((name) => openOutlet(name, [path]));
-    const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies() : undefined);
+    const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies(2) : undefined);
     const onNotice = (text: string): void => emit({ event: 'notice', text });
     const options = { signal, onNotice, record: flags.record, inputs: [path, ...sources] };
     const openRadio = async () => probe.on(await openNodeRadio(testbed, node, options));

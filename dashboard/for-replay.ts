@@ -10,8 +10,6 @@ import { Board } from './board.js';
 import { RoundCounter } from './round-counter.js';
 import { type Dashboard, serveDashboard } from './server.js';
 
-/** Captures need not start together, so two copies of a frame may come this far apart. */
-const BURSTS_APART = 42;
 const PIECE_SAMPLES = 1 << 14;
 
 export interface ReplayDashboard extends Dashboard {
@@ -50,7 +48,7 @@ export async function replayDashboard(
     title: `user ${user}`,
     nodes: names.map((name) => ({ name, sends: false, listens: true })),
   });
-  const copies = new Copies(BURSTS_APART);
+  const copies = new Copies();
   const probes = sources.map(({ live }, k) => new Probe(rates[k], copies, live));
   for (const [k, probe] of probes.entries()) board.attach(names[k], probe);
   const counter = new RoundCounter(user === 2 ? 2 : 1, (round) => board.noteRound(round));

@@ -13,6 +13,8 @@ import type { Heard, SoftBits } from './readings.js';
 const POINTS = 400;
 /** Of a frame's axes, the first that carry data bits and no parity. */
 const DATA_AXES = [...FRAME_CODE.sent.keys()].filter((axis) => FRAME_CODE.sent[axis] < BLOCK_BITS).slice(0, POINTS);
+/** The longest round has 42. */
+const MAX_REMEMBERED = 64;
 
 export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): Heard {
   const details = detailsOf(header);
@@ -55,8 +57,8 @@ function combined(a: Copy, b: Copy): SoftBits[] {
 export class Copies {
   private readonly recent: Copy[] = [];
 
-  /** How many to keep of each path. Two catch the end of every round, and each one more is work for the garbage collector. */
-  constructor(private readonly kept: number = 2) {}
+  /** Two of each path catch the end of every round, and each one more is work for the garbage collector. */
+  constructor(private readonly perPath: number = MAX_REMEMBERED) {}
 
   /** If an earlier burst came another way with one of its frames, the result gives the two copies combined. */
   add(burst: ReceivedBurst, receiver: string): (() => SoftBits[]) | undefined {
@@ -71,8 +73,8 @@ export class Copies {
         details.firstFrame < endOf(each),
     );
     const samePath = this.recent.filter(({ path }) => path === copy.path);
-    if (samePath.length === this.kept) this.recent.splice(this.recent.indexOf(samePath[0]), 1);
-    this.recent.push(copy);
+    if (samePath.length === this.perPath) this.recent.splice(this.recent.indexOf(samePath[0]), 1);
+    if (this.recent.push(copy) > MAX_REMEMBERED) this.recent.shift();
     if (!other) return undefined;
     return () => combined(copy, other);
   }
