@@ -13,6 +13,7 @@ const ARROWS = new Map<string, Place>([
 ]);
 const WAVES = 'M-15-9a17 17 0 0 0 0 18M15-9a17 17 0 0 1 0 18M-20-13a24 24 0 0 0 0 26M20-13a24 24 0 0 1 0 26';
 const MAX_LABEL = 22;
+const NAME_BELOW = 25;
 
 /** For radios whose places are unknown: the downlink's senders to the left, and the rest in a column. */
 function sketched(names: readonly string[]): Map<string, Place> {
@@ -34,12 +35,11 @@ function colourOf(name: string): string {
   return user ? userColour(Number(user)) : name === 'relay' ? HELPER : INK;
 }
 
-/** The first spot between `a` and `b` where a label is clear of those `taken`. It joins them. */
+/** The first spot on or just below the line from `a` to `b` where a label is clear of those `taken`. It joins them. */
 function takeSpot(a: Place, b: Place, taken: Place[]): Place {
-  const spots = [0.45, 0.55, 0.35, 0.65, 0.75, 0.25].map((part) => ({
-    x: a.x + part * (b.x - a.x),
-    y: a.y + part * (b.y - a.y),
-  }));
+  const spots = [0.45, 0.55, 0.35, 0.65, 0.75, 0.25].flatMap((part) =>
+    [0, 16].map((drop) => ({ x: a.x + part * (b.x - a.x), y: a.y + part * (b.y - a.y) + drop })),
+  );
   const spot =
     spots.find(({ x, y }) => taken.every((other) => Math.abs(other.x - x) > 57 || Math.abs(other.y - y) > 21)) ??
     spots[0];
@@ -114,7 +114,8 @@ export class Diagram {
   /** Two figures on one line would not say which way each goes, so links that go both ways are listed instead. */
   private showLinks(ground: Ground, links: readonly LinkView[], sending: ReadonlySet<string>): void {
     for (const parent of [this.layers.links, this.layers.labels, this.list]) parent.replaceChildren();
-    const taken = [...this.places.values()].map((place) => ground.pixelOf(place));
+    const nodes = [...this.places.values()].map((place) => ground.pixelOf(place));
+    const taken = [...nodes, ...nodes.map(({ x, y }) => ({ x, y: y + NAME_BELOW }))];
     for (const { from, to, snrDb, fresh } of links) {
       const [a, b] = [from, to].map((name) => this.places.get(name)).map((place) => place && ground.pixelOf(place));
       if (!a || !b) continue;
@@ -147,7 +148,7 @@ export class Diagram {
       svg('circle', { r: 22, fill: 'transparent' }),
       svg('circle', { class: 'body', r: 11, fill: colourOf(name) }),
       svg('path', { class: 'waves', d: WAVES }),
-      svg('text', { y: 25 }, name.length > MAX_LABEL ? `…${name.slice(1 - MAX_LABEL)}` : name),
+      svg('text', { y: NAME_BELOW }, name.length > MAX_LABEL ? `…${name.slice(1 - MAX_LABEL)}` : name),
     );
     this.layers.nodes.append(mark);
     if (movable) this.makeMovable(mark, name);
