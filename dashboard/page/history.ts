@@ -32,7 +32,13 @@ const RATIOS: Axis = {
   ],
 };
 
-function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[], height = HEIGHT): Chart {
+function chartOf(
+  title: string,
+  y: Axis,
+  lines: readonly Line[],
+  keys: readonly HTMLElement[],
+  height: number = HEIGHT,
+): Chart {
   const x: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
   const plot = new Plot({ title, x, y, height: () => height, series: lines.map(({ style }) => style) });
   plot.label(...keys);

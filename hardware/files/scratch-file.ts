@@ -19,6 +19,7 @@ export class ScratchFile implements ByteStore {
   write(bytes: Uint8Array, offset: number): void {
     const follows = offset === this.gatheredFrom + this.gatheredBytes;
     if (!follows || this.gatheredBytes + bytes.length > GATHERED_BYTES) this.flush();
+    // The first write goes straight out, so that a folder that cannot be written is reported at once.
     if (bytes.length > GATHERED_BYTES || this.descriptor === undefined) {
       this.writeNow(bytes, offset);
       return;

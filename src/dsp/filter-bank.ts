@@ -63,7 +63,7 @@ function halfBandTaps(response: (t: number) => number, halfWidth: number): Float
   return times.length > 1 && times.every(fits) ? Float32Array.from(times.filter(counts), response) : undefined;
 }
 
-/** The usual four samples a symbol become two this way, in half the time. The first output is centred on sample `centre`. */
+/** The usual four samples a symbol become two this way, without the zero taps. The first output is centred on sample `centre`. */
 function halved(input: Iq, history: Iq, taps: Float32Array, centre: number, count: number): Iq {
   const pairs = taps.length - 1;
   const [from, sides] = [centre + 1 - 2 * pairs, count + 2 * pairs];
