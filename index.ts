@@ -27,8 +27,8 @@ export { block, type Stage } from './blocks/block.js';
 export { through } from './blocks/through.js';
 export { type Capture, type CaptureOverrides, openCapture } from './hardware/captures/reader.js';
 export { type CaptureSettings, writeCapture } from './hardware/captures/writer.js';
-export { openRadio, type RadioOptions } from './hardware/open-radio.js';
-export { type Gain, type Gains, type Radio, RadioLost } from './hardware/radio.js';
+export { openRadio } from './hardware/open-radio.js';
+export { type Gain, type Gains, type Radio, RadioLost, type RadioOptions } from './hardware/radio.js';
 export type { RadioSettings } from './hardware/radio-settings.js';
 export { InputError } from './src/errors.js';
 

@@ -1,14 +1,9 @@
 // How the shared flags reach the captures and radios that a command reads and writes.
+import { keptBy, writesSigmf } from '../hardware/captures/containers.js';
 import { type Datatype, parseDatatype } from '../hardware/captures/datatypes.js';
-import { datatypeByName, extensionOf } from '../hardware/captures/names.js';
+import { datatypeByName } from '../hardware/captures/names.js';
 import { type Capture, describeCapture, openCapture } from '../hardware/captures/reader.js';
-import {
-  type CaptureSettings,
-  outputDatatype,
-  type Written,
-  writeCapture,
-  writesSigmf,
-} from '../hardware/captures/writer.js';
+import { type CaptureSettings, outputDatatype, type Written, writeCapture } from '../hardware/captures/writer.js';
 import { isStream, requireWritable } from '../hardware/files/output.js';
 import { datatypeOf } from '../hardware/open-radio.js';
 import { isPhysical, radioNamed } from '../hardware/radio-name.js';
@@ -77,11 +72,9 @@ export function targetFor(
     return { link, settings: { sampleRate: link.sampleRate, ...tuning } };
   }
   const link = heard?.link ?? checkedLink(flags);
-  const signalOffsetHz = heard?.capture.signalOffsetHz === undefined ? undefined : link.offsetHz;
-  return {
-    link,
-    settings: { sampleRate: link.sampleRate, frequency: (heard?.capture ?? flags).frequency, signalOffsetHz },
-  };
+  const { sampleRate, symbolRate, offsetHz } = link;
+  const { frequency } = heard?.capture ?? flags;
+  return { link, settings: { sampleRate, symbolRate, signalOffsetHz: offsetHz, frequency } };
 }
 
 /** Opens and closes a physical radio that is to send later, so that a bad setting is found before the listening. */
@@ -91,9 +84,12 @@ export async function requireUsable(out: string, flags: RadioFlags & Signal): Pr
 }
 
 /** Asks the reader itself, so that a name or a leftover sidecar that would mislead it is caught too. */
-async function warnIfMisread(out: string, { sampleRate, datatype, signalOffsetHz }: CaptureSettings): Promise<void> {
-  if (signalOffsetHz && extensionOf(out) !== '.sigmf')
+async function warnIfMisread(out: string, settings: CaptureSettings): Promise<void> {
+  const { sampleRate, datatype, signalOffsetHz, symbolRate = DEFAULT_LINK.symbolRate } = settings;
+  if (signalOffsetHz && !keptBy(out).includes('signalOffsetHz'))
     warn(`${out} does not record where its signal lies; --offset ${signalOffsetHz} will be needed to read it`);
+  if (symbolRate !== DEFAULT_LINK.symbolRate && !keptBy(out).includes('symbolRate'))
+    warn(`${out} does not record its symbol rate; --symbol-rate ${symbolRate} will be needed to read it`);
   // The file is whole by now, so failing to read it back, as in a write-only folder, must not fail the command.
   const told = await describeCapture(out).catch(() => undefined);
   if (!told) return;
@@ -120,7 +116,6 @@ export async function save(
   const radio = radioNamed(out);
   if (radio) return sendTo(radio, samples, { ...flags, swapIq: settings.swapIq }, settings);
   const written = await writeCapture(out, samples, settings);
-  if (flags.transmit) warn(`nothing was sent over the air, since ${out} is not a radio`);
   if (written.clipped > 0) warn(`${counted(written.clipped, 'value')} clipped; lower the level, or write cf32_le`);
   if (!isStream(out) && !writesSigmf(out)) await warnIfMisread(out, settings);
   return written;

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
-import { CHANNEL_FIELDS, channelSettings, FAULT_FIELDS } from '../src/channel/fields.js';
+import { CHANNEL_FIELDS, cfoHzOf, channelSettings, FAULT_FIELDS, RELATIVE_CFO_FIELD } from '../src/channel/fields.js';
 import type { ValuesOf } from '../src/fields.js';
 import type { ThroughFlags } from './captures.js';
 import { example, outDatatypeFlag, withFields, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
 import { withRadioFlags } from './radio-flags.js';
+
+const FAULTS = { ...FAULT_FIELDS, cfo: RELATIVE_CFO_FIELD };
 
 export function channelCommand(program: Command): void {
   const command = program
@@ -18,14 +20,14 @@ export function channelCommand(program: Command): void {
       example('coopwave channel bs.sigmf-meta heard.cs8 --snr 14 --preset hackrf --echo 1:-10 --seed 2'),
     );
   withFields(command, 'The link:', CHANNEL_FIELDS);
-  withFields(command, 'Faults:', FAULT_FIELDS);
+  withFields(command, 'Faults:', FAULTS);
   withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(emulate);
 }
 
 async function emulate(
   input: string,
   out: string,
-  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULT_FIELDS> & ThroughFlags,
+  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULTS> & ThroughFlags,
 ): Promise<void> {
   const { through } = await import('../blocks/through.js');
   const { channel } = await import('../flowgraphs/channel.js');
@@ -34,12 +36,22 @@ async function emulate(
   const { converterLevel } = await import('../src/channel/settings.js');
   const { openEnds, save } = await import('./captures.js');
   const { reportLosses } = await import('./radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);
-  const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: flags.symbolRate });
+  const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: capture.symbolRate });
   const level = flags.level ?? (isInteger(datatype) ? converterLevel(flags.fading) : undefined);
-  const flowgraph = channel({ ...channelSettings({ ...flags, level }), ...link });
   const { frequency, signalOffsetHz } = capture;
+  const cfo = flags.cfo && cfoHzOf(flags.cfo, frequency && frequency + (signalOffsetHz ?? 0));
+  const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }), ...link });
+  const isRandom = flags.snr !== undefined || (flags.fading ?? 'none') !== 'none' || flags.linewidth || flags.preset;
+  warnOfIgnored(flags, {
+    ...ignoredBetween([input], out),
+    ...(flags.cfo && 'ppm' in flags.cfo && { frequency: false }),
+    seed: !isRandom && 'there is no noise, fading or phase noise',
+    signalLevel:
+      (flags.snr ?? level ?? flags.bits ?? flags.preset) === undefined && 'there is no --snr or --level to refer to it',
+  });
   const settings = { ...link, datatype: datatype.name, frequency, signalOffsetHz, inputs: capture.files };
   const written = await save(out, through(capture.read(), flowgraph), settings, flags);
   report(

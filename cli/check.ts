@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Checked } from '../experiments/checks/run.js';
 import { RUN_FIELDS } from '../experiments/fields.js';
+import { ignoring } from '../src/ignored.js';
 import { example, WORKER_FIELDS, withFields } from './flags.js';
 import { FELL_SHORT, say, sayJson, warn } from './print.js';
 
@@ -31,10 +32,13 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   const { detailLines } = await import('../experiments/checks/verdict.js');
   const { localEngine } = await import('../experiments/engine.js');
   const { requireWritable, writeOutput } = await import('../hardware/files/output.js');
+  const { warnOfIgnored } = await import('./ignored-flags.js');
 
-  const checks = await prepareChecks(
-    await readScenarios(path, flags.seed === undefined ? {} : { seed: flags.seed }),
-    flags.failures,
+  const stated = await readScenarios(path, flags.seed === undefined ? {} : { seed: flags.seed }, warn);
+  const checks = await prepareChecks(stated, flags.failures);
+  warnOfIgnored(
+    flags,
+    ignoring(['seed', 'workers'], !stated.some((each) => 'point' in each) && 'no scenario is simulated'),
   );
   for (const warning of checks.warnings) warn(warning);
   if (flags.junit !== undefined) requireWritable(flags.junit, [path, ...checks.inputs]);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { numberField } from '../src/fields.js';
 import type { ThroughFlags } from './captures.js';
-import { example, number, outDatatypeFlag, withSampleFlags } from './flags.js';
+import { example, flagOf, offsetFlag, outDatatypeFlag, withSampleFlags } from './flags.js';
 import { counted, report, warn } from './print.js';
 import { withRadioFlags } from './radio-flags.js';
 
@@ -16,9 +17,14 @@ export function convertCommand(program: Command): void {
     .description("change a capture's format, rate, centre or level")
     .argument('<in>', 'the capture to read')
     .argument('<out>', 'the capture to write, in the format that its extension names; or a radio')
-    .option('--out-sample-rate <rate>', 'resample to this rate; --sample-rate only describes the input', number)
-    .option('--offset <hz>', 'move what lies this far above the centre to the centre', number)
-    .option('--gain <db>', 'raise the level, or lower it if negative', number)
+    .addOption(
+      flagOf(
+        'outSampleRate',
+        numberField('sampleRate', 'resample to this rate; --sample-rate only describes the input'),
+      ),
+    )
+    .addOption(offsetFlag('move what lies this far above the centre to the centre'))
+    .addOption(flagOf('gain', numberField('decibels', 'raise the level, or lower it if negative')))
     .addOption(outDatatypeFlag())
     .addHelpText(
       'after',
@@ -32,9 +38,15 @@ export function convertCommand(program: Command): void {
 
 async function convert(input: string, out: string, flags: ConvertFlags): Promise<void> {
   const { converted } = await import('../flowgraphs/conversion.js');
+  const { keptBy } = await import('../hardware/captures/containers.js');
   const { openEnds, save } = await import('./captures.js');
   const { reportLosses } = await import('./radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
+  warnOfIgnored(flags, {
+    ...ignoredBetween([input], out),
+    symbolRate: !keptBy(out).includes('symbolRate') && `${out} does not record it`,
+  });
   const { capture, datatype } = await openEnds(input, out, flags);
   const statedRate = capture.stated?.sampleRate;
   if (statedRate !== undefined && statedRate !== capture.sampleRate) {
@@ -51,7 +63,14 @@ async function convert(input: string, out: string, flags: ConvertFlags): Promise
   const written = await save(
     out,
     chunks,
-    { datatype: datatype.name, sampleRate, frequency, signalOffsetHz, inputs: capture.files },
+    {
+      datatype: datatype.name,
+      sampleRate,
+      frequency,
+      signalOffsetHz,
+      symbolRate: capture.symbolRate,
+      inputs: capture.files,
+    },
     flags,
   );
 

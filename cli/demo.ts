@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Outcome } from '../blocks/reassembly.js';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
-import { requireInteger } from '../src/errors.js';
-import { example, number } from './flags.js';
+import { integerField } from '../src/fields.js';
+import { example, flagOf } from './flags.js';
 import { FELL_SHORT, say, sayJson, table } from './print.js';
 
 interface DemoFlags {
@@ -21,7 +21,7 @@ export function demoCommand(program: Command): void {
     .option('--out <dir>', 'the folder for the captures, the files and a picture', 'coopwave-demo')
     .option('--user1 <file>', "user 1's data (default: this package's burst-format.md)")
     .option('--user2 <file>', "user 2's data (default: this package's architecture.md)")
-    .option('--seed <n>', 'for noise and fades', number, 1)
+    .addOption(flagOf('seed', integerField('for noise and fades', 0, 2 ** 32 - 1)).default(1))
     .option('--json', 'print the result as JSON')
     .addHelpText('after', example('coopwave demo --out /tmp/demo'))
     .action(demonstrate);
@@ -39,7 +39,7 @@ function verdict(outcome: Outcome | undefined): string {
 async function demonstrate(flags: DemoFlags): Promise<void> {
   const { DEMO_LINKS, runDemo } = await import('../experiments/demo.js');
   const files = [flags.user1 ?? packaged('burst-format.md'), flags.user2 ?? packaged('architecture.md')] as const;
-  const users = await runDemo(files, flags.out, requireInteger('the seed', flags.seed, 0, 2 ** 32 - 1));
+  const users = await runDemo(files, flags.out, flags.seed);
   if (!users.every(({ withRelay }) => withRelay?.complete)) process.exitCode = FELL_SHORT;
   if (flags.json) return sayJson({ folder: flags.out, users });
 

@@ -2,63 +2,48 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../src/errors.js';
-import { type Fields, integerField, written } from '../src/fields.js';
-import { parseQuantity } from '../src/quantity.js';
+import {
+  type Field,
+  type Fields,
+  flagField,
+  INFINITE,
+  integerField,
+  numberField,
+  orWords,
+  textField,
+  written,
+} from '../src/fields.js';
 import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
 
-export function number(text: string): number {
-  const value = parseQuantity(text);
-  if (value === undefined) throw new InvalidArgumentError('Write a number, such as 14, -3.5, 2e6, 2M or 500k.');
-  return value;
-}
-
-function positive(text: string): number {
-  const value = number(text);
-  if (value <= 0) throw new InvalidArgumentError('It must be above 0.');
-  return value;
-}
-
-function radioFrequency(text: string): number {
-  const value = number(text);
-  if (Math.abs(value) > 1e12) throw new InvalidArgumentError('It must be at most 1e12 Hz.');
-  return value;
-}
-
-/** d1/d2, which is infinite for QPSK. */
-export function ratio(text: string): number {
-  return /^inf(inity)?$/i.test(text) ? Number.POSITIVE_INFINITY : number(text);
+/** A flag whose value a field reads. */
+export function flagOf(name: string, { hint, description, repeatable, parse }: Field<unknown>): Option {
+  if (hint === '') return new Option(`--${written(name)}`, description);
+  return new Option(`--${written(name)} <${hint}>`, description).argParser((text: string, earlier: unknown = []) => {
+    try {
+      return repeatable ? [earlier, parse(text)].flat() : parse(text);
+    } catch (error) {
+      throw new InputError(`--${written(name)} ${(error as Error).message}`);
+    }
+  });
 }
 
 /** A flag for each field, under one heading in the help. */
 export function withFields(command: Command, heading: string, fields: Fields): Command {
-  for (const [name, { hint, description, repeatable, parse }] of Object.entries(fields)) {
-    if (hint === '') {
-      command.addOption(new Option(`--${written(name)}`, description).helpGroup(heading));
-      continue;
-    }
-    const option = new Option(`--${written(name)} <${hint}>`, description)
-      .helpGroup(heading)
-      .argParser((text: string, earlier: unknown = []) => {
-        try {
-          return repeatable ? [earlier, parse(text)].flat() : parse(text);
-        } catch (error) {
-          throw new InputError(`--${written(name)} ${(error as Error).message}`);
-        }
-      });
-    command.addOption(option);
-  }
+  for (const [name, field] of Object.entries(fields)) command.addOption(flagOf(name, field).helpGroup(heading));
   return command;
 }
 
-export function user(text: string): 1 | 2 {
-  if (text !== '1' && text !== '2') throw new InvalidArgumentError('The users are 1 and 2.');
-  return text === '1' ? 1 : 2;
+/** d1/d2, which is infinite for QPSK. */
+export function ratioFlag(description: string): Option {
+  return flagOf('ratio', { ...orWords(numberField('amplitudeRatio', description), INFINITE), hint: 'd1/d2' });
 }
 
-export function anyUser(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > MAX_NODES)
-    throw new InvalidArgumentError(`Users count from 1, up to ${MAX_NODES}.`);
-  return Number(text);
+export function baseUserFlag(description: string): Option {
+  return flagOf('baseUser', { ...integerField(description, 1, 2), hint: '1|2' });
+}
+
+export function userFlag(description: string): Option {
+  return flagOf('user', integerField(description, 1, MAX_NODES));
 }
 
 /** `--user1` to `--user16`, of which the help shows two. */
@@ -89,7 +74,7 @@ export function choice(flags: string, description: string, choices: readonly str
 }
 
 export const WORKER_FIELDS = {
-  workers: integerField('n', 'threads to run on, which changes no result (default: one a core)', 1, 1024),
+  workers: integerField('threads to run on, which changes no result (default: one a core)', 1, 1024),
 };
 
 export interface SampleFlags {
@@ -103,27 +88,27 @@ export interface SampleFlags {
 
 /** The flags that apply to every source and target. */
 export function withSampleFlags(command: Command): Command {
-  return command
-    .optionsGroup('Samples:')
-    .option(
-      '--sample-rate <rate>',
+  return withFields(command, 'Samples:', {
+    sampleRate: numberField(
+      'sampleRate',
       "samples a second (default: the capture's own; else 2M, or 8M on a HackRF)",
-      positive,
-    )
-    .option('--symbol-rate <rate>', 'symbols a second (default: 500k)', positive)
-    .option(
-      '--frequency <hz>',
+      1e-3,
+      1e12,
+    ),
+    symbolRate: numberField('symbolRate', "symbols a second (default: the capture's own, or 500k)", 1e-3, 1e12),
+    frequency: numberField(
+      'frequency',
       "the radio frequency of the samples' centre; on a radio, without --offset, the signal's",
-      radioFrequency,
-    )
-    .option('--datatype <name>', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ...")
-    .option('--swap-iq', 'exchange I and Q')
-    .optionsGroup('Options:')
-    .option('--json', 'print the result as JSON');
+      -1e12,
+      1e12,
+    ),
+    datatype: textField('name', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ..."),
+    swapIq: flagField('exchange I and Q'),
+  }).option('--json', 'print the result as JSON');
 }
 
-export function offsetFlag(): Option {
-  return new Option('--offset <hz>', "how far the signal's centre lies above the samples' centre").argParser(number);
+export function offsetFlag(description: string = "how far the signal's centre lies above the samples' centre"): Option {
+  return flagOf('offset', numberField('frequency', description));
 }
 
 export function outDatatypeFlag(): Option {

@@ -29,14 +29,16 @@ async function inspect(source: string, flags: InspectFlags): Promise<void> {
   const { annotationsOf, inspectionResult, inspectionText } = await import('./inspect-report.js');
   const { withProgress } = await import('./progress.js');
   const { reportLosses } = await import('./radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
+  warnOfIgnored(flags, { ...ignoredBetween([source]), frequency: false });
   const capture = await openSource(source, { duration: 1, ...flags }, { offsetHz: flags.offset });
   const render = flags.plot === undefined ? undefined : await import('../experiments/plots/render.js');
   if (flags.plot !== undefined) render?.requireDrawable(flags.plot, capture.files);
   if (flags.annotate && capture.live) throw new InputError(`${source} has no metadata to annotate; record it first`);
   if (flags.annotate) requireAnnotatable(capture);
 
-  const tuning = { symbolRate: flags.symbolRate, offsetHz: flags.offset ?? capture.signalOffsetHz };
+  const tuning = { symbolRate: capture.symbolRate, offsetHz: flags.offset ?? capture.signalOffsetHz };
   const found = await withProgress([capture], ([watched]) => inspectCapture(watched, tuning));
   const losses = reportLosses([capture]);
   if (flags.json) sayJson({ ...inspectionResult(capture, found), ...losses });

@@ -1,15 +1,21 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { type NodeSettings, requireDashboardAt, type Testbed } from '../flowgraphs/testbed.js';
+import {
+  ignoredAtNode,
+  ignoredTransmit,
+  type NodeSettings,
+  requireDashboardAt,
+  type Testbed,
+} from '../flowgraphs/testbed.js';
 import { attempt } from '../hardware/files/file-errors.js';
 import type { Address } from '../hardware/net/address.js';
 import type { RadioControls } from '../hardware/radio-settings.js';
 import { InputError } from '../src/errors.js';
 import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
-import { anyUser, example, sourcesIn, withFields, withSourceFlags } from './flags.js';
-import { FELL_SHORT } from './print.js';
-import { addressField, runRole } from './process-role.js';
+import { example, sourcesIn, userFlag, withFields, withSourceFlags } from './flags.js';
+import { FELL_SHORT, warn } from './print.js';
+import { addressField, isSupervised, runRole } from './process-role.js';
 import { withRadioFlags } from './radio-flags.js';
 
 interface NodeFlags extends RadioControls, DashboardFlags {
@@ -27,7 +33,7 @@ export function nodeCommand(program: Command): void {
     .description('run one node of a testbed on its radio')
     .argument('<role>', 'bs, relay, destination or user; or a node of the file by name, such as user1 or users')
     .argument('<file>', "the testbed's file")
-    .option('--user <n>', 'for user: which one, unless one radio hosts both', anyUser)
+    .addOption(userFlag('for user: which one, unless one radio hosts both'))
     .option(
       '--out <target>',
       'where the data that arrives here goes: once for each user, or a folder for them all',
@@ -104,12 +110,22 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const { openOutlet } = await import('../flowgraphs/nodes/outlet.js');
     const { readTestbed } = await import('../flowgraphs/testbed-file.js');
     const { requireRadio } = await import('../hardware/radio-name.js');
+    const { warnOfIgnored } = await import('./ignored-flags.js');
 
     const stated = await readTestbed(path);
     const named = nodeFor(role.toLowerCase(), stated, flags);
     const outputs = outputsOf(named, flags);
     const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
     const node = { ...named, radio, controls: { ...named.controls, ...flags } };
+    if (!isSupervised()) {
+      for (const warning of stated.warnings) warn(warning);
+      warnOfIgnored(flags, {
+        ...ignoredAtNode(node),
+        transmit: ignoredTransmit([node]),
+        user: role.toLowerCase() !== 'user' && 'it only chooses the node for the role user',
+        air: radio && `${node.name} is not on the virtual air`,
+      });
+    }
     requireLeave({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
     const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
     if (flags.dashboard) requireDashboardAt(node.name, testbed);

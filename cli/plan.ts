@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { InputError, requireRange } from '../src/errors.js';
-import type { Settings } from '../src/fields.js';
+import { InputError } from '../src/errors.js';
+import { numberField, type Settings } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
-import { example, number } from './flags.js';
+import { example, flagOf } from './flags.js';
 import { rateText, say, sayJson, table } from './print.js';
 import { withSchemeFields } from './scheme-flags.js';
 
@@ -15,7 +15,12 @@ export function planCommand(program: Command): void {
     .command('plan')
     .description("choose a scheme's constellations and split of energy for its links")
     .argument('<scheme>', PLANNED.join(', '))
-    .requiredOption('--snr <db>', "as for simulate; in the downlink, both slots' energy together over N0", number)
+    .addOption(
+      flagOf(
+        'snr',
+        numberField('decibels', "as for simulate; in the downlink, both slots' energy together over N0", -100, 100),
+      ).makeOptionMandatory(),
+    )
     .option('--json', 'print the result as JSON')
     .addHelpText(
       'after',
@@ -30,10 +35,13 @@ export function planCommand(program: Command): void {
 
 async function plan(name: string, flags: Settings & { snr: number; json?: boolean }): Promise<void> {
   const { schemeSettings } = await import('../experiments/experiment.js');
+  const { warnOfIgnored } = await import('./ignored-flags.js');
   const scheme = name.toLowerCase();
   const planner = PLANNED.includes(scheme) ? SCHEMES[scheme].plan : undefined;
   if (!planner) throw new InputError(`the scheme must be one of ${PLANNED.join(', ')}, not ${name}`);
-  const report = await planner(schemeSettings(scheme, flags), 10 ** (requireRange('--snr', flags.snr, -100, 100) / 10));
+  const settings = schemeSettings(scheme, flags);
+  const report = await planner(settings, 10 ** (flags.snr / 10));
+  warnOfIgnored(flags, { ...SCHEMES[scheme].ignored?.(settings, flags), ...report.ignored });
   const text = (cell: string | number): string => (typeof cell === 'number' ? rateText(cell) : cell);
   if (flags.json) sayJson(report.result);
   else say(report.tables.map((rows) => table(rows.map((row) => row.map(text)))).join('\n\n'));

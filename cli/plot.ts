@@ -21,9 +21,11 @@ export function plotCommand(program: Command): void {
 async function plot(paths: string[], flags: CurveSettings & { out: string }): Promise<void> {
   const { curvesChart } = await import('../experiments/plots/curves.js');
   const { requireDrawable, savePicture } = await import('../experiments/plots/render.js');
+  const { warnOfIgnored } = await import('./ignored-flags.js');
   const { readResult } = await import('../experiments/result-file.js');
 
   requireDrawable(flags.out, paths);
+  warnOfIgnored(flags, { user: flags.metric === 'group-fer' && 'group-fer is of all users together' });
   const distinct = new Set(paths.map((path) => parse(path).name)).size === paths.length;
   const results = [];
   for (const path of paths) {

@@ -10,6 +10,11 @@ export function addressField(description: string): Field<Address> {
   return { hint: 'host:port', description, parse: parseAddress };
 }
 
+/** Whether `testbed` started this process, and has already warned of what is doubtful in the file. */
+export function isSupervised(): boolean {
+  return process.send !== undefined;
+}
+
 /**
  * Runs `job` with a signal that Ctrl-C raises, and waits for it to end in good order. Under `testbed`, events go to
  * that instead of to standard error, and its word or its death stops the job too.
@@ -20,7 +25,7 @@ export async function runRole(
 ): Promise<void> {
   const stop = new AbortController();
   const abort = (): void => stop.abort();
-  if (process.send) process.on('message', abort).on('disconnect', abort);
+  if (isSupervised()) process.on('message', abort).on('disconnect', abort);
   const emit = (event: NodeEvent): void => {
     const text = eventText(event);
     if (process.connected) process.send?.(event, () => {});

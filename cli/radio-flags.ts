@@ -1,15 +1,16 @@
 import { type Command, Option } from 'commander';
 import { RADIO_FIELDS, type RadioControls } from '../hardware/radio-settings.js';
-import { durationField, type ValuesOf } from '../src/fields.js';
+import { numberField, type ValuesOf } from '../src/fields.js';
 import { type SampleFlags, withFields } from './flags.js';
 
 const HEADING = 'Radios (hackrf:[SERIAL], usrp:[ARGS], soapy:driver=NAME, zmq:ENDPOINT, air:NAME@HOST:PORT):';
 const LISTENING_FIELDS = {
-  duration: durationField(1e-6, 1e7, 'how long to listen, such as 500 ms or 10 s'),
-  patience: durationField(
+  duration: numberField('time', 'how long to listen, such as 500 ms or 10 s', 1e-6, 1e7),
+  patience: numberField(
+    'time',
+    'end once samples have come and then stopped for this long; relay does the same for bursts (default: 2 s)',
     0.25,
     1e7,
-    'end once samples have come and then stopped for this long; relay does the same for bursts (default: 2 s)',
   ),
 };
 

@@ -26,16 +26,18 @@ async function record(source: string, out: string, flags: RadioFlags & { offset?
   const { save } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
   const { listenTo, reportLosses } = await import('./radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
   const name = requireRadio(source);
   requireWritable(out, []);
+  warnOfIgnored(flags, ignoredBetween([source], out));
   // Our commands expect floats in a pipe, and WAV has no signed bytes.
   const native = out === '-' || extensionOf(out) === '.wav' || datatypeByName(out) ? undefined : datatypeOf(name).name;
   const datatype = outputDatatype(out, flags.datatype ?? native).name;
   const capture = await listenTo(name, flags, flags.offset === undefined ? undefined : { offsetHz: flags.offset });
-  const { sampleRate, frequency, signalOffsetHz } = capture;
+  const { sampleRate, frequency, signalOffsetHz, symbolRate } = capture;
   const written = await withProgress([capture], ([watched]) =>
-    save(out, watched.read(), { datatype, sampleRate, frequency, signalOffsetHz }),
+    save(out, watched.read(), { datatype, sampleRate, frequency, signalOffsetHz, symbolRate }),
   );
 
   const losses = reportLosses([capture]);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ThroughFlags } from './captures.js';
-import { choice, example, offsetFlag, outDatatypeFlag, ratio, user, withSampleFlags } from './flags.js';
+import { baseUserFlag, choice, example, offsetFlag, outDatatypeFlag, ratioFlag, withSampleFlags } from './flags.js';
 import { counted, FELL_SHORT, report, warn } from './print.js';
 import { DEFAULT_PATIENCE, withRadioFlags } from './radio-flags.js';
 
@@ -20,8 +20,8 @@ export function relayCommand(program: Command): void {
     .argument('<in>', 'what the relay heard, or a radio')
     .argument('<out>', 'the capture to write, or a radio, which may be the same one')
     .addOption(choice('--mode <mode>', 'decode or amplify, then forward', ['df', 'af']).makeOptionMandatory())
-    .option('--ratio <d1/d2>', 'for df: the constellation to send (default: the one heard)', ratio)
-    .option('--base-user <1|2>', 'for df: who gets the base layer (default: as heard)', user)
+    .addOption(ratioFlag('for df: the constellation to send (default: the one heard)'))
+    .addOption(baseUserFlag('for df: who gets the base layer (default: as heard)'))
     .option('--whole-frames', 'for df: never forward one layer alone')
     .option('--same-parity', 'for df: repeat the parity bits heard, instead of sending the other half')
     .addOption(offsetFlag())
@@ -38,7 +38,10 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const { openEnds, requireUsable, save, targetFor } = await import('./captures.js');
   const { withProgress } = await import('./progress.js');
   const { reportLosses } = await import('./radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
+  const forDf = flags.mode === 'af' && 'an amplifying relay does not decode';
+  warnOfIgnored(flags, { ...ignoredBetween([input], out), wholeFrames: forDf, sameParity: forDf });
   const signal = { offsetHz: flags.offset };
   await requireUsable(out, { ...flags, ...signal });
   const { capture, datatype } = await openEnds(input, out, flags, signal);
@@ -48,7 +51,7 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
       { symbolRate: flags.symbolRate, ...signal },
       flags.patience ?? DEFAULT_PATIENCE,
     );
-    const { link, settings } = targetFor(out, { ...flags, ...signal }, listener);
+    const { link, settings } = targetFor(out, { ...flags, ...signal, symbolRate: capture.symbolRate }, listener);
     const relay = new RelayReplay(listener, flags, link);
     // On a shared medium it must hear the base station out before it speaks.
     if ([input, out].every((end) => (radioNamed(end)?.kind ?? 'zmq') !== 'zmq') && !(await relay.listenFirst()))

@@ -5,7 +5,7 @@ import type { Capture } from '../hardware/captures/reader.js';
 import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
 import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
-import { anyUser, example, offsetFlag, withSampleFlags } from './flags.js';
+import { example, offsetFlag, userFlag, withSampleFlags } from './flags.js';
 import { FELL_SHORT, report, warn } from './print.js';
 import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
@@ -29,7 +29,7 @@ export function rxCommand(program: Command): void {
     .command('rx')
     .description("recover one user's file, combining every copy in the sources")
     .argument('<source...>', 'captures of what the user heard, or radios')
-    .requiredOption('--user <n>', 'whose data to recover: 1 or 2, or any source of an uplink', anyUser)
+    .addOption(userFlag('whose data to recover: 1 or 2, or any source of an uplink').makeOptionMandatory())
     .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
     .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
     .addOption(offsetFlag())
@@ -60,11 +60,13 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   const { withProgress } = await import('./progress.js');
   const { endingOnInterrupt, reportLosses } = await import('./radios.js');
   const { replayResult, replayText, replayWarnings } = await import('./rx-report.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
   if (sources.length > MAX_SOURCES)
     throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
+  warnOfIgnored(flags, ignoredBetween(sources));
   const opened = await Promise.all(sources.map((source) => openSource(source, flags, { offsetHz: flags.offset })));
   const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
   const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));

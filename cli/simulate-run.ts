@@ -1,4 +1,5 @@
 // Runs a simulation for the command line, with its progress and its checkpoints.
+
 import { type Engine, localEngine } from '../experiments/engine.js';
 import type { Point } from '../experiments/experiment.js';
 import type { RedisAddress } from '../experiments/queue/address.js';
@@ -6,6 +7,7 @@ import type { Shard } from '../experiments/shard.js';
 import { interruptedRun, Simulation } from '../experiments/simulation.js';
 import { isStream, requireWritable } from '../hardware/files/output.js';
 import { InputError } from '../src/errors.js';
+import { warnOfIgnored } from './ignored-flags.js';
 import { onInterrupt } from './interrupts.js';
 import { counted, warn } from './print.js';
 import { Progress } from './progress.js';
@@ -35,6 +37,7 @@ export async function runAndReport(
   const { out = '-', shard } = flags;
   const resumable = !isCsv(out) && !isStream(out);
   if (out !== '-') requireWritable(out, inputs);
+  warnOfIgnored(flags, { restart: !resumable && 'only a JSON file named with --out is ever resumed' });
   if (shard && isCsv(out))
     throw new InputError('shards are merged from JSON; write this one as .json, and merge them into a .csv');
   if (shard && shard.count > points.length && points.every(({ settings }) => settings.blocks === undefined))

@@ -8,7 +8,7 @@ import { InputError } from '../src/errors.js';
 import type { Settings } from '../src/fields.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import { example, WORKER_FIELDS, withFields } from './flags.js';
-import { table } from './print.js';
+import { table, warn } from './print.js';
 import { withResultFlags } from './result-flags.js';
 import { withSchemeFields } from './scheme-flags.js';
 import type { SimulateFlags } from './simulate-run.js';
@@ -43,14 +43,15 @@ async function experimentNamed(
   const { pick, pointsOf } = await import('../experiments/experiment.js');
   const settings = pick(flags, ALL_FIELDS);
   const scheme = what.toLowerCase();
-  if (Object.hasOwn(SCHEMES, scheme)) return { points: pointsOf({ settings: { scheme, ...settings } }), inputs: [] };
+  if (Object.hasOwn(SCHEMES, scheme))
+    return { points: pointsOf({ settings: { scheme, ...settings } }, {}, warn), inputs: [] };
   if (what !== '-' && !existsSync(what)) {
     throw new InputError(
       `${what} is no file and no scheme; check the path, or choose from ${Object.keys(SCHEMES).join(', ')}`,
     );
   }
   const { readExperiment } = await import('../experiments/experiment-file.js');
-  return { ...(await readExperiment(what, settings)), inputs: [what] };
+  return { ...(await readExperiment(what, settings, warn)), inputs: [what] };
 }
 
 async function simulate(what: string, flags: Settings & SimulateFlags): Promise<void> {

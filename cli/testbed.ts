@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { TestbedEvent } from '../flowgraphs/supervisor.js';
-import { requireDashboardAt, type Testbed } from '../flowgraphs/testbed.js';
+import { ignoredTransmit, requireDashboardAt, type Testbed } from '../flowgraphs/testbed.js';
 import { InputError } from '../src/errors.js';
 import { type DashboardFlags, dashboardFlag } from './dashboard-flag.js';
 import { example, sourcesIn, withSourceFlags } from './flags.js';
@@ -53,9 +53,12 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
   const { attempt } = await import('../hardware/files/file-errors.js');
   const { requireOneStandardInput } = await import('../hardware/files/input.js');
   const { requireWritable } = await import('../hardware/files/output.js');
+  const { warnOfIgnored } = await import('./ignored-flags.js');
   const { TestbedStatus } = await import('./testbed-status.js');
 
   const stated = await readTestbed(path);
+  for (const warning of stated.warnings) warn(warning);
+  warnOfIgnored(flags, { transmit: ignoredTransmit(stated.nodes) });
   const testbed = { ...stated, transmit: flags.transmit ?? stated.transmit };
   for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
   if (flags.dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);

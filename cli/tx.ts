@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { example, number, offsetFlag, ratio, user, withSampleFlags } from './flags.js';
+import { numberField } from '../src/fields.js';
+import { baseUserFlag, example, flagOf, offsetFlag, ratioFlag, withSampleFlags } from './flags.js';
 import { counted, report } from './print.js';
 import { type RadioFlags, withRadioFlags } from './radio-flags.js';
 
@@ -20,9 +21,9 @@ export function txCommand(program: Command): void {
     .requiredOption('--user1 <file>', "user 1's data")
     .requiredOption('--user2 <file>', "user 2's data")
     .requiredOption('--out <target>', 'the capture to write, or a radio')
-    .option('--ratio <d1/d2>', 'the constellation; higher favours the base layer (default: 2, uniform)', ratio)
-    .option('--base-user <1|2>', 'who gets the base layer (default: 1)', user)
-    .option('--frames-per-burst <n>', 'from 1 to 42 (default: 12)', number)
+    .addOption(ratioFlag('the constellation; higher favours the base layer (default: 2, uniform)'))
+    .addOption(baseUserFlag('who gets the base layer (default: 1)'))
+    .addOption(flagOf('framesPerBurst', numberField('count', 'from 1 to 42 (default: 12)')))
     .addOption(offsetFlag())
     .addHelpText(
       'after',
@@ -40,7 +41,9 @@ async function transmit(flags: TxFlags): Promise<void> {
   const { openFileSource } = await import('../hardware/files/file-source.js');
   const { framesIn, transferName } = await import('../src/schemes/hierarchical/transfer.js');
   const { save, targetFor } = await import('./captures.js');
+  const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
 
+  warnOfIgnored(flags, ignoredBetween([], flags.out));
   const { link, settings } = targetFor(flags.out, { ...flags, offsetHz: flags.offset });
   const flowgraph = transmitter({ ...flags, ...link });
   const inputs = [flags.user1, flags.user2] as const;

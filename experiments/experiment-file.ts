@@ -10,7 +10,7 @@ type Entries = Record<string, Entry | undefined>;
 
 function sweepOf(entries: Entries): Experiment['sweep'] {
   const values = (field: Field<unknown>) => ({
-    parse: (value: unknown): unknown[] => itemsOf(value, !field.repeatable).map((item) => field.parse(item)),
+    parse: (value: unknown): unknown[] => itemsOf(value, field.dimension).map((item) => field.parse(item)),
   });
   return Object.fromEntries(
     Object.entries(entries).map(([name, entry]) => [name, entry?.as(values(ALL_FIELDS[name])) ?? []]),
@@ -18,7 +18,11 @@ function sweepOf(entries: Entries): Experiment['sweep'] {
 }
 
 /** `overrides` are settings from the command line, which go over the file's. */
-export async function readExperiment(path: string, overrides: Settings): Promise<{ title?: string; points: Point[] }> {
+export async function readExperiment(
+  path: string,
+  overrides: Settings,
+  warn?: (text: string) => void,
+): Promise<{ title?: string; points: Point[] }> {
   const { root, entries } = await readSettingsFile(path, ['title', 'series', 'sweep', ...SETTING_NAMES]);
   const series = entries.series?.items().map((item) => item.entries(['label', ...SETTING_NAMES]));
   const sweep = entries.sweep?.entries(SETTING_NAMES) ?? {};
@@ -28,7 +32,7 @@ export async function readExperiment(path: string, overrides: Settings): Promise
     sweep: sweepOf(sweep),
   };
   const points = blameSettings(root, [sweep, entries, ...(series ?? [])], SETTING_NAMES, () =>
-    pointsOf(experiment, overrides),
+    pointsOf(experiment, overrides, warn),
   );
   return { title: entries.title?.as(TEXT), points };
 }

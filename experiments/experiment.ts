@@ -1,10 +1,12 @@
 // From what a user asks for to the points that are simulated.
+
 import { DEFAULT_LINK } from '../src/burst/link.js';
 import { faultSettings } from '../src/channel/fields.js';
 import { checkedChannel } from '../src/channel/settings.js';
 import { grid } from '../src/dsp/minimise.js';
 import { InputError } from '../src/errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../src/fields.js';
+import { ignoredIn, ignoring } from '../src/ignored.js';
 import { ownSettings, SCHEMES } from '../src/schemes/table.js';
 import { type RUN_FIELDS, SCHEME_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
@@ -83,10 +85,23 @@ function resolve(given: Settings & Run): PointSettings {
   return { scheme, ...schemeSettings(scheme, given), level, ...faults, seed, ...stoppingRule(given) };
 }
 
-/** `overrides` go over everything, and take the place of any sweep of the same setting. */
+/** The settings that have no effect on one point. */
+function ignoredAt(settings: PointSettings, given: Settings): ReturnType<typeof ignoredIn> {
+  const { overlaps, ignored } = SCHEMES[settings.scheme];
+  return ignoredIn(given, {
+    ...ignoring(['skew', 'skewCfo'], !overlaps && `with ${settings.scheme} no two nodes send at once`),
+    ...ignored?.(settings, given),
+  });
+}
+
+/**
+ * `overrides` go over everything, and take the place of any sweep of the same setting. `warn` hears of each setting
+ * that has no effect on any point.
+ */
 export function pointsOf(
   { settings, series = [{ settings: {} }], sweep = {} }: Experiment,
   overrides: Settings = {},
+  warn: (text: string) => void = () => {},
 ): Point[] {
   const swept = Object.entries(sweep).filter(([name]) => !(name in overrides));
   const tooMany = (): InputError => new InputError(`an experiment has at most ${MAX_POINTS} points; split it`);
@@ -100,6 +115,8 @@ export function pointsOf(
   };
 
   const points: Point[] = [];
+  const warnings = new Map<string, string>();
+  const used = new Set<string>();
   let faultWithoutWaveform: string | undefined;
   for (const { label, settings: own } of series) {
     for (const values of grid(...swept.map(([, each]) => each))) {
@@ -110,6 +127,9 @@ export function pointsOf(
         ([name]) => name !== 'snr' && !(name in overrides),
       );
       const resolved = resolve(given);
+      const ignored = ignoredAt(resolved, given);
+      for (const { name, text } of ignored) warnings.set(text, name);
+      for (const name of Object.keys(given)) if (!ignored.some((each) => each.name === name)) used.add(name);
       faultWithoutWaveform ??= Object.keys(pick(given, WAVEFORM_FIELDS))[0];
       points.push(
         ...given.snr.map((snrDb) => ({ label, varied: Object.fromEntries(shown), settings: resolved, snrDb })),
@@ -122,6 +142,7 @@ export function pointsOf(
       `${written(faultWithoutWaveform)} does nothing to ideal symbols; add level waveform, or leave it out`,
     );
   }
+  for (const [text, name] of warnings) if (!used.has(name)) warn(text);
   return points;
 }
 

@@ -8,16 +8,16 @@ const MAX_BLOCKS = 1e12;
 const SCHEME_FIELD = choiceField('scheme', 'the cooperation scheme', Object.keys(SCHEMES));
 
 export const RUN_FIELDS = {
-  snr: listField(numberField('list', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),
+  snr: listField(numberField('decibels', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),
   level: choiceField('level', 'ideal symbols, or real bursts through the real receiver (default: symbol)', [
     'symbol',
     'waveform',
   ]),
-  seed: integerField('n', 'for fades, data and noise (default: 1)', 0, 2 ** 32 - 1),
-  blocks: integerField('n', 'run exactly this many blocks a point', 1, MAX_BLOCKS),
-  errors: integerField('n', 'or stop once every user has lost this many blocks', 1, MAX_BLOCKS),
+  seed: integerField('for fades, data and noise (default: 1)', 0, 2 ** 32 - 1),
+  blocks: integerField('run exactly this many blocks a point', 1, MAX_BLOCKS),
+  errors: integerField('or stop once every user has lost this many blocks', 1, MAX_BLOCKS),
   precision: numberField('share', 'or once every BER is known to this share of itself (default: 10%)', 1e-4, 1),
-  maxBlocks: integerField('n', 'but stop here at the latest (default: 100k)', 1, MAX_BLOCKS),
+  maxBlocks: integerField('but stop here at the latest (default: 100k)', 1, MAX_BLOCKS),
 };
 
 /** Those of every scheme. Which of them apply is settled once the scheme is known. */
@@ -26,7 +26,7 @@ export const SCHEME_FIELDS: Fields = fieldsOf(Object.keys(SCHEMES));
 export const WAVEFORM_FIELDS = {
   ...FAULT_FIELDS,
   skew: numberField('symbols', 'between the first and the last of those that send at once', 0, 8),
-  skewCfo: numberField('hz', 'between their carriers, likewise', 0, 1e5),
+  skewCfo: numberField('frequency', 'between their carriers, likewise', 0, 1e5),
 };
 
 export const ALL_FIELDS: Fields = { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...SCHEME_FIELDS, ...WAVEFORM_FIELDS };

@@ -1,51 +1,47 @@
 // The part of a testbed's file that describes the virtual air.
 import { type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
-import { type Entry, valuesOf } from '../hardware/files/settings-file.js';
+import { type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import type { Link } from '../src/burst/link.js';
 import { lineOfSightShare } from '../src/channel/fading.js';
 import {
   choiceField,
-  durationField,
-  type Field,
   integerField,
   listField,
   numberField,
+  orWords,
   parsedField,
   refuse,
   type ValuesOf,
 } from '../src/fields.js';
 import type { Testbed } from './testbed.js';
 
-const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
 const position = parsedField((value): Position => {
-  const [x, y, ...rest] = listField(number(-FARTHEST, FARTHEST)).parse(value);
+  const [x, y, ...rest] = listField(numberField('distance', '', -FARTHEST, FARTHEST)).parse(value);
   return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
 });
 
 const AIR = {
   address: parsedField(parseAddress),
   time: choiceField('', '', ['virtual', 'real']),
-  seed: integerField('', '', 0, 2 ** 32 - 1),
-  snr: number(-100, 100),
-  pathLossExponent: number(0, 8),
+  seed: integerField('', 0, 2 ** 32 - 1),
+  snr: numberField('decibels', '', -100, 100),
+  pathLossExponent: numberField('number', '', 0, 8),
   fading: choiceField('', '', ['none', 'rayleigh', 'rician']),
-  ricianK: number(-100, 100),
-  doppler: number(0, 1000),
-  turnaround: durationField(0, 10),
+  ricianK: numberField('decibels', '', -100, 100),
+  doppler: numberField('frequency', '', 0, 1000),
+  turnaround: numberField('time', '', 0, 10),
 };
 /** A node's keys that only the air reads. */
 export const AIR_NODE = {
   position,
-  clockPpm: number(-1000, 1000),
+  clockPpm: numberField('ppm', '', -1000, 1000),
   duplex: choiceField('', '', ['half', 'timed']),
 };
 const EVENT = {
-  at: durationField(0, 1e9),
+  at: numberField('time', '', 0, 1e9),
   position,
-  gain: parsedField((value) =>
-    /^blocked$/i.test(`${value}`) ? Number.NEGATIVE_INFINITY : number(-200, 100).parse(value),
-  ),
+  gain: orWords(numberField('decibels', '', -200, 100), { blocked: Number.NEGATIVE_INFINITY }),
 };
 
 export function airRadioOf(
@@ -64,8 +60,10 @@ export function airRadioOf(
 function eventOf(item: Entry, names: readonly string[]): AirEvent {
   const entries = item.entries([...Object.keys(EVENT), 'node', 'between']);
   const { at = 0, position, gain }: ValuesOf<typeof EVENT> = valuesOf(entries, EVENT);
-  const name = choiceField('', '', names);
+  const name = choiceField('', '', [...new Set([...names, 'relay'])]);
   const [radio, between] = [entries.node?.as(name), entries.between?.as(listField(name))];
+  if (![radio ?? [], between ?? []].flat().every((each) => names.includes(each)))
+    item.warn('this event is ignored, since the scheme has no relay');
   if (radio && position && !between && gain === undefined) return { at, radio, position };
   if (between?.length === 2 && between[0] !== between[1] && gain !== undefined && !radio && !position)
     return { at, between, gainDb: gain };
@@ -90,7 +88,12 @@ export function airOf(
     doppler = 0.1,
     turnaround = 0.1,
   } = values;
-  const names = [...new Set([...radios.map(({ name }) => name), 'relay'])];
+  warnOfIgnored(entries, {
+    doppler: fading === 'none' && 'there is no fading; add fading: rayleigh',
+    ricianK: fading !== 'rician' && 'the fading is not rician',
+    turnaround: radios.every(({ timed }) => timed) && 'every radio is full duplex',
+  });
+  const names = radios.map(({ name }) => name);
   const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
   return {
     ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },

@@ -18,7 +18,7 @@ export interface Inspection {
 /** Reads a capture through once. Any capture can be surveyed, also one at a rate that cannot hold our bursts. */
 export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<Inspection> {
   const { sampleRate = DEFAULT_LINK.sampleRate } = capture;
-  const { symbolRate = DEFAULT_LINK.symbolRate } = tuning;
+  const { symbolRate = capture.symbolRate ?? DEFAULT_LINK.symbolRate } = tuning;
   if (!fitsSampleRate(sampleRate, symbolRate)) {
     const survey = new Survey();
     for await (const samples of through(capture.read(), rechunker())) survey.add(samples);

@@ -31,7 +31,7 @@ export class Listener {
   /** A radio is stopped once bursts have been heard, and then none for `patience` seconds. */
   constructor(
     readonly capture: Capture,
-    { symbolRate, offsetHz = capture.signalOffsetHz }: Tuning,
+    { symbolRate = capture.symbolRate, offsetHz = capture.signalOffsetHz }: Tuning,
     private readonly patience: number = Number.POSITIVE_INFINITY,
   ) {
     this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });

@@ -1,8 +1,16 @@
 // The part of a testbed's file that belongs to its scheme, and the nodes that the scheme needs.
-import { blameSettings, type Entry, valuesOf } from '../hardware/files/settings-file.js';
+import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { MAX_PAYLOAD_SYMBOLS } from '../src/burst/format.js';
 import { InputError } from '../src/errors.js';
-import { choiceField, type Fields, integerField, numberField, parsedField, type ValuesOf } from '../src/fields.js';
+import {
+  choiceField,
+  type Fields,
+  INFINITE,
+  integerField,
+  numberField,
+  orWords,
+  type ValuesOf,
+} from '../src/fields.js';
 import { type Cooperation, planOf } from '../src/schemes/hierarchical/planning/situation.js';
 import type { Scheme } from '../src/schemes/scheme.js';
 import { AirFormat } from '../src/schemes/uplink/air-format.js';
@@ -26,16 +34,14 @@ export interface SchemeSection {
   readonly roles: readonly NodeRole[];
 }
 
-const ratio = parsedField((value) =>
-  /^\.?inf/i.test(`${value}`) ? Number.POSITIVE_INFINITY : numberField('', '', 1.0001, 1000).parse(value),
-);
+const ratio = orWords(numberField('amplitudeRatio', '', 1.0001, 1000), INFINITE);
 
 const DOWNLINK = {
   plan: choiceField('', '', PLANNERS),
   ratio,
   relayRatio: ratio,
   // The header counts the rest of a turn up to two million symbols, and a round of lone frames takes 3520 each.
-  round: integerField('', '', 1, 500),
+  round: integerField('', 1, 500),
 };
 
 /** Enough for the preamble and header to take only 5% of a burst. */
@@ -57,6 +63,9 @@ export function downlinkSection(cooperation: Cooperation, entries: Entries, both
     relayRatio = ratio,
     round = 96,
   }: ValuesOf<typeof DOWNLINK> = valuesOf(entries, DOWNLINK);
+  warnOfIgnored(entries, {
+    relayRatio: cooperation !== 'df' && `with ${cooperation} only the base station chooses a ratio`,
+  });
   const helper = helperOf({ cooperation });
   const listener = (name: string, users: number[]): NodeRole => ({
     name,
@@ -99,6 +108,7 @@ export async function uplinkSection(scheme: Scheme, root: Entry, entries: Entrie
         throw error;
       }),
   );
+  warnOfIgnored(entries, scheme.ignored?.(scheme.uplink?.resolve(given) ?? {}, given) ?? {});
   const { nodes, bits } = format.protocol;
   const source = (_: unknown, k: number): NodeRole => ({
     name: `user${k + 1}`,

@@ -1,5 +1,5 @@
 import type { AirRadio } from '../hardware/air/settings.js';
-import { type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
+import { type Entry, readSettingsFile, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
@@ -8,8 +8,6 @@ import { tuningFor } from '../hardware/tuning.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import {
   choiceField,
-  durationField,
-  type Field,
   flagField,
   integerField,
   numberField,
@@ -18,25 +16,31 @@ import {
   textField,
   type ValuesOf,
 } from '../src/fields.js';
+import { ignoring } from '../src/ignored.js';
 import type { Cooperation } from '../src/schemes/hierarchical/planning/situation.js';
 import { SCHEMES } from '../src/schemes/table.js';
 import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
 import { downlinkSection, type SchemeSection, testbedFields, uplinkSection } from './scheme-section.js';
-import { type DownlinkTestbed, NEEDS_TIMED, type NodeSettings, type UplinkTestbed } from './testbed.js';
-
-const number = (least: number, most: number): Field<number> => numberField('', '', least, most);
+import {
+  type DownlinkTestbed,
+  ignoredAtNode,
+  ignoredTransmit,
+  NEEDS_TIMED,
+  type NodeSettings,
+  type UplinkTestbed,
+} from './testbed.js';
 
 const TOP = {
   scheme: choiceField('', '', Object.keys(SCHEMES)),
-  sampleRate: number(1, 1e8),
-  symbolRate: number(1, 5e7),
-  frequency: number(1, 1e11),
-  offset: number(-1e8, 1e8),
+  sampleRate: numberField('sampleRate', '', 1, 1e8),
+  symbolRate: numberField('symbolRate', '', 1, 5e7),
+  frequency: numberField('frequency', '', 1, 1e11),
+  offset: numberField('frequency', '', -1e8, 1e8),
   transmit: flagField(),
-  guard: durationField(0, 10),
-  passes: integerField('', '', 1, 1000),
-  patience: durationField(0.1, 1e6),
+  guard: numberField('time', '', 0, 10),
+  passes: integerField('', 1, 1000),
+  patience: numberField('time', '', 0.1, 1e6),
   control: parsedField((value): Address | null =>
     /^(none|false|off)$/i.test(`${value}`) ? null : parseAddress(value),
   ),
@@ -78,8 +82,9 @@ function nodesOf(
   const needed = roles.map(({ name }) => name);
   for (const [name, entry] of Object.entries(entries)) {
     // A relay may stay in the file while other schemes are tried.
-    if (!needed.includes(name) && name !== 'relay')
-      entry?.fail(`does not go with ${scheme} here, whose nodes are ${needed.join(', ')}`);
+    if (needed.includes(name)) continue;
+    if (name === 'relay') entry?.warn(`relay is ignored, since ${scheme} has no relay node`);
+    else entry?.fail(`does not go with ${scheme} here, whose nodes are ${needed.join(', ')}`);
   }
   const onAir: AirRadio[] = [];
   const nodes = roles.map((role, k): NodeSettings => {
@@ -97,7 +102,13 @@ function nodesOf(
       : values.duplex === 'timed';
     if ('format' in own && own.format.overlaps && role.sends && !timed)
       entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
-    return { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
+    const node = { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
+    warnOfIgnored(keys, {
+      ...ignoredAtNode(node),
+      ...ignoring(Object.keys(AIR_NODE), radio && `${name} is not on the virtual air`),
+      record: record && !role.listens && `${name} never receives`,
+    });
+    return node;
   });
   return { nodes, onAir };
 }
@@ -138,8 +149,18 @@ export async function readTestbed(path: string): Promise<DownlinkTestbed | Uplin
       `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so turns would collide; raise guard`,
     );
   }
+  warnOfIgnored(entries, {
+    air: !air && 'the nodes have radios of their own',
+    transmit: transmit && ignoredTransmit(nodes),
+    token: !air && top.control === null && 'there is no control link and no virtual air',
+    plan:
+      top.control === null &&
+      'planner' in section.own &&
+      section.own.planner !== 'fixed' &&
+      'with control: none no CSI reports arrive; the fixed plan is used',
+  });
   return {
-    ...{ signal, link, transmit, guard, passes, patience, air, nodes },
+    ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
     ...section.own,
     server: nodes[0].name,
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),

@@ -1,9 +1,10 @@
 import type { AirSettings } from '../hardware/air/settings.js';
 import type { Address } from '../hardware/net/address.js';
-import type { RadioName } from '../hardware/radio-name.js';
-import type { RadioControls } from '../hardware/radio-settings.js';
+import { isPhysical, type RadioName } from '../hardware/radio-name.js';
+import { ignoredControls, missingControls, type RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
+import type { Ignored } from '../src/ignored.js';
 import type { Cooperation, Plan } from '../src/schemes/hierarchical/planning/situation.js';
 import type { AirFormat } from '../src/schemes/uplink/air-format.js';
 
@@ -51,6 +52,8 @@ export interface Testbed {
   /** Undefined if the nodes have radios of their own. */
   readonly air: (AirSettings & { readonly address: Address }) | undefined;
   readonly nodes: readonly NodeSettings[];
+  /** About keys of its file that have no effect. */
+  readonly warnings: readonly string[];
 }
 
 export const PLANNERS = ['fixed', 'uniform', 'mo', 'mpo', 'coded'] as const;
@@ -81,4 +84,17 @@ export function requireDashboardAt(node: string, { server, control }: Testbed): 
   if (node !== server)
     throw new InputError(`the dashboard is served by ${server}; pass --dashboard to coopwave node ${server}`);
   if (!control) throw new InputError('the dashboard hears of the nodes over the control link; leave control: none out');
+}
+
+/** The radio controls that have no effect on this node. Other radios say which controls they lack when they open. */
+export function ignoredAtNode({ radio, sends, listens }: NodeSettings): Ignored {
+  return {
+    ...ignoredControls({ sends, receives: listens }),
+    ...(!radio && missingControls({ kind: 'air', text: 'the virtual air' })),
+  };
+}
+
+/** Why the permission to transmit would have no effect. */
+export function ignoredTransmit(nodes: readonly NodeSettings[]): string | false {
+  return !nodes.some(({ radio }) => radio && isPhysical(radio)) && 'no physical radio is used';
 }

@@ -1,25 +1,9 @@
 import { InputError } from '../src/errors.js';
-import { written } from '../src/fields.js';
+import { ignoredIn } from '../src/ignored.js';
 import { CF32, type Datatype, parseDatatype } from './captures/datatypes.js';
-import type { Radio } from './radio.js';
+import type { Radio, RadioOptions } from './radio.js';
 import { type RadioName, requireRadio } from './radio-name.js';
-import { RADIO_FIELDS, type RadioControls, type RadioSettings } from './radio-settings.js';
-
-export interface RadioOptions {
-  /** Closes the radio. */
-  readonly signal?: AbortSignal;
-  /** Hears what the user should know, in words fit to show. */
-  readonly onNotice?: (text: string) => void;
-}
-
-const SOAPY_CONTROLS = ['txGain', 'rxGain', 'bandwidth', 'antenna', 'clock', 'timeSource'] as const;
-const CONTROLS: Record<RadioName['kind'], readonly (keyof RadioControls)[]> = {
-  hackrf: ['txGain', 'lnaGain', 'vgaGain', 'amp', 'bandwidth', 'clock'],
-  usrp: SOAPY_CONTROLS,
-  soapy: SOAPY_CONTROLS,
-  zmq: [],
-  air: [],
-};
+import { missingControls, type RadioSettings } from './radio-settings.js';
 
 /** The format in which its samples cross the wire, and so the one that records them exactly. */
 export function datatypeOf({ kind }: RadioName): Datatype {
@@ -28,17 +12,14 @@ export function datatypeOf({ kind }: RadioName): Datatype {
 
 async function open(name: RadioName, settings: RadioSettings, options: RadioOptions): Promise<Radio> {
   if (name.kind === 'zmq') return (await import('./zmq/zmq-radio.js')).openZmqRadio(name, settings, options);
-  if (name.kind === 'air')
-    return (await import('./air/air-radio.js')).openNamedAirRadio(name, settings, options.signal);
+  if (name.kind === 'air') return (await import('./air/air-radio.js')).openNamedAirRadio(name, settings, options);
   return (await import('./native/native-radio.js')).openNativeRadio(name, settings, datatypeOf(name), options);
 }
 
 /** Opens `hackrf:[SERIAL]`, `usrp:[ARGS]`, `soapy:ARGS`, `zmq:ENDPOINT` or `air:NAME@HOST:PORT`. Each driver loads only now. */
 export async function openRadio(text: string, settings: RadioSettings, options: RadioOptions = {}): Promise<Radio> {
   const name = requireRadio(text);
-  const controls = Object.keys(RADIO_FIELDS) as (keyof RadioControls)[];
-  const idle = controls.filter((key) => (settings[key] ?? false) !== false && !CONTROLS[name.kind].includes(key));
-  if (idle.length > 0) options.onNotice?.(`${text} has no ${idle.map(written).join(' or ')}, so that is ignored`);
+  for (const ignored of ignoredIn(settings, missingControls(name))) options.onNotice?.(ignored.text);
 
   const radio = await open(name, settings, options);
   return {

@@ -1,15 +1,16 @@
 import { InputError } from '../src/errors.js';
 import { choiceField, flagField, numberField, textField, type ValuesOf } from '../src/fields.js';
+import { type Ignored, ignoring } from '../src/ignored.js';
 import { isPhysical, type RadioName } from './radio-name.js';
 
 /** Each driver checks them against its own radio's ranges. */
 export const RADIO_FIELDS = {
-  txGain: numberField('db', 'the transmit gain (default: the lowest)', -200, 200),
-  rxGain: numberField('db', 'usrp and soapy: the receive gain (default: a third of its range)', -200, 200),
-  lnaGain: numberField('db', 'hackrf: the first receive gain, 0 to 40 in steps of 8 (default: 16)', -200, 200),
-  vgaGain: numberField('db', 'hackrf: the second, 0 to 62 in steps of 2 (default: 16)', -200, 200),
+  txGain: numberField('decibels', 'the transmit gain (default: the lowest; 0 on the virtual air)', -200, 200),
+  rxGain: numberField('decibels', 'usrp and soapy: the receive gain (default: a third of its range)', -200, 200),
+  lnaGain: numberField('decibels', 'hackrf: the first receive gain, 0 to 40 in steps of 8 (default: 16)', -200, 200),
+  vgaGain: numberField('decibels', 'hackrf: the second, 0 to 62 in steps of 2 (default: 16)', -200, 200),
   amp: flagField('hackrf: switch the RF amplifier on, both ways'),
-  bandwidth: numberField('hz', "the analogue filter's width", 1, 1e10),
+  bandwidth: numberField('frequency', "the analogue filter's width", 1, 1e10),
   antenna: textField('name', 'usrp and soapy: the port, such as RX2 or TX/RX'),
   clock: choiceField('source', 'the frequency reference: internal, external or gpsdo', [
     'internal',
@@ -33,6 +34,30 @@ export interface RadioSettings extends RadioControls {
   readonly transmit?: boolean;
   /** False if it is only to send. */
   readonly receive?: boolean;
+}
+
+/** The controls that mean nothing where no radio sends, or none receives. */
+export function ignoredControls({ sends, receives }: { sends: boolean; receives: boolean }): Ignored {
+  return {
+    ...ignoring(['txGain'], !sends && 'no radio sends here'),
+    ...ignoring(['rxGain', 'lnaGain', 'vgaGain'], !receives && 'no radio receives here'),
+    ...ignoring(Object.keys(RADIO_FIELDS), !sends && !receives && 'no radio is used'),
+  };
+}
+
+const SOAPY_CONTROLS = ['txGain', 'rxGain', 'bandwidth', 'antenna', 'clock', 'timeSource'] as const;
+const CONTROLS: Record<RadioName['kind'], readonly string[]> = {
+  hackrf: ['txGain', 'lnaGain', 'vgaGain', 'amp', 'bandwidth', 'clock'],
+  usrp: SOAPY_CONTROLS,
+  soapy: SOAPY_CONTROLS,
+  zmq: [],
+  air: ['txGain'],
+};
+
+/** The controls that this kind of radio does not have. */
+export function missingControls({ kind, text }: Pick<RadioName, 'kind' | 'text'>): Ignored {
+  const missing = Object.keys(RADIO_FIELDS).filter((name) => !CONTROLS[kind].includes(name));
+  return ignoring(missing, `${text} has no such control`);
 }
 
 /** Below this a HackRF aliases. */

@@ -51,6 +51,13 @@ export interface Radio {
   close(): Promise<void>;
 }
 
+export interface RadioOptions {
+  /** Closes the radio. */
+  readonly signal?: AbortSignal;
+  /** Hears what the user should know, in words fit to show. */
+  readonly onNotice?: (text: string) => void;
+}
+
 /** The radio was there, and has gone. */
 export class RadioLost extends Error {
   override name = 'RadioLost';

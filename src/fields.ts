@@ -1,6 +1,6 @@
 // A setting is declared once, as a field. The same declaration reads it from a flag and from an experiment file.
 import { InputError } from './errors.js';
-import { parseQuantity } from './quantity.js';
+import { DIMENSIONS, type Dimension, quantityOf, UnitError } from './quantity.js';
 
 export interface Field<T> {
   /** Stands for the value in a command's help. Empty for a flag that takes none. */
@@ -8,6 +8,8 @@ export interface Field<T> {
   readonly description: string;
   /** Whether a flag may be repeated, each time adding to its list. */
   readonly repeatable?: boolean;
+  /** Of a number, or of each number in a list. */
+  readonly dimension?: Dimension;
   /** From a flag's text or a file's value. The error's message goes on from the setting's name: "must be ...". */
   parse(value: unknown): T;
 }
@@ -19,6 +21,7 @@ export type Settings = Readonly<Record<string, unknown>>;
 
 const MAX_LIST = 10_000;
 const MAX_TEXT = 4096;
+const MAX_NUMBER = 1e15;
 
 export function refuse(wanted: string, value: unknown): never {
   const shown = typeof value === 'number' ? String(value) : (JSON.stringify(value ?? null) ?? '');
@@ -37,30 +40,56 @@ export function parsedField<T>(parse: (value: unknown) => T): Field<T> {
   return { hint: '', description: '', parse };
 }
 
-function numberIn(value: unknown): number {
-  if (typeof value === 'number') return value;
-  if (typeof value !== 'string') return Number.NaN;
-  const percent = /^(.*)%\s*$/s.exec(value);
-  return (parseQuantity(percent?.[1] ?? value) ?? Number.NaN) / (percent ? 100 : 1);
-}
-
-export function numberField(hint: string, description: string, least: number, most: number): Field<number> {
+/** Without limits of its own, it is checked where it is used. */
+export function numberField(
+  dimension: Dimension,
+  description: string = '',
+  least: number = -MAX_NUMBER,
+  most: number = MAX_NUMBER,
+): Field<number> {
   const parse = (value: unknown): number => {
-    const number = numberIn(value);
-    return number >= least && number <= most ? number : refuse(`a number from ${least} to ${most}`, value);
+    const number = quantityOf(value, dimension);
+    if (number >= least && number <= most) return number;
+    if (least === -MAX_NUMBER && Number.isNaN(number)) refuse('a number, such as 14, -3.5, 2e6, 2M or 500k', value);
+    return refuse(
+      dimension === 'time'
+        ? `a time from ${least} to ${most} s, such as 100 ms or 2.5 s`
+        : `a number from ${least} to ${most}`,
+      value,
+    );
   };
-  return { hint, description, parse };
+  return { hint: DIMENSIONS[dimension].hint, description, dimension, parse };
 }
 
-export function integerField(hint: string, description: string, least: number, most: number): Field<number> {
+export function integerField(description: string, least: number, most: number): Field<number> {
   const parse = (value: unknown): number => {
-    const number = numberIn(value);
+    const number = quantityOf(value, 'count');
     return Number.isInteger(number) && number >= least && number <= most
       ? number
       : refuse(`a whole number from ${least} to ${most}`, value);
   };
-  return { hint, description, parse };
+  return { hint: 'n', description, dimension: 'count', parse };
 }
+
+/** A number, or one of these words in its place. */
+export function orWords<const T>(field: Field<number>, words: Readonly<Record<string, T>>): Field<number | T> {
+  const parse = (value: unknown): number | T => {
+    const word = `${value}`.trim().toLowerCase();
+    if (Object.hasOwn(words, word)) return words[word];
+    try {
+      return field.parse(value);
+    } catch (error) {
+      const message = (error as Error).message.replace('must be', `must be ${Object.keys(words)[0]}, or`);
+      throw error instanceof UnitError ? new UnitError(message) : new InputError(message);
+    }
+  };
+  return { ...field, parse };
+}
+
+/** The ways to write infinity, YAML's included. */
+export const INFINITE: Readonly<Record<string, number>> = Object.fromEntries(
+  ['inf', '.inf', 'infinity', 'infinite'].map((word) => [word, Number.POSITIVE_INFINITY]),
+);
 
 /** In any letter case. */
 export function choiceField<const T extends string>(
@@ -82,36 +111,43 @@ export function textField(hint: string, description: string): Field<string> {
   return { hint, description, parse };
 }
 
-/** `START:STEP:STOP`, with both ends. */
-function rangeIn(text: string): number[] | undefined {
-  const [start, step, stop, ...rest] = text.split(':').map(numberIn);
-  if (step === undefined || Number.isNaN(start + step)) return undefined;
+/** `START:STEP:STOP`, with both ends. A range of ratios that is written in dB has even steps in dB. */
+function rangeIn(text: string, dimension: Dimension): unknown[] | undefined {
+  const parts = text.split(':');
+  if (parts.length === 1) return undefined;
+  const inDb = dimension.endsWith('Ratio') && /db\s*(:|$)/i.test(text);
+  const [start, step, stop, ...rest] = parts.map((part) => quantityOf(part, inDb ? 'decibels' : dimension));
+  if (Number.isNaN(start + step)) return undefined;
   const steps = Math.floor((stop - start) / step + 1e-9);
   if (rest.length > 0 || !(steps >= 1 && steps < MAX_LIST))
     refuse(`a range START:STEP:STOP of 2 to ${MAX_LIST} values, such as 0:5:30`, text);
-  return Array.from({ length: steps + 1 }, (_, k) => Number((start + k * step).toPrecision(12)));
+  const values = Array.from({ length: steps + 1 }, (_, k) => Number((start + k * step).toPrecision(12)));
+  return inDb ? values.map((value) => `${value} dB`) : values;
 }
 
-/** The items of a list, of text with commas in it, or of a lone value. With `ranges`, an item may stand for many numbers. */
-export function itemsOf(value: unknown, ranges: boolean): unknown[] {
+/** The items of a list, of text with commas in it, or of a lone value. With a `dimension`, an item may be a range. */
+export function itemsOf(value: unknown, dimension?: Dimension): unknown[] {
   const given = Array.isArray(value) ? value : typeof value === 'string' ? value.split(',') : [value];
   const items: unknown[] = [];
   for (const item of given) {
-    items.push(...((ranges && typeof item === 'string' && rangeIn(item)) || [item]));
+    items.push(...((dimension && typeof item === 'string' && rangeIn(item, dimension)) || [item]));
     if (items.length > MAX_LIST) break;
   }
   return items.length >= 1 && items.length <= MAX_LIST ? items : refuse(`a list of 1 to ${MAX_LIST} values`, value);
 }
 
 export function listField<T>(item: Field<T>, ranges: boolean = false): Field<T[]> {
-  return { ...item, parse: (value) => itemsOf(value, ranges).map((each) => item.parse(each)) };
+  const parse = (value: unknown): T[] =>
+    itemsOf(value, ranges ? item.dimension : undefined).map((each) => item.parse(each));
+  return { ...item, hint: item.dimension ? 'list' : item.hint, parse };
 }
 
-/** Numbers joined by colons, such as `1:-10`, of which a flag may give several. */
-export function tuplesField(hint: string, description: string, lengths: readonly number[]): Field<number[][]> {
+/** Numbers joined by colons, such as `1:-10`, of which a flag may give several. The first two are required. */
+export function tuplesField(hint: string, description: string, dimensions: readonly Dimension[]): Field<number[][]> {
   const parse = (item: unknown): number[] => {
-    const numbers = typeof item === 'string' ? item.split(':').map(numberIn) : [];
-    return lengths.includes(numbers.length) && numbers.every(Number.isFinite)
+    const parts = typeof item === 'string' ? item.split(':') : [];
+    const numbers = parts.map((part, k) => (dimensions[k] ? quantityOf(part, dimensions[k]) : Number.NaN));
+    return numbers.length >= 2 && numbers.every(Number.isFinite)
       ? numbers
       : refuse(`written ${hint.toUpperCase()}`, item);
   };
@@ -127,16 +163,4 @@ export function flagField(description: string = ''): Field<boolean> {
     );
   };
   return { hint: '', description, parse };
-}
-
-/** In seconds, unless it says `ms`. */
-export function durationField(least: number, most: number, description: string = ''): Field<number> {
-  const parse = (value: unknown): number => {
-    const [, digits, unit] = /^\s*([\d.]+(?:e[+-]?\d+)?)\s*(ms|s)?\s*$/i.exec(`${value}`) ?? [];
-    const seconds = Number(digits) / (unit?.toLowerCase() === 'ms' ? 1000 : 1);
-    return seconds >= least && seconds <= most
-      ? seconds
-      : refuse(`a time from ${least} to ${most} s, such as 100 ms or 2.5 s`, value);
-  };
-  return { hint: 'time', description, parse };
 }

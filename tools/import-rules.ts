@@ -5,6 +5,7 @@ const LAYERS: readonly string[] = [
   'src/errors.js',
   'src/quantity.js',
   'src/fields.js',
+  'src/ignored.js',
   'src/kernels/',
   'src/dsp/',
   'src/fec/',

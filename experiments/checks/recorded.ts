@@ -48,6 +48,7 @@ function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined)
     sampleRate: link.sampleRate,
     frequency: capture.frequency,
     signalOffsetHz: link.offsetHz,
+    symbolRate: link.symbolRate,
     inputs: capture.files,
   };
 }

@@ -9,6 +9,7 @@ import {
   textField,
   type ValuesOf,
 } from '../../src/fields.js';
+import type { Dimension } from '../../src/quantity.js';
 import { MAX_NODES } from '../../src/schemes/uplink/protocol.js';
 import { type Point, pointsOf } from '../experiment.js';
 import { SETTING_NAMES } from '../experiment-file.js';
@@ -35,14 +36,13 @@ export interface EmulatedScenario extends Common {
 }
 
 const TEXT = textField('', '');
-const rateField = (description: string) => numberField('', description, 1, 1e10);
 const flag = flagField();
 
 const RECORDING_FIELDS = {
-  user: integerField('', 'whose file', 1, MAX_NODES),
-  sampleRate: rateField('samples a second'),
-  symbolRate: rateField('symbols a second'),
-  offset: numberField('', "of the signal's centre", -1e10, 1e10),
+  user: integerField('', 1, MAX_NODES),
+  sampleRate: numberField('sampleRate', '', 1, 1e10),
+  symbolRate: numberField('symbolRate', '', 1, 1e10),
+  offset: numberField('frequency', '', -1e10, 1e10),
   datatype: TEXT,
   swapIq: flag,
 };
@@ -55,19 +55,22 @@ export interface RecordedScenario extends Common, ValuesOf<typeof RECORDING_FIEL
 
 export type Scenario = EmulatedScenario | RecordedScenario;
 
+type Warn = (text: string) => void;
+
 const MAX_SCENARIOS = 1000;
-const RATE_LIMITS = { ber: [0, 1], fer: [0, 1], ser: [0, 1] } as const;
-const RECORDING_LIMITS = { fer: [0, 1], bursts: [0, 1e9], snr: [-100, 100] } as const;
+const RATE = ['share', 0, 1] as const;
+const RATE_LIMITS = { ber: RATE, fer: RATE, ser: RATE };
+const RECORDING_LIMITS = { fer: RATE, bursts: ['count', 0, 1e9], snr: ['decibels', -100, 100] } as const;
 
 function expectationsIn(
   entries: Record<string, Entry | undefined>,
-  limits: Readonly<Record<string, readonly [number, number]>>,
+  limits: Readonly<Record<string, readonly [Dimension, least: number, most: number]>>,
 ): Expectation[] {
-  return Object.entries(limits).flatMap(([metric, [least, most]]) => {
+  return Object.entries(limits).flatMap(([metric, [dimension, least, most]]) => {
     const entry: Entry | undefined = entries[metric];
     if (!entry) return [];
     if (!entry.isMap) entry.fail('needs a bound, such as { max: 0.01 }');
-    const limit = numberField('', '', least, most);
+    const limit = numberField(dimension, '', least, most);
     const { min, max }: Bound = valuesOf(entry.entries(['min', 'max']), { min: limit, max: limit });
     if ((min ?? least) === least && (max ?? most) === most)
       entry.fail(`has no bound that could fail; give a min above ${least} or a max below ${most}`);
@@ -76,7 +79,7 @@ function expectationsIn(
   });
 }
 
-function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario {
+function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn): Scenario {
   const given = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS), ...SETTING_NAMES]);
   const name = given.name?.as(TEXT) ?? item.fail('needs a name');
   const expect: Entry = given.expect ?? item.fail('needs expect, such as expect: { fer: { max: 0.01 } }');
@@ -99,7 +102,9 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario 
   const entries = item.entries(['name', 'expect', 'user', ...SETTING_NAMES]);
   if (!entries.blocks) item.fail('needs captures, or else a scheme, an snr and a number of blocks');
   const settings = { level: 'waveform', ...valuesOf(entries, ALL_FIELDS) };
-  const points = blameSettings(item, [entries], SETTING_NAMES, () => pointsOf({ settings }, overrides));
+  const points = blameSettings(item, [entries], SETTING_NAMES, () =>
+    pointsOf({ settings }, overrides, (text) => warn(item.located(text))),
+  );
   if (points.length > 1)
     entries.snr?.fail('must be one value, since the bounds are for one; write a scenario for each');
   const expectations = expectationsIn(expect.entries(Object.keys(RATE_LIMITS)), RATE_LIMITS);
@@ -108,9 +113,9 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings): Scenario 
 }
 
 /** Captures are named relative to the file. `overrides` go over the emulated scenarios' settings. */
-export async function readScenarios(path: string, overrides: Settings): Promise<Scenario[]> {
+export async function readScenarios(path: string, overrides: Settings, warn: Warn = () => {}): Promise<Scenario[]> {
   const { root, entries } = await readSettingsFile(path, ['scenarios']);
   const items = entries.scenarios?.items() ?? root.fail('needs scenarios: a list of things to check');
   if (items.length > MAX_SCENARIOS) entries.scenarios?.fail(`holds at most ${MAX_SCENARIOS}; split the file`);
-  return items.map((item) => scenarioOf(item, dirname(path), overrides));
+  return items.map((item) => scenarioOf(item, dirname(path), overrides, warn));
 }

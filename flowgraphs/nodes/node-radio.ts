@@ -2,8 +2,8 @@
 import { openAirRadio } from '../../hardware/air/air-radio.js';
 import { CF32 } from '../../hardware/captures/datatypes.js';
 import { recording } from '../../hardware/captures/recorder.js';
-import { datatypeOf, openRadio, type RadioOptions } from '../../hardware/open-radio.js';
-import type { Radio } from '../../hardware/radio.js';
+import { datatypeOf, openRadio } from '../../hardware/open-radio.js';
+import type { Radio, RadioOptions } from '../../hardware/radio.js';
 import { isPhysical } from '../../hardware/radio-name.js';
 import { tuningFor } from '../../hardware/tuning.js';
 import type { Link } from '../../src/burst/link.js';
@@ -43,10 +43,15 @@ export async function openNodeRadio(
   const directions = { transmit: node.sends, receive: node.listens };
   const radio =
     air && !node.radio
-      ? await openAirRadio(air.address, token, node.name, sampleRate, options.signal)
+      ? await openAirRadio(air.address, token, node.name, { ...node.controls, sampleRate }, options)
       : await openRadio(node.radio?.text ?? '', { ...node.controls, ...tuning, sampleRate, ...directions }, options);
   if (record === undefined) return radio;
-  const stated = { sampleRate, frequency: tuning.frequency, signalOffsetHz: link.offsetHz };
+  const stated = {
+    sampleRate,
+    frequency: tuning.frequency,
+    signalOffsetHz: link.offsetHz,
+    symbolRate: link.symbolRate,
+  };
   return recording(radio, record, node.radio ? datatypeOf(node.radio) : CF32, stated, inputs).catch(
     async (error: unknown) => {
       await radio.close();

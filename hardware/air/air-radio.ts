@@ -9,7 +9,7 @@ import { type Address, addressText, parseAddress } from '../net/address.js';
 import { connect } from '../net/client.js';
 import type { Peer } from '../net/peer.js';
 import { tokenFromEnvironment } from '../net/token.js';
-import { type Radio, RadioLost } from '../radio.js';
+import { type Radio, RadioLost, type RadioOptions } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
 import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
@@ -17,6 +17,8 @@ import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.
 /** Nodes and the air are often started together, so it has this long to come up. */
 const STARTUP_MS = 10_000;
 const RETRY_MS = 200;
+/** The air refuses samples that are 60 dB above full scale, and bursts may be 9 dB below it. */
+const MAX_GAIN_DB = 60;
 
 async function reach(
   address: Address,
@@ -36,8 +38,8 @@ export async function openAirRadio(
   address: Address,
   token: string | undefined,
   name: string,
-  sampleRate: number,
-  signal?: AbortSignal,
+  { sampleRate, txGain = 0 }: RadioSettings,
+  { signal, onNotice }: RadioOptions = {},
 ): Promise<Radio> {
   const peer = await reach(address, token, signal);
   if (!peer && signal?.aborted) throw new RadioLost('stopped before the air answered');
@@ -71,8 +73,12 @@ export async function openAirRadio(
       ? error
       : new InputError(`the air at ${addressText(address)} turned ${name} away: ${await peer.closed}`);
   });
+  const db = Math.min(txGain, MAX_GAIN_DB);
+  if (db < txGain) onNotice?.(`the virtual air's tx-gain is at most ${MAX_GAIN_DB} dB, so that is used`);
   // The air has no converters, so a receive gain would change nothing.
-  const gains = new GainPanel([{ name: 'txGain', db: 0, least: -30, most: 20, step: 1 }]);
+  const gains = new GainPanel([
+    { name: 'txGain', db, least: Math.min(-30, Math.floor(db)), most: Math.max(20, Math.ceil(db)), step: 1 },
+  ]);
   return {
     timed,
     gains,
@@ -104,11 +110,11 @@ export async function openAirRadio(
 /** `air:NAME@HOST:PORT`. The token, if the air has one, is in `COOPWAVE_TOKEN`. */
 export function openNamedAirRadio(
   { args, text }: RadioName,
-  { sampleRate }: RadioSettings,
-  signal?: AbortSignal,
+  settings: RadioSettings,
+  options: RadioOptions,
 ): Promise<Radio> {
   const [, name, address] = /^(\w+)@(.+)$/.exec(args) ?? [];
   if (!name || !/(^|:)\d{1,5}$/.test(address))
     throw new InputError(`${text} must name a node and the air's address, such as air:user1@127.0.0.1:7400`);
-  return openAirRadio(parseAddress(address), tokenFromEnvironment(), name, sampleRate, signal);
+  return openAirRadio(parseAddress(address), tokenFromEnvironment(), name, settings, options);
 }

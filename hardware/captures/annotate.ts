@@ -1,13 +1,14 @@
 // Marks what was found in a capture, as SigMF annotations.
+
 import { accessSync, constants, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { InputError, requireInteger, requireRange } from '../../src/errors.js';
 import { attempt } from '../files/file-errors.js';
 import { writeOutput } from '../files/output.js';
 import { MAX_HZ, saneFrequency } from './description.js';
+import { isSigmfPair } from './names.js';
 import type { Capture } from './reader.js';
 import { liesIn } from './sidecars.js';
-import { isSigmfPair } from './sigmf.js';
 import { cannotAnnotate, datasetMetadata, freeMetaPath } from './sigmf-dataset.js';
 import {
   type Fields,

@@ -1,4 +1,4 @@
-import { parseQuantity } from '../../src/quantity.js';
+import { type Dimension, parseQuantity } from '../../src/quantity.js';
 import type { Extent } from '../files/extent.js';
 import type { Datatype } from './datatypes.js';
 
@@ -8,6 +8,8 @@ export interface Tuning {
   readonly frequency?: number;
   /** How far above that our bursts lie. */
   readonly signalOffsetHz?: number;
+  /** Of those bursts. */
+  readonly symbolRate?: number;
   /** Warnings about rate and frequency, which fall away when the user gives the value. */
   readonly rateDoubt?: string;
   readonly frequencyDoubt?: string;
@@ -42,20 +44,24 @@ export function shown(value: unknown): string {
   return text.length > 60 ? `${text.slice(0, 60)}...` : text;
 }
 
-function within(value: unknown, least: number): number | undefined {
+function within(value: unknown, dimension: Dimension, least: number): number | undefined {
   // 500.000 is 500 in some countries and 500k in others.
   const isPlain = typeof value === 'string' && !/^\s*\d{1,3}\.\d{3}\s*$/.test(value) && value.length < 100;
-  const number = isPlain ? parseQuantity(value) : value;
+  const number = isPlain ? parseQuantity(value, dimension) : value;
   return typeof number === 'number' && number >= least && number <= MAX_HZ ? number : undefined;
 }
 
+export function saneRate(value: unknown): number | undefined {
+  return within(value, 'sampleRate', 1);
+}
+
 export function saneFrequency(value: unknown): number | undefined {
-  return within(value, -MAX_HZ);
+  return within(value, 'frequency', -MAX_HZ);
 }
 
 /** The rate and frequency that `source` states. Whatever is no sane number counts as unknown. */
 export function statedTuning(source: string, rate: unknown, centre: unknown): Tuning {
-  const sampleRate = within(rate, 1);
+  const sampleRate = saneRate(rate);
   const frequency = saneFrequency(centre);
   const doubt = (what: string, value: unknown, flag: string): string =>
     value === undefined

@@ -7,13 +7,13 @@ import { requireNotRadio } from '../radio-name.js';
 import { requireUncompressed, SIGNATURE_BYTES } from './compression.js';
 import type { Datatype } from './datatypes.js';
 import type { Description } from './description.js';
-import { extensionOf, withoutExtension } from './names.js';
+import { extensionOf, isSigmfPair, withoutExtension } from './names.js';
 import { describePortapack, PORTAPACK_EXTENSIONS, portapackData } from './portapack.js';
 import { describeRaw } from './raw.js';
 import { isWave } from './riff.js';
 import { describeSdriq } from './sdriq.js';
 import { siblings } from './sidecars.js';
-import { describeSigmf, isSigmfPair, pairPaths, withSigmfBeside } from './sigmf.js';
+import { describeSigmf, pairPaths, withSigmfBeside } from './sigmf.js';
 import { describeArchive } from './sigmf-archive.js';
 import { describeWav } from './wav.js';
 

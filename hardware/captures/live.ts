@@ -4,7 +4,7 @@ import { Losses } from '../losses.js';
 import { type Radio, RadioLost } from '../radio.js';
 import type { Capture } from './reader.js';
 
-interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz'> {
+interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz' | 'symbolRate'> {
   readonly sampleRate: number;
   readonly swapIq?: boolean;
   /** In seconds of signal. Without it, it goes on until the radio is closed. */
@@ -19,7 +19,7 @@ interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' |
 
 /** A radio as a capture that can be read once. The radio is closed when the reading ends. */
 export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
-  const { name, datatype, sampleRate, frequency, signalOffsetHz, swapIq, duration, patience } = settings;
+  const { name, datatype, sampleRate, frequency, signalOffsetHz, symbolRate, swapIq, duration, patience } = settings;
   const samples = duration === undefined ? undefined : Math.round(duration * sampleRate);
   const losses = new Losses();
   let stopped = false;
@@ -49,7 +49,7 @@ export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
     }
   }
   return {
-    ...{ name, datatype, sampleRate, frequency, signalOffsetHz, samples, read },
+    ...{ name, datatype, sampleRate, frequency, signalOffsetHz, symbolRate, samples, read },
     container: 'radio',
     files: [],
     warnings: [],

@@ -15,6 +15,7 @@ const EXTENSIONS: Readonly<Record<string, readonly string[]>> = {
   cf64_le: ['.cf64', '.fc64'],
 };
 
+export const PAIR_EXTENSION = /\.sigmf-(meta|data)$/i;
 export const RAW_EXTENSIONS: readonly string[] = Object.values(EXTENSIONS).flat();
 export const REAL_EXTENSIONS: readonly string[] = ['.f32', '.s16', '.s8', '.u8'];
 
@@ -54,6 +55,10 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
+export function isSigmfPair(path: string): boolean {
+  return PAIR_EXTENSION.test(path);
+}
+
 export function withoutExtension(path: string): string {
   return path.slice(0, path.length - extname(path).length);
 }
@@ -70,7 +75,7 @@ export function numbersInName(path: string): { rate?: number; frequency?: number
   const groups = recorder?.pattern.exec(basename(path))?.groups;
   // URH writes its decimal point as an underscore.
   const value = (text?: string): number | undefined =>
-    text === undefined ? undefined : parseQuantity(text.replace('_', '.') + (recorder?.prefix ?? ''));
+    text === undefined ? undefined : parseQuantity(text.replace('_', '.') + (recorder?.prefix ?? ''), 'frequency');
   return { rate: value(groups?.rate), frequency: value(groups?.frequency) };
 }
 

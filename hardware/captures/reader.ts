@@ -17,6 +17,7 @@ export interface CaptureOverrides {
   readonly datatype?: string;
   readonly sampleRate?: number;
   readonly frequency?: number;
+  readonly symbolRate?: number;
   readonly swapIq?: boolean;
 }
 
@@ -31,6 +32,8 @@ export interface Capture {
   readonly frequency: number | undefined;
   /** How far above the samples' centre our bursts lie, if a radio was tuned so. */
   readonly signalOffsetHz?: number;
+  /** Of those bursts, if the capture or the user states it. */
+  readonly symbolRate?: number;
   /** Unknown for a pipe, which can also be read only once. */
   readonly samples: number | undefined;
   /** What is doubtful about it, in words fit to show. */
@@ -131,6 +134,7 @@ export async function openCapture(path: string, overrides: CaptureOverrides = {}
     sampleRate: overrides.sampleRate ?? stated.sampleRate,
     frequency: overrides.frequency ?? stated.frequency,
     signalOffsetHz: stated.signalOffsetHz,
+    symbolRate: overrides.symbolRate ?? stated.symbolRate,
     samples: bytes === undefined ? undefined : Math.floor(bytes / indexBytes),
     warnings: warningsOf(stated, overrides, datatype),
     stated,

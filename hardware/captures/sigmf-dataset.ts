@@ -1,4 +1,5 @@
 // New SigMF metadata for a file of another kind, which SigMF calls a non-conforming dataset.
+
 import { existsSync, lstatSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../src/errors.js';
@@ -6,9 +7,10 @@ import { attempt } from '../files/file-errors.js';
 import { sizeOf } from '../files/input.js';
 import { CI24, CI32_HOLDING_24 } from './datatypes.js';
 import type { Description } from './description.js';
+import { isSigmfPair } from './names.js';
 import { type Capture, wholeExtents } from './reader.js';
 import { liesIn } from './sidecars.js';
-import { isPlainName, isSigmfPair, metaPathsFor, pairPaths } from './sigmf.js';
+import { isPlainName, metaPathsFor, pairPaths } from './sigmf.js';
 import { newMetadata } from './sigmf-metadata.js';
 
 /** Each takes a capture segment, and all must fit the metadata's size limit with room for annotations. */
@@ -32,7 +34,7 @@ export function freeMetaPath(capture: Capture, { dataPath }: Description): strin
 
 /** Describes the capture as it is being read, with the user's overrides. */
 export function datasetMetadata(capture: Capture, stated: Description): string {
-  const { datatype, sampleRate, frequency } = capture;
+  const { datatype, frequency } = capture;
   const { dataPath, channels = 1 } = stated;
   const size = sizeOf(dataPath) ?? 0;
   const indexBytes = channels * datatype.sampleBytes;
@@ -56,7 +58,7 @@ export function datasetMetadata(capture: Capture, stated: Description): string {
     return segment;
   });
   const global = {
-    ...newMetadata(datatype, { sampleRate, frequency }).global,
+    ...newMetadata(datatype, { sampleRate: capture.sampleRate, frequency }).global,
     'core:recorder': undefined,
     'core:dataset': isSigmfPair(dataset) ? undefined : dataset,
     'core:num_channels': channels > 1 ? channels : undefined,

@@ -1,5 +1,6 @@
 // SigMF's JSON: read leniently, written strictly.
 
+import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { InputError, requireRange } from '../../src/errors.js';
 import { decodeText } from '../files/text.js';
 import type { Datatype } from './datatypes.js';
@@ -10,6 +11,7 @@ export const MAX_METADATA_BYTES = 64 << 20;
 const MAX_DEPTH = 100;
 export const GENERATOR = 'coopwave';
 export const SIGNAL_OFFSET = 'coopwave:signal_offset';
+export const SYMBOL_RATE = 'coopwave:symbol_rate';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -95,19 +97,23 @@ export function indexOf(value: unknown): bigint | undefined {
 /** The metadata of a recording with one segment. */
 export function newMetadata(
   datatype: Datatype,
-  { sampleRate, frequency, signalOffsetHz }: Tuning,
+  { sampleRate, frequency, signalOffsetHz, symbolRate }: Tuning,
 ): { global: Fields; captures: Fields[]; annotations: Fields[] } {
   if (sampleRate !== undefined) requireRange('the sample rate', sampleRate, 1, MAX_HZ);
   if (frequency !== undefined) requireRange('the frequency', frequency, -MAX_HZ, MAX_HZ);
+  const own = {
+    ...(signalOffsetHz && { [SIGNAL_OFFSET]: signalOffsetHz }),
+    ...(symbolRate && symbolRate !== DEFAULT_LINK.symbolRate && { [SYMBOL_RATE]: symbolRate }),
+  };
   return {
     global: {
       'core:version': '1.2.6',
       'core:datatype': datatype.name,
       'core:sample_rate': sampleRate,
       'core:recorder': GENERATOR,
-      ...(signalOffsetHz && {
-        'core:extensions': [{ name: GENERATOR, version: '1.0.0', optional: true }],
-        [SIGNAL_OFFSET]: signalOffsetHz,
+      ...(Object.keys(own).length > 0 && {
+        'core:extensions': [{ name: GENERATOR, version: '1.1.0', optional: true }],
+        ...own,
       }),
     },
     captures: [{ 'core:sample_start': 0, 'core:frequency': frequency }],

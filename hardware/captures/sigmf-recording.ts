@@ -2,8 +2,16 @@
 import { InputError } from '../../src/errors.js';
 import type { Extent } from '../files/extent.js';
 import { CI32_HOLDING_24, type Datatype, parseDatatype } from './datatypes.js';
-import { type Description, MAX_CHANNELS, saneFrequency, shown, statedTuning, type Tuning } from './description.js';
-import { indexOf, isFields, type Metadata, SIGNAL_OFFSET } from './sigmf-metadata.js';
+import {
+  type Description,
+  MAX_CHANNELS,
+  saneFrequency,
+  saneRate,
+  shown,
+  statedTuning,
+  type Tuning,
+} from './description.js';
+import { indexOf, isFields, type Metadata, SIGNAL_OFFSET, SYMBOL_RATE } from './sigmf-metadata.js';
 import { countIn, type Segment, sampleExtents, segmentsOf } from './sigmf-segments.js';
 
 function isReal({ global }: Metadata): boolean {
@@ -51,6 +59,7 @@ function tuningOf({ name, global }: Metadata, segments: readonly Segment[]): Tun
   return {
     ...tuning,
     signalOffsetHz: saneFrequency(global[SIGNAL_OFFSET]),
+    symbolRate: saneRate(global[SYMBOL_RATE]),
     rateDoubt: tuning.rateDoubt ?? change('sdrangel:sample_rate', 'sample rate', tuning.sampleRate),
     frequencyDoubt: tuning.frequencyDoubt ?? change('core:frequency', 'frequency', tuning.frequency),
   };

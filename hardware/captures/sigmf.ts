@@ -6,17 +6,12 @@ import { bytesAt, sizeOf } from '../files/input.js';
 import { requireUncompressed, SIGNATURE_BYTES } from './compression.js';
 import type { Datatype } from './datatypes.js';
 import { type Description, shown } from './description.js';
-import { datatypeByName, extensionOf, RAW_EXTENSIONS, withoutExtension } from './names.js';
+import { datatypeByName, extensionOf, isSigmfPair, PAIR_EXTENSION, RAW_EXTENSIONS, withoutExtension } from './names.js';
 import { isFile, requireBeside, siblings } from './sidecars.js';
 import { type Metadata, readMetadata } from './sigmf-metadata.js';
 import { describeRecording, statedFormat } from './sigmf-recording.js';
 
-const PAIR_EXTENSION = /\.sigmf-(meta|data)$/i;
 const BARE_EXTENSIONS: readonly string[] = ['.iq', '.bin', '.dat', '.raw', ...RAW_EXTENSIONS];
-
-export function isSigmfPair(path: string): boolean {
-  return PAIR_EXTENSION.test(path);
-}
 
 /** `path` is either file of the pair, or their common name. */
 export function pairPaths(path: string): { metaPath: string; dataPath: string } {

@@ -1,12 +1,12 @@
-import { extname } from 'node:path';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
 import { requireNotRadio } from '../radio-name.js';
+import { writesSigmf } from './containers.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
 import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
-import { isSigmfPair, pairPaths } from './sigmf.js';
+import { pairPaths } from './sigmf.js';
 import { archiveOf } from './sigmf-archive.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
 import { measured } from './spool.js';
@@ -20,6 +20,8 @@ export interface CaptureSettings {
   readonly frequency?: number;
   /** How far above the samples' centre our bursts lie. Only SigMF keeps it. */
   readonly signalOffsetHz?: number;
+  /** Of those bursts. Only SigMF keeps it. */
+  readonly symbolRate?: number;
   readonly swapIq?: boolean;
   /** Files that are being read, and must not be replaced. */
   readonly inputs?: readonly string[];
@@ -39,11 +41,6 @@ const FOREIGN_EXTENSIONS: readonly string[] = [
   ...'.sdriq .sigmf-collection .txt .wave .rf64 .bw64 .w64 .flac .mat .npy .npz .h5 .hdf5 .tdms'.split(' '),
   ...'.tar .tgz .gz .xz .bz2 .zst .zip .7z'.split(' '),
 ];
-
-/** A name with no extension stands for a SigMF pair. */
-export function writesSigmf(path: string): boolean {
-  return isSigmfPair(path) || (extname(path) === '' && !isStream(path));
-}
 
 /** The format in which `path` would be written. A file's name never lies about its contents. */
 export function outputDatatype(path: string, wanted?: string): Datatype {
@@ -77,10 +74,11 @@ function contained(
   path: string,
   samples: AsyncIterable<Uint8Array>,
   datatype: Datatype,
-  { sampleRate, frequency, signalOffsetHz }: CaptureSettings,
+  tuning: CaptureSettings,
 ): AsyncIterable<Uint8Array> {
+  const { sampleRate, frequency } = tuning;
   if (extensionOf(path) === '.sigmf') {
-    const metadata = Buffer.from(sigmfMetadata(datatype, { sampleRate, frequency, signalOffsetHz }));
+    const metadata = Buffer.from(sigmfMetadata(datatype, tuning));
     return measured(samples, (size, pieces) => archiveOf(path, metadata, { size, pieces }));
   }
   if (extensionOf(path) !== '.wav') return samples;

@@ -1,7 +1,9 @@
 // Reads YAML or JSON so that every mistake can be reported with its key and its line.
+
 import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { InputError } from '../../src/errors.js';
 import { type Field, type Fields, integerField, type Settings, written } from '../../src/fields.js';
+import { type Ignored, ignoredIn } from '../../src/ignored.js';
 import { inputName } from './input.js';
 import { readText } from './text.js';
 
@@ -14,6 +16,7 @@ interface Source {
   readonly name: string;
   readonly document: Document;
   readonly lines: LineCounter;
+  readonly warnings: string[];
 }
 
 /** `max-blocks`, `maxBlocks` and `MAX_BLOCKS` are the same key. */
@@ -55,7 +58,16 @@ export class Entry {
   }
 
   failWith(sentence: string): never {
-    throw new InputError(`${this.source.name}, line ${this.source.lines.linePos(this.offset).line}: ${sentence}`);
+    throw new InputError(this.located(sentence));
+  }
+
+  located(sentence: string): string {
+    return `${this.source.name}, line ${this.source.lines.linePos(this.offset).line}: ${sentence}`;
+  }
+
+  /** Kept with the file, for its reader to pass on. */
+  warn(sentence: string): void {
+    this.source.warnings.push(this.located(sentence));
   }
 
   get isMap(): boolean {
@@ -109,6 +121,11 @@ export function valuesOf(entries: Record<string, Entry | undefined>, fields: Fie
   );
 }
 
+/** Warns of those of `entries` that have no effect. */
+export function warnOfIgnored(entries: Record<string, Entry | undefined>, ignored: Ignored): void {
+  for (const { name, text } of ignoredIn(entries, ignored)) entries[name]?.warn(text);
+}
+
 function tooDeep(name: string): InputError {
   return new InputError(`${name} is nested more than ${MAX_NESTING} deep; no setting needs that`);
 }
@@ -130,7 +147,7 @@ function requireModest(text: string, name: string): void {
 export async function readSettingsFile(
   path: string,
   known: readonly string[],
-): Promise<{ root: Entry; entries: Record<string, Entry | undefined> }> {
+): Promise<{ root: Entry; entries: Record<string, Entry | undefined>; warnings: readonly string[] }> {
   const name = inputName(path);
   // Text copied from a web page has no-break spaces where YAML needs plain ones.
   const text = (await readText(path, 'a settings file', MAX_BYTES)).replace(/^[ \u00a0]+|[:,-]\u00a0/gm, (spaces) =>
@@ -151,14 +168,20 @@ export async function readSettingsFile(
     throw new InputError(`${name}, line ${lines.linePos(error.pos[0]).line}: ${error.message}; ${remedy}`);
   }
 
-  const root = new Entry({ name, document, lines }, document.contents, 'the file', document.contents?.range[0] ?? 0);
+  const warnings: string[] = [];
+  const root = new Entry(
+    { name, document, lines, warnings },
+    document.contents,
+    'the file',
+    document.contents?.range[0] ?? 0,
+  );
   // Before any key is judged, since a newer format may have others.
   const version = document.get('version');
   if (Number(version) > VERSION)
     root.fail(`is in version ${version} of its format, and this coopwave knows ${VERSION}; update it`);
   const entries = root.entries(['version', ...known]);
-  entries.version?.as(integerField('', '', VERSION, VERSION));
-  return { root, entries };
+  entries.version?.as(integerField('', VERSION, VERSION));
+  return { root, entries, warnings };
 }
 
 /** Places a complaint about settings that do not go together at the first of `names` that it mentions. */

@@ -4,7 +4,7 @@ import { type Iq, pieces, sampleCount, span } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
-import type { RadioOptions } from '../open-radio.js';
+import type { RadioOptions } from '../radio.js';
 import { type Radio, RadioLost } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';

@@ -1,10 +1,12 @@
 // What a cooperation scheme is to the rest of the program. It deals only in packets and observations, and never
 // learns whether symbols, or real bursts, carried them.
+
 import type { Packet } from '../burst/builder.js';
 import type { Header } from '../burst/header.js';
 import type { Complex } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 import type { Fields, Settings } from '../fields.js';
+import type { Ignored } from '../ignored.js';
 import type { Mixture, Observation } from '../modem/observation.js';
 import type { Uplink } from './uplink/protocol.js';
 
@@ -43,6 +45,8 @@ export interface Formulas {
 
 /** For programs, and for people. A number in a table is a rate. */
 export interface PlanReport {
+  /** The settings that a plan does not depend on. */
+  readonly ignored?: Ignored;
   readonly result: object;
   readonly tables: readonly (readonly (readonly (string | number)[])[])[];
 }
@@ -53,6 +57,10 @@ export interface Scheme {
   readonly fields: Fields;
   /** Fills in the defaults, and refuses settings that do not go together. */
   resolve(given: Settings): Settings;
+  /** The settings that have no effect beside these resolved ones. */
+  ignored?(settings: Settings, given: Settings): Ignored;
+  /** Whether several nodes may send at once. */
+  readonly overlaps?: boolean;
   /** These take resolved settings, and load the signal processing. */
   trial(settings: Settings, snr: number): Promise<BlockTrial>;
   plan?(settings: Settings, snr: number): Promise<PlanReport>;

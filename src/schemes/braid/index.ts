@@ -1,6 +1,8 @@
 // Braid coding (Lu, Li and Liu).
+
 import { InputError } from '../../errors.js';
 import { choiceField, integerField, listField, numberField } from '../../fields.js';
+import { ignoring } from '../../ignored.js';
 import { uplinkScheme } from '../uplink/define.js';
 import { USERS_FIELD } from '../uplink/fields.js';
 import { MAX_TURNS } from '../uplink/protocol.js';
@@ -11,22 +13,17 @@ const MAX_MEMORY = 12;
 const fields = {
   kind: choiceField('kind', 'regenerative, nonregenerative, or the baseline time-division', KINDS),
   users: USERS_FIELD,
-  turns: integerField('n', 'in a block, in round robin (default: 40)', 2, 10_000),
-  memory: integerField(
-    'n',
-    'regenerative: earlier turns in each; 0 is no cooperation (default: users - 1)',
-    0,
-    MAX_MEMORY,
-  ),
+  turns: integerField('in a block, in round robin (default: 40)', 2, 10_000),
+  memory: integerField('regenerative: earlier turns in each; 0 is no cooperation (default: users - 1)', 0, MAX_MEMORY),
   weights: listField(
-    numberField('list', 'of the fresh bit and then the earlier ones (default: each half the last)', 1e-3, 1e3),
+    numberField(
+      'amplitudeRatio',
+      'of the fresh bit and then the earlier ones (default: each half the last)',
+      1e-3,
+      1e3,
+    ),
   ),
-  list: integerField(
-    'n',
-    'nonregenerative: paths that the decoder keeps, a power of two (default: 16)',
-    1,
-    2 ** MAX_MEMORY,
-  ),
+  list: integerField('nonregenerative: paths that the decoder keeps, a power of two (default: 16)', 1, 2 ** MAX_MEMORY),
 };
 
 export type BraidSettings = {
@@ -68,6 +65,8 @@ export const braid = uplinkScheme({
       );
     return { kind, users, turns, memory: memory ?? Math.min(MAX_MEMORY, (given?.length ?? users) - 1), ...weights };
   },
+  ignored: ({ memory }) =>
+    ignoring(['weights', 'partners', 'partnersAbove'], memory === 0 && 'with memory 0 nobody cooperates'),
   size: ({ users }) => ({ nodes: users, symbols: 1 }),
   stated: ({ kind }) => ({
     kind: { choices: KINDS },

@@ -1,6 +1,6 @@
 import type { Scheme } from '../scheme.js';
 import type { Cooperation } from './planning/situation.js';
-import { DOWNLINK_FIELDS, type DownlinkSettings, resolveDownlink } from './settings.js';
+import { DOWNLINK_FIELDS, type DownlinkSettings, ignoredInDownlink, resolveDownlink } from './settings.js';
 
 /** The hierarchical downlink of Sallam (2013), with this kind of cooperation. */
 export function downlink(cooperation: Cooperation, description: string): Scheme {
@@ -8,6 +8,7 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
     description,
     fields: DOWNLINK_FIELDS,
     resolve: (given) => resolveDownlink(cooperation, given),
+    ignored: (settings, given) => ignoredInDownlink(cooperation, settings as DownlinkSettings, given),
     trial: async (settings) =>
       (await import('./simulation.js')).downlinkTrial(cooperation, settings as DownlinkSettings),
     plan: async (settings, snr) =>

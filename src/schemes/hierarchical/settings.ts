@@ -1,10 +1,12 @@
 // The downlink's settings. This file loads no signal processing, so that the command line can list them at once.
+
 import { InputError } from '../../errors.js';
 import { choiceField, listField, numberField, type ValuesOf } from '../../fields.js';
+import type { Ignored } from '../../ignored.js';
 import { EXTRAS, type Extra } from './extras.js';
 import { type Cooperation, LINK_COUNTS } from './planning/situation.js';
 
-const ratioField = (description: string) => numberField('d1/d2', description, 1.0001, 1000);
+const ratioField = (description: string) => numberField('amplitudeRatio', description, 1.0001, 1000);
 
 export const DOWNLINK_FIELDS = {
   code: choiceField('code', "the turbo code on the air, the thesis's, or none (default: turbo)", [
@@ -30,7 +32,7 @@ export const DOWNLINK_FIELDS = {
   ),
   geometry: listField(
     numberField(
-      'distances',
+      'distance',
       'BS-user1, BS-user2, BS-relay, relay-user1, relay-user2 (default: 1,1,0.25,0.9,0.9)',
       1e-3,
       1e6,
@@ -44,8 +46,8 @@ export const DOWNLINK_FIELDS = {
   ),
   gains: listField(
     numberField(
-      'gains',
-      "each link's |h|², in the geometry's order, held still; for user-coop the third is between the users",
+      'powerRatio',
+      "each link's |h|², plain or in dB, in the geometry's order, held still; for user-coop the third is between the users",
       0,
       1e12,
     ),
@@ -118,5 +120,23 @@ export function resolveDownlink(cooperation: Cooperation, given: Given): Downlin
     extras,
     ...linksOf(cooperation, given),
     ...(code !== 'none' && { polynomials: given.polynomials ?? '15/17' }),
+  };
+}
+
+export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSettings, given: Given): Ignored {
+  const { plan, code } = settings;
+  const noRelay = LINK_COUNTS[cooperation] < 5 && `${cooperation} has no relay node`;
+  const noDecoder = ['direct', 'af'].includes(cooperation) && `with ${cooperation} nobody decodes and forwards`;
+  const has = (extra: Extra): boolean => given.extras?.includes(extra) ?? false;
+  return {
+    plan: plan === undefined && 'the ratios are fixed',
+    polynomials: code === 'none' && 'there is no code',
+    combiner: cooperation === 'direct' && plan !== 'coded' && 'with direct each user has only one copy',
+    relayRatio: cooperation !== 'df' && given.ratio && `with ${cooperation} only the base station chooses a ratio`,
+    'geometry after its second value': given.geometry?.length === 5 && noRelay,
+    'gains after its second value': given.gains?.length === 5 && noRelay,
+    'extras swap': has('swap') && plan !== 'coded' && 'only the coded plan chooses the base user',
+    'extras one-layer': has('one-layer') && noDecoder,
+    'extras parity': has('parity') && noDecoder,
   };
 }

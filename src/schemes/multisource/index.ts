@@ -13,10 +13,10 @@ const MAX_ML_STREAMS = 10;
 const DETECTORS = ['ml', 'soft-cancellation'] as const;
 
 const common = {
-  sources: integerField('n', 'cooperating sources (default: 2)', 2, 8),
-  active: integerField('k', 'those of them that have data (default: all)', 1, 8),
+  sources: integerField('cooperating sources (default: 2)', 2, 8),
+  active: integerField('those of them that have data (default: all)', 1, 8),
   detector: choiceField('detector', 'ml, or soft-cancellation, the default beyond 10 superposed bits', DETECTORS),
-  iterations: integerField('n', 'the most between detector and decoder (default: 20; 30 beyond two sources)', 1, 255),
+  iterations: integerField('the most between detector and decoder (default: 20; 30 beyond two sources)', 1, 255),
 };
 const COMMON_STATED = {
   sources: { bytes: 1 },
@@ -62,9 +62,10 @@ export const panc = uplinkScheme({
   code: 6,
   description: "all send at once a code that is made from everyone's bits",
   lanes: 1,
+  overlaps: true,
   fields: {
     ...common,
-    systematic: integerField('0|1', 'whether one copy of the bits bypasses the accumulator (default: 0)', 0, 1),
+    systematic: integerField('0 or 1: whether one copy of the bits bypasses the accumulator (default: 0)', 0, 1),
   },
   resolve: (given) => ({ ...resolveCommon(given, 1), systematic: given.systematic ?? 0 }),
   size: ({ sources, active }) => ({
@@ -83,11 +84,12 @@ export const spc = uplinkScheme({
   code: 5,
   description: "all send at once the layers of each one's own code",
   lanes: 1,
+  overlaps: true,
   fields: {
     ...common,
-    layers: integerField('n', 'that each source superposes (default: as many as sources)', 1, 8),
-    repeats: integerField('n', 'of each coded bit (default: as many as layers)', 1, 16),
-    innerIterations: integerField('n', "within each source's code, between two of the detector's (default: 5)", 1, 255),
+    layers: integerField('that each source superposes (default: as many as sources)', 1, 8),
+    repeats: integerField('of each coded bit (default: as many as layers)', 1, 16),
+    innerIterations: integerField("within each source's code, between two of the detector's (default: 5)", 1, 255),
   },
   resolve(given) {
     const { layers = given.sources ?? 2, repeats = layers, innerIterations = 5 } = given;

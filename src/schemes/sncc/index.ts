@@ -1,6 +1,8 @@
 // Superposition network-coded cooperation (Fazeli, Omidi and Saeedi-Sourck, 2013).
+
 import { InputError } from '../../errors.js';
-import { choiceField, flagField, numberField, refuse } from '../../fields.js';
+import { choiceField, flagField, numberField, orWords } from '../../fields.js';
+import { ignoring } from '../../ignored.js';
 import { uplinkScheme } from '../uplink/define.js';
 import { type FadeSettings, ORDER_FIELD, USERS_FIELD } from '../uplink/fields.js';
 import { closedForms, leastC1 } from './closed-forms.js';
@@ -8,24 +10,19 @@ import { closedForms, leastC1 } from './closed-forms.js';
 const KINDS = ['superposition', 'direct', 'repetition'] as const;
 const DETECTORS = ['joint', 'selection'] as const;
 
-function c1In(value: unknown): number | 'even' {
-  if (/^\s*even\s*$/i.test(`${value}`)) return 'even';
-  try {
-    return numberField('', '', 0, 1).parse(value);
-  } catch {
-    return refuse('even, or a number up to 1', value);
-  }
-}
-
 const fields = {
   kind: choiceField('kind', 'superposition, or the baseline direct or repetition', KINDS),
   users: USERS_FIELD,
   order: ORDER_FIELD,
-  c1: {
-    hint: 'c|even',
-    description: "the amplitude of a user's own symbol; even equalises the users (default: 0.95)",
-    parse: c1In,
-  },
+  c1: orWords(
+    numberField(
+      'amplitudeRatio',
+      "the amplitude of a user's own symbol; even equalises the users (default: 0.95)",
+      0,
+      1,
+    ),
+    { even: 'even' },
+  ),
   detector: choiceField('detector', "joint, or the paper's selection", DETECTORS),
   rotate: flagField('let each block begin with the next user'),
 };
@@ -65,6 +62,13 @@ export const sncc = uplinkScheme({
       throw new InputError('c1 even is for kind superposition; give a number');
     return { kind, users, order, c1, detector, rotate };
   },
+  ignored: ({ kind }) => ({
+    ...ignoring(
+      ['c1', 'rotate', 'partners', 'partnersAbove'],
+      kind === 'direct' && 'with kind direct nobody cooperates',
+    ),
+    detector: kind !== 'superposition' && `kind ${kind} has only one detector`,
+  }),
   size: ({ kind, users }) => ({ nodes: users, symbols: kind === 'repetition' ? users : 1 }),
   stated: () => ({
     kind: { choices: KINDS },
@@ -99,6 +103,7 @@ export const sncc = uplinkScheme({
       );
     const { c1, ser } = (await import('./even-c1.js')).evenC1(order, lambdas, snr, rotate);
     return {
+      ignored: ignoring(['c1', 'detector', 'lanes'], 'the plan chooses c1 for the selection detector'),
       result: { c1, ser },
       tables: [
         [['c1', c1.toFixed(4)]],

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Fields, Settings, ValuesOf } from '../../fields.js';
+import type { Ignored } from '../../ignored.js';
 import type { Formulas, Scheme } from '../scheme.js';
 import { FADE_FIELDS, type FadeSettings, LANES_FIELD, resolveFades } from './fields.js';
 import type { Protocol, Stated } from './protocol.js';
@@ -15,6 +16,8 @@ interface UplinkDefinition<F extends Fields, S extends Settings> {
   readonly lanes?: number;
   /** A simulation may also give `lambdas`. */
   resolve(given: ValuesOf<F> & Partial<FadeSettings>): S;
+  ignored?(settings: S): Ignored;
+  readonly overlaps?: boolean;
   /** How many nodes there are, and the most symbols that one lane has in a turn. */
   size(settings: S): { nodes: number; symbols: number };
   stated(settings: Partial<S>): Readonly<Record<string, Stated>>;
@@ -25,7 +28,7 @@ interface UplinkDefinition<F extends Fields, S extends Settings> {
 
 /** All that the table of schemes needs, from a protocol and its settings. */
 export function uplinkScheme<F extends Fields, S extends Settings>(definition: UplinkDefinition<F, S>): Scheme {
-  const { code, description, fields, lanes = 32, formulas, plan } = definition;
+  const { code, description, fields, lanes = 32, formulas, plan, overlaps } = definition;
   const resolve = (given: Settings): S => definition.resolve(given as ValuesOf<F>);
   const protocol = (settings: Settings, snr?: number): Promise<Protocol> => definition.protocol(settings as S, snr);
   return {
@@ -41,6 +44,8 @@ export function uplinkScheme<F extends Fields, S extends Settings>(definition: U
         );
       return { ...own, ...fades };
     },
+    overlaps,
+    ignored: (settings) => definition.ignored?.(settings as S) ?? {},
     trial: async (settings, snr) =>
       (await import('./simulation.js')).uplinkTrial(await protocol(settings, snr), settings as FadeSettings),
     formulas: formulas && ((settings, snr) => formulas(settings as S & FadeSettings, snr)),

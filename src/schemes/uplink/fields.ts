@@ -1,23 +1,34 @@
 // The settings that all uplink simulations share. This file loads no signal processing.
+
 import { InputError } from '../../errors.js';
-import { choiceField, type Field, integerField, listField, numberField, refuse, type ValuesOf } from '../../fields.js';
+import {
+  choiceField,
+  type Field,
+  integerField,
+  listField,
+  numberField,
+  orWords,
+  refuse,
+  type ValuesOf,
+} from '../../fields.js';
+import { quantityOf } from '../../quantity.js';
 import { MAX_NODES } from './protocol.js';
 
-const decibels = numberField('db', '', -100, 200);
+const decibels = numberField('decibels', '', -100, 200);
 
-export const USERS_FIELD = integerField('n', 'how many take turns (default: 3 for sncc, 2 for braid)', 2, MAX_NODES);
+export const USERS_FIELD = integerField('how many take turns (default: 3 for sncc, 2 for braid)', 2, MAX_NODES);
 
 export const ORDER_FIELD: Field<number> = {
   hint: 'm',
+  dimension: 'count',
   description: 'the size of the PSK alphabet (default: 4 for sncc, 2 for dlbc)',
   parse(value) {
-    const order = Number(value);
+    const order = quantityOf(value, 'count');
     return [2, 4, 8, 16, 32, 64, 128, 256].includes(order) ? order : refuse('a power of two from 2 to 256', value);
   },
 };
 
 export const LANES_FIELD = integerField(
-  'n',
   'instances of the scheme that share a block and its fades (default: 32; 1 for spc and panc)',
   1,
   65_535,
@@ -25,24 +36,17 @@ export const LANES_FIELD = integerField(
 
 export const FADE_FIELDS = {
   lambdas: listField(
-    numberField('list', "one over each user's mean gain to the destination (default: 1 each)", 1e-6, 1e6),
+    numberField('powerRatio', "one over each user's mean gain to the destination (default: 1 each)", 1e-6, 1e6),
   ),
   partners: {
+    ...orWords(decibels, { ideal: 'ideal' }),
     hint: 'ideal|db',
     description: 'the mean Es/N0 between users, whose links fade too (default: ideal)',
-    parse(value: unknown): number | 'ideal' {
-      if (/^\s*ideal\s*$/i.test(`${value}`)) return 'ideal';
-      try {
-        return decibels.parse(value);
-      } catch {
-        return refuse('ideal, or from -100 to 200 dB', value);
-      }
-    },
   },
   partnersAbove: { ...decibels, description: 'or how far that lies above the SNR' },
   doppler: numberField(
-    'cycles',
-    'Jakes-correlated fades, with this largest Doppler shift from one to the next',
+    'number',
+    'Jakes-correlated fades, with this largest Doppler shift, in cycles from one to the next',
     1e-6,
     0.5,
   ),

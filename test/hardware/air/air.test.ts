@@ -28,7 +28,7 @@ async function airOf(radios, more = {}) {
   };
   const air = await serveAir(settings, { host: '127.0.0.1', port: 0 }, undefined, (text) => notices.push(text));
   onTestFinished(() => air.close());
-  const open = (name: string, sampleRate = 1e6) => openAirRadio(air.address, undefined, name, sampleRate);
+  const open = (name: string, sampleRate = 1e6) => openAirRadio(air.address, undefined, name, { sampleRate });
   return { air, notices, open, all: () => Promise.all(radios.map(({ name }) => open(name))) };
 }
 
