@@ -25,7 +25,7 @@ export { byteSink, type Delivery } from './blocks/byte-sink.js';
 // Writing a block, and running a flowgraph between captures or radios
 export { block, type Stage } from './blocks/block.js';
 export { through } from './blocks/through.js';
-export { type Capture, type CaptureOverrides, openCapture } from './hardware/captures/reader.js';
+export { type Capture, type CaptureOptions, type CaptureOverrides, openCapture } from './hardware/captures/reader.js';
 export { type CaptureSettings, writeCapture } from './hardware/captures/writer.js';
 export { openRadio } from './hardware/open-radio.js';
 export { type Gain, type Gains, type Radio, RadioLost, type RadioOptions } from './hardware/radio.js';

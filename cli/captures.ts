@@ -1,8 +1,9 @@
 // How the shared flags reach the captures and radios that a command reads and writes.
 import { keptBy, writesSigmf } from '../hardware/captures/containers.js';
 import { type Datatype, parseDatatype } from '../hardware/captures/datatypes.js';
+import { describeCapture } from '../hardware/captures/formats.js';
 import { datatypeByName } from '../hardware/captures/names.js';
-import { type Capture, describeCapture, openCapture } from '../hardware/captures/reader.js';
+import { type Capture, type CaptureOptions, openCapture } from '../hardware/captures/reader.js';
 import { type CaptureSettings, outputDatatype, type Written, writeCapture } from '../hardware/captures/writer.js';
 import { isStream, requireWritable } from '../hardware/files/output.js';
 import { datatypeOf } from '../hardware/open-radio.js';
@@ -27,12 +28,15 @@ interface Signal {
 type TargetSettings = CaptureSettings & { readonly reachHz?: number };
 
 /** Opens a radio; or a capture, and prints what is doubtful about it. */
-export async function openSource(path: string, flags: RadioFlags, signal?: Signal): Promise<Capture> {
+export async function openSource(
+  path: string,
+  flags: RadioFlags,
+  signal?: Signal,
+  options?: CaptureOptions,
+): Promise<Capture> {
   const radio = radioNamed(path);
   if (radio) return listenTo(radio, flags, signal);
-  const capture = await openCapture(path, flags);
-  for (const warning of capture.warnings) warn(warning);
-  return capture;
+  return openCapture(path, flags, { onWarning: warn, patience: Number.POSITIVE_INFINITY, ...options });
 }
 
 /**
@@ -52,9 +56,7 @@ export async function openEnds(
     return { capture: await openSource(input, flags, signal), datatype: datatypeOf(radio) };
   }
   const fitsOutput = flags.outDatatype === undefined && (datatypeByName(out)?.name ?? given) === given;
-  const outputOnly =
-    given !== undefined && fitsOutput && (radioNamed(input) ?? (await describeCapture(input)).datatype) !== undefined;
-  const capture = await openSource(input, { ...flags, datatype: outputOnly ? undefined : given }, signal);
+  const capture = await openSource(input, flags, signal, { preferOwnDatatype: fitsOutput });
   requireWritable(out, capture.files);
   return { capture, datatype: outputDatatype(out, fitsOutput ? given : flags.outDatatype) };
 }

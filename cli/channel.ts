@@ -57,6 +57,6 @@ async function emulate(
   report(
     { ...flags, out },
     { ...written, ...reportLosses([capture]) },
-    `Wrote ${counted(written.samples, 'sample')} of ${datatype.name}.`,
+    `Read ${capture.datatype.name} (${capture.container}). Wrote ${counted(written.samples, 'sample')} of ${datatype.name}.`,
   );
 }

@@ -35,12 +35,11 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   const { warnOfIgnored } = await import('./ignored-flags.js');
 
   const stated = await readScenarios(path, flags.seed === undefined ? {} : { seed: flags.seed }, warn);
-  const checks = await prepareChecks(stated, flags.failures);
+  const checks = await prepareChecks(stated, flags.failures, warn);
   warnOfIgnored(
     flags,
     ignoring(['seed', 'workers'], !stated.some((each) => 'point' in each) && 'no scenario is simulated'),
   );
-  for (const warning of checks.warnings) warn(warning);
   if (flags.junit !== undefined) requireWritable(flags.junit, [path, ...checks.inputs]);
 
   const scenarios: Checked[] = [];

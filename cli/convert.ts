@@ -78,9 +78,14 @@ async function convert(input: string, out: string, flags: ConvertFlags): Promise
     datatype: datatype.name,
     sampleRate: sampleRate ?? null,
     frequency: frequency ?? null,
+    input: { container: capture.container, datatype: capture.datatype.name },
     ...written,
     ...reportLosses([capture]),
   };
   const rate = sampleRate === undefined ? 'an unknown rate' : `${sampleRate} samples a second`;
-  report({ ...flags, out }, result, `Wrote ${counted(written.samples, 'sample')} of ${datatype.name} at ${rate}.`);
+  report(
+    { ...flags, out },
+    result,
+    `Read ${capture.datatype.name} (${capture.container}). Wrote ${counted(written.samples, 'sample')} of ${datatype.name} at ${rate}.`,
+  );
 }

@@ -31,8 +31,11 @@ async function record(source: string, out: string, flags: RadioFlags & { offset?
   const name = requireRadio(source);
   requireWritable(out, []);
   warnOfIgnored(flags, ignoredBetween([source], out));
-  // Our commands expect floats in a pipe, and WAV has no signed bytes.
-  const native = out === '-' || extensionOf(out) === '.wav' || datatypeByName(out) ? undefined : datatypeOf(name).name;
+  // Our commands expect floats in a pipe, and WAV, NumPy and MATLAB files are not written as signed bytes.
+  const native =
+    out === '-' || ['.wav', '.npy', '.mat'].includes(extensionOf(out)) || datatypeByName(out)
+      ? undefined
+      : datatypeOf(name).name;
   const datatype = outputDatatype(out, flags.datatype ?? native).name;
   const capture = await listenTo(name, flags, flags.offset === undefined ? undefined : { offsetHz: flags.offset });
   const { sampleRate, frequency, signalOffsetHz, symbolRate } = capture;

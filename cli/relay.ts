@@ -36,6 +36,7 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const { causesOfLoss } = await import('./burst-report.js');
   const { radioNamed } = await import('../hardware/radio-name.js');
   const { openEnds, requireUsable, save, targetFor } = await import('./captures.js');
+  const { uplinkTurnOf } = await import('../src/schemes/uplink/air-format.js');
   const { withProgress } = await import('./progress.js');
   const { reportLosses } = await import('./radios.js');
   const { ignoredBetween, warnOfIgnored } = await import('./ignored-flags.js');
@@ -69,6 +70,8 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const partly = frames.oneLayer > 0 ? `, and one layer of ${frames.oneLayer} more` : '';
   const text = `Heard ${counted(bursts, 'burst')}. Forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}${partly}.`;
   report({ ...flags, out }, { bursts, frames, samples, underruns, ...reportLosses([capture]) }, text);
-  for (const cause of causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
+  for (const cause of await causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
+  if (listener.heard.some(({ header }) => uplinkTurnOf(header)))
+    warn(`${capture.name} has bursts of an uplink scheme, and relay forwards only the downlink's`);
   if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;
 }

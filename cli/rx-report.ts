@@ -7,7 +7,7 @@ import { MAX_TRANSFERS } from '../hardware/files/file-sink.js';
 import { median } from '../src/dsp/statistics.js';
 import { USERS } from '../src/modem/constellation.js';
 import { transferName } from '../src/schemes/hierarchical/transfer.js';
-import { burstResult, causesOfLoss } from './burst-report.js';
+import { burstResult, causesOfLoss, unknownBursts } from './burst-report.js';
 import { counted, rangesText, rounded } from './print.js';
 
 export function replayResult({ outcome, path, others, listeners }: Replay): object {
@@ -59,18 +59,18 @@ export function replayText({ outcome, path, listeners }: Replay, user: number): 
   return [...senderLines(listeners), `${got}: ${saved}.`, shortfall(outcome)].join('\n');
 }
 
-export function replayWarnings(
+export async function replayWarnings(
   { outcome, path, others, overflowed, listeners }: Replay,
   user: number,
   out: string,
-): string[] {
+): Promise<string[]> {
+  const lacking = outcome?.complete === false ? USERS.filter((each) => each === user) : [];
+  const causes = await Promise.all(listeners.map((listener) => causesOfLoss(listener, lacking)));
+  const anyKnown = !outcome && (await Promise.all(listeners.map(unknownBursts))).some((each) => each.anyKnown);
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
-    ...listeners.flatMap((listener) =>
-      causesOfLoss(listener, outcome?.complete === false ? USERS.filter((each) => each === user) : []),
-    ),
-    !outcome &&
-      listeners.some(({ heard }) => heard.length > 0) &&
+    ...causes.flat(),
+    anyKnown &&
       `no burst gave a frame for user ${user}; check --user and --transfer, and in an uplink that the signal is strong enough`,
     others.length > 0 &&
       `also heard ${counted(others.length, 'other transfer')} (${names}); choose one with --transfer`,

@@ -67,7 +67,11 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
   warnOfIgnored(flags, ignoredBetween(sources));
-  const opened = await Promise.all(sources.map((source) => openSource(source, flags, { offsetHz: flags.offset })));
+  // A pipe that stays silent must not hold the other sources up.
+  const options = sources.length > 1 ? { patience: 1 } : {};
+  const opened = await Promise.all(
+    sources.map((source) => openSource(source, flags, { offsetHz: flags.offset }, options)),
+  );
   const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
   const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));
   const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
@@ -75,6 +79,6 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   ).finally(() => dashboard?.close());
 
   report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
-  for (const warning of replayWarnings(received, flags.user, flags.out)) warn(warning);
+  for (const warning of await replayWarnings(received, flags.user, flags.out)) warn(warning);
   if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
 }

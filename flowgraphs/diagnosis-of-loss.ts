@@ -4,7 +4,7 @@ import { median } from '../src/dsp/statistics.js';
 import type { User } from '../src/modem/constellation.js';
 import { detailsOf } from '../src/schemes/hierarchical/details.js';
 import { snrNeeded } from '../src/schemes/hierarchical/planning/code-model.js';
-import { clipping, misplaced, signalIn } from './diagnosis.js';
+import { clipping, misplaced, misread, signalIn } from './diagnosis.js';
 import type { Listener } from './listener.js';
 
 /** A spectrum that stands this much higher than the bursts measure means that they were not received as sent. */
@@ -38,5 +38,6 @@ function weakness(listener: Listener, users: readonly User[]): string[] {
 
 /** The likely causes of these users' frames being lost from a capture in which bursts were heard. */
 export function whyFramesLost(listener: Listener, users: readonly User[]): string[] {
+  if (listener.capture.likelyDatatype) return misread(listener.capture);
   return [...clipping(listener), ...cutShort(listener), ...weakness(listener, users)];
 }

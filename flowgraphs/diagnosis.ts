@@ -20,16 +20,22 @@ export function clipping({ survey }: Listener): string[] {
   ];
 }
 
+export function misread({ datatype, likelyDatatype }: Listener['capture']): string[] {
+  return likelyDatatype
+    ? [`it was read as ${datatype.name}, and looks like ${likelyDatatype}; pass --datatype ${likelyDatatype}`]
+    : [];
+}
+
 function silence({ survey: { samples, power, dc } }: Listener): string | undefined {
   if (samples === 0) return 'it holds no samples';
   if (power - dc.re ** 2 - dc.im ** 2 > 1e-5 * power) return undefined;
   return `it is silence: every sample is ${power === 0 ? 'zero' : 'the same'}; check that the radio was receiving`;
 }
 
-function recognised({ misses }: Listener): string | undefined {
+function recognised({ misses, capture }: Listener): string | undefined {
   if (misses.mirrored > 0) return 'its bursts have I and Q swapped; add --swap-iq, or leave it out';
   if (misses['newer format'] > 0) return 'its bursts are in a newer format; update coopwave';
-  return undefined;
+  return misread(capture)[0];
 }
 
 /** A hump in the spectrum counts as a signal if it is tall, or else about as wide as our bursts. */

@@ -14,8 +14,8 @@ import { judged, type Verdict } from './verdict.js';
 /** The most that is saved of a stretch in which a burst went unseen: ten of the longest bursts. */
 const MAX_GAP_SYMBOLS = 700_000;
 
-export function openRecordings(scenario: RecordedScenario): Promise<Capture[]> {
-  return Promise.all(scenario.captures.map((path) => openCapture(path, scenario)));
+export function openRecordings(scenario: RecordedScenario, onWarning: (text: string) => void): Promise<Capture[]> {
+  return Promise.all(scenario.captures.map((path) => openCapture(path, scenario, { onWarning })));
 }
 
 async function* excerpt(capture: Capture, from: number, to: number): AsyncGenerator<Iq, void> {

@@ -36,7 +36,8 @@ async function saved({ name, evidence }: Verdict, number: number, folder: string
 export async function prepareChecks(
   scenarios: readonly Scenario[],
   folder: string,
-): Promise<{ inputs: string[]; warnings: string[]; run(engine: Engine): AsyncGenerator<Checked, void> }> {
+  warn: (text: string) => void,
+): Promise<{ inputs: string[]; run(engine: Engine): AsyncGenerator<Checked, void> }> {
   // Each bound gets an equal share of the false alarms, and uses one side of an interval.
   const bounds = scenarios.flatMap((each) =>
     'point' in each ? each.expectations.flatMap(({ min, max }) => [min, max]) : [],
@@ -51,7 +52,7 @@ export async function prepareChecks(
       await requireUser(scenario);
       checks.push((engine) => checkEmulated(scenario, engine, confidence));
     } else {
-      const captures = await openRecordings(scenario);
+      const captures = await openRecordings(scenario, warn);
       recordings.push(...captures);
       checks.push(() => checkRecorded(scenario, captures));
     }
@@ -59,7 +60,6 @@ export async function prepareChecks(
 
   return {
     inputs: recordings.flatMap(({ files }) => files),
-    warnings: [...new Set(recordings.flatMap(({ warnings }) => warnings))],
     async *run(engine) {
       for (const [k, check] of checks.entries()) {
         const started = performance.now();

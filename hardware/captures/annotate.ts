@@ -4,6 +4,7 @@ import { accessSync, constants, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { InputError, requireInteger, requireRange } from '../../src/errors.js';
 import { attempt } from '../files/file-errors.js';
+import { sizeOf } from '../files/input.js';
 import { writeOutput } from '../files/output.js';
 import { MAX_HZ, saneFrequency } from './description.js';
 import { isSigmfPair } from './names.js';
@@ -35,8 +36,10 @@ export interface Annotation {
 /** The metadata that annotations would go into, whether it exists yet or not. */
 function targetOf(capture: Capture): { metadata: Metadata; text: string; dataPath: string } {
   const { stated } = capture;
-  if (!stated || capture.samples === undefined) throw cannotAnnotate(capture, 'it is a stream, not a file');
-  if (stated.container === 'SigMF archive') throw cannotAnnotate(capture, 'an archive cannot be changed in place');
+  if (stated?.container === 'SigMF archive') throw cannotAnnotate(capture, 'an archive cannot be changed in place');
+  if (stated?.isPacked || stated?.decoded)
+    throw cannotAnnotate(capture, 'SigMF cannot describe how its samples are stored');
+  if (!stated || sizeOf(stated.dataPath) === undefined) throw cannotAnnotate(capture, 'it is a stream, not a file');
   const { metaPath, dataPath } = stated;
   if (metaPath && !liesIn(dirname(metaPath), metaPath) && !liesIn(dirname(realpathSync(dataPath)), metaPath)) {
     throw cannotAnnotate(capture, `${metaPath} is a link to another folder`);

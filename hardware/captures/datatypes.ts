@@ -61,6 +61,9 @@ export const CI24: Datatype = {
 /** SDRangel's 24 bits, in the low end of 32. */
 export const CI32_HOLDING_24: Datatype = { ...parseDatatype('ci32_le'), fullScale: 2 ** 23 };
 
+/** A bladeRF's 12 bits, in the low end of 16. */
+export const Q11: Datatype = { ...parseDatatype('ci16_le'), fullScale: 2048 };
+
 export function isInteger({ component }: Datatype): boolean {
   return !component.startsWith('f');
 }
@@ -88,7 +91,7 @@ export function decodeSamples(bytes: Uint8Array, datatype: Datatype): Iq {
   const own = bigEndian || bytes.byteOffset % size !== 0 ? new Uint8Array(bytes) : bytes;
   if (bigEndian) reverseComponents(own, size);
   const stored = new ARRAYS[component](own.buffer as ArrayBuffer, own.byteOffset, own.length / size);
-  if (stored instanceof Float32Array) return stored;
+  if (stored instanceof Float32Array && fullScale === 1 && zero === 0) return stored;
 
   const samples = new Float32Array(stored.length);
   const scale = 1 / fullScale;

@@ -1,5 +1,6 @@
+import type { Iq } from '../../src/dsp/iq.js';
 import { type Dimension, parseQuantity } from '../../src/quantity.js';
-import type { Extent } from '../files/extent.js';
+import type { Bytes, Extent } from '../files/extent.js';
 import type { Datatype } from './datatypes.js';
 
 export interface Tuning {
@@ -16,10 +17,17 @@ export interface Tuning {
 }
 
 /** What a capture's name, header and sidecars say about it. Each format has a function that makes one. */
-export interface Description extends Tuning {
+export interface Layout extends Tuning {
   /** For people: `SigMF`, `raw` ... */
   readonly container: string;
-  readonly dataPath: string;
+  /** The bytes that `extents` refer to, if they are not simply those of the data file. */
+  readonly data?: Bytes;
+  /** Whether those bytes lie in no file as they are, so that SigMF metadata cannot point at them. */
+  readonly isPacked?: boolean;
+  /** Of all of `data`, in small hexadecimal letters. */
+  readonly sha512?: string;
+  /** In place of `extents`, for samples that are not stored as interleaved I and Q. */
+  readonly decoded?: { readonly samples: number; read(): Iterable<Iq> };
   /** Other files that belong to it, and that an output must not replace. */
   readonly sidecars?: readonly string[];
   /** The sidecar that is its SigMF metadata. */
@@ -33,6 +41,13 @@ export interface Description extends Tuning {
   readonly obstacle?: string;
   readonly warnings?: readonly string[];
 }
+
+export interface Description extends Layout {
+  readonly dataPath: string;
+}
+
+/** The datatype in which a capture will be read, given the one that it states. */
+export type DatatypeChoice = (own: Datatype | undefined) => Datatype | undefined;
 
 /** SigMF's bound on both rates and frequencies. */
 export const MAX_HZ = 1e12;

@@ -2,7 +2,7 @@
 // `1.92M` is a frequency to some people and a rate to others.
 import { basename, extname } from 'node:path';
 import { parseQuantity } from '../../src/quantity.js';
-import { type Datatype, parseDatatype } from './datatypes.js';
+import { type Datatype, parseDatatype, Q11 } from './datatypes.js';
 
 /** URH's `.complex16s` and its like count the bits of I and Q together; the others count one component's. */
 const EXTENSIONS: Readonly<Record<string, readonly string[]>> = {
@@ -39,6 +39,10 @@ const RECORDERS: Readonly<Record<string, Recorder>> = {
     prefix: 'M',
     datatype: 'ci8',
   },
+  SatDump: {
+    pattern: /^\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d(-\d+)?_(?<rate>\d+)SPS_(?<frequency>\d+)Hz\.\w+$/i,
+  },
+  SDRconnect: { pattern: /^SDRconnect_IQ_\d{8}_\d{6}_(?<frequency>\d+)HZ\.wav$/i },
   'SDR#': { pattern: /^SDRSharp_\d{8}_\d{6}Z_(?<frequency>\d+k?)Hz_IQ\.wav$/i },
   HDSDR: { pattern: /^HDSDR_\d{8}_\d{6}Z_(?<frequency>\d+k)Hz_RF\.wav$/i },
   SDRuno: { pattern: /^SDRuno_\d{8}_\d{6}Z_(?<frequency>\d+k)Hz\.wav$/i },
@@ -64,6 +68,7 @@ export function withoutExtension(path: string): string {
 }
 
 export function datatypeByName(path: string): Datatype | undefined {
+  if (extensionOf(path) === '.sc16q11') return Q11;
   const byExtension = Object.keys(EXTENSIONS).find((name) => EXTENSIONS[name].includes(extensionOf(path)));
   const name = /_fc\.raw$/i.test(path) ? 'cf32_le' : (byExtension ?? recorderOf(path)?.datatype);
   return name === undefined ? undefined : parseDatatype(name);

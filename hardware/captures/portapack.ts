@@ -2,7 +2,7 @@
 
 import { InputError } from '../../src/errors.js';
 import { decodeText } from '../files/text.js';
-import { type Description, statedTuning } from './description.js';
+import { type Layout, statedTuning } from './description.js';
 import { withoutExtension } from './names.js';
 import { describeRaw } from './raw.js';
 import { readSidecar, requireBeside, siblings } from './sidecars.js';
@@ -20,20 +20,16 @@ function settingIn(text: string, key: string): string | string[] | undefined {
   return values.size > 1 ? [...values] : [...values][0];
 }
 
-/** The samples that belong to a `.TXT`. */
-export function portapackData(textPath: string): string {
+/** The samples that belong to a `.TXT`, if there are any. */
+export function portapackData(textPath: string): string | undefined {
   const found = siblings(withoutExtension(textPath), PORTAPACK_EXTENSIONS);
   if (found.length > 1) throw new InputError(`${textPath} could describe ${found.join(' or ')}; name one of them`);
-  if (found.length === 0) {
-    throw new InputError(
-      `${textPath} is text, with no PortaPack .C16 or .C8 of the same name beside it; name the file of samples`,
-    );
-  }
+  if (found.length === 0) return undefined;
   requireBeside(textPath, found[0]);
   return found[0];
 }
 
-export function describePortapack(dataPath: string, textPath: string): Description {
+export function describePortapack(dataPath: string, textPath: string): Layout {
   const pair = { ...describeRaw(dataPath), container: 'PortaPack', sidecars: [textPath] };
   try {
     const { text } = decodeText(readSidecar(textPath, "a PortaPack capture's text", MAX_TEXT_BYTES));

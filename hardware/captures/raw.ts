@@ -1,14 +1,14 @@
 // Files of bare samples, which have only their names to say what they hold.
-import { type Description, statedTuning } from './description.js';
+import { type Layout, statedTuning } from './description.js';
 import { datatypeByName, extensionOf, numbersInName, REAL_EXTENSIONS } from './names.js';
 
-export function describeRaw(path: string): Description {
+export function describeRaw(path: string): Layout {
   const { rate, frequency } = numbersInName(path);
-  const isReal = REAL_EXTENSIONS.includes(extensionOf(path));
+  const datatype = datatypeByName(path);
+  const isReal = !datatype && REAL_EXTENSIONS.includes(extensionOf(path));
   return {
     container: 'raw',
-    dataPath: path,
-    datatype: datatypeByName(path),
+    datatype,
     obstacle: isReal ? `${path}: its extension means real-valued samples, not IQ` : undefined,
     ...(rate === undefined ? {} : statedTuning(`the name of ${path}`, rate, frequency)),
   };

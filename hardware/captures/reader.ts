@@ -1,15 +1,18 @@
-import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { meanPower, withIqSwapped } from '../../src/dsp/level.js';
+import { DEFAULT_LINK } from '../../src/burst/link.js';
+import type { Iq } from '../../src/dsp/iq.js';
+import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
-import type { Extent } from '../files/extent.js';
-import { inputName, readBytes, readExtents, sizeOf } from '../files/input.js';
+import { contentAt } from '../files/content.js';
+import type { Bytes } from '../files/extent.js';
+import { inputName, sizeOf } from '../files/input.js';
 import type { Losses } from '../losses.js';
 import type { Gains } from '../radio.js';
-import { CF32, type Datatype, decodeSamples, isInteger, parseDatatype } from './datatypes.js';
+import { CF32, type Datatype, isInteger, parseDatatype } from './datatypes.js';
 import type { Description } from './description.js';
 import { describeCapture } from './formats.js';
-
-export { describeCapture };
+import { contradiction, likelyFormat } from './plausibility.js';
+import { describeRaw } from './raw.js';
+import { decodedSamples, samplesIn, verified, wholeExtents, withoutNans } from './sample-stream.js';
 
 /** What the user knows better than the file does. */
 export interface CaptureOverrides {
@@ -19,6 +22,15 @@ export interface CaptureOverrides {
   readonly frequency?: number;
   readonly symbolRate?: number;
   readonly swapIq?: boolean;
+}
+
+export interface CaptureOptions {
+  /** Hears each of the capture's `warnings`: at once, or when reading finds its cause. */
+  readonly onWarning?: (text: string) => void;
+  /** Use the overriding datatype only if the capture states none, or its content agrees with it. */
+  readonly preferOwnDatatype?: boolean;
+  /** In seconds: how long to wait for a pipe's first bytes, which may be a header. 1 by default. */
+  readonly patience?: number;
 }
 
 /** A recording, a pipe or a radio, ready to be read. What cannot be told is undefined. */
@@ -36,7 +48,9 @@ export interface Capture {
   readonly symbolRate?: number;
   /** Unknown for a pipe, which can also be read only once. */
   readonly samples: number | undefined;
-  /** What is doubtful about it, in words fit to show. */
+  /** The sample format that its content looks like, if that is not `datatype`. */
+  readonly likelyDatatype?: string;
+  /** What is doubtful about it, in words fit to show. Reading it may add more. */
   readonly warnings: readonly string[];
   /** What its files say, before any override. */
   readonly stated?: Description;
@@ -46,59 +60,27 @@ export interface Capture {
   read(): AsyncGenerator<Iq, void>;
 }
 
-/** Beyond this, a product of two samples overflows 32-bit floats. */
-const LARGEST_VALUE = 1e15;
+const PROBE_BYTES = 1 << 15;
 
-function requireNumbers(samples: Iq, first: number, name: string): void {
-  if (meanPower(samples) < LARGEST_VALUE ** 2 / samples.length) return;
-  const at = samples.findIndex((value) => !(Math.abs(value) <= LARGEST_VALUE));
-  if (at < 0) return;
-  throw new InputError(
-    `${name}: sample ${first + (at >> 1)} is ${samples[at]}, which no radio gives; ` +
-      'the capture is damaged, or is not in the format it was read as (pass --datatype)',
-  );
+/** Some of the samples' bytes: from the start, and from the middle in case the start is silent. */
+function probe(data: Bytes, { extents, decoded }: Description): Uint8Array {
+  if (decoded) return new Uint8Array(0);
+  const { offset, bytes } = extents?.find((extent) => extent.bytes > 0) ?? {
+    offset: 0,
+    bytes: data.size ?? PROBE_BYTES,
+  };
+  const places = data.size !== undefined && bytes >= 3 * PROBE_BYTES ? [0, 16 * Math.floor(bytes / 32)] : [0];
+  return Buffer.concat(places.map((at) => data.peek(offset + at, Math.min(bytes, PROBE_BYTES))));
 }
 
-function firstChannel(bytes: Uint8Array, sampleBytes: number, channels: number): Uint8Array {
-  if (channels === 1) return bytes;
-  const kept = new Uint8Array(bytes.length / channels);
-  for (let to = 0, from = 0; to < kept.length; from += channels * sampleBytes) {
-    for (let k = 0; k < sampleBytes; k++) kept[to++] = bytes[from + k];
-  }
-  return kept;
-}
-
-/** A last sample that is cut short is dropped. */
-async function* readSamples(
-  { dataPath, channels = 1 }: Description,
-  extents: readonly Extent[] | undefined,
-  datatype: Datatype,
-): AsyncGenerator<Iq, void> {
-  let count = 0;
-  let rest: Uint8Array = new Uint8Array(0);
-  for await (const piece of extents ? readExtents(dataPath, extents) : readBytes(dataPath)) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
-    const whole = bytes.length - (bytes.length % (channels * datatype.sampleBytes));
-    rest = bytes.subarray(whole);
-    const samples = decodeSamples(firstChannel(bytes.subarray(0, whole), datatype.sampleBytes, channels), datatype);
-    if (!isInteger(datatype)) requireNumbers(samples, count, inputName(dataPath));
-    count += sampleCount(samples);
-    if (whole > 0) yield samples;
-  }
-}
-
-/** Each extent without the part of a sample that it may end in. */
-export function wholeExtents(extents: readonly Extent[], indexBytes: number): Extent[] {
-  return extents.map((extent) => {
-    const spare = extent.bytes % indexBytes;
-    return spare === 0 ? extent : { offset: extent.offset, bytes: extent.bytes - spare };
-  });
-}
-
-function unknownFormat(path: string, { obstacle, warnings = [] }: Description): InputError {
+function unknownFormat({ dataPath, obstacle, warnings = [] }: Description, likely: string | undefined): InputError {
   if (obstacle) return new InputError(`${obstacle}; if the samples are IQ, --datatype reads them all the same`);
-  const hints = 'ci8 for hackrf_transfer, cu8 for rtl_sdr, ci16_le for UHD, cf32_le for GNU Radio';
-  return new InputError([`${path}: cannot tell the sample format; pass --datatype (${hints})`, ...warnings].join('\n'));
+  const hints = likely
+    ? `its content looks like ${likely}`
+    : 'ci8 for hackrf_transfer, cu8 for rtl_sdr, ci16_le for UHD, cf32_le for GNU Radio';
+  return new InputError(
+    [`${dataPath}: cannot tell the sample format; pass --datatype (${hints})`, ...warnings].join('\n'),
+  );
 }
 
 function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: Datatype): string[] {
@@ -112,35 +94,118 @@ function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: 
   ].filter((warning) => typeof warning === 'string');
 }
 
-/** Opens a capture, or `-` for standard input. A pipe holds `cf32_le` unless told otherwise. */
-export async function openCapture(path: string, overrides: CaptureOverrides = {}): Promise<Capture> {
-  const forced = overrides.datatype === undefined ? undefined : parseDatatype(overrides.datatype);
-  const stated = await describeCapture(path, forced);
-  const { container, dataPath, sidecars = [], channels = 1 } = stated;
-  const size = sizeOf(dataPath);
-  const own = stated.datatype ?? (size === undefined && !stated.obstacle ? CF32 : undefined);
+/** The datatype to read with, from what the capture states, what the user gave, and what its bytes look like. */
+function datatypeOf(
+  name: string,
+  stated: Description,
+  bytes: Uint8Array,
+  given: Datatype | undefined,
+  preferOwn: boolean,
+): { datatype: Datatype; likelyDatatype?: string; warning?: string } {
+  const own = stated.datatype ?? (sizeOf(stated.dataPath) === undefined && !stated.obstacle ? CF32 : undefined);
   // Repeating the file's own datatype keeps its scale, which the name does not carry.
-  const datatype = forced && forced.name !== own?.name ? forced : own;
-  if (!datatype) throw unknownFormat(path, stated);
+  if (own && given?.name === own.name) return { datatype: own };
+  if (given && !(preferOwn && stated.datatype)) {
+    if (!own || !stated.decoded) return { datatype: given };
+    return { datatype: own, warning: `--datatype is ignored, since ${name} can only be read as what it is` };
+  }
+  if (!own) throw unknownFormat(stated, likelyFormat(bytes));
+  const likely = contradiction(bytes, own);
+  if (!likely) return { datatype: own };
+  const doubt = `${name} should hold ${own.name}, but its content looks like ${likely}`;
+  if (given?.name === likely)
+    return { datatype: given, warning: `${doubt}, so --datatype ${likely} is applied to it too` };
+  // Integers that are read as floats are NaN or next to nothing, and would pass for missing samples and silence.
+  if (!isInteger(own)) throw new InputError(`${doubt}; pass --datatype ${likely}`);
+  return { datatype: own, likelyDatatype: likely, warning: `${doubt}; if so, pass --datatype ${likely}` };
+}
+
+function captureOf(path: string, stated: Description, overrides: CaptureOverrides, options: CaptureOptions): Capture {
+  const { container, dataPath, sidecars = [], channels = 1, decoded, data = contentAt(dataPath) } = stated;
+  const name = inputName(path);
+  const given = overrides.datatype === undefined ? undefined : parseDatatype(overrides.datatype);
+  const { datatype, likelyDatatype, warning } = datatypeOf(
+    name,
+    stated,
+    probe(data, stated),
+    given,
+    options.preferOwnDatatype ?? false,
+  );
+  const warnings: string[] = [];
+  const warn = (text: string): void => {
+    if (warnings.includes(text)) return;
+    warnings.push(text);
+    options.onWarning?.(text);
+  };
+  for (const text of [...warningsOf(stated, overrides, datatype), ...(warning ? [warning] : [])]) warn(text);
 
   const indexBytes = channels * datatype.sampleBytes;
   const extents = stated.extents && wholeExtents(stated.extents, indexBytes);
-  const bytes = extents?.reduce((sum, extent) => sum + extent.bytes, 0) ?? size;
+  const bytes =
+    data.size === undefined ? undefined : (extents?.reduce((sum, extent) => sum + extent.bytes, 0) ?? data.size);
+  const onMismatch = (): void =>
+    warn(`${name} does not match its core:sha512, so its samples have changed or are damaged; copy it again`);
+  const onMissing = (count: number, first: number): void =>
+    warn(`${name}: ${count} of its samples are NaN, from sample ${first} on; they count as missing, and are read as 0`);
   return {
-    name: inputName(path),
-    container,
+    ...{ name, container, datatype, likelyDatatype, warnings, stated },
     files: [dataPath, ...sidecars],
-    datatype,
     sampleRate: overrides.sampleRate ?? stated.sampleRate,
     frequency: overrides.frequency ?? stated.frequency,
     signalOffsetHz: stated.signalOffsetHz,
     symbolRate: overrides.symbolRate ?? stated.symbolRate,
-    samples: bytes === undefined ? undefined : Math.floor(bytes / indexBytes),
-    warnings: warningsOf(stated, overrides, datatype),
-    stated,
+    samples: decoded?.samples ?? (bytes === undefined ? undefined : Math.floor(bytes / indexBytes)),
     async *read() {
-      for await (const samples of readSamples(stated, extents, datatype))
+      const chunks = decoded
+        ? decodedSamples(decoded)
+        : samplesIn(verified(data, extents, stated.sha512, onMismatch), datatype, channels);
+      for await (const samples of isInteger(datatype) ? chunks : withoutNans(chunks, name, onMissing))
         yield overrides.swapIq ? withIqSwapped(samples) : samples;
     },
   };
+}
+
+/** A pipe that is still silent passes for bare samples. A header that comes after all is honoured if it fits. */
+function silentPipe(path: string, opened: Promise<Capture>, overrides: CaptureOverrides): Capture {
+  const assumed = captureOf(path, { ...describeRaw(path), dataPath: path }, overrides, {});
+  return {
+    ...assumed,
+    async *read() {
+      const { name, sampleRate, signalOffsetHz, symbolRate, read } = await opened;
+      const usedRate = assumed.sampleRate ?? DEFAULT_LINK.sampleRate;
+      if ((sampleRate ?? usedRate) !== usedRate)
+        throw new InputError(
+          `${name} states its sample rate too late for it to be used; pass --sample-rate ${sampleRate}`,
+        );
+      if (signalOffsetHz || symbolRate !== assumed.symbolRate)
+        throw new InputError(
+          `${name} states where its signal lies too late for that to be used; save it as a file first`,
+        );
+      yield* read();
+    },
+  };
+}
+
+/** Opens a capture, or `-` for standard input. A pipe with no header holds `cf32_le` unless told otherwise. */
+export async function openCapture(
+  path: string,
+  overrides: CaptureOverrides = {},
+  options: CaptureOptions = {},
+): Promise<Capture> {
+  const { patience = 1, preferOwnDatatype } = options;
+  const given = overrides.datatype === undefined ? undefined : parseDatatype(overrides.datatype);
+  let hasBegun = false;
+  const opened = describeCapture(
+    path,
+    (own) => (preferOwnDatatype ? (own ?? given) : (given ?? own)),
+    () => {
+      hasBegun = true;
+    },
+  ).then((stated) => captureOf(path, stated, overrides, options));
+  if (patience === Number.POSITIVE_INFINITY) return opened;
+  let timer: NodeJS.Timeout | undefined;
+  const waited = new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, 1000 * patience);
+  }).then(() => (hasBegun ? opened : silentPipe(path, opened, overrides)));
+  return Promise.race([opened, waited]).finally(() => clearTimeout(timer));
 }

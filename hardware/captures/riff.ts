@@ -1,7 +1,7 @@
 // Walks the chunks of a RIFF or RF64 file, whose recorder may have crashed or outrun its 32-bit lengths.
 import { InputError } from '../../src/errors.js';
+import type { Content } from '../files/content.js';
 import type { Extent } from '../files/extent.js';
-import type { Peek } from '../files/input.js';
 
 /** A KiwiSDR makes 4.2 million in the 4 GB that a WAV file can hold. */
 const MAX_CHUNKS = 5_000_000;
@@ -18,11 +18,14 @@ interface Chunks {
   readonly warnings: readonly string[];
 }
 
-export function isWave(head: Buffer): boolean {
-  return /^(RIFF|RF64|BW64).{4}WAVE/s.test(head.toString('latin1'));
+/** Whether its writer did not know the length, as in a live stream: 0, or a number close to the largest. */
+export function hasOpenLength(head: Buffer): boolean {
+  const at = head.indexOf('data');
+  if (!head.toString('latin1').startsWith('RIFF') || at < 0 || at + 8 > head.length) return false;
+  return [0, UNKNOWN_LENGTH, 0x7fffffff, 0x7ffff000].includes(head.readUInt32LE(at + 4));
 }
 
-export function walkChunks(path: string, size: number, peek: Peek): Chunks {
+export function walkChunks({ name: path, size = Number.POSITIVE_INFINITY, peek }: Content): Chunks {
   const kept = new Map<string, Buffer>();
   const data: Extent[] = [];
   // Samples can look like a chunk's header. So a data chunk's length is believed only once the chunks after it

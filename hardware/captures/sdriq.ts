@@ -1,20 +1,21 @@
 // SDRangel's .sdriq: u32 rate, u64 frequency, u64 time, u32 bits, u32 zero, CRC-32 of those; then the samples.
-import { crc32 } from 'node:zlib';
 import { InputError } from '../../src/errors.js';
-import { bytesAt } from '../files/input.js';
+import type { Seekable } from '../files/content.js';
 import { CI32_HOLDING_24, parseDatatype } from './datatypes.js';
-import { type Description, statedTuning } from './description.js';
+import { type Layout, statedTuning } from './description.js';
+import { hasSdriqCrc } from './signatures.js';
 
 const HEADER_BYTES = 32;
 
-export function describeSdriq(path: string, size: number): Description {
-  const header = bytesAt(path, { offset: 0, bytes: HEADER_BYTES });
+export function describeSdriq(data: Seekable): Layout {
+  const { name: path, size } = data;
+  const header = data.peek(0, HEADER_BYTES);
   if (header.length < HEADER_BYTES) {
     throw new InputError(`${path} ends within its ${HEADER_BYTES}-byte header, so it holds no samples; copy it again`);
   }
-  const place = { container: 'sdriq', dataPath: path, extents: [{ offset: HEADER_BYTES, bytes: size - HEADER_BYTES }] };
+  const place = { container: 'sdriq', data, extents: [{ offset: HEADER_BYTES, bytes: size - HEADER_BYTES }] };
   const bits = header.readUInt32LE(20);
-  const intact = crc32(header.subarray(0, 28)) === header.readUInt32LE(28);
+  const intact = hasSdriqCrc(header);
   const tuning = statedTuning(path, header.readUInt32LE(0), Number(header.readBigUInt64LE(4)));
   if (bits !== 16 && bits !== 24) {
     return {

@@ -1,9 +1,10 @@
 // What SigMF metadata says of its samples, wherever the two are kept.
 import { InputError } from '../../src/errors.js';
-import type { Extent } from '../files/extent.js';
-import { CI32_HOLDING_24, type Datatype, parseDatatype } from './datatypes.js';
+import type { Content } from '../files/content.js';
+import { CI32_HOLDING_24, parseDatatype } from './datatypes.js';
 import {
-  type Description,
+  type DatatypeChoice,
+  type Layout,
   MAX_CHANNELS,
   saneFrequency,
   saneRate,
@@ -19,13 +20,22 @@ function isReal({ global }: Metadata): boolean {
   return typeof stated === 'string' && /^r[fiu]\d/i.test(stated);
 }
 
-export function statedFormat(metadata: Metadata): Pick<Description, 'datatype' | 'obstacle'> {
+/** sigmf-python describes a stereo WAV file as two real channels, which are I and Q as in any other. */
+function describesStereoWav({ global }: Metadata): boolean {
+  const text = (key: string): string => (typeof global[key] === 'string' ? global[key] : '');
+  const isWav = /\.wav$/i.test(text('core:dataset')) || /\bWAV converter/.test(text('core:recorder'));
+  return isWav && global['core:num_channels'] === 2;
+}
+
+export function statedFormat(metadata: Metadata): Pick<Layout, 'datatype' | 'obstacle'> {
   const { name, global } = metadata;
   const stated = global['core:datatype'];
   if (stated === undefined) return { obstacle: `${name} has no core:datatype` };
-  if (isReal(metadata)) return { obstacle: `${name} describes real-valued samples (${shown(stated)}), not IQ` };
+  const isPaired = isReal(metadata) && describesStereoWav(metadata);
+  if (isReal(metadata) && !isPaired)
+    return { obstacle: `${name} describes real-valued samples (${shown(stated)}), not IQ` };
   try {
-    const datatype = parseDatatype(typeof stated === 'string' ? stated : '');
+    const datatype = parseDatatype(typeof stated === 'string' ? stated.replace(/^r/i, 'c') : '');
     // A 16-bit SDRangel shifts its samples up to 24 bits.
     const holds24 = datatype.name === CI32_HOLDING_24.name && indexOf(global['sdrangel:rx_bits']) !== undefined;
     return { datatype: holds24 ? CI32_HOLDING_24 : datatype };
@@ -75,21 +85,26 @@ function extensionWarnings({ name, global }: Metadata): string[] {
   return [`${name} requires the extensions ${shown(required)}, which are ignored; its samples may be misread`];
 }
 
-/** `data` is undefined for a pipe. `forced` is the user's datatype, on which the places of headers depend. */
+/** The places of headers depend on the datatype in which it is read. */
 export function describeRecording(
   metadata: Metadata,
-  data: Extent | undefined,
-  forced?: Datatype,
-): Omit<Description, 'container' | 'dataPath'> {
+  data: Content,
+  choose: DatatypeChoice,
+): Omit<Layout, 'container'> {
   const format = statedFormat(metadata);
   const channels = channelsOf(metadata);
-  const indexBytes = channels * ((forced ?? format.datatype)?.sampleBytes ?? 1);
-  const extents = data && sampleExtents(metadata, data, indexBytes);
+  const indexBytes = channels * (choose(format.datatype)?.sampleBytes ?? 1);
+  const extents =
+    data.size === undefined ? undefined : sampleExtents(metadata, { offset: 0, bytes: data.size }, indexBytes);
   const samples = (extents?.reduce((sum, { bytes }) => sum + bytes, 0) ?? Number.POSITIVE_INFINITY) / indexBytes;
   const segments = segmentsOf(metadata).filter(({ start }, k) => k === 0 || start < samples);
   const warnings = extensionWarnings(metadata);
-  if (data?.bytes && samples === 0) {
+  if (data.size && samples === 0) {
     warnings.push(`${metadata.name}: core:header_bytes and core:trailing_bytes leave no samples; check them`);
   }
-  return { ...format, ...tuningOf(metadata, segments), channels, extents, warnings };
+  const stated = metadata.global['core:sha512'] ?? undefined;
+  const sha512 = typeof stated === 'string' && /^[\da-f]{128}$/i.test(stated) ? stated.toLowerCase() : undefined;
+  if (stated !== undefined && !sha512)
+    warnings.push(`${metadata.name}: core:sha512 is not 128 hexadecimal digits, so the samples are not verified`);
+  return { ...format, ...tuningOf(metadata, segments), data, sha512, channels, extents, warnings };
 }

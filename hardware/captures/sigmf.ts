@@ -1,11 +1,12 @@
 // SigMF 1.2.6: NAME.sigmf-meta (JSON) beside NAME.sigmf-data, or beside a file of another kind that it names.
+
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../src/errors.js';
-import { bytesAt, sizeOf } from '../files/input.js';
-import { requireUncompressed, SIGNATURE_BYTES } from './compression.js';
-import type { Datatype } from './datatypes.js';
-import { type Description, shown } from './description.js';
+import { contentAt } from '../files/content.js';
+import { sizeOf } from '../files/input.js';
+import { Q11 } from './datatypes.js';
+import { type DatatypeChoice, type Description, shown } from './description.js';
 import { datatypeByName, extensionOf, isSigmfPair, PAIR_EXTENSION, RAW_EXTENSIONS, withoutExtension } from './names.js';
 import { isFile, requireBeside, siblings } from './sidecars.js';
 import { type Metadata, readMetadata } from './sigmf-metadata.js';
@@ -63,21 +64,29 @@ function findData(metadata: Metadata, usualPath: string): string {
   throw new InputError(`${name} is metadata only: ${cause}; put the samples beside it, or name another capture`);
 }
 
-function describePair(metadata: Metadata, dataPath: string, forced?: Datatype): Description {
-  const size = sizeOf(dataPath);
-  const recording = describeRecording(metadata, size === undefined ? undefined : { offset: 0, bytes: size }, forced);
-  if (size && (recording.extents?.[0]?.offset ?? 0) === 0) {
-    requireUncompressed(dataPath, bytesAt(dataPath, { offset: 0, bytes: SIGNATURE_BYTES }));
-  }
+function describePair(metadata: Metadata, dataPath: string, choose: DatatypeChoice): Description {
+  const recording = describeRecording(metadata, contentAt(dataPath), choose);
+  // SigMF has no word for the scale that a name such as .sc16q11 states.
+  const named = datatypeByName(dataPath);
+  const datatype =
+    named && named.name === recording.datatype?.name && named.fullScale === Q11.fullScale ? named : recording.datatype;
   const warnings = [...(recording.warnings ?? [])];
   if (basename(dataPath) !== datasetName(metadata) && (datasetName(metadata) || !isSigmfPair(dataPath))) {
     warnings.push(`${metadata.name} does not name ${dataPath} in core:dataset, but is taken to describe it`);
   }
-  return { ...recording, container: 'SigMF', dataPath, metaPath: metadata.name, sidecars: [metadata.name], warnings };
+  return {
+    ...recording,
+    datatype,
+    container: 'SigMF',
+    dataPath,
+    metaPath: metadata.name,
+    sidecars: [metadata.name],
+    warnings,
+  };
 }
 
 /** `path` is either file of the pair, or their common name. */
-export function describeSigmf(path: string, forced?: Datatype): Description {
+export function describeSigmf(path: string, choose: DatatypeChoice): Description {
   const stem = path.replace(PAIR_EXTENSION, '');
   const half = (extension: string): string =>
     extensionOf(path) === extension ? path : (siblings(stem, [extension])[0] ?? stem + extension);
@@ -102,7 +111,7 @@ export function describeSigmf(path: string, forced?: Datatype): Description {
     };
   }
   if (path !== dataPath) requireBeside(metaPath, dataPath);
-  return describePair(metadata, dataPath, forced);
+  return describePair(metadata, dataPath, choose);
 }
 
 function disagreements(own: Description, pair: Description): string[] {
@@ -111,14 +120,14 @@ function disagreements(own: Description, pair: Description): string[] {
     differ(own.datatype?.name, pair.datatype?.name) && 'the sample format',
     differ(own.sampleRate, pair.sampleRate) && 'the sample rate',
     differ(own.frequency, pair.frequency) && 'the frequency',
-    differ(own.extents?.[0]?.offset, pair.extents?.[0]?.offset) && 'where the samples begin',
+    !own.isPacked && differ(own.extents?.[0]?.offset, pair.extents?.[0]?.offset) && 'where the samples begin',
   ].filter(Boolean);
   if (subjects.length === 0) return [];
   return [`${pair.metaPath} overrules ${own.dataPath} on ${subjects.join(' and ')}; delete it if it is out of date`];
 }
 
 /** Lets SigMF metadata that lies beside a file of another kind, and describes it, overrule what the file says. */
-export function withSigmfBeside(own: Description, forced?: Datatype): Description {
+export function withSigmfBeside(own: Description, choose: DatatypeChoice): Description {
   const { dataPath, sidecars = [] } = own;
   const warnings = [...(own.warnings ?? [])];
   for (const metaPath of metaPathsFor(dataPath).filter(isFile)) {
@@ -126,7 +135,7 @@ export function withSigmfBeside(own: Description, forced?: Datatype): Descriptio
       const metadata = readMetadata(metaPath);
       const dataset = datasetName(metadata);
       if (dataset ? dataset !== basename(dataPath) : !unnamedDatasets(metadata).includes(dataPath)) continue;
-      const pair = describePair(metadata, dataPath, forced);
+      const pair = describePair(metadata, dataPath, choose);
       const rateFrom = pair.sampleRate === undefined && own.sampleRate !== undefined ? own : pair;
       return {
         ...pair,

@@ -1,20 +1,22 @@
 // Tar files, through tar-stream, which is loaded only when one is met.
 import type { Header } from 'tar-stream';
 import { InputError } from '../../src/errors.js';
-import type { Extent } from '../files/extent.js';
-import { bytesAt } from '../files/input.js';
+import { partOf, type Seekable } from '../files/content.js';
 
 const BLOCK_BYTES = 512;
-const MAX_MEMBERS = 10_000;
+export const MAX_MEMBERS = 10_000;
 /** For one member, with its long name and extended attributes. */
 const MAX_HEADER_BYTES = 1 << 16;
 /** From here a size no longer fits the header's eleven octal digits. */
 const PAX_SIZE_FROM = 8 ** 11;
 
-export interface Member extends Extent {
+/** A plain file in a tar or zip archive. */
+export interface Member {
   readonly name: string;
+  readonly bytes: number;
   /** Whether the file ends before this member does. */
   readonly cut: boolean;
+  open(): Promise<Seekable>;
 }
 
 /** tar-stream cannot seek. So each header gets a parser of its own, and the gigabytes between are never read. */
@@ -33,17 +35,19 @@ async function firstHeader(bytes: Buffer): Promise<(Header & { contentAt: number
 }
 
 /** The plain files, up to any damage. Links and sparse files have no bytes of their own to read in place. */
-export async function listMembers(path: string, size: number): Promise<Member[]> {
+export async function tarMembers(archive: Seekable): Promise<Member[]> {
+  const { name: path, size } = archive;
   const members: Member[] = [];
   for (let at = 0, count = 0; at < size; count++) {
-    const header = await firstHeader(bytesAt(path, { offset: at, bytes: MAX_HEADER_BYTES }));
+    const header = await firstHeader(archive.peek(at, MAX_HEADER_BYTES));
     if (!header) break;
     if (count === MAX_MEMBERS) throw new InputError(`${path} has more than ${MAX_MEMBERS} members; unpack it`);
     const offset = at + header.contentAt;
     const bytes = header.type === 'directory' ? 0 : header.size;
     const isSparse = Object.keys(header.pax ?? {}).some((key) => key.startsWith('GNU.sparse'));
     if ((header.type === 'file' || header.type === 'contiguous-file') && !isSparse) {
-      members.push({ name: header.name, offset, bytes: Math.min(bytes, size - offset), cut: offset + bytes > size });
+      const part = partOf(archive, path, { offset, bytes: Math.min(bytes, size - offset) });
+      members.push({ name: header.name, bytes: part.size, cut: part.size < bytes, open: async () => part });
     }
     at = offset + Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
   }
@@ -53,7 +57,7 @@ export async function listMembers(path: string, size: number): Promise<Member[]>
 export interface NewMember {
   readonly name: string;
   readonly size: number;
-  readonly pieces: Iterable<Uint8Array>;
+  readonly pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 
 /** A tar file's bytes, made no faster than they are taken. */

@@ -1,11 +1,11 @@
 // WAV, with I on the left and Q on the right.
 
-import { peeking } from '../files/input.js';
+import { type Content, HEAD_BYTES, seekable } from '../files/content.js';
 import { decodeText } from '../files/text.js';
 import { CI24, type Datatype, parseDatatype } from './datatypes.js';
-import { type Description, MAX_CHANNELS, statedTuning } from './description.js';
+import { type Layout, MAX_CHANNELS, statedTuning } from './description.js';
 import { namesAudio, numbersInName } from './names.js';
-import { walkChunks } from './riff.js';
+import { hasOpenLength, walkChunks } from './riff.js';
 
 export const PCM = 1;
 export const FLOAT = 3;
@@ -18,7 +18,7 @@ export const WAV_DATATYPES: readonly Datatype[] = ['cu8', 'ci16_le', 'ci32_le', 
   parseDatatype,
 );
 
-function formatOf(path: string, format?: Buffer): Pick<Description, 'datatype' | 'channels' | 'obstacle'> {
+function formatOf(path: string, format?: Buffer): Pick<Layout, 'datatype' | 'channels' | 'obstacle'> {
   if (!format) return { obstacle: `${path} has no whole fmt chunk to say what it holds` };
   const [statedTag, tracks, blockBytes, bits] = [0, 2, 12, 14].map((at) => format.readUInt16LE(at));
   const tag = statedTag === EXTENSIBLE && format.length >= 26 ? format.readUInt16LE(24) : statedTag;
@@ -51,14 +51,17 @@ function auxiFrequency(auxi?: Buffer): number | string | undefined {
   return auxi.length >= AUXI_FREQUENCY_AT + 4 ? auxi.readUInt32LE(AUXI_FREQUENCY_AT) || undefined : undefined;
 }
 
-export function describeWav(path: string, size: number): Description {
-  const { kept, data, warnings } = peeking(path, (peek) => walkChunks(path, size, peek));
+/** `path` is the name that it has as a plain file. A stream of open length is read as it comes. */
+export async function describeWav(given: Content, path: string): Promise<Layout> {
+  const content = hasOpenLength(given.peek(0, HEAD_BYTES)) ? given : await seekable(given);
+  const { name } = content;
+  const { kept, data, warnings } = walkChunks(content);
   const chunk = kept.get('fmt ');
   const format = chunk && chunk.length >= 16 ? chunk : undefined;
   const named = numbersInName(path).frequency;
   // A frequency too high for auxi's 32 bits has wrapped there.
   const frequency = (named ?? 0) > MAX_UINT32 ? named : (auxiFrequency(kept.get('auxi')) ?? named);
-  const stated = { container: 'WAV', dataPath: path, ...statedTuning(path, format?.readUInt32LE(4), frequency) };
-  if (data.length === 0) return { ...stated, obstacle: `${path} has no data chunk, so it is damaged or cut short` };
-  return { ...stated, ...formatOf(path, format), extents: data, warnings };
+  const stated = { container: 'WAV', data: content, ...statedTuning(name, format?.readUInt32LE(4), frequency) };
+  if (data.length === 0) return { ...stated, obstacle: `${name} has no data chunk, so it is damaged or cut short` };
+  return { ...stated, ...formatOf(name, format), extents: data, warnings };
 }

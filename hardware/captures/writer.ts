@@ -1,15 +1,17 @@
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
+import { type Seekable, spooled } from '../files/content.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
 import { requireNotRadio } from '../radio-name.js';
 import { writesSigmf } from './containers.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
+import { MAX_MAT_BYTES, matFile } from './mat.js';
 import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
+import { npyHeader } from './npy.js';
 import { pairPaths } from './sigmf.js';
 import { archiveOf } from './sigmf-archive.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
-import { measured } from './spool.js';
 import { WAV_DATATYPES } from './wav.js';
 import { requireWavRate, wavHeader } from './wav-header.js';
 
@@ -38,9 +40,53 @@ export interface Written {
 /** Names that promise something other than bare IQ, and that is not written here. */
 const FOREIGN_EXTENSIONS: readonly string[] = [
   ...REAL_EXTENSIONS,
-  ...'.sdriq .sigmf-collection .txt .wave .rf64 .bw64 .w64 .flac .mat .npy .npz .h5 .hdf5 .tdms'.split(' '),
+  ...'.sdriq .sigmf-collection .txt .wave .rf64 .bw64 .w64 .flac .csv .ziq .npz .h5 .hdf5 .tdms'.split(' '),
   ...'.tar .tgz .gz .xz .bz2 .zst .zip .7z'.split(' '),
 ];
+
+/** A container that states its length first, so that the samples pass through a temporary file. */
+interface Container {
+  readonly name: string;
+  readonly datatypes?: readonly string[];
+  readonly maxBytes?: number;
+  /** Checks the settings now, and gives what wraps the samples later. */
+  prepare(path: string, datatype: Datatype, tuning: CaptureSettings): (samples: Seekable) => AsyncIterable<Uint8Array>;
+}
+
+async function* headed(header: Uint8Array, samples: Seekable): AsyncGenerator<Uint8Array, void> {
+  yield header;
+  yield* samples.read();
+}
+
+const FLOATS = ['cf32_le', 'cf64_le'];
+const CONTAINERS: Readonly<Record<string, Container | undefined>> = {
+  '.sigmf': {
+    name: 'SigMF',
+    prepare(path, datatype, tuning) {
+      const metadata = Buffer.from(sigmfMetadata(datatype, tuning));
+      return (samples) => archiveOf(path, metadata, { size: samples.size, pieces: samples.read() });
+    },
+  },
+  '.wav': {
+    name: 'WAV',
+    datatypes: WAV_DATATYPES.map(({ name }) => name),
+    prepare(path, datatype, { sampleRate, frequency }) {
+      const settings = { datatype, sampleRate: requireWavRate(path, sampleRate), frequency };
+      return (samples) => headed(wavHeader(settings, samples.size), samples);
+    },
+  },
+  '.npy': {
+    name: 'NumPy',
+    datatypes: FLOATS,
+    prepare: (_, datatype) => (samples) => headed(npyHeader(datatype, samples.size / datatype.sampleBytes), samples),
+  },
+  '.mat': {
+    name: 'MATLAB',
+    datatypes: FLOATS,
+    maxBytes: MAX_MAT_BYTES,
+    prepare: (_, datatype, tuning) => (samples) => matFile(samples, datatype, tuning),
+  },
+};
 
 /** The format in which `path` would be written. A file's name never lies about its contents. */
 export function outputDatatype(path: string, wanted?: string): Datatype {
@@ -48,45 +94,48 @@ export function outputDatatype(path: string, wanted?: string): Datatype {
   const extension = extensionOf(path);
   if (FOREIGN_EXTENSIONS.includes(extension)) {
     throw new InputError(
-      `${path}: ${extension} files are not written; end the name in .sigmf-meta, .sigmf, .wav or .cf32`,
+      `${path}: ${extension} files are not written; end the name in .sigmf-meta, .sigmf, .wav, .npy, .mat or .cf32`,
     );
   }
   const named = datatypeByName(path);
-  const datatype = wanted === undefined ? named : parseDatatype(wanted);
+  const given = wanted === undefined ? undefined : parseDatatype(wanted);
+  // A name may state a scale, which a datatype's name does not.
+  const datatype = !given || given.name === named?.name ? named : given;
   if (named && named.name !== datatype?.name) {
     throw new InputError(
       `${path}: its extension means ${named.name}, not ${datatype?.name}; change the name or the datatype`,
     );
   }
-  if (extension === '.wav' && datatype && !WAV_DATATYPES.some(({ name }) => name === datatype.name)) {
-    const choices = WAV_DATATYPES.map(({ name }) => name).join(', ');
-    throw new InputError(`${path}: WAV cannot hold ${datatype.name}; choose from ${choices}`);
+  const container = CONTAINERS[extension];
+  if (container?.datatypes && datatype && !container.datatypes.includes(datatype.name)) {
+    throw new InputError(
+      `${path}: ${container.name} cannot hold ${datatype.name}; choose from ${container.datatypes.join(', ')}`,
+    );
   }
   if (datatype) return datatype;
-  if (writesSigmf(path) || extension === '.sigmf' || extension === '.wav' || isStream(path)) return CF32;
+  if (container || writesSigmf(path) || isStream(path)) return CF32;
   throw new InputError(
     `${path}: cannot tell which format to write; end the name in .sigmf-meta, .cf32 or .cs8, or pass --datatype`,
   );
 }
 
 /** A file's bytes: the samples, in whatever container its name asks for. */
-function contained(
+async function* contained(
   path: string,
   samples: AsyncIterable<Uint8Array>,
   datatype: Datatype,
   tuning: CaptureSettings,
-): AsyncIterable<Uint8Array> {
-  const { sampleRate, frequency } = tuning;
-  if (extensionOf(path) === '.sigmf') {
-    const metadata = Buffer.from(sigmfMetadata(datatype, tuning));
-    return measured(samples, (size, pieces) => archiveOf(path, metadata, { size, pieces }));
+): AsyncGenerator<Uint8Array, void> {
+  const container = CONTAINERS[extensionOf(path)];
+  if (!container) return yield* samples;
+  const { name, maxBytes = Number.POSITIVE_INFINITY } = container;
+  const wrap = container.prepare(path, datatype, tuning);
+  const spool = await spooled(path, samples, maxBytes, `would be larger than ${name} can read; write .npy or SigMF`);
+  try {
+    yield* wrap(spool);
+  } finally {
+    spool.close();
   }
-  if (extensionOf(path) !== '.wav') return samples;
-  const settings = { datatype, sampleRate: requireWavRate(path, sampleRate), frequency };
-  return measured(samples, async function* (size, pieces) {
-    yield wavHeader(settings, size);
-    yield* pieces;
-  });
 }
 
 /** Writes a capture, or to `-` for standard output, taking chunks no faster than they can be written. */

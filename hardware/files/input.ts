@@ -6,7 +6,6 @@ import type { Extent } from './extent.js';
 import { attempt, explained } from './file-errors.js';
 
 const READ_BYTES = 1 << 19;
-const PEEK_BYTES = 1 << 16;
 
 export function inputName(path: string): string {
   return path === '-' ? 'standard input' : path;
@@ -83,29 +82,14 @@ export async function* readExtents(path: string, extents: readonly Extent[]): As
   }
 }
 
-/** Gives the bytes at a place in a file: fewer than were asked for where the file ends. */
-export type Peek = (offset: number, bytes: number) => Buffer;
-
-/** Lends `use` a way to walk a file's headers, which reads ahead so that many small steps stay cheap. */
-export function peeking<T>(path: string, use: (peek: Peek) => T): T {
-  const descriptor = attempt('read', path, () => openSync(path, 'r'));
-  let held: Buffer = Buffer.alloc(0);
-  let heldFrom = 0;
-  try {
-    return use((offset, bytes) => {
-      if (offset < heldFrom || offset + bytes > heldFrom + held.length) {
-        const buffer = Buffer.alloc(Math.max(bytes, PEEK_BYTES));
-        const length = attempt('read', path, () => readSync(descriptor, buffer, 0, buffer.length, offset));
-        held = buffer.subarray(0, length);
-        heldFrom = offset;
-      }
-      return held.subarray(offset - heldFrom, offset - heldFrom + bytes);
-    });
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
+/** Fewer bytes than were asked for where the file ends. */
 export function bytesAt(path: string, { offset, bytes }: Extent): Buffer {
-  return peeking(path, (peek) => peek(offset, bytes));
+  return attempt('read', path, () => {
+    const [descriptor, buffer] = [openSync(path, 'r'), Buffer.alloc(bytes)];
+    try {
+      return buffer.subarray(0, readSync(descriptor, buffer, 0, bytes, offset));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
 }

@@ -2,13 +2,24 @@ import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../src/errors.js';
 import { inputName, readBytes, sizeOf } from './input.js';
 
-/**
- * Text as editors save it. What we read begins with ASCII, so UTF-16 shows even without a byte-order mark.
- * `exact` is false for an unknown code page, in which only the ASCII can be trusted.
- */
-export function decodeText(bytes: Buffer): { text: string; exact: boolean } {
+/** What we read begins with ASCII, so UTF-16 shows even without a byte-order mark. */
+export function encodingOf(bytes: Buffer): string {
   const mark = bytes.toString('hex', 0, 2);
-  const encoding = /^(fffe|..00)$/.test(mark) ? 'utf-16le' : /^(feff|00..)$/.test(mark) ? 'utf-16be' : 'utf-8';
+  return /^(fffe|..00)$/.test(mark) ? 'utf-16le' : /^(feff|00..)$/.test(mark) ? 'utf-16be' : 'utf-8';
+}
+
+/** Whether a file that begins so is text: nearly all ASCII, with no control characters, and in lines or JSON or numbers. */
+export function isText(head: Buffer): boolean {
+  const text = new TextDecoder(encodingOf(head)).decode(head);
+  const foreign = text.replace(/[\s -~]/g, '').length;
+  return (
+    !/[^\P{Cc}\t\r\n]/u.test(text) && foreign <= text.length / 4 && /[\r\n]|^\{\s*"|^[-\d.e+ ]+,[-\d.e+, ]+$/.test(text)
+  );
+}
+
+/** Text as editors save it. `exact` is false for an unknown code page, in which only the ASCII can be trusted. */
+export function decodeText(bytes: Buffer): { text: string; exact: boolean } {
+  const encoding = encodingOf(bytes);
   if (encoding === 'utf-8' && !isUtf8(bytes)) {
     return { text: bytes.toString('latin1').replace(/^\xef\xbb\xbf/, ''), exact: false };
   }

@@ -8,7 +8,7 @@ function withCapture() {
   const bench = workbench();
   const samples = signalOf(bench.a, bench.b);
   writeFileSync(bench.path('bs.cf32'), samples);
-  writeFileSync(bench.path('nan.cf32'), samples.fill(Number.NaN, 200_001, 200_002));
+  writeFileSync(bench.path('inf.cf32'), samples.fill(Number.POSITIVE_INFINITY, 200_001, 200_002));
   return bench;
 }
 
@@ -19,7 +19,7 @@ test.each([
   [`${TX}`, /required option '--out/],
   [`${TX} --out x.cf32 --ration 3`, /unknown option '--ration'[\s\S]*--ratio/],
   [`${TX} --out x.cf32 --ratio 0.5`, /ratio d1\/d2 must be above 1/],
-  [`${TX} --out x.cf32 --sample-rate fast`, /--sample-rate.*Write a number/],
+  [`${TX} --out x.cf32 --sample-rate fast`, /--sample-rate must be a number/],
   [`${TX} --out x.cf32 --datatype ci8`, /extension means cf32_le, not ci8/],
   [`${TX} --out x.iq`, /cannot tell which format to write/],
   [`${TX} --out no/such/x.cf32`, /cannot write no\/such\/x.cf32: no such file or folder/],
@@ -27,11 +27,11 @@ test.each([
   ['coopwave channel bs.cf32 ./bs.cf32 --snr 3', /both an input and the output/],
   ['coopwave channel - bs.cf32 < bs.cf32', /both an input and the output/],
   ['coopwave channel bs.cf32 x.cf32 --fading heavy', /--fading must be one of none, rayleigh, rician/],
-  ['coopwave channel nan.cf32 x.cf32 --snr 3', /nan.cf32: sample 100000 is NaN/],
+  ['coopwave channel inf.cf32 x.cf32 --snr 3', /inf.cf32: sample 100000 is Infinity/],
   ['coopwave relay bs.cf32 x.cf32', /required option '--mode/],
   ['coopwave rx gone.sigmf-meta --user 1 --out x', /cannot read gone.sigmf-meta: no such file/],
   ['coopwave rx a.bin --user 1 --out x', /cannot tell the sample format; pass --datatype/],
-  ['coopwave rx nan.cf32 --user 1 --out x', /sample 100000 is NaN/],
+  ['coopwave rx inf.cf32 --user 1 --out x', /sample 100000 is Infinity/],
   ['coopwave rx bs.cf32 --user 3 --out x', /its users are 1 and 2/],
   ['coopwave rx bs.cf32 --user 1 --out bs.cf32', /both an input and the output/],
   ['coopwave rx bs.cf32 --user 1 --out .', /it is a folder/],

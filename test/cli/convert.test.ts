@@ -32,7 +32,14 @@ test('a change of format keeps the samples, the rate and the frequency', async (
   const { output, stdout, stderr } = await convert(PAIR, 'x y.wav --datatype cu8 --json');
   expect(output).toMatchObject({ format: 'cu8', values: VALUES, sampleRate: 1e6, frequency: 915e6 });
   expect([JSON.parse(stdout), stderr]).toEqual([
-    { datatype: 'cu8', sampleRate: 1e6, frequency: 915e6, samples: 3, clipped: 0 },
+    {
+      datatype: 'cu8',
+      sampleRate: 1e6,
+      frequency: 915e6,
+      input: { container: 'SigMF', datatype: 'ci16_le' },
+      samples: 3,
+      clipped: 0,
+    },
     '',
   ]);
 });

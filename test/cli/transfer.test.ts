@@ -111,6 +111,7 @@ test('a sink that takes nothing stops a command from reading', async () => {
 test('an interrupted command leaves nothing behind', async () => {
   const { path } = workbench();
   const child = spawn(process.execPath, [MAIN, 'channel', '-', path('out.cf32')]);
+  child.stdin.write(Buffer.alloc(8192));
   await vi.waitUntil(() => readdirSync(path()).length === 3, { timeout: 30_000 });
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);

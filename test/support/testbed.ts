@@ -55,7 +55,14 @@ export async function startTestbed(
       if (event.event === 'ready') ready(event.address);
       onEvent(events.at(-1));
     },
-    openRadio: () => openAirRadio(air.address, testbed.token, node.name, { ...node.controls, sampleRate: 1e6 }, { signal: stop.signal }),
+    openRadio: () =>
+      openAirRadio(
+        air.address,
+        testbed.token,
+        node.name,
+        { ...node.controls, sampleRate: 1e6 },
+        { signal: stop.signal },
+      ),
   });
 
   const listening = new Promise((resolve) => {

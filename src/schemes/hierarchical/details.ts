@@ -7,7 +7,7 @@ import type { Constellation } from '../../modem/constellation.js';
 import { FRAME_SYMBOLS } from './frame.js';
 import { framesIn, type Transfer } from './transfer.js';
 
-const SCHEME = 1;
+export const DOWNLINK_SCHEME = 1;
 export const MAX_FRAMES_PER_BURST = Math.floor(MAX_PAYLOAD_SYMBOLS / FRAME_SYMBOLS);
 
 /** d2/d1 is sent in these units, in which the usual ratios are exact. */
@@ -68,7 +68,7 @@ export function headerOf(
   );
   fields.setInt16(11, Math.round(100 * Math.max(-100, Math.min(100, forwardedSnrDb ?? 0))));
   return {
-    scheme: SCHEME,
+    scheme: DOWNLINK_SCHEME,
     sender,
     transferId: transfer.id,
     sequence: firstFrame,
@@ -85,7 +85,7 @@ export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS):
   const ratio = RATIO_UNITS / fields.getUint16(8);
   const frames = header.payloadSymbols / frameSymbols;
 
-  const understood = header.scheme === SCHEME && (flags & UNKNOWN_FLAGS) === 0;
+  const understood = header.scheme === DOWNLINK_SCHEME && (flags & UNKNOWN_FLAGS) === 0;
   const sound = ratio >= 1 && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(transfer);
   if (!understood || !sound) return undefined;
   return {

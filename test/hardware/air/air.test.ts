@@ -54,6 +54,16 @@ test("a burst comes after the turnaround, with its path loss and the two oscilla
   ]);
 });
 
+test('tx-gain raises the SNR by as many dB', async () => {
+  const { air, open } = await airOf([radio('a', 0), radio('b', 2)]);
+  const [a, b] = await Promise.all([
+    openAirRadio(air.address, undefined, 'a', { sampleRate: 1e6, txGain: 6 }),
+    open('b'),
+  ]);
+  const [heard] = await Promise.all([listen(b, 0.2), send(a, signalOf(fileOf(12), fileOf(1), link))]);
+  expect(run([heard], burstReceiver(link))[0].snrDb).toBeCloseTo(26 - 35 * Math.log10(2), 0);
+});
+
 test('timed radios send on the sample, and their signals add up', async () => {
   const [a, b, c] = await (
     await airOf(

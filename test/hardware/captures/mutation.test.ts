@@ -1,10 +1,13 @@
 // Whatever is done to a header, a capture either reads sanely or is refused with an InputError.
-import { mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+
+import { mkdirSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { annotateCapture } from '../../../hardware/captures/annotate.js';
 import { openCapture } from '../../../hardware/captures/reader.js';
 import { InputError } from '../../../src/errors.js';
+import { savedBy } from '../../support/python.js';
+import { noise } from '../../support/signals.js';
 import {
   auxi,
   CF32,
@@ -43,7 +46,7 @@ async function expectSane(path: string, flags: object) {
   const samples = capture && (await unlessRefused(samplesOf(capture)));
   expect(process.memoryUsage().arrayBuffers - held).toBeLessThan(16 << 20);
   if (!samples) return undefined;
-  expect(samples.length).toBe(2 * capture.samples);
+  expect(samples.length).toBe(2 * (capture.samples ?? samples.length / 2));
   expect(capture.sampleRate ?? 1).toBeGreaterThanOrEqual(1);
   for (const hz of [capture.sampleRate, capture.frequency]) expect(Math.abs(hz ?? 0)).toBeLessThanOrEqual(1e12);
   return capture;
@@ -71,6 +74,7 @@ test.each([
   ['x.wav', wav(fmt(), auxi(7e6), chunk('data', CI16), chunk('kiwi', u32(0)), chunk('data', CI16))],
   ['float.wav', wav(fmt({ tag: 3, bits: 32, extensible: true }), chunk('data', CF32))],
   ['rf64.wav', rf64(12, CI16)],
+  ['x.ziq', join('ZIQ_\0\x10', u32(1e6, 0, 2, 0), '{}', CI16)],
   ['x.sdriq', sdriq(24, LOW24)],
   ['x.sigmf-meta', join(META)],
   ['x.sigmf', join(member('pax', '21 path=x.sigmf-meta\n', 'x'), tar(PAIR)).subarray(0, -1024)],
@@ -86,6 +90,26 @@ test.each([
     { numRuns: RUNS },
   );
   expect(read).toBeGreaterThan(RUNS / 20);
+});
+
+test.for([
+  ['numpy', 'c64.npy fortran.npy fields.npy one.npz columns.txt named.csv.gz c.sigmf.gz c.sigmf.xz c.sigmf.zip'],
+  ['scipy', 'plain.mat compressed.mat parts.mat'],
+  ['gnuradio', 'segments.cs8 detached.dat.hdr'],
+])("%s's files survive being altered and cut short", async ([tool, names], context) => {
+  const path = savedBy(context, tool, noise(tool === 'gnuradio' ? 210 : 12, 1, 0.01));
+  let [read, refused] = [0, 0];
+  for (const name of names.split(' ')) {
+    await fc.assert(
+      fc.asyncProperty(mutated(readFileSync(path(name))), overrides, async (bytes, flags) => {
+        writeFileSync(path(name), bytes);
+        if (await expectSane(path(name), flags)) read++;
+        else refused++;
+      }),
+      { numRuns: RUNS },
+    );
+  }
+  expect(Math.min(read, refused)).toBeGreaterThan(RUNS / 20);
 });
 
 test('an archive survives any size in its headers', async () => {

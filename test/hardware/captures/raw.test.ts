@@ -63,6 +63,8 @@ test.each([
   ['baseband_100000000Hz_03-04-05_02-01-2024.wav', WAV, 48e3, 100e6],
   ['20240102T030405Z_77500_my_kiwi_iq.wav', WAV, 48e3, 77_500],
   ['HackRF_20240102_030405Z_5800000kHz_IQ.wav', WAV, 48e3, 5.8e9],
+  ['2024-01-02_03-04-05_2400000SPS_915000000Hz.cs16', CI16, 2.4e6, 915e6],
+  ['SDRconnect_IQ_20240102_030405_915000000HZ.wav', WAV, 48e3, 915e6],
   ['signal.1.92M.amar.cf32', CF32, undefined, undefined],
   ['lte_1.92M_100k.cf32', CF32, undefined, undefined],
   ['mine_fc.raw', CF32, undefined, undefined],
@@ -73,17 +75,21 @@ test.each([
 
 test.each([
   ['x.f32', CF32, /real-valued/],
-  ['x.cs8', gzipSync(CI8), /compressed with gzip; unpack it/],
-  ['x.sigmf.gz', gzipSync(CI8), /compressed with gzip/],
+  ['x.sigmf.gz', gzipSync(CI8), /cut short/],
   ['x.sigmf-collection', '{}', /name the .sigmf-meta/],
-  ['notes.txt', 'hello', /no PortaPack .C16 or .C8/],
+  ['notes.txt', 'hello\n', /is text, and line 1/],
   ['x.sdriq', 'short', /ends within its 32-byte header/],
   ['x.sdriq', sdriq(12, CI16), /12 bits a sample.*--datatype/],
 ])('%s is refused with its cause', async (name, content, message) => {
   await expect(readFirst({ [name]: content })).rejects.toThrow(message);
 });
 
-test('a pipe is bare samples, whatever its name', async () => {
+test('gzip is read as it is unpacked, as often as is asked', async () => {
+  const capture = await openCapture(folderOf({ 'x.cs8.gz': gzipSync(CI8) })('x.cs8.gz'));
+  expect([[...(await samplesOf(capture))], [...(await samplesOf(capture))]]).toEqual([VALUES, VALUES]);
+});
+
+test('a pipe with no header is bare samples, whatever its name', async () => {
   const path = folderOf({})('x.wav');
   execFileSync('mkfifo', [path]);
   const capture = await openCapture(path);

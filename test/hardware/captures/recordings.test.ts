@@ -15,7 +15,7 @@ const FLAGS = {
 const REFUSALS = {
   'sigmf-logo': /real-valued samples \("ri16_le"\)/,
   'sigmf-ru8': /real-valued samples \("ru8"\)/,
-  'sigmf-archive-scos': /compressed with xz/,
+  'sigmf-archive-scos': /real-valued samples \("rf16"\)/,
   'sigmf-sdrangel-meta-only': /is metadata only/,
 };
 

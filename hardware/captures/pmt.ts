@@ -1,0 +1,50 @@
+// GNU Radio's serialised polymorphic types (PMT), as far as a File Meta Sink's headers need them. All is big-endian.
+
+const [TRUE, FALSE, SYMBOL, INT32, DOUBLE, COMPLEX, NULL, PAIR, VECTOR, DICT, UNIFORM_VECTOR, UINT64, TUPLE, INT64] =
+  Array.from({ length: 14 }, (_, tag) => tag);
+/** Of a uniform vector's element, by its type: u8, s8, u16, s16, u32, s32, u64, s64, f32, f64, c32 and c64. */
+const ELEMENT_BYTES = [1, 1, 2, 2, 4, 4, 8, 8, 8, 8, 16, 16];
+const MAX_DEPTH = 32;
+
+/** A dictionary's entries, up to any damage. A value is a boolean, a number, a string, a list of those, or null. */
+export function readDictionary(bytes: Buffer): Map<string, unknown> {
+  let at = 0;
+  const take = (count: number): Buffer => {
+    if (!(at + count <= bytes.length)) throw new RangeError('cut short');
+    at += count;
+    return bytes.subarray(at - count, at);
+  };
+  const value = (depth: number): unknown => {
+    if (depth > MAX_DEPTH) throw new RangeError('nested too deep');
+    const [tag] = take(1);
+    if (tag === TRUE || tag === FALSE) return tag === TRUE;
+    if (tag === NULL) return null;
+    if (tag === SYMBOL) return take(take(2).readUInt16BE()).toString();
+    if (tag === INT32) return take(4).readInt32BE();
+    if (tag === UINT64) return Number(take(8).readBigUInt64BE());
+    if (tag === INT64) return Number(take(8).readBigInt64BE());
+    if (tag === DOUBLE) return take(8).readDoubleBE();
+    if (tag === COMPLEX) return [take(8).readDoubleBE(), take(8).readDoubleBE()];
+    if (tag === PAIR || tag === DICT) return [value(depth + 1), value(depth + 1)];
+    if (tag === UNIFORM_VECTOR) {
+      const [type, count, padding] = [take(1)[0] & 0x7f, take(4).readUInt32BE(), take(1)[0]];
+      take(padding + count * ELEMENT_BYTES[type]);
+      return null;
+    }
+    if (tag !== TUPLE && tag !== VECTOR) throw new RangeError('unknown type');
+    const items: unknown[] = [];
+    for (let count = take(4).readUInt32BE(); count > 0; count--) items.push(value(depth + 1));
+    return items;
+  };
+
+  const entries = new Map<string, unknown>();
+  try {
+    while ([DICT, PAIR].includes(take(1)[0])) {
+      const entry = value(0);
+      if (Array.isArray(entry) && typeof entry[0] === 'string') entries.set(entry[0], entry[1]);
+    }
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return entries;
+}
