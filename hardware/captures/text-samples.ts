@@ -51,6 +51,7 @@ export async function describeText(content: Content): Promise<Layout> {
   let areWhole = true;
   let firstHeader: string | undefined;
   let columns = '';
+  const warnings: string[] = [];
   const refuse = (line: string, at: number = lineNumber): never => {
     throw new InputError(
       `${name} is text, and line ${at} (${shown(line)}) is not a sample; write I, Q on each line, or name a capture`,
@@ -70,6 +71,9 @@ export async function describeText(content: Content): Promise<Layout> {
           if (samples > 0 || /^["(]?[+-]?\.?\d[\d\s.,;"e+-]*$/i.test(line)) refuse(line);
           if (firstHeader === undefined) [firstHeader, firstHeaderAt] = [line, lineNumber];
           if (lineNumber > MAX_HEADER_LINES) refuse(firstHeader, firstHeaderAt);
+          // It may be a setting, such as `rate,2000000`, or a sample that is damaged.
+          if (/[,;\t]/.test(line) && /(^|[,;\t])\s*"?[+-]?\.?\d/.test(line))
+            warnings.push(`${name}: line ${lineNumber} (${shown(line)}) is skipped as a title`);
           columns = line;
           continue;
         }
@@ -94,9 +98,10 @@ export async function describeText(content: Content): Promise<Layout> {
     datatype: { ...CF32, fullScale },
   }));
   const isQFirst = /^"?(q|im|imag|quadrature)"?\s*[\s,;]/i.test(columns);
+  if (fullScale > 1) warnings.push(`${name} holds whole numbers, which are read with a full scale of ${fullScale}`);
   return {
     container: 'text',
     ...(isQFirst ? describePlanes(second, first, samples) : describePlanes(first, second, samples)),
-    warnings: fullScale > 1 ? [`${name} holds whole numbers, which are read with a full scale of ${fullScale}`] : [],
+    warnings,
   };
 }

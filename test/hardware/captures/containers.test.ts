@@ -212,6 +212,13 @@ test.each([
   await expect(readFirst({ 'x.sigmf-meta': meta(), 'x.sigmf-data': text })).rejects.toThrow(message);
 });
 
+test('a damaged first sample does not pass for a title silently', async () => {
+  expect(await readFirst({ 'x.csv': `I,Q\nn/a,0.5\n${LINES.join('\n')}` })).toMatchObject({
+    values: VALUES,
+    warnings: warned(/line 2 .* is skipped/),
+  });
+});
+
 const ints = (Type, scale: number, zero = 0) =>
   bytesOf(Type.from(SAMPLES, (value) => Math.round(value * scale) + zero));
 
