@@ -61,6 +61,10 @@ export async function connectTo(address: RedisAddress, notice: (text: string) =>
     maxRetriesPerRequest: null,
     retryStrategy: () => RETRY_MS,
     connectTimeout: ANSWER_MS,
+    // A connection that was cut without a reset, as by a firewall, would otherwise be kept for many minutes.
+    socketTimeout: 2 * ANSWER_MS,
+    // After a failover the old primary refuses writes, and only a new connection reaches the new one.
+    reconnectOnError: ({ message }) => message.includes('READONLY'),
   });
   let failure: unknown;
   const greeted = new Promise((resolve) => {

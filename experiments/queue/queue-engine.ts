@@ -2,8 +2,10 @@
 //
 // Redis holds nothing that matters. A job is ours until its outcome comes, and is offered again every few seconds,
 // which BullMQ ignores while it still has the job. A batch always gives the same tally, and only the first is taken.
+
 import { randomUUID } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
+import { InputError } from '../../src/errors.js';
 import type { Batch } from '../batch.js';
 import type { Engine } from '../engine.js';
 import type { Tally } from '../tally.js';
@@ -50,6 +52,8 @@ class QueueEngine implements Engine {
     this.events = new bullmq.QueueEvents(QUEUE_NAME, {
       connection: redis,
       autorun: false,
+      // Shorter than the silence after which a connection is replaced.
+      blockingTimeout: 2000,
       lastEventId: `${1000 * since}-0`,
     })
       .on('error', complain)
@@ -128,7 +132,11 @@ class QueueEngine implements Engine {
   }
 
   private fail(id: string, reason: string): void {
-    for (const { reject } of this.jobs.get(id)?.wanted ?? []) reject(new Error(`a worker failed, because ${reason}`));
+    const cause = /stalled more than/.test(reason)
+      ? 'one batch was lost again and again, since its workers died or froze; check their memory and time limits'
+      : `a worker failed (${reason.slice(0, 500)})`;
+    for (const { reject } of this.jobs.get(id)?.wanted ?? [])
+      reject(new InputError(`${cause}; with --out, the same command resumes`));
     this.jobs.delete(id);
   }
 

@@ -1,7 +1,7 @@
 // A real Redis on loopback, and real processes.
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -166,4 +166,42 @@ test('without the optional packages, only --queue is missing', () => {
     `node ${main} simulate df --snr 9 --blocks 10 --shard 1/1 --workers 1 --out 1.json; node ${main} merge 1.json`,
   );
   refuse(`node ${main} worker --queue redis://127.0.0.1:9`, /npm install bullmq ioredis/);
+});
+
+test('a run goes on when its connections are cut without a reset, and after a failover', async (context) => {
+  const { path, port, redis, succeed } = await cluster(context);
+  const sockets = [];
+  const proxy = createServer((client) => {
+    const server = connect(port, '127.0.0.1');
+    for (const socket of [client, server]) sockets.push(socket.on('error', () => {}));
+    client.pipe(server).pipe(client);
+  }).listen(0, '127.0.0.1');
+  await once(proxy, 'listening');
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    proxy.close();
+  });
+  const queue = `--queue redis://:${PASSWORD}@127.0.0.1:${proxy.address().port}`;
+  const command = 'simulate af --code none --plan uniform --snr 10 --blocks 2000 --json';
+  const coordinator = started(path(), `${command} ${queue}`);
+  await vi.waitUntil(() => /has no workers/.test(coordinator.said.stderr), SOON);
+  for (const socket of sockets) socket.unpipe().pause();
+  await vi.waitUntil(() => /is back/.test(coordinator.said.stderr), SOON);
+
+  const before = sockets.length;
+  await redis.replicaof('127.0.0.1', await freePort());
+  await vi.waitUntil(() => /READONLY/.test(coordinator.said.stderr) && sockets.length > before, SOON);
+  await redis.replicaof('NO', 'ONE');
+  started(path(), `worker --workers 1 ${queue}`);
+  expect((await coordinator.ended).stdout).toBe(succeed(`coopwave ${command}`));
+});
+
+test('a job that BullMQ gives up as stalled is explained, and is no internal error', async (context) => {
+  const { run, redis } = await cluster(context);
+  const coordinator = run('simulate direct --snr 10 --blocks 100');
+  const waiting = await vi.waitUntil(async () => (await redis.lrange(`bull:${QUEUE_NAME}:wait`, 0, -1))[0], SOON);
+  // What BullMQ's check for stalled jobs leaves on one that is past the limit.
+  await redis.hset(`bull:${QUEUE_NAME}:${waiting}`, 'defa', 'job stalled more than allowable limit');
+  run('worker --workers 1');
+  expect((await coordinator.ended).stderr).toMatch(/coopwave: one batch was lost again and again.*memory/);
 });

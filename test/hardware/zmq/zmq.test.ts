@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { concatenate } from '../../../src/dsp/iq.js';
 import { TX, workbench } from '../../support/cli.js';
 import { needs, runs } from '../../support/needs.js';
@@ -87,4 +88,71 @@ test('a bad name, a port in use and messages that are not samples are each expla
   const rx = started(path(), `rx zmq:${endpoint} --user 1 --out got`);
   await socket.send(Buffer.alloc(19));
   expect(await rx.ended).toMatchObject({ status: 2, stderr: expect.stringMatching(/Pass Tags/) });
+});
+
+const SENDS = { sampleRate: 2e6, transmit: true, receive: false };
+
+async function firstSamples(radio) {
+  for (;;) {
+    const { samples } = await radio.receive();
+    if (samples.length > 0) return [...samples];
+  }
+}
+
+test('samples travel over IPv6', async (context) => {
+  needs(
+    context,
+    'IPv6 on loopback',
+    Object.values(networkInterfaces())
+      .flat()
+      .some(({ address }) => address === '::1'),
+  );
+  const endpoint = (await freeEndpoints())[0].replace('127.0.0.1', '[::1]');
+  const [sink, source] = [await opened(`zmq:${endpoint}`, SENDS), await opened(`zmq:${endpoint}`, { sampleRate: 2e6 })];
+  const [, samples] = await Promise.all([sink.transmit([Float32Array.of(0.5, -1)]), firstSamples(source)]);
+  expect(samples).toEqual([0.5, -1]);
+});
+
+test('a request is made again after empty replies, and after a sink that took it has restarted', async () => {
+  const [endpoint] = await freeEndpoints();
+  const { Reply } = await import('zeromq');
+  const [first, second] = [new Reply({ linger: 0 }), new Reply({ linger: 0 })];
+  onTestFinished(() => second.close());
+  await first.bind(endpoint);
+  const samples = firstSamples(await opened(`zmq:req:${endpoint}`, { sampleRate: 2e6 }));
+  await first.receive();
+  await first.send(Buffer.alloc(0));
+  await first.receive();
+  first.close();
+  await vi.waitFor(() => second.bind(endpoint), { timeout: 10_000 });
+  await second.receive();
+  await second.send(Buffer.from(Float32Array.of(0.5, -1).buffer));
+  expect(await samples).toEqual([0.5, -1]);
+});
+
+test('a message that is too long is an error, and no silent end', async () => {
+  const [endpoint] = await freeEndpoints();
+  const socket = new (await import('zeromq')).Push({ linger: 0 });
+  onTestFinished(() => socket.close());
+  await socket.bind(endpoint);
+  const samples = firstSamples(await opened(`zmq:${endpoint}`, { sampleRate: 2e6 }));
+  await socket.send(Buffer.alloc(17 << 20));
+  await expect(samples).rejects.toThrow(/a message of over 16 MB/);
+});
+
+test('a source that is replaced in mid-transmission is a gap, and a second source is warned of', async () => {
+  const [endpoint] = await freeEndpoints();
+  const notices = [];
+  const sink = await opened(`zmq:${endpoint}`, SENDS, { onNotice: (text) => notices.push(text) });
+  const source = () => opened(`zmq:${endpoint}`, { sampleRate: 2e6 });
+  let underruns: number;
+  const sending = sink.transmit(Array(2000).fill(new Float32Array(1 << 15))).then((sent) => ({ underruns } = sent));
+  const first = await source();
+  await firstSamples(first);
+  await first.close();
+  await setTimeout(200);
+  const others = [await source(), await source()];
+  while (underruns === undefined) await Promise.all(others.map((radio) => radio.receive()));
+  expect(await sending).toEqual({ underruns: 1 });
+  expect(notices.join()).toMatch(/2 ZMQ sources, and each gets only some/);
 });
