@@ -1,5 +1,5 @@
 // The part of a testbed's file that describes the virtual air.
-import { type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
+import { AIR_DEFAULTS, type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
 import { type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import type { Link } from '../src/burst/link.js';
@@ -80,13 +80,13 @@ export function airOf(
   const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
   const {
     address = ANY_PORT,
-    seed = 1,
-    snr = 20,
-    pathLossExponent = 3.5,
+    seed = AIR_DEFAULTS.seed,
+    snr = AIR_DEFAULTS.snrDb,
+    pathLossExponent = AIR_DEFAULTS.pathLossExponent,
     fading = 'none',
     ricianK = 6,
-    doppler = 0.1,
-    turnaround = 0.1,
+    doppler = AIR_DEFAULTS.dopplerHz,
+    turnaround = AIR_DEFAULTS.turnaround,
   } = values;
   warnOfIgnored(entries, {
     doppler: fading === 'none' && 'there is no fading; add fading: rayleigh',

@@ -1,7 +1,8 @@
-import type { AirRadio } from '../hardware/air/settings.js';
+import { AIR_DEFAULTS, type AirRadio } from '../hardware/air/settings.js';
 import { type Entry, readSettingsFile, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
+import { latencyOf, longestOf } from '../hardware/radio-models.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
 import { RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
@@ -53,7 +54,6 @@ const NODE = {
   record: flagField(),
   remote: flagField(),
 };
-const AIR_FREQUENCY = 915e6;
 const NODE_NAMES = [
   'bs',
   'relay',
@@ -143,7 +143,7 @@ export async function readTestbed(path: string): Promise<DownlinkTestbed | Uplin
       (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
     ).failWith(message.replaceAll('--', ''));
   }
-  const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_FREQUENCY) : undefined;
+  const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
   if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
     (entries.guard ?? entries.air ?? root).failWith(
       `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so turns would collide; raise guard`,
@@ -162,6 +162,9 @@ export async function readTestbed(path: string): Promise<DownlinkTestbed | Uplin
   return {
     ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
     ...section.own,
+    latency: longestOf(
+      nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
+    ),
     server: nodes[0].name,
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),
     token: tokenFromEnvironment() ?? top.token,

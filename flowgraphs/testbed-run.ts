@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sizeOf } from '../hardware/files/input.js';
+import { withSerials } from '../hardware/native/native-radio.js';
 import { type Address, addressText } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
@@ -32,6 +33,7 @@ export async function runTestbed(run: TestbedRun): Promise<void> {
   const local = testbed.nodes.filter(({ remote }) => !remote);
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
   const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
+  const radios = await withSerials(local.flatMap(({ radio }) => radio ?? []));
   const children: Child[] = [];
   const addresses: string[] = [];
   let ending = false;
@@ -45,6 +47,7 @@ export async function runTestbed(run: TestbedRun): Promise<void> {
     };
   });
   signal.addEventListener('abort', () => end());
+  if (signal.aborted) end();
 
   const start = (name: string, args: readonly string[], isFirst = true): Child => {
     const child = startChild(
@@ -71,11 +74,12 @@ export async function runTestbed(run: TestbedRun): Promise<void> {
     children.push(child);
     return child;
   };
-  const startNode = ({ name, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
+  const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
     start(
       name,
       [
         ...['node', name, path, ...addresses],
+        ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
         ...(testbed.transmit ? ['--transmit'] : []),
         ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
         ...feeds.map((user) => `--user${user}=${sources.get(user)}`),

@@ -1,5 +1,6 @@
 import type { AirSettings } from '../hardware/air/settings.js';
 import type { Address } from '../hardware/net/address.js';
+import type { Latency } from '../hardware/radio-models.js';
 import { isPhysical, type RadioName } from '../hardware/radio-name.js';
 import { ignoredControls, missingControls, type RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
@@ -40,6 +41,8 @@ export interface Testbed {
   readonly transmit: boolean;
   /** The longest that a radio takes to turn from receiving to sending, or back. */
   readonly guard: number;
+  /** The longest among the nodes' radios. */
+  readonly latency: Latency;
   /** How often a frame is sent when nobody can ask for it again. */
   readonly passes: number;
   /** On the wall's clock: how long the testbed goes on without anything new arriving. */

@@ -1,7 +1,12 @@
 import { InputError } from '../src/errors.js';
-import { choiceField, flagField, numberField, textField, type ValuesOf } from '../src/fields.js';
+import { type Field, flagField, numberField, textField, type ValuesOf } from '../src/fields.js';
 import { type Ignored, ignoring } from '../src/ignored.js';
 import { isPhysical, type RadioName } from './radio-name.js';
+
+function sourceField(description: string): Field<string> {
+  const text = textField('source', description);
+  return { ...text, parse: (value) => text.parse(value).trim().toLowerCase() };
+}
 
 /** Each driver checks them against its own radio's ranges. */
 export const RADIO_FIELDS = {
@@ -12,15 +17,8 @@ export const RADIO_FIELDS = {
   amp: flagField('hackrf: switch the RF amplifier on, both ways'),
   bandwidth: numberField('frequency', "the analogue filter's width", 1, 1e10),
   antenna: textField('name', 'usrp and soapy: the port, such as RX2 or TX/RX'),
-  clock: choiceField('source', 'the frequency reference: internal, external or gpsdo', [
-    'internal',
-    'external',
-    'gpsdo',
-  ]),
-  timeSource: choiceField('source', 'usrp and soapy: where the PPS comes from: external or gpsdo', [
-    'external',
-    'gpsdo',
-  ]),
+  clock: sourceField("the frequency reference: internal, external, gpsdo, or another that the radio's module names"),
+  timeSource: sourceField('usrp and soapy: where the PPS comes from, such as external or gpsdo'),
 };
 export type RadioControls = ValuesOf<typeof RADIO_FIELDS>;
 

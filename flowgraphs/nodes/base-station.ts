@@ -16,7 +16,7 @@ import { type DownlinkTestbed, helperOf, type NodeSettings } from '../testbed.js
 import type { NodeContext } from './context.js';
 import { serveNodes } from './control-link.js';
 import { LinkBook } from './link-book.js';
-import { RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './on-air.js';
+import { RECEIVER_DELAY_SYMBOLS, sendTurn, withRadio } from './on-air.js';
 import { Outbox } from './outbox.js';
 import { openPayload, type Payload } from './payload.js';
 
@@ -82,7 +82,7 @@ class BaseStation {
         this.finished = true;
         return;
       } else {
-        await radio.idle(radio.now() + RADIO_DELAY_SECONDS);
+        await radio.idle(radio.now() + testbed.latency.handOver);
         this.progressAt = performance.now();
       }
     }
@@ -98,7 +98,7 @@ class BaseStation {
     const absent = (): string[] =>
       testbed.nodes.flatMap(({ name }) => (name !== 'bs' && this.control?.isConnected(name) === false ? name : []));
     const deadline = radio.now() + ROLL_CALL_SECONDS;
-    while (absent().length > 0 && radio.now() < deadline) await radio.idle(radio.now() + RADIO_DELAY_SECONDS);
+    while (absent().length > 0 && radio.now() < deadline) await radio.idle(radio.now() + testbed.latency.handOver);
     if (absent().length > 0)
       emit({ event: 'notice', text: `starting without ${absent().join(' and ')}, which may still join` });
   }
@@ -137,12 +137,13 @@ class BaseStation {
     );
     await sendTurn(this.context, radio, packets, level);
 
-    // The helper hears the turn out, turns round, takes a turn no longer than ours, and turns back.
+    // The helper hears the turn out, waits for our transmitter to go off, turns round, takes a turn no longer than ours, and turns back.
     const helpersTurn = helperInvited
-      ? 2 * testbed.guard + (turnSymbols(packets) + 2 * TURN_UNIT_SYMBOLS) / testbed.link.symbolRate
+      ? 2 * (testbed.guard + testbed.latency.tail) +
+        (turnSymbols(packets) + 2 * TURN_UNIT_SYMBOLS) / testbed.link.symbolRate
       : 0;
     await radio.idle(
-      radio.now() + RADIO_DELAY_SECONDS + RECEIVER_DELAY_SYMBOLS / testbed.link.symbolRate + helpersTurn,
+      radio.now() + testbed.latency.handOver + RECEIVER_DELAY_SYMBOLS / testbed.link.symbolRate + helpersTurn,
     );
     this.book.endRound(plan, (node) => this.control?.isConnected(node) ?? false);
     const end = radio.now() - epoch;

@@ -35,7 +35,11 @@ export class HelperTurn {
     if (burst.header.sender !== BASE_STATION || !helperInvited) return;
     if (this.roomSymbols === 0) this.connect(this.mode() ?? this.testbed.cooperation);
     const { sampleRate, symbolRate } = this.testbed.link;
-    this.end = burst.sample + burst.samples + ((remainingSymbols + GUARD_SYMBOLS) * sampleRate) / symbolRate;
+    this.end =
+      burst.sample +
+      burst.samples +
+      ((remainingSymbols + GUARD_SYMBOLS) * sampleRate) / symbolRate +
+      this.testbed.latency.tail * sampleRate;
     this.roomSymbols = Math.max(this.roomSymbols, airSymbols(burst.header.payloadSymbols) + remainingSymbols);
     this.bursts.next(burst);
   }

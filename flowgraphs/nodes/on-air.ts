@@ -7,9 +7,8 @@ import type { Iq } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
 import type { NodeContext } from './context.js';
 
-/** A receiver holds this many symbols before a burst comes out of it, and a radio takes this long to hand samples over. */
+/** A receiver holds this many symbols before a burst comes out of it. */
 export const RECEIVER_DELAY_SYMBOLS = 16_384;
-export const RADIO_DELAY_SECONDS = 0.025;
 
 function* samplesOf(packets: readonly Packet[], link: Link, level: number): Generator<Iq, void> {
   for (const packet of packets) yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(level)), link);

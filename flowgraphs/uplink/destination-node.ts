@@ -39,8 +39,8 @@ class DestinationNode {
 
   async run(radio: Radio, epoch: number): Promise<void> {
     const { testbed, node, emit } = this.context;
-    const { format, link, guard, patience } = testbed;
-    const silence = SILENT_BLOCKS * slotsOf(format, link, guard).reduce((a, b) => a + b);
+    const { format, patience } = testbed;
+    const silence = SILENT_BLOCKS * slotsOf(testbed).reduce((a, b) => a + b);
     const ear = new Ear(radio, this.context);
     let heardAt = Number.POSITIVE_INFINITY;
     this.progressAt = performance.now();

@@ -44,13 +44,14 @@ class Source {
   }
 
   async run(radio: Radio): Promise<void> {
-    const { format, link, guard } = this.context.testbed;
+    const { testbed } = this.context;
+    const { format } = testbed;
     if (format.overlaps && !radio.timed)
       throw new InputError(`${this.context.node.name}'s radio cannot time a burst; ${NEEDS_TIMED}`);
     const ear = new Ear(radio, this.context);
-    const slots = slotsOf(format, link, guard);
+    const slots = slotsOf(testbed);
     const clock = format.overlaps
-      ? slotClock(slots, link, guard, ear.time)
+      ? slotClock(slots, testbed, ear.time)
       : tokenClock(slots, this.index, format.protocol.nodes, ear.time);
     try {
       while (!this.finished && !this.abandoned()) {
@@ -96,7 +97,7 @@ class Source {
       for (const old of this.heard.keys()) if (Math.abs(position - old) > protocol.turns) this.heard.delete(old);
       this.heard.set(position, heard);
       if (heard.busy) this.idleBlocks = 0;
-      clock.ended(position, ear.time);
+      clock.ended(position, ear.time + this.context.testbed.latency.tail);
       this.control?.report({
         links: [{ sender: burst.header.sender, snrDb: burst.snrDb }],
         progress: [],

@@ -1,10 +1,10 @@
 // When a source speaks. Turns are counted on through the blocks as positions, and times are in seconds.
+
 import { CELL_SYMBOLS } from '../../src/burst/format.js';
-import type { Link } from '../../src/burst/link.js';
 import { overlapCells } from '../../src/burst/overlap.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
-import type { AirFormat } from '../../src/schemes/uplink/air-format.js';
-import { RADIO_DELAY_SECONDS, RECEIVER_DELAY_SYMBOLS } from '../nodes/on-air.js';
+import { RECEIVER_DELAY_SYMBOLS } from '../nodes/on-air.js';
+import type { UplinkTestbed } from '../testbed.js';
 
 export interface TurnClock {
   /** The first position that has not yet passed. */
@@ -18,11 +18,19 @@ export interface TurnClock {
 }
 
 /** The longest that each turn takes, from the end of the one before until its burst has come out of the receivers. */
-export function slotsOf({ protocol, lanes }: AirFormat, { symbolRate }: Link, guard: number): number[] {
+export function slotsOf({
+  format: { protocol, lanes },
+  link: { symbolRate },
+  guard,
+  latency,
+}: UplinkTestbed): number[] {
   return Array.from({ length: protocol.turns }, (_, turn) => {
     const cells = overlapCells(lanes * protocol.symbols(turn), protocol.speakers(turn, 0).length);
     return (
-      guard + RADIO_DELAY_SECONDS + (cells * CELL_SYMBOLS + 2 * GUARD_SYMBOLS + RECEIVER_DELAY_SYMBOLS) / symbolRate
+      guard +
+      latency.handOver +
+      latency.tail +
+      (cells * CELL_SYMBOLS + 2 * GUARD_SYMBOLS + RECEIVER_DELAY_SYMBOLS) / symbolRate
     );
   });
 }
@@ -54,13 +62,17 @@ export function tokenClock(slots: readonly number[], node: number, nodes: number
 }
 
 /** On a shared clock, block b starts at b times the sum of the slots, so that bursts can be made to overlap to the sample. */
-export function slotClock(slots: readonly number[], { sampleRate }: Link, guard: number, now: number): TurnClock {
+export function slotClock(
+  slots: readonly number[],
+  { link: { sampleRate }, guard, latency }: UplinkTestbed,
+  now: number,
+): TurnClock {
   const starts = [0];
   for (const slot of slots) starts.push(starts[starts.length - 1] + Math.ceil(slot * sampleRate));
   const period = starts[slots.length];
   const startOf = (position: number): number =>
     (Math.floor(position / slots.length) * period + starts[position % slots.length]) / sampleRate;
-  const lead = guard + RADIO_DELAY_SECONDS;
+  const lead = guard + latency.handOver;
   const firstAfter = (time: number): number => {
     let position = Math.floor((time * sampleRate) / period) * slots.length;
     while (startOf(position) < time) position++;

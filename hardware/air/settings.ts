@@ -37,3 +37,8 @@ export interface AirSettings {
 
 /** No coordinate lies further from 0. */
 export const FARTHEST = 1e6;
+
+export const AIR_DEFAULTS = {
+  ...{ frequency: 915e6, realTime: false, seed: 1, snrDb: 20, pathLossExponent: 3.5 },
+  ...{ lineOfSight: 1, dopplerHz: 0.1, turnaround: 0.1, events: [] },
+} satisfies Partial<AirSettings>;

@@ -70,8 +70,13 @@ export function chosen(plugged: readonly Plugged[], wanted: string): Plugged {
   const matches = /^#\d+$/.test(wanted)
     ? plugged.filter((_, k) => k + 1 === Number(wanted.slice(1)))
     : plugged.filter(({ serial }) => (serial?.padStart(32, '0') ?? '').endsWith(wanted.toLowerCase()));
-  if (matches.length === 1) return matches[0];
   const serials = plugged.map(({ serial }) => serial ?? 'one that cannot be opened').join(', ');
+  // On Windows a HackRF that is in use shows no serial, so its place among the others is unknown.
+  if (wanted.startsWith('#') && matches[0]?.serial && plugged.some(({ serial }) => !serial))
+    throw new InputError(
+      `the HackRFs cannot be counted while one hides its serial (${serials}); name it as hackrf:SERIAL`,
+    );
+  if (matches.length === 1) return matches[0];
   throw new InputError(
     matches.length === 0
       ? `it is not among the HackRFs that are plugged in (${serials}); coopwave devices says more`

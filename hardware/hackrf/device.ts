@@ -1,10 +1,12 @@
 // Streaming to and from an open HackRF.
+
 import { setTimeout } from 'node:timers/promises';
 import koffi from 'koffi';
 import type { Device, DeviceEvents } from '../native/device.js';
 import type { ReceiveQueue } from '../native/receive-queue.js';
 import type { SendQueue } from '../native/send-queue.js';
 import type { Gain, Sent } from '../radio.js';
+import { HACKRF_TRANSFER_SAMPLES } from '../radio-models.js';
 import type { Handle } from './bus.js';
 import {
   FLUSH_CALLBACK,
@@ -22,7 +24,9 @@ const POLL_MS = 100;
 /** A transfer lasts 66 ms at the lowest rate. */
 const MAX_SILENT_POLLS = 20;
 /** Four transfers. */
-const SAMPLES_UNDER_WAY = 4 << 17;
+const SAMPLES_UNDER_WAY = 4 * HACKRF_TRANSFER_SAMPLES;
+/** How long the firmware gets to carry out a stop. */
+const STOP_MS = 500;
 const [CARRY_ON, STOP] = [0, -1];
 
 export class HackrfDevice implements Device {
@@ -93,8 +97,11 @@ export class HackrfDevice implements Device {
     // At low rates, a newer libhackrf's flush times out while samples are still ahead of it.
     if (!flushed && !queue.aborted) await setTimeout((1000 * SAMPLES_UNDER_WAY) / this.settings.sampleRate);
     await this.call('stop_tx');
-    // Only stopping takes back the shortfall that follows every last sample.
-    return { underruns: (await this.state()).num_shortfalls };
+    // A shortfall follows every last sample. The firmware acknowledges a stop at once, and takes that back only once it is idle.
+    let state = await this.state();
+    for (const deadline = performance.now() + STOP_MS; state.active_mode !== 0 && performance.now() < deadline; )
+      state = await this.state();
+    return { underruns: state.num_shortfalls };
   }
 
   async close(): Promise<void> {
@@ -132,7 +139,7 @@ export class HackrfDevice implements Device {
   }
 
   private async state(): Promise<M0State> {
-    const state = { num_shortfalls: 0, error: 0 };
+    const state = { active_mode: 0, num_shortfalls: 0, error: 0 };
     if (this.handle.api >= LEAST_API) await this.call('get_m0_state', state);
     // That call compares libusb's error with an unsigned size, and so reports success from a radio that has gone.
     await this.call('board_id_read', [0]);

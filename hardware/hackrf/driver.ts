@@ -1,5 +1,6 @@
 import { InputError } from '../../src/errors.js';
 import type { Device, DeviceEvents, Findings } from '../native/device.js';
+import { retrying } from '../native/retry.js';
 import type { RadioName } from '../radio-name.js';
 import { HACKRF_RATE, type RadioSettings } from '../radio-settings.js';
 import { chosen, type Handle, type Plugged, withPlugged } from './bus.js';
@@ -50,7 +51,15 @@ export async function open(name: RadioName, given: RadioSettings, events: Device
   const settings = hackrfSettings(name, given);
   let handle: Handle | undefined;
   try {
-    handle = await withPlugged(loadLibhackrf(), (plugged) => chosen(plugged, name.args).open());
+    const library = loadLibhackrf();
+    let anyHidden = false;
+    const attempt = (): Promise<Handle> =>
+      withPlugged(library, (plugged) => {
+        anyHidden = plugged.some(({ serial }) => !serial);
+        return chosen(plugged, name.args).open();
+      });
+    // On Windows, another program's search can also keep it from opening.
+    handle = await retrying(attempt, () => anyHidden || process.platform === 'win32');
     await requireUsable(handle, given);
     await configure(handle, settings);
   } catch (error) {

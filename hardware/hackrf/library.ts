@@ -17,6 +17,8 @@ export interface Transfer {
   readonly valid_length: number;
 }
 export interface M0State {
+  /** 0 is idle. */
+  readonly active_mode: number;
   readonly num_shortfalls: number;
   readonly error: number;
 }
@@ -88,7 +90,10 @@ export function loadLibhackrf(): Libhackrf {
   const library = loadLibrary({
     title: 'libhackrf',
     variable: 'COOPWAVE_LIBHACKRF',
-    ...{ linux: 'libhackrf.so.0', darwin: 'libhackrf.0.dylib', win32: 'hackrf.dll' },
+    linux: ['libhackrf.so.0', 'libhackrf.so'],
+    darwin: ['libhackrf.0.dylib', 'libhackrf.dylib'],
+    // The second is conda's.
+    win32: ['hackrf.dll', 'hackrf-0.dll', 'libhackrf.dll'],
     install: 'apt install libhackrf0, or brew install hackrf',
   });
   const declared = (prototype: string) => {

@@ -42,7 +42,7 @@ function filterFor({ sampleRate, reachHz = 0, bandwidth }: RadioSettings): numbe
 
 export function hackrfSettings(name: RadioName, settings: RadioSettings): HackrfSettings {
   const { lnaGain = 16, vgaGain = 16, txGain = 0, amp = false, clock } = settings;
-  if (clock === 'gpsdo') refuse('clock', 'internal or external', clock);
+  if (clock && !['internal', 'external'].includes(clock)) refuse('clock', 'internal or external', clock);
   return {
     sampleRate: megahertz('sample-rate', settings.sampleRate, 2, 20),
     frequency: Math.round(megahertz('centre frequency', requireFrequency(name, settings), 1, 6000)),

@@ -7,9 +7,9 @@ interface LibraryNames {
   readonly title: string;
   /** The environment variable that names its file. */
   readonly variable: string;
-  readonly linux: string;
-  readonly darwin: string;
-  readonly win32: string;
+  readonly linux: readonly string[];
+  readonly darwin: readonly string[];
+  readonly win32: readonly string[];
   readonly install: string;
 }
 
@@ -19,10 +19,12 @@ const FOLDERS = ['/opt/homebrew/lib', '/usr/local/lib', '/opt/local/lib'];
 export function loadLibrary(names: LibraryNames): LibraryHandle {
   const { title, variable, install } = names;
   const { platform, env } = process;
-  const file = names[platform === 'darwin' || platform === 'win32' ? platform : 'linux'];
+  const files = names[platform === 'darwin' || platform === 'win32' ? platform : 'linux'];
+  const conda = env.CONDA_PREFIX ? [join(env.CONDA_PREFIX, 'lib'), join(env.CONDA_PREFIX, 'Library', 'bin')] : [];
+  const paths = ['', ...conda, ...FOLDERS].flatMap((folder) => files.map((file) => join(folder, file)));
   const named = env[variable];
   const reasons: string[] = [];
-  for (const path of named ? [named] : [file, ...FOLDERS.map((folder) => join(folder, file))]) {
+  for (const path of named ? [named] : paths) {
     try {
       return koffi.load(path);
     } catch (error) {

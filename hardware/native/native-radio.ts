@@ -95,3 +95,16 @@ export async function findRadios(name: RadioName): Promise<Findings> {
     await driver.close();
   }
 }
+
+/**
+ * The names with each `hackrf:#N` replaced by the serial that it stands for now. The numbers change when a HackRF is
+ * unplugged, and on Windows when one is opened.
+ */
+export async function withSerials(names: readonly RadioName[]): Promise<string[]> {
+  const placeOf = ({ kind, args }: RadioName): number =>
+    kind === 'hackrf' && /^#\d+$/.test(args) ? Number(args.slice(1)) : 0;
+  const counted = names.find(placeOf);
+  const { radios = [] } = (counted && (await findRadios(counted).catch(() => undefined))) || {};
+  const isCertain = radios.every(({ name }) => !name.includes('#'));
+  return names.map((name) => (isCertain && radios[placeOf(name) - 1]?.name) || name.text);
+}

@@ -45,7 +45,9 @@ async function waitUntil(holds: () => boolean, failure: string): Promise<void> {
 }
 
 async function setClock(device: SoapyDevice, clock: string): Promise<void> {
-  device.call('setClockSource', among('clock', clock, device.names('listClockSources')));
+  const sources = device.names('listClockSources');
+  if (clock === 'internal' && sources.length === 0) return;
+  device.call('setClockSource', among('clock', clock, sources));
   if (clock === 'internal' || !device.names('listSensors').includes('ref_locked')) return;
   await waitUntil(
     () => device.call<string>('readSensor', 'ref_locked') === 'true',

@@ -111,7 +111,10 @@ export function loadSoapy(): Soapy {
   const library = loadLibrary({
     title: 'SoapySDR',
     variable: 'COOPWAVE_LIBSOAPYSDR',
-    ...{ linux: 'libSoapySDR.so.0.8', darwin: 'libSoapySDR.0.8.dylib', win32: 'SoapySDR.dll' },
+    // 0.8-3 is the development branch.
+    linux: ['libSoapySDR.so.0.8', 'libSoapySDR.so.0.8-3', 'libSoapySDR.so'],
+    darwin: ['libSoapySDR.0.8.dylib', 'libSoapySDR.0.8-3.dylib', 'libSoapySDR.dylib'],
+    win32: ['SoapySDR.dll'],
     install: 'apt install libsoapysdr0.8, or brew install soapysdr',
   });
   const abi: string = library.func('const char *SoapySDR_getABIVersion()')();

@@ -1,7 +1,8 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { onTestFinished, type TestContext, vi } from 'vitest';
 import { openRadio } from '../../hardware/open-radio.js';
 import { MAIN } from './cli.js';
@@ -10,6 +11,11 @@ import { needs, runs } from './needs.js';
 
 const BUILT = resolve('node_modules/.cache/simulated-radios');
 const HEADERS = ['libusb-1.0/libusb.h', 'libhackrf/hackrf.h', 'SoapySDR/Device.hpp'];
+/** Debian's own modules, which run over stand-ins for the vendors' libraries. */
+const REAL_MODULES = {
+  rtlsdr: ['librtlsdrSupport.so', 'rtl-sdr.h'],
+  bladerf: ['libbladeRFSupport.so', 'libbladeRF.h'],
+};
 
 /**
  * Plugs simulated radios in beneath the real libraries, for this test and all that it starts; radios/bench.hpp has the
@@ -20,13 +26,27 @@ export function plugIn(context: TestContext, radios: Record<string, Record<strin
   needs(context, 'g++, libusb-1.0-0-dev, libhackrf-dev or libsoapysdr-dev', present);
   execFileSync('bash', ['test/support/radios/build', BUILT]);
   const path = scratchFolder();
-  for (const [serial, settings] of Object.entries(radios))
-    writeFileSync(path(`${serial}.radio`), Object.entries(settings).flat().join(' '));
+  const plug = (serial: string) =>
+    writeFileSync(path(`${serial}.radio`), Object.entries(radios[serial]).flat().join(' '));
+  for (const serial of Object.keys(radios)) plug(serial);
+  for (const [kind, [module, header]] of Object.entries(REAL_MODULES)) {
+    if (!Object.values(radios).some((settings) => settings[kind])) continue;
+    const installed = readdirSync('/usr/lib')
+      .map((folder) => `/usr/lib/${folder}/SoapySDR/modules0.8/${module}`)
+      .find(existsSync);
+    needs(
+      context,
+      `SoapySDR's ${kind} module, or ${header}`,
+      installed !== undefined && existsSync(`/usr/include/${header}`),
+    );
+    mkdirSync(path('modules'), { recursive: true });
+    copyFileSync(installed, path(`modules/${module}`));
+  }
   const environment = {
     SIMULATED_RADIOS: path(),
     LD_LIBRARY_PATH: `${BUILT}/usb`,
     SOAPY_SDR_ROOT: path(),
-    SOAPY_SDR_PLUGIN_PATH: `${BUILT}/soapy`,
+    SOAPY_SDR_PLUGIN_PATH: `${BUILT}/soapy:${path('modules')}`,
   };
   for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
   onTestFinished(() => void vi.unstubAllEnvs());
@@ -46,6 +66,7 @@ export function plugIn(context: TestContext, radios: Record<string, Record<strin
     until: (serial: string, line: string) =>
       vi.waitUntil(() => log(serial).includes(line), { timeout: 60_000, interval: 10 }),
     unplug: (serial: string) => rmSync(path(`${serial}.radio`)),
+    plug,
     /** Starts keeping what it sends. The result reads that, and starts afresh. */
     tap(serial: string) {
       writeFileSync(path(`${serial}.out`), '');
@@ -86,4 +107,12 @@ export function driverOf(parent: number) {
 
 export function withoutTrailingZeros(bytes: Buffer) {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);
+}
+
+/** Holds the driver that this process started last still, as a busy computer would. */
+export async function stallDriver(ms: number) {
+  const driver = driverOf(process.pid);
+  process.kill(driver, 'SIGSTOP');
+  await setTimeout(ms);
+  process.kill(driver, 'SIGCONT');
 }

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { TX, workbench } from '../../support/cli.js';
-import { driverOf, opened, plugIn, started } from '../../support/radios.js';
+import { driverOf, opened, plugIn, stallDriver, started } from '../../support/radios.js';
 import { fileOf } from '../../support/signals.js';
 
 const ONE = { a1: { hackrf: 1, patient: 1 } };
@@ -50,9 +50,7 @@ test('a slow reader loses samples in the queue and a stalled driver in the radio
 
   const stalled = await opened('hackrf:b2', { sampleRate: 8e6 });
   await stalled.receive();
-  process.kill(driverOf(process.pid), 'SIGSTOP');
-  await setTimeout(300);
-  process.kill(driverOf(process.pid), 'SIGCONT');
+  await stallDriver(300);
   let overruns = 0;
   for (let k = 0; k < 100 && overruns === 0; k++) overruns = (await stalled.receive()).overruns;
   expect(overruns).toBeGreaterThan(0);
@@ -77,9 +75,7 @@ test('after a stall beyond the underrun limit, the radio is started again', asyn
   const sending = radio.transmit(Array(12).fill(new Float32Array(2e6).fill(0.25)));
   await radios.until('a1', 'mode 2');
   await setTimeout(100);
-  process.kill(driverOf(process.pid), 'SIGSTOP');
-  await setTimeout(600);
-  process.kill(driverOf(process.pid), 'SIGCONT');
+  await stallDriver(600);
   expect((await sending).underruns).toBeGreaterThan(0);
   expect(radios.told('a1', 'mode').slice(0, 3)).toEqual([2, 0, 2]);
 });
@@ -189,4 +185,22 @@ test('what stands in the way is named, by devices and on opening, and nothing is
   );
   expect(['a1', 'b1', 'c3', 'e5'].flatMap((serial) => radios.told(serial, 'mode'))).not.toContain(2);
   succeed('coopwave record hackrf:a1 x.cs8 --frequency 915M --clock external --duration 0.01');
+});
+
+test('a flush that times out at a low rate does not cut the burst short, and a slow stop is no underrun', async (context) => {
+  const radios = plugIn(context, { a1: { hackrf: 1, patient: 1, 'flush-timeout': 1, stop: 0.05 } });
+  const sent = radios.tap('a1');
+  const radio = await opened('hackrf:', { sampleRate: 2e6, transmit: true });
+  expect(await radio.transmit([new Float32Array(2 * 6 * 131_072).fill(0.25)])).toEqual({ underruns: 0 });
+  expect(radios.told('a1', 'timed-out')).toHaveLength(1);
+  expect(sent().filter((byte) => byte === 32).length).toBe(2 * 6 * 131_072);
+});
+
+test('where a HackRF in use hides its serial, a number never opens the wrong one', async (context) => {
+  const windows = { hackrf: 1, windows: 1, patient: 1 };
+  const radios = plugIn(context, { a1: windows, b2: windows, c3: windows });
+  await opened('hackrf:#1', { sampleRate: 8e6 });
+  await expect(opened('hackrf:#2', { sampleRate: 8e6 })).rejects.toThrow(/name it as hackrf:SERIAL/);
+  await opened('hackrf:b2', { sampleRate: 8e6 });
+  expect(['a1', 'b2', 'c3'].map((serial) => radios.told(serial, 'rate').length)).toEqual([1, 1, 0]);
 });

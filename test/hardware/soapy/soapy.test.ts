@@ -3,15 +3,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { TX, workbench } from '../../support/cli.js';
-import { driverOf, opened, plugIn, started } from '../../support/radios.js';
+import { opened, plugIn, stallDriver, started } from '../../support/radios.js';
 import { fileOf, sameBytes } from '../../support/signals.js';
 
 const SEND = '--transmit --frequency 915M';
 
-test.for(['usrp:', 'soapy:driver=plain'])(
+test.for(['usrp:', 'soapy:driver=plain', 'soapy:driver=lime'])(
   '%s carries every sample both ways, through partial writes and reads',
   (name, context) => {
-    const radios = plugIn(context, { u1: { usrp: 1, plain: 1, patient: 1 } });
+    const radios = plugIn(context, { u1: { usrp: 1, plain: 1, lime: 1, patient: 1 } });
     const { path, a, succeed } = workbench();
     const sent = radios.tap('u1');
     succeed(`${TX} --out bs.cf32 --offset 400k; ${TX} --out ${name} ${SEND}`);
@@ -59,11 +59,7 @@ test('radios that share a pulse share the time, so a timed burst is heard at its
 
 test('an overflow is measured by the time stamps, and counted where there are none; an underflow is counted', async (context) => {
   const radios = plugIn(context, { u1: { usrp: 1 }, p1: { plain: 1 } });
-  const stall = async () => {
-    process.kill(driverOf(process.pid), 'SIGSTOP');
-    await setTimeout(400);
-    process.kill(driverOf(process.pid), 'SIGCONT');
-  };
+  const stall = () => stallDriver(400);
   const firstLoss = async (radio) => {
     await radio.receive();
     await stall();
@@ -72,7 +68,8 @@ test('an overflow is measured by the time stamps, and counted where there are no
       if (dropped + overruns > 0) return { dropped, overruns };
     }
   };
-  const usrp = await opened('usrp:', { sampleRate: 1e6, transmit: true });
+  const usrp = await opened('usrp:num_recv_frames=100', { sampleRate: 1e6, transmit: true });
+  expect([radios.told('u1', 'rx-frames'), radios.told('u1', 'tx-frames')]).toEqual([[100], [128]]);
   const { dropped } = await firstLoss(usrp);
   expect(Math.abs(dropped - radios.told('u1', 'overflow')[0])).toBeLessThan(50_000);
   expect(dropped).toBeGreaterThan(200_000);
@@ -87,7 +84,7 @@ test('an overflow is measured by the time stamps, and counted where there are no
 });
 
 test('a burst stays one while a deep buffer is ahead of its writer', async (context) => {
-  const radios = plugIn(context, { u1: { usrp: 1, patient: 1, buffer: 10 } });
+  const radios = plugIn(context, { u1: { usrp: 1, patient: 1 } });
   const radio = await opened('usrp:', { sampleRate: 2e5, transmit: true });
   async function* pausing() {
     yield new Float32Array(4e5);
@@ -133,17 +130,22 @@ test('Ctrl-C ends the burst, and unplugging ends the command', async (context) =
 });
 
 test('what stands in the way is named, and nothing is sent', async (context) => {
-  const radios = plugIn(context, { u1: { usrp: 1 }, u2: { usrp: 1 }, p1: { plain: 1, 'receive-only': 1 } });
+  const radios = plugIn(context, {
+    u1: { usrp: 1 },
+    u2: { usrp: 1 },
+    u3: { usrp: 1 },
+    p1: { plain: 1, 'receive-only': 1 },
+  });
   await opened('usrp:serial=u2', { sampleRate: 1e6 });
   const { succeed, refuse } = workbench();
   const found = (search) => JSON.parse(succeed(`coopwave devices ${search} --json`)).radios.map(({ name }) => name);
   expect([found('').sort(), found('soapy:driver=plain')]).toEqual([
-    ['usrp:serial=u1', 'usrp:serial=u2'],
+    ['usrp:serial=u1', 'usrp:serial=u3'],
     ['soapy:driver=plain,serial=p1'],
   ]);
   for (const [flags, message] of [
-    ['usrp:', /any of usrp:serial=u2, usrp:serial=u1/],
-    ['usrp:serial=u2', /BUSY.*close any other program/],
+    ['usrp:', /any of usrp:serial=u3, usrp:serial=u1/],
+    ['usrp:serial=u2', /not found.*no other program has it/],
     ['usrp:serial=u9', /not found.*soapysdr-module-uhd/],
     ['soapy:', /must name its driver/],
     ['soapy:driver=hackrf', /send with hackrf: instead/],
@@ -152,9 +154,47 @@ test('what stands in the way is named, and nothing is sent', async (context) => 
     ['usrp:serial=u1 --frequency 50M', /frequency must be 70M to 6000M/],
     ['usrp:serial=u1 --sample-rate 2000400', /runs at 2M when asked for 2.0004M/],
     ['usrp:serial=u1 --antenna RX2', /antenna must be TX\/RX/],
+    ['usrp:serial=u1 --clock mimo', /clock must be internal or external, not mimo/],
     ['usrp:serial=u1 --clock external', /does not lock/],
   ] as const)
     refuse(`${TX} ${SEND} --out ${flags}`, message);
   refuse(`${TX} --out usrp:serial=u1`, /pass --transmit and --frequency/);
   expect(radios.told('u1', 'burst')).toEqual([]);
+});
+
+test("a LimeSDR's clock, which stops with its receiver, is not waited on, and its good bursts report no underrun", async (context) => {
+  const radios = plugIn(context, { l1: { lime: 1, lose: 5000 } });
+  const radio = await opened('soapy:driver=lime', { sampleRate: 1e6, transmit: true });
+  expect(await radio.transmit([new Float32Array(2e5)])).toEqual({ underruns: 0 });
+  const until = radio.now() + 0.05;
+  await radio.idle(until);
+  expect([radio.timed, radio.now() > until - 0.01, radios.told('l1', 'cut-short')]).toEqual([false, true, [0]]);
+  let dropped = 0;
+  while (dropped === 0) ({ dropped } = await radio.receive());
+  expect(dropped).toBe(5000);
+});
+
+test('a Pluto has one name, and the gaps that it does not report are counted both ways', async (context) => {
+  const radios = plugIn(context, { p1: { pluto: 1 } });
+  const { succeed } = workbench();
+  expect(JSON.parse(succeed('coopwave devices --json')).radios.map(({ name }) => name)).toEqual([
+    'soapy:driver=plutosdr,uri=usb:1.p1.5',
+  ]);
+  const radio = await opened('soapy:driver=plutosdr', { sampleRate: 2e5, transmit: true });
+  const overrunsIn = async (reads: number) => {
+    let overruns = 0;
+    for (let k = 0; k < reads; k++) overruns += (await radio.receive()).overruns;
+    return overruns;
+  };
+  // Every overrun that is counted is a real one.
+  expect(await overrunsIn(20)).toBeLessThanOrEqual(radios.told('p1', 'overflow').length);
+  await stallDriver(300);
+  expect(await overrunsIn(5)).toBeGreaterThan(0);
+
+  const sending = radio.transmit([new Float32Array(4e5)]);
+  await radios.until('p1', 'burst 1');
+  await stallDriver(300);
+  const { underruns } = await sending;
+  expect(underruns).toBeGreaterThan(0);
+  expect(underruns).toBeLessThanOrEqual(radios.told('p1', 'underflow').length);
 });

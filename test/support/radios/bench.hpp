@@ -37,9 +37,11 @@ inline std::vector<std::string> serials() {
 
 /** What one radio has sent lately, or is about to. */
 struct Aerial {
-  static constexpr Index SIZE = 1 << 22;
-  double frequency;
-  std::atomic<Index> begin, end;
+  static constexpr Index SIZE = 1 << 23, BLOCK = 1024;
+  double frequency, gainDb;
+  std::atomic<Index> end;
+  /** Which block of samples each part of the ring holds. Any other block is silence. */
+  std::atomic<Index> holds[SIZE / BLOCK];
   int16_t ring[SIZE][2];
 };
 
@@ -47,6 +49,8 @@ class Bench {
  public:
   const std::string serial;
   double rate = 1e7;
+  /** Over the lowest transmit gain, and over the receive gain that our drivers begin with. */
+  double txGainDb = 0, rxGainDb = 0;
 
   explicit Bench(const std::string &serial) : serial(serial) {
     std::ifstream file(path("radio"));
@@ -84,13 +88,18 @@ class Bench {
     if (access(path("out").c_str(), F_OK) == 0) std::ofstream(path("out"), std::ios::app | std::ios::binary).write((const char *)bytes, count);
   }
 
+  /** With the setting "lose", that many samples go missing once, a quarter of a second into each reception. */
+  Index lostAt(Index position, Index count) const { return position <= rate / 4 && position + count > rate / 4 ? setting("lose") : 0; }
+
   double carrier(double tuned) const { return tuned * (1 + setting("ppm") * 1e-6); }
 
   template <class T> void radiate(const T *iq, Index count, Index start, float scale, double frequency) {
     Aerial &own = aerial(serial);
-    own.frequency = frequency;
-    if (start - own.end >= Aerial::SIZE / 2) own.begin = start;
-    else for (Index n = own.end; n < start; n++) own.ring[n % Aerial::SIZE][0] = own.ring[n % Aerial::SIZE][1] = 0;
+    own.frequency = frequency, own.gainDb = txGainDb;
+    for (Index block = start / Aerial::BLOCK; block * Aerial::BLOCK < start + count; block++) {
+      const Index part = block % (Aerial::SIZE / Aerial::BLOCK);
+      if (own.holds[part] != block) std::fill_n(own.ring[part * Aerial::BLOCK], 2 * Aerial::BLOCK, 0), own.holds[part] = block;
+    }
     for (Index n = 0; n < count; n++)
       for (int part : {0, 1}) own.ring[(start + n) % Aerial::SIZE][part] = iq[2 * n + part] * scale * 16384;
     own.end = start + count;
@@ -107,14 +116,16 @@ class Bench {
     for (auto &[key, gainDb] : settings) {
       if (key.rfind("from-", 0) != 0) continue;
       const Aerial &other = aerial(key.substr(5));
-      const Index end = other.end, first = std::max({start, other.begin.load(), end - Aerial::SIZE});
+      const Index end = other.end, first = start;
       const long double cycles = (other.frequency - frequency) / rate;
       if (std::abs(cycles) > 0.5) continue;
-      auto phasor = std::polar(std::pow(10, gainDb / 20) / 16384, double(2 * M_PI * std::fmod(cycles * first, 1.0L)));
+      auto phasor = std::polar(std::pow(10, (gainDb + other.gainDb) / 20) / 16384, double(2 * M_PI * std::fmod(cycles * first, 1.0L)));
       const auto turn = std::polar(1.0, double(2 * M_PI * cycles));
       for (Index n = first; n < std::min(end, start + count); n++, phasor *= turn)
-        heard[n - start] += Sample(phasor) * Sample(other.ring[n % Aerial::SIZE][0], other.ring[n % Aerial::SIZE][1]);
+        if (other.holds[n % Aerial::SIZE / Aerial::BLOCK] == n / Aerial::BLOCK) heard[n - start] += Sample(phasor) * Sample(other.ring[n % Aerial::SIZE][0], other.ring[n % Aerial::SIZE][1]);
     }
+    const float gain = std::pow(10, rxGainDb / 20), qGain = gain * std::pow(10, setting("iq-gain") / 20);
+    for (Index n = 0; n < count; n++) heard[n] = {std::clamp(gain * heard[n].real(), -1.f, 1.f), std::clamp(qGain * heard[n].imag(), -1.f, 1.f)};
   }
 
  private:
@@ -138,3 +149,13 @@ class Bench {
     return *aerials[whose];
   }
 };
+
+/** The radios of one kind. */
+inline std::vector<std::string> serials(const std::string &kind) {
+  std::vector<std::string> found;
+  for (auto &serial : serials()) if (Bench(serial).setting(kind)) found.push_back(serial);
+  return found;
+}
+
+/** For a vendor's function that a module needs to load, and whose effect no test looks at. */
+#define SUCCEEDS(name) int stub_##name() asm(#name); int stub_##name() { return 0; }

@@ -22,13 +22,17 @@ class Hackrf : public Bench {
       case 15: return sprintf((char *)data, setting("api", 0x106) < 0x106 ? "2018.01.1" : "2022.09.1");
       case 16: log("frequency", tuned = words[0] * 1e6 + words[1]); break;
       case 17: amp = value; break;
-      case 19: case 20: case 21: log(code == 19 ? "lna" : code == 20 ? "vga" : "txvga", index), data[0] = 1; break;
+      case 19: case 20: case 21: log(code == 19 ? "lna" : code == 20 ? "vga" : "txvga", index), data[0] = 1;
+        gains[code - 19] = index, rxGainDb = gains[0] + gains[1] - 32, txGainDb = gains[2];
+        break;
       case 23: case 29: case 32: case 43: break;
       case 18: case 45: case 46: memset(data, 0, length); break;
       case 27: memset(data, 0xff, length); break;
       case 41:
         noteLimit();
-        words[4] = shortfalls, words[9] = timedOut ? 2 : 0;
+        // A stop is acknowledged at once. Until it is carried out, the shortfall after the last sample still counts.
+        words[1] = now() < idleAt ? 2 : mode;
+        words[4] = shortfalls + (now() < idleAt), words[9] = timedOut ? 2 : 0;
         memcpy(data, words, length);
         break;
       case 42: log("underrun-limit", limit = wide); break;
@@ -65,20 +69,21 @@ class Hackrf : public Bench {
   }
 
  private:
-  int mode = 0, amp = 0;
+  int mode = 0, amp = 0, gains[3] = {16, 16, 0};
   uint32_t shortfalls = 0, limit = 0;
   bool started = false, timedOut = false;
   double tuned = 0;
-  Index first = 0, next = 0;
+  Index first = 0, next = 0, idleAt = 0;
   std::deque<std::pair<Index, std::vector<uint8_t>>> leaving;
   std::vector<Sample> heard;
 
   void setMode(int wanted) {
     noteLimit();
-    if (mode == 2) fallSilent(), keepSent(true);
+    if (mode == 2) fallSilent(), keepSent(true), idleAt = now() + setting("stop", 0.002) * rate, log("off-air-us", nowNs() / 1000);
     if (wanted == 0 && mode != 0) amp = 0;
     if (wanted != 0) shortfalls = 0, started = timedOut = false, log("amp", amp);
     first = next = now() + setting("turnaround", 0.005) * rate;
+    if (wanted == 2) log("on-air-us", first * 1e6L / rate);
     log("mode", mode = wanted);
   }
 

@@ -10,7 +10,7 @@ struct libusb_device { Hackrf radio; };
 struct libusb_device_handle { libusb_device *device; };
 
 namespace {
-struct Flight { libusb_transfer *transfer; Hackrf::Slot slot; bool cancelled; };
+struct Flight { libusb_transfer *transfer; Hackrf::Slot slot; bool cancelled; Index deadline; };
 // `events` is held while a completion callback runs, so that control transfers wait for it, as they do in libusb.
 std::recursive_mutex events;
 std::mutex state;
@@ -26,12 +26,14 @@ auto flightOf(libusb_transfer *transfer) {
 /** Takes the first transfer that has ended off the list. */
 libusb_transfer *landed() {
   for (auto at = flights.begin(); at != flights.end(); ++at) {
-    auto [transfer, slot, cancelled] = *at;
+    auto [transfer, slot, cancelled, deadline] = *at;
     Hackrf &radio = radioOf(transfer);
     const bool plugged = at != flights.begin() || radio.plugged();
-    if (plugged && !cancelled && (at != flights.begin() || radio.now() < slot.due)) continue;
+    const bool timedOut = radio.now() > deadline && slot.due > deadline;
+    if (plugged && !cancelled && !timedOut && (at != flights.begin() || radio.now() < slot.due)) continue;
     flights.erase(at);
-    transfer->status = !plugged ? LIBUSB_TRANSFER_NO_DEVICE : cancelled ? LIBUSB_TRANSFER_CANCELLED : LIBUSB_TRANSFER_COMPLETED;
+    transfer->status = !plugged ? LIBUSB_TRANSFER_NO_DEVICE : cancelled ? LIBUSB_TRANSFER_CANCELLED : timedOut ? LIBUSB_TRANSFER_TIMED_OUT : LIBUSB_TRANSFER_COMPLETED;
+    if (timedOut) radio.log("timed-out", transfer->length);
     transfer->actual_length = transfer->status == LIBUSB_TRANSFER_COMPLETED ? transfer->length : 0;
     if (transfer->endpoint == 0x81) radio.fill(transfer->buffer, transfer->actual_length, slot.start);
     return transfer;
@@ -65,6 +67,8 @@ int libusb_get_string_descriptor_ascii(libusb_device_handle *handle, uint8_t, un
 
 int libusb_open(libusb_device *device, libusb_device_handle **handle) {
   if (device->radio.setting("denied")) return LIBUSB_ERROR_ACCESS;
+  // Windows lets only one program open a device.
+  if (device->radio.setting("windows") && !Bench(device->radio.serial).claim()) return LIBUSB_ERROR_ACCESS;
   return *handle = new libusb_device_handle{device}, 0;
 }
 libusb_device_handle *libusb_open_device_with_vid_pid(libusb_context *context, uint16_t, uint16_t product) {
@@ -109,7 +113,11 @@ int libusb_submit_transfer(libusb_transfer *transfer) {
   std::lock_guard lock(state);
   if (flightOf(transfer) != flights.end()) return LIBUSB_ERROR_BUSY;
   if (!radioOf(transfer).plugged()) return LIBUSB_ERROR_NO_DEVICE;
-  flights.push_back({transfer, radioOf(transfer).schedule(transfer->endpoint == 0x02, transfer->buffer, transfer->length), false});
+  Hackrf &radio = radioOf(transfer);
+  // Newer versions of libhackrf give the flush, which is the one transfer that frees its own buffer, 100 ms.
+  const bool mayTimeOut = radio.setting("flush-timeout") && (transfer->flags & LIBUSB_TRANSFER_FREE_BUFFER);
+  const Index deadline = mayTimeOut ? radio.now() + Index(0.1 * radio.rate) : Hackrf::NEVER;
+  flights.push_back({transfer, radio.schedule(transfer->endpoint == 0x02, transfer->buffer, transfer->length), false, deadline});
   return changed.notify_all(), 0;
 }
 int libusb_cancel_transfer(libusb_transfer *transfer) {

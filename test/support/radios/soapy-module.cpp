@@ -1,30 +1,90 @@
-// A module for the real SoapySDR. Under the driver name "uhd" its radios are timed and full duplex, like a B200. Under
-// "plain" they are half duplex, with neither time nor status reports. Reads and writes are partial, and overwrite the flags.
+// A module for the real SoapySDR, with radios that follow their vendors' sources:
+//   uhd       a B200: UHD's b200_impl.cpp and super_send_packet_handler.hpp, and SoapyUHD
+//   lime      a LimeSDR: LimeSuite's SoapyLMS7, Streamer.cpp and fifo.h
+//   plutosdr  a Pluto: SoapyPlutoSDR, and libiio's four buffers
+//   plain     no real radio: half duplex, with neither time nor status reports
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <deque>
+#include <memory>
 #include <utility>
 #include "bench.hpp"
 
 using namespace SoapySDR;
 using Names = std::vector<std::string>;
 
-class Simulated : public Device {
-  static constexpr Index MTU = 2040, MOST_WRITTEN = 1500;
+/** Reads and writes are partial, and overwrite the flags. */
+class Plain : public Device {
+ public:
+  Plain(const std::string &serial, const Kwargs &) : bench(serial) {
+    if (!bench.claim()) throw std::runtime_error("usb claim interface: LIBUSB_ERROR_BUSY");
+  }
+  ~Plain() { bench.fallSilent(), bench.log("closed", !inBurst); }
+
+  size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX || !bench.setting("receive-only"); }
+  bool getFullDuplex(int, size_t) const override { return false; }
+  Names listAntennas(int direction, size_t) const override { return direction == SOAPY_SDR_TX ? Names{"TX/RX"} : Names{"TX/RX", "RX2"}; }
+  void setAntenna(int direction, size_t, const std::string &name) override { bench.log(named("antenna-", direction) + name, 1); }
+  Range getGainRange(int direction, size_t) const override { return {0, direction == SOAPY_SDR_TX ? 89.75 : 76}; }
+  void setGain(int direction, size_t, double gain) override {
+    bench.log(named("gain", direction), gain);
+    if (direction == SOAPY_SDR_TX) bench.txGainDb = gain;
+    else bench.rxGainDb = gain - 25;
+  }
+  RangeList getFrequencyRange(int, size_t) const override { return {{70e6, 6e9}}; }
+  void setFrequency(int direction, size_t, double hz, const Kwargs &) override { bench.log(named("frequency", direction), tuned[direction] = hz); }
+  double getFrequency(int direction, size_t) const override { return tuned[direction]; }
+  RangeList getSampleRateRange(int, size_t) const override { return {{2e5, 61.44e6}}; }
+  void setSampleRate(int, size_t, double rate) override { bench.log("rate", bench.rate = std::round(rate / 1000) * 1000); }
+  double getSampleRate(int, size_t) const override { return bench.rate; }
+
+  Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &, const Kwargs &) override {
+    if (format != "CF32") throw std::runtime_error("only CF32");
+    return (Stream *)&tuned[direction];
+  }
+  size_t getStreamMTU(Stream *) const override { return 2040; }
+  int activateStream(Stream *stream, int, long long, size_t) override {
+    if (isRx(stream)) return receiving = true, first = next = bench.now(), 0;
+    return receiving && !getFullDuplex(0, 0) ? SOAPY_SDR_STREAM_ERROR : 0;
+  }
+  int deactivateStream(Stream *stream, int, long long) override {
+    if (isRx(stream)) receiving = false;
+    else bench.log("cut-short", sendAt > bench.now()), bench.fallSilent();
+    return 0;
+  }
+
+  int readStream(Stream *, void *const *buffers, size_t wanted, int &flags, long long &, long timeoutUs) override {
+    requirePlugged();
+    const Index count = std::min<Index>(wanted, 2000);
+    flags = 0;
+    if (!receiving || !reaches(next + count, timeoutUs)) return SOAPY_SDR_TIMEOUT;
+    if (hasOverflowed()) return bench.log("overflow", bench.now() - next), next = bench.now(), SOAPY_SDR_OVERFLOW;
+    if (const Index lost = bench.lostAt(next - first, count)) return next += lost, SOAPY_SDR_OVERFLOW;
+    return deliver(buffers[0], count);
+  }
+
+  int writeStream(Stream *, const void *const *buffers, size_t offered, int &given, long long, long timeoutUs) override {
+    requirePlugged();
+    const int flags = std::exchange(given, 0);
+    if (!inBurst) sendAt = std::max<Index>(sendAt, bench.now() + 1e-3 * bench.rate);
+    if (!reaches(sendAt - buffered(SOAPY_SDR_TX), timeoutUs)) return SOAPY_SDR_TIMEOUT;
+    return take(buffers[0], std::min<Index>(offered, 1500), offered, flags);
+  }
+  /** A patient radio seems to have reports, so that the driver does not count a busy computer's underflows by the clock. */
+  int readStreamStatus(Stream *, size_t &, int &, long long &, long) override { return bench.setting("patient") ? SOAPY_SDR_TIMEOUT : SOAPY_SDR_NOT_SUPPORTED; }
+
+ protected:
   mutable Bench bench;
-  const bool timed;
   double tuned[2] = {};
-  std::string clock = "internal";
-  int64_t offsetNs = -nowNs() + 1'000'000'000'000;
   Index first = 0, next = 0, sendAt = 0;
-  Index leftOver = -1;
-  bool receiving = false, inBurst = false, late = false;
-  struct Report { Index due; int status, flags; };
-  std::deque<Report> reports;
+  bool receiving = false, inBurst = false;
 
   static std::string named(const char *what, int direction) { return (direction == SOAPY_SDR_TX ? "tx-" : "rx-") + std::string(what); }
-  Index buffer() const { return bench.setting("buffer", 0.2) * bench.rate; }
-  double carrier(int direction) const { return clock == "external" ? tuned[direction] : bench.carrier(tuned[direction]); }
+  bool isRx(Stream *stream) const { return stream == (Stream *)&tuned[SOAPY_SDR_RX]; }
+  /** In samples. */
+  virtual Index buffered(int) const { return 0.2 * bench.rate; }
+  virtual double carrier(int direction) const { return bench.carrier(tuned[direction]); }
+  bool hasOverflowed() const { return bench.now() - next > buffered(SOAPY_SDR_RX) && !bench.setting("patient"); }
   bool reaches(Index time, long timeoutUs) const {
     const long waitUs = std::min<double>(timeoutUs, (time - bench.now()) * 1e6 / bench.rate + 1);
     if (waitUs > 0) sleepUs(waitUs);
@@ -32,33 +92,45 @@ class Simulated : public Device {
   }
   void requirePlugged() const { if (!bench.plugged()) throw std::runtime_error("usb transfer status: LIBUSB_TRANSFER_NO_DEVICE"); }
 
+  int deliver(void *buffer, Index count) {
+    if (!bench.playBack(buffer, 8 * count, 8 * (next - first))) bench.hear((Sample *)buffer, count, next, carrier(SOAPY_SDR_RX));
+    return next += count, count;
+  }
+  int take(const void *buffer, Index count, Index offered, int flags) {
+    if (!inBurst) bench.log("burst", inBurst = true);
+    if (sendAt < bench.now()) bench.log("underflow", bench.now() - sendAt), sendAt = bench.now();
+    bench.radiate((const float *)buffer, count, sendAt, 1, carrier(SOAPY_SDR_TX)), bench.keep(buffer, 8 * count);
+    if (count == offered && (flags & SOAPY_SDR_END_BURST)) bench.log("burst", inBurst = false);
+    return sendAt += count, count;
+  }
+};
+
+class B200 : public Plain {
+  static constexpr Index FRAME = (8176 - 16) / 4;
+  Index frames[2];
+  std::string clock = "internal";
+  int64_t offsetNs = -nowNs() + 1'000'000'000'000;
+  Index leftOver = -1;
+  struct Report { Index due; int status, flags; };
+  std::deque<Report> reports;
+
+  Index buffered(int direction) const override { return FRAME * frames[direction]; }
+  double carrier(int direction) const override { return clock == "external" ? tuned[direction] : Plain::carrier(direction); }
+  long long timeOf(Index sample) const { return std::llround(sample * 1e9L / bench.rate) + offsetNs; }
+
  public:
-  Simulated(const std::string &serial, bool timed) : bench(serial), timed(timed) {
-    if (!bench.claim()) throw std::runtime_error("usb claim interface: LIBUSB_ERROR_BUSY");
+  B200(const std::string &serial, const Kwargs &args) : Plain(serial, args) {
+    for (auto [direction, key] : {std::pair{SOAPY_SDR_TX, "num_send_frames"}, {SOAPY_SDR_RX, "num_recv_frames"}})
+      bench.log(named("frames", direction), frames[direction] = args.count(key) ? std::stoi(args.at(key)) : 16);
   }
-  ~Simulated() { bench.fallSilent(), bench.log("closed", !inBurst); }
-
-  size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX || !bench.setting("receive-only"); }
-  bool getFullDuplex(int, size_t) const override { return timed; }
-  Names listAntennas(int direction, size_t) const override { return direction == SOAPY_SDR_TX ? Names{"TX/RX"} : Names{"TX/RX", "RX2"}; }
-  void setAntenna(int direction, size_t, const std::string &name) override { bench.log(named("antenna-", direction) + name, 1); }
-  Range getGainRange(int direction, size_t) const override { return {0, direction == SOAPY_SDR_TX ? 89.75 : 76}; }
-  void setGain(int direction, size_t, double gain) override { bench.log(named("gain", direction), gain); }
-  RangeList getFrequencyRange(int, size_t) const override { return {{70e6, 6e9}}; }
-  void setFrequency(int direction, size_t, double hz, const Kwargs &) override { bench.log(named("frequency", direction), tuned[direction] = hz); }
-  double getFrequency(int direction, size_t) const override { return tuned[direction]; }
-  RangeList getSampleRateRange(int, size_t) const override {
-    return timed ? RangeList{{2e6, 2e6}, {4e6, 4e6}, {8e6, 8e6}, {16e6, 16e6}} : RangeList{{2e5, 61.44e6}};
-  }
-  void setSampleRate(int, size_t, double rate) override { bench.log("rate", bench.rate = std::round(rate / 1000) * 1000); }
-  double getSampleRate(int, size_t) const override { return bench.rate; }
-
-  Names listClockSources() const override { return timed ? Names{"internal", "external"} : Names{}; }
+  bool getFullDuplex(int, size_t) const override { return true; }
+  RangeList getSampleRateRange(int, size_t) const override { return {{2e6, 2e6}, {4e6, 4e6}, {8e6, 8e6}, {16e6, 16e6}}; }
+  Names listClockSources() const override { return {"internal", "external"}; }
   void setClockSource(const std::string &source) override { bench.log("clock-" + (clock = source), 1); }
   Names listTimeSources() const override { return listClockSources(); }
   Names listSensors() const override { return {"ref_locked"}; }
   std::string readSensor(const std::string &) const override { return bench.setting("reference") ? "true" : "false"; }
-  bool hasHardwareTime(const std::string &) const override { return timed; }
+  bool hasHardwareTime(const std::string &) const override { return true; }
   long long getHardwareTime(const std::string &what) const override {
     requirePlugged();
     if (what != "PPS") return nowNs() + offsetNs;
@@ -68,77 +140,150 @@ class Simulated : public Device {
     offsetNs = timeNs - (what == "PPS" ? (nowNs() / 1'000'000'000 + 1) * 1'000'000'000 : nowNs());
   }
 
-  Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &, const Kwargs &) override {
-    if (format != "CF32") throw std::runtime_error("only CF32");
-    return (Stream *)&tuned[direction];
-  }
-  size_t getStreamMTU(Stream *) const override { return MTU; }
-  int activateStream(Stream *stream, int, long long, size_t) override {
-    if (stream == (Stream *)&tuned[SOAPY_SDR_RX]) return receiving = true, first = next = bench.now(), 0;
-    return receiving && !timed ? SOAPY_SDR_STREAM_ERROR : 0;
-  }
-  int deactivateStream(Stream *stream, int, long long) override {
-    if (stream == (Stream *)&tuned[SOAPY_SDR_RX]) receiving = false, leftOver = timed ? next : -1;
-    else if (!timed) bench.log("cut-short", sendAt > bench.now()), bench.fallSilent();
-    return 0;
-  }
+  /** A packet that was on its way outlasts the stop. */
+  int deactivateStream(Stream *stream, int, long long) override { return isRx(stream) ? (receiving = false, leftOver = next, 0) : 0; }
 
-  int readStream(Stream *, void *const *buffers, size_t wanted, int &flags, long long &timeNs, long timeoutUs) override {
-    requirePlugged();
-    const Index count = std::min<Index>(wanted, MTU - 40);
-    flags = 0;
-    // And a packet that was on its way outlasts the stop.
-    if (leftOver >= 0) return flags = SOAPY_SDR_HAS_TIME, timeNs = std::llround(std::exchange(leftOver, -1) * 1e9L / bench.rate) + offsetNs, count;
-    if (!receiving || !reaches(next + count, timeoutUs)) return SOAPY_SDR_TIMEOUT;
-    if (bench.now() - next > buffer() && !bench.setting("patient"))
-      return bench.log("overflow", bench.now() - next), next = bench.now(), SOAPY_SDR_OVERFLOW;
-    if (!bench.playBack(buffers[0], 8 * count, 8 * (next - first))) bench.hear((Sample *)buffers[0], count, next, carrier(SOAPY_SDR_RX));
-    if (timed) flags = SOAPY_SDR_HAS_TIME, timeNs = std::llround(next * 1e9L / bench.rate) + offsetNs;
-    return next += count, count;
+  int readStream(Stream *stream, void *const *buffers, size_t wanted, int &flags, long long &timeNs, long timeoutUs) override {
+    if (leftOver >= 0) return flags = SOAPY_SDR_HAS_TIME, timeNs = timeOf(std::exchange(leftOver, -1) - FRAME), 2000;
+    const int count = Plain::readStream(stream, buffers, wanted, flags, timeNs, timeoutUs);
+    if (count > 0) flags = SOAPY_SDR_HAS_TIME, timeNs = timeOf(next - count);
+    return count;
   }
 
   int writeStream(Stream *, const void *const *buffers, size_t offered, int &given, long long timeNs, long timeoutUs) override {
     requirePlugged();
     const int flags = std::exchange(given, 0);
+    const Index count = std::min<Index>(offered, 1500);
     if (inBurst && (flags & SOAPY_SDR_HAS_TIME)) throw std::runtime_error("a time in the middle of a burst");
-    if (!inBurst) {
-      sendAt = flags & SOAPY_SDR_HAS_TIME ? std::llround((timeNs - offsetNs) / 1e9L * bench.rate) : bench.now() + 1e-3 * bench.rate;
-      if ((late = sendAt < bench.now())) reports.push_back({0, SOAPY_SDR_TIME_ERROR, 0});
+    if (!inBurst) sendAt = flags & SOAPY_SDR_HAS_TIME ? std::llround((timeNs - offsetNs) / 1e9L * bench.rate) : bench.now() + 1e-3 * bench.rate;
+    if (!inBurst && (flags & SOAPY_SDR_HAS_TIME) && sendAt < bench.now() && !bench.setting("patient")) {
+      // Only the packet with the time is dropped.
+      reports.push_back({0, SOAPY_SDR_TIME_ERROR, 0}), sendAt = bench.now() + 1e-3 * bench.rate;
+      return bench.log("burst", inBurst = true), count;
     }
-    if (!late && !reaches(sendAt - buffer(), timeoutUs)) return SOAPY_SDR_TIMEOUT;
-    if (!inBurst) bench.log("burst", inBurst = true);
-    if (!late && sendAt < bench.now()) {
-      if (!bench.setting("patient")) reports.push_back({0, SOAPY_SDR_UNDERFLOW, 0});
-      sendAt = bench.now();
-    }
-    const Index count = std::min<Index>(offered, MOST_WRITTEN);
-    if (!late) bench.radiate((const float *)buffers[0], count, sendAt, 1, carrier(SOAPY_SDR_TX)), bench.keep(buffers[0], 8 * count);
-    // As in UHD, only the packet with the time is dropped.
-    sendAt = std::exchange(late, false) ? bench.now() + 1e-3 * bench.rate : sendAt + count;
-    if (count == Index(offered) && (flags & SOAPY_SDR_END_BURST))
-      bench.log("burst", inBurst = false), reports.push_back({sendAt, 0, SOAPY_SDR_END_BURST});
+    if (inBurst && !reaches(sendAt - buffered(SOAPY_SDR_TX), timeoutUs)) return SOAPY_SDR_TIMEOUT;
+    if (inBurst && sendAt < bench.now() && !bench.setting("patient")) reports.push_back({0, SOAPY_SDR_UNDERFLOW, 0});
+    take(buffers[0], count, offered, flags);
+    if (!inBurst) reports.push_back({sendAt, 0, SOAPY_SDR_END_BURST});
     return count;
   }
 
   int readStreamStatus(Stream *, size_t &, int &flags, long long &, long timeoutUs) override {
-    if (!timed) return SOAPY_SDR_NOT_SUPPORTED;
     if (reports.empty() || !reaches(reports.front().due, timeoutUs)) return SOAPY_SDR_TIMEOUT;
     const Report report = reports.front();
     return reports.pop_front(), flags = report.flags, report.status;
   }
 };
 
-template <bool TIMED> KwargsList findRadios(const Kwargs &args) {
-  KwargsList found;
-  for (auto &serial : serials())
-    if (Bench(serial).setting(TIMED ? "usrp" : "plain") && (!args.count("serial") || args.at("serial") == serial))
-      found.push_back({{"serial", serial}, {"label", "Simulated " + serial}});
-  return found;
-}
-template <bool TIMED> Device *makeRadio(const Kwargs &args) {
-  if (findRadios<TIMED>(args).empty()) throw std::runtime_error("No devices found");
-  return new Simulated(findRadios<TIMED>(args)[0].at("serial"), TIMED);
+class Lime : public Plain {
+  /** Two packets to a batch at a few MS/s, and 16 batches on their way over USB. */
+  static constexpr Index BATCH = 2 * 1020, UNDER_WAY = 16 * BATCH;
+  bool hasRxRate = false, sending = false;
+  Index emptySince = 0, lastReceived = 0;
+
+  Index buffered(int) const override { return 4 << 20; }
+
+ public:
+  using Plain::Plain;
+  bool getFullDuplex(int, size_t) const override { return true; }
+  void setSampleRate(int direction, size_t, double rate) override { hasRxRate |= direction == SOAPY_SDR_RX, Plain::setSampleRate(direction, 0, rate); }
+  bool hasHardwareTime(const std::string &what) const override { return what.empty(); }
+  /** The time of the last packet that was received. */
+  long long getHardwareTime(const std::string &) const override {
+    if (!hasRxRate) throw std::runtime_error("SoapyLMS7::getHardwareTime() sample rate unset");
+    return (receiving ? bench.now() - first : sending ? lastReceived : 0) * 1e9L / bench.rate;
+  }
+  int activateStream(Stream *stream, int flags, long long timeNs, size_t count) override {
+    hasRxRate = true;
+    if (!isRx(stream)) sending = true, emptySince = bench.now();
+    return Plain::activateStream(stream, flags, timeNs, count);
+  }
+  int deactivateStream(Stream *stream, int flags, long long timeNs) override {
+    if (isRx(stream)) lastReceived = bench.now() - first;
+    else sending = false;
+    return Plain::deactivateStream(stream, flags, timeNs);
+  }
+
+  /** A loss shows only in the stamps, which begin at 0 with each start. */
+  int readStream(Stream *stream, void *const *buffers, size_t wanted, int &flags, long long &timeNs, long timeoutUs) override {
+    const int count = Plain::readStream(stream, buffers, wanted, flags, timeNs, timeoutUs);
+    if (count > 0) flags = SOAPY_SDR_HAS_TIME, timeNs = std::llround((next - count - first) * 1e9L / bench.rate);
+    return count == SOAPY_SDR_OVERFLOW ? SOAPY_SDR_TIMEOUT : count;
+  }
+  int writeStream(Stream *stream, const void *const *buffers, size_t offered, int &flags, long long timeNs, long timeoutUs) override {
+    const int count = Plain::writeStream(stream, buffers, offered, flags, timeNs, timeoutUs);
+    if (count > 0) emptySince = std::max(bench.now(), sendAt - UNDER_WAY);
+    return count;
+  }
+  /** It never says that a burst has left. Its FIFO counts an underflow for each 100 ms that it is empty. */
+  int readStreamStatus(Stream *, size_t &, int &flags, long long &, long) override {
+    flags = 0;
+    if (!sending || bench.now() - emptySince < 0.1 * bench.rate) return SOAPY_SDR_TIMEOUT;
+    return emptySince = bench.now(), SOAPY_SDR_UNDERFLOW;
+  }
+};
+
+/** Both ways it blocks whatever the timeout, and loses samples without a word. */
+class Pluto : public Plain {
+  static constexpr Index TX_BLOCK = 4096, BLOCKS = 4;
+  Index rxBlock() const { return Index(1) << int(std::ceil(std::log2(std::round(bench.rate / 60)))); }
+  Index buffered(int direction) const override { return BLOCKS * (direction == SOAPY_SDR_RX ? rxBlock() : TX_BLOCK); }
+
+ public:
+  using Plain::Plain;
+  bool getFullDuplex(int, size_t) const override { return true; }
+  size_t getStreamMTU(Stream *stream) const override { return isRx(stream) ? rxBlock() : TX_BLOCK; }
+  int deactivateStream(Stream *stream, int, long long) override { return receiving &= !isRx(stream), 0; }
+  int readStream(Stream *, void *const *buffers, size_t wanted, int &, long long &, long) override {
+    if (!receiving) return 0;
+    if (hasOverflowed()) bench.log("overflow", bench.now() - next), next = bench.now() - buffered(SOAPY_SDR_RX);
+    const Index count = std::min<Index>(wanted, rxBlock());
+    return reaches(next + count, 1'000'000), deliver(buffers[0], count);
+  }
+  int writeStream(Stream *, const void *const *buffers, size_t offered, int &flags, long long, long) override {
+    if (!inBurst) sendAt = std::max<Index>(sendAt, bench.now() + 1e-3 * bench.rate);
+    reaches(sendAt - buffered(SOAPY_SDR_TX), 1'000'000);
+    return take(buffers[0], std::min<Index>(offered, TX_BLOCK), offered, flags);
+  }
+};
+
+static bool matches(const Kwargs &found, const Kwargs &args) {
+  for (auto key : {"serial", "uri"})
+    if (args.count(key) && (!found.count(key) || found.at(key) != args.at(key))) return false;
+  return true;
 }
 
-static Registry timed("uhd", findRadios<true>, makeRadio<true>, SOAPY_SDR_ABI_VERSION);
-static Registry plain("plain", findRadios<false>, makeRadio<false>, SOAPY_SDR_ABI_VERSION);
+static KwargsList findBy(const std::string &kind, const Kwargs &args) {
+  KwargsList found;
+  for (auto &serial : serials()) {
+    Bench bench(serial);
+    if (!bench.setting(kind)) continue;
+    Kwargs info{{"label", "Simulated " + serial}, {"simulated", serial}};
+    KwargsList ways{info};
+    if (kind == "pluto") ways.push_back(info), ways[0]["uri"] = "usb:1." + serial + ".5", ways[1]["uri"] = "ip:pluto.local";
+    else ways[0]["serial"] = serial;
+    if (kind == "usrp") {
+      // The search claims each B200 to read its EEPROM, whichever is wanted, and skips those that are claimed.
+      if (!bench.claim()) continue;
+      sleepUs(1e6 * bench.setting("search", 0.01)), ways[0]["type"] = "b200";
+    }
+    for (auto &way : ways) if (matches(way, args)) found.push_back(way);
+  }
+  return found;
+}
+
+template <class Radio, const char *KIND> struct Driver : Registry {
+  static KwargsList find(const Kwargs &args) { return findBy(KIND, args); }
+  static Device *make(const Kwargs &args) {
+    const KwargsList found = find(args);
+    if (found.empty()) throw std::runtime_error("No devices found");
+    return new Radio(found[0].at("simulated"), args);
+  }
+  explicit Driver(const char *name) : Registry(name, find, make, SOAPY_SDR_ABI_VERSION) {}
+};
+
+static const char USRP[] = "usrp", LIME[] = "lime", PLUTO[] = "pluto", PLAIN[] = "plain";
+static Driver<B200, USRP> uhd("uhd");
+static Driver<Lime, LIME> lime("lime");
+static Driver<Pluto, PLUTO> pluto("plutosdr");
+static Driver<Plain, PLAIN> plain("plain");
