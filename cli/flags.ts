@@ -86,25 +86,27 @@ export interface SampleFlags {
   readonly json?: boolean;
 }
 
+export const SAMPLE_FIELDS = {
+  sampleRate: numberField(
+    'sampleRate',
+    "samples a second (default: the capture's own; else 2M, or 8M on a HackRF)",
+    1e-3,
+    1e12,
+  ),
+  symbolRate: numberField('symbolRate', "symbols a second (default: the capture's own, or 500k)", 1e-3, 1e12),
+  frequency: numberField(
+    'frequency',
+    "the radio frequency of the samples' centre; on a radio, without --offset, the signal's",
+    -1e12,
+    1e12,
+  ),
+  datatype: textField('name', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ..."),
+  swapIq: flagField('exchange I and Q'),
+};
+
 /** The flags that apply to every source and target. */
 export function withSampleFlags(command: Command): Command {
-  return withFields(command, 'Samples:', {
-    sampleRate: numberField(
-      'sampleRate',
-      "samples a second (default: the capture's own; else 2M, or 8M on a HackRF)",
-      1e-3,
-      1e12,
-    ),
-    symbolRate: numberField('symbolRate', "symbols a second (default: the capture's own, or 500k)", 1e-3, 1e12),
-    frequency: numberField(
-      'frequency',
-      "the radio frequency of the samples' centre; on a radio, without --offset, the signal's",
-      -1e12,
-      1e12,
-    ),
-    datatype: textField('name', "the sample format, by SigMF's name: ci8, ci16_le, cf32_le ..."),
-    swapIq: flagField('exchange I and Q'),
-  }).option('--json', 'print the result as JSON');
+  return withFields(command, 'Samples:', SAMPLE_FIELDS).option('--json', 'print the result as JSON');
 }
 
 export function offsetFlag(description: string = "how far the signal's centre lies above the samples' centre"): Option {

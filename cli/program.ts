@@ -18,6 +18,7 @@ import { printable } from './print.js';
 import { recordCommand } from './record.js';
 import { relayCommand } from './relay.js';
 import { rxCommand } from './rx.js';
+import { selftestCommand } from './selftest.js';
 import { simulateCommand } from './simulate.js';
 import { testbedCommand } from './testbed.js';
 import { txCommand } from './tx.js';
@@ -38,7 +39,7 @@ export function newProgram(): Command {
         '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
     );
   const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
-  const testbedCommands = [devicesCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
+  const testbedCommands = [devicesCommand, selftestCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
   const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
   for (const addCommand of [demoCommand, exampleCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
     addCommand(program);
