@@ -5,10 +5,10 @@ import { Random } from '../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../src/fec/bit-order.js';
 import { type TurboCode, TurboEncoder } from '../src/fec/turbo-code.js';
 import { TurboDecoder } from '../src/fec/turbo-decoder.js';
+import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
 import { perUser, type User } from '../src/modem/constellation.js';
 import { mapHierarchical, mapQpsk } from '../src/modem/mapper.js';
 import { bitLikelihoods, demap } from '../src/modem/soft-metrics.js';
-import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
 
 /** Frame error rates, by SNR in dB. */
 export type Curve = readonly (readonly [snrDb: number, fer: number])[];

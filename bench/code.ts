@@ -1,5 +1,5 @@
 // How far our turbo code lies from IT++'s and AFF3CT's figures.
-import { table } from '../cli/print.js';
+import { table } from '../cli/reports/print.js';
 import { AFF3CT_LTE, type Curve, ITPP_BASE, ITPP_REFINEMENT, layerFer, lteFer, snrAt } from './code-trials.js';
 
 function compare(name: string, reference: Curve, ferAt: (snrDb: number) => number): string[][] {

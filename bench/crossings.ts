@@ -1,8 +1,8 @@
 // The SNR at which each curve in some result files reaches the error rates that the docs compare.
-import { rateText, table } from '../cli/print.js';
+import { rateText, table } from '../cli/reports/print.js';
 import { curveName } from '../experiments/experiment.js';
-import type { PointResult } from '../experiments/result.js';
-import { readResult } from '../experiments/result-file.js';
+import { readResult } from '../experiments/results/file.js';
+import type { PointResult } from '../experiments/results/result.js';
 import { snrAt } from './code-trials.js';
 
 const TARGETS = { ber: 1e-3, fer: 1e-2 };

@@ -6,7 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { table } from '../cli/print.js';
+import { table } from '../cli/reports/print.js';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { Random } from '../src/dsp/random.js';
 import { median } from '../src/dsp/statistics.js';

@@ -3,7 +3,7 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileS
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipe } from 'rxjs';
-import { table } from '../cli/print.js';
+import { table } from '../cli/reports/print.js';
 import { byteSource, channel, through, transmitter } from '../index.js';
 import { Random } from '../src/dsp/random.js';
 import { usageOf } from './speed/measure.js';

@@ -3,9 +3,7 @@ import { fromDb } from '../src/dsp/decibels.js';
 import { grid } from '../src/dsp/minimise.js';
 import { Random } from '../src/dsp/random.js';
 import { type Constellation, USERS } from '../src/modem/constellation.js';
-import { EXTRAS } from '../src/schemes/hierarchical/extras.js';
-import { forecast } from '../src/schemes/hierarchical/planning/closed-forms.js';
-import { expectedLosses } from '../src/schemes/hierarchical/planning/coded-planner.js';
+import { EXTRAS } from '../src/schemes/downlink/extras.js';
 import {
   type Combiner,
   type Cooperation,
@@ -14,7 +12,9 @@ import {
   planOf,
   ratioAt,
   type Situation,
-} from '../src/schemes/hierarchical/planning/situation.js';
+} from '../src/schemes/downlink/planning/channel-state.js';
+import { forecast } from '../src/schemes/downlink/planning/closed-forms.js';
+import { expectedLosses } from '../src/schemes/downlink/planning/coded-planner.js';
 
 /** Rayleigh links with the relay anywhere between the base station and the users, at an SNR from `leastDb` to `mostDb`. */
 export function randomSituations(

@@ -1,9 +1,9 @@
 // How long each planner takes, and how near it comes to a search of every plan.
-import { table } from '../cli/print.js';
-import { EXTRAS } from '../src/schemes/hierarchical/extras.js';
-import { planForCode } from '../src/schemes/hierarchical/planning/coded-planner.js';
-import type { Plan, Situation } from '../src/schemes/hierarchical/planning/situation.js';
-import { planModulation, planModulationAndPower } from '../src/schemes/hierarchical/planning/uncoded-planner.js';
+import { table } from '../cli/reports/print.js';
+import { EXTRAS } from '../src/schemes/downlink/extras.js';
+import type { Plan, Situation } from '../src/schemes/downlink/planning/channel-state.js';
+import { planForCode } from '../src/schemes/downlink/planning/coded-planner.js';
+import { planModulation, planModulationAndPower } from '../src/schemes/downlink/planning/uncoded-planner.js';
 import { leastBer, leastLoss, randomSituations, totalBer, totalLoss } from './planner-trials.js';
 
 const LINKS = 300;

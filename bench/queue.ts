@@ -4,14 +4,14 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { table } from '../cli/print.js';
-import { runBatch } from '../experiments/batch.js';
+import { table } from '../cli/reports/print.js';
+import { runBatch } from '../experiments/engine/batch.js';
+import { BATCH_BLOCKS } from '../experiments/engine/shard.js';
+import type { Tally } from '../experiments/engine/tally.js';
 import { parseRedisUrl } from '../experiments/queue/address.js';
 import { connectTo } from '../experiments/queue/connection.js';
 import { type Job, type Outcome, QUEUE_NAME } from '../experiments/queue/job.js';
 import { Roster } from '../experiments/queue/roster.js';
-import { BATCH_BLOCKS } from '../experiments/shard.js';
-import type { Tally } from '../experiments/tally.js';
 import { freePort, startRedis } from './redis.js';
 import { ENVIRONMENT, MAIN, usageOf } from './speed/measure.js';
 

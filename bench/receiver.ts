@@ -1,5 +1,5 @@
 // What the real receiver loses against an ideal one, how weak a burst it finds, and how well it measures.
-import { table } from '../cli/print.js';
+import { table } from '../cli/reports/print.js';
 import type { ChannelSettings, User } from '../index.js';
 import { type Curve, snrAt } from './code-trials.js';
 import { burstsInNoise, CHEAP_RADIOS, shareFound, trial } from './receiver-trials.js';

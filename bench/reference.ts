@@ -1,8 +1,8 @@
 // Full simulations beside the independent model's rates.
-import { rateText, table } from '../cli/print.js';
-import { localEngine } from '../experiments/engine.js';
+import { rateText, table } from '../cli/reports/print.js';
+import { localEngine } from '../experiments/engine/engine.js';
+import { Simulation } from '../experiments/engine/simulation.js';
 import { pointsOf } from '../experiments/experiment.js';
-import { Simulation } from '../experiments/simulation.js';
 import { REFERENCE_RATES } from './reference-rates.js';
 
 const simulation = new Simulation(

@@ -3,7 +3,7 @@
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { table } from '../cli/print.js';
+import { table } from '../cli/reports/print.js';
 import { Random } from '../src/dsp/random.js';
 import { median } from '../src/dsp/statistics.js';
 import { startSeconds, usageOf } from './speed/measure.js';

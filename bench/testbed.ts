@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { table } from '../cli/print.js';
-import type { Summary } from '../cli/testbed-status.js';
+import { table } from '../cli/reports/print.js';
+import type { Summary } from '../cli/reports/testbed-status.js';
 import { Random } from '../src/dsp/random.js';
 import { MAIN } from './speed/measure.js';
 

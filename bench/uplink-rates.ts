@@ -1,6 +1,7 @@
 // Error rates of the uplink schemes from an independent model, good to about 5%; and a quick way to ours.
+
+import { symbolMedium } from '../experiments/engine/media.js';
 import { schemeSettings } from '../experiments/experiment.js';
-import { symbolMedium } from '../experiments/media.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Complex } from '../src/dsp/iq.js';
 import { Random } from '../src/dsp/random.js';

@@ -1,10 +1,10 @@
 // The uplink schemes: against the independent model, their slopes, real bursts against symbols, and overlapping senders.
 // Name some of reference, slopes, levels, speed and skew to run only those.
-import { rateText, table } from '../cli/print.js';
-import { localEngine } from '../experiments/engine.js';
+import { rateText, table } from '../cli/reports/print.js';
+import { localEngine } from '../experiments/engine/engine.js';
+import { Simulation } from '../experiments/engine/simulation.js';
 import { pointsOf } from '../experiments/experiment.js';
-import type { PointResult } from '../experiments/result.js';
-import { Simulation } from '../experiments/simulation.js';
+import type { PointResult } from '../experiments/results/result.js';
 import type { Settings } from '../src/fields.js';
 import { sampledRates, UPLINK_RATES } from './uplink-rates.js';
 

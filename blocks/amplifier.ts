@@ -1,9 +1,9 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Packet } from '../src/burst/builder.js';
+import { detailsOf } from '../src/hierarchical/details.js';
+import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
+import { amplifiedPacket } from '../src/hierarchical/packets.js';
 import { partOf } from '../src/modem/observation.js';
-import { detailsOf } from '../src/schemes/hierarchical/details.js';
-import { FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
-import { amplifiedPacket } from '../src/schemes/hierarchical/turn.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
 /**

@@ -1,8 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { transferKey } from '../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../src/transport/run.js';
+import { transferKey } from '../src/transport/transfer.js';
 import { block } from './block.js';
 import { type Outcome, Pieces, Reassembly } from './reassembly.js';
 

@@ -1,8 +1,8 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 import { combine, type SoftMetrics } from '../src/modem/soft-metrics.js';
-import { FrameSet } from '../src/schemes/hierarchical/frame-set.js';
-import type { Frame, Run } from '../src/schemes/hierarchical/run.js';
-import { type Transfer, transferKey } from '../src/schemes/hierarchical/transfer.js';
+import { FrameSet } from '../src/transport/frame-set.js';
+import type { Frame, Run } from '../src/transport/run.js';
+import { type Transfer, transferKey } from '../src/transport/transfer.js';
 
 /** Where frames wait for another copy. A `Map` will do. */
 export interface MetricStore {

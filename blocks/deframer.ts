@@ -1,10 +1,10 @@
 import { map, type OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
+import { blockSeed, openBlock } from '../src/hierarchical/frame.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import { blockSeed, openBlock } from '../src/schemes/hierarchical/frame.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { framesFor } from '../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../src/transport/run.js';
+import { framesFor } from '../src/transport/transfer.js';
 
 /**
  * One user's decoded frames, unscrambled, without those that only pad the shorter file. A run that brought none is

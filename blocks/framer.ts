@@ -1,17 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { OperatorFunction } from 'rxjs';
 import { InputError, requireInteger } from '../src/errors.js';
+import { MAX_FRAMES_PER_BURST } from '../src/hierarchical/details.js';
+import { blockSeed, sealBlock } from '../src/hierarchical/frame.js';
 import { type PerUser, perUser, USERS } from '../src/modem/constellation.js';
-import { MAX_FRAMES_PER_BURST } from '../src/schemes/hierarchical/details.js';
-import { blockSeed, sealBlock } from '../src/schemes/hierarchical/frame.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import {
-  FRAME_BYTES,
-  FRAMES_PER_BURST,
-  framesIn,
-  type Transfer,
-  transferKey,
-} from '../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../src/transport/run.js';
+import { FRAME_BYTES, FRAMES_PER_BURST, framesIn, type Transfer, transferKey } from '../src/transport/transfer.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
 

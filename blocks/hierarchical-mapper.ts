@@ -2,11 +2,11 @@ import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Packet } from '../src/burst/builder.js';
 import { BASE_STATION, RELAY } from '../src/burst/header.js';
 import { requireChoice } from '../src/errors.js';
+import { checkedRatio } from '../src/hierarchical/details.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
+import { constellationFor, packetOf } from '../src/hierarchical/packets.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import { checkedRatio } from '../src/schemes/hierarchical/details.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import { consecutive, type Run } from '../src/schemes/hierarchical/run.js';
-import { constellationFor, packetOf } from '../src/schemes/hierarchical/turn.js';
+import { consecutive, type Run } from '../src/transport/run.js';
 
 export interface MapperSettings {
   /** d1/d2, or Infinity for QPSK. By default that of the burst being forwarded, or else 2: uniform 16-QAM. */

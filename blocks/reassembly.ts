@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { User } from '../src/modem/constellation.js';
-import { FrameSet, type Range } from '../src/schemes/hierarchical/frame-set.js';
-import { consecutive, type Frame } from '../src/schemes/hierarchical/run.js';
-import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/schemes/hierarchical/transfer.js';
+import { FrameSet, type Range } from '../src/transport/frame-set.js';
+import { consecutive, type Frame } from '../src/transport/run.js';
+import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/transport/transfer.js';
 
 /** Memory or a file. What was never written reads as zeros. */
 export interface ByteStore {

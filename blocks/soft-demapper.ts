@@ -1,9 +1,9 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
+import { detailsOf } from '../src/hierarchical/details.js';
+import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
+import { metricsOf } from '../src/hierarchical/packets.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import { detailsOf } from '../src/schemes/hierarchical/details.js';
-import { FRAME_SYMBOLS } from '../src/schemes/hierarchical/frame.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { metricsOf } from '../src/schemes/hierarchical/turn.js';
+import type { Run } from '../src/transport/run.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
 /** Turns each frame of a burst into soft metrics for both users' bits. Bursts of other schemes are passed over. */

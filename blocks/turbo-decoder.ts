@@ -1,11 +1,11 @@
 import { map, type OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
+import { AirCode } from '../src/hierarchical/air-code.js';
+import { blockSeed } from '../src/hierarchical/frame.js';
+import { acceptedOf, type Layers } from '../src/hierarchical/layer-code.js';
 import { perUser, USERS, type User } from '../src/modem/constellation.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import { AirCode } from '../src/schemes/hierarchical/air-code.js';
-import { blockSeed } from '../src/schemes/hierarchical/frame.js';
-import { acceptedOf, type Layers } from '../src/schemes/hierarchical/layer-code.js';
-import { mapFrames, type Run } from '../src/schemes/hierarchical/run.js';
+import { mapFrames, type Run } from '../src/transport/run.js';
 
 /**
  * Decodes these users' layers of each frame, and gives the blocks that pass their CRC: max-log-MAP, up to 8 iterations.

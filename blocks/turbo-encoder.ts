@@ -1,7 +1,7 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { AirCode } from '../src/schemes/hierarchical/air-code.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import { mapFrames, type Run } from '../src/schemes/hierarchical/run.js';
+import { AirCode } from '../src/hierarchical/air-code.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
+import { mapFrames, type Run } from '../src/transport/run.js';
 
 export interface EncoderSettings {
   /** Send the parity bits that the burst being forwarded did not have, or that are otherwise punctured. */

@@ -12,9 +12,9 @@ import { requireLeaveToSend } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { checkedLink, DEFAULT_LINK, type Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
-import { counted, warn } from './print.js';
-import type { RadioFlags } from './radio-flags.js';
+import type { RadioFlags } from './flags/radio.js';
 import { listenTo, openSender, sendTo } from './radios.js';
+import { counted, warn } from './reports/print.js';
 
 export interface ThroughFlags extends RadioFlags {
   readonly outDatatype?: string;

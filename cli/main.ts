@@ -5,8 +5,8 @@ import { explained } from '../hardware/files/file-errors.js';
 import { RadioLost } from '../hardware/radio.js';
 import { InputError } from '../src/errors.js';
 import { endCommand, handleInterrupts } from './interrupts.js';
-import { BAD_INPUT, FELL_SHORT, warn } from './print.js';
 import { newProgram } from './program.js';
+import { BAD_INPUT, FELL_SHORT, warn } from './reports/print.js';
 
 function exitStatusFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;

@@ -1,10 +1,11 @@
 // What `air` and `node` share: how they stop, and how they say what happens.
-import type { NodeEvent } from '../flowgraphs/nodes/context.js';
+
 import { type Address, parseAddress } from '../hardware/net/address.js';
 import type { Field } from '../src/fields.js';
+import type { NodeEvent } from '../testbed/node/context.js';
 import { onInterrupt } from './interrupts.js';
-import { eventText } from './node-events.js';
-import { warn } from './print.js';
+import { eventText } from './reports/node-events.js';
+import { warn } from './reports/print.js';
 
 export function addressField(description: string): Field<Address> {
   return { hint: 'host:port', description, parse: parseAddress };

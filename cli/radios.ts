@@ -11,9 +11,9 @@ import { defaultRate, tuningFor } from '../hardware/tuning.js';
 import { type Iq, sampleCount } from '../src/dsp/iq.js';
 import { withIqSwapped } from '../src/dsp/level.js';
 import { InputError } from '../src/errors.js';
+import { DEFAULT_PATIENCE, type RadioFlags } from './flags/radio.js';
 import { interruptSignal } from './interrupts.js';
-import { counted, FELL_SHORT, warn } from './print.js';
-import { DEFAULT_PATIENCE, type RadioFlags } from './radio-flags.js';
+import { counted, FELL_SHORT, warn } from './reports/print.js';
 
 /** Tuned for our bursts if there is a `signal` to place, or else exactly as the flags say. */
 export async function listenTo(name: RadioName, flags: RadioFlags, signal?: { offsetHz?: number }): Promise<Capture> {

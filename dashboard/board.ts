@@ -1,10 +1,10 @@
-import type { Desk, Steering } from '../flowgraphs/control/desk.js';
-import type { Probe } from '../flowgraphs/control/probe.js';
-import type { Down } from '../flowgraphs/control/protocol.js';
-import type { Reading, Round } from '../flowgraphs/control/readings.js';
-import { PLANNERS } from '../flowgraphs/testbed.js';
 import { senderName } from '../src/burst/header.js';
-import type { Cooperation } from '../src/schemes/hierarchical/planning/situation.js';
+import type { Cooperation } from '../src/schemes/downlink/planning/channel-state.js';
+import type { Desk, Steering } from '../testbed/control/monitor.js';
+import type { Probe } from '../testbed/control/probe.js';
+import type { Down } from '../testbed/control/protocol.js';
+import type { Reading, Round } from '../testbed/control/readings.js';
+import { PLANNERS } from '../testbed/settings.js';
 import type { AirMap } from './air-map.js';
 import { type LinkView, MAX_ROUNDS, type Order, type View } from './messages.js';
 

@@ -1,11 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
-import { Copies } from '../flowgraphs/control/clouds.js';
-import { Probe } from '../flowgraphs/control/probe.js';
-import type { ReplaySettings } from '../flowgraphs/replay.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Address } from '../hardware/net/address.js';
 import { checkedLink } from '../src/burst/link.js';
 import { type Iq, pieces, sampleCount } from '../src/dsp/iq.js';
+import { Copies } from '../testbed/control/clouds.js';
+import { Probe } from '../testbed/control/probe.js';
+import type { ReplaySettings } from '../testbed/replay/replay.js';
 import { Board } from './board.js';
 import { RoundCounter } from './round-counter.js';
 import { type Dashboard, serveDashboard } from './server.js';

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import type { Desk } from '../flowgraphs/control/desk.js';
-import type { Probe } from '../flowgraphs/control/probe.js';
-import type { DownlinkTestbed, UplinkTestbed } from '../flowgraphs/testbed.js';
 import type { Address } from '../hardware/net/address.js';
+import type { Desk } from '../testbed/control/monitor.js';
+import type { Probe } from '../testbed/control/probe.js';
+import type { DownlinkTestbed, UplinkTestbed } from '../testbed/settings.js';
 import { AirMap } from './air-map.js';
 import { Board } from './board.js';
 import { serveDashboard } from './server.js';

@@ -1,5 +1,5 @@
 // Between a dashboard and its page. flowgraphs/control/control.proto explains these.
-import type { Reading, Round } from '../flowgraphs/control/readings.js';
+import type { Reading, Round } from '../testbed/control/readings.js';
 
 export const SUBPROTOCOL = 'coopwave.dashboard.v1';
 /** A page gets a view this often. */

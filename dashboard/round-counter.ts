@@ -3,15 +3,15 @@ import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import { softDemapper } from '../blocks/soft-demapper.js';
 import { collect } from '../blocks/through.js';
 import { turboDecoder } from '../blocks/turbo-decoder.js';
-import type { Round } from '../flowgraphs/control/readings.js';
 import { BASE_STATION } from '../src/burst/header.js';
+import { detailsOf } from '../src/hierarchical/details.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
+import { timetableOf } from '../src/hierarchical/timetable.js';
 import type { User } from '../src/modem/constellation.js';
-import { detailsOf } from '../src/schemes/hierarchical/details.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import type { Slot } from '../src/schemes/hierarchical/planning/situation.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { timetableOf } from '../src/schemes/hierarchical/timetable.js';
-import { framesFor } from '../src/schemes/hierarchical/transfer.js';
+import type { Slot } from '../src/schemes/downlink/planning/channel-state.js';
+import type { Run } from '../src/transport/run.js';
+import { framesFor } from '../src/transport/transfer.js';
+import type { Round } from '../testbed/control/readings.js';
 
 const SHORTEST_SECONDS = 0.2;
 

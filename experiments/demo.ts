@@ -6,7 +6,6 @@ import type { Outcome } from '../blocks/reassembly.js';
 import { through } from '../blocks/through.js';
 import { channel } from '../flowgraphs/channel.js';
 import { relay } from '../flowgraphs/relay.js';
-import { replay } from '../flowgraphs/replay.js';
 import { transmitter } from '../flowgraphs/transmitter.js';
 import { type Capture, openCapture } from '../hardware/captures/reader.js';
 import { writeCapture } from '../hardware/captures/writer.js';
@@ -17,6 +16,7 @@ import type { ChannelSettings } from '../src/channel/settings.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { Random } from '../src/dsp/random.js';
 import { type PerUser, USERS, type User } from '../src/modem/constellation.js';
+import { replay } from '../testbed/replay/replay.js';
 import { drawCopies } from './demo-picture.js';
 
 /** Each radio's crystal errs, and drives both its carrier, at 915 MHz, and its sample clock. */

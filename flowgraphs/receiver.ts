@@ -8,11 +8,11 @@ import { turboDecoder } from '../blocks/turbo-decoder.js';
 import { SpillStore } from '../hardware/files/spill-store.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
 import type { User } from '../src/modem/constellation.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { framesFor } from '../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../src/transport/run.js';
+import { framesFor } from '../src/transport/transfer.js';
 import { frontEnd } from './front-end.js';
 
 /** Samples in, bursts out. Use one for each source, and merge their bursts to combine the sources' copies. */

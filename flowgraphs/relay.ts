@@ -9,10 +9,10 @@ import type { Packet } from '../src/burst/builder.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
+import type { Layers } from '../src/hierarchical/layer-code.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Layers } from '../src/schemes/hierarchical/layer-code.js';
-import type { Run } from '../src/schemes/hierarchical/run.js';
-import { framesFor } from '../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../src/transport/run.js';
+import { framesFor } from '../src/transport/transfer.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
 
 export interface ForwardingSettings {

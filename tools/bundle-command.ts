@@ -17,7 +17,7 @@ const INLINED: Readonly<Record<string, string>> = {
 /** The last two are started by name, as a worker thread and as a process. */
 const PROGRAMS: Readonly<Record<string, string>> = {
   main: 'dist/cli/main.js',
-  batch: 'dist/experiments/batch.js',
+  batch: 'dist/experiments/engine/batch.js',
   driver: 'dist/hardware/native/driver-main.js',
 };
 

@@ -9,7 +9,7 @@ const under = (folder: string): string[] =>
 const paths = [
   ...['src', 'blocks'].flatMap(under).filter((path) => path.endsWith('.ts')),
   ...['channel', 'front-end', 'receiver'].map((name) => `flowgraphs/${name}.ts`),
-  ...['batch', 'intervals', 'media', 'monte-carlo', 'shard', 'tally'].map((name) => `experiments/${name}.ts`),
+  ...['batch', 'intervals', 'media', 'monte-carlo', 'shard', 'tally'].map((name) => `experiments/engine/${name}.ts`),
 ];
 const hash = createHash('sha256');
 for (const path of paths.sort()) hash.update(readFileSync(path, 'utf8').replaceAll('\r', ''));

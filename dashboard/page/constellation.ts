@@ -1,7 +1,7 @@
 // What a receiver makes of each copy, and of both together.
 import type uPlot from 'uplot';
-import type { Heard, SoftBits } from '../../flowgraphs/control/readings.js';
 import { distancesOf } from '../../src/modem/constellation.js';
+import type { Heard, SoftBits } from '../../testbed/control/readings.js';
 import { MUTED, userColour } from './colours.js';
 import { type Axis, key, MARGINS, Plot, type PlotSettings } from './plot.js';
 import { figure } from './words.js';

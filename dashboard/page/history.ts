@@ -1,7 +1,7 @@
 // The charts of the rounds so far.
 import type uPlot from 'uplot';
-import type { Frames, Round } from '../../flowgraphs/control/readings.js';
-import { FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
+import { FRAME_BYTES } from '../../src/transport/transfer.js';
+import type { Frames, Round } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';
 import { HELPER, INK, MUTED, userColour } from './colours.js';
 import { type Axis, key, Plot } from './plot.js';

@@ -1,4 +1,4 @@
-import type { Reading } from '../../flowgraphs/control/readings.js';
+import type { Reading } from '../../testbed/control/readings.js';
 import { SoftBitCloud, SymbolCloud } from './constellation.js';
 import { entryOf, html } from './dom.js';
 import { SpectrumPanels } from './spectrum.js';

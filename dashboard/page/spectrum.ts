@@ -1,5 +1,5 @@
 // A receiver's spectrum and its waterfall.
-import type { Levels } from '../../flowgraphs/control/readings.js';
+import type { Levels } from '../../testbed/control/readings.js';
 import { VIEW_MS } from '../messages.js';
 import { HEAT, heatAt, INK } from './colours.js';
 import { html } from './dom.js';

@@ -1,4 +1,4 @@
-import type { Round } from '../../flowgraphs/control/readings.js';
+import type { Round } from '../../testbed/control/readings.js';
 
 /** With a true minus sign, and none on zero. */
 export function figure(value: number, decimals: number = 0): string {

@@ -2,11 +2,11 @@ import { DEFAULT_LINK } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
 import { SCHEMES } from '../../src/schemes/table.js';
-import { runBatch } from '../batch.js';
-import type { Engine } from '../engine.js';
-import { intervalOf } from '../intervals.js';
-import { runPoint } from '../monte-carlo.js';
-import type { Tally } from '../tally.js';
+import { runBatch } from '../engine/batch.js';
+import type { Engine } from '../engine/engine.js';
+import { intervalOf } from '../engine/intervals.js';
+import { runPoint } from '../engine/monte-carlo.js';
+import type { Tally } from '../engine/tally.js';
 import type { EmulatedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';
 

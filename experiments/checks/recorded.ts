@@ -1,13 +1,13 @@
 import { devNull } from 'node:os';
 import type { Outcome } from '../../blocks/reassembly.js';
 import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
-import { replay } from '../../flowgraphs/replay.js';
 import { type Capture, openCapture } from '../../hardware/captures/reader.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import { FRAME_SYMBOLS } from '../../src/schemes/hierarchical/frame.js';
-import { FRAME_BYTES } from '../../src/schemes/hierarchical/transfer.js';
+import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
+import { FRAME_BYTES } from '../../src/transport/transfer.js';
+import { replay } from '../../testbed/replay/replay.js';
 import type { RecordedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';
 

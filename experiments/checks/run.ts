@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { writeCapture } from '../../hardware/captures/writer.js';
 import { attempt } from '../../hardware/files/file-errors.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { checkEmulated, requireAbleToFail, requireUser } from './emulated.js';
 import { checkRecorded, openRecordings } from './recorded.js';
 import type { Scenario } from './scenario-file.js';

@@ -1,6 +1,6 @@
 import type { CaptureSettings } from '../../hardware/captures/writer.js';
 import type { Iq } from '../../src/dsp/iq.js';
-import type { Interval } from '../intervals.js';
+import type { Interval } from '../engine/intervals.js';
 import type { Bound } from './scenario-file.js';
 
 interface Finding extends Bound {

@@ -2,7 +2,7 @@ import type { TopLevelSpec } from 'vega-lite';
 import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import { curveName } from '../experiment.js';
-import type { PointResult, Result } from '../result.js';
+import type { PointResult, Result } from '../results/result.js';
 import { type Metric, panelsWanted } from './panels.js';
 import { COLOURS, type Panel } from './render.js';
 

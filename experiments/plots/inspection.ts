@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import type { TopLevelSpec } from 'vega-lite';
-import type { Inspection } from '../../flowgraphs/inspection.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { averageOf, BINS, type Waterfall } from '../../src/dsp/waterfall.js';
+import type { Inspection } from '../../testbed/replay/inspection.js';
 import { constellationPanel } from './constellation.js';
 import { COLOURS, type Panel } from './render.js';
 

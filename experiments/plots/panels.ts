@@ -1,7 +1,7 @@
 // Which rate of a point goes into which panel.
 import { InputError } from '../../src/errors.js';
-import type { Interval } from '../intervals.js';
-import type { PointResult } from '../result.js';
+import type { Interval } from '../engine/intervals.js';
+import type { PointResult } from '../results/result.js';
 
 export type Metric = 'ber' | 'fer' | 'ser' | 'group-fer';
 

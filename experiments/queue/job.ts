@@ -1,5 +1,5 @@
-import type { Batch } from '../batch.js';
-import type { Tally } from '../tally.js';
+import type { Batch } from '../engine/batch.js';
+import type { Tally } from '../engine/tally.js';
 import { BUILD } from '../version.js';
 
 /** Each build has its own queue, so a worker never sees another's batches. */

@@ -6,9 +6,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
 import { InputError } from '../../src/errors.js';
-import type { Batch } from '../batch.js';
-import type { Engine } from '../engine.js';
-import type { Tally } from '../tally.js';
+import type { Batch } from '../engine/batch.js';
+import type { Engine } from '../engine/engine.js';
+import type { Tally } from '../engine/tally.js';
 import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
 import { answers, type Connection, connectTo, RETRY_MS } from './connection.js';

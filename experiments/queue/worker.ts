@@ -1,7 +1,7 @@
 import type { Worker } from 'bullmq';
 import { InputError } from '../../src/errors.js';
-import { threadEngine } from '../engine.js';
-import type { Tally } from '../tally.js';
+import { threadEngine } from '../engine/engine.js';
+import type { Tally } from '../engine/tally.js';
 import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
 import { answers, connectTo, isRefusal, RETRY_MS } from './connection.js';

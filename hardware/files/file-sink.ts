@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { type Outcome, Reassembly } from '../../blocks/reassembly.js';
 import type { User } from '../../src/modem/constellation.js';
-import type { Run } from '../../src/schemes/hierarchical/run.js';
-import { transferKey } from '../../src/schemes/hierarchical/transfer.js';
+import type { Run } from '../../src/transport/run.js';
+import { transferKey } from '../../src/transport/transfer.js';
 import { isAmong, isStream, requireWritable, writeOutput } from './output.js';
 import { ScratchFile } from './scratch-file.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { chunksOf, type Fingerprint, transferOf, type UserData } from '../../blocks/byte-source.js';
 import { InputError } from '../../src/errors.js';
 import type { PerUser, User } from '../../src/modem/constellation.js';
-import { MAX_FILE_BYTES, type Transfer } from '../../src/schemes/hierarchical/transfer.js';
+import { MAX_FILE_BYTES, type Transfer } from '../../src/transport/transfer.js';
 import { inputName, readBytes, requireOneStandardInput, sizeOf } from './input.js';
 import { ScratchFile } from './scratch-file.js';
 

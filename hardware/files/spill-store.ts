@@ -1,6 +1,6 @@
 import type { MetricStore } from '../../blocks/combiner.js';
+import { BOTH_PARITIES } from '../../src/hierarchical/parity.js';
 import type { SoftMetrics } from '../../src/modem/soft-metrics.js';
-import { BOTH_PARITIES } from '../../src/schemes/hierarchical/parity.js';
 import { ScratchFile } from './scratch-file.js';
 
 /** At 37 to 55 kB a frame: up to 28 MB of memory and 15 GB of disk, which is 15 minutes of air at the default rate. */

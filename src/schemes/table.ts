@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { type Field, type Fields, type Settings, written } from '../fields.js';
 import { braid } from './braid/index.js';
 import { dlbc } from './dlbc/index.js';
-import { downlink } from './hierarchical/index.js';
+import { downlink } from './downlink/index.js';
 import { panc, spc } from './multisource/index.js';
 import type { Scheme } from './scheme.js';
 import { sncc } from './sncc/index.js';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { expect, test, vi } from 'vitest';
-import { convertCommand } from '../../cli/convert.js';
+import { convertCommand } from '../../cli/commands/convert.js';
 import { bytesOf, CF32, CI8, CI16, type Files, folderOf, meta, read, VALUES } from '../hardware/captures/files.js';
 import { TX, workbench } from '../support/cli.js';
 import { largestDifference, tone } from '../support/signals.js';

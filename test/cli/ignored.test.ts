@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { pointsOf } from '../../experiments/experiment.js';
-import { readTestbed } from '../../flowgraphs/testbed-file.js';
 import { SCHEMES } from '../../src/schemes/table.js';
+import { readTestbed } from '../../testbed/settings-file.js';
 import { TX, workbench } from '../support/cli.js';
 import { scratchFolder } from '../support/folder.js';
 import { signalOf } from '../support/signals.js';

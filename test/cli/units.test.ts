@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { newProgram } from '../../cli/program.js';
 import { readScenarios } from '../../experiments/checks/scenario-file.js';
 import { readExperiment } from '../../experiments/experiment-file.js';
-import { readTestbed } from '../../flowgraphs/testbed-file.js';
+import { readTestbed } from '../../testbed/settings-file.js';
 import { TX, workbench } from '../support/cli.js';
 import { scratchFolder } from '../support/folder.js';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Simulation } from '../../experiments/engine/simulation.js';
+import { merged, tallyOf } from '../../experiments/engine/tally.js';
 import { pointsOf } from '../../experiments/experiment.js';
-import { mergeResults } from '../../experiments/merge.js';
 import { parseRedisUrl } from '../../experiments/queue/address.js';
-import { Simulation } from '../../experiments/simulation.js';
-import { merged, tallyOf } from '../../experiments/tally.js';
+import { mergeResults } from '../../experiments/results/merge.js';
 import { Random } from '../../src/dsp/random.js';
 
 /** Made-up blocks, quick to run, whose closed forms span many decades. */

@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { runBatch } from '../../experiments/batch.js';
-import { localEngine } from '../../experiments/engine.js';
+import { runBatch } from '../../experiments/engine/batch.js';
+import { localEngine } from '../../experiments/engine/engine.js';
+import { intervalOf } from '../../experiments/engine/intervals.js';
+import { Simulation } from '../../experiments/engine/simulation.js';
 import { pointsOf } from '../../experiments/experiment.js';
-import { intervalOf } from '../../experiments/intervals.js';
-import { Simulation } from '../../experiments/simulation.js';
 import { erfc } from '../../src/dsp/erfc.js';
 import { Random } from '../../src/dsp/random.js';
 import { mean } from '../support/signals.js';

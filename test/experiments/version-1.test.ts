@@ -3,13 +3,13 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { prepareChecks } from '../../experiments/checks/run.js';
 import { readScenarios } from '../../experiments/checks/scenario-file.js';
-import { localEngine } from '../../experiments/engine.js';
+import { localEngine } from '../../experiments/engine/engine.js';
 import { readExperiment } from '../../experiments/experiment-file.js';
-import { mergeResults } from '../../experiments/merge.js';
-import { readResult } from '../../experiments/result-file.js';
-import { replay } from '../../flowgraphs/replay.js';
-import { readTestbed } from '../../flowgraphs/testbed-file.js';
+import { readResult } from '../../experiments/results/file.js';
+import { mergeResults } from '../../experiments/results/merge.js';
 import { openCapture } from '../../index.js';
+import { replay } from '../../testbed/replay/replay.js';
+import { readTestbed } from '../../testbed/settings-file.js';
 import { scratchFolder } from '../support/folder.js';
 
 const FOLDER = 'test/fixtures/version-1';

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { map, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import * as coopwave from '../../index.js';
-import { blockSeed, sealBlock } from '../../src/schemes/hierarchical/frame.js';
-import { mapFrames } from '../../src/schemes/hierarchical/run.js';
+import { blockSeed, sealBlock } from '../../src/hierarchical/frame.js';
+import { mapFrames } from '../../src/transport/run.js';
 import { fileOf, pass, run, sameBytes, signalOf } from '../support/signals.js';
 
 const { channel, receiver } = coopwave;

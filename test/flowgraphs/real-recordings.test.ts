@@ -2,11 +2,11 @@
 
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { inspectCapture } from '../../flowgraphs/inspection.js';
 import { burstReceiver, channel, openCapture, receiver } from '../../index.js';
 import { converted } from '../../src/channel/converter.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { momentsOf, scaled } from '../../src/dsp/level.js';
+import { inspectCapture } from '../../testbed/replay/inspection.js';
 import { samplesOf } from '../hardware/captures/files.js';
 import { needsShared, SHARED } from '../support/shared.js';
 import { added, fileOf, pass, run, sameBytes, signalOf } from '../support/signals.js';

@@ -5,7 +5,7 @@ import { type OperatorFunction, tap } from 'rxjs';
 import { expect } from 'vitest';
 import type { UserData } from '../../blocks/byte-source.js';
 import { concatenate } from '../../src/dsp/iq.js';
-import type { Run } from '../../src/schemes/hierarchical/run.js';
+import type { Run } from '../../src/transport/run.js';
 import { run } from './signals.js';
 
 /** Cuts a stream anew, into pieces of the sizes that `next` gives. */

@@ -1,6 +1,6 @@
-import { localEngine } from '../../experiments/engine.js';
+import { localEngine } from '../../experiments/engine/engine.js';
+import { Simulation } from '../../experiments/engine/simulation.js';
 import { pointsOf } from '../../experiments/experiment.js';
-import { Simulation } from '../../experiments/simulation.js';
 
 /** One point, on this thread. */
 export async function simulate({ snr, ...settings }) {

@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
-import { runBaseStation } from '../../flowgraphs/nodes/base-station.js';
-import { runListeningNode } from '../../flowgraphs/nodes/listening-node.js';
-import { openOutlet } from '../../flowgraphs/nodes/outlet.js';
-import { readTestbed } from '../../flowgraphs/testbed-file.js';
 import { serveAir } from '../../hardware/air/air.js';
 import { openAirRadio } from '../../hardware/air/air-radio.js';
 import { parseAddress } from '../../hardware/net/address.js';
+import { openOutlet } from '../../testbed/arq/outlet.js';
+import { runBaseStation } from '../../testbed/node/base-station.js';
+import { runListeningNode } from '../../testbed/node/listening-node.js';
+import { readTestbed } from '../../testbed/settings-file.js';
 import { scratchFolder } from './folder.js';
 import { fileOf, sameBytes } from './signals.js';
 

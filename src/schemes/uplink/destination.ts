@@ -1,4 +1,4 @@
-import type { Run } from '../hierarchical/run.js';
+import type { Run } from '../../transport/run.js';
 import type { AirFormat, TurnHeard } from './air-format.js';
 import { unpackFrames } from './frames.js';
 

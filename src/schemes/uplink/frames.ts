@@ -2,8 +2,8 @@
 import { packBits, unpackBits } from '../../fec/bits.js';
 import { CRC_BYTES, crc32, passesCrc, withCrc } from '../../fec/crc32.js';
 import { scrambled } from '../../fec/scrambler.js';
-import type { Run } from '../hierarchical/run.js';
-import { FRAME_BYTES, framesIn, type Transfer } from '../hierarchical/transfer.js';
+import type { Run } from '../../transport/run.js';
+import { FRAME_BYTES, framesIn, type Transfer } from '../../transport/transfer.js';
 
 const ADDRESS_BYTES = 12;
 const SLOT_BYTES = ADDRESS_BYTES + FRAME_BYTES + CRC_BYTES;

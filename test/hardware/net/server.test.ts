@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { CONTROL_PROTOCOL } from '../../../flowgraphs/control/protocol.js';
-import { serveControl } from '../../../flowgraphs/control/server.js';
 import { connect } from '../../../hardware/net/client.js';
+import { CONTROL_PROTOCOL } from '../../../testbed/control/protocol.js';
+import { serveControl } from '../../../testbed/control/server.js';
 
 const TOKEN = 'correct-horse';
 const NODES = [

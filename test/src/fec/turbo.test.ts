@@ -8,7 +8,7 @@ import { Random } from '../../../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../../../src/fec/bit-order.js';
 import { POLYNOMIALS, TurboEncoder } from '../../../src/fec/turbo-code.js';
 import { TurboDecoder } from '../../../src/fec/turbo-decoder.js';
-import { FRAME_CODE, FRAME_DECODING } from '../../../src/schemes/hierarchical/frame.js';
+import { FRAME_CODE, FRAME_DECODING } from '../../../src/hierarchical/frame.js';
 import { scratchFolder } from '../../support/folder.js';
 import { needs, runs } from '../../support/needs.js';
 import { plainTurboDecode } from '../../support/plain-turbo.js';

@@ -4,9 +4,9 @@ import { REFERENCE_RATES } from '../../../../bench/reference-rates.js';
 import { fromDb } from '../../../../src/dsp/decibels.js';
 import { distancesOf } from '../../../../src/modem/constellation.js';
 import { baseBer, jointBer, refinementBer } from '../../../../src/modem/error-rates.js';
-import { forecast } from '../../../../src/schemes/hierarchical/planning/closed-forms.js';
-import { planFor } from '../../../../src/schemes/hierarchical/planning/planners.js';
-import { gainsOf } from '../../../../src/schemes/hierarchical/planning/situation.js';
+import { gainsOf } from '../../../../src/schemes/downlink/planning/channel-state.js';
+import { forecast } from '../../../../src/schemes/downlink/planning/closed-forms.js';
+import { planFor } from '../../../../src/schemes/downlink/planning/planners.js';
 import { SCHEMES } from '../../../../src/schemes/table.js';
 
 /** Sallam 2013, table 4-2: the first slot across, the second down. */

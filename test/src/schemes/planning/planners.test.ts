@@ -1,15 +1,12 @@
 import { expect, test } from 'vitest';
 import { leastBer, leastLoss, randomSituations, totalBer, totalLoss } from '../../../../bench/planner-trials.js';
 import { toDb } from '../../../../src/dsp/decibels.js';
-import { EXTRAS } from '../../../../src/schemes/hierarchical/extras.js';
-import { forecast } from '../../../../src/schemes/hierarchical/planning/closed-forms.js';
-import { snrNeeded } from '../../../../src/schemes/hierarchical/planning/code-model.js';
-import { planForCode } from '../../../../src/schemes/hierarchical/planning/coded-planner.js';
-import { gainsOf } from '../../../../src/schemes/hierarchical/planning/situation.js';
-import {
-  planModulation,
-  planModulationAndPower,
-} from '../../../../src/schemes/hierarchical/planning/uncoded-planner.js';
+import { snrNeeded } from '../../../../src/hierarchical/code-model.js';
+import { EXTRAS } from '../../../../src/schemes/downlink/extras.js';
+import { gainsOf } from '../../../../src/schemes/downlink/planning/channel-state.js';
+import { forecast } from '../../../../src/schemes/downlink/planning/closed-forms.js';
+import { planForCode } from '../../../../src/schemes/downlink/planning/coded-planner.js';
+import { planModulation, planModulationAndPower } from '../../../../src/schemes/downlink/planning/uncoded-planner.js';
 import { mean } from '../../../support/signals.js';
 import { simulate } from '../../../support/simulate.js';
 

@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import {
+  CHANNEL_FIELDS,
+  cfoHzOf,
+  channelSettings,
+  FAULT_FIELDS,
+  RELATIVE_CFO_FIELD,
+} from '../../src/channel/fields.js';
+import type { ValuesOf } from '../../src/fields.js';
+import type { ThroughFlags } from '../captures.js';
+import { example, outDatatypeFlag, withFields, withSampleFlags } from '../flags/common.js';
+import { withRadioFlags } from '../flags/radio.js';
+import { counted, report } from '../reports/print.js';
+
+const FAULTS = { ...FAULT_FIELDS, cfo: RELATIVE_CFO_FIELD };
+
+export function channelCommand(program: Command): void {
+  const command = program
+    .command('channel')
+    .description('pass a capture through an emulated radio channel')
+    .argument('<in>', 'the capture to read')
+    .argument('<out>', 'the capture to write')
+    .addOption(outDatatypeFlag())
+    .addHelpText(
+      'after',
+      example('coopwave channel bs.sigmf-meta heard.cs8 --snr 14 --preset hackrf --echo 1:-10 --seed 2'),
+    );
+  withFields(command, 'The link:', CHANNEL_FIELDS);
+  withFields(command, 'Faults:', FAULTS);
+  withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(emulate);
+}
+
+async function emulate(
+  input: string,
+  out: string,
+  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULTS> & ThroughFlags,
+): Promise<void> {
+  const { through } = await import('../../blocks/through.js');
+  const { channel } = await import('../../flowgraphs/channel.js');
+  const { isInteger } = await import('../../hardware/captures/datatypes.js');
+  const { checkedLink } = await import('../../src/burst/link.js');
+  const { converterLevel } = await import('../../src/channel/settings.js');
+  const { openEnds, save } = await import('../captures.js');
+  const { reportLosses } = await import('../radios.js');
+  const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
+
+  const { capture, datatype } = await openEnds(input, out, flags);
+  const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: capture.symbolRate });
+  const level = flags.level ?? (isInteger(datatype) ? converterLevel(flags.fading) : undefined);
+  const { frequency, signalOffsetHz } = capture;
+  const cfo = flags.cfo && cfoHzOf(flags.cfo, frequency && frequency + (signalOffsetHz ?? 0));
+  const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }), ...link });
+  const isRandom = flags.snr !== undefined || (flags.fading ?? 'none') !== 'none' || flags.linewidth || flags.preset;
+  warnOfIgnored(flags, {
+    ...ignoredBetween([input], out),
+    ...(flags.cfo && 'ppm' in flags.cfo && { frequency: false }),
+    seed: !isRandom && 'there is no noise, fading or phase noise',
+    signalLevel:
+      (flags.snr ?? level ?? flags.bits ?? flags.preset) === undefined && 'there is no --snr or --level to refer to it',
+  });
+  const settings = { ...link, datatype: datatype.name, frequency, signalOffsetHz, inputs: capture.files };
+  const written = await save(out, through(capture.read(), flowgraph), settings, flags);
+  report(
+    { ...flags, out },
+    { ...written, ...reportLosses([capture]) },
+    `Read ${capture.datatype.name} (${capture.container}). Wrote ${counted(written.samples, 'sample')} of ${datatype.name}.`,
+  );
+}

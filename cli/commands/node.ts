@@ -1,0 +1,147 @@
+import { mkdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { attempt } from '../../hardware/files/file-errors.js';
+import type { Address } from '../../hardware/net/address.js';
+import type { RadioControls } from '../../hardware/radio-settings.js';
+import { InputError } from '../../src/errors.js';
+import {
+  ignoredAtNode,
+  ignoredTransmit,
+  type NodeSettings,
+  requireDashboardAt,
+  type Testbed,
+} from '../../testbed/settings.js';
+import { example, sourcesIn, userFlag, withFields, withSourceFlags } from '../flags/common.js';
+import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
+import { withRadioFlags } from '../flags/radio.js';
+import { addressField, isSupervised, runRole } from '../process-role.js';
+import { FELL_SHORT, warn } from '../reports/print.js';
+
+interface NodeFlags extends RadioControls, DashboardFlags {
+  readonly radio?: string;
+  readonly transmit?: boolean;
+  readonly user?: number;
+  readonly out?: string[];
+  readonly record?: string;
+  readonly air?: Address;
+  readonly control?: Address;
+}
+
+export function nodeCommand(program: Command): void {
+  const command = withSourceFlags(program.command('node'))
+    .description('run one node of a testbed on its radio')
+    .argument('<role>', 'bs, relay, destination or user; or a node of the file by name, such as user1 or users')
+    .argument('<file>', "the testbed's file")
+    .addOption(userFlag('for user: which one, unless one radio hosts both'))
+    .option(
+      '--out <target>',
+      'where the data that arrives here goes: once for each user, or a folder for them all',
+      (target: string, earlier: string[] = []) => [...earlier, target],
+    )
+    .option('--record <capture>', 'save all that it hears, as SigMF')
+    .option('--radio <name>', "its radio, if not the file's")
+    .addOption(dashboardFlag())
+    .addHelpText('after', example('coopwave node user lab.yaml --user 1 --out received.bin --record user1.sigmf-meta'));
+  const fields = {
+    air: addressField("the air's address (default: the file's)"),
+    control: addressField("the base station's or destination's (default: the file's)"),
+  };
+  withRadioFlags(withFields(command, 'Options:', fields), { listens: true, sends: true, byFile: true }).action(runNode);
+}
+
+function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettings {
+  const wanted =
+    role !== 'user'
+      ? [role]
+      : flags.user === undefined
+        ? ['users']
+        : [`user${flags.user}`, ...(flags.user <= 2 ? ['users'] : [])];
+  const node = nodes.find(({ name }) => wanted.includes(name));
+  if (!node) {
+    throw new InputError(
+      role === 'user' && flags.user === undefined
+        ? 'say which user with --user 1 or --user 2'
+        : `this testbed's nodes are ${nodes.map(({ name }) => name).join(', ')}, not ${wanted[0]}`,
+    );
+  }
+  if ([...sourcesIn(flags).keys()].sort((a, b) => a - b).join() !== node.feeds.join()) {
+    const needed = node.feeds.map((user) => `--user${user}`).join(' and ');
+    throw new InputError(
+      needed
+        ? `${node.name} needs ${needed}, and no other source`
+        : `${node.name} sends no data of its own; leave --user1 and the like out`,
+    );
+  }
+  if (!node.listens && flags.record !== undefined)
+    throw new InputError(`${node.name} never listens, so it has nothing to record; record at another node`);
+  return node;
+}
+
+function outputsOf({ name, users }: NodeSettings, { out = [] }: NodeFlags): string[] {
+  if (users.length > 1 && out.length === 1 && (name === 'destination' || out[0].endsWith('/')))
+    attempt('write', out[0], () => mkdirSync(out[0], { recursive: true }));
+  const isFolder = users.length > 1 && out.length === 1 && statSync(out[0], { throwIfNoEntry: false })?.isDirectory();
+  if (isFolder) return users.map((user) => join(out[0], `user${user}.bin`));
+  if (new Set(out).size === users.length && out.length === users.length) return out;
+  throw new InputError(
+    `${name} takes ${['no --out', 'one --out'][users.length] ?? `${users.length} different --out, user 1's first, or one folder, such as out/`}`,
+  );
+}
+
+function withFlags<T extends Testbed>(testbed: T, node: NodeSettings, flags: NodeFlags): T {
+  const { control = testbed.control, transmit = testbed.transmit } = flags;
+  const air = testbed.air && !node.radio ? { ...testbed.air, address: flags.air ?? testbed.air.address } : undefined;
+  const unknown =
+    air?.address.port === 0 ? 'air' : control?.port === 0 && node.name !== testbed.server ? 'control' : undefined;
+  if (unknown)
+    throw new InputError(
+      `the file leaves the ${unknown} port open, so pass --${unknown} HOST:PORT as ${unknown === 'air' ? 'air' : testbed.server} printed it, or fix a port in the file`,
+    );
+  return { ...testbed, control, transmit, air };
+}
+
+function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
+  return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit) => {
+    const { Copies } = await import('../../testbed/control/clouds.js');
+    const { Probe } = await import('../../testbed/control/probe.js');
+    const { playRole } = await import('../../testbed/roles.js');
+    const { linkOf, openNodeRadio, requireLeave } = await import('../../testbed/node/node-radio.js');
+    const { openOutlet } = await import('../../testbed/arq/outlet.js');
+    const { readTestbed } = await import('../../testbed/settings-file.js');
+    const { requireRadio } = await import('../../hardware/radio-name.js');
+    const { warnOfIgnored } = await import('../flags/ignored.js');
+
+    const stated = await readTestbed(path);
+    const named = nodeFor(role.toLowerCase(), stated, flags);
+    const outputs = outputsOf(named, flags);
+    const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
+    const node = { ...named, radio, controls: { ...named.controls, ...flags } };
+    if (!isSupervised()) {
+      for (const warning of stated.warnings) warn(warning);
+      warnOfIgnored(flags, {
+        ...ignoredAtNode(node),
+        transmit: ignoredTransmit([node]),
+        user: role.toLowerCase() !== 'user' && 'it only chooses the node for the role user',
+        air: radio && `${node.name} is not on the virtual air`,
+      });
+    }
+    requireLeave({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
+    const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
+    if (flags.dashboard) requireDashboardAt(node.name, testbed);
+    const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
+    const outlets = outputs.map((name) => openOutlet(name, [path]));
+    const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies(2) : undefined);
+    const onNotice = (text: string): void => emit({ event: 'notice', text });
+    const options = { signal, onNotice, record: flags.record, inputs: [path, ...sources] };
+    const openRadio = async () => probe.on(await openNodeRadio(testbed, node, options));
+
+    const dashboard =
+      flags.dashboard &&
+      (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
+    if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
+    const context = { testbed, node, signal, emit, openRadio, probe, desk: dashboard?.desk };
+    const whole = await playRole(context, sources, outlets).finally(() => dashboard?.close());
+    if (!whole) process.exitCode = FELL_SHORT;
+  });
+}

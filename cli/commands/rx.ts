@@ -1,0 +1,84 @@
+import { setFlagsFromString } from 'node:v8';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { ReplayDashboard } from '../../dashboard/for-replay.js';
+import type { Capture } from '../../hardware/captures/reader.js';
+import type { Address } from '../../hardware/net/address.js';
+import { InputError } from '../../src/errors.js';
+import { example, offsetFlag, userFlag, withSampleFlags } from '../flags/common.js';
+import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
+import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
+import { FELL_SHORT, report, warn } from '../reports/print.js';
+
+interface RxFlags extends RadioFlags, DashboardFlags {
+  readonly user: number;
+  readonly out: string;
+  readonly transfer?: number;
+  readonly offset?: number;
+}
+
+const MAX_SOURCES = 64;
+
+function transferId(text: string): number {
+  if (!/^[0-9a-f]{1,8}$/i.test(text))
+    throw new InvalidArgumentError('Write the 8 hexadecimal digits that tx or rx printed.');
+  return Number.parseInt(text, 16);
+}
+
+export function rxCommand(program: Command): void {
+  const command = program
+    .command('rx')
+    .description("recover one user's file, combining every copy in the sources")
+    .argument('<source...>', 'captures of what the user heard, or radios')
+    .addOption(userFlag('whose data to recover: 1 or 2, or any source of an uplink').makeOptionMandatory())
+    .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
+    .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
+    .addOption(offsetFlag())
+    .addOption(dashboardFlag())
+    .addHelpText(
+      'after',
+      example(
+        'coopwave rx direct.sigmf-meta relayed.sigmf-meta --user 1 --out a.txt',
+        'coopwave rx hackrf: --frequency 915M --user 1 --out a.txt',
+      ),
+    );
+  withSampleFlags(withRadioFlags(command, { listens: true })).action(receive);
+}
+
+async function showing(captures: readonly Capture[], user: number, address: Address): Promise<ReplayDashboard> {
+  const { replayDashboard } = await import('../../dashboard/for-replay.js');
+  const { tokenFromEnvironment } = await import('../../hardware/net/token.js');
+  const dashboard = await replayDashboard(captures, user, address, tokenFromEnvironment());
+  warn(`the dashboard is at ${dashboard.url}${dashboard.paced ? ' - open it to start the replay' : ''}`);
+  return dashboard;
+}
+
+async function receive(sources: string[], flags: RxFlags): Promise<void> {
+  // The receiver's JavaScript is glue between kernels, and inlining all of it takes V8 longer than it saves.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
+  const { replay } = await import('../../testbed/replay/replay.js');
+  const { openSource } = await import('../captures.js');
+  const { withProgress } = await import('../reports/progress.js');
+  const { endingOnInterrupt, reportLosses } = await import('../radios.js');
+  const { replayResult, replayText, replayWarnings } = await import('../reports/rx.js');
+  const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
+
+  if (sources.length > MAX_SOURCES)
+    throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
+  if (sources.indexOf('-') !== sources.lastIndexOf('-'))
+    throw new InputError('standard input can be read only once; name - once');
+  warnOfIgnored(flags, ignoredBetween(sources));
+  // A pipe that stays silent must not hold the other sources up.
+  const options = sources.length > 1 ? { patience: 1 } : {};
+  const opened = await Promise.all(
+    sources.map((source) => openSource(source, flags, { offsetHz: flags.offset }, options)),
+  );
+  const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
+  const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));
+  const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
+    replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset, onlooker: dashboard?.onlooker }),
+  ).finally(() => dashboard?.close());
+
+  report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
+  for (const warning of await replayWarnings(received, flags.user, flags.out)) warn(warning);
+  if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
+}

@@ -1,0 +1,60 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { parseShard } from '../../experiments/engine/shard.js';
+import type { Point } from '../../experiments/experiment.js';
+import { ALL_FIELDS, RUN_FIELDS, WAVEFORM_FIELDS } from '../../experiments/fields.js';
+import { queueField } from '../../experiments/queue/address.js';
+import { InputError } from '../../src/errors.js';
+import type { Settings } from '../../src/fields.js';
+import { SCHEMES } from '../../src/schemes/table.js';
+import { example, WORKER_FIELDS, withFields } from '../flags/common.js';
+import { withResultFlags } from '../flags/result.js';
+import { withSchemeFields } from '../flags/scheme.js';
+import { table, warn } from '../reports/print.js';
+import type { SimulateFlags } from './simulate-run.js';
+
+export function simulateCommand(program: Command): void {
+  const schemes = table(Object.entries(SCHEMES).map(([name, { description }]) => [`  ${name}`, description]));
+  const command = withResultFlags(program.command('simulate'))
+    .description('measure error rates by Monte-Carlo simulation, on all cores')
+    .argument('<scheme|file>', 'a scheme, or an experiment file in YAML or JSON, whose settings any flag overrules')
+    .option('--restart', 'replace an unfinished result instead of resuming it')
+    .addHelpText(
+      'after',
+      `\nSchemes:\n${schemes}\n${example('coopwave simulate df --snr 6:2:16 --errors 100 --out df.json')}`,
+    );
+  withFields(command, 'The run:', { ...RUN_FIELDS, ...WORKER_FIELDS });
+  withFields(command, 'On many machines:', {
+    queue: queueField('hand the batches to coopwave worker, through this Redis'),
+    shard: { hint: 'i/n', description: 'run only this part, counted from 1, for coopwave merge', parse: parseShard },
+  });
+  withSchemeFields(command, Object.keys(SCHEMES));
+  withFields(
+    command,
+    'Faults at the waveform level (default: --cfo 37k --clock-ppm 40 --bits 8):',
+    WAVEFORM_FIELDS,
+  ).action(simulate);
+}
+
+async function experimentNamed(
+  what: string,
+  flags: Settings,
+): Promise<{ title?: string; points: Point[]; inputs: string[] }> {
+  const { pick, pointsOf } = await import('../../experiments/experiment.js');
+  const settings = pick(flags, ALL_FIELDS);
+  const scheme = what.toLowerCase();
+  if (Object.hasOwn(SCHEMES, scheme))
+    return { points: pointsOf({ settings: { scheme, ...settings } }, {}, warn), inputs: [] };
+  if (what !== '-' && !existsSync(what)) {
+    throw new InputError(
+      `${what} is no file and no scheme; check the path, or choose from ${Object.keys(SCHEMES).join(', ')}`,
+    );
+  }
+  const { readExperiment } = await import('../../experiments/experiment-file.js');
+  return { ...(await readExperiment(what, settings, warn)), inputs: [what] };
+}
+
+async function simulate(what: string, flags: Settings & SimulateFlags): Promise<void> {
+  const { runAndReport } = await import('./simulate-run.js');
+  await runAndReport(await experimentNamed(what, flags), flags);
+}

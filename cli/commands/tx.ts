@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { numberField } from '../../src/fields.js';
+import { baseUserFlag, example, flagOf, offsetFlag, ratioFlag, withSampleFlags } from '../flags/common.js';
+import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
+import { counted, report } from '../reports/print.js';
+
+interface TxFlags extends RadioFlags {
+  readonly user1: string;
+  readonly user2: string;
+  readonly out: string;
+  readonly ratio?: number;
+  readonly baseUser?: 1 | 2;
+  readonly framesPerBurst?: number;
+  readonly offset?: number;
+}
+
+export function txCommand(program: Command): void {
+  const command = program
+    .command('tx')
+    .description("turn two users' files into the base station's signal")
+    .requiredOption('--user1 <file>', "user 1's data")
+    .requiredOption('--user2 <file>', "user 2's data")
+    .requiredOption('--out <target>', 'the capture to write, or a radio')
+    .addOption(ratioFlag('the constellation; higher favours the base layer (default: 2, uniform)'))
+    .addOption(baseUserFlag('who gets the base layer (default: 1)'))
+    .addOption(flagOf('framesPerBurst', numberField('count', 'from 1 to 42 (default: 12)')))
+    .addOption(offsetFlag())
+    .addHelpText(
+      'after',
+      example(
+        'coopwave tx --user1 a.txt --user2 b.png --ratio 3 --out bs.sigmf-meta',
+        'coopwave tx --user1 a.txt --user2 b.png --out hackrf: --transmit --frequency 915M',
+      ),
+    );
+  withSampleFlags(withRadioFlags(command, { sends: true })).action(transmit);
+}
+
+async function transmit(flags: TxFlags): Promise<void> {
+  const { through } = await import('../../blocks/through.js');
+  const { transmitter } = await import('../../flowgraphs/transmitter.js');
+  const { openFileSource } = await import('../../hardware/files/file-source.js');
+  const { framesIn, transferName } = await import('../../src/transport/transfer.js');
+  const { save, targetFor } = await import('../captures.js');
+  const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
+
+  warnOfIgnored(flags, ignoredBetween([], flags.out));
+  const { link, settings } = targetFor(flags.out, { ...flags, offsetHz: flags.offset });
+  const flowgraph = transmitter({ ...flags, ...link });
+  const inputs = [flags.user1, flags.user2] as const;
+  const { transfer, chunks } = await openFileSource(inputs);
+  const { samples, underruns } = await save(
+    flags.out,
+    through(chunks, flowgraph),
+    { ...flags, ...settings, inputs },
+    flags,
+  );
+
+  const result = {
+    transfer: transferName(transfer),
+    frames: framesIn(transfer),
+    samples,
+    seconds: samples / link.sampleRate,
+    underruns,
+  };
+  const sizes = transfer.lengths.map((length) => counted(length, 'byte')).join(' and ');
+  report(
+    flags,
+    result,
+    `Transfer ${result.transfer}: ${sizes} in ${counted(result.frames, 'frame')}, ${result.seconds.toFixed(3)} s of signal.`,
+  );
+}

@@ -1,0 +1,130 @@
+// What inspect prints and saves.
+
+import type { BurstReport, Tuning } from '../../flowgraphs/listener.js';
+import type { Annotation } from '../../hardware/captures/annotate.js';
+import type { Capture } from '../../hardware/captures/reader.js';
+import { DEFAULT_LINK, halfWidthHz } from '../../src/burst/link.js';
+import { toDb } from '../../src/dsp/decibels.js';
+import { median } from '../../src/dsp/statistics.js';
+import type { Inspection } from '../../testbed/replay/inspection.js';
+import { burstResult } from './bursts.js';
+import { counted, rounded, table } from './print.js';
+
+interface Handover {
+  readonly from: string;
+  readonly to: string;
+  readonly medianMs: number;
+  readonly longestMs: number;
+}
+
+/** Null for the minus infinity of exact silence, which JSON cannot hold. */
+function dbfs(power: number): number | null {
+  return power > 0 ? rounded(toDb(power), 4) : null;
+}
+
+/** The pauses between one sender's last burst and another's first, from which a testbed's guard is set. */
+function handovers(bursts: readonly BurstReport[], sampleRate: number = DEFAULT_LINK.sampleRate): Handover[] {
+  const pauses = new Map<string, number[]>();
+  for (const [k, { from, sample }] of bursts.entries()) {
+    const last = bursts[k - 1];
+    if (!last || last.from === from) continue;
+    const pair = `${last.from} ${from}`;
+    pauses
+      .set(pair, pauses.get(pair) ?? [])
+      .get(pair)
+      ?.push((1000 * (sample - last.sample - last.samples)) / sampleRate);
+  }
+  return [...pauses].map(([pair, ms]) => {
+    const [from, to] = pair.split(' ');
+    return {
+      from,
+      to,
+      medianMs: rounded(median(ms), 1),
+      longestMs: rounded(
+        ms.reduce((a, b) => Math.max(a, b)),
+        1,
+      ),
+    };
+  });
+}
+
+export function inspectionResult(capture: Capture, { survey, bursts }: Inspection): object {
+  const { re, im } = survey.dc;
+  return {
+    container: capture.container,
+    datatype: capture.datatype.name,
+    sampleRate: capture.sampleRate ?? null,
+    frequency: capture.frequency ?? null,
+    samples: survey.samples,
+    powerDbfs: dbfs(survey.power),
+    peakDbfs: dbfs(survey.peak ** 2),
+    dc: [re, im],
+    dcDbfs: dbfs(re * re + im * im),
+    clippedShare: survey.clippedShare,
+    bursts: bursts.map(burstResult),
+    handovers: handovers(bursts, capture.sampleRate),
+  };
+}
+
+/** The downlink's bursts and an uplink's have columns, and so tables, of their own. */
+function burstTable(bursts: readonly BurstReport[]): string {
+  const [down, up]: (string | number)[][][] = [
+    [['sample', 'from', 'transfer', 'first frame', 'ratio']],
+    [['sample', 'from', 'scheme', 'block', 'turn']],
+  ].map(([head]) => [[...head, 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)']]);
+  for (const { sample, from, transfer, sequence, ratio, uplink, snrDb, cfoHz, clockPpm } of bursts.map(burstResult)) {
+    const measured = [snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)];
+    if (!uplink) down.push([sample, from, transfer, sequence, ratio ?? '-', ...measured]);
+    else
+      up.push([
+        sample,
+        uplink.senders > 1 ? `${uplink.senders} at once` : from,
+        uplink.scheme,
+        sequence,
+        uplink.turn,
+        ...measured,
+      ]);
+  }
+  return [down, up].flatMap((rows) => (rows.length > 1 ? table(rows.map((row) => row.map(String))) : [])).join('\n\n');
+}
+
+export function inspectionText(
+  { container, datatype, sampleRate, frequency }: Capture,
+  { survey, bursts }: Inspection,
+): string {
+  const level = (power: number): string => (power > 0 ? `${toDb(power).toFixed(1)} dBFS` : 'none');
+  const duration = sampleRate === undefined ? '' : `, ${Number((survey.samples / sampleRate).toPrecision(4))} s`;
+  const facts = table([
+    ['format', `${container}, ${datatype.name}`],
+    ['sample rate', sampleRate === undefined ? 'unknown; pass --sample-rate' : `${sampleRate / 1e6} MS/s`],
+    ['frequency', frequency === undefined ? 'unknown' : `${frequency / 1e6} MHz`],
+    ['length', `${counted(survey.samples, 'sample')}${duration}`],
+    ['mean power', level(survey.power)],
+    ['peak', level(survey.peak ** 2)],
+    ['DC', level(survey.dc.re ** 2 + survey.dc.im ** 2)],
+    [
+      'clipping',
+      survey.clippedShare > 0 ? `${Number((100 * survey.clippedShare).toPrecision(2))}% of I and Q values` : 'none',
+    ],
+    ['bursts', String(bursts.length)],
+    ...handovers(bursts, sampleRate).map(({ from, to, medianMs, longestMs }) => [
+      `${from} to ${to}`,
+      `a pause of ${medianMs} ms, and ${longestMs} at the longest`,
+    ]),
+  ]);
+  return bursts.length > 0 ? `${facts}\n\n${burstTable(bursts)}` : facts;
+}
+
+export function annotationsOf(
+  bursts: readonly BurstReport[],
+  { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
+): Annotation[] {
+  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, uplink, snrDb, cfoHz }) => ({
+    sample,
+    samples,
+    label: `${from} ${snrDb.toFixed(1)} dB`,
+    comment: `${uplink ? `${uplink.scheme} block ${sequence}, turn ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
+    lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
+    upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
+  }));
+}

@@ -1,0 +1,72 @@
+import { createRequire } from 'node:module';
+import type { SingleBar } from 'cli-progress';
+import type { Capture } from '../../hardware/captures/reader.js';
+import { sampleCount } from '../../src/dsp/iq.js';
+
+/** A quick job shows nothing. */
+const QUIET_MS = 1500;
+/** Between lines, when standard error is a log and not a terminal. */
+const LOG_INTERVAL_MS = 5000;
+
+/** Shows on standard error how far a job is. `total` is in the same units as `advance`, if it is known. */
+export class Progress {
+  private readonly started = performance.now();
+  private bar: SingleBar | undefined;
+  private done = 0;
+
+  constructor(
+    private readonly total: number | undefined,
+    private readonly describe: (done: number) => string,
+  ) {}
+
+  advance(amount: number): void {
+    this.done += amount;
+    if (performance.now() - this.started < QUIET_MS) return;
+    const text = this.describe(this.done);
+    if (this.bar) {
+      this.bar.update(this.done, { text });
+      return;
+    }
+    const bars: typeof import('cli-progress') = createRequire(import.meta.url)('cli-progress');
+    this.bar = new bars.SingleBar({
+      format: this.total === undefined ? '{text}' : '[{bar}] {percentage}%, {text}, {eta_formatted} left',
+      barsize: 24,
+      etaBuffer: 500,
+      clearOnComplete: true,
+      linewrap: true,
+      noTTYOutput: true,
+      notTTYSchedule: LOG_INTERVAL_MS,
+    });
+    this.bar.start(this.total ?? Number.MAX_SAFE_INTEGER, this.done, { text });
+  }
+
+  stop(): void {
+    this.bar?.stop();
+  }
+}
+
+/** Runs a job on these captures, showing how much of them it has read. */
+export async function withProgress<T>(
+  captures: readonly Capture[],
+  job: (captures: Capture[]) => Promise<T>,
+): Promise<T> {
+  const total = captures.reduce((sum, { samples }) => sum + (samples ?? Number.NaN), 0);
+  const progress = new Progress(
+    Number.isNaN(total) ? undefined : total,
+    (done) => `${(done / 1e6).toFixed(0)} million samples`,
+  );
+  const watched = captures.map((capture) => ({
+    ...capture,
+    async *read() {
+      for await (const samples of capture.read()) {
+        progress.advance(sampleCount(samples));
+        yield samples;
+      }
+    },
+  }));
+  try {
+    return await job(watched);
+  } finally {
+    progress.stop();
+  }
+}

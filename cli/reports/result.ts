@@ -1,0 +1,56 @@
+// Prints and saves a simulation's result.
+import { curveName } from '../../experiments/experiment.js';
+import { csvOf } from '../../experiments/results/csv.js';
+import type { Result } from '../../experiments/results/result.js';
+import { writeOutput } from '../../hardware/files/output.js';
+import { SCHEMES } from '../../src/schemes/table.js';
+import type { ResultFlags } from '../flags/result.js';
+import { jsonText, rateText, say, sayJson, table } from './print.js';
+
+/** A column that is empty in every row is left out. */
+function resultTable({ points }: Result): string {
+  const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
+  const rows = points.flatMap((point) =>
+    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, counts }, k) => {
+      const uplink = SCHEMES[point.settings.scheme].uplink !== undefined;
+      const once = (text: string): string => (k === 0 ? text : '');
+      const formula = point.formulas?.users?.[k];
+      return [
+        ['curve', once(curveName(point))],
+        ['SNR (dB)', once(`${point.snrDb}`)],
+        ['blocks', once(`${point.blocks}`)],
+        ['user', `${k + 1}`],
+        ['BER', rate(ber)],
+        ['95% interval', berInterval.map(rateText).join(' to ')],
+        ['FER', rate(fer)],
+        ['95% interval', ferInterval.map(rateText).join(' to ')],
+        ['SER', uplink && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
+        ['group FER', uplink ? once(rate(point.groupFer)) : ''],
+        ['closed-form BER', rate(theoryBer)],
+        ['BER bound', rate(formula?.ber)],
+        ['closed-form SER', rate(formula?.ser)],
+        ['outage bound', once(rate(point.formulas?.groupFer))],
+      ];
+    }),
+  );
+  if (rows.length === 0) return 'No blocks.';
+  const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));
+  return table([
+    columns.map((column) => rows[0][column][0]),
+    ...rows.map((row) => columns.map((column) => row[column][1])),
+  ]);
+}
+
+export function isCsv(path: string | undefined): boolean {
+  return path?.toLowerCase().endsWith('.csv') ?? false;
+}
+
+export function printResult(result: Result, { out, json, csv }: ResultFlags): void {
+  if (csv) process.stdout.write(csvOf(result));
+  else if (json || out === '-') sayJson(result);
+  else say(resultTable(result));
+}
+
+export async function saveResult(result: Result, { out = '-' }: ResultFlags, inputs: readonly string[]): Promise<void> {
+  if (out !== '-') await writeOutput(out, [Buffer.from(isCsv(out) ? csvOf(result) : jsonText(result))], inputs);
+}

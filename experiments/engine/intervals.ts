@@ -1,0 +1,52 @@
+// Confidence intervals that take the block as their unit.
+//
+// Errors come in clusters, a fade's worth at a time, so a million bits may hold only a handful of independent events.
+// The variance between blocks says how many independent trials they are worth (Korn and Graubard, 1998). The interval
+// is then the binomial likelihood-ratio one for that many trials, widened by half an event each way.
+import { erfc } from '../../src/dsp/erfc.js';
+import type { Count } from './tally.js';
+
+/** However mild the errors so far, a kind of block not yet met may have this share of its units wrong. */
+const UNSEEN_FADE = 0.1;
+
+export type Interval = readonly [low: number, high: number];
+
+/** The point between `inside` and `outside` at which `holds` stops holding. */
+function boundary(holds: (x: number) => boolean, inside: number, outside: number): number {
+  let [yes, no] = [inside, outside];
+  for (let step = 0; step < 80; step++) {
+    if (holds((yes + no) / 2)) yes = (yes + no) / 2;
+    else no = (yes + no) / 2;
+  }
+  return yes;
+}
+
+function divergence(seen: number, rate: number): number {
+  return (
+    (seen > 0 ? seen * Math.log(seen / rate) : 0) +
+    (seen < 1 ? (1 - seen) * (Math.log1p(-seen) - Math.log1p(-rate)) : 0)
+  );
+}
+
+function effectiveTrials({ units, errors, squares }: Count, blocks: number): number {
+  const rate = errors / units;
+  if (rate === 0 || rate === 1 || blocks < 2) return blocks;
+  const variance = (blocks * squares - errors * errors) / (blocks - 1) / (units * units);
+  return Math.max(blocks, Math.min(units, (rate * (1 - rate)) / Math.max(variance, 0)));
+}
+
+export function intervalOf(count: Count, blocks: number, confidence: number = 0.95): Interval {
+  const trials = effectiveTrials(count, blocks);
+  const limit = boundary((x) => erfc(x) > 1 - confidence, 0, 10) ** 2 / trials;
+  const [low, high] = [-0.5, 0.5].map((events) =>
+    Math.max(0, Math.min(1, count.errors / count.units + events / trials)),
+  );
+  const unseen = Math.min(1, count.errors / count.units + (UNSEEN_FADE * limit * trials) / blocks);
+  return [
+    boundary((rate) => divergence(low, rate) < limit, low, 0),
+    Math.max(
+      unseen,
+      boundary((rate) => divergence(high, rate) < limit, high, 1),
+    ),
+  ];
+}

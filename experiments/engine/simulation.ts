@@ -1,0 +1,96 @@
+import { existsSync } from 'node:fs';
+import { isStream } from '../../hardware/files/output.js';
+import { InputError } from '../../src/errors.js';
+import type { Point } from '../experiment.js';
+import { type PointResult, pointResult, type Result, resultOf, tallyIn } from '../results/result.js';
+import { BUILD, COOPWAVE_VERSION } from '../version.js';
+import type { Engine } from './engine.js';
+import { runPoint, shareDone } from './monte-carlo.js';
+import { type Shard, type Stint, stintOf, WHOLE } from './shard.js';
+import type { Tally } from './tally.js';
+
+interface Work {
+  readonly point: Point;
+  readonly stint: Stint | undefined;
+  tally: Tally | undefined;
+  /** Of that tally, once it has been asked for. Its intervals take longer than the counting does. */
+  result?: PointResult;
+}
+
+/** An experiment's points, or one shard of them, as far as they have been run. */
+export class Simulation {
+  private readonly works: Work[];
+
+  /** `earlier` are the results of the same points, from a run that was interrupted. */
+  constructor(
+    points: readonly Point[],
+    earlier: readonly PointResult[] = [],
+    private readonly shard?: Shard,
+  ) {
+    this.works = points.map((point, k) => ({
+      point,
+      stint: stintOf(point.settings, k, shard ?? WHOLE),
+      tally: earlier[k] && tallyIn(earlier[k]),
+    }));
+  }
+
+  get results(): PointResult[] {
+    return this.works.map((work) => {
+      work.result ??= pointResult(work.point, work.tally, work.stint?.firstBlock);
+      return work.result;
+    });
+  }
+
+  result(title: string | undefined): Result {
+    const { complete: _, points, ...head } = resultOf(title, this.results);
+    const complete = this.works.every(({ stint, tally }) => !stint || shareDone(stint.settings, tally) === 1);
+    return { ...head, shard: this.shard && { ...this.shard, build: BUILD }, complete, points };
+  }
+
+  /** Runs to the end, pausing after each batch with how many points are done, fractions included. */
+  async *run(engine: Engine): AsyncGenerator<number, void> {
+    for (const [k, work] of this.works.entries()) {
+      if (!work.stint) continue;
+      for await (const tally of runPoint({ ...work.point, ...work.stint }, engine, work.tally)) {
+        [work.tally, work.result] = [tally, undefined];
+        yield k + shareDone(work.stint.settings, tally);
+      }
+    }
+  }
+}
+
+/** Equal for two lists of points only if their blocks are the same. */
+function identityOf(points: readonly Point[]): string {
+  // Another program may have saved the file with its keys in another order.
+  return JSON.stringify(
+    points.map(({ settings, snrDb }) =>
+      JSON.stringify({ ...settings, snrDb }, [...Object.keys(settings), 'snrDb'].sort()),
+    ),
+  );
+}
+
+function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Shard | undefined): string | undefined {
+  const madeBy = earlier.shard?.build ?? earlier.coopwave;
+  if (madeBy !== (earlier.shard ? BUILD : COOPWAVE_VERSION)) return `by coopwave ${madeBy}`;
+  if (identityOf(earlier.points) !== identityOf(points)) return 'with other settings';
+  if (earlier.shard?.index === shard?.index && earlier.shard?.count === shard?.count) return undefined;
+  return earlier.shard ? `of shard ${earlier.shard.index}/${earlier.shard.count}` : 'that is no shard';
+}
+
+/** What an interrupted run of these points left in `path`. A finished result, or any other file, is there to be replaced. */
+export async function interruptedRun(
+  path: string,
+  points: readonly Point[],
+  shard?: Shard,
+): Promise<readonly PointResult[] | undefined> {
+  if (isStream(path) || !existsSync(path)) return undefined;
+  const { readResult } = await import('../results/file.js');
+  const earlier = await readResult(path).catch(() => undefined);
+  if (!earlier || earlier.complete) return undefined;
+  const obstacle = obstacleToResuming(earlier, points, shard);
+  if (!obstacle) return earlier.points;
+  throw new InputError(
+    `${path} holds an unfinished run ${obstacle}; ` +
+      'repeat its command to finish it, write to another file, or pass --restart to replace it',
+  );
+}

@@ -1,0 +1,97 @@
+import type { BlockErrors } from '../../src/schemes/scheme.js';
+
+/** Errors among units (bits, symbols or frames), with the sum of each block's count squared, which shows their clustering. */
+export interface Count {
+  readonly units: number;
+  readonly errors: number;
+  readonly squares: number;
+}
+
+export interface Counts {
+  readonly bits: Count;
+  readonly symbols: Count;
+  readonly frames: Count;
+  /** The bit errors that the closed forms expect of the same fades, if there are closed forms. */
+  readonly theoryErrors?: number;
+  /** What rounding left out of that. With it, the sum comes out the same however the blocks are grouped. */
+  readonly theoryResidue?: number;
+  /** The number of the first block in which a frame was lost. */
+  readonly firstLoss?: number;
+}
+
+/** What some blocks came to: for each user, and for all of them as one. */
+export interface Tally {
+  readonly blocks: number;
+  readonly users: readonly Counts[];
+  readonly pooled: Counts;
+  /** Blocks in which any user lost a frame. Older result files lack it. */
+  readonly groupLosses?: number;
+}
+
+function countsOf(users: readonly BlockErrors[], block: number): Counts {
+  const total = (part: (errors: BlockErrors) => number): number => users.reduce((sum, errors) => sum + part(errors), 0);
+  const count = (units: number, errors: number): Count => ({ units, errors, squares: errors * errors });
+  const lost = total(({ bitErrors }) => Number(bitErrors > 0));
+  return {
+    bits: count(
+      total(({ bits }) => bits),
+      total(({ bitErrors }) => bitErrors),
+    ),
+    symbols: count(
+      total(({ symbols }) => symbols),
+      total(({ symbolErrors }) => symbolErrors),
+    ),
+    frames: count(users.length, lost),
+    theoryErrors: users[0].theoryBer === undefined ? undefined : total(({ bits, theoryBer = 0 }) => bits * theoryBer),
+    firstLoss: lost > 0 ? block : undefined,
+  };
+}
+
+export function tallyOf(users: readonly BlockErrors[], block: number): Tally {
+  return {
+    blocks: 1,
+    users: users.map((errors) => countsOf([errors], block)),
+    pooled: countsOf(users, block),
+    groupLosses: Number(users.some(({ bitErrors }) => bitErrors > 0)),
+  };
+}
+
+/** A sum and its rounding error (Knuth, 1969). */
+function twoSum(a: number, b: number): [number, number] {
+  const sum = a + b;
+  const taken = sum - a;
+  return [sum, a - (sum - taken) + (b - taken)];
+}
+
+function addTheory(a: Counts, b: Counts): Pick<Counts, 'theoryErrors' | 'theoryResidue'> {
+  if (a.theoryErrors === undefined) return {};
+  const [sum, error] = twoSum(a.theoryErrors, b.theoryErrors ?? 0);
+  const [theoryErrors, theoryResidue] = twoSum(sum, error + (a.theoryResidue ?? 0) + (b.theoryResidue ?? 0));
+  return { theoryErrors, theoryResidue };
+}
+
+function addCounts(a: Counts, b: Counts): Counts {
+  const add = (x: Count, y: Count): Count => ({
+    units: x.units + y.units,
+    errors: x.errors + y.errors,
+    squares: x.squares + y.squares,
+  });
+  return {
+    bits: add(a.bits, b.bits),
+    symbols: add(a.symbols, b.symbols),
+    frames: add(a.frames, b.frames),
+    ...addTheory(a, b),
+    firstLoss: a.firstLoss ?? b.firstLoss,
+  };
+}
+
+/** `later` holds the blocks that follow those of `earlier`. */
+export function merged(earlier: Tally | undefined, later: Tally): Tally {
+  if (!earlier) return later;
+  return {
+    blocks: earlier.blocks + later.blocks,
+    users: earlier.users.map((counts, user) => addCounts(counts, later.users[user])),
+    pooled: addCounts(earlier.pooled, later.pooled),
+    groupLosses: earlier.groupLosses === undefined ? undefined : earlier.groupLosses + (later.groupLosses ?? 0),
+  };
+}

@@ -1,0 +1,34 @@
+import { written } from '../../src/fields.js';
+import type { Result } from './result.js';
+
+/** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
+function cell(value: unknown): string {
+  if (value === undefined || typeof value === 'number') return `${value ?? ''}`;
+  const text = (Array.isArray(value) ? value.map((item) => [item].flat().join(':')).join(' ') : `${value}`).replace(
+    /^[=+\-@\t\r]/,
+    "'$&",
+  );
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+const COLUMNS = [
+  ...'snr_db blocks user ber ber_low ber_high fer fer_low fer_high ser theory_ber label'.split(' '),
+  ...'group_fer formula_ber formula_ser formula_group_fer'.split(' '),
+];
+
+/** One row for each point and user, with all its settings. */
+export function csvOf({ points }: Result): string {
+  const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
+    (name) => name !== 'blocks',
+  );
+  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
+    users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => [
+      ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
+      ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
+      ...names.map((name) => settings[name]),
+    ]),
+  );
+  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_'))], ...rows]
+    .map((row) => `${row.map(cell).join(',')}\n`)
+    .join('');
+}

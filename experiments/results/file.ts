@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import { readText } from '../../hardware/files/text.js';
+import { InputError } from '../../src/errors.js';
+import { MAX_SHARDS } from '../engine/shard.js';
+import { MAX_POINTS } from '../experiment.js';
+import { RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
+
+/** An experiment's 10,000 points take about 40 MB. */
+const MAX_BYTES = 128 << 20;
+
+/** Lists and objects, of which those points have under 1.5 million; and how deep they lie. */
+const MAX_PARTS = 2_000_000;
+const MAX_DEPTH = 100;
+
+const amount = z.number().min(0);
+const rate = amount.max(1);
+const interval = z.tuple([rate, rate]);
+const count = z.object({ units: amount, errors: amount, squares: amount });
+const counts = z.object({
+  bits: count,
+  symbols: count,
+  frames: count,
+  theoryErrors: amount.optional(),
+  theoryResidue: z.number().optional(),
+  firstLoss: amount.optional(),
+});
+const rates = z.object({
+  ber: rate,
+  fer: rate,
+  ser: rate,
+  berInterval: interval,
+  ferInterval: interval,
+  serInterval: interval,
+  theoryBer: rate.optional(),
+  counts,
+});
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
+const point = z.object({
+  snrDb: z.number(),
+  label: z.string().optional(),
+  varied: settings,
+  blocks: amount.int(),
+  firstBlock: amount.int().optional(),
+  complete: z.boolean(),
+  users: z.array(rates),
+  mean: rates.optional(),
+  groupFer: rate.optional(),
+  groupFerInterval: interval.optional(),
+  formulas: z
+    .object({
+      users: z.array(z.object({ ber: amount.optional(), ser: amount.optional() })).optional(),
+      groupFer: rate.optional(),
+    })
+    .optional(),
+  settings,
+});
+const result = z.object({
+  format: z.literal(RESULT_FORMAT),
+  version: z.literal(RESULT_VERSION),
+  coopwave: z.string(),
+  node: z.string(),
+  title: z.string().optional(),
+  shard: z.object({ index: amount.int(), count: amount.int().max(MAX_SHARDS), build: z.string() }).optional(),
+  complete: z.boolean(),
+  points: z.array(point),
+});
+
+/** Whether parsing this JSON takes no more memory than a result could. */
+function isModest(text: string): boolean {
+  let [depth, parts, inString] = [0, 0, false];
+  for (const [token] of text.matchAll(/\\.|["[\]{}]/g)) {
+    if (token === '"') inString = !inString;
+    else if (inString) continue;
+    else if (']}'.includes(token)) depth--;
+    else if (++depth > MAX_DEPTH || ++parts > MAX_PARTS) return false;
+  }
+  return true;
+}
+
+export async function readResult(path: string): Promise<Result> {
+  const text = await readText(path, 'a result file', MAX_BYTES);
+  let json: { format?: unknown; version?: unknown; points?: unknown } | null = null;
+  try {
+    if (isModest(text)) json = JSON.parse(text);
+  } catch {
+    // Said below, in the same words as for any other file that is not ours.
+  }
+  if (json?.format !== RESULT_FORMAT)
+    throw new InputError(`${path} is not a whole result file; make one with simulate --out FILE.json`);
+  if (typeof json.version === 'number' && json.version > RESULT_VERSION) {
+    throw new InputError(
+      `${path} is in version ${json.version} of the result format, and this coopwave knows ${RESULT_VERSION}; update it`,
+    );
+  }
+  if (Array.isArray(json.points) && json.points.length > MAX_POINTS)
+    throw new InputError(`${path} has more than ${MAX_POINTS} points, which no run gives; simulate it again`);
+  const { data, error } = result.safeParse(json);
+  if (error)
+    throw new InputError(
+      `${path} is damaged at ${z.core.toDotPath(error.issues[0].path)} (${error.issues[0].message}); simulate it again`,
+    );
+  return data as unknown as Result;
+}

@@ -1,0 +1,25 @@
+import type { PerUser, User } from '../modem/constellation.js';
+import type { SoftMetrics } from '../modem/soft-metrics.js';
+
+/** Each user's block, or its coded bits, where there are any. */
+export type Layers = PerUser<Uint8Array | undefined>;
+
+/** A decoder's best guess at a block, and whether that passed its CRC. */
+export interface Guess {
+  readonly bytes: Uint8Array;
+  readonly accepted: boolean;
+}
+
+/** How the two users' blocks of 1536 bits become a frame's layers, and back. */
+export interface LayerCode {
+  /** In a frame. */
+  readonly symbols: number;
+  /** `secondParity` asks for the parity bits that are otherwise punctured. */
+  encode(blocks: Layers, secondParity: boolean): Layers;
+  /** Guesses at least these users' blocks. `seeds` are those of their CRCs. */
+  decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): PerUser<Guess | undefined>;
+}
+
+export function acceptedOf([first, second]: PerUser<Guess | undefined>): Layers {
+  return [first?.accepted ? first.bytes : undefined, second?.accepted ? second.bytes : undefined];
+}

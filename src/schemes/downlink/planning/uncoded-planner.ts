@@ -1,0 +1,86 @@
+// The thesis's planners: the constellations (mo), and also the split of energy (mpo), with the least total bit error rate.
+//
+// The thesis counts on a decoding relay once its bit error rate is under 1/l (eq. 3.19, 3.20). An optimiser drives
+// right up to that edge, where a real CRC fails most of the time. These planners minimise the expected total instead.
+import { byValue, descend, grid, type Minimum, type Point } from '../../../dsp/minimise.js';
+import { type Plan, planOf, ratioAt, type Situation } from './channel-state.js';
+import { forecast } from './closed-forms.js';
+
+const RATIO_STARTS = [0.05, 0.25, 0.4, 0.5, 0.65, 0.9];
+const SECOND_RATIO_STARTS = [0, 0.5, 1];
+const SHARE_STARTS = [0.05, 0.2, 0.45, 0.7, 0.92];
+
+/** Where the quick form of the error rate is off by more than this, the search ends on the exact one. */
+const ROUGH_TOLERANCE = 0.0005;
+
+/** A helper that takes part has some energy, however little. */
+const MOST_SHARE = 0.9999;
+
+/** What a search varies besides the base station's ratio. */
+interface Freedom {
+  readonly secondRatio: boolean;
+  /** The base station's share of the energy, if that is not searched. */
+  readonly share?: number;
+}
+
+function search(situation: Situation, { secondRatio, share }: Freedom): { plan: Plan; value: number } {
+  const planAt = (at: Point): Plan =>
+    planOf(
+      situation.cooperation,
+      share ?? MOST_SHARE * at[at.length - 1],
+      { ratio: ratioAt(at[0]), baseUser: 1 },
+      { ratio: ratioAt(at[secondRatio ? 1 : 0]), baseUser: 1 },
+    );
+  const total = (at: Point, rough: boolean): number => {
+    const { expectedBer } = forecast(situation, planAt(at), rough);
+    return expectedBer[0] + expectedBer[1];
+  };
+  const cost = (at: Point): number => total(at, true);
+
+  const axes = [
+    RATIO_STARTS,
+    ...(secondRatio ? [SECOND_RATIO_STARTS] : []),
+    ...(share === undefined ? [SHARE_STARTS] : []),
+  ];
+  const starts: Minimum[] = grid(...axes)
+    .map((at) => ({ at, value: cost(at) }))
+    .sort(byValue);
+  // The total has several valleys: where the helper decodes, where it does not, and where a user is given up.
+  // So the search sets out from the best start for each value of each coordinate; of the first of several, only for its last.
+  const varied = axes.flatMap((values, axis) =>
+    values
+      .slice(axis > 0 || axes.length === 1 ? 0 : -1)
+      .flatMap((value) => starts.find(({ at }) => at[axis] === value) ?? []),
+  );
+  // The quick form is too gloomy about a helper whose ratio is near 1, and would lead the search away from that wall.
+  const [onWall] = secondRatio ? starts.filter(({ at }) => at[1] === 1) : [];
+  const alongWall = (from: Point): Point => {
+    const whole = (at: Point): Point => at.toSpliced(1, 0, 1);
+    return whole(descend((at) => cost(whole(at)), from.toSpliced(1, 1), 0.2, 9 * axes.length).at);
+  };
+  const [best] = [...new Set(varied)]
+    .map((start) => (start === onWall ? { at: alongWall(start.at) } : descend(cost, start.at, 0.2, 13 * axes.length)))
+    .map(({ at }) => ({ at, value: total(at, false) }))
+    .sort(byValue);
+  const near = descend(cost, best.at, 0.05, 25 * axes.length);
+
+  const exact = { at: near.at, value: total(near.at, false) };
+  const inexact = Math.abs(exact.value - near.value) > ROUGH_TOLERANCE * near.value || best.value < exact.value;
+  const [from] = [exact, best].sort(byValue);
+  const { at, value } = inexact ? descend((point) => total(point, false), from.at, 0.1, 15 * axes.length) : near;
+  return { plan: planAt(at), value };
+}
+
+export function planModulation(situation: Situation): Plan {
+  return search(situation, { secondRatio: situation.cooperation === 'df', share: 0.5 }).plan;
+}
+
+export function planModulationAndPower(situation: Situation): Plan {
+  const { cooperation, combiner } = situation;
+  // Eq. 3.36 adds the relay's branch, and its noise, whatever energy the relay has: it knows no way to do without it.
+  if (cooperation === 'af' && combiner === 'thesis') return search(situation, { secondRatio: false }).plan;
+  const alone = search(situation, { secondRatio: false, share: 1 });
+  if (cooperation === 'direct') return alone.plan;
+  const helped = search(situation, { secondRatio: cooperation === 'df' });
+  return helped.value < alone.value ? helped.plan : alone.plan;
+}

@@ -1,0 +1,142 @@
+// The downlink's settings. This file loads no signal processing, so that the command line can list them at once.
+
+import { InputError } from '../../errors.js';
+import { choiceField, listField, numberField, type ValuesOf } from '../../fields.js';
+import type { Ignored } from '../../ignored.js';
+import { EXTRAS, type Extra } from './extras.js';
+import { type Cooperation, LINK_COUNTS } from './planning/channel-state.js';
+
+const ratioField = (description: string) => numberField('amplitudeRatio', description, 1.0001, 1000);
+
+export const DOWNLINK_FIELDS = {
+  code: choiceField('code', "the turbo code on the air, the thesis's, or none (default: turbo)", [
+    'turbo',
+    'thesis',
+    'none',
+  ]),
+  plan: choiceField('plan', 'who chooses the ratios and the split of energy (default: the best for the code)', [
+    'uniform',
+    'mo',
+    'mpo',
+    'coded',
+  ]),
+  combiner: choiceField('combiner', "how a user adds its copies (default: optimal, but the thesis's with its code)", [
+    'optimal',
+    'thesis',
+  ]),
+  extras: listField(
+    choiceField('extras', 'swap, one-layer, parity, cancel, or none (default: all with --plan coded)', [
+      ...EXTRAS,
+      'none',
+    ]),
+  ),
+  geometry: listField(
+    numberField(
+      'distance',
+      'BS-user1, BS-user2, BS-relay, relay-user1, relay-user2 (default: 1,1,0.25,0.9,0.9)',
+      1e-3,
+      1e6,
+    ),
+  ),
+  partnerDistance: numberField(
+    'distance',
+    'for user-coop: between the users (default: half of the first distance)',
+    1e-3,
+    1e6,
+  ),
+  gains: listField(
+    numberField(
+      'powerRatio',
+      "each link's |h|², plain or in dB, in the geometry's order, held still; for user-coop the third is between the users",
+      0,
+      1e12,
+    ),
+  ),
+  ratio: listField(ratioField('fixed ratios, one a slot, at an even split of energy, in place of a plan')),
+  relayRatio: ratioField("for df: the second slot's fixed ratio, to sweep it by itself"),
+  polynomials: choiceField('octal', "the turbo code's feedback/feedforward (default: 15/17)", [
+    '15/17',
+    '17/15',
+    '13/15',
+  ]),
+};
+
+type Given = ValuesOf<typeof DOWNLINK_FIELDS>;
+
+/** With every default filled in. There are either `gains` or a `geometry`, and either a `ratio` or a `plan`. */
+export type DownlinkSettings = Omit<Given, 'extras' | 'relayRatio'> &
+  Required<Pick<Given, 'code' | 'combiner'>> & { readonly extras: readonly Extra[] };
+
+function linksOf(
+  cooperation: Cooperation,
+  { gains, geometry, partnerDistance }: Given,
+): Pick<Given, 'gains' | 'geometry' | 'partnerDistance'> {
+  const count = LINK_COUNTS[cooperation];
+  if (partnerDistance !== undefined && cooperation !== 'user-coop')
+    throw new InputError('partner-distance is for user-coop alone; leave it out');
+  if (gains) {
+    if (geometry || partnerDistance)
+      throw new InputError('give gains or distances, not both: gains hold still, and distances fade');
+    if (gains.length === count || (cooperation === 'direct' && gains.length === 5))
+      return { gains: gains.slice(0, count) };
+    throw new InputError(`${cooperation} has ${count} links, so gains needs ${count} values, not ${gains.length}`);
+  }
+  const distances = geometry ?? [1, 1, 0.25, 0.9, 0.9];
+  if (distances.length !== 5 && (count === 5 || distances.length !== 2)) {
+    throw new InputError(
+      `geometry needs ${count === 5 ? 5 : '2 or 5'} distances for ${cooperation}, not ${distances.length}`,
+    );
+  }
+  if (count === 5) return { geometry: distances };
+  return {
+    geometry: distances.slice(0, 2),
+    ...(cooperation === 'user-coop' && { partnerDistance: partnerDistance ?? distances[0] / 2 }),
+  };
+}
+
+function ratiosOf(cooperation: Cooperation, { ratio = [2], relayRatio }: Given): number[] {
+  const [first, second = first] = [ratio[0], relayRatio ?? ratio[1]];
+  if (ratio.length > 2) throw new InputError(`ratio takes one value for each slot, so at most 2, not ${ratio.length}`);
+  if (cooperation === 'df') return [first, second];
+  if (second === first) return [first];
+  throw new InputError(`with ${cooperation} only the base station chooses a ratio; give one`);
+}
+
+export function resolveDownlink(cooperation: Cooperation, given: Given): DownlinkSettings {
+  const { code = 'turbo', combiner = code === 'thesis' ? 'thesis' : 'optimal' } = given;
+  const fixed = given.ratio !== undefined || given.relayRatio !== undefined;
+  const plan = fixed ? undefined : (given.plan ?? ({ turbo: 'coded', thesis: 'mo', none: 'mpo' } as const)[code]);
+  if (plan === 'coded' && code !== 'turbo')
+    throw new InputError('the coded plan is made for code turbo; choose that code, or plan mo or mpo');
+
+  const possible = code === 'turbo' && combiner === 'optimal';
+  const extras = EXTRAS.filter((extra) => given.extras?.includes(extra) ?? (plan === 'coded' && possible));
+  if (extras.length > 0 && !possible)
+    throw new InputError('extras need code turbo and combiner optimal; choose those, or extras none');
+  return {
+    code,
+    ...(fixed ? { ratio: ratiosOf(cooperation, given) } : { plan }),
+    combiner,
+    extras,
+    ...linksOf(cooperation, given),
+    ...(code !== 'none' && { polynomials: given.polynomials ?? '15/17' }),
+  };
+}
+
+export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSettings, given: Given): Ignored {
+  const { plan, code } = settings;
+  const noRelay = LINK_COUNTS[cooperation] < 5 && `${cooperation} has no relay node`;
+  const noDecoder = ['direct', 'af'].includes(cooperation) && `with ${cooperation} nobody decodes and forwards`;
+  const has = (extra: Extra): boolean => given.extras?.includes(extra) ?? false;
+  return {
+    plan: plan === undefined && 'the ratios are fixed',
+    polynomials: code === 'none' && 'there is no code',
+    combiner: cooperation === 'direct' && plan !== 'coded' && 'with direct each user has only one copy',
+    relayRatio: cooperation !== 'df' && given.ratio && `with ${cooperation} only the base station chooses a ratio`,
+    'geometry after its second value': given.geometry?.length === 5 && noRelay,
+    'gains after its second value': given.gains?.length === 5 && noRelay,
+    'extras swap': has('swap') && plan !== 'coded' && 'only the coded plan chooses the base user',
+    'extras one-layer': has('one-layer') && noDecoder,
+    'extras parity': has('parity') && noDecoder,
+  };
+}

@@ -1,0 +1,36 @@
+import type { Constellation } from '../modem/constellation.js';
+import type { Transfer } from './transfer.js';
+
+export interface Frame<Content> {
+  /** Its number within the transfer. */
+  readonly index: number;
+  readonly content: Content;
+}
+
+/** A burst's worth of frames, in rising order, at any stage between bytes and symbols. */
+export interface Run<Content> {
+  readonly transfer: Transfer;
+  readonly frames: readonly Frame<Content>[];
+  /** On the way out of a receiver: the constellation of the burst that brought them. */
+  readonly heardAs?: Constellation;
+  /** Whether that burst had, or these coded bits have, the parity that is otherwise punctured. */
+  readonly secondParity?: boolean;
+}
+
+export function mapFrames<From, To>(run: Run<From>, change: (content: From, index: number) => To): Run<To> {
+  return { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: change(content, index) })) };
+}
+
+/** Cuts `frames` wherever one is missing or `kindOf` changes, since a header describes consecutive frames of one kind. */
+export function consecutive<Content>(
+  frames: readonly Frame<Content>[],
+  kindOf: (content: Content) => string = () => '',
+): Frame<Content>[][] {
+  const groups: Frame<Content>[][] = [];
+  frames.forEach((frame, k) => {
+    const follows = frames[k - 1]?.index === frame.index - 1 && kindOf(frames[k - 1].content) === kindOf(frame.content);
+    if (follows) groups[groups.length - 1].push(frame);
+    else groups.push([frame]);
+  });
+  return groups;
+}

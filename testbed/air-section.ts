@@ -1,0 +1,106 @@
+// The part of a testbed's file that describes the virtual air.
+import { AIR_DEFAULTS, type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
+import { type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
+import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import type { Link } from '../src/burst/link.js';
+import { lineOfSightShare } from '../src/channel/fading.js';
+import {
+  choiceField,
+  integerField,
+  listField,
+  numberField,
+  orWords,
+  parsedField,
+  refuse,
+  type ValuesOf,
+} from '../src/fields.js';
+import type { Testbed } from './settings.js';
+
+const position = parsedField((value): Position => {
+  const [x, y, ...rest] = listField(numberField('distance', '', -FARTHEST, FARTHEST)).parse(value);
+  return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
+});
+
+const AIR = {
+  address: parsedField(parseAddress),
+  time: choiceField('', '', ['virtual', 'real']),
+  seed: integerField('', 0, 2 ** 32 - 1),
+  snr: numberField('decibels', '', -100, 100),
+  pathLossExponent: numberField('number', '', 0, 8),
+  fading: choiceField('', '', ['none', 'rayleigh', 'rician']),
+  ricianK: numberField('decibels', '', -100, 100),
+  doppler: numberField('frequency', '', 0, 1000),
+  turnaround: numberField('time', '', 0, 10),
+};
+/** A node's keys that only the air reads. */
+export const AIR_NODE = {
+  position,
+  clockPpm: numberField('ppm', '', -1000, 1000),
+  duplex: choiceField('', '', ['half', 'timed']),
+};
+const EVENT = {
+  at: numberField('time', '', 0, 1e9),
+  position,
+  gain: orWords(numberField('decibels', '', -200, 100), { blocked: Number.NEGATIVE_INFINITY }),
+};
+
+export function airRadioOf(
+  name: string,
+  entry: Entry,
+  { position, clockPpm = 0, duplex }: ValuesOf<typeof AIR_NODE>,
+): AirRadio {
+  return {
+    name,
+    position: position ?? entry.fail('needs a position on the air, such as [1, 0]'),
+    clockPpm,
+    timed: duplex === 'timed',
+  };
+}
+
+function eventOf(item: Entry, names: readonly string[]): AirEvent {
+  const entries = item.entries([...Object.keys(EVENT), 'node', 'between']);
+  const { at = 0, position, gain }: ValuesOf<typeof EVENT> = valuesOf(entries, EVENT);
+  const name = choiceField('', '', [...new Set([...names, 'relay'])]);
+  const [radio, between] = [entries.node?.as(name), entries.between?.as(listField(name))];
+  if (![radio ?? [], between ?? []].flat().every((each) => names.includes(each)))
+    item.warn('this event is ignored, since the scheme has no relay');
+  if (radio && position && !between && gain === undefined) return { at, radio, position };
+  if (between?.length === 2 && between[0] !== between[1] && gain !== undefined && !radio && !position)
+    return { at, between, gainDb: gain };
+  return item.fail('must have either a node and its position, or between two nodes a gain in dB, which may be blocked');
+}
+
+export function airOf(
+  section: Entry | undefined,
+  radios: readonly AirRadio[],
+  link: Link,
+  frequency: number,
+): NonNullable<Testbed['air']> {
+  const entries = section?.entries([...Object.keys(AIR), 'events']) ?? {};
+  const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
+  const {
+    address = ANY_PORT,
+    seed = AIR_DEFAULTS.seed,
+    snr = AIR_DEFAULTS.snrDb,
+    pathLossExponent = AIR_DEFAULTS.pathLossExponent,
+    fading = 'none',
+    ricianK = 6,
+    doppler = AIR_DEFAULTS.dopplerHz,
+    turnaround = AIR_DEFAULTS.turnaround,
+  } = values;
+  warnOfIgnored(entries, {
+    doppler: fading === 'none' && 'there is no fading; add fading: rayleigh',
+    ricianK: fading !== 'rician' && 'the fading is not rician',
+    turnaround: radios.every(({ timed }) => timed) && 'every radio is full duplex',
+  });
+  const names = radios.map(({ name }) => name);
+  const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
+  return {
+    ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },
+    realTime: values.time === 'real',
+    snrDb: snr,
+    lineOfSight: lineOfSightShare(fading, ricianK),
+    dopplerHz: doppler,
+    events: events.toSorted((a, b) => a.at - b.at),
+  };
+}

@@ -1,0 +1,131 @@
+// One user's frames, on their way to its outlet.
+import { type ByteStore, Pieces, Reassembly } from '../../blocks/reassembly.js';
+import { ScratchFile } from '../../hardware/files/scratch-file.js';
+import type { User } from '../../src/modem/constellation.js';
+import type { Range } from '../../src/transport/frame-set.js';
+import type { Run } from '../../src/transport/run.js';
+import { FRAME_BYTES, framesFor, transferKey } from '../../src/transport/transfer.js';
+import type { Progress } from '../control/protocol.js';
+import type { Outlet } from './outlet.js';
+import { SEGMENT_WINDOW } from './payload.js';
+import { type Segment, unpackSegment } from './segments.js';
+
+/** Transfers that are followed at a time, finished ones included; the one heard longest ago is forgotten. */
+const MAX_TRANSFERS = 64;
+/** In one report. Past these, the rest is asked for whole. */
+const MAX_RANGES = 512;
+
+interface Delivered {
+  readonly complete: boolean;
+  readonly bytes: number;
+  readonly file?: string;
+  readonly holes?: readonly Range[];
+}
+
+type Assembly = Reassembly<ByteStore & { close?(): void }>;
+
+function progressOf(user: User, { transfer, missing }: Assembly): Progress {
+  const kept = missing.slice(0, MAX_RANGES).flatMap(({ start, end }) => [start, end]);
+  if (missing.length > MAX_RANGES) kept[kept.length - 1] = missing[missing.length - 1].end;
+  return { user, transferId: transfer.id, missing: kept };
+}
+
+export class Inbox {
+  /** Set once the file or the stream has ended, well or badly. */
+  delivered: Delivered | undefined;
+  /** Of all the transfers heard of. */
+  readonly frames = { expected: 0, delivered: 0 };
+  private readonly transfers = new Map<string, Assembly>();
+  private file: Assembly | undefined;
+  private session: number | undefined;
+  /** Segments of a stream that came before their turn. */
+  private readonly early = new Map<number, Segment>();
+  private nextSegment = 0;
+  private streamed = 0;
+
+  constructor(
+    readonly user: User,
+    private readonly outlet: Outlet,
+  ) {}
+
+  /** How much has arrived, and of how much if that is known. */
+  get status(): { bytes: number; total?: number } {
+    if (!this.file) return { bytes: this.streamed };
+    return { bytes: Math.min(this.file.length, this.file.frames * FRAME_BYTES), total: this.file.length };
+  }
+
+  /** Of the transfer heard last, or of all. */
+  progress(all: boolean): Progress[] {
+    return [...this.transfers.values()].slice(all ? 0 : -1).map((each) => progressOf(this.user, each));
+  }
+
+  async add({ transfer, frames }: Run<Uint8Array>): Promise<void> {
+    if (transfer.segment && transfer.lengths[this.user - 1] === 0) return;
+    const key = transferKey(transfer);
+    const assembly: Assembly =
+      this.transfers.get(key) ??
+      new Reassembly(transfer, this.user, transfer.segment ? new Pieces() : new ScratchFile());
+    if (!this.transfers.delete(key)) this.frames.expected += framesFor(transfer, this.user);
+    this.transfers.set(key, assembly);
+    if (this.transfers.size > MAX_TRANSFERS) this.forgetOldest();
+    if (assembly.hasEveryFrame || this.delivered) return;
+
+    const before = assembly.frames;
+    assembly.add(frames);
+    this.frames.delivered += assembly.frames - before;
+    if (!transfer.segment && assembly.frames >= (this.file?.frames ?? 0)) this.file = assembly;
+    if (!assembly.hasEveryFrame) return;
+    if (!transfer.segment) {
+      this.file = assembly;
+      await this.close();
+      return;
+    }
+    const segment = assembly.outcome().complete ? unpackSegment(assembly.store.read(0, assembly.length)) : undefined;
+    if (segment) await this.addSegment(segment);
+  }
+
+  /** Ends the delivery with what there is. Only a file keeps data with holes, and then as `.partial`. */
+  async close(streamEnded: boolean = false): Promise<Delivered> {
+    if (this.delivered) return this.delivered;
+    const outcome = this.file?.outcome();
+    const complete = outcome?.complete ?? streamEnded;
+    if (this.file && (complete || this.outlet.keepsPartial)) {
+      for (const piece of this.file.contents()) await this.outlet.write(piece, false);
+    }
+    this.delivered = {
+      complete,
+      bytes: this.status.bytes,
+      file: await this.outlet.close(complete),
+      holes: outcome?.holes,
+    };
+    for (const { store } of this.transfers.values()) store.close?.();
+    return this.delivered;
+  }
+
+  private forgetOldest(): void {
+    const [[key, oldest]] = [...this.transfers].filter(([, each]) => each !== this.file);
+    oldest.store.close?.();
+    this.transfers.delete(key);
+  }
+
+  private async addSegment(segment: Segment): Promise<void> {
+    if (segment.datagrams) return this.pass(segment);
+    this.session ??= segment.session;
+    if (segment.session !== this.session || segment.number < this.nextSegment) return;
+    this.early.set(segment.number, segment);
+    for (let due = this.early.get(this.nextSegment); due; due = this.early.get(this.nextSegment)) {
+      this.early.delete(this.nextSegment++);
+      await this.pass(due);
+      if (due.last) await this.close(true);
+    }
+    // The base station has moved on, so the gap will never be filled, and nothing after it may go out.
+    if (segment.number - this.nextSegment >= SEGMENT_WINDOW) await this.close();
+  }
+
+  private async pass({ records, datagrams }: Segment): Promise<void> {
+    for (const record of records) {
+      await this.outlet.write(record, datagrams);
+      this.streamed += record.length;
+    }
+  }
+}

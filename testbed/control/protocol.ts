@@ -1,0 +1,49 @@
+import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+import type { Range } from '../../src/transport/frame-set.js';
+import type { Reading } from './readings.js';
+
+// control.proto explains these.
+export interface Progress {
+  readonly user: number;
+  readonly transferId: number;
+  readonly missing: readonly number[];
+}
+
+export function rangesIn({ missing }: Progress): Range[] {
+  return Array.from({ length: missing.length >> 1 }, (_, k) => ({ start: missing[2 * k], end: missing[2 * k + 1] }));
+}
+
+export interface Report {
+  readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
+  readonly progress: readonly Progress[];
+  readonly forwarded: boolean;
+}
+
+export interface Up {
+  readonly hello?: { readonly node: string } | null;
+  readonly report?: Report | null;
+  readonly reading?: Reading | null;
+}
+
+export interface Down {
+  readonly slot?: {
+    readonly ratio: number;
+    readonly baseUser: number;
+    readonly energyShare: number;
+    readonly mode?: string;
+  } | null;
+  readonly progress?: Progress | null;
+  readonly done?: { readonly givenUp?: boolean } | null;
+  readonly watch?: { readonly on: boolean } | null;
+  readonly gain?: { readonly name: string; readonly db: number } | null;
+}
+
+export const CONTROL_PROTOCOL: Protocol<Up, Down> = {
+  name: 'coopwave.control.v1',
+  up: codecOf('flowgraphs/control/control.proto', 'Up'),
+  down: codecOf('flowgraphs/control/control.proto', 'Down'),
+  maxMessageBytes: 1 << 18,
+  // A node reports once a burst, and virtual time may run many times faster than real.
+  maxMessagesPerSecond: 5000,
+  heartbeat: true,
+};

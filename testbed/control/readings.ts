@@ -1,0 +1,48 @@
+// What a dashboard learns of the nodes. control.proto explains these.
+import type { Gain } from '../../hardware/radio.js';
+import type { Slot } from '../../src/schemes/downlink/planning/channel-state.js';
+
+export interface Levels {
+  readonly sampleRate: number;
+  readonly spectrumDbfs: readonly number[];
+  readonly powerDbfs: number;
+  readonly peakDbfs: number;
+  readonly clippedShare: number;
+  readonly dropped: number;
+  readonly overruns: number;
+}
+
+export interface Heard {
+  readonly sender: number;
+  readonly snrDb: number;
+  readonly cfoHz: number;
+  readonly symbols: readonly number[];
+  readonly ratio: number;
+  readonly baseUser: number;
+}
+
+export interface SoftBits {
+  readonly likelihoods: readonly number[];
+}
+
+export interface Reading {
+  readonly sending: boolean;
+  readonly gains: readonly Gain[];
+  readonly levels?: Levels | null;
+  readonly heard: readonly Heard[];
+  readonly combined: readonly SoftBits[];
+}
+
+export interface Frames {
+  readonly user: number;
+  sent: number;
+  decoded: number;
+  unhelped: number;
+}
+
+export interface Round {
+  readonly time: number;
+  readonly seconds: number;
+  readonly slots: readonly (Omit<Slot, 'baseUser'> & { readonly baseUser: number })[];
+  readonly users: readonly Frames[];
+}

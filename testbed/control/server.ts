@@ -1,0 +1,67 @@
+import type { Address } from '../../hardware/net/address.js';
+import type { Peer } from '../../hardware/net/peer.js';
+import { serve } from '../../hardware/net/server.js';
+import type { NodeSettings } from '../settings.js';
+import type { Desk } from './monitor.js';
+import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
+
+const HELLO_MS = 5000;
+
+export interface ControlServer {
+  readonly address: Address;
+  isConnected(node: string): boolean;
+  /** Nothing happens if the node is not connected. */
+  tell(node: string, message: Down): void;
+  close(): Promise<void>;
+}
+
+interface ControlHandlers {
+  onReport(node: NodeSettings, report: Report): void;
+  onChange(node: string, connected: boolean, reason?: string): void;
+}
+
+function requireSound({ links, progress }: Report, { users }: NodeSettings): void {
+  if (links.some(({ snrDb }) => !(Math.abs(snrDb) <= 200))) throw new Error('an SNR beyond ±200 dB');
+  for (const { user, missing } of progress) {
+    if (!users.some((own) => own === user)) throw new Error("another user's progress");
+    if (missing.length % 2 !== 0 || missing.some((frame, k) => k > 0 && frame <= missing[k - 1]))
+      throw new Error('frames out of order');
+  }
+}
+
+/** The server's end. A node that says hello again replaces its older connection, which may be dead without knowing. */
+export async function serveControl(
+  address: Address,
+  token: string | undefined,
+  nodes: readonly NodeSettings[],
+  handlers: ControlHandlers,
+  desk?: Desk,
+): Promise<ControlServer> {
+  const peers = new Map<string, Peer<Up, Down>>();
+  const server = await serve(CONTROL_PROTOCOL, address, token, (peer) => {
+    let node: NodeSettings | undefined;
+    setTimeout(() => node || peer.close('no hello'), HELLO_MS).unref();
+    peer.onMessage = ({ hello, report, reading }) => {
+      if (node && reading) return desk?.noteReading(node.name, reading);
+      if (node && report) {
+        requireSound(report, node);
+        handlers.onReport(node, report);
+        return;
+      }
+      const named = nodes.find(({ name }) => name === hello?.node);
+      if (node || !named) throw new Error(node ? 'no report' : 'no hello from a node of this testbed');
+      node = named;
+      peers.get(node.name)?.close('replaced by a newer connection');
+      peers.set(node.name, peer);
+      handlers.onChange(node.name, true);
+      desk?.join(node.name, (message) => peer.send(message));
+    };
+    void peer.closed.then((reason) => {
+      if (!node || peers.get(node.name) !== peer) return;
+      peers.delete(node.name);
+      handlers.onChange(node.name, false, reason);
+      desk?.leave(node.name);
+    });
+  });
+  return { ...server, isConnected: (name) => peers.has(name), tell: (name, message) => peers.get(name)?.send(message) };
+}

@@ -1,0 +1,51 @@
+import type { Radio } from '../../hardware/radio.js';
+import type { Desk } from '../control/monitor.js';
+import type { Probe } from '../control/probe.js';
+import type { NodeSettings, Testbed } from '../settings.js';
+
+/** What a node says of itself, for people and for the testbed's log. `time` is the air's, or else since its radio opened. */
+export type NodeEvent =
+  | { readonly event: 'ready'; readonly address?: string }
+  | { readonly event: 'dashboard'; readonly url: string }
+  | { readonly event: 'notice'; readonly text: string }
+  | { readonly event: 'control'; readonly peer: string; readonly connected: boolean; readonly reason?: string }
+  | {
+      readonly event: 'round';
+      readonly time: number;
+      readonly frames: number;
+      /** Whether the plan came from reports, or was the fixed one. */
+      readonly planned: boolean;
+      readonly slots: readonly { readonly ratio: number; readonly baseUser: number; readonly energyShare: number }[];
+      /** As last reported, by `sender-receiver`. */
+      readonly snrsDb: Readonly<Record<string, number>>;
+    }
+  | { readonly event: 'forwarded'; readonly time: number; readonly bursts: number }
+  | {
+      readonly event: 'progress';
+      readonly time: number;
+      readonly user: number;
+      readonly bytes: number;
+      readonly total?: number;
+    }
+  | {
+      readonly event: 'delivered';
+      readonly time: number;
+      readonly user: number;
+      readonly complete: boolean;
+      readonly bytes: number;
+      readonly file?: string;
+      readonly holes?: readonly { start: number; end: number }[];
+    };
+
+export interface NodeContext<T extends Testbed = Testbed> {
+  readonly testbed: T;
+  readonly node: NodeSettings;
+  /** Ends the node in good order. */
+  readonly signal: AbortSignal;
+  /** It is on the radio that `openRadio` gives. */
+  readonly probe?: Probe;
+  /** At the server, if there is a dashboard. */
+  readonly desk?: Desk;
+  emit(event: NodeEvent): void;
+  openRadio(): Promise<Radio>;
+}

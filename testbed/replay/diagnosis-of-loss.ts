@@ -1,0 +1,44 @@
+// Why frames were lost from bursts that were found.
+
+import type { Listener } from '../../flowgraphs/listener.js';
+import { fromDb, toDb } from '../../src/dsp/decibels.js';
+import { median } from '../../src/dsp/statistics.js';
+import { snrNeeded } from '../../src/hierarchical/code-model.js';
+import { detailsOf } from '../../src/hierarchical/details.js';
+import type { User } from '../../src/modem/constellation.js';
+import { clipping, misplaced, misread, signalIn } from './diagnosis.js';
+
+/** A spectrum that stands this much higher than the bursts measure means that they were not received as sent. */
+const SUSPECT_DB = 6;
+
+function cutShort({ heard, survey }: Listener): string[] {
+  const { sample, samples } = heard[heard.length - 1];
+  return sample + 0.99 * samples > survey.samples ? ['it is cut short, in the middle of a burst'] : [];
+}
+
+function weakness(listener: Listener, users: readonly User[]): string[] {
+  const snrDb = median(listener.heard.map((burst) => burst.snrDb));
+  const neededDb = median(
+    listener.heard.flatMap(({ header }) => {
+      const constellation = detailsOf(header)?.constellation;
+      return constellation ? toDb(Math.max(...users.map((user) => snrNeeded(user, constellation)))) : [];
+    }),
+  );
+  if (!(snrDb < neededDb)) return [];
+  if (neededDb === Number.POSITIVE_INFINITY) return ["its bursts carry only the other user's layer"];
+
+  const band = signalIn(listener);
+  const elsewhere = band && snrDb < 0 && misplaced(listener, band);
+  if (elsewhere) return [elsewhere];
+  const measured = `their median Es/N0 is ${snrDb.toFixed(1)} dB, and at their ratio the data needs about ${neededDb.toFixed(1)} dB`;
+  if (band && band.snr > fromDb(Math.max(snrDb, 0) + SUSPECT_DB)) {
+    return [`its bursts are strong but distorted: ${measured}; check --sample-rate, and for echoes or interference`];
+  }
+  return [`its bursts are too weak: ${measured}; add a relayed copy, raise the signal or change the ratio`];
+}
+
+/** The likely causes of these users' frames being lost from a capture in which bursts were heard. */
+export function whyFramesLost(listener: Listener, users: readonly User[]): string[] {
+  if (listener.capture.likelyDatatype) return misread(listener.capture);
+  return [...clipping(listener), ...cutShort(listener), ...weakness(listener, users)];
+}

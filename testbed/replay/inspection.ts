@@ -1,0 +1,36 @@
+import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { rechunker } from '../../blocks/rechunker.js';
+import { through } from '../../blocks/through.js';
+import { type BurstReport, Listener, type Tuning } from '../../flowgraphs/listener.js';
+import type { Capture } from '../../hardware/captures/reader.js';
+import { DEFAULT_LINK, fitsSampleRate } from '../../src/burst/link.js';
+import { Survey } from '../../src/dsp/survey.js';
+import { whyNoBursts } from './diagnosis.js';
+
+export interface Inspection {
+  readonly survey: Survey;
+  readonly bursts: readonly BurstReport[];
+  readonly strongest: ReceivedBurst | undefined;
+  /** Why there are no bursts, if there are none. */
+  readonly causes: readonly string[];
+}
+
+/** Reads a capture through once. Any capture can be surveyed, also one at a rate that cannot hold our bursts. */
+export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<Inspection> {
+  const { sampleRate = DEFAULT_LINK.sampleRate } = capture;
+  const { symbolRate = capture.symbolRate ?? DEFAULT_LINK.symbolRate } = tuning;
+  if (!fitsSampleRate(sampleRate, symbolRate)) {
+    const survey = new Survey();
+    for await (const samples of through(capture.read(), rechunker())) survey.add(samples);
+    const cause = `none was looked for, since ${sampleRate} samples a second do not suit ${symbolRate} symbols a second; pass --symbol-rate`;
+    return { survey, bursts: [], strongest: undefined, causes: [cause] };
+  }
+
+  const listener = new Listener(capture, tuning);
+  listener.thorough = true;
+  let strongest: ReceivedBurst | undefined;
+  for await (const burst of listener.bursts()) {
+    if (!strongest || burst.snrDb > strongest.snrDb) strongest = burst;
+  }
+  return { survey: listener.survey, bursts: listener.heard, strongest, causes: strongest ? [] : whyNoBursts(listener) };
+}

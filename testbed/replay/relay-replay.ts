@@ -1,0 +1,74 @@
+import { pipe, tap } from 'rxjs';
+import { burstBuilder } from '../../blocks/burst-builder.js';
+import { pulseShaper } from '../../blocks/pulse-shaper.js';
+import { through } from '../../blocks/through.js';
+import type { Listener } from '../../flowgraphs/listener.js';
+import { type ForwardingSettings, forwarder } from '../../flowgraphs/relay.js';
+import type { Packet } from '../../src/burst/builder.js';
+import type { Link } from '../../src/burst/link.js';
+import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { detailsOf } from '../../src/hierarchical/details.js';
+import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
+import { FrameSet } from '../../src/transport/frame-set.js';
+import { framesIn, transferKey } from '../../src/transport/transfer.js';
+
+/** Two minutes at the usual rate, in 512 MB. */
+const MAX_HELD_SYMBOLS = 1 << 26;
+
+/** A relay that listens to a capture, and counts what it sends on. */
+export class RelayReplay {
+  private packets: AsyncIterable<Packet> | Iterable<Packet>;
+  private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet }>();
+
+  constructor(
+    private readonly listener: Listener,
+    settings: ForwardingSettings,
+    private readonly outLink: Link,
+  ) {
+    // QPSK is a shortfall only where the relay meant to send two layers.
+    const qpskIsWhole = settings.mode === 'af' || settings.ratio === Number.POSITIVE_INFINITY;
+    const count = tap((packet: Packet) => this.count(packet, qpskIsWhole));
+    this.packets = through(listener.bursts(), pipe(forwarder(settings), count));
+  }
+
+  /** Holds what it will send until the capture has ended, or it can hold no more. Says whether it heard the end. */
+  async listenFirst(): Promise<boolean> {
+    const held: Packet[] = [];
+    let symbols = 0;
+    for await (const packet of this.packets) {
+      held.push(packet);
+      symbols += sampleCount(packet.payload);
+      if (symbols > MAX_HELD_SYMBOLS) break;
+    }
+    this.packets = held;
+    return symbols <= MAX_HELD_SYMBOLS;
+  }
+
+  /** What it sends. */
+  samples(): AsyncIterable<Iq> {
+    return through(this.packets, pipe(burstBuilder(), pulseShaper(this.outLink)));
+  }
+
+  /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */
+  get frames(): { expected: number; forwarded: number; oneLayer: number } {
+    const transfers = this.listener.heard.flatMap(({ header }) => detailsOf(header)?.transfer ?? []);
+    const lengths = new Map(transfers.map((transfer) => [transferKey(transfer), framesIn(transfer)]));
+    const [expected, forwarded, atAll] = [
+      [...lengths.values()],
+      [...this.sent.values()].map(({ whole }) => whole.size),
+      [...this.sent.values()].map(({ any }) => any.size),
+    ].map((counts) => counts.reduce((sum, count) => sum + count, 0));
+    return { expected, forwarded, oneLayer: atAll - forwarded };
+  }
+
+  private count({ header, payload }: Packet, qpskIsWhole: boolean): void {
+    const details = detailsOf({ ...header, payloadSymbols: sampleCount(payload) });
+    if (!details) return;
+    const frames = this.sent.get(transferKey(details.transfer)) ?? { whole: new FrameSet(), any: new FrameSet() };
+    this.sent.set(transferKey(details.transfer), frames);
+    for (let k = 0; k < sampleCount(payload) / FRAME_SYMBOLS; k++) {
+      frames.any.add(details.firstFrame + k);
+      if (qpskIsWhole || Number.isFinite(details.constellation.ratio)) frames.whole.add(details.firstFrame + k);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+import { AIR_DEFAULTS, type AirRadio } from '../hardware/air/settings.js';
+import { type Entry, readSettingsFile, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
+import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
+import { latencyOf, longestOf } from '../hardware/radio-models.js';
+import { type RadioName, radioNamed } from '../hardware/radio-name.js';
+import { RADIO_FIELDS } from '../hardware/radio-settings.js';
+import { tuningFor } from '../hardware/tuning.js';
+import { checkedLink, type Link } from '../src/burst/link.js';
+import {
+  choiceField,
+  flagField,
+  integerField,
+  numberField,
+  parsedField,
+  refuse,
+  textField,
+  type ValuesOf,
+} from '../src/fields.js';
+import { ignoring } from '../src/ignored.js';
+import type { Cooperation } from '../src/schemes/downlink/planning/channel-state.js';
+import { SCHEMES } from '../src/schemes/table.js';
+import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
+import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
+import { downlinkSection, type SchemeSection, testbedFields, uplinkSection } from './scheme-section.js';
+import {
+  type DownlinkTestbed,
+  ignoredAtNode,
+  ignoredTransmit,
+  NEEDS_TIMED,
+  type NodeSettings,
+  type UplinkTestbed,
+} from './settings.js';
+
+const TOP = {
+  scheme: choiceField('', '', Object.keys(SCHEMES)),
+  sampleRate: numberField('sampleRate', '', 1, 1e8),
+  symbolRate: numberField('symbolRate', '', 1, 5e7),
+  frequency: numberField('frequency', '', 1, 1e11),
+  offset: numberField('frequency', '', -1e8, 1e8),
+  transmit: flagField(),
+  guard: numberField('time', '', 0, 10),
+  passes: integerField('', 1, 1000),
+  patience: numberField('time', '', 0.1, 1e6),
+  control: parsedField((value): Address | null =>
+    /^(none|false|off)$/i.test(`${value}`) ? null : parseAddress(value),
+  ),
+  token: parsedField((value) => checkedToken(textField('', '').parse(value))),
+};
+const NODE = {
+  radio: parsedField(parseRadio),
+  ...RADIO_FIELDS,
+  ...AIR_NODE,
+  record: flagField(),
+  remote: flagField(),
+};
+const NODE_NAMES = [
+  'bs',
+  'relay',
+  'users',
+  'destination',
+  ...Array.from({ length: MAX_NODES }, (_, k) => `user${k + 1}`),
+];
+
+/** Undefined for the testbed's own air. */
+function parseRadio(value: unknown): RadioName | undefined {
+  // To YAML, `radio: hackrf:` is a mistake, so the colon may be left out.
+  const text = textField('', '').parse(value).trim();
+  const name = radioNamed(text.includes(':') ? text : `${text}:`);
+  if (name?.kind === 'air' && name.args === '') return undefined;
+  return name && name.kind !== 'air'
+    ? name
+    : refuse('air, hackrf:SERIAL, usrp:ARGS, soapy:ARGS or zmq:rx=ENDPOINT,tx=ENDPOINT', value);
+}
+
+function nodesOf(
+  list: Entry,
+  scheme: string,
+  { roles, own }: SchemeSection,
+): { nodes: NodeSettings[]; onAir: AirRadio[] } {
+  const entries = list.entries(NODE_NAMES);
+  const needed = roles.map(({ name }) => name);
+  for (const [name, entry] of Object.entries(entries)) {
+    // A relay may stay in the file while other schemes are tried.
+    if (needed.includes(name)) continue;
+    if (name === 'relay') entry?.warn(`relay is ignored, since ${scheme} has no relay node`);
+    else entry?.fail(`does not go with ${scheme} here, whose nodes are ${needed.join(', ')}`);
+  }
+  const onAir: AirRadio[] = [];
+  const nodes = roles.map((role, k): NodeSettings => {
+    const { name } = role;
+    const entry = entries[name] ?? list.fail(`needs ${name}, since ${scheme} has the nodes ${needed.join(', ')}`);
+    const keys = entry.entries(Object.keys(NODE));
+    const { radio, record = false, remote = false, ...values }: ValuesOf<typeof NODE> = valuesOf(keys, NODE);
+    if (!radio) onAir.push(airRadioOf(name, entry, values));
+    if (onAir.length !== 0 && onAir.length !== k + 1)
+      entry.fail(
+        `and ${needed[0]} cannot hear each other, since only one is on the virtual air; give every node a radio, or none`,
+      );
+    const timed = radio
+      ? ['usrp', 'soapy'].includes(radio.kind) && values.timeSource !== undefined
+      : values.duplex === 'timed';
+    if ('format' in own && own.format.overlaps && role.sends && !timed)
+      entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
+    const node = { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
+    warnOfIgnored(keys, {
+      ...ignoredAtNode(node),
+      ...ignoring(Object.keys(AIR_NODE), radio && `${name} is not on the virtual air`),
+      record: record && !role.listens && `${name} never receives`,
+    });
+    return node;
+  });
+  return { nodes, onAir };
+}
+
+/** `COOPWAVE_TOKEN` overrules the file's token. */
+export async function readTestbed(path: string): Promise<DownlinkTestbed | UplinkTestbed> {
+  const shared = [...Object.keys(TOP), 'air', 'nodes'];
+  const file = await readSettingsFile(path, [
+    ...new Set([...shared, ...Object.values(SCHEMES).flatMap((each) => Object.keys(testbedFields(each)))]),
+  ]);
+  const { root } = file;
+  const top: ValuesOf<typeof TOP> = valuesOf(file.entries, TOP);
+  const { scheme = 'df', transmit = false, guard = 0.1, passes = 3, patience = 60 } = top;
+  const entries = root.entries(['version', ...shared, ...Object.keys(testbedFields(SCHEMES[scheme]))]);
+  const list = entries.nodes ?? root.fail('needs nodes, each with its radio or position');
+  const section = SCHEMES[scheme].uplink
+    ? await uplinkSection(SCHEMES[scheme], root, entries)
+    : downlinkSection(scheme as Cooperation, entries, 'users' in list.entries(NODE_NAMES));
+  const { nodes, onAir } = nodesOf(list, scheme, section);
+  const signal = {
+    sampleRate: top.sampleRate,
+    symbolRate: top.symbolRate,
+    offsetHz: top.offset,
+    frequency: top.frequency,
+  };
+  let link: Link;
+  try {
+    [link] = nodes.map(({ radio }) => (radio ? tuningFor(radio, signal).link : checkedLink(signal)));
+  } catch (error) {
+    const { message } = error as Error;
+    return (
+      (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
+    ).failWith(message.replaceAll('--', ''));
+  }
+  const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
+  if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
+    (entries.guard ?? entries.air ?? root).failWith(
+      `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so turns would collide; raise guard`,
+    );
+  }
+  warnOfIgnored(entries, {
+    air: !air && 'the nodes have radios of their own',
+    transmit: transmit && ignoredTransmit(nodes),
+    token: !air && top.control === null && 'there is no control link and no virtual air',
+    plan:
+      top.control === null &&
+      'planner' in section.own &&
+      section.own.planner !== 'fixed' &&
+      'with control: none no CSI reports arrive; the fixed plan is used',
+  });
+  return {
+    ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
+    ...section.own,
+    latency: longestOf(
+      nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
+    ),
+    server: nodes[0].name,
+    control: top.control === null ? undefined : (top.control ?? ANY_PORT),
+    token: tokenFromEnvironment() ?? top.token,
+  };
+}

@@ -1,0 +1,103 @@
+import type { AirSettings } from '../hardware/air/settings.js';
+import type { Address } from '../hardware/net/address.js';
+import type { Latency } from '../hardware/radio-models.js';
+import { isPhysical, type RadioName } from '../hardware/radio-name.js';
+import { ignoredControls, missingControls, type RadioControls } from '../hardware/radio-settings.js';
+import type { Link } from '../src/burst/link.js';
+import { InputError } from '../src/errors.js';
+import type { Ignored } from '../src/ignored.js';
+import type { Cooperation, Plan } from '../src/schemes/downlink/planning/channel-state.js';
+import type { AirFormat } from '../src/schemes/uplink/air-format.js';
+
+/** A node's part in its scheme. */
+export interface NodeRole {
+  /** `bs`, `relay`, `destination`, `user1` and so on, or `users` for one radio that hosts both of the downlink's. */
+  readonly name: string;
+  /** The users whose data goes in here, and those whose data comes out. */
+  readonly feeds: readonly number[];
+  readonly users: readonly number[];
+  readonly sends: boolean;
+  readonly listens: boolean;
+}
+
+/** One process and its radio. */
+export interface NodeSettings extends NodeRole {
+  /** Undefined on the virtual air. */
+  readonly radio: RadioName | undefined;
+  readonly controls: RadioControls;
+  /** Whether it records what it hears. */
+  readonly record: boolean;
+  /** Whether it runs on another computer, so that `testbed` does not start it. */
+  readonly remote: boolean;
+}
+
+/** What every node of a testbed agrees on. Times are in seconds. */
+export interface Testbed {
+  /** As the file gives it. What it leaves open is up to each radio. */
+  readonly signal: Partial<Link> & { readonly frequency?: number };
+  /** How bursts lie in the samples of this node, or else of the first. */
+  readonly link: Link;
+  /** Whether physical radios may send. */
+  readonly transmit: boolean;
+  /** The longest that a radio takes to turn from receiving to sending, or back. */
+  readonly guard: number;
+  /** The longest among the nodes' radios. */
+  readonly latency: Latency;
+  /** How often a frame is sent when nobody can ask for it again. */
+  readonly passes: number;
+  /** On the wall's clock: how long the testbed goes on without anything new arriving. */
+  readonly patience: number;
+  /** The node that the others join, and without which the run ends: `bs` or `destination`. */
+  readonly server: string;
+  /** Where it listens for them. Without that they run open loop. */
+  readonly control: Address | undefined;
+  readonly token: string | undefined;
+  /** Undefined if the nodes have radios of their own. */
+  readonly air: (AirSettings & { readonly address: Address }) | undefined;
+  readonly nodes: readonly NodeSettings[];
+  /** About keys of its file that have no effect. */
+  readonly warnings: readonly string[];
+}
+
+export const PLANNERS = ['fixed', 'uniform', 'mo', 'mpo', 'coded'] as const;
+
+export interface DownlinkTestbed extends Testbed {
+  readonly cooperation: Cooperation;
+  /** Plans each round from the nodes' reports; `fixed` never does. */
+  readonly planner: (typeof PLANNERS)[number];
+  /** For when there are no reports. */
+  readonly fixedPlan: Plan;
+  readonly framesPerRound: number;
+}
+
+export interface UplinkTestbed extends Testbed {
+  readonly format: AirFormat;
+}
+
+export const NEEDS_TIMED =
+  "this scheme's bursts overlap to the sample, which takes USRPs with a shared clock and time-source, or duplex: timed on the virtual air";
+
+/** The node that takes the second slot, if any does. */
+export function helperOf({ cooperation }: Pick<DownlinkTestbed, 'cooperation'>): string | undefined {
+  return { direct: undefined, 'user-coop': 'user2', af: 'relay', df: 'relay' }[cooperation];
+}
+
+/** Fails unless a dashboard can be served from this node. */
+export function requireDashboardAt(node: string, { server, control }: Testbed): void {
+  if (node !== server)
+    throw new InputError(`the dashboard is served by ${server}; pass --dashboard to coopwave node ${server}`);
+  if (!control) throw new InputError('the dashboard hears of the nodes over the control link; leave control: none out');
+}
+
+/** The radio controls that have no effect on this node. Other radios say which controls they lack when they open. */
+export function ignoredAtNode({ radio, sends, listens }: NodeSettings): Ignored {
+  return {
+    ...ignoredControls({ sends, receives: listens }),
+    ...(!radio && missingControls({ kind: 'air', text: 'the virtual air' })),
+  };
+}
+
+/** Why the permission to transmit would have no effect. */
+export function ignoredTransmit(nodes: readonly NodeSettings[]): string | false {
+  return !nodes.some(({ radio }) => radio && isPhysical(radio)) && 'no physical radio is used';
+}

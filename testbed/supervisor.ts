@@ -1,0 +1,62 @@
+// Starts a testbed's processes, and watches them.
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import type { NodeEvent } from './node/context.js';
+
+export type TestbedEvent = { readonly node: string } & (
+  | NodeEvent
+  | { readonly event: 'started'; readonly pid: number | undefined }
+  | { readonly event: 'exited'; readonly status: number | string; readonly said: string }
+);
+
+/** A process gets this long to end in good order. */
+const STOP_MS = 4000;
+const MAX_SAID = 4096;
+
+export interface Child {
+  /** Its `ready` event, or nothing if it ended first. */
+  readonly ready: Promise<{ address?: string } | undefined>;
+  /** Its exit status or the signal that ended it, and the last that it wrote to standard error. */
+  readonly exited: Promise<{ status: number | string; said: string }>;
+  stop(): Promise<void>;
+}
+
+/** Runs `program`, which reports over Node's IPC channel and ends when that closes, so it cannot outlive us. */
+export function startChild(
+  node: string,
+  program: string,
+  args: readonly string[],
+  stdin: boolean,
+  emit: (event: TestbedEvent) => void,
+): Child {
+  const child: ChildProcess = fork(program, args, { stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'] });
+  emit({ node, event: 'started', pid: child.pid });
+  let said = '';
+  child.stderr?.on('data', (text) => {
+    said = (said + text).slice(-MAX_SAID);
+  });
+  const exited = once(child, 'close').then(([code, signal]) => {
+    const end = { status: code ?? signal, said: said.trim().replace(/^coopwave: /gm, '') };
+    emit({ node, event: 'exited', ...end });
+    return end;
+  });
+  const ready = new Promise<{ address?: string } | undefined>((resolve) => {
+    child.on('message', (event: NodeEvent) => {
+      emit({ node, ...event });
+      if (event.event === 'ready') resolve(event);
+    });
+    void exited.then(() => resolve(undefined));
+  });
+  return {
+    ready,
+    exited,
+    async stop() {
+      // One that was stopped with SIGSTOP must run again to hear the rest.
+      for (const signal of process.platform === 'win32' ? [] : (['SIGCONT'] as const)) child.kill(signal);
+      if (child.connected) child.send('stop', () => {});
+      const timer = setTimeout(() => child.kill('SIGKILL'), STOP_MS);
+      await exited;
+      clearTimeout(timer);
+    },
+  };
+}
