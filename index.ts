@@ -1,5 +1,54 @@
 // The package's whole public interface. What is named here keeps working from release to release.
 
+// Writing a scheme
+export {
+  defineScheme,
+  type AirInterface,
+  type Formulas,
+  type Scheme,
+  type SchemeDefinition,
+} from './src/scheme/scheme.js';
+export type {
+  Bits,
+  Channel,
+  ChannelModel,
+  Csi,
+  Flow,
+  PlanRequest,
+  Protocol,
+  Reception,
+  Round,
+  SchemeNode,
+  Slot,
+  TestData,
+  Transmission,
+} from './src/scheme/protocol.js';
+export type { AirProtocol, LinkFormat, Placement } from './src/scheme/link-format.js';
+export { type BlockFadingSettings, blockFading } from './src/scheme/block-fading.js';
+export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
+export type { Planner } from './src/schemes/downlink/planning/planners.js';
+
+// The toolbox
+export { TurboCodec, type TurboSettings } from './src/toolbox/turbo-codec.js';
+export { MODULATIONS, Modulation } from './src/toolbox/modulation.js';
+export { addLlrs, HarqBuffer, hardDecisions, mrc } from './src/toolbox/combining.js';
+export { amplify, throughAmplifier } from './src/modem/amplify.js';
+export { Psk } from './src/modem/psk.js';
+export { mapHierarchical } from './src/modem/mapper.js';
+export { combine, demap, llrsGiven, llrsOf } from './src/modem/soft-metrics.js';
+export { type Mixture, partOf } from './src/modem/observation.js';
+export { packBits, unpackBits } from './src/fec/bits.js';
+export { crc32, passesCrc, withCrc } from './src/fec/crc32.js';
+export { fromDb, toDb } from './src/dsp/decibels.js';
+export { Random } from './src/dsp/random.js';
+
+// Running a scheme
+export { plot, type SimulationOptions, type SimulationSettings, simulate } from './experiments/library.js';
+export type { PointResult, Result } from './experiments/results/result.js';
+export { runTestbed, type TestbedOptions } from './testbed/run.js';
+export type { TestbedSummary } from './testbed/summary.js';
+export type { TestbedEvent } from './testbed/supervisor.js';
+
 // Flowgraphs
 export { channel } from './flowgraphs/channel.js';
 export { frontEnd } from './flowgraphs/front-end.js';
@@ -17,7 +66,8 @@ export { pulseShaper } from './blocks/pulse-shaper.js';
 export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchroniser.js';
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
-export { combiner, SoftMemory } from './blocks/combiner.js';
+export { combiner } from './blocks/combiner.js';
+export { SoftBuffer, SoftBuffer as SoftMemory, type SoftStore } from './src/transport/soft-buffer.js';
 export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';
@@ -41,6 +91,5 @@ export type { Iq } from './src/dsp/iq.js';
 export type { PerUser, User } from './src/modem/constellation.js';
 export type { Observation } from './src/modem/observation.js';
 export type { SoftMetrics } from './src/modem/soft-metrics.js';
-export type { Layers } from './src/hierarchical/layer-code.js';
-export type { Run } from './src/transport/run.js';
+export type { Layers, Run } from './src/transport/run.js';
 export type { Transfer } from './src/transport/transfer.js';

@@ -8,7 +8,7 @@ import { TurboDecoder } from '../src/fec/turbo-decoder.js';
 import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
 import { perUser, type User } from '../src/modem/constellation.js';
 import { mapHierarchical, mapQpsk } from '../src/modem/mapper.js';
-import { bitLikelihoods, demap } from '../src/modem/soft-metrics.js';
+import { demap, llrsOf } from '../src/modem/soft-metrics.js';
 
 /** Frame error rates, by SNR in dB. */
 export type Curve = readonly (readonly [snrDb: number, fer: number])[];
@@ -52,7 +52,7 @@ export function layerFer(user: User, snrDb: number, frames: number): number {
       constellation,
     );
     const metrics = demap({ symbols: withNoise(sent, noiseVariance, random), gains, noiseVariance }, constellation);
-    return decoder.decode(bitLikelihoods(metrics, user), (bytes) => data[user - 1].equals(bytes)).accepted;
+    return decoder.decode(llrsOf(metrics, user), (bytes) => data[user - 1].equals(bytes)).accepted;
   });
 }
 

@@ -5,13 +5,13 @@ import { Random } from '../src/dsp/random.js';
 import { type Constellation, USERS } from '../src/modem/constellation.js';
 import { EXTRAS } from '../src/schemes/downlink/extras.js';
 import {
+  type ChannelState,
   type Combiner,
   type Cooperation,
   gainsOf,
   type Plan,
   planOf,
   ratioAt,
-  type Situation,
 } from '../src/schemes/downlink/planning/channel-state.js';
 import { forecast } from '../src/schemes/downlink/planning/closed-forms.js';
 import { expectedLosses } from '../src/schemes/downlink/planning/coded-planner.js';
@@ -23,7 +23,7 @@ export function randomSituations(
   count: number,
   leastDb: number,
   mostDb: number,
-): Situation[] {
+): ChannelState[] {
   const random = new Random(count, 'situations');
   return Array.from({ length: count }, () => {
     const along = 0.2 + 0.6 * random.uniform();
@@ -43,18 +43,18 @@ const steps = (count: number): number[] => Array.from({ length: count + 1 }, (_,
 /** Error rates below this are as good as none, and their ratios mean nothing. */
 const NEGLIGIBLE = 1e-12;
 
-export function totalBer(situation: Situation, plan: Plan, rough: boolean = false): number {
-  const { expectedBer } = forecast(situation, plan, rough);
+export function totalBer(state: ChannelState, plan: Plan, rough: boolean = false): number {
+  const { expectedBer } = forecast(state, plan, rough);
   return Math.max(NEGLIGIBLE, expectedBer[0] + expectedBer[1]);
 }
 
-export function totalLoss(situation: Situation, plan: Plan): number {
-  const [first, second] = expectedLosses(situation, plan, EXTRAS);
+export function totalLoss(state: ChannelState, plan: Plan): number {
+  const [first, second] = expectedLosses(state, plan, EXTRAS);
   return first + second;
 }
 
 function* everyPlan(
-  { cooperation }: Situation,
+  { cooperation }: ChannelState,
   shares: readonly number[],
   constellations: readonly Constellation[],
 ): Generator<Plan> {
@@ -67,27 +67,23 @@ function* everyPlan(
 }
 
 /** The exact rate is slow for two ratios combined optimally, so it is taken only where the rough one is within 30% of its least. */
-export function leastBer(situation: Situation, splitEnergy: boolean, fineness: number): number {
+export function leastBer(state: ChannelState, splitEnergy: boolean, fineness: number): number {
   const constellations = steps(fineness).map((t): Constellation => ({ ratio: ratioAt(t), baseUser: 1 }));
-  const alwaysRelayed = situation.cooperation === 'af' && situation.combiner === 'thesis';
+  const alwaysRelayed = state.cooperation === 'af' && state.combiner === 'thesis';
   const shares = steps(fineness).map((share) => (alwaysRelayed ? 0.9999 * share : share));
-  const plans = [...everyPlan(situation, splitEnergy ? shares : [0.5], constellations)];
-  const rough = plans.map((plan) => totalBer(situation, plan, true));
+  const plans = [...everyPlan(state, splitEnergy ? shares : [0.5], constellations)];
+  const rough = plans.map((plan) => totalBer(state, plan, true));
   const least = rough.reduce((a, b) => Math.min(a, b));
   if (least === NEGLIGIBLE) return least;
-  return plans.reduce(
-    (best, plan, k) => (rough[k] < 1.3 * least ? Math.min(best, totalBer(situation, plan)) : best),
-    1,
-  );
+  return plans.reduce((best, plan, k) => (rough[k] < 1.3 * least ? Math.min(best, totalBer(state, plan)) : best), 1);
 }
 
-export function leastLoss(situation: Situation, fineness: number): number {
+export function leastLoss(state: ChannelState, fineness: number): number {
   const ratios = [Number.POSITIVE_INFINITY, ...steps(fineness).slice(1).map(ratioAt)];
   const constellations = grid(ratios, USERS).map(
     ([ratio, baseUser]): Constellation => ({ ratio, baseUser: baseUser === 1 ? 1 : 2 }),
   );
   let least = 2;
-  for (const plan of everyPlan(situation, steps(fineness), constellations))
-    least = Math.min(least, totalLoss(situation, plan));
+  for (const plan of everyPlan(state, steps(fineness), constellations)) least = Math.min(least, totalLoss(state, plan));
   return least;
 }

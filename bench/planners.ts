@@ -1,7 +1,7 @@
 // How long each planner takes, and how near it comes to a search of every plan.
 import { table } from '../cli/reports/print.js';
 import { EXTRAS } from '../src/schemes/downlink/extras.js';
-import type { Plan, Situation } from '../src/schemes/downlink/planning/channel-state.js';
+import type { ChannelState, Plan } from '../src/schemes/downlink/planning/channel-state.js';
 import { planForCode } from '../src/schemes/downlink/planning/coded-planner.js';
 import { planModulation, planModulationAndPower } from '../src/schemes/downlink/planning/uncoded-planner.js';
 import { leastBer, leastLoss, randomSituations, totalBer, totalLoss } from './planner-trials.js';
@@ -11,16 +11,16 @@ const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b
 
 function row(
   name: string,
-  situations: Situation[],
-  plan: (situation: Situation) => Plan,
+  situations: ChannelState[],
+  plan: (state: ChannelState) => Plan,
   cost: typeof totalLoss,
-  least: (situation: Situation) => number,
+  least: (state: ChannelState) => number,
 ): string[] {
   situations.map(plan);
   const started = performance.now();
   const plans = situations.map(plan);
   const ms = (performance.now() - started) / LINKS;
-  const [ours, best] = [situations.map((situation, k) => cost(situation, plans[k])), situations.map(least)];
+  const [ours, best] = [situations.map((state, k) => cost(state, plans[k])), situations.map(least)];
   const excess = ours.map((value, k) => value / best[k] - 1);
   const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
   return [

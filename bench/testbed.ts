@@ -5,8 +5,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { table } from '../cli/reports/print.js';
-import type { Summary } from '../cli/reports/testbed-status.js';
 import { Random } from '../src/dsp/random.js';
+import type { TestbedSummary as Summary } from '../testbed/summary.js';
 import { MAIN } from './speed/measure.js';
 
 const VIRTUAL = readFileSync(new URL('../../flowgraphs/testbeds/virtual.yaml', import.meta.url), 'utf8');

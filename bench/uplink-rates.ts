@@ -6,6 +6,7 @@ import { fromDb } from '../src/dsp/decibels.js';
 import type { Complex } from '../src/dsp/iq.js';
 import { Random } from '../src/dsp/random.js';
 import type { Settings } from '../src/fields.js';
+import { trialOf } from '../src/scheme/simulator.js';
 import { SCHEMES } from '../src/schemes/table.js';
 
 interface UplinkRate {
@@ -82,7 +83,7 @@ export async function sampledRates(
 ): Promise<{ ber: number[]; ser: number[] }> {
   const snr = fromDb(snrDb);
   const settings = schemeSettings(given.scheme, given);
-  const trial = await SCHEMES[given.scheme].trial(settings, snr);
+  const trial = trialOf(await SCHEMES[given.scheme].protocol(settings, snr));
   const depth = (0.1 * Math.min(...(settings.lambdas as number[]))) / snr;
   const medium = symbolMedium(new Random(1, 'noise'));
   const [ber, ser]: number[][] = [[], []];

@@ -1,9 +1,7 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Packet } from '../src/burst/builder.js';
-import { detailsOf } from '../src/hierarchical/details.js';
 import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
-import { amplifiedPacket } from '../src/hierarchical/packets.js';
-import { partOf } from '../src/modem/observation.js';
+import { amplified } from '../src/hierarchical/packets.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
 /**
@@ -11,11 +9,5 @@ import type { ReceivedBurst } from './burst-synchroniser.js';
  * which is what a user needs to weigh this copy against the direct one.
  */
 export function amplifier(): OperatorFunction<ReceivedBurst, Packet> {
-  return concatMap(({ header, payload }) => {
-    const details = detailsOf(header);
-    // A capture that ends inside a burst leaves the rest without gain, and there is nothing in that to send on.
-    const frames = Math.round((payload.gains.findLastIndex((gain) => gain > 0) + 1) / FRAME_SYMBOLS);
-    if (!details || frames === 0) return [];
-    return [amplifiedPacket(partOf(payload, 0, frames * FRAME_SYMBOLS), details)];
-  });
+  return concatMap((burst) => (burst.payload.gains.some((gain) => gain > 0) ? amplified(burst, FRAME_SYMBOLS) : []));
 }

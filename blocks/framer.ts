@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { OperatorFunction } from 'rxjs';
 import { InputError, requireInteger } from '../src/errors.js';
 import { MAX_FRAMES_PER_BURST } from '../src/hierarchical/details.js';
-import { blockSeed, sealBlock } from '../src/hierarchical/frame.js';
+import { blockSeed, protectBlock } from '../src/hierarchical/frame.js';
 import { type PerUser, perUser, USERS } from '../src/modem/constellation.js';
 import type { Run } from '../src/transport/run.js';
 import { FRAME_BYTES, FRAMES_PER_BURST, framesIn, type Transfer, transferKey } from '../src/transport/transfer.js';
@@ -69,7 +69,7 @@ export function framer({
           const frames = Array.from({ length }, (_, k) => ({
             index: first + k,
             content: perUser((user) =>
-              sealBlock(streams[user - 1].takeFrame(), blockSeed(transfer.id, user, first + k)),
+              protectBlock(streams[user - 1].takeFrame(), blockSeed(transfer.id, user, first + k)),
             ),
           }));
           open.next += length;

@@ -3,10 +3,9 @@ import type { Packet } from '../src/burst/builder.js';
 import { BASE_STATION, RELAY } from '../src/burst/header.js';
 import { requireChoice } from '../src/errors.js';
 import { checkedRatio } from '../src/hierarchical/details.js';
-import type { Layers } from '../src/hierarchical/layer-code.js';
-import { constellationFor, packetOf } from '../src/hierarchical/packets.js';
+import { packetsOf } from '../src/hierarchical/packets.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import { consecutive, type Run } from '../src/transport/run.js';
+import type { Layers, Run } from '../src/transport/run.js';
 
 export interface MapperSettings {
   /** d1/d2, or Infinity for QPSK. By default that of the burst being forwarded, or else 2: uniform 16-QAM. */
@@ -26,19 +25,5 @@ export function hierarchicalMapper(settings: MapperSettings = {}): OperatorFunct
   const { baseUser, from = 'bs' } = settings;
   if (baseUser !== undefined) requireChoice('the base user', baseUser, USERS);
   const sender = requireChoice('the sender', from, ['bs', 'relay']) === 'bs' ? BASE_STATION : RELAY;
-
-  return concatMap(({ transfer, frames, heardAs, secondParity = false }) => {
-    // A burst of QPSK may complete a frame whose other layer came earlier, and then says nothing of the ratio to use.
-    const heard = heardAs?.ratio === Number.POSITIVE_INFINITY ? undefined : heardAs;
-    const wanted = { ratio: ratio ?? heard?.ratio ?? 2, baseUser: baseUser ?? heard?.baseUser ?? 1 };
-    return consecutive(frames, (layers) => `${layers.map(Boolean)}`).flatMap((group) => {
-      const constellation = constellationFor(group[0].content, wanted);
-      if (!constellation) return [];
-      return packetOf(
-        sender,
-        { transfer, firstFrame: group[0].index, constellation, secondParity },
-        group.map(({ content }) => content),
-      );
-    });
-  });
+  return concatMap((run) => packetsOf(run, { ratio, baseUser }, sender));
 }

@@ -4,6 +4,7 @@ import { CommanderError } from 'commander';
 import { explained } from '../hardware/files/file-errors.js';
 import { RadioLost } from '../hardware/radio.js';
 import { InputError } from '../src/errors.js';
+import { withModulesLoaded } from './flags/modules.js';
 import { endCommand, handleInterrupts } from './interrupts.js';
 import { newProgram } from './program.js';
 import { BAD_INPUT, FELL_SHORT, warn } from './reports/print.js';
@@ -12,6 +13,7 @@ function exitStatusFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   if (error instanceof InputError) {
     warn(error.message);
+    if (process.env.COOPWAVE_DEBUG && error.cause) console.error(error.cause);
     return (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EPIPE' ? FELL_SHORT : BAD_INPUT;
   }
   if (error instanceof RadioLost) {
@@ -35,7 +37,8 @@ setFlagsFromString('--heap-growing-percent=1000');
 handleInterrupts();
 
 try {
-  await newProgram().parseAsync();
+  const args = await withModulesLoaded(process.argv.slice(2));
+  await newProgram(args).parseAsync(args, { from: 'user' });
   await new Promise((resolve) => process.stdout.write('', () => setImmediate(resolve)));
   if (lostOutput) throw explained(lostOutput, 'write', 'standard output');
   await endCommand();

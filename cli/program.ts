@@ -22,10 +22,11 @@ import { simulateCommand } from './commands/simulate.js';
 import { testbedCommand } from './commands/testbed.js';
 import { txCommand } from './commands/tx.js';
 import { workerCommand } from './commands/worker.js';
+import { usersSchemeIn } from './flags/scheme.js';
 import { printable } from './reports/print.js';
 
 /** The whole command line: every command, with its flags. */
-export function newProgram(): Command {
+export function newProgram(args: readonly string[] = []): Command {
   const { version } = createRequire(import.meta.url)(join(PACKAGE_ROOT, 'package.json')) as { version: string };
   const program = new Command('coopwave')
     .description('A software-radio baseband for cooperative relaying.')
@@ -42,7 +43,7 @@ export function newProgram(): Command {
   const testbedCommands = [devicesCommand, selftestCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
   const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
   for (const addCommand of [demoCommand, exampleCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
-    addCommand(program);
+    addCommand(program, usersSchemeIn(args));
 
   return program;
 }

@@ -1,29 +1,26 @@
 import { senderName } from '../src/burst/header.js';
-import type { Cooperation } from '../src/schemes/downlink/planning/channel-state.js';
-import type { Desk, Steering } from '../testbed/control/monitor.js';
+import type { Protocol, Steering } from '../src/scheme/protocol.js';
+import type { Monitor } from '../testbed/control/monitor.js';
 import type { Probe } from '../testbed/control/probe.js';
 import type { Down } from '../testbed/control/protocol.js';
 import type { Reading, Round } from '../testbed/control/readings.js';
-import { PLANNERS } from '../testbed/settings.js';
 import type { AirMap } from './air-map.js';
 import { type LinkView, MAX_ROUNDS, type Order, type View } from './messages.js';
 
-/** The schemes that the same nodes can switch between. */
-const MODES: Readonly<Record<Cooperation, readonly Cooperation[]>> = {
-  df: ['df', 'af', 'direct'],
-  af: ['df', 'af', 'direct'],
-  'user-coop': ['user-coop', 'direct'],
-  direct: [],
-};
 /** A link is fresh until both of these have passed in silence. */
 const STALE = { ms: 1500, rounds: 2 };
 const MAX_SENDER = 255;
 
 interface Layout {
   readonly title: string;
-  readonly nodes: readonly { readonly name: string; readonly sends: boolean; readonly listens: boolean }[];
+  readonly nodes: readonly {
+    readonly name: string;
+    readonly sender?: number;
+    readonly sends: boolean;
+    readonly listens: boolean;
+  }[];
   /** As the file has it, where it can be changed. */
-  readonly steering?: Steering;
+  readonly steering?: Protocol['steering'];
   readonly air?: AirMap;
 }
 
@@ -34,8 +31,8 @@ function optionOf<T extends string>(options: readonly T[], wanted: string): T {
 }
 
 /** All that a dashboard knows, and the way from a page's orders to the nodes. */
-export class Board implements Desk {
-  steering: Partial<Steering>;
+export class Board implements Monitor {
+  steering: Steering<string>;
   readonly rounds: Round[] = [];
   private roundsInAll = 0;
   private roundsShown = 0;
@@ -45,7 +42,7 @@ export class Board implements Desk {
   private readonly links = new Map<string, Omit<LinkView, 'fresh'> & { at: number; round: number }>();
 
   constructor(private readonly layout: Layout) {
-    this.steering = layout.steering ?? {};
+    this.steering = { planner: layout.steering?.planner?.chosen, mode: layout.steering?.mode?.chosen };
   }
 
   join(node: string, tell: (message: Down) => void): void {
@@ -77,7 +74,8 @@ export class Board implements Desk {
       combined: combined.length > 0 ? combined : (last?.combined ?? []),
     });
     for (const { sender, snrDb } of heard) {
-      const link = { from: senderName(sender), to: node, snrDb, at: performance.now(), round: this.roundsInAll };
+      const from = this.layout.nodes.find((each) => each.sender === sender)?.name ?? senderName(sender);
+      const link = { from, to: node, snrDb, at: performance.now(), round: this.roundsInAll };
       // A full-duplex radio hears itself.
       if (link.from !== node) this.links.set(`${sender} ${node}`, link);
     }
@@ -97,9 +95,8 @@ export class Board implements Desk {
   /** Fails on an order that our own page would not give. */
   obey({ planner, mode, node = '', gain, place }: Order): void {
     const { steering, air } = this.layout;
-    if (planner) this.steering = { ...this.steering, planner: optionOf(steering ? PLANNERS : [], planner) };
-    if (mode)
-      this.steering = { ...this.steering, cooperation: optionOf(MODES[steering?.cooperation ?? 'direct'], mode) };
+    if (planner) this.steering = { ...this.steering, planner: optionOf(steering?.planner?.options ?? [], planner) };
+    if (mode) this.steering = { ...this.steering, mode: optionOf(steering?.mode?.options ?? [], mode) };
     if (gain) this.present.get(node)?.({ gain: { name: gain.name, db: gain.db } });
     if (place) air?.move(node, place);
   }
@@ -122,8 +119,8 @@ export class Board implements Desk {
         fresh: performance.now() - at < STALE.ms || (round > 0 && this.roundsInAll - round < STALE.rounds),
       })),
       rounds: this.rounds.slice(Math.max(0, this.rounds.length - this.roundsInAll + this.roundsShown)),
-      planner: steering && { chosen: this.steering.planner ?? '', options: PLANNERS },
-      mode: steering && { chosen: this.steering.cooperation ?? '', options: MODES[steering.cooperation] },
+      planner: steering?.planner && { ...steering.planner, chosen: this.steering.planner ?? '' },
+      mode: steering?.mode && { ...steering.mode, chosen: this.steering.mode ?? '' },
     };
     this.roundsShown = this.roundsInAll;
     for (const [name, { sending, gains }] of this.readings)

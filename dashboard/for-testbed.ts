@@ -1,23 +1,23 @@
 import { basename } from 'node:path';
 import type { Address } from '../hardware/net/address.js';
-import type { Desk } from '../testbed/control/monitor.js';
+import type { Monitor } from '../testbed/control/monitor.js';
 import type { Probe } from '../testbed/control/probe.js';
-import type { DownlinkTestbed, UplinkTestbed } from '../testbed/settings.js';
+import type { Testbed } from '../testbed/settings.js';
 import { AirMap } from './air-map.js';
 import { Board } from './board.js';
 import { serveDashboard } from './server.js';
 
 /** The dashboard of the testbed in the file at `path`, within its server's process. `probe` is the server's own. */
 export async function testbedDashboard(
-  testbed: DownlinkTestbed | UplinkTestbed,
+  testbed: Testbed,
   path: string,
   probe: Probe,
   address: Address,
-): Promise<{ url: string; desk: Desk; close(): Promise<void> }> {
+): Promise<{ url: string; monitor: Monitor; close(): Promise<void> }> {
   const air = testbed.air && new AirMap(testbed.air, testbed.token);
-  const steering = 'format' in testbed ? undefined : { planner: testbed.planner, cooperation: testbed.cooperation };
+  const { steering } = testbed.protocol;
   const board = new Board({ title: basename(path), nodes: testbed.nodes, steering, air });
   board.attach(testbed.server, probe);
   const { url, close } = await serveDashboard(board, address, testbed.token);
-  return { url, desk: board, close: () => close().then(() => air?.close()) };
+  return { url, monitor: board, close: () => close().then(() => air?.close()) };
 }

@@ -1,10 +1,10 @@
-import { blameSettings, type Entry, readSettingsFile, valuesOf } from '../hardware/files/settings-file.js';
+import { blameSettings, type Entry, valuesOf } from '../hardware/files/settings-file.js';
+import { readProgramFile } from '../modules/settings.js';
 import { type Field, itemsOf, type Settings, textField } from '../src/fields.js';
 import { type Experiment, type Point, pointsOf } from './experiment.js';
-import { ALL_FIELDS } from './fields.js';
+import { allFields } from './fields.js';
 
 const TEXT = textField('', '');
-export const SETTING_NAMES: readonly string[] = Object.keys(ALL_FIELDS);
 
 type Entries = Record<string, Entry | undefined>;
 
@@ -13,7 +13,7 @@ function sweepOf(entries: Entries): Experiment['sweep'] {
     parse: (value: unknown): unknown[] => itemsOf(value, field.dimension).map((item) => field.parse(item)),
   });
   return Object.fromEntries(
-    Object.entries(entries).map(([name, entry]) => [name, entry?.as(values(ALL_FIELDS[name])) ?? []]),
+    Object.entries(entries).map(([name, entry]) => [name, entry?.as(values(allFields()[name])) ?? []]),
   );
 }
 
@@ -23,15 +23,22 @@ export async function readExperiment(
   overrides: Settings,
   warn?: (text: string) => void,
 ): Promise<{ title?: string; points: Point[] }> {
-  const { root, entries } = await readSettingsFile(path, ['title', 'series', 'sweep', ...SETTING_NAMES]);
-  const series = entries.series?.items().map((item) => item.entries(['label', ...SETTING_NAMES]));
-  const sweep = entries.sweep?.entries(SETTING_NAMES) ?? {};
+  const { root, entries } = await readProgramFile(path, () => [
+    'title',
+    'series',
+    'sweep',
+    ...Object.keys(allFields()),
+  ]);
+  const fields = allFields();
+  const names = Object.keys(fields);
+  const series = entries.series?.items().map((item) => item.entries(['label', ...names]));
+  const sweep = entries.sweep?.entries(names) ?? {};
   const experiment: Experiment = {
-    settings: valuesOf(entries, ALL_FIELDS),
-    series: series?.map((each) => ({ label: each.label?.as(TEXT), settings: valuesOf(each, ALL_FIELDS) })),
+    settings: valuesOf(entries, fields),
+    series: series?.map((each) => ({ label: each.label?.as(TEXT), settings: valuesOf(each, fields) })),
     sweep: sweepOf(sweep),
   };
-  const points = blameSettings(root, [sweep, entries, ...(series ?? [])], SETTING_NAMES, () =>
+  const points = blameSettings(root, [sweep, entries, ...(series ?? [])], names, () =>
     pointsOf(experiment, overrides, warn),
   );
   return { title: entries.title?.as(TEXT), points };

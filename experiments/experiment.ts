@@ -5,10 +5,11 @@ import { faultSettings } from '../src/channel/fields.js';
 import { checkedChannel } from '../src/channel/settings.js';
 import { grid } from '../src/dsp/minimise.js';
 import { InputError } from '../src/errors.js';
-import { type Fields, type Settings, type ValuesOf, written } from '../src/fields.js';
+import { type Fields, parsed, type Settings, type ValuesOf, written } from '../src/fields.js';
 import { ignoredIn, ignoring } from '../src/ignored.js';
-import { ownSettings, SCHEMES } from '../src/schemes/table.js';
-import { type RUN_FIELDS, SCHEME_FIELDS, WAVEFORM_FIELDS } from './fields.js';
+import { withoutHash } from '../src/scheme/user-code.js';
+import { SCHEMES, schemeNamed, schemeNames } from '../src/schemes/table.js';
+import { type RUN_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
 export const MAX_POINTS = 10_000;
 
@@ -48,10 +49,15 @@ export function pick(settings: Settings, fields: Fields): Settings {
 
 /** A scheme's own settings, resolved. Those of other schemes are refused. */
 export function schemeSettings(scheme: string, given: Settings): Settings {
-  const { fields, resolve } = SCHEMES[scheme];
-  const foreign = Object.keys(pick(given, SCHEME_FIELDS)).find((name) => !(name in fields));
-  if (foreign) throw new InputError(`${written(foreign)} is not a setting of ${scheme}; leave it out`);
-  return resolve(ownSettings(SCHEMES[scheme], given));
+  const { fields, resolve } = schemeNamed(scheme);
+  const foreign = Object.keys(given).find(
+    (name) =>
+      given[name] !== undefined &&
+      !(name in fields) &&
+      schemeNames().some((other) => name in schemeNamed(other).fields),
+  );
+  if (foreign) throw new InputError(`${written(foreign)} is not a setting of ${withoutHash(scheme)}; leave it out`);
+  return resolve(parsed(fields, given));
 }
 
 function stoppingRule({ blocks, errors, precision, maxBlocks }: Run): Run {
@@ -87,7 +93,7 @@ function resolve(given: Settings & Run): PointSettings {
 
 /** The settings that have no effect on one point. */
 function ignoredAt(settings: PointSettings, given: Settings): ReturnType<typeof ignoredIn> {
-  const { overlaps, ignored } = SCHEMES[settings.scheme];
+  const { overlaps = true, ignored } = schemeNamed(settings.scheme);
   return ignoredIn(given, {
     ...ignoring(['skew', 'skewCfo'], !overlaps && `with ${settings.scheme} no two nodes send at once`),
     ...ignored?.(settings, given),
@@ -149,7 +155,7 @@ export function pointsOf(
 /** A curve's name: its label, then what it varies. Settings named in `except` are left out. */
 export function curveName({ label, varied }: Pick<Point, 'label' | 'varied'>, except?: string): string {
   const parts = Object.entries(varied).flatMap(([name, value]) =>
-    name === except ? [] : name === 'scheme' ? `${value}` : `${written(name)} ${value}`,
+    name === except ? [] : withoutHash(name === 'scheme' ? `${value}` : `${written(name)} ${value}`),
   );
   return [...(label === undefined ? [] : [label]), ...parts].join(', ');
 }

@@ -1,11 +1,9 @@
 // The settings of a simulation that are no scheme's own. This file loads no signal processing.
 import { FAULT_FIELDS } from '../src/channel/fields.js';
 import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
-import { fieldsOf, SCHEMES } from '../src/schemes/table.js';
+import { fieldsOf, SCHEME_FIELD } from '../src/schemes/table.js';
 
 const MAX_BLOCKS = 1e12;
-
-const SCHEME_FIELD = choiceField('scheme', 'the cooperation scheme', Object.keys(SCHEMES));
 
 export const RUN_FIELDS = {
   snr: listField(numberField('decibels', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),
@@ -20,13 +18,13 @@ export const RUN_FIELDS = {
   maxBlocks: integerField('but stop here at the latest (default: 100k)', 1, MAX_BLOCKS),
 };
 
-/** Those of every scheme. Which of them apply is settled once the scheme is known. */
-export const SCHEME_FIELDS: Fields = fieldsOf(Object.keys(SCHEMES));
-
 export const WAVEFORM_FIELDS = {
   ...FAULT_FIELDS,
   skew: numberField('symbols', 'between the first and the last of those that send at once', 0, 8),
   skewCfo: numberField('frequency', 'between their carriers, likewise', 0, 1e5),
 };
 
-export const ALL_FIELDS: Fields = { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...SCHEME_FIELDS, ...WAVEFORM_FIELDS };
+/** With those of every scheme that is loaded. Which of them apply is settled once the scheme is known. */
+export function allFields(): Fields {
+  return { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...fieldsOf(), ...WAVEFORM_FIELDS };
+}

@@ -35,6 +35,23 @@ export function written(name: string): string {
   return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
+/** The field's usual term for a setting, which may be written in place of its name. */
+export const ALIASES: Readonly<Record<string, string | undefined>> = { lanes: 'instances', turns: 'slots' };
+
+/** Those of `given` that are among `fields`, as those read them. */
+export function parsed(fields: Fields, given: Settings): Settings {
+  const read = (name: string): unknown => {
+    try {
+      return fields[name].parse(given[name]);
+    } catch (error) {
+      throw new InputError(`${written(name)} ${(error as Error).message}`);
+    }
+  };
+  return Object.fromEntries(
+    Object.keys(fields).flatMap((name) => (given[name] === undefined ? [] : [[name, read(name)]])),
+  );
+}
+
 /** For a setting that has no flag. */
 export function parsedField<T>(parse: (value: unknown) => T): Field<T> {
   return { hint: '', description: '', parse };

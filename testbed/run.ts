@@ -1,137 +1,87 @@
+// Runs a testbed from its file: checks all that it can first, starts the processes, and keeps the log.
+import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { sizeOf } from '../hardware/files/input.js';
-import { withSerials } from '../hardware/native/native-radio.js';
-import { type Address, addressText } from '../hardware/net/address.js';
+import { attempt } from '../hardware/files/file-errors.js';
+import { requireOneStandardInput } from '../hardware/files/input.js';
+import { requireWritable } from '../hardware/files/output.js';
+import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
-import type { NodeSettings, Testbed } from './settings.js';
-import { type Child, startChild, type TestbedEvent } from './supervisor.js';
+import { requireTransmitPermission } from './node/node-radio.js';
+import { runProcesses } from './processes.js';
+import { ignoredTransmit, requireDashboardAt, type Testbed } from './settings.js';
+import { readTestbed } from './settings-file.js';
+import { RunRecord, type TestbedSummary } from './summary.js';
+import type { TestbedEvent } from './supervisor.js';
 
-const MAX_RESTARTS = 5;
-const BAD_INPUT = 2;
-/** Before each new try at a radio that could not be opened again. */
-const REPLUG_MS = 3000;
-const LAST_WORD_MS = 1000;
-
-interface TestbedRun {
-  /** The command line's own script, and the testbed's file. */
-  readonly program: string;
-  readonly path: string;
-  readonly testbed: Testbed;
-  /** By user, from 1. */
-  readonly sources: ReadonlyMap<number, string>;
-  readonly folder: string;
-  /** Where the server is to serve one. */
+export interface TestbedOptions {
+  /** Each user's data, by its number: `{ 1: 'a.txt', 2: 'b.png' }`. */
+  readonly sources: Readonly<Record<number, string>>;
+  /** The folder for user1.bin and the others, log.jsonl and any recordings. */
+  readonly out: string;
+  /** Lets physical radios send. */
+  readonly transmit?: boolean;
+  /** Where to serve one. */
   readonly dashboard?: Address;
-  readonly signal: AbortSignal;
-  emit(event: TestbedEvent): void;
+  /** Stops the nodes in good order. The summary then says what had arrived. */
+  readonly signal?: AbortSignal;
+  /** Hears of all that goes into the log, progress included. */
+  onEvent?(event: TestbedEvent, record: RunRecord): void;
+  /** By default these become process warnings. */
+  onWarning?(text: string): void;
 }
 
-/** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
-export async function runTestbed(run: TestbedRun): Promise<void> {
-  const { program, path, testbed, sources, folder, dashboard, signal, emit } = run;
-  const local = testbed.nodes.filter(({ remote }) => !remote);
-  const waiting = new Set<number>(local.flatMap(({ users }) => users));
-  const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
-  const radios = await withSerials(local.flatMap(({ radio }) => radio ?? []));
-  const children: Child[] = [];
-  const addresses: string[] = [];
-  let ending = false;
-  let failure: unknown;
-  let end: (error?: unknown) => void = () => {};
-  const ended = new Promise<void>((resolve) => {
-    end = (error) => {
-      if (!ending) failure = error;
-      ending = true;
-      resolve();
-    };
-  });
-  signal.addEventListener('abort', () => end());
-  if (signal.aborted) end();
+function requireSources({ nodes }: Testbed, sources: TestbedOptions['sources']): void {
+  const fed = nodes.flatMap(({ feeds }) => feeds);
+  const lacking = nodes.flatMap(({ feeds, remote }) => (remote ? [] : feeds)).some((user) => !sources[user]);
+  if (lacking || Object.keys(sources).some((user) => !fed.includes(Number(user))))
+    throw new InputError(
+      `this testbed takes its data from ${fed.map((user) => `--user${user}`).join(', ')}; give those, and no others`,
+    );
+  requireOneStandardInput(Object.values(sources));
+}
 
-  const start = (name: string, args: readonly string[], isFirst = true): Child => {
-    const child = startChild(
-      name,
-      program,
-      args,
-      args.some((arg) => /^--user\d+=/.test(arg)),
-      (event) => {
-        emit(event);
-        // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
-        if (
-          event.event === 'delivered' &&
-          event.complete &&
-          waiting.delete(event.user) &&
-          waiting.size === 0 &&
-          !servesOthers
-        )
-          setTimeout(end, LAST_WORD_MS).unref();
-        // Starting again would only meet the same mistake. Later it is no mistake, but a radio that has gone.
-        if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
-          end(new InputError(`${name}: ${event.said}`));
-      },
+export async function runTestbed(path: string, options: TestbedOptions): Promise<TestbedSummary> {
+  const { sources = {}, out, dashboard, onWarning = process.emitWarning } = options;
+  const stated = await readTestbed(path);
+  const needless = options.transmit && ignoredTransmit(stated.nodes);
+  for (const text of [...stated.warnings, ...(needless ? [`--transmit is ignored, since ${needless}`] : [])])
+    onWarning(text);
+  const testbed = { ...stated, transmit: options.transmit ?? stated.transmit };
+  for (const node of testbed.nodes) if (!node.remote) requireTransmitPermission(testbed, node);
+  if (dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);
+  requireSources(testbed, sources);
+
+  attempt('write', out, () => mkdirSync(out, { recursive: true }));
+  const log = join(out, 'log.jsonl');
+  const outputs = testbed.nodes.flatMap(({ name, record, users }) => [
+    ...(record ? [`${name}.sigmf-meta`, `${name}.sigmf-data`] : []),
+    ...users.flatMap((user) => [`user${user}.bin`, `user${user}.bin.partial`]),
+  ]);
+  for (const name of ['log.jsonl', ...outputs]) requireWritable(join(out, name), [path, ...Object.values(sources)]);
+  attempt('write', log, () => writeFileSync(log, ''));
+
+  const record = new RunRecord(testbed);
+  const write = (entry: object): void =>
+    attempt('write', log, () =>
+      appendFileSync(log, `${JSON.stringify({ version: 1, wall: record.seconds, ...entry })}\n`),
     );
-    children.push(child);
-    return child;
-  };
-  const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
-    start(
-      name,
-      [
-        ...['node', name, path, ...addresses],
-        ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
-        ...(testbed.transmit ? ['--transmit'] : []),
-        ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
-        ...feeds.map((user) => `--user${user}=${sources.get(user)}`),
-        ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
-        ...(record && listens
-          ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
-          : []),
-      ],
-      restarts === 0,
-    );
-  const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
-    for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
-      const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
-      // A pipe cannot be read again, and its source would start over with an empty file.
-      if (node.feeds.some((user) => sizeOf(sources.get(user) ?? '-') === undefined)) return;
-      const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
-      if (status === 0 || hasFinished) return;
-      if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });
+  const failed = new AbortController();
+  const emit = (event: TestbedEvent): void => {
+    try {
+      record.note(event);
+      write(event);
+      options.onEvent?.(event, record);
+    } catch (error) {
+      failed.abort(error);
     }
   };
-  /** The others need its address, and cannot go on without it. */
-  const startServer = async (child: Child, flag: string): Promise<void> => {
-    void child.exited.then(() => end());
-    const address = (await Promise.race([child.ready, ended]))?.address;
-    if (address) addresses.push(`--${flag}=${address}`);
-  };
+  const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
+  await runProcesses({ path, testbed, sources, folder: out, dashboard, signal, emit });
+  failed.signal.throwIfAborted();
 
-  const server = local.find(({ name }) => name === testbed.server);
-  const startMain = async (): Promise<void> => {
-    if (server && !ending) await startServer(startNode(server, 0), 'control');
-  };
-  const startOthers = async (): Promise<void> => {
-    const ready = (ending ? [] : local.filter((node) => node !== server)).map((node) => {
-      const child = startNode(node, 0);
-      keepRunning(node, child).catch(end);
-      return child.ready;
-    });
-    await Promise.race([Promise.all(ready), ended]);
-  };
-
-  const air = testbed.air && start('air', ['air', path]);
-  try {
-    if (air) await startServer(air, 'air');
-    // Without a control link the base station cannot tell when the others listen, so it starts last.
-    for (const step of testbed.control || server?.listens ? [startMain, startOthers] : [startOthers, startMain])
-      await step();
-    await ended;
-  } finally {
-    ending = true;
-    // The air goes last, so that no node takes its going for a fault.
-    await Promise.all(children.filter((child) => child !== air).map((child) => child.stop()));
-    await air?.stop();
-  }
-  if (failure) throw failure;
+  const summary = record.summary();
+  write({ node: 'testbed', event: 'summary', ...summary });
+  for (const name of summary.users.flatMap(({ user, complete }) => (complete ? [] : join(out, `user${user}.bin`))))
+    if (existsSync(name)) onWarning(`${name} is from an earlier run, and was left as it was`);
+  return summary;
 }

@@ -1,39 +1,32 @@
 import { AIR_DEFAULTS, type AirRadio } from '../hardware/air/settings.js';
-import { type Entry, readSettingsFile, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
+import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
 import { latencyOf, longestOf } from '../hardware/radio-models.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
 import { RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
+import { readProgramFile } from '../modules/settings.js';
+import { senderOf } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
-import {
-  choiceField,
-  flagField,
-  integerField,
-  numberField,
-  parsedField,
-  refuse,
-  textField,
-  type ValuesOf,
-} from '../src/fields.js';
+import { flagField, integerField, numberField, parsedField, refuse, textField, type ValuesOf } from '../src/fields.js';
 import { ignoring } from '../src/ignored.js';
-import type { Cooperation } from '../src/schemes/downlink/planning/channel-state.js';
-import { SCHEMES } from '../src/schemes/table.js';
-import { MAX_NODES } from '../src/schemes/uplink/protocol.js';
+import type { AirProtocol } from '../src/scheme/link-format.js';
+import { fixedSlots } from '../src/scheme/protocol.js';
+import { withoutHash } from '../src/scheme/user-code.js';
+import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/schemes/table.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
-import { downlinkSection, type SchemeSection, testbedFields, uplinkSection } from './scheme-section.js';
 import {
-  type DownlinkTestbed,
   ignoredAtNode,
   ignoredTransmit,
   NEEDS_TIMED,
+  type NodeRole,
   type NodeSettings,
-  type UplinkTestbed,
+  type Testbed,
 } from './settings.js';
 
 const TOP = {
-  scheme: choiceField('', '', Object.keys(SCHEMES)),
+  scheme: SCHEME_FIELD,
   sampleRate: numberField('sampleRate', '', 1, 1e8),
   symbolRate: numberField('symbolRate', '', 1, 5e7),
   frequency: numberField('frequency', '', 1, 1e11),
@@ -54,13 +47,6 @@ const NODE = {
   record: flagField(),
   remote: flagField(),
 };
-const NODE_NAMES = [
-  'bs',
-  'relay',
-  'users',
-  'destination',
-  ...Array.from({ length: MAX_NODES }, (_, k) => `user${k + 1}`),
-];
 
 /** Undefined for the testbed's own air. */
 function parseRadio(value: unknown): RadioName | undefined {
@@ -73,13 +59,32 @@ function parseRadio(value: unknown): RadioName | undefined {
     : refuse('air, hackrf:SERIAL, usrp:ARGS, soapy:ARGS or zmq:rx=ENDPOINT,tx=ENDPOINT', value);
 }
 
+function rolesOf({ nodes, flows, format, node }: AirProtocol): NodeRole[] {
+  const usersAt = (name: string, end: 'from' | 'to'): number[] =>
+    flows.flatMap((flow, k) => (flow[end] === name ? k + 1 : []));
+  return nodes.map((name, place) => {
+    const { transmit, receive } = node(name, () => new Map());
+    const [feeds, users] = [usersAt(name, 'from'), usersAt(name, 'to')];
+    // Where rounds have numbers, every node listens in order to keep time.
+    return {
+      name,
+      sender: senderOf(name, place),
+      feeds,
+      users,
+      sends: Boolean(transmit),
+      listens: format.numbersRounds || Boolean(receive),
+    };
+  });
+}
+
 function nodesOf(
   list: Entry,
   scheme: string,
-  { roles, own }: SchemeSection,
+  roles: readonly NodeRole[],
+  overlaps: boolean,
 ): { nodes: NodeSettings[]; onAir: AirRadio[] } {
-  const entries = list.entries(NODE_NAMES);
   const needed = roles.map(({ name }) => name);
+  const entries = list.entries([...needed, ...list.keys]);
   for (const [name, entry] of Object.entries(entries)) {
     // A relay may stay in the file while other schemes are tried.
     if (needed.includes(name)) continue;
@@ -100,8 +105,7 @@ function nodesOf(
     const timed = radio
       ? ['usrp', 'soapy'].includes(radio.kind) && values.timeSource !== undefined
       : values.duplex === 'timed';
-    if ('format' in own && own.format.overlaps && role.sends && !timed)
-      entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
+    if (overlaps && role.sends && !timed) entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
     const node = { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
     warnOfIgnored(keys, {
       ...ignoredAtNode(node),
@@ -114,20 +118,25 @@ function nodesOf(
 }
 
 /** `COOPWAVE_TOKEN` overrules the file's token. */
-export async function readTestbed(path: string): Promise<DownlinkTestbed | UplinkTestbed> {
+export async function readTestbed(path: string): Promise<Testbed> {
   const shared = [...Object.keys(TOP), 'air', 'nodes'];
-  const file = await readSettingsFile(path, [
-    ...new Set([...shared, ...Object.values(SCHEMES).flatMap((each) => Object.keys(testbedFields(each)))]),
-  ]);
+  const keysOf = (name: string): string[] => Object.keys(airInterfaceOf(schemeNamed(name)).fields);
+  const file = await readProgramFile(path, () => [...new Set([...shared, ...schemeNames().flatMap(keysOf)])]);
   const { root } = file;
   const top: ValuesOf<typeof TOP> = valuesOf(file.entries, TOP);
   const { scheme = 'df', transmit = false, guard = 0.1, passes = 3, patience = 60 } = top;
-  const entries = root.entries(['version', ...shared, ...Object.keys(testbedFields(SCHEMES[scheme]))]);
-  const list = entries.nodes ?? root.fail('needs nodes, each with its radio or position');
-  const section = SCHEMES[scheme].uplink
-    ? await uplinkSection(SCHEMES[scheme], root, entries)
-    : downlinkSection(scheme as Cooperation, entries, 'users' in list.entries(NODE_NAMES));
-  const { nodes, onAir } = nodesOf(list, scheme, section);
+  const entries = root.entries(['version', ...shared, ...keysOf(scheme)]);
+  const own = airInterfaceOf(schemeNamed(scheme));
+  const given = valuesOf(entries, own.fields);
+  const protocol = await own.protocol(given, entries.nodes?.keys ?? []).catch((error: unknown) =>
+    blameSettings(root, [entries], keysOf(scheme), () => {
+      throw error;
+    }),
+  );
+  const list = entries.nodes ?? root.fail(`needs nodes, each with its radio or position: ${protocol.nodes.join(', ')}`);
+  const schedules = protocol.nodes.map((_, round) => fixedSlots(protocol, round));
+  const overlaps = schedules.flat().some(({ senders }) => senders.length > 1);
+  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), overlaps);
   const signal = {
     sampleRate: top.sampleRate,
     symbolRate: top.symbolRate,
@@ -146,22 +155,20 @@ export async function readTestbed(path: string): Promise<DownlinkTestbed | Uplin
   const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
   if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
     (entries.guard ?? entries.air ?? root).failWith(
-      `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so turns would collide; raise guard`,
+      `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so slots would collide; raise guard`,
     );
   }
   warnOfIgnored(entries, {
     air: !air && 'the nodes have radios of their own',
     transmit: transmit && ignoredTransmit(nodes),
     token: !air && top.control === null && 'there is no control link and no virtual air',
-    plan:
-      top.control === null &&
-      'planner' in section.own &&
-      section.own.planner !== 'fixed' &&
-      'with control: none no CSI reports arrive; the fixed plan is used',
+    ...own.ignored?.(given, top.control !== null),
   });
   return {
     ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
-    ...section.own,
+    protocol,
+    overlaps,
+    serverSendsFirst: schedules.every(([{ senders }]) => senders.includes(nodes[0].name)),
     latency: longestOf(
       nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
     ),

@@ -6,13 +6,14 @@ import { ignoredControls, missingControls, type RadioControls } from '../hardwar
 import type { Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
 import type { Ignored } from '../src/ignored.js';
-import type { Cooperation, Plan } from '../src/schemes/downlink/planning/channel-state.js';
-import type { AirFormat } from '../src/schemes/uplink/air-format.js';
+import type { AirProtocol } from '../src/scheme/link-format.js';
 
 /** A node's part in its scheme. */
 export interface NodeRole {
-  /** `bs`, `relay`, `destination`, `user1` and so on, or `users` for one radio that hosts both of the downlink's. */
+  /** As the protocol has it. */
   readonly name: string;
+  /** Its number in a burst's header. */
+  readonly sender: number;
   /** The users whose data goes in here, and those whose data comes out. */
   readonly feeds: readonly number[];
   readonly users: readonly number[];
@@ -33,6 +34,9 @@ export interface NodeSettings extends NodeRole {
 
 /** What every node of a testbed agrees on. Times are in seconds. */
 export interface Testbed {
+  readonly protocol: AirProtocol;
+  /** Whether some slot has several senders, which needs a shared clock. */
+  readonly overlaps: boolean;
   /** As the file gives it. What it leaves open is up to each radio. */
   readonly signal: Partial<Link> & { readonly frequency?: number };
   /** How bursts lie in the samples of this node, or else of the first. */
@@ -47,8 +51,10 @@ export interface Testbed {
   readonly passes: number;
   /** On the wall's clock: how long the testbed goes on without anything new arriving. */
   readonly patience: number;
-  /** The node that the others join, and without which the run ends: `bs` or `destination`. */
+  /** The node that the others join, and without which the run ends: the protocol's first. */
   readonly server: string;
+  /** Whether it has the first slot of every round. */
+  readonly serverSendsFirst: boolean;
   /** Where it listens for them. Without that they run open loop. */
   readonly control: Address | undefined;
   readonly token: string | undefined;
@@ -59,28 +65,8 @@ export interface Testbed {
   readonly warnings: readonly string[];
 }
 
-export const PLANNERS = ['fixed', 'uniform', 'mo', 'mpo', 'coded'] as const;
-
-export interface DownlinkTestbed extends Testbed {
-  readonly cooperation: Cooperation;
-  /** Plans each round from the nodes' reports; `fixed` never does. */
-  readonly planner: (typeof PLANNERS)[number];
-  /** For when there are no reports. */
-  readonly fixedPlan: Plan;
-  readonly framesPerRound: number;
-}
-
-export interface UplinkTestbed extends Testbed {
-  readonly format: AirFormat;
-}
-
 export const NEEDS_TIMED =
   "this scheme's bursts overlap to the sample, which takes USRPs with a shared clock and time-source, or duplex: timed on the virtual air";
-
-/** The node that takes the second slot, if any does. */
-export function helperOf({ cooperation }: Pick<DownlinkTestbed, 'cooperation'>): string | undefined {
-  return { direct: undefined, 'user-coop': 'user2', af: 'relay', df: 'relay' }[cooperation];
-}
 
 /** Fails unless a dashboard can be served from this node. */
 export function requireDashboardAt(node: string, { server, control }: Testbed): void {

@@ -29,7 +29,10 @@ export function startChild(
   stdin: boolean,
   emit: (event: TestbedEvent) => void,
 ): Child {
-  const child: ChildProcess = fork(program, args, { stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'] });
+  const child: ChildProcess = fork(program, args, {
+    execArgv: process.execArgv.filter((arg) => arg.startsWith('--max')),
+    stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'],
+  });
   emit({ node, event: 'started', pid: child.pid });
   let said = '';
   child.stderr?.on('data', (text) => {

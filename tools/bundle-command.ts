@@ -17,7 +17,7 @@ const INLINED: Readonly<Record<string, string>> = {
 /** The last two are started by name, as a worker thread and as a process. */
 const PROGRAMS: Readonly<Record<string, string>> = {
   main: 'dist/cli/main.js',
-  batch: 'dist/experiments/engine/batch.js',
+  thread: 'dist/experiments/engine/thread.js',
   driver: 'dist/hardware/native/driver-main.js',
 };
 

@@ -13,11 +13,14 @@ const LAYERS: readonly string[] = [
   'src/burst/',
   'src/channel/',
   'src/transport/',
+  'src/toolbox/',
+  'src/scheme/',
   'src/hierarchical/',
   'src/schemes/',
   'blocks/',
   'hardware/',
   'flowgraphs/',
+  'modules/',
   'testbed/',
   'experiments/',
   'dashboard/',
@@ -29,6 +32,13 @@ const PURE_PACKAGES: readonly string[] = ['#kernels', 'fft.js'];
 
 const IMPORT = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 
+const SCHEME_TABLE = 'src/schemes/table.ts';
+
+const targetOf = (path: string, specifier: string): string =>
+  posix.join(posix.dirname(path), specifier).replace(/\.js$/, '.ts');
+/** `uplink` is no scheme, but what five of them share. */
+const schemeOf = (path: string): string | undefined => /^src\/schemes\/([^/]+)\//.exec(path)?.[1];
+
 function layerOf(path: string): number {
   return LAYERS.findIndex((layer) => path.replace(/\.ts$/, '.js').startsWith(layer));
 }
@@ -38,13 +48,30 @@ export function importViolations(path: string, source: string): string[] {
   const layer = layerOf(path);
   if (layer < 0) return [`${path} is in no layer; add its folder to tools/import-rules.ts`];
   return [...source.matchAll(IMPORT)].flatMap(([, specifier]) => {
+    const scheme = schemeOf(targetOf(path, specifier));
+    if (scheme && scheme !== schemeOf(path) && path !== SCHEME_TABLE && !(scheme === 'uplink' && schemeOf(path)))
+      return [`${path} imports ${specifier}, but only ${SCHEME_TABLE} may name a particular scheme`];
     if (!specifier.startsWith('.')) {
       const impure = path.startsWith('src/') && !PURE_PACKAGES.includes(specifier);
       return impure ? [`${path} imports ${specifier}, but src/ has no I/O, RxJS or Node modules`] : [];
     }
-    const target = layerOf(posix.join(posix.dirname(path), specifier));
+    const target = layerOf(targetOf(path, specifier));
     return target < 0 || target > layer ? [`${path} imports ${specifier}, which is not in an earlier layer`] : [];
   });
+}
+
+/** Files that import each other in a circle, types and dynamic imports included. */
+export function importCircles(sources: ReadonlyMap<string, string>): string[] {
+  const done = new Set<string>();
+  const visit = (path: string, trail: readonly string[]): string[] => {
+    if (trail.includes(path))
+      return [`${[...trail.slice(trail.indexOf(path)), path].join(' imports ')}, which is a circle`];
+    if (done.has(path)) return [];
+    done.add(path);
+    const specifiers = [...(sources.get(path) ?? '').matchAll(IMPORT)].map(([, specifier]) => specifier);
+    return specifiers.flatMap((each) => (each.startsWith('.') ? visit(targetOf(path, each), [...trail, path]) : []));
+  };
+  return [...sources.keys()].flatMap((path) => visit(path, []));
 }
 
 /** The top-level folders that the rules cover. */

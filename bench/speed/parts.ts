@@ -16,7 +16,7 @@ import { windowedSinc } from '../../src/dsp/responses.js';
 import { qppInterleaver, unpunctured } from '../../src/fec/bit-order.js';
 import { type TurboCode, TurboEncoder } from '../../src/fec/turbo-code.js';
 import { TurboDecoder } from '../../src/fec/turbo-decoder.js';
-import { bitLikelihoods, demap } from '../../src/modem/soft-metrics.js';
+import { demap, llrsOf } from '../../src/modem/soft-metrics.js';
 import { rateOf } from './measure.js';
 
 const CHUNK = 8192;
@@ -63,7 +63,7 @@ export function kernelRates(): [name: string, rate: number][] {
     'recover the clock': () => recoverClock(noise, { firstSymbol: 96, cyclesPerSample: 0, snr: 10 }),
     track: () => track(noise, 112),
     demap: () => demap(heard, constellation),
-    'bit likelihoods': () => bitLikelihoods(metrics, 1),
+    'bit likelihoods': () => llrsOf(metrics, 1),
   };
   return Object.entries(jobs).map(([name, job]) => [name, rateOf(CHUNK, job)]);
 }

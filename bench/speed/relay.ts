@@ -1,4 +1,5 @@
 // A relay node on a simulated HackRF at 20 MS/s and 5 Msymbol/s. Whenever it listens, it hears a full turn of the base station's.
+
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,12 +9,12 @@ import { pipe } from 'rxjs';
 import { collect } from '../../blocks/through.js';
 import { encodeSamples, parseDatatype } from '../../hardware/captures/datatypes.js';
 import * as coopwave from '../../index.js';
-import { BASE_STATION } from '../../src/burst/header.js';
+import { airSymbols } from '../../src/burst/slot-timing.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { median } from '../../src/dsp/statistics.js';
 import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
-import { airSymbols, asTurn } from '../../src/hierarchical/timetable.js';
+import { hierarchicalFormat } from '../../src/hierarchical/link-format.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../../src/transport/transfer.js';
 import { startChild } from '../../testbed/supervisor.js';
 import { MAIN } from './measure.js';
@@ -34,8 +35,12 @@ function turnAsHeard(): Uint8Array {
     pipe(coopwave.framer(), coopwave.turboEncoder(), coopwave.hierarchicalMapper()),
   );
   const air = coopwave.channel({ ...LINK, snrDb: 11, cfoHz: 37e3, clockPpm: 40, levelDbfs: -15 });
-  const heard = collect(
-    asTurn(packets, BASE_STATION, 1, true),
+  const slots = ['bs', 'relay'].map((sender) => ({ senders: [sender], symbols: FRAME_SYMBOLS }));
+  const heard = collect<coopwave.Packet, coopwave.Iq>(
+    hierarchicalFormat(FRAMES).packets(
+      packets.map(({ header, payload }) => ({ header, symbols: payload })),
+      { node: 'bs', round: 0, slot: 0, slots, busy: true },
+    ),
     pipe(coopwave.burstBuilder(), coopwave.pulseShaper(LINK), air),
   );
   return encodeSamples(

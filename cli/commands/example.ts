@@ -7,6 +7,7 @@ import { example } from '../flags/common.js';
 import { say } from '../reports/print.js';
 
 const FOLDERS: Readonly<Record<string, string>> = {
+  'To start your own scheme or planner from': 'examples',
   'Testbeds, for testbed, node and air': 'flowgraphs/testbeds',
   "The papers' figures and tables, for simulate": 'experiments/papers',
   "The docs' comparisons, for simulate": 'experiments/examples',
@@ -16,7 +17,7 @@ const FOLDERS: Readonly<Record<string, string>> = {
 export function exampleCommand(program: Command): void {
   program
     .command('example')
-    .description("print one of the package's testbeds or experiments, or list them")
+    .description("print one of the package's schemes, testbeds or experiments, or list them")
     .argument('[name]', 'as the list has it')
     .addHelpText('after', example('coopwave example virtual > lab.yaml'))
     .action(show);
@@ -24,7 +25,7 @@ export function exampleCommand(program: Command): void {
 
 function pathsIn(folder: string): string[] {
   return readdirSync(join(PACKAGE_ROOT, folder))
-    .filter((name) => /\.(yaml|py)$/.test(name))
+    .filter((name) => /\.(yaml|py|mjs)$/.test(name))
     .sort()
     .map((name) => join(PACKAGE_ROOT, folder, name));
 }

@@ -89,7 +89,7 @@ function outputsOf({ name, users }: NodeSettings, { out = [] }: NodeFlags): stri
   );
 }
 
-function withFlags<T extends Testbed>(testbed: T, node: NodeSettings, flags: NodeFlags): T {
+function withFlags(testbed: Testbed, node: NodeSettings, flags: NodeFlags): Testbed {
   const { control = testbed.control, transmit = testbed.transmit } = flags;
   const air = testbed.air && !node.radio ? { ...testbed.air, address: flags.air ?? testbed.air.address } : undefined;
   const unknown =
@@ -105,8 +105,8 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
   return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit) => {
     const { Copies } = await import('../../testbed/control/clouds.js');
     const { Probe } = await import('../../testbed/control/probe.js');
-    const { playRole } = await import('../../testbed/roles.js');
-    const { linkOf, openNodeRadio, requireLeave } = await import('../../testbed/node/node-radio.js');
+    const runner = await import('../../testbed/node/runner.js');
+    const { linkOf, openNodeRadio, requireTransmitPermission } = await import('../../testbed/node/node-radio.js');
     const { openOutlet } = await import('../../testbed/arq/outlet.js');
     const { readTestbed } = await import('../../testbed/settings-file.js');
     const { requireRadio } = await import('../../hardware/radio-name.js');
@@ -126,7 +126,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
         air: radio && `${node.name} is not on the virtual air`,
       });
     }
-    requireLeave({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
+    requireTransmitPermission({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
     const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
     if (flags.dashboard) requireDashboardAt(node.name, testbed);
     const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
@@ -140,8 +140,8 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
       flags.dashboard &&
       (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
     if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
-    const context = { testbed, node, signal, emit, openRadio, probe, desk: dashboard?.desk };
-    const whole = await playRole(context, sources, outlets).finally(() => dashboard?.close());
+    const context = { testbed, node, signal, emit, openRadio, probe, monitor: dashboard?.monitor };
+    const whole = await runner.runNode(context, sources, outlets).finally(() => dashboard?.close());
     if (!whole) process.exitCode = FELL_SHORT;
   });
 }

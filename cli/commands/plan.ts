@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { InputError } from '../../src/errors.js';
 import { numberField, type Settings } from '../../src/fields.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { isReference } from '../../src/scheme/user-code.js';
+import { SCHEMES, schemeNamed } from '../../src/schemes/table.js';
 import { example, flagOf } from '../flags/common.js';
 import { withSchemeFields } from '../flags/scheme.js';
 import { rateText, say, sayJson, table } from '../reports/print.js';
@@ -10,10 +11,10 @@ const PLANNED = Object.keys(SCHEMES).filter((name) => SCHEMES[name].plan);
 /** A plan is for one state of the links. */
 const FOR_FADES = ['geometry', 'partner-distance', 'doppler', 'doppler-across', 'partners-above'];
 
-export function planCommand(program: Command): void {
+export function planCommand(program: Command, usersScheme?: string): void {
   const command = program
     .command('plan')
-    .description("choose a scheme's constellations and split of energy for its links")
+    .description("choose a scheme's constellations and power allocation for its links")
     .argument('<scheme>', PLANNED.join(', '))
     .addOption(
       flagOf(
@@ -29,19 +30,20 @@ export function planCommand(program: Command): void {
         'coopwave plan sncc --snr 22.5 --order 16 --lambdas 0.5,0.1,0.05',
       ),
     );
-  withSchemeFields(command, PLANNED).action(plan);
+  withSchemeFields(command, usersScheme ? [usersScheme] : PLANNED).action(plan);
   for (const option of command.options) if (FOR_FADES.includes(option.name())) option.hideHelp();
 }
 
 async function plan(name: string, flags: Settings & { snr: number; json?: boolean }): Promise<void> {
   const { schemeSettings } = await import('../../experiments/experiment.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');
-  const scheme = name.toLowerCase();
-  const planner = PLANNED.includes(scheme) ? SCHEMES[scheme].plan : undefined;
-  if (!planner) throw new InputError(`the scheme must be one of ${PLANNED.join(', ')}, not ${name}`);
+  const scheme = isReference(name) ? name : name.toLowerCase();
+  const planner = PLANNED.includes(scheme) || isReference(scheme) ? schemeNamed(scheme).plan : undefined;
+  if (!planner)
+    throw new InputError(`the scheme must be one of ${PLANNED.join(', ')}, or a module with a plan, not ${name}`);
   const settings = schemeSettings(scheme, flags);
   const report = await planner(settings, 10 ** (flags.snr / 10));
-  warnOfIgnored(flags, { ...SCHEMES[scheme].ignored?.(settings, flags), ...report.ignored });
+  warnOfIgnored(flags, { ...schemeNamed(scheme).ignored?.(settings, flags), ...report.ignored });
   const text = (cell: string | number): string => (typeof cell === 'number' ? rateText(cell) : cell);
   if (flags.json) sayJson(report.result);
   else say(report.tables.map((rows) => table(rows.map((row) => row.map(text)))).join('\n\n'));

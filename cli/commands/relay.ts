@@ -41,10 +41,9 @@ export function relayCommand(program: Command): void {
 async function forward(input: string, out: string, flags: RelayFlags): Promise<void> {
   const { Listener } = await import('../../flowgraphs/listener.js');
   const { RelayReplay } = await import('../../testbed/replay/relay-replay.js');
-  const { causesOfLoss } = await import('../reports/bursts.js');
+  const { causesOfLoss, slotIn } = await import('../reports/bursts.js');
   const { radioNamed } = await import('../../hardware/radio-name.js');
   const { openEnds, requireUsable, save, targetFor } = await import('../captures.js');
-  const { uplinkTurnOf } = await import('../../src/schemes/uplink/air-format.js');
   const { withProgress } = await import('../reports/progress.js');
   const { reportLosses } = await import('../radios.js');
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
@@ -79,7 +78,7 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const text = `Heard ${counted(bursts, 'burst')}. Forwarded ${frames.forwarded} of ${counted(frames.expected, 'frame')}${partly}.`;
   report({ ...flags, out }, { bursts, frames, samples, underruns, ...reportLosses([capture]) }, text);
   for (const cause of await causesOfLoss(listener, frames.forwarded < frames.expected ? [1, 2] : [])) warn(cause);
-  if (listener.heard.some(({ header }) => uplinkTurnOf(header)))
-    warn(`${capture.name} has bursts of an uplink scheme, and relay forwards only the downlink's`);
+  if (listener.heard.some(({ header }) => slotIn(header)))
+    warn(`${capture.name} has bursts of an uplink or a user's scheme, and relay forwards only the downlink's`);
   if (frames.forwarded < frames.expected || frames.forwarded === 0) process.exitCode = FELL_SHORT;
 }

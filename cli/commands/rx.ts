@@ -3,8 +3,11 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { ReplayDashboard } from '../../dashboard/for-replay.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import type { Address } from '../../hardware/net/address.js';
-import { InputError } from '../../src/errors.js';
-import { example, offsetFlag, userFlag, withSampleFlags } from '../flags/common.js';
+import { InputError, requireInteger } from '../../src/errors.js';
+import { parsed } from '../../src/fields.js';
+import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
+import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
+import { example, flagOf, offsetFlag, userFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
 import { FELL_SHORT, report, warn } from '../reports/print.js';
@@ -13,6 +16,7 @@ interface RxFlags extends RadioFlags, DashboardFlags {
   readonly user: number;
   readonly out: string;
   readonly transfer?: number;
+  readonly scheme?: string;
   readonly offset?: number;
 }
 
@@ -24,14 +28,23 @@ function transferId(text: string): number {
   return Number.parseInt(text, 16);
 }
 
-export function rxCommand(program: Command): void {
+export function rxCommand(program: Command, usersScheme?: string): void {
   const command = program
     .command('rx')
     .description("recover one user's file, combining every copy in the sources")
     .argument('<source...>', 'captures of what the user heard, or radios')
-    .addOption(userFlag('whose data to recover: 1 or 2, or any source of an uplink').makeOptionMandatory())
+    .addOption(
+      userFlag("whose data to recover: 1 or 2 in the downlink, or any of the scheme's users").makeOptionMandatory(),
+    )
     .requiredOption('--out <file>', 'written only if whole; otherwise FILE.partial is')
     .option('--transfer <id>', 'which transfer, if there are several (default: the first whole one)', transferId)
+    .addOption(
+      flagOf('scheme', {
+        ...SCHEME_FIELD,
+        hint: 'module',
+        description: 'for a scheme of your own: its module, and then its flags as the testbed had them',
+      }),
+    )
     .addOption(offsetFlag())
     .addOption(dashboardFlag())
     .addHelpText(
@@ -41,6 +54,7 @@ export function rxCommand(program: Command): void {
         'coopwave rx hackrf: --frequency 915M --user 1 --out a.txt',
       ),
     );
+  if (usersScheme) withFields(command, 'For the scheme:', airOf(schemeNamed(usersScheme)).fields);
   withSampleFlags(withRadioFlags(command, { listens: true })).action(receive);
 }
 
@@ -66,7 +80,14 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
     throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
-  warnOfIgnored(flags, ignoredBetween(sources));
+  const air = isReference(flags.scheme) ? airOf(schemeNamed(flags.scheme)) : undefined;
+  warnOfIgnored(flags, {
+    ...ignoredBetween(sources),
+    scheme: !air && "the bursts of coopwave's own schemes state their settings",
+  });
+  const protocol = await air?.protocol(parsed(air.fields, { ...flags }), []);
+  if (protocol) requireInteger('--user', flags.user, 1, protocol.flows.length);
+  const inputs = [...USER_MODULES.values()].flatMap(({ path }) => path ?? []);
   // A pipe that stays silent must not hold the other sources up.
   const options = sources.length > 1 ? { patience: 1 } : {};
   const opened = await Promise.all(
@@ -75,10 +96,17 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
   const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));
   const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
-    replay(watched, { ...flags, transferId: flags.transfer, offsetHz: flags.offset, onlooker: dashboard?.onlooker }),
+    replay(watched, {
+      ...flags,
+      protocol,
+      inputs,
+      transferId: flags.transfer,
+      offsetHz: flags.offset,
+      onlooker: dashboard?.onlooker,
+    }),
   ).finally(() => dashboard?.close());
 
   report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
-  for (const warning of await replayWarnings(received, flags.user, flags.out)) warn(warning);
+  for (const warning of await replayWarnings(received, flags.user, flags.out, protocol)) warn(warning);
   if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
 }

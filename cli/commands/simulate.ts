@@ -2,22 +2,26 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parseShard } from '../../experiments/engine/shard.js';
 import type { Point } from '../../experiments/experiment.js';
-import { ALL_FIELDS, RUN_FIELDS, WAVEFORM_FIELDS } from '../../experiments/fields.js';
+import { allFields, RUN_FIELDS, WAVEFORM_FIELDS } from '../../experiments/fields.js';
 import { queueField } from '../../experiments/queue/address.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
+import { SCHEMES, schemeNames } from '../../src/schemes/table.js';
 import { example, WORKER_FIELDS, withFields } from '../flags/common.js';
 import { withResultFlags } from '../flags/result.js';
 import { withSchemeFields } from '../flags/scheme.js';
 import { table, warn } from '../reports/print.js';
 import type { SimulateFlags } from './simulate-run.js';
 
-export function simulateCommand(program: Command): void {
-  const schemes = table(Object.entries(SCHEMES).map(([name, { description }]) => [`  ${name}`, description]));
+export function simulateCommand(program: Command, usersScheme?: string): void {
+  const schemes = table(Object.entries(SCHEMES).map(([name, { description = '' }]) => [`  ${name}`, description]));
   const command = withResultFlags(program.command('simulate'))
     .description('measure error rates by Monte-Carlo simulation, on all cores')
-    .argument('<scheme|file>', 'a scheme, or an experiment file in YAML or JSON, whose settings any flag overrules')
+    .argument(
+      '<scheme|file>',
+      "a scheme's name or module, or an experiment file in YAML or JSON, whose settings any flag overrules",
+    )
     .option('--restart', 'replace an unfinished result instead of resuming it')
     .addHelpText(
       'after',
@@ -28,7 +32,7 @@ export function simulateCommand(program: Command): void {
     queue: queueField('hand the batches to coopwave worker, through this Redis'),
     shard: { hint: 'i/n', description: 'run only this part, counted from 1, for coopwave merge', parse: parseShard },
   });
-  withSchemeFields(command, Object.keys(SCHEMES));
+  withSchemeFields(command, usersScheme ? [usersScheme] : schemeNames());
   withFields(
     command,
     'Faults at the waveform level (default: --cfo 37k --clock-ppm 40 --bits 8):',
@@ -41,9 +45,9 @@ async function experimentNamed(
   flags: Settings,
 ): Promise<{ title?: string; points: Point[]; inputs: string[] }> {
   const { pick, pointsOf } = await import('../../experiments/experiment.js');
-  const settings = pick(flags, ALL_FIELDS);
-  const scheme = what.toLowerCase();
-  if (Object.hasOwn(SCHEMES, scheme))
+  const settings = pick(flags, allFields());
+  const scheme = isReference(what) ? what : what.toLowerCase();
+  if (isReference(what) || Object.hasOwn(SCHEMES, scheme))
     return { points: pointsOf({ settings: { scheme, ...settings } }, {}, warn), inputs: [] };
   if (what !== '-' && !existsSync(what)) {
     throw new InputError(
@@ -56,5 +60,7 @@ async function experimentNamed(
 
 async function simulate(what: string, flags: Settings & SimulateFlags): Promise<void> {
   const { runAndReport } = await import('./simulate-run.js');
-  await runAndReport(await experimentNamed(what, flags), flags);
+  const { inputs, ...experiment } = await experimentNamed(what, flags);
+  const modules = [...USER_MODULES.values()].flatMap(({ path }) => path ?? []);
+  await runAndReport({ ...experiment, inputs: [...inputs, ...modules] }, flags);
 }

@@ -1,15 +1,10 @@
-import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { InputError } from '../../src/errors.js';
-import { ignoredTransmit, requireDashboardAt, type Testbed } from '../../testbed/settings.js';
-import type { TestbedEvent } from '../../testbed/supervisor.js';
 import { example, sourcesIn, withSourceFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { transmitFlag } from '../flags/radio.js';
 import { onInterrupt } from '../interrupts.js';
-import { FELL_SHORT, say, sayJson, warn } from '../reports/print.js';
+import { FELL_SHORT, say, sayJson } from '../reports/print.js';
 
 interface TestbedFlags extends DashboardFlags {
   readonly out: string;
@@ -35,87 +30,23 @@ export function testbedCommand(program: Command): void {
     .action(run);
 }
 
-function sourcesFor({ nodes }: Testbed, flags: TestbedFlags): Map<number, string> {
-  const sources = sourcesIn(flags);
-  const fed = nodes.flatMap(({ feeds }) => feeds);
-  const lacking = nodes.flatMap(({ feeds, remote }) => (remote ? [] : feeds)).some((user) => !sources.has(user));
-  if (lacking || [...sources.keys()].some((user) => !fed.includes(user)))
-    throw new InputError(
-      `this testbed takes its data from ${fed.map((user) => `--user${user}`).join(', ')}; give those, and no others`,
-    );
-  return sources;
-}
-
 async function run(path: string, flags: TestbedFlags): Promise<void> {
-  const { requireLeave } = await import('../../testbed/node/node-radio.js');
-  const { readTestbed } = await import('../../testbed/settings-file.js');
   const { runTestbed } = await import('../../testbed/run.js');
-  const { attempt } = await import('../../hardware/files/file-errors.js');
-  const { requireOneStandardInput } = await import('../../hardware/files/input.js');
-  const { requireWritable } = await import('../../hardware/files/output.js');
-  const { warnOfIgnored } = await import('../flags/ignored.js');
-  const { TestbedStatus } = await import('../reports/testbed-status.js');
-
-  const stated = await readTestbed(path);
-  for (const warning of stated.warnings) warn(warning);
-  warnOfIgnored(flags, { transmit: ignoredTransmit(stated.nodes) });
-  const testbed = { ...stated, transmit: flags.transmit ?? stated.transmit };
-  for (const node of testbed.nodes) if (!node.remote) requireLeave(testbed, node);
-  if (flags.dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);
-  const sources = sourcesFor(testbed, flags);
-  requireOneStandardInput([...sources.values()]);
-  const log = join(flags.out, 'log.jsonl');
-  attempt('write', flags.out, () => mkdirSync(flags.out, { recursive: true }));
-  const recordings = testbed.nodes.flatMap(({ name, record }) =>
-    record ? [`${name}.sigmf-meta`, `${name}.sigmf-data`] : [],
-  );
-  const files = testbed.nodes.flatMap(({ users }) =>
-    users.flatMap((user) => [`user${user}.bin`, `user${user}.bin.partial`]),
-  );
-  for (const name of ['log.jsonl', ...files, ...recordings])
-    requireWritable(join(flags.out, name), [path, ...sources.values()]);
-  attempt('write', log, () => writeFileSync(log, ''));
-
-  const status = new TestbedStatus(testbed);
+  const { summaryText, TestbedStatus } = await import('../reports/testbed-status.js');
+  const status = new TestbedStatus();
   const stop = new AbortController();
-  let logFailure: unknown;
-  const write = (entry: object): void => {
-    try {
-      attempt('write', log, () =>
-        appendFileSync(log, `${JSON.stringify({ version: 1, wall: status.seconds(), ...entry })}\n`),
-      );
-    } catch (error) {
-      logFailure ??= error;
-      stop.abort();
-    }
-  };
-  const emit = (event: TestbedEvent): void => {
-    write(event);
-    status.note(event);
-  };
-
-  const program = fileURLToPath(new URL('./main.js', import.meta.url));
-  const running = runTestbed({
-    program,
-    path,
-    testbed,
+  const sources = Object.fromEntries(sourcesIn(flags));
+  const running = runTestbed(path, {
+    ...flags,
     sources,
-    folder: flags.out,
-    dashboard: flags.dashboard,
     signal: stop.signal,
-    emit,
+    onEvent: (event, record) => status.note(event, record),
+    onWarning: (text) => status.say(text),
   })
     .finally(() => status.stop())
-    .then(() => {
-      const summary = status.summary();
-      write({ node: 'testbed', event: 'summary', ...summary });
+    .then((summary) => {
       if (flags.json) sayJson(summary);
-      else say(`${status.summaryText()}\nThe log is in ${log}.`);
-      for (const name of summary.users.flatMap(({ user, complete }) =>
-        complete ? [] : join(flags.out, `user${user}.bin`),
-      )) {
-        if (existsSync(name)) warn(`${name} is from an earlier run, and was left as it was`);
-      }
+      else say(`${summaryText(summary)}\nThe log is in ${join(flags.out, 'log.jsonl')}.`);
       if (!summary.complete) process.exitCode = FELL_SHORT;
     });
   onInterrupt(() => {
@@ -123,5 +54,4 @@ async function run(path: string, flags: TestbedFlags): Promise<void> {
     return running;
   });
   await running;
-  if (logFailure) throw logFailure;
 }

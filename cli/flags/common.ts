@@ -3,6 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../src/errors.js';
 import {
+  ALIASES,
   type Field,
   type Fields,
   flagField,
@@ -13,12 +14,15 @@ import {
   textField,
   written,
 } from '../../src/fields.js';
-import { MAX_NODES } from '../../src/schemes/uplink/protocol.js';
+import { MAX_USERS } from '../../src/scheme/protocol.js';
 
 /** A flag whose value a field reads. */
 export function flagOf(name: string, { hint, description, repeatable, parse }: Field<unknown>): Option {
   if (hint === '') return new Option(`--${written(name)}`, description);
-  return new Option(`--${written(name)} <${hint}>`, description).argParser((text: string, earlier: unknown = []) => {
+  return new Option(
+    `${ALIASES[name] ? `--${ALIASES[name]}, ` : ''}--${written(name)} <${hint}>`,
+    description,
+  ).argParser((text: string, earlier: unknown = []) => {
     try {
       return repeatable ? [earlier, parse(text)].flat() : parse(text);
     } catch (error) {
@@ -43,16 +47,16 @@ export function baseUserFlag(description: string): Option {
 }
 
 export function userFlag(description: string): Option {
-  return flagOf('user', integerField(description, 1, MAX_NODES));
+  return flagOf('user', integerField(description, 1, MAX_USERS));
 }
 
 /** `--user1` to `--user16`, of which the help shows two. */
 export function withSourceFlags(command: Command): Command {
-  for (let user = 1; user <= MAX_NODES; user++) {
+  for (let user = 1; user <= MAX_USERS; user++) {
     const description =
       user === 1
         ? "user 1's data: a file, a named pipe or -; in the downlink also udp://HOST:PORT"
-        : "user 2's; an uplink's others are --user3 and so on";
+        : "user 2's; any others are --user3 and so on";
     command.addOption(new Option(`--user${user} <source>`, description).hideHelp(user > 2));
   }
   return command;

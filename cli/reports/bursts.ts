@@ -2,11 +2,19 @@ import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
 import type { Header } from '../../src/burst/header.js';
 import { DOWNLINK_SCHEME, detailsOf } from '../../src/hierarchical/details.js';
 import type { User } from '../../src/modem/constellation.js';
-import { AirFormat, uplinkTurnOf } from '../../src/schemes/uplink/air-format.js';
+import type { AirProtocol } from '../../src/scheme/link-format.js';
+import { BUSY } from '../../src/scheme/slotted-format.js';
+import { protocolIn, schemeIn, USERS_SCHEME_CODE } from '../../src/schemes/table.js';
 import { transferName } from '../../src/transport/transfer.js';
 import { whyNoBursts } from '../../testbed/replay/diagnosis.js';
 import { whyFramesLost } from '../../testbed/replay/diagnosis-of-loss.js';
 import { counted, rounded } from './print.js';
+
+/** For a burst in the slotted format. `turn` is its slot. */
+export function slotIn(header: Header): { scheme: string; turn: number; senders: number } | undefined {
+  const scheme = header.scheme === USERS_SCHEME_CODE ? 'module' : header.scheme !== DOWNLINK_SCHEME && schemeIn(header);
+  return scheme ? { scheme, turn: header.details[0] & ~BUSY, senders: header.overlap?.count ?? 1 } : undefined;
+}
 
 /** A burst as rx and inspect print it. */
 interface BurstResult extends Omit<BurstReport, 'header'> {
@@ -14,8 +22,8 @@ interface BurstResult extends Omit<BurstReport, 'header'> {
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */
   readonly ratio: number | null;
-  /** For an uplink's burst, whose `sequence` is its block, and whose `transfer` stands for its settings. */
-  readonly uplink?: ReturnType<typeof uplinkTurnOf>;
+  /** For a burst in the slotted format, whose `sequence` is its round, and whose `transfer` stands for its settings. */
+  readonly uplink?: ReturnType<typeof slotIn>;
 }
 
 export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clockPpm }: BurstReport): BurstResult {
@@ -27,48 +35,50 @@ export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clock
     transfer: transferName({ id: header.transferId }),
     sequence: header.sequence,
     ratio: Number.isFinite(ratio) ? rounded(ratio, 3) : null,
-    uplink: uplinkTurnOf(header),
+    uplink: slotIn(header),
     snrDb: rounded(snrDb, 2),
     cfoHz: rounded(cfoHz, 1),
     clockPpm: rounded(clockPpm, 1),
   };
 }
 
-/** Whether this version can read a burst's scheme and settings. */
-async function isKnown(header: Header): Promise<boolean> {
-  return (detailsOf(header) ?? (await AirFormat.statedIn(header))) !== undefined;
-}
-
 /** Warnings for bursts that this version cannot read, and whether it can read any. */
-export async function unknownBursts({
-  capture,
-  heard,
-  misses,
-}: Listener): Promise<{ warnings: string[]; anyKnown: boolean }> {
+export async function unknownBursts(
+  { capture, heard, misses }: Listener,
+  given?: AirProtocol,
+): Promise<{ warnings: string[]; anyKnown: boolean }> {
   const known = new Map<string, boolean>();
   const counts = new Map<string, number>();
   if (heard.length > 0 && misses['newer format'] > 0)
     counts.set('a newer version of the burst format', misses['newer format']);
   for (const { header } of heard) {
     const key = `${header.scheme} ${header.transferId} ${detailsOf(header) === undefined}`;
-    if (!known.has(key)) known.set(key, await isKnown(header));
+    if (!known.has(key)) known.set(key, Boolean(given?.format.read(header) ?? (await protocolIn(header))));
     if (known.get(key)) continue;
-    const name = header.scheme === DOWNLINK_SCHEME ? 'the downlink' : uplinkTurnOf(header)?.scheme;
-    const what = name ? `a variant of ${name}` : `scheme number ${header.scheme}`;
+    const name = header.scheme === DOWNLINK_SCHEME ? 'the downlink' : slotIn(header)?.scheme;
+    const what =
+      header.scheme === USERS_SCHEME_CODE ? '' : name ? `a variant of ${name}` : `scheme number ${header.scheme}`;
     counts.set(what, (counts.get(what) ?? 0) + 1);
   }
+  const ofModule = given
+    ? "a user's scheme with other nodes, flows or slots than this one; pass the settings that the testbed had"
+    : "a user's scheme; rx decodes them with --scheme MODULE";
   const warnings = [...counts].map(
     ([what, count]) =>
-      `${capture.name} has ${counted(count, 'burst')} of ${what}, which this coopwave does not know; update it`,
+      `${capture.name} has ${counted(count, 'burst')} of ${what ? `${what}, which this coopwave does not know; update it` : ofModule}`,
   );
   return { warnings, anyKnown: [...known.values()].includes(true) };
 }
 
 /** Warnings for a capture without bursts, or one from which frames of the `lacking` users were lost. */
-export async function causesOfLoss(listener: Listener, lacking: readonly User[]): Promise<string[]> {
+export async function causesOfLoss(
+  listener: Listener,
+  lacking: readonly User[],
+  given?: AirProtocol,
+): Promise<string[]> {
   const { name } = listener.capture;
   if (listener.heard.length === 0) return whyNoBursts(listener).map((cause) => `no burst in ${name}: ${cause}`);
-  const { warnings, anyKnown } = await unknownBursts(listener);
+  const { warnings, anyKnown } = await unknownBursts(listener, given);
   const causes = lacking.length > 0 && anyKnown ? whyFramesLost(listener, lacking) : [];
   return [...warnings, ...causes.map((cause) => `${name}: ${cause}`)];
 }

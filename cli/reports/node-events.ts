@@ -9,7 +9,7 @@ export function planText({ slots, planned }: Round): string {
     const shape = Number.isFinite(ratio)
       ? `ratio ${ratio.toFixed(2)}, base user ${baseUser}`
       : `QPSK for user ${baseUser}`;
-    return `${k === 0 ? 'bs' : 'helper'} ${(100 * energyShare).toFixed(0)}% ${shape}`;
+    return `${k === 0 ? 'bs' : 'relay'} ${(100 * energyShare).toFixed(0)}% ${shape}`;
   });
   return `${parts.join('; ')}${planned || slots.length === 0 ? '' : ' (fixed plan)'}`;
 }

@@ -12,7 +12,7 @@ function resultTable({ points }: Result): string {
   const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
     point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, counts }, k) => {
-      const uplink = SCHEMES[point.settings.scheme].uplink !== undefined;
+      const { metrics = ['ser', 'group-fer'] } = SCHEMES[point.settings.scheme] ?? {};
       const once = (text: string): string => (k === 0 ? text : '');
       const formula = point.formulas?.users?.[k];
       return [
@@ -24,8 +24,8 @@ function resultTable({ points }: Result): string {
         ['95% interval', berInterval.map(rateText).join(' to ')],
         ['FER', rate(fer)],
         ['95% interval', ferInterval.map(rateText).join(' to ')],
-        ['SER', uplink && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
-        ['group FER', uplink ? once(rate(point.groupFer)) : ''],
+        ['SER', metrics.includes('ser') && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
+        ['group FER', metrics.includes('group-fer') && point.users.length > 1 ? once(rate(point.groupFer)) : ''],
         ['closed-form BER', rate(theoryBer)],
         ['BER bound', rate(formula?.ber)],
         ['closed-form SER', rate(formula?.ser)],

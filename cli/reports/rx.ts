@@ -1,10 +1,12 @@
 // What rx prints.
+
 import { existsSync } from 'node:fs';
 import type { Outcome } from '../../blocks/reassembly.js';
 import type { Listener } from '../../flowgraphs/listener.js';
 import { MAX_TRANSFERS } from '../../hardware/files/file-sink.js';
 import { median } from '../../src/dsp/statistics.js';
 import { USERS } from '../../src/modem/constellation.js';
+import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { transferName } from '../../src/transport/transfer.js';
 import type { Replay } from '../../testbed/replay/replay.js';
 import { burstResult, causesOfLoss, unknownBursts } from './bursts.js';
@@ -63,15 +65,18 @@ export async function replayWarnings(
   { outcome, path, others, overflowed, listeners }: Replay,
   user: number,
   out: string,
+  protocol?: AirProtocol,
 ): Promise<string[]> {
   const lacking = outcome?.complete === false ? USERS.filter((each) => each === user) : [];
-  const causes = await Promise.all(listeners.map((listener) => causesOfLoss(listener, lacking)));
-  const anyKnown = !outcome && (await Promise.all(listeners.map(unknownBursts))).some((each) => each.anyKnown);
+  const causes = await Promise.all(listeners.map((listener) => causesOfLoss(listener, lacking, protocol)));
+  const anyKnown =
+    !outcome &&
+    (await Promise.all(listeners.map((each) => unknownBursts(each, protocol)))).some((each) => each.anyKnown);
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
     ...causes.flat(),
     anyKnown &&
-      `no burst gave a frame for user ${user}; check --user and --transfer, and in an uplink that the signal is strong enough`,
+      `no burst gave a frame for user ${user}; check --user and --transfer, and that the signal is strong enough`,
     others.length > 0 &&
       `also heard ${counted(others.length, 'other transfer')} (${names}); choose one with --transfer`,
     overflowed && `only the first ${MAX_TRANSFERS} transfers were followed; choose one with --transfer`,

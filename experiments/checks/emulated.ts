@@ -1,7 +1,6 @@
 import { DEFAULT_LINK } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
-import { SCHEMES } from '../../src/schemes/table.js';
 import { runBatch } from '../engine/batch.js';
 import type { Engine } from '../engine/engine.js';
 import { intervalOf } from '../engine/intervals.js';
@@ -35,12 +34,10 @@ export async function requireUser({ name, point, user = 1 }: EmulatedScenario): 
 /** A block depends on nothing but its number, so it can be run again to see what a user heard in it. */
 async function* heardInFirstLoss({ point, user }: EmulatedScenario, { users }: Tally): AsyncGenerator<Iq, void> {
   const listener = user ?? 1 + users.findIndex(({ firstLoss }) => firstLoss !== undefined);
-  // In an uplink nobody listens for one user, so the evidence is every burst of the block.
-  const uplinkListener = SCHEMES[point.settings.scheme].uplink && listener;
   const heard: Iq[] = [];
   await runBatch(
     { ...point, first: users[listener - 1].firstLoss ?? 0, count: 1 },
-    (samples, to) => (to ?? uplinkListener) === listener && heard.push(samples),
+    (samples, users) => users.includes(listener) && heard.push(samples),
   );
   yield* heard;
 }

@@ -59,6 +59,7 @@ export async function checkRecorded(scenario: RecordedScenario, captures: readon
   const { outcome, listeners } = await replay(captures, {
     user: user ?? 1,
     out: devNull,
+    protocol: await scenario.protocol?.(),
     symbolRate,
     offsetHz: offset,
   });

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { blameSettings, type Entry, readSettingsFile, valuesOf } from '../../hardware/files/settings-file.js';
+import { blameSettings, type Entry, valuesOf } from '../../hardware/files/settings-file.js';
+import { readProgramFile } from '../../modules/settings.js';
 import {
   flagField,
   integerField,
@@ -10,10 +11,12 @@ import {
   type ValuesOf,
 } from '../../src/fields.js';
 import type { Dimension } from '../../src/quantity.js';
-import { MAX_NODES } from '../../src/schemes/uplink/protocol.js';
+import type { AirProtocol } from '../../src/scheme/link-format.js';
+import { MAX_USERS } from '../../src/scheme/protocol.js';
+import { isReference } from '../../src/scheme/user-code.js';
+import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
 import { type Point, pointsOf } from '../experiment.js';
-import { SETTING_NAMES } from '../experiment-file.js';
-import { ALL_FIELDS } from '../fields.js';
+import { allFields } from '../fields.js';
 
 export interface Bound {
   readonly min?: number;
@@ -39,7 +42,7 @@ const TEXT = textField('', '');
 const flag = flagField();
 
 const RECORDING_FIELDS = {
-  user: integerField('', 1, MAX_NODES),
+  user: integerField('', 1, MAX_USERS),
   sampleRate: numberField('sampleRate', '', 1, 1e10),
   symbolRate: numberField('symbolRate', '', 1, 1e10),
   offset: numberField('frequency', '', -1e10, 1e10),
@@ -51,6 +54,8 @@ const RECORDING_FIELDS = {
 export interface RecordedScenario extends Common, ValuesOf<typeof RECORDING_FIELDS> {
   readonly captures: readonly string[];
   readonly complete: boolean | undefined;
+  /** For a user's scheme. */
+  readonly protocol?: () => Promise<AirProtocol>;
 }
 
 export type Scenario = EmulatedScenario | RecordedScenario;
@@ -80,12 +85,23 @@ function expectationsIn(
 }
 
 function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn): Scenario {
-  const given = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS), ...SETTING_NAMES]);
+  const fields = allFields();
+  const names = Object.keys(fields);
+  const given = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS), ...names]);
   const name = given.name?.as(TEXT) ?? item.fail('needs a name');
   const expect: Entry = given.expect ?? item.fail('needs expect, such as expect: { fer: { max: 0.01 } }');
 
   if (given.captures) {
-    const entries = item.entries(['name', 'expect', 'captures', ...Object.keys(RECORDING_FIELDS)]);
+    // Our own schemes' bursts state their settings.
+    const scheme = given.scheme?.as(SCHEME_FIELD);
+    const air = isReference(scheme) ? airOf(schemeNamed(scheme)) : undefined;
+    const entries = item.entries([
+      'name',
+      'expect',
+      'captures',
+      ...Object.keys({ ...RECORDING_FIELDS, ...(air && { scheme, ...air.fields }) }),
+    ]);
+    const own = valuesOf(entries, air?.fields ?? {});
     if (!entries.user) item.fail('needs a user, such as 1');
     const wanted = expect.entries(['complete', ...Object.keys(RECORDING_LIMITS)]);
     if (Object.keys(wanted).length === 0) expect.fail('is empty, so the scenario could not fail');
@@ -93,16 +109,17 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn
     return {
       name,
       ...valuesOf(entries, RECORDING_FIELDS),
+      protocol: air && (() => air.protocol(own, [])),
       captures: paths.map((path) => resolve(folder, path)),
       complete: wanted.complete?.as(flag),
       expectations: expectationsIn(wanted, RECORDING_LIMITS),
     };
   }
 
-  const entries = item.entries(['name', 'expect', 'user', ...SETTING_NAMES]);
+  const entries = item.entries(['name', 'expect', 'user', ...names]);
   if (!entries.blocks) item.fail('needs captures, or else a scheme, an snr and a number of blocks');
-  const settings = { level: 'waveform', ...valuesOf(entries, ALL_FIELDS) };
-  const points = blameSettings(item, [entries], SETTING_NAMES, () =>
+  const settings = { level: 'waveform', ...valuesOf(entries, fields) };
+  const points = blameSettings(item, [entries], names, () =>
     pointsOf({ settings }, overrides, (text) => warn(item.located(text))),
   );
   if (points.length > 1)
@@ -114,7 +131,7 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn
 
 /** Captures are named relative to the file. `overrides` go over the emulated scenarios' settings. */
 export async function readScenarios(path: string, overrides: Settings, warn: Warn = () => {}): Promise<Scenario[]> {
-  const { root, entries } = await readSettingsFile(path, ['scenarios']);
+  const { root, entries } = await readProgramFile(path, () => ['scenarios']);
   const items = entries.scenarios?.items() ?? root.fail('needs scenarios: a list of things to check');
   if (items.length > MAX_SCENARIOS) entries.scenarios?.fail(`holds at most ${MAX_SCENARIOS}; split the file`);
   return items.map((item) => scenarioOf(item, dirname(path), overrides, warn));

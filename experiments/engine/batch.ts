@@ -3,8 +3,10 @@ import { fromDb } from '../../src/dsp/decibels.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { scratch } from '../../src/kernels/runtime.js';
-import type { BlockErrors, BlockTrial, Medium } from '../../src/schemes/scheme.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import type { BlockErrors } from '../../src/scheme/protocol.js';
+import { type BlockTrial, type Medium, trialOf } from '../../src/scheme/simulator.js';
+import { isReference } from '../../src/scheme/user-code.js';
+import { schemeNamed } from '../../src/schemes/table.js';
 import type { PointSettings } from '../experiment.js';
 import { symbolMedium, waveformMedium } from './media.js';
 import { merged, type Tally, tallyOf } from './tally.js';
@@ -21,7 +23,8 @@ let latest: { key: string; trial: BlockTrial } | undefined;
 
 async function trialFor(settings: PointSettings, snrDb: number): Promise<BlockTrial> {
   const key = JSON.stringify([settings, snrDb]);
-  const trial = latest?.key === key ? latest.trial : await SCHEMES[settings.scheme].trial(settings, fromDb(snrDb));
+  const trial =
+    latest?.key === key ? latest.trial : trialOf(await schemeNamed(settings.scheme).protocol(settings, fromDb(snrDb)));
   latest = { key, trial };
   return trial;
 }
@@ -32,26 +35,23 @@ async function trialFor(settings: PointSettings, snrDb: number): Promise<BlockTr
  */
 export async function runBatch(
   { settings, snrDb, first, count }: Batch,
-  onHeard?: (samples: Iq, user: number | undefined) => void,
+  onHeard?: (samples: Iq, users: readonly number[]) => void,
 ): Promise<Tally> {
   const trial = await trialFor(settings, snrDb);
   const point = [...new Random(settings.seed, String(snrDb)).words(2)];
   const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
+  // A user's code may keep an array for later, which kernel memory does not allow.
+  const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
   const run = (block: number): Tally => {
     const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
     const over = (medium: Medium): BlockErrors[] => trial(fromDb(snrDb), medium, fades, block);
     const errors =
       settings.level === 'waveform'
         ? over(waveformMedium(faults, noise, onHeard))
-        : scratch(() => over(symbolMedium(noise)));
+        : scope(() => over(symbolMedium(noise)));
     return tallyOf(errors, block);
   };
   let tally = run(first);
   for (let block = first + 1; block < first + count; block++) tally = merged(tally, run(block));
   return tally;
-}
-
-/** What a worker thread runs. */
-export default function work(batch: Batch): Promise<Tally> {
-  return runBatch(batch);
 }

@@ -1,5 +1,9 @@
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { PACKAGE_ROOT } from '../../hardware/files/package-root.js';
+import { InputError } from '../../src/errors.js';
+import { USER_MODULES } from '../../src/scheme/user-code.js';
 import type { Batch } from './batch.js';
 import type { Tally } from './tally.js';
 
@@ -23,10 +27,17 @@ export async function localEngine(workers: number = availableParallelism()): Pro
 
 export async function threadEngine(workers: number): Promise<Engine> {
   const { Piscina } = await import('piscina');
-  const pool = new Piscina<Batch, Tally>({
-    filename: new URL('./batch.js', import.meta.url).href,
+  const pool = new Piscina<Batch, Tally | string>({
+    filename: join(PACKAGE_ROOT, 'dist/bin/thread.js'),
+    workerData: [...USER_MODULES].flatMap(([reference, { path }]) => (path ? [[reference, path]] : [])),
+    execArgv: [],
     minThreads: workers,
     maxThreads: workers,
   });
-  return { capacity: workers + 1, run: (batch) => pool.run(batch), close: () => pool.destroy() };
+  const run = async (batch: Batch): Promise<Tally> => {
+    const outcome = await pool.run(batch);
+    if (typeof outcome === 'string') throw new InputError(outcome);
+    return outcome;
+  };
+  return { capacity: workers + 1, run, close: () => pool.destroy() };
 }

@@ -16,7 +16,7 @@ import { withNoise } from '../../src/dsp/noise.js';
 import type { Random } from '../../src/dsp/random.js';
 import { newFloats } from '../../src/kernels/runtime.js';
 import { NOTHING } from '../../src/modem/observation.js';
-import type { Medium, Reception } from '../../src/schemes/scheme.js';
+import type { Carried, Medium } from '../../src/scheme/simulator.js';
 
 function sumOf(signals: readonly Iq[]): Iq {
   const sum = signals[0].slice();
@@ -65,9 +65,9 @@ type Faults = ChannelSettings & { readonly skew?: number; readonly skewCfoHz?: n
 export function waveformMedium(
   { skew = 0, skewCfoHz = 0, ...faults }: Faults,
   noise: Random,
-  onHeard?: (samples: Iq, user: number | undefined) => void,
+  onHeard?: (samples: Iq, users: readonly number[]) => void,
 ): Medium {
-  const receive = (sent: Iq, snr: number, user?: number): Reception | undefined => {
+  const receive = (sent: Iq, snr: number, users: readonly number[] = []): Carried | undefined => {
     const air = channel({
       ...faults,
       snrDb: Math.max(-100, Math.min(300, toDb(snr))),
@@ -80,20 +80,21 @@ export function waveformMedium(
       [sent],
       pipe(
         air,
-        tap((samples) => onHeard?.(samples, user)),
+        tap((samples) => onHeard?.(samples, users)),
         burstReceiver(),
       ),
     ).at(0);
   };
   const bursts = new Map<Packet, Iq>();
   return {
-    carry(packet, snr, user) {
+    carry(packet, snr, users) {
       const sent = bursts.get(packet) ?? shapePulses(buildBurst(packet), LINK_SAMPLES_PER_SYMBOL);
       bursts.set(packet, sent);
-      return receive(sent, snr, user);
+      return receive(sent, snr, users);
     },
-    mix(senders) {
+    mix(senders, users) {
       const snr = senders.reduce((sum, { gain }) => sum + gain.re ** 2 + gain.im ** 2, 0) / senders.length;
+      if (snr === 0) return undefined;
       const signals = senders.map(({ packet, gain }) => {
         const { place = 0, count = 2 } = packet.header.overlap ?? {};
         const offset = place / (count - 1) - 0.5;
@@ -101,7 +102,7 @@ export function waveformMedium(
         const faded = scaled(shaped, { re: gain.re / Math.sqrt(snr), im: gain.im / Math.sqrt(snr) });
         return mixed(faded, (offset * skewCfoHz) / DEFAULT_LINK.sampleRate);
       });
-      return receive(sumOf(signals), snr);
+      return receive(sumOf(signals), snr, users);
     },
   };
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isStream } from '../../hardware/files/output.js';
 import { InputError } from '../../src/errors.js';
+import { isReference } from '../../src/scheme/user-code.js';
 import type { Point } from '../experiment.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from '../results/result.js';
 import { BUILD, COOPWAVE_VERSION } from '../version.js';
@@ -72,6 +73,11 @@ function identityOf(points: readonly Point[]): string {
 function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Shard | undefined): string | undefined {
   const madeBy = earlier.shard?.build ?? earlier.coopwave;
   if (madeBy !== (earlier.shard ? BUILD : COOPWAVE_VERSION)) return `by coopwave ${madeBy}`;
+  const modulesOf = (all: readonly Point[]): string[] => [
+    ...new Set(all.flatMap(({ settings }) => Object.values(settings).filter(isReference))),
+  ];
+  const edited = modulesOf(earlier.points).find((old) => !modulesOf(points).includes(old));
+  if (edited) return `of other code (${edited})`;
   if (identityOf(earlier.points) !== identityOf(points)) return 'with other settings';
   if (earlier.shard?.index === shard?.index && earlier.shard?.count === shard?.count) return undefined;
   return earlier.shard ? `of shard ${earlier.shard.index}/${earlier.shard.count}` : 'that is no shard';

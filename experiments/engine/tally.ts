@@ -1,4 +1,4 @@
-import type { BlockErrors } from '../../src/schemes/scheme.js';
+import type { BlockErrors } from '../../src/scheme/protocol.js';
 
 /** Errors among units (bits, symbols or frames), with the sum of each block's count squared, which shows their clustering. */
 export interface Count {

@@ -1,6 +1,8 @@
 // Joins results of one experiment that hold different blocks of it.
+
 import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
+import { isReference } from '../../src/scheme/user-code.js';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { merged, type Tally } from '../engine/tally.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
@@ -39,7 +41,9 @@ function requireMergeable(results: readonly NamedResult[]): void {
         `${against.name} and ${other.name} differ (${difference}); merge only the shards of one command, or plot both`,
       );
   }
-  const foreign = first.points.find(({ settings }) => !Object.hasOwn(SCHEMES, settings.scheme));
+  const foreign = first.points.find(
+    ({ settings }) => !Object.hasOwn(SCHEMES, settings.scheme) && !isReference(settings.scheme),
+  );
   if (foreign)
     throw new InputError(
       `${first.name} has the scheme ${foreign.settings.scheme}, which this coopwave lacks; update it`,

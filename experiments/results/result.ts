@@ -1,7 +1,7 @@
 // What a simulation came to, as it is printed and stored.
 import { fromDb } from '../../src/dsp/decibels.js';
-import type { Formulas } from '../../src/schemes/scheme.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import type { Formulas } from '../../src/scheme/scheme.js';
+import { schemeNamed, schemeNames } from '../../src/schemes/table.js';
 import { type Interval, intervalOf } from '../engine/intervals.js';
 import { shareDone } from '../engine/monte-carlo.js';
 import type { Shard } from '../engine/shard.js';
@@ -75,11 +75,14 @@ function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
 }
 
 export function pointResult(
-  { snrDb, label, varied, settings }: Point,
+  { snrDb, label, varied, settings, formulas: stored }: Point & { readonly formulas?: Formulas },
   tally: Tally | undefined,
   firstBlock: number = 0,
 ): PointResult {
-  const formulas = SCHEMES[settings.scheme].formulas?.(settings, fromDb(snrDb));
+  // Results are merged without the user's module.
+  const formulas = schemeNames().includes(settings.scheme)
+    ? schemeNamed(settings.scheme).formulas?.(settings, fromDb(snrDb))
+    : stored;
   const lost = tally?.groupLosses;
   const complete = shareDone(settings, tally) === 1;
   return {

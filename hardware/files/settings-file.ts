@@ -2,7 +2,7 @@
 
 import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { InputError } from '../../src/errors.js';
-import { type Field, type Fields, integerField, type Settings, written } from '../../src/fields.js';
+import { ALIASES, type Field, type Fields, integerField, type Settings, written } from '../../src/fields.js';
 import { type Ignored, ignoredIn } from '../../src/ignored.js';
 import { inputName } from './input.js';
 import { readText } from './text.js';
@@ -74,6 +74,11 @@ export class Entry {
     return isMap(this.node);
   }
 
+  /** A map's keys, in lower case. */
+  get keys(): string[] {
+    return isMap(this.node) ? this.node.items.map(({ key }) => (isScalar(key) ? folded(`${key.value}`) : '?')) : [];
+  }
+
   as<T>({ parse }: Pick<Field<T>, 'parse'>): T {
     try {
       return parse((this.node as Node | null | undefined)?.toJS(this.source.document, { maxAliasCount: 100 }) ?? null);
@@ -104,7 +109,10 @@ export class Entry {
         text.slice(0, 64),
         (key as Node | null)?.range?.[0] ?? this.offset,
       );
-      const name = known.find((each) => folded(each) === folded(text)) ?? entry.fail(unknownKey(text, known));
+      const name =
+        known.find((each) => folded(each) === folded(text)) ??
+        known.find((each) => ALIASES[each] === folded(text)) ??
+        entry.fail(unknownKey(text, known));
       if (name in entries) entry.fail('is given twice; keep one');
       entries[name] = entry;
     }
@@ -146,7 +154,7 @@ function requireModest(text: string, name: string): void {
 /** The file as a whole, and its top-level entries by the names in `known`. Any file may also state its `version`. */
 export async function readSettingsFile(
   path: string,
-  known: readonly string[],
+  known: readonly string[] | ((document: Document) => Promise<readonly string[]>),
 ): Promise<{ root: Entry; entries: Record<string, Entry | undefined>; warnings: readonly string[] }> {
   const name = inputName(path);
   // Text copied from a web page has no-break spaces where YAML needs plain ones.
@@ -164,7 +172,7 @@ export async function readSettingsFile(
   const [error] = document.errors;
   if (error?.code === 'RESOURCE_EXHAUSTION') throw tooDeep(name);
   if (error) {
-    const remedy = error.code === 'TAB_AS_INDENT' ? 'indent with spaces' : 'mend the YAML or JSON there';
+    const remedy = error.code === 'TAB_AS_INDENT' ? 'indent with spaces' : 'fix the YAML or JSON there';
     throw new InputError(`${name}, line ${lines.linePos(error.pos[0]).line}: ${error.message}; ${remedy}`);
   }
 
@@ -179,7 +187,7 @@ export async function readSettingsFile(
   const version = document.get('version');
   if (Number(version) > VERSION)
     root.fail(`is in version ${version} of its format, and this coopwave knows ${VERSION}; update it`);
-  const entries = root.entries(['version', ...known]);
+  const entries = root.entries(['version', ...(typeof known === 'function' ? await known(document) : known)]);
   entries.version?.as(integerField('', VERSION, VERSION));
   return { root, entries, warnings };
 }

@@ -1,11 +1,9 @@
 // What a driver offers within its own process, where samples are bytes in the radio's format.
-import type { Gain, Received, Sent } from '../radio.js';
+import type { Gain, Sent } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
 import type { ReceiveQueue } from './receive-queue.js';
 import type { SendQueue } from './send-queue.js';
-
-export type Piece = Omit<Received, 'samples'> & { readonly bytes: Uint8Array };
 
 export interface Device {
   readonly timed: boolean;

@@ -2,7 +2,8 @@
 import type { Sent } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
 import type { RadioSettings } from '../radio-settings.js';
-import type { Device, Findings, Piece } from './device.js';
+import type { Device, Findings } from './device.js';
+import type { Piece } from './receive-queue.js';
 
 export interface Calls {
   find(name: RadioName): Promise<Findings>;

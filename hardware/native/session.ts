@@ -1,5 +1,6 @@
 import type { Sent } from '../radio.js';
-import type { Device, Piece } from './device.js';
+import type { Device } from './device.js';
+import type { Piece } from './receive-queue.js';
 import { ReceiveQueue } from './receive-queue.js';
 import { SendQueue } from './send-queue.js';
 

@@ -6,7 +6,7 @@ import { TurboDecoder } from '../fec/turbo-decoder.js';
 import { QPSK } from '../modem/constellation.js';
 import { mapQpsk } from '../modem/mapper.js';
 import type { Observation } from '../modem/observation.js';
-import { bitLikelihoods, demap } from '../modem/soft-metrics.js';
+import { demap, llrsOf } from '../modem/soft-metrics.js';
 import { FORMAT_VERSION, MAX_SENDERS } from './format.js';
 
 export const DETAIL_BYTES = 15;
@@ -25,7 +25,7 @@ export interface Overlap {
 /** What a burst says about itself. */
 export interface Header {
   readonly scheme: number;
-  /** 0 is the base station, 1 the relay, and 1 + n is user n. */
+  /** 0 is the base station, 1 the relay, 1 + n user n, and 128 + k any other node, at place k in its protocol. */
   readonly sender: number;
   readonly transferId: number;
   readonly sequence: number;
@@ -37,14 +37,16 @@ export interface Header {
 
 export const BASE_STATION = 0;
 export const RELAY = 1;
-export const USER_2 = 3;
+const OTHER_NODES = 128;
 
-export function userSender(user: number): number {
-  return 1 + user;
+/** The sender's number of the node at this place in a protocol. */
+export function senderOf(name: string, place: number): number {
+  const user = /^user([1-9]\d?)$/.exec(name)?.[1];
+  return user ? 1 + Number(user) : name === 'bs' ? BASE_STATION : name === 'relay' ? RELAY : OTHER_NODES + place;
 }
 
 export function senderName(sender: number): string {
-  return ['bs', 'relay'][sender] ?? `user${sender - 1}`;
+  return ['bs', 'relay'][sender] ?? (sender < OTHER_NODES ? `user${sender - 1}` : `node${sender - OTHER_NODES + 1}`);
 }
 
 /** Rate 1/3 sent three times, so that the header outlives the data by about 8 dB. */
@@ -95,6 +97,6 @@ export function modulateHeader(bytes: Uint8Array): Iq {
 
 /** The header's bytes, if they pass their CRC. */
 export function demodulateHeader(heard: Observation): Uint8Array | undefined {
-  const { bytes, accepted } = decoder.decode(bitLikelihoods(demap(heard, QPSK), QPSK.baseUser), passesCrc);
+  const { bytes, accepted } = decoder.decode(llrsOf(demap(heard, QPSK), QPSK.baseUser), passesCrc);
   return accepted ? bytes : undefined;
 }

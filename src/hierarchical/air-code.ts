@@ -1,11 +1,13 @@
 // The code on the air: one turbo codeword for each layer, so that a user decodes only its own.
+import { passesCrc } from '../fec/crc32.js';
 import { type TurboCode, TurboEncoder } from '../fec/turbo-code.js';
 import { TurboDecoder } from '../fec/turbo-decoder.js';
 import { scratch } from '../kernels/runtime.js';
 import { otherUser, type PerUser, perUser, type User } from '../modem/constellation.js';
-import { bitLikelihoods, likelihoodsGiven, type SoftMetrics } from '../modem/soft-metrics.js';
-import { FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS, isSealed } from './frame.js';
-import type { Guess, LayerCode, Layers } from './layer-code.js';
+import { llrsGiven, llrsOf, type SoftMetrics } from '../modem/soft-metrics.js';
+import type { Layers } from '../transport/run.js';
+import { FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from './frame.js';
+import type { Guess, LayerCode } from './layer-code.js';
 import { BOTH_PARITIES, SECOND_PARITY } from './parity.js';
 
 interface AirCodeSettings {
@@ -41,16 +43,16 @@ export class AirCode implements LayerCode {
   decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): PerUser<Guess | undefined> {
     const { encoder, decoder } = metrics.length === 3 * FRAME_CODE.sent.length ? this.first : this.both;
     const attempt = (user: User, ratios: () => Float32Array): Guess =>
-      scratch(() => decoder.decode(ratios(), (block) => isSealed(block, seeds[user - 1])));
+      scratch(() => decoder.decode(ratios(), (block) => passesCrc(block, seeds[user - 1])));
     const plain: (Guess | undefined)[] = [];
-    const plainly = (user: User): Guess => (plain[user - 1] ??= attempt(user, () => bitLikelihoods(metrics, user)));
+    const plainly = (user: User): Guess => (plain[user - 1] ??= attempt(user, () => llrsOf(metrics, user)));
 
     return perUser((user) => {
       if (!users.includes(user)) return undefined;
       const own = plainly(user);
       if (own.accepted || !this.cancel) return own;
       const other = plainly(otherUser(user));
-      return other.accepted ? attempt(user, () => likelihoodsGiven(metrics, user, encoder.encode(other.bytes))) : own;
+      return other.accepted ? attempt(user, () => llrsGiven(metrics, user, encoder.encode(other.bytes))) : own;
     });
   }
 }

@@ -18,8 +18,8 @@ const USER_2_HAS_BASE = 0x01;
 const AMPLIFIED = 0x02;
 const SECOND_PARITY = 0x04;
 const SEGMENT = 0x08;
-/** This flag and the last two bytes are timetable.ts's. */
-export const HELPER_INVITED = 0x10;
+/** This flag and the last two bytes are link-format.ts's. */
+export const RELAY_INVITED = 0x10;
 const UNKNOWN_FLAGS = 0xe0;
 
 export interface Details {

@@ -5,7 +5,8 @@ import { scrambled } from '../fec/scrambler.js';
 import type { TurboCode } from '../fec/turbo-code.js';
 import type { DecoderSettings } from '../fec/turbo-decoder.js';
 import type { User } from '../modem/constellation.js';
-import { FRAME_BYTES } from '../transport/transfer.js';
+import type { Layers, Run } from '../transport/run.js';
+import { FRAME_BYTES, framesFor } from '../transport/transfer.js';
 
 export const BLOCK_BITS = 8 * (FRAME_BYTES + CRC_BYTES);
 
@@ -29,14 +30,18 @@ export function blockSeed(transferId: number, user: User, frame: number): number
 }
 
 /** The CRC covers the scrambled bytes, so the decoder can test it at each iteration without unscrambling. */
-export function sealBlock(data: Uint8Array, seed: number): Uint8Array {
+export function protectBlock(data: Uint8Array, seed: number): Uint8Array {
   return withCrc(scrambled(data, seed), seed);
 }
 
-export function isSealed(block: Uint8Array, seed: number): boolean {
-  return passesCrc(block, seed);
-}
-
-export function openBlock(block: Uint8Array, seed: number): Uint8Array {
-  return scrambled(block.subarray(0, FRAME_BYTES), seed);
+/** One user's frames, unscrambled, without those that only pad the shorter file. `check` leaves out those that fail their CRC. */
+export function framesOfUser({ transfer, frames }: Run<Layers>, user: User, check: boolean = false): Run<Uint8Array> {
+  return {
+    transfer,
+    frames: frames.flatMap(({ index, content }) => {
+      const [block, seed] = [content[user - 1], blockSeed(transfer.id, user, index)];
+      if (!block || index >= framesFor(transfer, user) || (check && !passesCrc(block, seed))) return [];
+      return [{ index, content: scrambled(block.subarray(0, FRAME_BYTES), seed) }];
+    }),
+  };
 }

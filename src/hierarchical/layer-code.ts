@@ -1,8 +1,6 @@
 import type { PerUser, User } from '../modem/constellation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
-
-/** Each user's block, or its coded bits, where there are any. */
-export type Layers = PerUser<Uint8Array | undefined>;
+import type { Layers } from '../transport/run.js';
 
 /** A decoder's best guess at a block, and whether that passed its CRC. */
 export interface Guess {

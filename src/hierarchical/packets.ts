@@ -1,46 +1,96 @@
-// One node's turn, from both ends: what it sends, and what that tells whoever hears it.
-// The blocks and the simulation both go through here.
+// From frames to packets and back. The blocks and the downlink's nodes both go through here.
 import type { Packet } from '../burst/builder.js';
-import { RELAY } from '../burst/header.js';
-import { toDb } from '../dsp/decibels.js';
+import { type Header, RELAY } from '../burst/header.js';
+import { fromDb, toDb } from '../dsp/decibels.js';
 import { concatenate } from '../dsp/iq.js';
-import type { Constellation } from '../modem/constellation.js';
+import { amplify, throughAmplifier } from '../modem/amplify.js';
+import { type Constellation, USERS } from '../modem/constellation.js';
 import { mapHierarchical } from '../modem/mapper.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import { demap, type SoftMetrics } from '../modem/soft-metrics.js';
-import { amplify, fromSource } from './amplify.js';
-import { type Details, headerOf, statedRatio } from './details.js';
-import type { Layers } from './layer-code.js';
+import { consecutive, type Layers, mapFrames, type Run } from '../transport/run.js';
+import { framesFor } from '../transport/transfer.js';
+import { type Details, detailsOf, headerOf, statedRatio } from './details.js';
+import type { LayerCode } from './layer-code.js';
 import { alignedWithFirst } from './parity.js';
 
-/** A node with both layers sends them as it meant to. One with a single layer sends that alone, as QPSK. */
-export function constellationFor(
-  [first, second]: Layers,
-  { ratio, baseUser }: Constellation,
-): Constellation | undefined {
-  if (first && second) return { ratio: statedRatio(ratio), baseUser };
-  return first || second ? { ratio: Number.POSITIVE_INFINITY, baseUser: first ? 1 : 2 } : undefined;
+type Received = { readonly header: Header; readonly payload: Observation };
+
+/** With `newParity`, in the other redundancy version than the run's own. */
+export function encoded(run: Run<Layers>, code: LayerCode, newParity: boolean = false): Run<Layers> {
+  const secondParity = (run.secondParity ?? false) !== newParity;
+  return { ...mapFrames(run, (blocks) => code.encode(blocks, secondParity)), secondParity };
 }
 
-/** Consecutive frames of coded bits, all with the layers that the constellation needs. */
-export function packetOf(sender: number, details: Details, frames: readonly Layers[]): Packet {
-  const symbols = frames.map(([first, second]) => {
-    const either = first ?? second ?? new Uint8Array(0);
-    return mapHierarchical([first ?? either, second ?? either], details.constellation);
-  });
-  return { header: headerOf(sender, details), payload: symbols.length === 1 ? symbols[0] : concatenate(symbols) };
+/** Frames with both layers go as `wanted`, or else as they were heard. One layer goes alone, as QPSK. */
+export function packetsOf(
+  { transfer, frames, heardAs, secondParity = false }: Run<Layers>,
+  wanted: Partial<Constellation>,
+  sender: number,
+): Packet[] {
+  // A burst of QPSK may complete a frame whose other layer came earlier, and then says nothing of the ratio to use.
+  const heard = heardAs?.ratio === Number.POSITIVE_INFINITY ? undefined : heardAs;
+  const packets: Packet[] = [];
+  for (const group of consecutive(frames, ([first, second]) => `${!first} ${!second}`)) {
+    const [first, second] = group[0].content;
+    if (!first && !second) continue;
+    const constellation: Constellation =
+      first && second
+        ? { ratio: statedRatio(wanted.ratio ?? heard?.ratio ?? 2), baseUser: wanted.baseUser ?? heard?.baseUser ?? 1 }
+        : { ratio: Number.POSITIVE_INFINITY, baseUser: first ? 1 : 2 };
+    const symbols = group.map(({ content: [one, two] }) => {
+      const either = one ?? two ?? new Uint8Array(0);
+      return mapHierarchical([one ?? either, two ?? either], constellation);
+    });
+    packets.push({
+      header: headerOf(sender, { transfer, firstFrame: group[0].index, constellation, secondParity }),
+      payload: symbols.length === 1 ? symbols[0] : concatenate(symbols),
+    });
+  }
+  return packets;
 }
 
-export function amplifiedPacket(payload: Observation, details: Details): Packet {
-  const { symbols, snr } = amplify(fromSource(payload, details));
-  return { header: headerOf(RELAY, { ...details, forwardedSnrDb: toDb(snr) }), payload: symbols };
+/** Leaves out a frame with one layer if that is not wanted, or holds nothing but the shorter file's padding. */
+export function worthForwarding(run: Run<Layers>, wholeFrames: boolean): Run<Layers> {
+  const frames = run.frames.filter(
+    ({ index, content }) =>
+      content.every(Boolean) ||
+      (!wholeFrames && USERS.some((user) => content[user - 1] && index < framesFor(run.transfer, user))),
+  );
+  return { ...run, frames };
+}
+
+/** Any burst's payload as an observation of the constellation's symbols, whether it was amplified on the way or not. */
+export function fromSource(payload: Observation, { forwardedSnrDb }: Details): Observation {
+  return forwardedSnrDb === undefined ? payload : throughAmplifier(payload, fromDb(forwardedSnrDb));
+}
+
+/** What an AF relay sends. A capture that ends inside a burst leaves the last frames without gain, and they are left out. */
+export function amplified({ header, payload }: Received, frameSymbols: number): Packet[] {
+  const details = detailsOf(header, frameSymbols);
+  const length = payload.gains.findLastIndex((gain) => gain > 0) + 1 || payload.gains.length;
+  const frames = Math.round(length / frameSymbols);
+  if (!details || frames === 0) return [];
+  const { symbols, snr } = amplify(fromSource(partOf(payload, 0, frames * frameSymbols), details));
+  return [{ header: headerOf(RELAY, { ...details, forwardedSnrDb: toDb(snr) }), payload: symbols }];
 }
 
 /** What a payload says of each of its frames, in a form that adds to any other copy's. */
 export function metricsOf(payload: Observation, details: Details, frameSymbols: number): SoftMetrics[] {
   const heard = fromSource(payload, details);
-  return Array.from({ length: heard.gains.length / frameSymbols }, (_, k) => {
-    const metrics = demap(partOf(heard, k * frameSymbols, (k + 1) * frameSymbols), details.constellation);
-    return details.secondParity ? alignedWithFirst(metrics) : metrics;
-  });
+  const frames: SoftMetrics[] = [];
+  for (let from = 0; from < heard.gains.length; from += frameSymbols) {
+    const metrics = demap(partOf(heard, from, from + frameSymbols), details.constellation);
+    frames.push(details.secondParity ? alignedWithFirst(metrics) : metrics);
+  }
+  return frames;
+}
+
+/** Nothing, for another scheme's burst. */
+export function demapped({ header, payload }: Received, frameSymbols: number): Run<SoftMetrics> | undefined {
+  const details = detailsOf(header, frameSymbols);
+  if (!details) return undefined;
+  const { transfer, firstFrame, constellation, secondParity } = details;
+  const frames = metricsOf(payload, details, frameSymbols).map((content, k) => ({ index: firstFrame + k, content }));
+  return { transfer, frames, heardAs: constellation, secondParity };
 }

@@ -59,7 +59,7 @@ export function rearranged(metrics: SoftMetrics, places: Uint16Array, axes: numb
 }
 
 /** ln(P(0) / P(1)) for each of a user's bits. */
-export function bitLikelihoods(metrics: SoftMetrics, user: User): Float32Array {
+export function llrsOf(metrics: SoftMetrics, user: User): Float32Array {
   const axes = metrics.length / 3;
   begin();
   const output = reserve(4 * axes);
@@ -69,8 +69,8 @@ export function bitLikelihoods(metrics: SoftMetrics, user: User): Float32Array {
   return takeFloats(output, axes);
 }
 
-/** As `bitLikelihoods`, when the other user's bits are known. */
-export function likelihoodsGiven(metrics: SoftMetrics, user: User, otherBits: Uint8Array): Float32Array {
+/** As `llrsOf`, when the other user's bits are known. */
+export function llrsGiven(metrics: SoftMetrics, user: User, otherBits: Uint8Array): Float32Array {
   const ratios = newFloats(otherBits.length);
   const [own, product] = [(user - 1) * ratios.length, 2 * ratios.length];
   for (let at = 0; at < ratios.length; at++)

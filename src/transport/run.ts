@@ -1,5 +1,8 @@
-import type { Constellation } from '../modem/constellation.js';
+import type { Constellation, PerUser } from '../modem/constellation.js';
 import type { Transfer } from './transfer.js';
+
+/** Each user's bytes, block or coded bits, where there are any. */
+export type Layers = PerUser<Uint8Array | undefined>;
 
 export interface Frame<Content> {
   /** Its number within the transfer. */

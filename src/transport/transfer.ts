@@ -36,3 +36,8 @@ export function transferKey({ id, lengths }: Transfer): string {
 export function transferName({ id }: Pick<Transfer, 'id'>): string {
   return id.toString(16).padStart(8, '0');
 }
+
+/** One file by itself, as a transfer in which either user's stream is that file. */
+export function loneTransfer(id: number, length: number): Transfer {
+  return { id, lengths: [length, length] };
+}

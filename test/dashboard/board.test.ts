@@ -32,7 +32,10 @@ async function watch(url: string, token = undefined) {
 }
 
 async function served(token = undefined) {
-  const steering = { planner: 'coded', cooperation: 'df' };
+  const steering = {
+    planner: { chosen: 'coded', options: ['fixed', 'coded'] },
+    mode: { chosen: 'df', options: ['df', 'af', 'direct'] },
+  };
   const board = new Board({ title: 't', nodes: [{ name: 'relay', sends: true, listens: true }], steering });
   const tell = vi.fn();
   board.join('relay', tell);
@@ -75,7 +78,7 @@ test('nodes measure only while a page is open, and a bad order costs only its co
     () => expect(tell.mock.calls.flat()).toEqual([{ watch: { on: true } }, { watch: { on: false } }]),
     SOON,
   );
-  expect(board.steering).toEqual({ planner: 'coded', cooperation: 'af' });
+  expect(board.steering).toEqual({ planner: 'coded', mode: 'af' });
 });
 
 test('a page that does not read is dropped, and another carries on', async () => {

@@ -1,4 +1,5 @@
 // What users stored with version 1 of each format must open whole for good. Never make these files again.
+
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { prepareChecks } from '../../experiments/checks/run.js';
@@ -8,6 +9,7 @@ import { readExperiment } from '../../experiments/experiment-file.js';
 import { readResult } from '../../experiments/results/file.js';
 import { mergeResults } from '../../experiments/results/merge.js';
 import { openCapture } from '../../index.js';
+import { fixedSlots } from '../../src/scheme/protocol.js';
 import { replay } from '../../testbed/replay/replay.js';
 import { readTestbed } from '../../testbed/settings-file.js';
 import { scratchFolder } from '../support/folder.js';
@@ -48,9 +50,14 @@ test('the shards open whole, and merge', async () => {
 });
 
 test("the testbeds' files still mean what they meant", async () => {
-  expect(await readTestbed(`${FOLDER}/testbed.yaml`)).toMatchObject({
-    ...{ cooperation: 'af', planner: 'mpo', framesPerRound: 48, guard: 0.05, passes: 2, patience: 30 },
-    fixedPlan: [{ ratio: 2.5 }, { ratio: 2.5 }],
+  const testbed = await readTestbed(`${FOLDER}/testbed.yaml`);
+  expect(testbed.protocol.format.capacity(0)).toBe(48);
+  expect(testbed).toMatchObject({
+    ...{ guard: 0.05, passes: 2, patience: 30 },
+    protocol: {
+      steering: { mode: { chosen: 'af' }, planner: { chosen: 'mpo' } },
+      slots: [{ ratio: 2.5 }, { ratio: 2.5 }],
+    },
     link: { sampleRate: 2e6, symbolRate: 5e5, offsetHz: 4e5 },
     control: { host: '127.0.0.1', port: 7401 },
     air: {
@@ -73,7 +80,8 @@ test("the testbeds' files still mean what they meant", async () => {
     },
     nodes: [{ name: 'bs' }, { remote: true }, { record: true }, { users: [2] }],
   });
-  expect(await readTestbed(`${FOLDER}/uplink.yaml`)).toMatchObject({ format: { lanes: 2000 }, control: undefined });
+  const { protocol, control } = await readTestbed(`${FOLDER}/uplink.yaml`);
+  expect([fixedSlots(protocol, 0)[0].symbols, control]).toEqual([2000, undefined]);
   expect((await readTestbed(`${FOLDER}/overlap.yaml`)).nodes.map(({ name }) => name)).toEqual([
     'destination',
     'user1',

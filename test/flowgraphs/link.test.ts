@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { map, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import * as coopwave from '../../index.js';
-import { blockSeed, sealBlock } from '../../src/hierarchical/frame.js';
+import { blockSeed, protectBlock } from '../../src/hierarchical/frame.js';
 import { mapFrames } from '../../src/transport/run.js';
 import { fileOf, pass, run, sameBytes, signalOf } from '../support/signals.js';
 
@@ -84,7 +84,7 @@ test('a transfer heard twice is delivered once', () => {
 test('a wrong frame with a right CRC is caught by the digest', () => {
   const forge = map((each) =>
     mapFrames(each, (blocks, index) =>
-      index === 3 ? [sealBlock(new Uint8Array(188), blockSeed(each.transfer.id, 1, 3)), blocks[1]] : blocks,
+      index === 3 ? [protectBlock(new Uint8Array(188), blockSeed(each.transfer.id, 1, 3)), blocks[1]] : blocks,
     ),
   );
   const sender = pipe(

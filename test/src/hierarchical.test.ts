@@ -4,9 +4,10 @@ import { packHeader, unpackHeader } from '../../src/burst/header.js';
 import { meanPower, scaled } from '../../src/dsp/level.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
-import { amplify, throughAmplifier } from '../../src/hierarchical/amplify.js';
+import { passesCrc } from '../../src/fec/crc32.js';
 import { checkedRatio, detailsOf, headerOf } from '../../src/hierarchical/details.js';
-import { blockSeed, isSealed, openBlock, sealBlock } from '../../src/hierarchical/frame.js';
+import { blockSeed, framesOfUser, protectBlock } from '../../src/hierarchical/frame.js';
+import { amplify, throughAmplifier } from '../../src/modem/amplify.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
 import { FrameSet } from '../../src/transport/frame-set.js';
 import { framesIn } from '../../src/transport/transfer.js';
@@ -65,10 +66,11 @@ test('a block opens in its own place, and fails its CRC in any other', () => {
   fc.assert(
     fc.property(fc.uint8Array({ minLength: 188, maxLength: 188 }), uint32, uint32, (data, id, frame) => {
       const seed = blockSeed(id, 1, frame);
-      const block = sealBlock(data, seed);
-      expect(isSealed(block, seed) && openBlock(block, seed)).toEqual(data);
+      const block = protectBlock(data, seed);
+      const run = { transfer: { id, lengths: [2 ** 41, 0] }, frames: [{ index: frame, content: [block, undefined] }] };
+      expect(framesOfUser(run, 1, true).frames).toEqual([{ index: frame, content: data }]);
       for (const other of [blockSeed(id + 1, 1, frame), blockSeed(id, 2, frame), blockSeed(id, 1, frame + 1)]) {
-        expect(isSealed(block, other)).toBe(false);
+        expect(passesCrc(block, other)).toBe(false);
       }
     }),
   );

@@ -4,8 +4,7 @@ import { serveAir } from '../../hardware/air/air.js';
 import { openAirRadio } from '../../hardware/air/air-radio.js';
 import { parseAddress } from '../../hardware/net/address.js';
 import { openOutlet } from '../../testbed/arq/outlet.js';
-import { runBaseStation } from '../../testbed/node/base-station.js';
-import { runListeningNode } from '../../testbed/node/listening-node.js';
+import { runNode } from '../../testbed/node/runner.js';
 import { readTestbed } from '../../testbed/settings-file.js';
 import { scratchFolder } from './folder.js';
 import { fileOf, sameBytes } from './signals.js';
@@ -68,12 +67,13 @@ export async function startTestbed(
   const listening = new Promise((resolve) => {
     ready = resolve;
   });
-  const bs = runBaseStation(contextOf(testbed.nodes[0], testbed.control), sources ?? [path('in1'), path('in2')]);
+  const bs = runNode(contextOf(testbed.nodes[0], testbed.control), sources ?? [path('in1'), path('in2')], []);
   const address = await Promise.race([listening, bs]);
   const control = address ? await via(parseAddress(address)) : undefined;
   const others = testbed.nodes.slice(1).map((node) =>
-    runListeningNode(
+    runNode(
       contextOf(node, control),
+      [],
       node.users.map((user) => openOutlet(targets?.[user - 1] ?? path(`out${user}`), [])),
     ),
   );

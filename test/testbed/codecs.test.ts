@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { byteSource, deframer, framer } from '../../index.js';
+import { slotSymbols } from '../../src/burst/slot-timing.js';
 import { detailsOf, headerOf } from '../../src/hierarchical/details.js';
-import { asTurn, levelFor, timetableOf, turnSymbols } from '../../src/hierarchical/timetable.js';
-import { Inbox } from '../../testbed/arq/receiver.js';
+import { hierarchicalFormat } from '../../src/hierarchical/link-format.js';
+import { ArqReceiver } from '../../testbed/arq/receiver.js';
 import { packSegment, unpackSegment } from '../../testbed/arq/segments.js';
 import { run } from '../support/signals.js';
 
@@ -25,7 +26,7 @@ test('a segment unpacks to what was packed, and other bytes to a segment or to n
   );
 });
 
-test('each burst of a turn says how much of it is left and how loud it is, and keeps its own details', () => {
+test('each burst of a slot says how much of it is left and how loud it is, and keeps its own details', () => {
   const details = {
     transfer: { id: 1, lengths: [9000, 0], segment: true },
     firstFrame: 0,
@@ -37,19 +38,20 @@ test('each burst of a turn says how much of it is left and how loud it is, and k
       fc.array(fc.integer({ min: 1, max: 12 }), { minLength: 1, maxLength: 9 }),
       fc.double({ min: 0.02, max: 1, noNaN: true }),
       fc.boolean(),
-      (sizes, share, helperInvited) => {
+      (sizes, share, relayInvited) => {
         const packets = sizes.map((frames) => ({
           header: headerOf(0, details),
           payload: new Float32Array(2 * 1542 * frames),
         }));
-        const level = levelFor(share);
-        expect(Math.abs(level / share / 2 - 1)).toBeLessThan(0.06);
-        asTurn(packets, 1, level, helperInvited).forEach(({ header }, k) => {
-          const left = turnSymbols(packets.slice(k + 1));
-          expect(timetableOf(header)).toEqual({
-            level,
-            helperInvited,
-            remainingSymbols: 2048 * Math.ceil(left / 2048),
+        const format = hierarchicalFormat(96);
+        const slots = [{ senders: ['bs'] }, { senders: relayInvited ? ['relay'] : [] }];
+        const sent = packets.map(({ header, payload }) => ({ header, symbols: payload, power: 2 * share }));
+        format.packets(sent, { node: 'bs', slot: 0, slots }).forEach(({ header, power }, k) => {
+          expect(Math.abs(power / share / 2 - 1)).toBeLessThan(0.06);
+          expect(format.read({ ...header, payloadSymbols: 1542 })).toMatchObject({
+            power,
+            endsRound: !relayInvited,
+            remainingSymbols: 2048 * Math.ceil(slotSymbols(packets.slice(k + 1)) / 2048),
           });
           expect(detailsOf({ ...header, payloadSymbols: 1542 })).toEqual(details);
         });
@@ -64,7 +66,10 @@ test.each([
   [[0, 2, 8, 1], [0], false],
 ])('segments that come as %j go out as %j, and nothing passes a gap', async (order, expected, complete) => {
   const written: number[] = [];
-  const inbox = new Inbox(1, { write: async (record) => void written.push(record[0]), close: async () => undefined });
+  const inbox = new ArqReceiver(1, {
+    write: async (record) => void written.push(record[0]),
+    close: async () => undefined,
+  });
   for (const number of order) {
     const bytes = packSegment({
       session: 5,

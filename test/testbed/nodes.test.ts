@@ -25,6 +25,25 @@ test.each([
   expect(run.of('forwarded').length).toBeGreaterThanOrEqual(3);
 });
 
+test('a live DF relay combines its copies of a frame, of which none decodes alone', async () => {
+  const settings = (passes: number) => ({
+    ...{ plan: 'fixed', control: 'none', passes },
+    air: {
+      events: [
+        blocked(0, 'bs', 'user1'),
+        blocked(0, 'bs', 'user2'),
+        { between: ['bs', 'relay'], gain: 2.4 - 14 - 35 * Math.log10(2) },
+      ],
+    },
+  });
+  const once = await startTestbed(settings(1), { frames: 24 });
+  await once.finished;
+  expect(once.of('delivered').find(({ user }) => user === 2)).toMatchObject({ complete: false, bytes: 0 });
+  const run = await startTestbed(settings(6), { frames: 24 });
+  await run.finished;
+  expect(run.arrived()).toEqual([true, true]);
+});
+
 test('one radio hosts both users, and lost frames are asked for again', async () => {
   const run = await startTestbed({
     scheme: 'direct',

@@ -36,5 +36,5 @@ test.each([
 });
 
 test.each(['915 MHz', '915e6', '0.915G', '915000000', '"915 mhz"'])('a frequency may be written %s', async (text) => {
-  expect(await read('frequency: 915M', `FREQUENCY:\t${text}\r`)).toEqual(await read('', ''));
+  expect((await read('frequency: 915M', `FREQUENCY:\t${text}\r`)).signal).toEqual((await read('', '')).signal);
 });

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
-import { importViolations } from '../../tools/import-rules.js';
+import { importCircles, importViolations } from '../../tools/import-rules.js';
 
 test.each([
   ['src/fec/a.ts', "import { b } from '../dsp/b.js';"],
+  ['src/schemes/table.ts', "import { b } from './braid/b.js';"],
+  ['src/schemes/sncc/a.ts', "import { b } from '../uplink/b.js';"],
   ['src/kernels/a.ts', "import { b } from '#kernels';"],
   ['blocks/a.ts', "import { map } from 'rxjs'; import { b } from './b.js'; import { c } from '../src/errors.js';"],
 ])('%s may have %s', (path, source) => {
@@ -16,6 +18,21 @@ test.each([
   ['blocks/a.ts', "await import('../cli/main.js');"],
   ['cli/a.ts', "import '../test/support/setup.js';"],
   ['src/new/a.ts', ''],
+  ['testbed/a.ts', "import type { B } from '../src/schemes/downlink/b.js';"],
+  ['testbed/a.ts', "import type { B } from '../src/schemes/uplink/b.js';"],
+  ['src/schemes/sncc/a.ts', "import { b } from '../braid/b.js';"],
 ])('%s may not have %s', (path, source) => {
   expect(importViolations(path, source)).toHaveLength(1);
+});
+
+test('a circle is found through types and dynamic imports, and a diamond is none', () => {
+  const sources = new Map([
+    ['cli/a.ts', "import './b.js'; import './c.js';"],
+    ['cli/b.ts', "await import('./c.js');"],
+  ]);
+  expect(importCircles(sources)).toEqual([]);
+  sources.set('cli/c.ts', "import type { A } from './a.js';");
+  expect(importCircles(sources)).toEqual([
+    'cli/a.ts imports cli/b.ts imports cli/c.ts imports cli/a.ts, which is a circle',
+  ]);
 });

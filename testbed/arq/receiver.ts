@@ -1,4 +1,4 @@
-// One user's frames, on their way to its outlet.
+// The ARQ receiver: it puts one user's frames in order for its outlet, and says which are missing.
 import { type ByteStore, Pieces, Reassembly } from '../../blocks/reassembly.js';
 import { ScratchFile } from '../../hardware/files/scratch-file.js';
 import type { User } from '../../src/modem/constellation.js';
@@ -30,7 +30,7 @@ function progressOf(user: User, { transfer, missing }: Assembly): Progress {
   return { user, transferId: transfer.id, missing: kept };
 }
 
-export class Inbox {
+export class ArqReceiver {
   /** Set once the file or the stream has ended, well or badly. */
   delivered: Delivered | undefined;
   /** Of all the transfers heard of. */

@@ -1,13 +1,12 @@
 // The points of a receiver's constellation diagrams.
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
-import { fromSource } from '../../src/hierarchical/amplify.js';
 import { type Details, detailsOf } from '../../src/hierarchical/details.js';
 import { BLOCK_BITS, FRAME_CODE, FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
-import { metricsOf } from '../../src/hierarchical/packets.js';
-import { usualSnrDb } from '../../src/hierarchical/timetable.js';
+import { usualSnrDb } from '../../src/hierarchical/link-format.js';
+import { fromSource, metricsOf } from '../../src/hierarchical/packets.js';
 import { USERS } from '../../src/modem/constellation.js';
 import { partOf } from '../../src/modem/observation.js';
-import { bitLikelihoods, combine, type SoftMetrics } from '../../src/modem/soft-metrics.js';
+import { combine, llrsOf, type SoftMetrics } from '../../src/modem/soft-metrics.js';
 import type { Heard, SoftBits } from './readings.js';
 
 const POINTS = 400;
@@ -48,7 +47,7 @@ function combined(a: Copy, b: Copy): SoftBits[] {
   const frame = Math.max(a.details.firstFrame, b.details.firstFrame);
   const metrics = combine(metricsAt(a, frame), metricsAt(b, frame));
   return USERS.map((user) => {
-    const all = bitLikelihoods(metrics, user);
+    const all = llrsOf(metrics, user);
     return { likelihoods: DATA_AXES.map((axis) => all[axis]) };
   });
 }

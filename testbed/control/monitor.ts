@@ -1,13 +1,10 @@
-import type { DownlinkTestbed } from '../settings.js';
+import type { Steering } from '../../src/scheme/protocol.js';
 import type { Down } from './protocol.js';
 import type { Reading, Round } from './readings.js';
 
-/** What may change in a downlink between two rounds. */
-export type Steering = Pick<DownlinkTestbed, 'planner' | 'cooperation'>;
-
-/** Whoever looks on at a testbed, as its server sees them. No call may block. */
-export interface Desk {
-  readonly steering: Partial<Steering>;
+/** Passes the testbed's state to the dashboard, and the dashboard's choices back. No call may block. */
+export interface Monitor {
+  readonly steering: Steering<string>;
   /** `tell` reaches the node until it leaves. */
   join(node: string, tell: (message: Down) => void): void;
   leave(node: string): void;

@@ -32,6 +32,7 @@ export interface Down {
     readonly energyShare: number;
     readonly mode?: string;
   } | null;
+  readonly plan?: { readonly round: number; readonly slots: string } | null;
   readonly progress?: Progress | null;
   readonly done?: { readonly givenUp?: boolean } | null;
   readonly watch?: { readonly on: boolean } | null;

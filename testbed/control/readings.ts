@@ -1,6 +1,5 @@
 // What a dashboard learns of the nodes. control.proto explains these.
 import type { Gain } from '../../hardware/radio.js';
-import type { Slot } from '../../src/schemes/downlink/planning/channel-state.js';
 
 export interface Levels {
   readonly sampleRate: number;
@@ -43,6 +42,6 @@ export interface Frames {
 export interface Round {
   readonly time: number;
   readonly seconds: number;
-  readonly slots: readonly (Omit<Slot, 'baseUser'> & { readonly baseUser: number })[];
+  readonly slots: readonly { readonly ratio: number; readonly baseUser: number; readonly energyShare: number }[];
   readonly users: readonly Frames[];
 }

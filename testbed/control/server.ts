@@ -2,7 +2,7 @@ import type { Address } from '../../hardware/net/address.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import { serve } from '../../hardware/net/server.js';
 import type { NodeSettings } from '../settings.js';
-import type { Desk } from './monitor.js';
+import type { Monitor } from './monitor.js';
 import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
 
 const HELLO_MS = 5000;
@@ -16,7 +16,7 @@ export interface ControlServer {
 }
 
 interface ControlHandlers {
-  onReport(node: NodeSettings, report: Report): void;
+  onReport(node: string, report: Report): void;
   onChange(node: string, connected: boolean, reason?: string): void;
 }
 
@@ -35,17 +35,17 @@ export async function serveControl(
   token: string | undefined,
   nodes: readonly NodeSettings[],
   handlers: ControlHandlers,
-  desk?: Desk,
+  monitor?: Monitor,
 ): Promise<ControlServer> {
   const peers = new Map<string, Peer<Up, Down>>();
   const server = await serve(CONTROL_PROTOCOL, address, token, (peer) => {
     let node: NodeSettings | undefined;
     setTimeout(() => node || peer.close('no hello'), HELLO_MS).unref();
     peer.onMessage = ({ hello, report, reading }) => {
-      if (node && reading) return desk?.noteReading(node.name, reading);
+      if (node && reading) return monitor?.noteReading(node.name, reading);
       if (node && report) {
         requireSound(report, node);
-        handlers.onReport(node, report);
+        handlers.onReport(node.name, report);
         return;
       }
       const named = nodes.find(({ name }) => name === hello?.node);
@@ -54,13 +54,13 @@ export async function serveControl(
       peers.get(node.name)?.close('replaced by a newer connection');
       peers.set(node.name, peer);
       handlers.onChange(node.name, true);
-      desk?.join(node.name, (message) => peer.send(message));
+      monitor?.join(node.name, (message) => peer.send(message));
     };
     void peer.closed.then((reason) => {
       if (!node || peers.get(node.name) !== peer) return;
       peers.delete(node.name);
       handlers.onChange(node.name, false, reason);
-      desk?.leave(node.name);
+      monitor?.leave(node.name);
     });
   });
   return { ...server, isConnected: (name) => peers.has(name), tell: (name, message) => peers.get(name)?.send(message) };

@@ -1,5 +1,5 @@
 import type { Radio } from '../../hardware/radio.js';
-import type { Desk } from '../control/monitor.js';
+import type { Monitor } from '../control/monitor.js';
 import type { Probe } from '../control/probe.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 
@@ -37,15 +37,15 @@ export type NodeEvent =
       readonly holes?: readonly { start: number; end: number }[];
     };
 
-export interface NodeContext<T extends Testbed = Testbed> {
-  readonly testbed: T;
+export interface NodeContext {
+  readonly testbed: Testbed;
   readonly node: NodeSettings;
   /** Ends the node in good order. */
   readonly signal: AbortSignal;
   /** It is on the radio that `openRadio` gives. */
   readonly probe?: Probe;
   /** At the server, if there is a dashboard. */
-  readonly desk?: Desk;
+  readonly monitor?: Monitor;
   emit(event: NodeEvent): void;
   openRadio(): Promise<Radio>;
 }

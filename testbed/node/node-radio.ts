@@ -11,7 +11,7 @@ import { InputError } from '../../src/errors.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 
 /** Fails unless the user has said where this node's radio is tuned, and if it sends, that it may. */
-export function requireLeave(testbed: Testbed, node: NodeSettings): void {
+export function requireTransmitPermission(testbed: Testbed, node: NodeSettings): void {
   if (!node.radio || !isPhysical(node.radio)) return;
   if (testbed.signal.frequency === undefined)
     throw new InputError(

@@ -1,18 +1,23 @@
 import { Subject } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
+import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import type { NodeContext } from './context.js';
-import { LossWatch } from './on-air.js';
 
-/** A radio and a receiver, for a node that must decide between two chunks whether to go on listening. */
-export class Ear {
+/** With the time of its last sample. */
+export type TimedBurst = ReceivedBurst & { readonly endsAt: number };
+
+/** A radio and a burst receiver, for a node that must decide between two chunks whether to go on listening. */
+export class NodeReceiver {
   /** How far it has listened: by the samples' stamps, or else by their count, which stands still while it sends. */
   time: number;
-  readonly losses: LossWatch;
+  private readonly losses = new Losses();
   private samples = new Subject<Iq>();
-  private readonly found: ReceivedBurst[] = [];
+  /** Since the burst receiver started. */
+  private count = 0;
+  private readonly found: TimedBurst[] = [];
   private failure: unknown;
 
   constructor(
@@ -20,38 +25,58 @@ export class Ear {
     private readonly context: NodeContext,
   ) {
     this.time = radio.now();
-    this.losses = new LossWatch(context);
-    this.restart();
+    this.flush();
   }
 
-  /** The bursts that the next samples complete. */
-  async listen(): Promise<ReceivedBurst[]> {
+  /** The bursts that the next samples complete. A node that never listens waits `until` then instead. */
+  async listen(until: number): Promise<TimedBurst[]> {
+    if (!this.context.node.listens) {
+      await this.radio.idle(until);
+      this.time = Math.max(until, this.radio.now());
+      return [];
+    }
     const before = this.radio.now();
     const received = await this.radio.receive();
     const { samples, dropped, time } = received;
     const { sampleRate } = this.context.testbed.link;
-    this.losses.note(received);
+    if (this.losses.note(received)) this.tellLosses('so far');
     if (samples.length === 0) {
+      const bursts = this.flush();
       this.time += this.radio.now() - before;
-      this.restart();
-    } else {
-      this.time = (time ?? this.time + dropped / sampleRate) + sampleCount(samples) / sampleRate;
-      this.samples.next(samples);
+      return bursts;
     }
-    for (const burst of this.found) if (!burst.mixture) this.context.probe?.noteBurst(burst);
-    if (this.failure) throw this.failure;
-    return this.found.splice(0);
+    this.time = (time ?? this.time + dropped / sampleRate) + sampleCount(samples) / sampleRate;
+    this.count += sampleCount(samples);
+    this.samples.next(samples);
+    return this.taken();
   }
 
-  /** Ending the stream makes the receiver give up what it holds. */
-  private restart(): void {
+  /** Ending the stream makes the burst receiver give up what it holds. */
+  flush(): TimedBurst[] {
+    const { link } = this.context.testbed;
     this.samples.complete();
-    this.samples = new Subject();
-    this.samples.pipe(burstReceiver(this.context.testbed.link)).subscribe({
-      next: (burst) => this.found.push(burst),
+    [this.samples, this.count] = [new Subject(), 0];
+    this.samples.pipe(burstReceiver(link)).subscribe({
+      next: (burst) =>
+        this.found.push({
+          ...burst,
+          endsAt: this.time - (this.count - burst.sample - burst.samples) / link.sampleRate,
+        }),
       error: (error: unknown) => {
         this.failure = error;
       },
     });
+    return this.taken();
+  }
+
+  tellLosses(when: string = 'in all'): void {
+    if (`${this.losses}`)
+      this.context.emit({ event: 'notice', text: `${this.losses} ${when}; this node was too slow for its radio` });
+  }
+
+  private taken(): TimedBurst[] {
+    if (this.failure) throw this.failure;
+    for (const burst of this.found) if (!burst.mixture) this.context.probe?.noteBurst(burst);
+    return this.found.splice(0);
   }
 }

@@ -1,12 +1,11 @@
-// When a source speaks. Turns are counted on through the blocks as positions, and times are in seconds.
+// When a node sends. Slots are counted on through the rounds as positions, and times are in seconds.
+import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import type { NodeSettings, Testbed } from '../settings.js';
 
-import { CELL_SYMBOLS } from '../../src/burst/format.js';
-import { overlapCells } from '../../src/burst/overlap.js';
-import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
-import type { UplinkTestbed } from '../settings.js';
-import { RECEIVER_DELAY_SYMBOLS } from './on-air.js';
+/** A receiver holds this many symbols before a burst comes out of it. */
+const RECEIVER_DELAY_SYMBOLS = 16_384;
 
-export interface TurnClock {
+export interface SlotClock {
   /** The first position that has not yet passed. */
   readonly next: number;
   /** Until when to listen before taking this position, and on a shared clock, when its burst starts. */
@@ -17,56 +16,67 @@ export interface TurnClock {
   passed(position: number, time: number): void;
 }
 
-/** The longest that each turn takes, from the end of the one before until its burst has come out of the receivers. */
-export function slotsOf({
-  format: { protocol, lanes },
-  link: { symbolRate },
-  guard,
-  latency,
-}: UplinkTestbed): number[] {
-  return Array.from({ length: protocol.turns }, (_, turn) => {
-    const cells = overlapCells(lanes * protocol.symbols(turn), protocol.speakers(turn, 0).length);
-    return (
-      guard +
-      latency.handOver +
-      latency.tail +
-      (cells * CELL_SYMBOLS + 2 * GUARD_SYMBOLS + RECEIVER_DELAY_SYMBOLS) / symbolRate
-    );
-  });
+/** The longest that a slot takes, from the end of the one before until its last burst has come out of the receivers. */
+export function slotSeconds(
+  { protocol, link, guard, latency }: Testbed,
+  slot: Slot,
+  symbolsBefore: number = 0,
+): number {
+  if (slot.senders.length === 0) return 0;
+  const symbols = protocol.format.airSymbols(slot, symbolsBefore) + RECEIVER_DELAY_SYMBOLS;
+  return guard + latency.handOver + latency.tail + symbols / link.symbolRate;
 }
 
 /**
- * With no shared clock, a source speaks as soon as it has heard the turn before its own. For each turn that it does not
- * hear it waits a whole slot. All follow the highest position that they hear, so a source that restarts falls into step.
+ * With no shared clock, a node sends as soon as it has heard the slot before its own. For each slot that it does not
+ * hear it waits `secondsAt` that position. All follow the highest position on the air, so a node that restarts falls into step.
  */
-export function tokenClock(slots: readonly number[], node: number, nodes: number, now: number): TurnClock {
-  // Slightly different for each, or two that once spoke together could do so for ever, and never hear each other.
-  const slot = (position: number): number => slots[position % slots.length] * (1 + node / 100);
-  let last = { position: -1, time: now + nodes * Math.max(...slots) };
+export function tokenClock(
+  testbed: Testbed,
+  node: NodeSettings,
+  secondsAt: (position: number) => number,
+  now: number,
+): SlotClock {
+  const { protocol, nodes, link, guard, latency } = testbed;
+  const senders = nodes.filter(({ sends }) => sends).map(({ name }) => name);
+  const leads = testbed.serverSendsFirst && node.name === testbed.server;
+  // Slightly different for each, or two that once sent together could do so for ever, and never hear each other.
+  const slot = (position: number): number => secondsAt(position) * (1 + senders.indexOf(node.name) / 100);
+  const longest = Math.max(...fixedSlots(protocol, 0).map((each) => slotSeconds(testbed, each)));
+  let last = { position: -1, time: leads ? now : now + senders.length * longest, onAir: false };
   return {
     get next() {
       return last.position + 1;
     },
     due(position) {
-      let listenUntil = last.time;
-      for (let unheard = last.position + 1; unheard < position; unheard++) listenUntil += slot(unheard);
-      return { listenUntil };
+      let unheard = 0;
+      for (let each = last.position + 1; each < position; each++) unheard += slot(each);
+      if (!leads && !protocol.format.numbersRounds && unheard > 0) return { listenUntil: Number.POSITIVE_INFINITY };
+      if (node.listens || !last.onAir) return { listenUntil: last.time + unheard };
+      // Its own radio need not turn round, so it waits for the other sender's to do that, or else for the reports.
+      const wait = unheard > 0 ? guard + latency.tail : latency.handOver + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
+      return { listenUntil: last.time + unheard + wait };
     },
     ended(position, time) {
-      if (position >= last.position) last = { position, time };
+      if (position >= last.position || !last.onAir) last = { position, time, onAir: true };
     },
     passed(position, time) {
-      last = { position, time: time + slot(position) };
+      last = { position, time: time + slot(position), onAir: false };
     },
   };
 }
 
-/** On a shared clock, block b starts at b times the sum of the slots, so that bursts can be made to overlap to the sample. */
-export function slotClock(
-  slots: readonly number[],
-  { link: { sampleRate }, guard, latency }: UplinkTestbed,
-  now: number,
-): TurnClock {
+/** On a shared clock, round r starts at r times the sum of the slots, so that bursts can be made to overlap to the sample. */
+export function sharedClock(testbed: Testbed, now: number): SlotClock {
+  const {
+    protocol,
+    link: { sampleRate },
+    guard,
+    latency,
+  } = testbed;
+  const slots = fixedSlots(protocol, 0).map((slot) =>
+    slotSeconds(testbed, { ...slot, senders: slot.senders.length > 0 ? slot.senders : [''] }),
+  );
   const starts = [0];
   for (const slot of slots) starts.push(starts[starts.length - 1] + Math.ceil(slot * sampleRate));
   const period = starts[slots.length];
@@ -78,7 +88,7 @@ export function slotClock(
     while (startOf(position) < time) position++;
     return position;
   };
-  // Joining in the middle of a block would send bits that the others never got.
+  // Joining in the middle of a round would send bits that the others never got.
   let next = Math.ceil(firstAfter(now + lead) / slots.length) * slots.length;
   const moveOn = (position: number, time: number): void => {
     if (startOf(position) < time + 2 * lead) next = Math.max(next, position + 1, firstAfter(time));

@@ -1,17 +1,14 @@
-import { filter, pipe, tap } from 'rxjs';
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
-import { deframer } from '../../blocks/deframer.js';
-import { through } from '../../blocks/through.js';
 import { Listener, type Tuning } from '../../flowgraphs/listener.js';
-import { frameDecoder } from '../../flowgraphs/receiver.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../../hardware/files/file-sink.js';
+import { SpillStore } from '../../hardware/files/spill-store.js';
 import { InputError } from '../../src/errors.js';
-import { detailsOf } from '../../src/hierarchical/details.js';
-import type { Layers } from '../../src/hierarchical/layer-code.js';
 import { USERS } from '../../src/modem/constellation.js';
+import type { AirProtocol } from '../../src/scheme/link-format.js';
+import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
+import { protocolIn } from '../../src/schemes/table.js';
 import type { Run } from '../../src/transport/run.js';
-import { UplinkReceiver } from '../node/uplink-receiver.js';
 import { interleave } from './interleave.js';
 import { StreamSink } from './stream-sink.js';
 
@@ -19,12 +16,14 @@ export interface ReplaySettings extends Tuning {
   readonly user: number;
   /** The file to write, or `-`. */
   readonly out: string;
+  /** For bursts of a user's scheme, whose headers do not state its settings. */
+  readonly protocol?: AirProtocol;
   /** Listen to this transfer only. */
   readonly transferId?: number;
   /** Files besides the captures that `out` must not replace. */
   readonly inputs?: readonly string[];
-  /** Hears of each burst, by its capture's place in the list, and then of the downlink's frames in it that were still lacking. */
-  readonly onlooker?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Layers>): void };
+  /** Hears of each burst, by its capture's place in the list, and then of the frames that it brought. */
+  readonly onlooker?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Uint8Array>): void };
 }
 
 export interface Replay extends Saved {
@@ -36,8 +35,8 @@ export interface Replay extends Saved {
 
 /** Receives one user's file from captures that hold copies of it. Radios are stopped once it is all there. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
-  const { out, transferId, inputs = [], onlooker } = settings;
-  // The downlink has two users. In an uplink's transfer, either's stream is the source's file.
+  const { out, protocol: given, transferId, inputs = [], onlooker } = settings;
+  // A transfer has two streams. Where a file travels alone, either is that file.
   const user = USERS.find((each) => each === settings.user) ?? 1;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
   const sink = new FileSink(user, out, files);
@@ -48,39 +47,49 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   let stream: StreamSink | false | undefined;
   // A stream goes by its first segment's id, and the others have ids of their own.
   const wanted = (id: number): boolean => Boolean(stream) || id === (transferId ?? id);
-  const downlink = pipe(
-    filter(({ header }: ReceivedBurst) => {
-      if (user !== settings.user && detailsOf(header))
-        throw new InputError(`this is a downlink, which has no user ${settings.user}; its users are 1 and 2`);
-      return wanted(header.transferId);
-    }),
-    frameDecoder([user]),
-    tap((run) => onlooker?.noteRun(run)),
-    deframer(user),
-  );
-
   const take = async (run: Run<Uint8Array>): Promise<void> => {
     if (!wanted(run.transfer.id)) return;
+    onlooker?.noteRun(run);
     stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
     if (stream && run.transfer.segment) await stream.add(run);
     else if (!stream && !run.transfer.segment) sink.add(run);
     if (anyLive && (stream || sink).hasAll) for (const { live } of captures) void live?.stop();
   };
-  async function* withUplink(listener: Listener, source: number): AsyncGenerator<ReceivedBurst, void> {
-    const uplink = new UplinkReceiver(settings.user);
-    for await (const burst of listener.bursts()) {
-      onlooker?.noteBurst(burst, source);
-      for (const run of await uplink.push(burst)) await take(run);
-      yield burst;
-    }
-    for (const run of uplink.flush()) await take(run);
+  const takeAll = async (rounds: readonly Decoded[] = []): Promise<void> => {
+    for (const { runs } of rounds) for (const run of runs[settings.user - 1]) await take(run);
+  };
+
+  const store = new SpillStore();
+  /** The user's node: one for each capture where rounds have numbers, and else one that combines them all. */
+  const hosts = new Map<number | 'all', NodeHost>();
+  const hostFor = async ({ header }: ReceivedBurst, source: number): Promise<NodeHost | undefined> => {
+    const known = [hosts.get('all'), hosts.get(source)].find((host) => host?.protocol.format.read(header));
+    const protocol = known ? undefined : given?.format.read(header) ? given : await protocolIn(header);
+    if (!protocol) return known;
+    const flow = protocol.flows[settings.user - 1];
+    if (!flow && protocol.format.sharesTransfer)
+      throw new InputError(`this is a downlink, which has no user ${settings.user}; its users are 1 and 2`);
+    const key = protocol.format.numbersRounds ? source : 'all';
+    await takeAll(hosts.get(key)?.flush());
+    return flow && hosts.set(key, new NodeHost(protocol, flow.to, () => store)).get(key);
+  };
+  async function* burstsOf(listener: Listener, source: number): AsyncGenerator<[ReceivedBurst, number], void> {
+    for await (const burst of listener.bursts()) yield [burst, source];
   }
 
   try {
-    const bursts = interleave(listeners.map(withUplink), anyPipe);
-    for await (const run of through(bursts, downlink)) await take(run);
+    for await (const [burst, source] of interleave(listeners.map(burstsOf), anyPipe)) {
+      onlooker?.noteBurst(burst, source);
+      const host = await hostFor(burst, source);
+      const placement = host?.protocol.format.read(burst.header);
+      // Without round numbers the header names the transfer, so an unwanted one need not be decoded.
+      if (placement && (placement.round !== undefined || wanted(burst.header.transferId)))
+        await takeAll(host?.receive(burst, placement, placement.round ?? 0));
+    }
+    for (const host of hosts.values()) await takeAll(host.flush());
     return { ...(await (stream || sink).save()), listeners, overflowed: sink.overflowed };
   } finally {
     sink.close();
+    store.close();
   }
 }

@@ -3,11 +3,11 @@ import type { User } from '../../src/modem/constellation.js';
 import type { Run } from '../../src/transport/run.js';
 import type { Transfer } from '../../src/transport/transfer.js';
 import { openOutlet } from '../arq/outlet.js';
-import { Inbox } from '../arq/receiver.js';
+import { ArqReceiver } from '../arq/receiver.js';
 
 /** Joins the segments in a recording of a testbed's pipe or datagrams, just as the user's node did. */
 export class StreamSink {
-  private readonly inbox: Inbox;
+  private readonly arq: ArqReceiver;
 
   /** The stream goes by the name of its first segment. */
   constructor(
@@ -16,22 +16,22 @@ export class StreamSink {
     private readonly path: string,
     inputs: readonly string[],
   ) {
-    this.inbox = new Inbox(user, openOutlet(path, inputs));
+    this.arq = new ArqReceiver(user, openOutlet(path, inputs));
   }
 
   add(run: Run<Uint8Array>): Promise<void> {
-    return this.inbox.add(run);
+    return this.arq.add(run);
   }
 
   get hasAll(): boolean {
-    return this.inbox.delivered !== undefined;
+    return this.arq.delivered !== undefined;
   }
 
   async save(): Promise<Saved> {
-    const { complete, bytes, file } = await this.inbox.close();
+    const { complete, bytes, file } = await this.arq.close();
     const transfer: Transfer = { ...this.first, lengths: [bytes, bytes] };
     return {
-      outcome: { transfer, complete, frames: this.inbox.frames, holes: [] },
+      outcome: { transfer, complete, frames: this.arq.frames, holes: [] },
       path: complete ? this.path : file,
       others: [],
     };

@@ -1,40 +1,10 @@
 // Braid coding (Lu, Li and Liu).
 
 import { InputError } from '../../errors.js';
-import { choiceField, integerField, listField, numberField } from '../../fields.js';
 import { ignoring } from '../../ignored.js';
+import { MAX_SLOTS } from '../../scheme/protocol.js';
 import { uplinkScheme } from '../uplink/define.js';
-import { USERS_FIELD } from '../uplink/fields.js';
-import { MAX_TURNS } from '../uplink/protocol.js';
-
-const KINDS = ['regenerative', 'nonregenerative', 'time-division'] as const;
-const MAX_MEMORY = 12;
-
-const fields = {
-  kind: choiceField('kind', 'regenerative, nonregenerative, or the baseline time-division', KINDS),
-  users: USERS_FIELD,
-  turns: integerField('in a block, in round robin (default: 40)', 2, 10_000),
-  memory: integerField('regenerative: earlier turns in each; 0 is no cooperation (default: users - 1)', 0, MAX_MEMORY),
-  weights: listField(
-    numberField(
-      'amplitudeRatio',
-      'of the fresh bit and then the earlier ones (default: each half the last)',
-      1e-3,
-      1e3,
-    ),
-  ),
-  list: integerField('nonregenerative: paths that the decoder keeps, a power of two (default: 16)', 1, 2 ** MAX_MEMORY),
-};
-
-export type BraidSettings = {
-  readonly kind: (typeof KINDS)[number];
-  readonly users: number;
-  readonly turns: number;
-  readonly memory?: number;
-  /** The first is 1. Absent if each is half the last. */
-  readonly weights?: readonly number[];
-  readonly list?: number;
-};
+import { type BraidSettings, fields, KINDS, MAX_MEMORY } from './settings.js';
 
 export const braid = uplinkScheme({
   code: 3,
@@ -45,7 +15,7 @@ export const braid = uplinkScheme({
       { regenerative: { list }, nonregenerative: { memory }, 'time-division': { memory, weights: given, list } }[kind],
     ).find(([, value]) => value !== undefined);
     if (unused) throw new InputError(`${unused[0]} is not a setting of kind ${kind}; leave it out`);
-    if (turns < users) throw new InputError(`turns must be at least the ${users} users, or one would never speak`);
+    if (turns < users) throw new InputError(`turns must be at least the ${users} users, or one would never send`);
     const weights = given && { weights: given.map((weight) => weight / given[0]) };
 
     if (kind === 'time-division') {
@@ -67,11 +37,12 @@ export const braid = uplinkScheme({
   },
   ignored: ({ memory }) =>
     ignoring(['weights', 'partners', 'partnersAbove'], memory === 0 && 'with memory 0 nobody cooperates'),
-  size: ({ users }) => ({ nodes: users, symbols: 1 }),
+  size: ({ users }) => ({ users, symbols: 1 }),
+  work: ({ kind, turns, memory = 0, list = 1 }) => (kind === 'time-division' ? 1 : turns * 2 * list * 2 ** memory),
   stated: ({ kind }) => ({
     kind: { choices: KINDS },
     users: { bytes: 1 },
-    turns: { bytes: 1, most: MAX_TURNS },
+    turns: { bytes: 1, most: MAX_SLOTS },
     ...(kind === 'regenerative' && { memory: { bytes: 1 }, weights: { bytes: 1, steps: 200, count: 7 } }),
     ...(kind === 'nonregenerative' && { list: { bytes: 2 }, weights: { bytes: 1, steps: 200, count: 2 } }),
   }),

@@ -1,15 +1,17 @@
-// Each user adds its bit to a share of the last turn as it heard it, noise and all (eq. 1):
+// Each user adds its bit to a share of the last slot as it heard it, noise and all (eq. 1):
 //
 //   u[t] = s[t] + a u[t-1] + forwarded noise,   sent as u[t] / √E[u[t]²]
 //
 // The destination keeps a list of paths, the best for each pattern of the last few bits. Along each, a Kalman filter
 // follows u, so the forwarded noise is weighed as the correlated thing that it is.
-import type { Heard, Protocol } from '../uplink/protocol.js';
-import type { BraidSettings } from './index.js';
+
+import type { Protocol, Reception } from '../../scheme/protocol.js';
+import { uplink } from '../uplink/protocol.js';
 import { dealt, freshBits, onRealAxis, roundRobin } from './round-robin.js';
+import type { BraidRun } from './settings.js';
 import { Trellis } from './trellis.js';
 
-/** A turn's note: E[u²], and the variance of the noise that it added. Each is 2^(n/1024 - 32) in 16 bits; 0 starts a new braid. */
+/** A slot's note: E[u²], and the variance of the noise that it added. Each is 2^(n/1024 - 32) in 16 bits; 0 starts a new braid. */
 interface Note {
   readonly energy: number;
   readonly addedNoise: number;
@@ -19,25 +21,23 @@ interface Note {
 const coded = (value: number): number => Math.max(1, Math.min(0xffff, Math.round(1024 * (Math.log2(value) + 32))));
 const decoded = (code: number): number => 2 ** (code / 1024 - 32);
 
-function noteOf({ note }: Heard): Note {
+function noteOf({ note }: Reception): Note {
   const [energy, noise] = [0, 2].map((at) => 256 * note[at] + note[at + 1]);
   return { energy: decoded(energy), addedNoise: noise > 0 ? decoded(noise) : 0, continues: noise > 0 };
 }
 
-export function nonregenerative(settings: BraidSettings): Protocol {
-  const { users, turns, list = 16, weights: [, share] = [1, 0.5] } = settings;
-  const trellis = new Trellis(Math.log2(list), turns);
+export function nonregenerative(settings: BraidRun): Protocol {
+  const { users, turns: slots, lanes, list = 16, weights: [, share] = [1, 0.5] } = settings;
+  const trellis = new Trellis(Math.log2(list), slots);
   const [branches, updated] = [new Float64Array(2 * list), new Float64Array(2 * list)];
   const estimates = new Float64Array(list);
 
-  return {
+  return uplink(settings, {
     ...roundRobin(settings),
-    work: turns * branches.length,
-    node:
-      (_, data, heard, { lanes }) =>
-      (turn) => {
-        const fresh = freshBits(data, Math.floor(turn / users), lanes);
-        const last = turn > 0 ? heard(turn - 1) : undefined;
+    user: (index) => ({
+      transmit(slot, { data, received }) {
+        const fresh = freshBits(data[index], Math.floor(slot / users), lanes);
+        const last = slot > 0 ? received(slot - 1) : undefined;
         const power = last ? last.payload.gains.reduce((sum, gain) => sum + gain * gain, 0) / lanes : 0;
         if (!last || !(power > 0))
           return {
@@ -54,18 +54,19 @@ export function nonregenerative(settings: BraidSettings): Protocol {
           note: Uint8Array.of(energy >> 8, energy, noise >> 8, noise),
         };
       },
-    decide(heard, { lanes }) {
-      const receptions = Array.from({ length: turns }, (_, turn) => heard(turn));
-      const notes = receptions.map((each, turn) =>
-        each ? noteOf(each) : { energy: 1, addedNoise: 0, continues: turn > 0 },
+    }),
+    decode({ received }) {
+      const receptions = Array.from({ length: slots }, (_, slot) => received(slot));
+      const notes = receptions.map((each, slot) =>
+        each ? noteOf(each) : { energy: 1, addedNoise: 0, continues: slot > 0 },
       );
-      const byTurn = receptions.map(() => new Uint8Array(lanes));
+      const bySlot = receptions.map(() => new Uint8Array(lanes));
       for (let lane = 0; lane < lanes; lane++) {
         trellis.start();
         estimates.fill(0);
-        for (let turn = 0, variance = 0; turn < turns; turn++) {
-          const { energy, addedNoise, continues } = notes[turn];
-          const payload = receptions[turn]?.payload;
+        for (let slot = 0, variance = 0; slot < slots; slot++) {
+          const { energy, addedNoise, continues } = notes[slot];
+          const payload = receptions[slot]?.payload;
           const [kept, gain] = [continues ? share : 0, payload ? payload.gains[lane] / Math.sqrt(energy) : 0];
           const [observed, noise] = payload ? [payload.symbols[2 * lane], payload.noiseVariance / 2] : [0, 1];
           const prior = kept * kept * variance + addedNoise;
@@ -76,13 +77,13 @@ export function nonregenerative(settings: BraidSettings): Protocol {
             branches[way] = (surprise * surprise) / spread;
             updated[way] = expected + (prior * gain * surprise) / spread;
           }
-          trellis.step(turn, branches);
-          for (let state = 0; state < list; state++) estimates[state] = updated[trellis.ways[turn * list + state]];
+          trellis.step(slot, branches);
+          for (let state = 0; state < list; state++) estimates[state] = updated[trellis.ways[slot * list + state]];
           variance = (prior * noise) / spread;
         }
-        trellis.traceBack(byTurn, lane);
+        trellis.traceBack(bySlot, lane);
       }
-      return dealt(byTurn, users);
+      return dealt(bySlot, users);
     },
-  };
+  });
 }

@@ -1,15 +1,23 @@
 // Each user sends its bit with the last few that it decoded (eq. 3), and the destination runs Viterbi (algorithm 1).
 //
-// A note is the check of the turn's fresh bits, and its depth: how many earlier turns are in it.
-import type { Heard, Hearing, Protocol, Speech } from '../uplink/protocol.js';
-import type { BraidSettings } from './index.js';
+// A note is the check of the slot's fresh bits, and its depth: how many earlier slots are in it.
+
+import type { Protocol, Reception, Round, SchemeNode, Transmission } from '../../scheme/protocol.js';
+import { uplink } from '../uplink/protocol.js';
 import { checkOf, dealt, freshBits, onRealAxis, passesCheck, roundRobin } from './round-robin.js';
+import type { BraidRun } from './settings.js';
 import { Trellis } from './trellis.js';
 
 const DEPTH_AT = 2;
 
-export function regenerative(settings: BraidSettings): Protocol {
-  const { users, turns, memory = 0, weights = Array.from({ length: memory + 1 }, (_, age) => 2 ** -age) } = settings;
+export function regenerative(settings: BraidRun): Protocol {
+  const {
+    users,
+    turns: slots,
+    lanes,
+    memory = 0,
+    weights = Array.from({ length: memory + 1 }, (_, age) => 2 ** -age),
+  } = settings;
   /** For each depth, the weights that give unit energy. */
   const taps = weights.map((_, depth) => {
     const used = weights.slice(0, depth + 1);
@@ -20,75 +28,76 @@ export function regenerative(settings: BraidSettings): Protocol {
       used.reduce((sum, tap, age) => sum + ((way >> age) & 1 ? -tap : tap), 0),
     ),
   );
-  const depthOf = ({ note }: Heard, turn: number): number => Math.min(note[DEPTH_AT], memory, turn);
+  const depthOf = ({ note }: Reception, slot: number): number => Math.min(note[DEPTH_AT], memory, slot);
 
-  /** What the bits that are known, from `youngest` turns back, add to a turn. */
+  /** What the bits that are known, from `youngest` slots back, add to a slot. */
   const knownPart = (
     known: readonly (Uint8Array | undefined)[],
-    turn: number,
+    slot: number,
     depth: number,
     youngest: number,
     lane: number,
   ): number => {
     let sum = 0;
     for (let age = youngest; age <= depth; age++) {
-      const bits = known[turn - age];
+      const bits = known[slot - age];
       if (bits) sum += taps[depth][age] * (1 - 2 * bits[lane]);
     }
     return sum;
   };
 
-  const node = (data: Uint8Array, heard: Hearing, lanes: number): ((turn: number) => Speech) => {
-    const known: (Uint8Array | undefined)[] = [];
-    let lastDepth = 0;
-    const overhear = (turn: number): Uint8Array | undefined => {
-      const reception = heard(turn);
+  const user = (index: number): SchemeNode => {
+    let known: (Uint8Array | undefined)[] = [];
+    let [lastDepth, lastRound] = [0, -1];
+    const overhear = (slot: number, received: Round['received']): Uint8Array | undefined => {
+      const reception = received(slot);
       if (!reception) return undefined;
       const { symbols, gains } = reception.payload;
-      lastDepth = depthOf(reception, turn);
+      lastDepth = depthOf(reception, slot);
       const bits = new Uint8Array(lanes);
       for (let lane = 0; lane < lanes; lane++)
-        bits[lane] = Number(symbols[2 * lane] < gains[lane] * knownPart(known, turn, lastDepth, 1, lane));
+        bits[lane] = Number(symbols[2 * lane] < gains[lane] * knownPart(known, slot, lastDepth, 1, lane));
       return passesCheck(bits, reception.note) ? bits : undefined;
     };
-    return (turn) => {
-      while (known.length < turn) known.push(memory > 0 ? overhear(known.length) : undefined);
+    const transmit = (slot: number, { number, data, received }: Round): Transmission => {
+      if (number !== lastRound || slot < known.length) [known, lastDepth, lastRound] = [[], 0, number];
+      while (known.length < slot) known.push(memory > 0 ? overhear(known.length, received) : undefined);
       // A failure starts a new braid, which nobody reaches back beyond.
       let depth = 0;
-      while (depth < Math.min(memory, lastDepth + 1) && known[turn - depth - 1]) depth++;
-      const fresh = freshBits(data, Math.floor(turn / users), lanes);
+      while (depth < Math.min(memory, lastDepth + 1) && known[slot - depth - 1]) depth++;
+      const fresh = freshBits(data[index], Math.floor(slot / users), lanes);
       known.push(fresh);
       return {
-        symbols: onRealAxis(lanes, (lane) => knownPart(known, turn, depth, 0, lane)),
+        symbols: onRealAxis(lanes, (lane) => knownPart(known, slot, depth, 0, lane)),
         note: Uint8Array.of(...checkOf(fresh), depth),
       };
     };
+    return { transmit };
   };
 
-  const trellis = new Trellis(memory, turns);
+  const trellis = new Trellis(memory, slots);
   const branches = new Float64Array(2 << memory);
-  return {
+  return uplink(settings, {
     ...roundRobin(settings),
-    work: turns * branches.length,
-    node: (_, data, heard, { lanes }) => node(data, heard, lanes),
-    decide(heard, { lanes }) {
-      const receptions = Array.from({ length: turns }, (_, turn) => heard(turn));
-      const byTurn = receptions.map(() => new Uint8Array(lanes));
+    user,
+    decode({ received }) {
+      const receptions = Array.from({ length: slots }, (_, slot) => received(slot));
+      const bySlot = receptions.map(() => new Uint8Array(lanes));
       for (let lane = 0; lane < lanes; lane++) {
         trellis.start();
-        for (let turn = 0; turn < turns; turn++) {
-          const reception = receptions[turn];
+        for (let slot = 0; slot < slots; slot++) {
+          const reception = receptions[slot];
           if (reception) {
             const { symbols, gains, noiseVariance } = reception.payload;
-            const sent = levels[depthOf(reception, turn)];
+            const sent = levels[depthOf(reception, slot)];
             for (let way = 0; way < branches.length; way++)
               branches[way] = (symbols[2 * lane] - gains[lane] * sent[way]) ** 2 / noiseVariance;
           } else branches.fill(0);
-          trellis.step(turn, branches);
+          trellis.step(slot, branches);
         }
-        trellis.traceBack(byTurn, lane);
+        trellis.traceBack(bySlot, lane);
       }
-      return dealt(byTurn, users);
+      return dealt(bySlot, users);
     },
-  };
+  });
 }

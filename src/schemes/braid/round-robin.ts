@@ -1,34 +1,34 @@
-// What the braids share: users that take turns, each with one fresh bit a lane, on the real axis.
+// What the braids share: users that send in turn, each with one fresh bit a lane, on the real axis.
+
 import type { Iq } from '../../dsp/iq.js';
 import { crc32 } from '../../fec/crc32.js';
-import type { Protocol } from '../uplink/protocol.js';
-import type { BraidSettings } from './index.js';
+import type { Slot } from '../../scheme/protocol.js';
+import { slotOf } from '../uplink/protocol.js';
+import type { BraidRun } from './settings.js';
 
-export function roundRobin({ users, turns }: BraidSettings): Omit<Protocol, 'node' | 'decide'> {
-  return {
-    nodes: users,
-    bits: Array.from({ length: users }, (_, user) => Math.ceil((turns - user) / users)),
-    symbolBits: 1,
-    energy: 1,
-    turns,
-    speakers: (turn) => [turn % users],
-    symbols: () => 1,
-  };
+/** Each user's bits in one instance, if `slots` slots have a fresh one each. */
+export function bitsPerUser(users: number, slots: number): number[] {
+  return Array.from({ length: users }, (_, user) => Math.ceil((slots - user) / users));
 }
 
-/** A user's bits for the `round`-th of its turns. */
+export function roundRobin({ users, turns, lanes }: BraidRun): { users: number; bits: number[]; slots: Slot[] } {
+  const slots = Array.from({ length: turns }, (_, slot) => slotOf([slot % users], lanes));
+  return { users, bits: bitsPerUser(users, turns), slots };
+}
+
+/** A user's bits for the `round`-th of its slots. */
 export function freshBits(data: Uint8Array, round: number, count: number): Uint8Array {
   return data.subarray(round * count, (round + 1) * count);
 }
 
-/** The reverse: each user's bits, from those of each turn. */
-export function dealt(byTurn: readonly Uint8Array[], users: number): Uint8Array[] {
-  const count = byTurn[0].length;
+/** The reverse: each user's bits, from those of each slot. */
+export function dealt(bySlot: readonly Uint8Array[], users: number): Uint8Array[] {
+  const count = bySlot[0].length;
   const data = Array.from(
     { length: users },
-    (_, user) => new Uint8Array(count * Math.ceil((byTurn.length - user) / users)),
+    (_, user) => new Uint8Array(count * Math.ceil((bySlot.length - user) / users)),
   );
-  for (const [turn, bits] of byTurn.entries()) data[turn % users].set(bits, count * Math.floor(turn / users));
+  for (const [slot, bits] of bySlot.entries()) data[slot % users].set(bits, count * Math.floor(slot / users));
   return data;
 }
 
@@ -38,7 +38,7 @@ export function onRealAxis(lanes: number, level: (lane: number) => number): Iq {
   return symbols;
 }
 
-/** The low half of the CRC of a turn's fresh bits, by which a partner knows whether it decoded them. */
+/** The low half of the CRC of a slot's fresh bits, by which a partner knows whether it decoded them. */
 export function checkOf(bits: Uint8Array): [number, number] {
   const check = crc32(bits);
   return [(check >> 8) & 0xff, check & 0xff];

@@ -3,16 +3,16 @@ export class Trellis {
   readonly states: number;
   costs: Float64Array;
   private next: Float64Array;
-  /** For each turn and state, the best way there: its last state, doubled, plus its bit. */
+  /** For each slot and state, the best way there: its last state, doubled, plus its bit. */
   readonly ways: Uint16Array;
 
   constructor(
     memory: number,
-    private readonly turns: number,
+    private readonly slots: number,
   ) {
     this.states = 1 << memory;
     [this.costs, this.next] = [new Float64Array(this.states), new Float64Array(this.states)];
-    this.ways = new Uint16Array(turns * this.states);
+    this.ways = new Uint16Array(slots * this.states);
   }
 
   start(): void {
@@ -20,24 +20,24 @@ export class Trellis {
   }
 
   /** `branches` holds the cost of each way: of each state, doubled, plus the next bit. Two ways lead to each state. */
-  step(turn: number, branches: Float64Array): void {
+  step(slot: number, branches: Float64Array): void {
     const { states, costs, next, ways } = this;
     for (let state = 0; state < states; state++) {
       const first = costs[state >> 1] + branches[state];
       const second = costs[(state + states) >> 1] + branches[state + states];
       next[state] = Math.min(first, second);
-      ways[turn * states + state] = second < first ? state + states : state;
+      ways[slot * states + state] = second < first ? state + states : state;
     }
     [this.costs, this.next] = [next, costs];
   }
 
   /** The braid is not terminated, so the best of all states wins. */
-  traceBack(byTurn: readonly Uint8Array[], lane: number): void {
+  traceBack(bySlot: readonly Uint8Array[], lane: number): void {
     let state = 0;
     for (let other = 1; other < this.states; other++) if (this.costs[other] < this.costs[state]) state = other;
-    for (let turn = this.turns - 1; turn >= 0; turn--) {
-      const way = this.ways[turn * this.states + state];
-      byTurn[turn][lane] = way & 1;
+    for (let slot = this.slots - 1; slot >= 0; slot--) {
+      const way = this.ways[slot * this.states + state];
+      bySlot[slot][lane] = way & 1;
       state = way >> 1;
     }
   }

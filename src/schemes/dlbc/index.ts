@@ -22,9 +22,10 @@ export const dlbc = uplinkScheme({
       );
     return { rate, order };
   },
-  size: ({ rate }) => ({ nodes: codeOf(rate).n, symbols: 1 }),
+  size: ({ rate }) => ({ users: codeOf(rate).n, symbols: 1 }),
+  work: ({ rate, order }) => codeOf(rate).n ** 2 * order ** codeOf(rate).k,
   stated: () => ({ rate: { choices: RATES }, order: { bytes: 2 } }),
-  protocol: async ({ rate, order }) => (await import('./protocol.js')).dlbcProtocol(codeOf(rate), order),
+  protocol: async (settings) => (await import('./protocol.js')).dlbcProtocol(codeOf(settings.rate), settings),
   /** Section III-A's bound, for BPSK, ideal partners and equal, independent fades. */
   formulas({ rate, order, partners, dopplerAcross, lambdas = [] }, snr) {
     if (order !== 2 || partners !== 'ideal' || dopplerAcross === 'users' || new Set(lambdas).size > 1) return {};

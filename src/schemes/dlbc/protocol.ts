@@ -1,22 +1,27 @@
-// The paper's users send at once on orthogonal channels. Here a symbol time is a round in which each has one turn.
+// The paper's users send at once on orthogonal channels. Here a symbol time is a round in which each has one slot.
 //
-// A user adds nothing for a turn that it missed altogether. Its note has a bit for each such lag, and the destination
+// A user adds nothing for a slot that it missed altogether. Its note has a bit for each such lag, and the destination
 // decodes that group with the code that was really sent.
+
 import { Psk } from '../../modem/psk.js';
-import type { Heard, Protocol } from '../uplink/protocol.js';
+import type { Protocol, Reception } from '../../scheme/protocol.js';
+import type { FadeSettings } from '../uplink/fields.js';
+import { slotOf, uplink } from '../uplink/protocol.js';
 import { type Code, encodeGroup } from './code.js';
 
-export function dlbcProtocol(code: Code, order: number): Protocol {
+export function dlbcProtocol(code: Code, settings: FadeSettings & { order: number }): Protocol {
+  const { order, lanes } = settings;
   const { k, n, lags } = code;
   const psk = new Psk(order);
-  const turnOf = (time: number, user: number): number => time * n + ((user + n) % n);
+  const bits = lanes * psk.bitsPerSymbol;
+  const slotAt = (time: number, user: number): number => time * n + ((user + n) % n);
   const digitsOf = (word: number): number[] =>
     Array.from({ length: k }, (_, time) => Math.floor(word / order ** time) % order);
   const codewordsOf = (sent: Code): Uint8Array =>
     Uint8Array.from(Array.from({ length: order ** k }, (_, word) => encodeGroup(sent, digitsOf(word), order)).flat());
   const usual = codewordsOf(code);
-  const codewordsFor = (turns: readonly (Heard | undefined)[]): Uint8Array => {
-    const missed = turns.map((turn) => (turn ? (turn.note[0] << 8) | turn.note[1] : 0));
+  const codewordsFor = (slots: readonly (Reception | undefined)[]): Uint8Array => {
+    const missed = slots.map((slot) => (slot ? (slot.note[0] << 8) | slot.note[1] : 0));
     if (!missed.some(Boolean)) return usual;
     return codewordsOf({ ...code, lags: lags.map((all, time) => all.filter((lag) => !((missed[time] >> lag) & 1))) });
   };
@@ -33,34 +38,30 @@ export function dlbcProtocol(code: Code, order: number): Protocol {
     return best;
   };
 
-  return {
-    nodes: n,
+  return uplink(settings, {
+    users: n,
     bits: Array(n).fill(k * psk.bitsPerSymbol),
     symbolBits: psk.bitsPerSymbol,
     energy: (k * psk.bitsPerSymbol) / n,
-    turns: n * n,
-    work: n * usual.length,
-    speakers: (turn) => [turn % n],
-    symbols: () => 1,
-    node(user, data, heard, { lanes }) {
-      const own = psk.indices(data);
-      return (turn) => {
-        const time = Math.floor(turn / n);
-        const sum = time < k ? own.slice(time * lanes, (time + 1) * lanes) : new Uint8Array(lanes);
+    slots: Array.from({ length: n * n }, (_, slot) => slotOf([slot % n], lanes)),
+    user: (user) => ({
+      transmit(slot, { data, received }) {
+        const time = Math.floor(slot / n);
+        const sum = time < k ? psk.indices(data[user].subarray(time * bits, (time + 1) * bits)) : new Uint8Array(lanes);
         let missed = 0;
         for (const lag of lags[time]) {
-          const payload = heard(turnOf(time - lag, user - lag))?.payload;
+          const payload = received(slotAt(time - lag, user - lag))?.payload;
           if (!payload) missed |= 1 << lag;
           const side = psk.detect(payload, lanes);
           for (let lane = 0; lane < lanes; lane++) sum[lane] = (sum[lane] + side[lane]) % order;
         }
         return { symbols: psk.symbols(sum), note: Uint8Array.of(missed >> 8, missed) };
-      };
-    },
-    decide(heard, { lanes }) {
+      },
+    }),
+    decode({ received }) {
       const guesses = Array.from({ length: n }, () => new Uint8Array(k * lanes));
       for (let group = 0; group < n; group++) {
-        const copies = lags.map((_, time) => heard(turnOf(time, group + time)));
+        const copies = lags.map((_, time) => received(slotAt(time, group + time)));
         const codewords = codewordsFor(copies);
         matches.fill(0);
         for (let lane = 0; lane < lanes; lane++) {
@@ -77,5 +78,5 @@ export function dlbcProtocol(code: Code, order: number): Protocol {
       }
       return guesses.map((indices) => psk.bits(indices));
     },
-  };
+  });
 }

@@ -2,7 +2,7 @@
 import { concatenate } from '../../dsp/iq.js';
 import { type Constellation, distancesOf, type PerUser, USERS } from '../../modem/constellation.js';
 import type { Observation } from '../../modem/observation.js';
-import { bitLikelihoods, combine, demap, type SoftMetrics } from '../../modem/soft-metrics.js';
+import { combine, demap, llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
 
 /**
  * The thesis's sum of the received symbols (Sallam 2013, eq. 3.29 and 3.36), as one copy of the constellation that the
@@ -32,7 +32,7 @@ export function likelihoodSum(copies: readonly SoftMetrics[]): SoftMetrics {
   return copies
     .map((metrics) =>
       concatenate([
-        ...USERS.map((user) => bitLikelihoods(metrics, user).map((ratio) => ratio / 2)),
+        ...USERS.map((user) => llrsOf(metrics, user).map((ratio) => ratio / 2)),
         new Float32Array(metrics.length / 3),
       ]),
     )

@@ -1,8 +1,10 @@
 import { unpackBits } from '../../fec/bits.js';
-import { BLOCK_BITS, isSealed } from '../../hierarchical/frame.js';
-import type { Guess, LayerCode, Layers } from '../../hierarchical/layer-code.js';
+import { passesCrc } from '../../fec/crc32.js';
+import { BLOCK_BITS } from '../../hierarchical/frame.js';
+import type { Guess, LayerCode } from '../../hierarchical/layer-code.js';
 import { type PerUser, perUser, type User } from '../../modem/constellation.js';
 import { nearestPointBytes, type SoftMetrics } from '../../modem/soft-metrics.js';
+import type { Layers } from '../../transport/run.js';
 
 /** The blocks as they are, with their CRCs, decided bit by bit. */
 export const NO_CODE: LayerCode = {
@@ -16,7 +18,7 @@ export const NO_CODE: LayerCode = {
     return perUser((user) => {
       if (!users.includes(user)) return undefined;
       const bytes = nearestPointBytes(metrics, user);
-      return { bytes, accepted: isSealed(bytes, seeds[user - 1]) };
+      return { bytes, accepted: passesCrc(bytes, seeds[user - 1]) };
     });
   },
 };

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { distancesOf } from '../../modem/constellation.js';
-import type { PlanReport } from '../scheme.js';
-import { type Cooperation, gainsOf, type Situation } from './planning/channel-state.js';
+import type { PlanReport } from '../../scheme/scheme.js';
+import { type ChannelState, type Cooperation, gainsOf } from './planning/channel-state.js';
 import { forecast } from './planning/closed-forms.js';
 import { expectedLosses } from './planning/coded-planner.js';
 import { planFor } from './planning/planners.js';
@@ -28,13 +28,13 @@ interface PlanResult {
 function resultOf(cooperation: Cooperation, settings: DownlinkSettings, snr: number): PlanResult {
   if (!settings.gains)
     throw new InputError("a plan is for one state of the links; pass --gains, with each link's |h|²");
-  const situation: Situation = {
+  const state: ChannelState = {
     cooperation,
     combiner: settings.combiner,
     snr,
     ...gainsOf(cooperation, settings.gains),
   };
-  const plan = planFor(situation, settings);
+  const plan = planFor(state, settings);
   const modelled =
     settings.code === 'turbo' &&
     settings.polynomials !== '17/15' &&
@@ -47,8 +47,8 @@ function resultOf(cooperation: Cooperation, settings: DownlinkSettings, snr: num
       baseUser,
       energyShare,
     })),
-    ...forecast(situation, plan),
-    codedFer: modelled ? expectedLosses(situation, plan, settings.extras) : undefined,
+    ...forecast(state, plan),
+    codedFer: modelled ? expectedLosses(state, plan, settings.extras) : undefined,
   };
 }
 

@@ -1,12 +1,16 @@
 // The downlink's settings. This file loads no signal processing, so that the command line can list them at once.
 
 import { InputError } from '../../errors.js';
-import { choiceField, listField, numberField, type ValuesOf } from '../../fields.js';
+import { choiceField, INFINITE, integerField, listField, numberField, orWords, type ValuesOf } from '../../fields.js';
 import type { Ignored } from '../../ignored.js';
+import { choiceOrModuleField, isReference } from '../../scheme/user-code.js';
 import { EXTRAS, type Extra } from './extras.js';
 import { type Cooperation, LINK_COUNTS } from './planning/channel-state.js';
 
 const ratioField = (description: string) => numberField('amplitudeRatio', description, 1.0001, 1000);
+
+const PLANNERS = ['uniform', 'mo', 'mpo', 'coded'] as const;
+export const TESTBED_PLANNERS = ['fixed', ...PLANNERS] as const;
 
 export const DOWNLINK_FIELDS = {
   code: choiceField('code', "the turbo code on the air, the thesis's, or none (default: turbo)", [
@@ -14,21 +18,21 @@ export const DOWNLINK_FIELDS = {
     'thesis',
     'none',
   ]),
-  plan: choiceField('plan', 'who chooses the ratios and the split of energy (default: the best for the code)', [
-    'uniform',
-    'mo',
-    'mpo',
-    'coded',
-  ]),
+  plan: choiceOrModuleField(
+    'plan',
+    "who chooses the ratios and the power allocation: uniform, mo, mpo, coded or a module's path (default: the best for the code)",
+    PLANNERS,
+  ),
   combiner: choiceField('combiner', "how a user adds its copies (default: optimal, but the thesis's with its code)", [
     'optimal',
     'thesis',
   ]),
   extras: listField(
-    choiceField('extras', 'swap, one-layer, parity, cancel, or none (default: all with --plan coded)', [
-      ...EXTRAS,
-      'none',
-    ]),
+    choiceField(
+      'extras',
+      'swap, one-layer, parity, cancel (SIC), or none (default: all with --plan coded or a module)',
+      [...EXTRAS, 'none'],
+    ),
   ),
   geometry: listField(
     numberField(
@@ -52,7 +56,7 @@ export const DOWNLINK_FIELDS = {
       1e12,
     ),
   ),
-  ratio: listField(ratioField('fixed ratios, one a slot, at an even split of energy, in place of a plan')),
+  ratio: listField(ratioField('fixed ratios, one a slot, at an even power allocation, in place of a plan')),
   relayRatio: ratioField("for df: the second slot's fixed ratio, to sweep it by itself"),
   polynomials: choiceField('octal', "the turbo code's feedback/feedforward (default: 15/17)", [
     '15/17',
@@ -60,6 +64,17 @@ export const DOWNLINK_FIELDS = {
     '13/15',
   ]),
 };
+
+const testbedRatio = orWords(ratioField(''), INFINITE);
+
+export const TESTBED_FIELDS = {
+  plan: choiceOrModuleField('', '', TESTBED_PLANNERS),
+  ratio: testbedRatio,
+  relayRatio: testbedRatio,
+  // The header counts the rest of a slot up to two million symbols, and a round of lone frames takes 3520 each.
+  round: integerField('', 1, 500),
+};
+export type TestbedSettings = ValuesOf<typeof TESTBED_FIELDS>;
 
 type Given = ValuesOf<typeof DOWNLINK_FIELDS>;
 
@@ -110,7 +125,9 @@ export function resolveDownlink(cooperation: Cooperation, given: Given): Downlin
     throw new InputError('the coded plan is made for code turbo; choose that code, or plan mo or mpo');
 
   const possible = code === 'turbo' && combiner === 'optimal';
-  const extras = EXTRAS.filter((extra) => given.extras?.includes(extra) ?? (plan === 'coded' && possible));
+  const extras = EXTRAS.filter(
+    (extra) => given.extras?.includes(extra) ?? ((plan === 'coded' || isReference(plan)) && possible),
+  );
   if (extras.length > 0 && !possible)
     throw new InputError('extras need code turbo and combiner optimal; choose those, or extras none');
   return {
@@ -135,7 +152,7 @@ export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSe
     relayRatio: cooperation !== 'df' && given.ratio && `with ${cooperation} only the base station chooses a ratio`,
     'geometry after its second value': given.geometry?.length === 5 && noRelay,
     'gains after its second value': given.gains?.length === 5 && noRelay,
-    'extras swap': has('swap') && plan !== 'coded' && 'only the coded plan chooses the base user',
+    'extras swap': has('swap') && plan !== 'coded' && !isReference(plan) && 'only the coded plan chooses the base user',
     'extras one-layer': has('one-layer') && noDecoder,
     'extras parity': has('parity') && noDecoder,
   };

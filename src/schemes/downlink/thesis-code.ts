@@ -4,12 +4,14 @@
 
 import { concatenate } from '../../dsp/iq.js';
 import { qppInterleaver, spread } from '../../fec/bit-order.js';
+import { passesCrc } from '../../fec/crc32.js';
 import { type Polynomials, type TurboCode, TurboEncoder } from '../../fec/turbo-code.js';
 import { TurboDecoder } from '../../fec/turbo-decoder.js';
-import { BLOCK_BITS, FRAME_CODE, isSealed } from '../../hierarchical/frame.js';
-import type { Guess, LayerCode, Layers } from '../../hierarchical/layer-code.js';
+import { BLOCK_BITS, FRAME_CODE } from '../../hierarchical/frame.js';
+import type { Guess, LayerCode } from '../../hierarchical/layer-code.js';
 import { type PerUser, perUser, USERS, type User } from '../../modem/constellation.js';
-import { bitLikelihoods, type SoftMetrics } from '../../modem/soft-metrics.js';
+import { llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
+import type { Layers } from '../../transport/run.js';
 
 const DATA_BITS = 2 * BLOCK_BITS;
 const BLOCK_BYTES = BLOCK_BITS / 8;
@@ -45,10 +47,10 @@ export class ThesisCode implements LayerCode {
   }
 
   decode(metrics: SoftMetrics, seeds: PerUser<number>): PerUser<Guess> {
-    const { bytes } = this.decoder.decode(concatenate(USERS.map((user) => bitLikelihoods(metrics, user))));
+    const { bytes } = this.decoder.decode(concatenate(USERS.map((user) => llrsOf(metrics, user))));
     return perUser((user) => {
       const block = bytes.subarray((user - 1) * BLOCK_BYTES, user * BLOCK_BYTES);
-      return { bytes: block, accepted: isSealed(block, seeds[user - 1]) };
+      return { bytes: block, accepted: passesCrc(block, seeds[user - 1]) };
     });
   }
 }

@@ -1,49 +1,10 @@
 // Multi-source cooperation (Zhang and Hanzo, 2009). The defaults are those of the paper's Table I.
-import { InputError } from '../../errors.js';
-import { choiceField, integerField, type ValuesOf } from '../../fields.js';
-import type { Formulas } from '../scheme.js';
+
+import { integerField } from '../../fields.js';
+import type { Formulas } from '../../scheme/scheme.js';
 import { uplinkScheme } from '../uplink/define.js';
 import type { FadeSettings } from '../uplink/fields.js';
-
-export const SOURCE_BITS = 512;
-/** Both schemes rest on a repeat-accumulate code that takes each bit this often. */
-export const COPIES = 4;
-/** Maximum likelihood weighs 2 to the power of this many hypotheses for each symbol. */
-const MAX_ML_STREAMS = 10;
-const DETECTORS = ['ml', 'soft-cancellation'] as const;
-
-const common = {
-  sources: integerField('cooperating sources (default: 2)', 2, 8),
-  active: integerField('those of them that have data (default: all)', 1, 8),
-  detector: choiceField('detector', 'ml, or soft-cancellation, the default beyond 10 superposed bits', DETECTORS),
-  iterations: integerField('the most between detector and decoder (default: 20; 30 beyond two sources)', 1, 255),
-};
-const COMMON_STATED = {
-  sources: { bytes: 1 },
-  active: { bytes: 1 },
-  detector: { choices: DETECTORS },
-  iterations: { bytes: 1 },
-} as const;
-
-export type MultisourceSettings = Required<ValuesOf<typeof common>>;
-
-function resolveCommon(
-  { sources = 2, active = sources, detector, iterations }: ValuesOf<typeof common>,
-  layers: number,
-): MultisourceSettings {
-  if (active > sources) throw new InputError(`active must be at most the ${sources} sources, not ${active}`);
-  const feasible = sources * layers <= MAX_ML_STREAMS;
-  if (detector === 'ml' && !feasible)
-    throw new InputError(
-      `detector ml takes at most ${MAX_ML_STREAMS} superposed bits, and these are ${sources * layers}; choose soft-cancellation`,
-    );
-  return {
-    sources,
-    active,
-    detector: detector ?? (feasible ? 'ml' : 'soft-cancellation'),
-    iterations: iterations ?? (sources > 2 ? 30 : 20),
-  };
-}
+import { COMMON_STATED, COPIES, common, resolveCommon, SOURCE_BITS } from './settings.js';
 
 /** P(log2(1 + η Eb/N0 mean|h|²) < η), which no code can beat. The paper's own formula is garbled. */
 function outageBound({ lambdas = [], doppler, partners }: FadeSettings, throughput: number, snr: number): Formulas {
@@ -69,7 +30,7 @@ export const panc = uplinkScheme({
   },
   resolve: (given) => ({ ...resolveCommon(given, 1), systematic: given.systematic ?? 0 }),
   size: ({ sources, active }) => ({
-    nodes: sources,
+    users: sources,
     symbols: Math.max(600, Math.ceil((COPIES * SOURCE_BITS * active) / sources)),
   }),
   stated: () => ({ ...COMMON_STATED, systematic: { bytes: 1 } }),
@@ -96,7 +57,7 @@ export const spc = uplinkScheme({
     return { ...resolveCommon(given, layers), layers, repeats, innerIterations };
   },
   size: ({ sources, active, layers, repeats }) => ({
-    nodes: sources,
+    users: sources,
     symbols: Math.max(600, Math.ceil((COPIES * SOURCE_BITS * active * repeats) / sources / layers)),
   }),
   stated: () => ({ ...COMMON_STATED, layers: { bytes: 1 }, repeats: { bytes: 1 }, innerIterations: { bytes: 1 } }),

@@ -1,7 +1,8 @@
 // Physical-layer algebraic network coding (eq. 1 to 3): one code over the bits of all the active sources.
-import { COPIES, SOURCE_BITS } from './index.js';
+
 import type { JointCode } from './joint-code.js';
 import { accumulate, interleaver, RepeatAccumulateDecoder } from './repeat-accumulate.js';
+import { COPIES, SOURCE_BITS } from './settings.js';
 
 export function pancCode(active: number, systematicCopies: number): JointCode {
   const bits = active * SOURCE_BITS;

@@ -1,20 +1,24 @@
-// Each active source shares its bits in a turn of its own. Then all nodes send together, each its part of one codeword.
+// Each active source shares its bits in a slot of its own. Then all nodes send together, each its part of one codeword.
 //
 // A node that failed to decode any of the others stays silent. The destination, which otherwise ignores phase I as the
 // paper does, then falls back on what it heard of that.
+
 import type { Iq } from '../../dsp/iq.js';
 import type { Mixture } from '../../modem/observation.js';
-import type { Protocol } from '../uplink/protocol.js';
+import type { Protocol } from '../../scheme/protocol.js';
+import type { FadeSettings } from '../uplink/fields.js';
+import { slotOf, uplink } from '../uplink/protocol.js';
 import { maximumLikelihood, softCancellation } from './detectors.js';
-import { type MultisourceSettings, SOURCE_BITS } from './index.js';
 import type { JointCode } from './joint-code.js';
+import { type MultisourceSettings, SOURCE_BITS } from './settings.js';
 import { SHARING_SYMBOLS, share, sharedBits } from './sharing.js';
 import { NEARLY } from './soft-bits.js';
 
 /** Iterating also stops once the decoder's mean certainty grows by less than this share. */
 const LEAST_PROGRESS = 1e-3;
 
-export function twoPhases({ sources, active, detector, iterations }: MultisourceSettings, code: JointCode): Protocol {
+export function twoPhases(settings: MultisourceSettings & FadeSettings, code: JointCode): Protocol {
+  const { sources, active, detector, iterations, lanes } = settings;
   const { layers } = code;
   // Bit n goes to node n mod `sources`, and fills its layers in turn. Zeros fill the last symbol.
   const streams = sources * layers;
@@ -81,22 +85,22 @@ export function twoPhases({ sources, active, detector, iterations }: Multisource
     return decoder.decisions();
   };
 
-  return {
-    nodes: sources,
+  return uplink(settings, {
+    users: sources,
     bits: everyActive(() => SOURCE_BITS),
-    symbolBits: 1,
     energy: (active * SOURCE_BITS) / symbols,
-    turns: active + 1,
-    speakers: (turn) => (turn < active ? [turn] : Array.from({ length: sources }, (_, node) => node)),
-    symbols: (turn) => (turn < active ? SHARING_SYMBOLS : symbols),
-    node:
-      (node, data, heard, { lanes }) =>
-      (turn) => {
-        if (turn < active) return { symbols: share(Array.from({ length: lanes }, (_, lane) => laneOf(data, lane))) };
+    slots: [
+      ...everyActive((source) => slotOf([source], lanes * SHARING_SYMBOLS)),
+      slotOf([...Array(sources).keys()], lanes * symbols),
+    ],
+    user: (node) => ({
+      transmit(slot, { data, received }) {
+        if (slot < active)
+          return { symbols: share(Array.from({ length: lanes }, (_, lane) => laneOf(data[node], lane))) };
         const [output, all] = [new Float32Array(2 * lanes * symbols), new Uint8Array(active * SOURCE_BITS)];
         for (let lane = 0; lane < lanes; lane++) {
           for (let source = 0; source < active; source++) {
-            const bits = source === node ? laneOf(data, lane) : sharedBits(heard(source)?.payload, lane);
+            const bits = source === node ? laneOf(data[node], lane) : sharedBits(received(source)?.payload, lane);
             if (!bits) return undefined;
             all.set(bits, source * SOURCE_BITS);
           }
@@ -104,12 +108,13 @@ export function twoPhases({ sources, active, detector, iterations }: Multisource
         }
         return { symbols: output };
       },
-    decide(heard, { lanes }) {
-      const mixture = heard(active)?.mixture;
-      const everyoneSpoke = mixture?.gains.every(Boolean) ?? false;
+    }),
+    decode({ received }) {
+      const mixture = received(active)?.mixture;
+      const allSent = mixture?.gains.every(Boolean) ?? false;
       const guesses = everyActive(() => new Uint8Array(lanes * SOURCE_BITS));
       for (let lane = 0; lane < lanes; lane++) {
-        const shared = everyActive((source) => (everyoneSpoke ? undefined : sharedBits(heard(source)?.payload, lane)));
+        const shared = everyActive((source) => (allSent ? undefined : sharedBits(received(source)?.payload, lane)));
         const joint =
           mixture && !shared.every(Boolean) ? separate(mixture, lane, shared) : new Uint8Array(active * SOURCE_BITS);
         for (const [source, guess] of guesses.entries())
@@ -117,5 +122,5 @@ export function twoPhases({ sources, active, detector, iterations }: Multisource
       }
       return guesses;
     },
-  };
+  });
 }

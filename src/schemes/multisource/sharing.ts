@@ -9,8 +9,8 @@ import { TurboDecoder } from '../../fec/turbo-decoder.js';
 import { QPSK } from '../../modem/constellation.js';
 import { mapQpsk } from '../../modem/mapper.js';
 import { type Observation, partOf } from '../../modem/observation.js';
-import { bitLikelihoods, demap } from '../../modem/soft-metrics.js';
-import { SOURCE_BITS } from './index.js';
+import { demap, llrsOf } from '../../modem/soft-metrics.js';
+import { SOURCE_BITS } from './settings.js';
 
 /** The source's bits, four bytes of zeros and the CRC: the decoder takes multiples of 64. */
 const BLOCK_BITS = 576;
@@ -38,6 +38,6 @@ export function share(lanes: readonly Uint8Array[]): Iq {
 export function sharedBits(heard: Observation | undefined, lane: number): Uint8Array | undefined {
   if (!heard) return undefined;
   const part = partOf(heard, lane * SHARING_SYMBOLS, (lane + 1) * SHARING_SYMBOLS);
-  const { bytes, accepted } = decoder.decode(bitLikelihoods(demap(part, QPSK), QPSK.baseUser), passesCrc);
+  const { bytes, accepted } = decoder.decode(llrsOf(demap(part, QPSK), QPSK.baseUser), passesCrc);
   return accepted ? unpackBits(bytes, SOURCE_BITS) : undefined;
 }

@@ -1,8 +1,9 @@
 // Superposition coding: each active source's bits have a repeat-accumulate code of their own, which is then repeated
 // and interleaved. Their bits are multiplexed, so that every node carries a part of each.
-import { COPIES, SOURCE_BITS } from './index.js';
+
 import type { JointCode, JointDecoder } from './joint-code.js';
 import { accumulate, interleaver, RepeatAccumulateDecoder } from './repeat-accumulate.js';
+import { COPIES, SOURCE_BITS } from './settings.js';
 import { oddsOf, softOf } from './soft-bits.js';
 
 const CODED_BITS = COPIES * SOURCE_BITS;

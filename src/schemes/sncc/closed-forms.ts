@@ -1,7 +1,7 @@
 // The equations are those of Fazeli, Omidi and Saeedi-Sourck (2013).
-import type { Formulas } from '../scheme.js';
+import type { Formulas } from '../../scheme/scheme.js';
 import type { FadeSettings } from '../uplink/fields.js';
-import type { SnccSettings } from './index.js';
+import type { SnccSettings } from './settings.js';
 
 /** Where the least amplitude of eq. 7 reaches 0. The paper misprints this after eq. 8. */
 export function leastC1(order: number): number {

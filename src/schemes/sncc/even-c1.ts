@@ -32,21 +32,21 @@ export function evenC1(
   rotate: boolean,
 ): { c1: number; ser: number[] } {
   const fades = drawFades(lambdas, snr);
-  const superposed = lambdas.map((_, turn) => turn > 0);
+  const superposed = lambdas.map((_, slot) => slot > 0);
   const serAt = (c1: number): number[] => {
     const ser = lambdas.map(() => 0);
     for (const [block, { snrs, weight }] of fades.entries()) {
-      const user = (turn: number): number => (turn + (rotate ? block : 0)) % lambdas.length;
+      const user = (slot: number): number => (slot + (rotate ? block : 0)) % lambdas.length;
       const { risks } = choosePaths(
         risksOf(
           order,
           c1,
-          snrs.map((_, turn) => snrs[user(turn)]),
+          snrs.map((_, slot) => snrs[user(slot)]),
           superposed,
         ),
       );
-      for (const [turn, risk] of risks.entries())
-        ser[user(turn)] += weight * Math.min(1 - 1 / order, -Math.expm1(-risk));
+      for (const [slot, risk] of risks.entries())
+        ser[user(slot)] += weight * Math.min(1 - 1 / order, -Math.expm1(-risk));
     }
     return ser;
   };

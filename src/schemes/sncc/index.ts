@@ -1,40 +1,11 @@
 // Superposition network-coded cooperation (Fazeli, Omidi and Saeedi-Sourck, 2013).
 
 import { InputError } from '../../errors.js';
-import { choiceField, flagField, numberField, orWords } from '../../fields.js';
 import { ignoring } from '../../ignored.js';
 import { uplinkScheme } from '../uplink/define.js';
-import { type FadeSettings, ORDER_FIELD, USERS_FIELD } from '../uplink/fields.js';
+import type { FadeSettings } from '../uplink/fields.js';
 import { closedForms, leastC1 } from './closed-forms.js';
-
-const KINDS = ['superposition', 'direct', 'repetition'] as const;
-const DETECTORS = ['joint', 'selection'] as const;
-
-const fields = {
-  kind: choiceField('kind', 'superposition, or the baseline direct or repetition', KINDS),
-  users: USERS_FIELD,
-  order: ORDER_FIELD,
-  c1: orWords(
-    numberField(
-      'amplitudeRatio',
-      "the amplitude of a user's own symbol; even equalises the users (default: 0.95)",
-      0,
-      1,
-    ),
-    { even: 'even' },
-  ),
-  detector: choiceField('detector', "joint, or the paper's selection", DETECTORS),
-  rotate: flagField('let each block begin with the next user'),
-};
-
-export type SnccSettings = {
-  readonly kind: (typeof KINDS)[number];
-  readonly users: number;
-  readonly order: number;
-  readonly c1: number | 'even';
-  readonly detector: (typeof DETECTORS)[number];
-  readonly rotate: boolean;
-};
+import { DETECTORS, fields, KINDS, type SnccSettings } from './settings.js';
 
 export const sncc = uplinkScheme({
   code: 2,
@@ -69,7 +40,7 @@ export const sncc = uplinkScheme({
     ),
     detector: kind !== 'superposition' && `kind ${kind} has only one detector`,
   }),
-  size: ({ kind, users }) => ({ nodes: users, symbols: kind === 'repetition' ? users : 1 }),
+  size: ({ kind, users }) => ({ users, symbols: kind === 'repetition' ? users : 1 }),
   stated: () => ({
     kind: { choices: KINDS },
     users: { bytes: 1 },
@@ -78,12 +49,13 @@ export const sncc = uplinkScheme({
     detector: { choices: DETECTORS },
     rotate: { choices: [false, true] },
   }),
-  async protocol({ lambdas = [], ...settings }, snr = 1) {
+  async protocol(settings, snr = 1) {
     const { snccProtocol } = await import('./protocol.js');
     const { evenC1 } = await import('./even-c1.js');
     return snccProtocol({
       ...settings,
-      c1: settings.c1 === 'even' ? evenC1(settings.order, lambdas, snr, settings.rotate).c1 : settings.c1,
+      c1:
+        settings.c1 === 'even' ? evenC1(settings.order, settings.lambdas ?? [], snr, settings.rotate).c1 : settings.c1,
     });
   },
   formulas: closedForms,

@@ -12,11 +12,11 @@ import {
   type ValuesOf,
 } from '../../fields.js';
 import { quantityOf } from '../../quantity.js';
-import { MAX_NODES } from './protocol.js';
+import { MAX_USERS } from '../../scheme/protocol.js';
 
 const decibels = numberField('decibels', '', -100, 200);
 
-export const USERS_FIELD = integerField('how many take turns (default: 3 for sncc, 2 for braid)', 2, MAX_NODES);
+export const USERS_FIELD = integerField('how many cooperate (default: 3 for sncc, 2 for braid)', 2, MAX_USERS);
 
 export const ORDER_FIELD: Field<number> = {
   hint: 'm',
@@ -29,7 +29,7 @@ export const ORDER_FIELD: Field<number> = {
 };
 
 export const LANES_FIELD = integerField(
-  'instances of the scheme that share a block and its fades (default: 32; 1 for spc and panc)',
+  'parallel instances of the scheme, which share a block and its fades (default: 32; 1 for spc and panc)',
   1,
   65_535,
 );
@@ -60,12 +60,12 @@ export type FadeSettings = ValuesOf<typeof FADE_FIELDS> & { readonly lanes: numb
 
 export function resolveFades(
   given: ValuesOf<typeof FADE_FIELDS> & { lanes?: number },
-  nodes: number,
+  users: number,
   usualLanes: number,
 ): FadeSettings {
-  const { lambdas = Array(nodes).fill(1), partners, partnersAbove, doppler, dopplerAcross, lanes = usualLanes } = given;
-  if (lambdas.length !== nodes)
-    throw new InputError(`lambdas needs a value for each of the ${nodes} users, not ${lambdas.length}`);
+  const { lambdas = Array(users).fill(1), partners, partnersAbove, doppler, dopplerAcross, lanes = usualLanes } = given;
+  if (lambdas.length !== users)
+    throw new InputError(`lambdas needs a value for each of the ${users} users, not ${lambdas.length}`);
   if (partners !== undefined && partnersAbove !== undefined)
     throw new InputError('give partners or partners-above, not both');
   if (dopplerAcross && doppler === undefined) throw new InputError('doppler-across needs a doppler, such as 0.1');

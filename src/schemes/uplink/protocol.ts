@@ -1,74 +1,79 @@
-// What an uplink scheme is: nodes that take turns, each making its symbols from its own bits and what it overheard,
-// and a destination that turns all that it heard into bits. Simulations, testbeds and replays run this one description.
-import type { Iq } from '../../dsp/iq.js';
-import type { Settings } from '../../fields.js';
-import type { Mixture, Observation } from '../../modem/observation.js';
+// What the uplink schemes share: users that send in turn to one destination, and the fades between them.
+import { DopplerFading } from '../../channel/fading.js';
+import { fromDb } from '../../dsp/decibels.js';
+import type { Complex } from '../../dsp/iq.js';
+import type { Random } from '../../dsp/random.js';
+import type { Bits, ChannelModel, Protocol, Round, SchemeNode, Slot } from '../../scheme/protocol.js';
+import type { FadeSettings } from './fields.js';
 
-export const MAX_NODES = 16;
-/** In a block on the air. */
-export const MAX_TURNS = 128;
+const DESTINATION = 'destination';
+/** With fades that are correlated across frames, a trial is this many of them. */
+const CORRELATED_FRAMES = 16;
 
-export interface Speech {
-  /** Of unit mean energy. */
-  readonly symbols: Iq;
-  /** Their power over the usual, if it is less. */
-  readonly level?: number;
-  /** A few bytes for the header, such as how many turns a braid reaches back. */
-  readonly note?: Uint8Array;
-}
-
-export interface Heard {
-  readonly payload: Observation;
-  /** In its place, for a turn that several nodes take at once. */
-  readonly mixture?: Mixture;
-  readonly note: Uint8Array;
-}
-
-/** What a listener made of a turn that is over. Nothing, if it was silent or went unheard. */
-export type Hearing = (turn: number) => Heard | undefined;
-
-/** One run through all the turns. It carries `lanes` independent instances of the scheme, side by side in each burst. */
-export interface Block {
-  readonly number: number;
-  readonly lanes: number;
-}
-
-/** Bits are one to a byte, and nodes and turns count from 0. */
-export interface Protocol {
-  readonly nodes: number;
-  /** For each source, which the first nodes are: its bits in one lane. */
+/** A round carries `lanes` independent instances of the scheme, side by side in each burst. Users count from 0. */
+interface Uplink {
+  readonly users: number;
+  /** For each source, which the first users are: its bits in one instance. */
   readonly bits: readonly number[];
   /** How many bits count as one symbol, for the symbol error rate. */
-  readonly symbolBits: number;
+  readonly symbolBits?: number;
   /** A symbol's energy, over that which the scheme's SNR is stated for. */
-  readonly energy: number;
-  readonly turns: number;
-  /** Roughly how many sums deciding one lane takes, where settings can make that many. */
-  readonly work?: number;
-  speakers(turn: number, block: number): readonly number[];
-  /** In one lane. */
-  symbols(turn: number): number;
-  /** A node's part in one block. The result is called for each of its turns, in order; nothing is silence. */
-  node(index: number, data: Uint8Array, heard: Hearing, block: Block): (turn: number) => Speech | undefined;
-  /** The destination's guess at each source's bits. */
-  decide(heard: Hearing, block: Block): Uint8Array[];
+  readonly energy?: number;
+  readonly slots: Protocol['slots'];
+  user(index: number): SchemeNode;
+  decode(round: Round): Bits;
 }
 
-/** How a setting lies in a header: as its place among choices, as a whole number, or as a number in steps. */
-export type Stated =
-  | { readonly choices: readonly unknown[] }
-  | { readonly bytes: 1 | 2; readonly steps?: number; readonly count?: number; readonly most?: number };
+export function slotOf(users: readonly number[], symbols: number): Slot {
+  return { senders: users.map((user) => `user${user + 1}`), symbols };
+}
 
-/** The part of a scheme that testbeds and replays need. */
-export interface Uplink {
-  /** Its number in a burst's header. */
-  readonly code: number;
-  /** Those of its fields that describe the protocol, and not the fades that a simulation draws. */
-  readonly names: readonly string[];
-  /** Checks those, and fills in their defaults. */
-  resolve(given: Settings): Settings;
-  /** In the header's order. With them, a recording explains itself. */
-  stated(settings: Settings): Readonly<Record<string, Stated>>;
-  /** Loads the signal processing. A setting that is chosen for the links needs `snr`. */
-  protocol(settings: Settings, snr?: number): Promise<Protocol>;
+/** For each frame, each user's gain to the destination, of unit mean power. */
+function drawFades({ doppler, dopplerAcross }: FadeSettings, users: number, random: Random): Complex[][] {
+  if (doppler === undefined) return [Array.from({ length: users }, () => random.complexGaussian())];
+  const process = (count: number): Complex[] => {
+    const gains = new DopplerFading(0, doppler, random).gains(0, count);
+    return Array.from({ length: count }, (_, k) => ({ re: gains[2 * k], im: gains[2 * k + 1] }));
+  };
+  if (dopplerAcross === 'users') return [process(users)];
+  const byUser = Array.from({ length: users }, () => process(CORRELATED_FRAMES));
+  return byUser[0].map((_, frame) => byUser.map((gains) => gains[frame]));
+}
+
+/** Its gains are whole SNRs. The links between users are the same both ways, and ideal ones have no noise. */
+function uplinkChannel(settings: FadeSettings, energy: number): ChannelModel {
+  const { lambdas = [], partners, partnersAbove } = settings;
+  return function* ({ snr, random, nodes }) {
+    const stated = typeof partners === 'number' ? fromDb(partners) : undefined;
+    const partnerSnr = partnersAbove === undefined ? stated : snr * fromDb(partnersAbove);
+    const userOf = (name: string): number => nodes.indexOf(name) - 1;
+    for (const fades of drawFades(settings, nodes.length - 1, random)) {
+      const gains = fades.map(({ re, im }, user) => {
+        const scale = Math.sqrt((snr * energy) / lambdas[user]);
+        return { re: scale * re, im: scale * im };
+      });
+      const between =
+        partnerSnr && fades.map((_, i) => Array.from({ length: i }, () => -Math.log(random.uniform()) * partnerSnr));
+      const gain = (from: string, to: string): number => {
+        const [i, j] = [userOf(from), userOf(to)];
+        if (to === DESTINATION) return gains[i].re * gains[i].re + gains[i].im * gains[i].im;
+        return between ? between[Math.max(i, j)][Math.min(i, j)] : Number.POSITIVE_INFINITY;
+      };
+      yield { snr: 1, gain, coefficient: (from) => gains[userOf(from)] };
+    }
+  };
+}
+
+export function uplink(
+  settings: FadeSettings,
+  { users, bits, symbolBits, energy = 1, slots, user, decode }: Uplink,
+): Protocol {
+  const names = slotOf([...Array(users).keys()], 0).senders;
+  return {
+    nodes: [DESTINATION, ...names],
+    flows: bits.map((each, k) => ({ from: names[k], to: DESTINATION, bits: each * settings.lanes, symbolBits })),
+    slots,
+    node: (name) => (name === DESTINATION ? { decode } : user(names.indexOf(name))),
+    channel: uplinkChannel(settings, energy),
+  };
 }

@@ -4,7 +4,7 @@ import { meanPower } from '../../../src/dsp/level.js';
 import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
 import { mapHierarchical } from '../../../src/modem/mapper.js';
-import { bitLikelihoods, combine, demap } from '../../../src/modem/soft-metrics.js';
+import { combine, demap, llrsOf } from '../../../src/modem/soft-metrics.js';
 import { largestDifference } from '../../support/signals.js';
 
 const everyPair = [Uint8Array.of(0, 0, 1, 1), Uint8Array.of(0, 1, 1, 0)] as const;
@@ -44,7 +44,7 @@ test("combined copies give the likelihoods of Bayes' rule, whatever their ratios
           demap({ symbols: Float32Array.of(0, y), gains: Float32Array.of(gain), noiseVariance }, constellation),
         )
         .reduce(combine);
-      expect(Math.abs(bitLikelihoods(metrics, user)[1] - Math.log(likelihood[0] / likelihood[1]))).toBeLessThan(0.01);
+      expect(Math.abs(llrsOf(metrics, user)[1] - Math.log(likelihood[0] / likelihood[1]))).toBeLessThan(0.01);
     }),
     { numRuns: 1000 },
   );
@@ -61,7 +61,7 @@ test('uncoded error rates on uniform 16-QAM at 10 dB meet the closed forms', () 
     [1, 0.03933],
     [2, 0.078655],
   ]) {
-    const errors = bitLikelihoods(metrics, user).filter((ratio, n) => Number(ratio < 0) !== bits[user - 1][n]).length;
+    const errors = llrsOf(metrics, user).filter((ratio, n) => Number(ratio < 0) !== bits[user - 1][n]).length;
     expect(Math.abs(errors / 1e6 / expected - 1)).toBeLessThan(0.015);
   }
 });

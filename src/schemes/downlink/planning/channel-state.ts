@@ -5,27 +5,31 @@ export type Cooperation = 'direct' | 'user-coop' | 'af' | 'df';
 export type Combiner = 'thesis' | 'optimal';
 
 /** Each link's power gain |h|². With `user-coop` the helper is user 2. */
-export interface Gains {
+interface LinkGains {
   readonly direct: PerUser<number>;
-  readonly toHelper: number;
-  readonly fromHelper: PerUser<number>;
+  readonly toRelay: number;
+  readonly fromRelay: PerUser<number>;
 }
 
-/** All that a planner knows of a block. */
-export interface Situation extends Gains {
+/** The CSI: all that a planner knows of a block. */
+export interface ChannelState extends LinkGains {
   readonly cooperation: Cooperation;
   readonly combiner: Combiner;
   /** The energy of a symbol in both slots together, over N0. */
   readonly snr: number;
 }
 
-export interface Slot extends Constellation {
+/** One slot's constellation and power allocation. */
+export interface Allocation extends Constellation {
   /** Of the total. A helper that stays silent leaves its share unspent. */
   readonly energyShare: number;
 }
 
 /** The base station's slot, then the helper's unless the transmission is direct. */
-export type Plan = readonly Slot[];
+export type Plan = readonly Allocation[];
+
+/** The node that has the second slot. */
+export const RELAY_NODES = { direct: undefined, 'user-coop': 'user2', af: 'relay', df: 'relay' } as const;
 
 export const LINK_COUNTS: Readonly<Record<Cooperation, number>> = { direct: 2, 'user-coop': 3, af: 5, df: 5 };
 
@@ -33,9 +37,9 @@ export const LINK_COUNTS: Readonly<Record<Cooperation, number>> = { direct: 2, '
 export function gainsOf(
   cooperation: Cooperation,
   [first, second, third = 0, fourth = 0, fifth = 0]: readonly number[],
-): Gains {
-  if (cooperation === 'user-coop') return { direct: [first, second], toHelper: second, fromHelper: [third, 0] };
-  return { direct: [first, second], toHelper: third, fromHelper: [fourth, fifth] };
+): LinkGains {
+  if (cooperation === 'user-coop') return { direct: [first, second], toRelay: second, fromRelay: [third, 0] };
+  return { direct: [first, second], toRelay: third, fromRelay: [fourth, fifth] };
 }
 
 /** The slots for these constellations, the base station getting `share`. A helper that has no choice ignores `second`. */

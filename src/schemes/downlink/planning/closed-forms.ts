@@ -3,7 +3,7 @@
 import { BLOCK_BITS } from '../../../hierarchical/frame.js';
 import { distancesOf, type PerUser, perUser, type User } from '../../../modem/constellation.js';
 import { baseBer, jointBer, refinementBer } from '../../../modem/error-rates.js';
-import { amplifiedSnr, type Plan, type Situation, type Slot } from './channel-state.js';
+import { type Allocation, amplifiedSnr, type ChannelState, type Plan } from './channel-state.js';
 
 interface Forecast {
   /** If the helper forwards. */
@@ -14,11 +14,11 @@ interface Forecast {
   readonly expectedBer: PerUser<number>;
 }
 
-function layerBer(user: User, { baseUser }: Slot, d1: number, d2: number): number {
+function layerBer(user: User, { baseUser }: Allocation, d1: number, d2: number): number {
   return user === baseUser ? baseBer(d1, d2) : refinementBer(d1, d2);
 }
 
-function singleBer(user: User, slot: Slot, snr: number): number {
+function singleBer(user: User, slot: Allocation, snr: number): number {
   const { d1, d2 } = distancesOf(slot.ratio);
   return layerBer(user, slot, d1 * Math.sqrt(snr), d2 * Math.sqrt(snr));
 }
@@ -27,12 +27,12 @@ function singleBer(user: User, slot: Slot, snr: number): number {
  * How the thesis weighs the helper's copy against the direct one, each scaled to unit noise: by its links' amplitudes
  * alone (eq. 3.29, 3.36). That overlooks the senders' energies, and for an amplifier its gain and its noise.
  */
-export function thesisWeights(situation: Situation, plan: Plan, user: User): PerUser<number> {
-  const { cooperation, snr, direct, toHelper, fromHelper } = situation;
-  const link = fromHelper[user - 1];
+export function thesisWeights(state: ChannelState, plan: Plan, user: User): PerUser<number> {
+  const { cooperation, snr, direct, toRelay, fromRelay } = state;
+  const link = fromRelay[user - 1];
   if (cooperation !== 'af') return [Math.sqrt(direct[user - 1]), Math.sqrt(link)];
-  const noise = 1 + (snr * plan[1].energyShare * link) / (1 + snr * plan[0].energyShare * toHelper);
-  return [Math.sqrt(direct[user - 1]), Math.sqrt(toHelper * link * noise)];
+  const noise = 1 + (snr * plan[1].energyShare * link) / (1 + snr * plan[0].energyShare * toRelay);
+  return [Math.sqrt(direct[user - 1]), Math.sqrt(toRelay * link * noise)];
 }
 
 /**
@@ -50,16 +50,16 @@ function roughJointBer(user: User, [first, second]: Plan, snr1: number, snr2: nu
   return baseBer((aa - ab) / inner, (ab - bb) / inner);
 }
 
-function combinedBer(situation: Situation, plan: Plan, user: User, rough: boolean): number {
-  const { cooperation, combiner, snr, direct, toHelper, fromHelper } = situation;
+function combinedBer(state: ChannelState, plan: Plan, user: User, rough: boolean): number {
+  const { cooperation, combiner, snr, direct, toRelay, fromRelay } = state;
   const [first, second] = plan;
   const snr1 = snr * first.energyShare * direct[user - 1];
-  const lastHop = snr * second.energyShare * fromHelper[user - 1];
-  const snr2 = cooperation === 'af' ? amplifiedSnr(snr * first.energyShare * toHelper, lastHop) : lastHop;
+  const lastHop = snr * second.energyShare * fromRelay[user - 1];
+  const snr2 = cooperation === 'af' ? amplifiedSnr(snr * first.energyShare * toRelay, lastHop) : lastHop;
   if (snr2 === 0) return singleBer(user, first, snr1);
 
   if (combiner === 'thesis') {
-    const [w1, w2] = thesisWeights(situation, plan, user);
+    const [w1, w2] = thesisWeights(state, plan, user);
     const scale = 1 / Math.sqrt(w1 * w1 + w2 * w2);
     const [g1, g2] = [scale * w1 * Math.sqrt(snr1), scale * w2 * Math.sqrt(snr2)];
     const [a, b] = [distancesOf(first.ratio), distancesOf(second.ratio)];
@@ -77,20 +77,19 @@ function combinedBer(situation: Situation, plan: Plan, user: User, rough: boolea
 }
 
 /** `rough` trades a few per cent for speed where two ratios are combined optimally; both slots then share a base user. */
-export function forecast(situation: Situation, plan: Plan, rough: boolean = false): Forecast {
-  const { cooperation, snr, direct, toHelper } = situation;
+export function forecast(state: ChannelState, plan: Plan, rough: boolean = false): Forecast {
+  const { cooperation, snr, direct, toRelay } = state;
   const [first] = plan;
   const alone = (user: User): number => singleBer(user, first, snr * first.energyShare * direct[user - 1]);
   if (cooperation === 'direct' || plan[1].energyShare === 0) {
     const ber = perUser(alone);
     return { ber, forwardProbability: 0, expectedBer: ber };
   }
-  const ber = perUser((user) => combinedBer(situation, plan, user, rough));
+  const ber = perUser((user) => combinedBer(state, plan, user, rough));
   if (cooperation === 'af') return { ber, forwardProbability: 1, expectedBer: ber };
 
-  const atHelper = snr * first.energyShare * toHelper;
-  const logRight =
-    BLOCK_BITS * (Math.log1p(-singleBer(1, first, atHelper)) + Math.log1p(-singleBer(2, first, atHelper)));
+  const atRelay = snr * first.energyShare * toRelay;
+  const logRight = BLOCK_BITS * (Math.log1p(-singleBer(1, first, atRelay)) + Math.log1p(-singleBer(2, first, atRelay)));
   const silent = -Math.expm1(logRight);
   return {
     ber,

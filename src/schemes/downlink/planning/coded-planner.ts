@@ -10,7 +10,7 @@ import {
 } from '../../../hierarchical/code-model.js';
 import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
-import { amplifiedSnr, type Plan, planOf, ratioAt, type Situation } from './channel-state.js';
+import { amplifiedSnr, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 
 /** Once this many strategies are tried, odds of loss this low end the search for another. The rest would only add margin. */
 const LEAST_TRIED = 3;
@@ -29,7 +29,7 @@ class Prospect {
   private readonly second = new Separation();
 
   constructor(
-    readonly situation: Situation,
+    readonly state: ChannelState,
     extras: readonly Extra[],
   ) {
     this.newParity = extras.includes('parity');
@@ -38,27 +38,25 @@ class Prospect {
 
   direct(plan: Plan, user: User): Separation {
     const first = plan[0];
-    const { snr, direct } = this.situation;
+    const { snr, direct } = this.state;
     return this.first.of(user, first, findable(snr * first.energyShare * direct[user - 1]));
   }
 
-  atHelper(plan: Plan, layer: User): number {
+  atRelay(plan: Plan, layer: User): number {
     const first = plan[0];
-    return doubtOf(
-      this.first.of(layer, first, findable(this.situation.snr * first.energyShare * this.situation.toHelper)),
-    );
+    return doubtOf(this.first.of(layer, first, findable(this.state.snr * first.energyShare * this.state.toRelay)));
   }
 
   /** At a user, once the helper has sent `sent`. */
   helped(plan: Plan, user: User, sent: Constellation): number {
-    const { cooperation, snr, toHelper, fromHelper } = this.situation;
+    const { cooperation, snr, toRelay, fromRelay } = this.state;
     const direct = this.direct(plan, user);
-    const lastHop = findable(snr * (plan[1]?.energyShare ?? 0) * fromHelper[user - 1]);
+    const lastHop = findable(snr * (plan[1]?.energyShare ?? 0) * fromRelay[user - 1]);
     if (lastHop === 0) return doubtOf(direct);
     if (cooperation === 'af') {
       return doubtOf(
         direct,
-        this.second.of(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toHelper), lastHop)),
+        this.second.of(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toRelay), lastHop)),
       );
     }
     return (this.newParity ? doubtWithNewParity : doubtOf)(direct, this.second.of(user, sent, lastHop));
@@ -67,7 +65,7 @@ class Prospect {
   /** The layers that the helper must decode to do as planned. */
   needed(plan: Plan): readonly User[] {
     const second = plan[1];
-    if (!second || second.energyShare === 0 || this.situation.cooperation === 'af') return NOBODY;
+    if (!second || second.energyShare === 0 || this.state.cooperation === 'af') return NOBODY;
     return this.oneLayer && second.ratio === Number.POSITIVE_INFINITY ? ONLY[second.baseUser - 1] : USERS;
   }
 
@@ -77,7 +75,7 @@ class Prospect {
    */
   risk(plan: Plan, served: readonly User[]): number {
     let odds = 0;
-    for (const layer of this.needed(plan)) odds += oddsOfLoss(this.atHelper(plan, layer));
+    for (const layer of this.needed(plan)) odds += oddsOfLoss(this.atRelay(plan, layer));
     for (const user of served) odds += oddsOfLoss(this.helped(plan, user, plan[1]));
     return odds;
   }
@@ -85,8 +83,8 @@ class Prospect {
   /** Each user's chance of losing the frame, over all that the helper may decode. */
   losses(plan: Plan): PerUser<number> {
     if (this.needed(plan).length === 0) return perUser((user) => chanceOfLoss(this.helped(plan, user, plan[1])));
-    const miss1 = chanceOfLoss(this.atHelper(plan, 1));
-    const miss2 = chanceOfLoss(this.atHelper(plan, 2));
+    const miss1 = chanceOfLoss(this.atRelay(plan, 1));
+    const miss2 = chanceOfLoss(this.atRelay(plan, 2));
     return [this.loss(plan, 1, miss1, miss2), this.loss(plan, 2, miss1, miss2)];
   }
 
@@ -113,7 +111,7 @@ function planAt(strategy: Strategy, at: Point): Plan {
   return strategy.planAt(at.length > 0 ? at[0] : 0, at.length > 1 ? at[1] : 0, at.length > 2 ? at[2] : 0);
 }
 
-function strategies({ cooperation }: Situation, extras: readonly Extra[]): Strategy[] {
+function strategies({ cooperation }: ChannelState, extras: readonly Extra[]): Strategy[] {
   const baseUsers: readonly User[] = extras.includes('swap') ? USERS : [1];
   const mixed = (coordinate: number, baseUser: User): Constellation => ({ ratio: ratioAt(coordinate), baseUser });
   const both = (start: Point, family: Strategy['planAt']): Strategy => ({ served: USERS, start, planAt: family });
@@ -149,12 +147,12 @@ function strategies({ cooperation }: Situation, extras: readonly Extra[]): Strat
 }
 
 /** Each user's chance of losing a frame under any plan, by the model that the planner uses. */
-export function expectedLosses(situation: Situation, plan: Plan, extras: readonly Extra[]): PerUser<number> {
-  return new Prospect(situation, extras).losses(plan);
+export function expectedLosses(state: ChannelState, plan: Plan, extras: readonly Extra[]): PerUser<number> {
+  return new Prospect(state, extras).losses(plan);
 }
 
-export function planForCode(situation: Situation, extras: readonly Extra[]): Plan {
-  const prospect = new Prospect(situation, extras);
+export function planForCode(state: ChannelState, extras: readonly Extra[]): Plan {
+  const prospect = new Prospect(state, extras);
   const totalLoss = (plan: Plan): number => {
     const losses = prospect.losses(plan);
     return losses[0] + losses[1];
@@ -168,7 +166,7 @@ export function planForCode(situation: Situation, extras: readonly Extra[]): Pla
   const isSafe = (found: Found): boolean => servesBoth(found) && found.value < SAFE;
 
   // A rough search of the strategies, the most promising first, then a fine one of the nearest to serving both users.
-  const starts = strategies(situation, extras)
+  const starts = strategies(state, extras)
     .map((strategy) => ({ strategy, at: strategy.start, value: riskOf(strategy, strategy.start) }))
     .sort((a, b) => b.strategy.served.length - a.strategy.served.length || a.value - b.value);
   const rough: Found[] = [];

@@ -3,7 +3,7 @@
 // The thesis counts on a decoding relay once its bit error rate is under 1/l (eq. 3.19, 3.20). An optimiser drives
 // right up to that edge, where a real CRC fails most of the time. These planners minimise the expected total instead.
 import { byValue, descend, grid, type Minimum, type Point } from '../../../dsp/minimise.js';
-import { type Plan, planOf, ratioAt, type Situation } from './channel-state.js';
+import { type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 import { forecast } from './closed-forms.js';
 
 const RATIO_STARTS = [0.05, 0.25, 0.4, 0.5, 0.65, 0.9];
@@ -23,16 +23,16 @@ interface Freedom {
   readonly share?: number;
 }
 
-function search(situation: Situation, { secondRatio, share }: Freedom): { plan: Plan; value: number } {
+function search(state: ChannelState, { secondRatio, share }: Freedom): { plan: Plan; value: number } {
   const planAt = (at: Point): Plan =>
     planOf(
-      situation.cooperation,
+      state.cooperation,
       share ?? MOST_SHARE * at[at.length - 1],
       { ratio: ratioAt(at[0]), baseUser: 1 },
       { ratio: ratioAt(at[secondRatio ? 1 : 0]), baseUser: 1 },
     );
   const total = (at: Point, rough: boolean): number => {
-    const { expectedBer } = forecast(situation, planAt(at), rough);
+    const { expectedBer } = forecast(state, planAt(at), rough);
     return expectedBer[0] + expectedBer[1];
   };
   const cost = (at: Point): number => total(at, true);
@@ -71,16 +71,16 @@ function search(situation: Situation, { secondRatio, share }: Freedom): { plan: 
   return { plan: planAt(at), value };
 }
 
-export function planModulation(situation: Situation): Plan {
-  return search(situation, { secondRatio: situation.cooperation === 'df', share: 0.5 }).plan;
+export function planModulation(state: ChannelState): Plan {
+  return search(state, { secondRatio: state.cooperation === 'df', share: 0.5 }).plan;
 }
 
-export function planModulationAndPower(situation: Situation): Plan {
-  const { cooperation, combiner } = situation;
+export function planModulationAndPower(state: ChannelState): Plan {
+  const { cooperation, combiner } = state;
   // Eq. 3.36 adds the relay's branch, and its noise, whatever energy the relay has: it knows no way to do without it.
-  if (cooperation === 'af' && combiner === 'thesis') return search(situation, { secondRatio: false }).plan;
-  const alone = search(situation, { secondRatio: false, share: 1 });
+  if (cooperation === 'af' && combiner === 'thesis') return search(state, { secondRatio: false }).plan;
+  const alone = search(state, { secondRatio: false, share: 1 });
   if (cooperation === 'direct') return alone.plan;
-  const helped = search(situation, { secondRatio: cooperation === 'df' });
+  const helped = search(state, { secondRatio: cooperation === 'df' });
   return helped.value < alone.value ? helped.plan : alone.plan;
 }

@@ -3,9 +3,10 @@ import { expect, test } from 'vitest';
 import { packHeader, unpackHeader } from '../../../../src/burst/header.js';
 import { packBits, unpackBits } from '../../../../src/fec/bits.js';
 import { Psk } from '../../../../src/modem/psk.js';
-import { SCHEMES } from '../../../../src/schemes/table.js';
-import { AirFormat } from '../../../../src/schemes/uplink/air-format.js';
-import { packFrames, SLOT_BITS, unpackFrames, uplinkTransfer } from '../../../../src/schemes/uplink/frames.js';
+import { FRAME_BITS, packFrames, unpackFrames } from '../../../../src/scheme/bit-frames.js';
+import { fixedSlots } from '../../../../src/scheme/protocol.js';
+import { protocolIn, SCHEMES } from '../../../../src/schemes/table.js';
+import { loneTransfer } from '../../../../src/transport/transfer.js';
 
 test.each([
   ['sncc', { order: 256, users: 16, c1: 0.9876, rotate: true, detector: 'selection' }],
@@ -18,33 +19,29 @@ test.each([
   ['spc', { sources: 3, active: 2, layers: 2, repeats: 3 }],
   ['panc', { sources: 8, systematic: 1 }],
 ])('every burst of %s %j states the whole scheme, and leaves its note whole', async (scheme, settings) => {
-  const format = await AirFormat.of(SCHEMES[scheme], settings, () => 7);
-  for (const turn of [0, format.protocol.turns - 1]) {
+  const protocol = await SCHEMES[scheme].air.protocol(settings, []);
+  const slots = fixedSlots(protocol, 5);
+  for (const slot of [0, slots.length - 1]) {
     const note = Uint8Array.of(9, 8, 7);
-    const { header } = format.packet(
-      format.protocol.speakers(turn, 5).at(-1),
-      5,
-      turn,
-      { symbols: undefined, note },
-      true,
-    );
-    const heard = unpackHeader(packHeader({ ...header, payloadSymbols: 7 * format.protocol.symbols(turn) }));
-    const read = (await AirFormat.statedIn(heard)).read({ header: heard, payload: undefined });
-    expect({ ...read, note: read.note.slice(0, 3) }).toMatchObject({ block: 5, turn, busy: true, note });
+    const at = { node: slots[slot].senders.at(-1), round: 5, slot, slots, busy: true };
+    const [{ header }] = protocol.format.packets([{ symbols: new Float32Array(0), note }], at);
+    const heard = unpackHeader(packHeader({ ...header, payloadSymbols: slots[slot].symbols }));
+    const read = (await protocolIn(heard)).format.read(heard);
+    expect({ ...read, note: read.note.slice(0, 3) }).toMatchObject({ round: 5, slot, busy: true, note });
   }
 });
 
-test("each uplink scheme has a code of its own from 2 to 127, or replays would take it for another's", () => {
-  const codes = Object.values(SCHEMES).flatMap(({ uplink }) => uplink?.code ?? []);
-  expect([...new Set(codes)].filter((code) => code >= 2 && code <= 127)).toEqual(codes);
+test("each uplink scheme has a code of its own from 2 to 126, or replays would take it for another's", () => {
+  const codes = Object.values(SCHEMES).flatMap(({ air }) => (air.code === 1 ? [] : air.code));
+  expect([...new Set(codes)].filter((code) => code >= 2 && code <= 126)).toEqual(codes);
 });
 
 test('a header of any bytes, with an id that does not fit them, is passed over without an error', async () => {
   const details = fc.array(fc.oneof(fc.nat(4), fc.nat(255)), { minLength: 15, maxLength: 15 });
   await fc.assert(
-    fc.asyncProperty(fc.nat(8), details, fc.nat(65_535), async (scheme, bytes, payloadSymbols) => {
+    fc.asyncProperty(fc.integer({ min: 2, max: 8 }), details, fc.nat(65_535), async (scheme, bytes, payloadSymbols) => {
       const header = { scheme, sender: 2, transferId: 1, sequence: 0, payloadSymbols, details: Uint8Array.from(bytes) };
-      expect(await AirFormat.statedIn(header)).toBeUndefined();
+      expect(await protocolIn(header)).toBeUndefined();
     }),
   );
 });
@@ -52,9 +49,10 @@ test('a header of any bytes, with an id that does not fit them, is passed over w
 test('frames come back from their own source and block, and one with a wrong bit is left out', () => {
   const contents = fc.array(fc.uint8Array({ minLength: 188, maxLength: 188 }), { minLength: 1, maxLength: 3 });
   fc.assert(
-    fc.property(contents, fc.nat(15), fc.nat(2 ** 31), fc.nat(SLOT_BITS - 1), (each, source, block, wrong) => {
-      const run = { transfer: uplinkTransfer(block, 1000), frames: each.map((content, index) => ({ index, content })) };
-      const bits = packFrames(run, source, block, 4 * SLOT_BITS + 5);
+    fc.property(contents, fc.nat(15), fc.nat(2 ** 31), fc.nat(FRAME_BITS - 1), (each, source, block, wrong) => {
+      const run = { transfer: loneTransfer(block, 1000), frames: each.map((content, index) => ({ index, content })) };
+      const layered = { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: [content] })) };
+      const bits = packFrames([layered], source, block, each.length * FRAME_BITS + 5);
       const frames = (from: number) => unpackFrames(bits, from, block).flatMap((found) => found.frames);
       expect([frames(source), frames(source + 1)]).toEqual([run.frames, []]);
       bits[wrong] ^= 1;

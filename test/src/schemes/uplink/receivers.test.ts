@@ -10,8 +10,10 @@ import {
 } from '../../../../src/schemes/multisource/repeat-accumulate.js';
 import { SCHEMES } from '../../../../src/schemes/table.js';
 
-const protocolOf = (scheme: string, settings) =>
-  SCHEMES[scheme].uplink.protocol(SCHEMES[scheme].uplink.resolve(settings));
+async function protocolOf(scheme: string, settings) {
+  const { node } = await SCHEMES[scheme].protocol(SCHEMES[scheme].resolve({ ...settings, lanes: 1 }));
+  return { decide: (received) => node('destination').decode({ number: 0, received }) };
+}
 const words = (order: number, length: number) =>
   Array.from({ length: order ** length }, (_, word) =>
     Array.from({ length }, (_, k) => Math.floor(word / order ** k) % order),
@@ -51,10 +53,7 @@ test.each([
   const random = new Random(order);
   for (let trial = 0; trial < 100; trial++) {
     const { turns, best } = searched(words(order, users), signal, random);
-    const guesses = protocol.decide((turn) => ({ payload: turns[turn], note: Uint8Array.of(Number(turn > 0)) }), {
-      number: 0,
-      lanes: 1,
-    });
+    const guesses = protocol.decide((turn) => ({ payload: turns[turn], note: Uint8Array.of(Number(turn > 0)) }));
     expect(guesses.map((bits) => Number.parseInt(bits.join(''), 2))).toEqual(best.map((index) => index ^ (index >> 1)));
   }
 });
@@ -83,10 +82,7 @@ test.each([
   const random = new Random(weights.length);
   for (let trial = 0; trial < 100; trial++) {
     const { turns, best } = searched(words(2, 8), signal, random);
-    const guesses = protocol.decide((turn) => ({ payload: turns[turn], note: Uint8Array.of(0, 0, depths[turn]) }), {
-      number: 0,
-      lanes: 1,
-    });
+    const guesses = protocol.decide((turn) => ({ payload: turns[turn], note: Uint8Array.of(0, 0, depths[turn]) }));
     expect(best.map((_, turn) => guesses[turn % 2][turn >> 1])).toEqual(best);
   }
 });
@@ -106,7 +102,7 @@ test('the list decoder with a full list is exhaustive search', async () => {
       payload: turns[turn],
       note: Uint8Array.of(codes[turn] >> 8, codes[turn], 0, Number(turn > 0)),
     });
-    const guesses = protocol.decide(heard, { number: 0, lanes: 1 });
+    const guesses = protocol.decide(heard);
     expect(best.map((_, turn) => guesses[turn % 2][turn >> 1])).toEqual(best);
   }
 });

@@ -1,9 +1,7 @@
 // Amplify-and-forward: what the relay sends, and how a user must weigh it.
-import { fromDb } from '../dsp/decibels.js';
 import type { Iq } from '../dsp/iq.js';
 import { scaled, scaledEach } from '../dsp/level.js';
-import type { Observation } from '../modem/observation.js';
-import type { Details } from './details.js';
+import type { Observation } from './observation.js';
 
 /** Within a burst, a fade is made up for by at most 10 dB. */
 const LEAST_RELATIVE_GAIN = Math.sqrt(0.1);
@@ -37,9 +35,4 @@ export function throughAmplifier({ symbols, gains, noiseVariance }: Observation,
     gains: gains.map((gain, n) => gain * signalAmplitude * whitening[n]),
     noiseVariance: 1,
   };
-}
-
-/** Any burst's payload as an observation of the constellation's symbols, whether it was amplified on the way or not. */
-export function fromSource(payload: Observation, { forwardedSnrDb }: Details): Observation {
-  return forwardedSnrDb === undefined ? payload : throughAmplifier(payload, fromDb(forwardedSnrDb));
 }

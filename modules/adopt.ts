@@ -1,0 +1,60 @@
+import { ALIASES, type Field, parsed, written } from '../src/fields.js';
+import type { AnyProtocol, Protocol } from '../src/scheme/protocol.js';
+import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
+import type { UserModule } from '../src/scheme/user-code.js';
+import { guarded, validated } from '../src/scheme/validation.js';
+
+/** The flags of `simulate` and `rx`, and the keys of experiment, check and testbed files, which no scheme can have as settings. */
+export const RESERVED_NAMES: readonly string[] =
+  `air amp antenna bandwidth biasTee bits blocks captures cfo clip clock clockPpm control csv
+  dashboard datatype dc duration echo errors expect frequency guard help iqGain iqPhase json label lanes level linewidth lnaGain maxBlocks name
+  nodes offset out passes patience precision preset queue restart rxGain sampleRate scheme seed series shard skew skewCfo snr swapIq sweep
+  symbolRate timeSource title token transfer transmit user version vgaGain workers`.split(/\s+/);
+
+const isStorable = (value: unknown): boolean =>
+  [value ?? []].flat(2).every((each) => Number.isFinite(each) || ['string', 'boolean'].includes(typeof each));
+
+/** A module's default export as a scheme, with every call into it checked. */
+export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule['blame']): Scheme {
+  if (typeof exported?.protocol !== 'function')
+    throw blame(
+      'it needs export default defineScheme({ protocol(settings) { ... } }), or a function for a planner; coopwave example scheme prints one',
+    );
+  const scheme = exported.fields ? (exported as Scheme) : defineScheme(exported as Scheme);
+  const fields = Object.entries(scheme.fields).map(([name, field]): [string, Field<unknown>] => {
+    if (!/^(?!no[A-Z])[a-z][a-zA-Z0-9]*$/.test(name) || RESERVED_NAMES.includes(name) || name === ALIASES.lanes)
+      throw blame(
+        `a setting cannot be called ${written(name)}; choose a name in camelCase that is no flag of simulate or rx, and no key of a testbed`,
+      );
+    if (typeof field?.parse !== 'function')
+      throw blame(`the setting ${name} must be a field, such as integerField('what it is', 1, 8)`);
+    return [name, field];
+  });
+  const defaults = guarded(blame, 'the defaults', undefined, () => parsed(scheme.fields, scheme.defaults ?? {}));
+  const stray = Object.keys(scheme.defaults ?? {}).find((name) => !Object.hasOwn(scheme.fields, name));
+  if (stray) throw blame(`${stray} has a default, but is not among the settings`);
+
+  const { resolve, protocol, formulas, ignored } = scheme;
+  return {
+    ...scheme,
+    fields: Object.fromEntries(fields),
+    resolve: (given) =>
+      guarded(
+        blame,
+        'the settings',
+        resolve,
+        () => resolve({ ...defaults, ...given }),
+        (settings) =>
+          !Object.values(settings).every(isStorable) &&
+          'a result file keeps them, so they must be finite numbers, text, booleans or lists of those',
+      ),
+    ignored: ignored && ((settings, given) => guarded(blame, 'ignored', ignored, () => ignored(settings, given))),
+    formulas: formulas && ((settings, snr) => guarded(blame, 'the formulas', formulas, () => formulas(settings, snr))),
+    async protocol(settings, snr) {
+      const made = await (async () => protocol(settings, snr))().catch((error: unknown) => {
+        throw blame('the protocol', protocol, error);
+      });
+      return validated(made as Protocol, blame, protocol) as AnyProtocol;
+    },
+  };
+}

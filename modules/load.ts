@@ -1,0 +1,73 @@
+// Loads a user's scheme or planner. Only a command line, a settings file or a program's own call leads here.
+import { spawnSync } from 'node:child_process';
+import { register } from 'node:module';
+import { basename, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
+import { InputError } from '../src/errors.js';
+import type { Scheme } from '../src/scheme/scheme.js';
+import { USER_MODULES } from '../src/scheme/user-code.js';
+import { adopted } from './adopt.js';
+import { blameIn, hashOf, MARK, sourcesOf } from './sources.js';
+
+/** A user's files get this package for `coopwave`, so their folder needs no node_modules. Their own imports are marked too. */
+const HOOKS = `export async function resolve(specifier, context, next) {
+  const mark = /\\?${MARK}=\\w+$/.exec(context.parentURL ?? '')?.[0];
+  if (mark && specifier === 'coopwave') return next(${JSON.stringify(pathToFileURL(join(PACKAGE_ROOT, 'dist/index.js')).href)});
+  const found = await next(specifier, context);
+  return mark && specifier.startsWith('.') ? { ...found, url: found.url + mark } : found;
+}`;
+let hooked = false;
+
+/** Node gives no line for a syntax error in a module that is imported, but it does when it checks one. */
+function syntaxErrorIn(paths: Iterable<string>): InputError | undefined {
+  for (const path of paths) {
+    const { stderr } = spawnSync(process.execPath, ['--check', path], { encoding: 'utf8' });
+    const [line, message] = [/:(\d+)\n/.exec(stderr)?.[1], /^SyntaxError: .*/m.exec(stderr)?.[0]];
+    if (line && message) return new InputError(`${basename(path)}, line ${line}: ${message}`);
+  }
+  return undefined;
+}
+
+/** Gives the reference by which settings name it. */
+export async function loadModule(given: string): Promise<string> {
+  const path = resolve(given);
+  const sources = sourcesOf(path, given);
+  const hash = hashOf([...sources.values()]);
+  const reference = `${basename(path).replace(/[,\s]/g, '_')}#${hash}`;
+  if (USER_MODULES.has(reference)) return reference;
+
+  if (!hooked) register(`data:text/javascript,${encodeURIComponent(HOOKS)}`);
+  hooked = true;
+  const blame = blameIn(basename(path), sources);
+  const { default: exported } = await import(`${pathToFileURL(path).href}?${MARK}=${hash}`).catch(
+    (error: NodeJS.ErrnoException) => {
+      if (error?.code === 'ERR_UNKNOWN_FILE_EXTENSION')
+        throw blame(
+          'this Node cannot run TypeScript; use Node 22.18 or later, or compile it with tsc and name the result',
+        );
+      throw (
+        (error instanceof SyntaxError && syntaxErrorIn(sources.keys())) ||
+        blame('it cannot be loaded', undefined, error)
+      );
+    },
+  );
+  USER_MODULES.set(reference, {
+    reference,
+    path,
+    blame,
+    exported: typeof exported === 'function' ? exported : adopted(exported, blame),
+  });
+  return reference;
+}
+
+const objects = new WeakMap<Scheme, string>();
+
+/** For a scheme that a program holds. No other thread can load it, and its hash covers the text of its `protocol` alone. */
+export function adoptScheme(scheme: Scheme): string {
+  const blame = blameIn('the scheme', new Map());
+  const reference = objects.get(scheme) ?? `scheme${USER_MODULES.size + 1}#${hashOf([`${scheme.protocol}`])}`;
+  objects.set(scheme, reference);
+  USER_MODULES.set(reference, { reference, blame, exported: adopted(scheme, blame) });
+  return reference;
+}

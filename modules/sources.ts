@@ -1,0 +1,54 @@
+// The files that a user's module is made of: their hash, and the lines in them that an error points to.
+import { createHash } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { attempt } from '../hardware/files/file-errors.js';
+import { InputError } from '../src/errors.js';
+import type { UserModule } from '../src/scheme/user-code.js';
+
+/** In the URL of each of a user's files. */
+export const MARK = 'coopwave';
+const MAX_BYTES = 16 << 20;
+const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.\.?\/[^'"\n]+)['"]/g;
+
+/** The module and all that it imports by relative paths. Packages, and files that it reads, are not followed. */
+export function sourcesOf(path: string, shown: string): Map<string, string> {
+  const stats = attempt('read', shown, () => statSync(path));
+  if (!stats.isFile() || stats.size > MAX_BYTES)
+    throw new InputError(`${shown} must be a JavaScript file of at most ${MAX_BYTES >> 20} MB`);
+  const read = (file: string): string => attempt('read', file, () => readFileSync(file, 'utf8')).replaceAll('\r', '');
+  const sources = new Map([[path, read(path)]]);
+  for (const [file, text] of sources) {
+    for (const [, specifier] of text.matchAll(RELATIVE_IMPORT)) {
+      const imported = resolve(dirname(file), specifier);
+      if (!sources.has(imported) && statSync(imported, { throwIfNoEntry: false })?.isFile())
+        sources.set(imported, read(imported));
+    }
+  }
+  return sources;
+}
+
+export function hashOf(texts: readonly string[]): string {
+  return createHash('sha256').update(JSON.stringify(texts)).digest('hex').slice(0, 12);
+}
+
+export function blameIn(name: string, sources: ReadonlyMap<string, string>): UserModule['blame'] {
+  const thrownAt = (cause: unknown): string | undefined => {
+    const [, file, line] = new RegExp(`([^/\\s]+)\\?${MARK}=\\w+:(\\d+)`).exec((cause as Error)?.stack ?? '') ?? [];
+    return file && `${decodeURIComponent(file)}, line ${line}`;
+  };
+  const definedAt = (culprit: unknown): string | undefined => {
+    const text = typeof culprit === 'function' ? `${culprit}`.replaceAll('\r', '') : undefined;
+    const [file, source] = [...sources].find(([, each]) => text && each.includes(text)) ?? [];
+    return file && `${basename(file)}, line ${source?.slice(0, source.indexOf(text ?? '')).split('\n').length}`;
+  };
+  return (message, culprit, cause) => {
+    const place = thrownAt(cause) ?? definedAt(culprit) ?? name;
+    // The toolbox that a module imports may be another copy than ours, so its errors are known by name.
+    const reason = (cause as Error)?.name === 'InputError' ? (cause as Error).message : `${cause}`;
+    return new InputError(
+      `${place.startsWith(name) ? '' : `${name}: `}${place}: ${message}${cause === undefined ? '' : `: ${reason}`}`,
+      { cause },
+    );
+  };
+}

@@ -1,0 +1,74 @@
+// The downlink's link format. A header holds its frames' addresses, and says whether a relay's slot follows.
+import { BASE_STATION, type Header, senderOf } from '../burst/header.js';
+import { slotTimingOf, slotTimingWords, statedPower, TIMING_UNIT_SYMBOLS } from '../burst/slot-timing.js';
+import { toDb } from '../dsp/decibels.js';
+import { perUser, USERS } from '../modem/constellation.js';
+import type { LinkFormat } from '../scheme/link-format.js';
+import { type Layers, mapFrames, type Run } from '../transport/run.js';
+import { FRAMES_PER_BURST } from '../transport/transfer.js';
+import { detailsOf, FLAGS_AT, RELAY_INVITED } from './details.js';
+import { blockSeed, framesOfUser, protectBlock } from './frame.js';
+
+/** Runs of both users' scrambled blocks, each with its CRC. */
+export type Blocks = readonly Run<Layers>[];
+
+const TIMING_AT = 13;
+
+export function timingOf({ details }: Header): ReturnType<typeof slotTimingOf> {
+  return slotTimingOf((details[TIMING_AT] << 8) | details[TIMING_AT + 1]);
+}
+
+/** The Es/N0 that a burst would have had at the usual power. */
+export function usualSnrDb({ header, snrDb }: { readonly header: Header; readonly snrDb: number }): number {
+  return snrDb - toDb(timingOf(header).power);
+}
+
+function burstsOf(run: Run<Layers>): Run<Layers>[] {
+  const { frames } = mapFrames(run, (layers, index) =>
+    perUser((user) => {
+      const data = layers[user - 1];
+      return data && protectBlock(data, blockSeed(run.transfer.id, user, index));
+    }),
+  );
+  return Array.from({ length: Math.ceil(frames.length / FRAMES_PER_BURST) }, (_, k) => ({
+    ...run,
+    frames: frames.slice(k * FRAMES_PER_BURST, (k + 1) * FRAMES_PER_BURST),
+  }));
+}
+
+export function hierarchicalFormat(framesPerRound: number): LinkFormat<Blocks> {
+  return {
+    numbersRounds: false,
+    sharesTransfer: true,
+    capacity: () => framesPerRound,
+    // A relay sends no more than it heard of, and that is rounded up.
+    airSymbols: (_, before) => before + 2 * TIMING_UNIT_SYMBOLS,
+    pack: (frames) => (frames.get(0) ?? []).flatMap(burstsOf),
+    unpack: (runs, flow) => runs.flatMap((run) => (run ? framesOfUser(run, USERS[flow], true) : [])),
+    packets(transmissions, { node, slot, slots }) {
+      const invites = slots.some(({ senders }, k) => k > slot && senders.length > 0);
+      const bursts = transmissions.flatMap(({ header, symbols, power = 1 }) =>
+        header ? { header, payload: symbols, power: statedPower(power) } : [],
+      );
+      return slotTimingWords(bursts).map((word, k) => {
+        const details = bursts[k].header.details.slice();
+        details.set([word >> 8, word], TIMING_AT);
+        if (invites) details[FLAGS_AT] |= RELAY_INVITED;
+        return { ...bursts[k], header: { ...bursts[k].header, sender: senderOf(node, 0), details } };
+      });
+    },
+    read(header) {
+      const details = detailsOf(header);
+      return (
+        details && {
+          ...timingOf(header),
+          slot: header.sender === BASE_STATION ? 0 : 1,
+          note: header.details,
+          busy: true,
+          endsRound: (header.details[FLAGS_AT] & RELAY_INVITED) === 0,
+          stream: details.transfer.segment,
+        }
+      );
+    },
+  };
+}

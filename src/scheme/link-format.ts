@@ -1,0 +1,49 @@
+// How a protocol travels between radios: how ARQ frames become its data, and what a burst's header says of its slot.
+import type { Packet } from '../burst/builder.js';
+import type { Header } from '../burst/header.js';
+import type { Layers, Run } from '../transport/run.js';
+import type { Protocol, Slot, Transmission } from './protocol.js';
+
+/** What a header says of its burst's place in the schedule. */
+export interface Placement {
+  /** Absent in a format that does not number its rounds. */
+  readonly round?: number;
+  readonly slot: number;
+  /** From this burst's end to the end of the slot. */
+  readonly remainingSymbols: number;
+  readonly power: number;
+  readonly note: Uint8Array;
+  /** Whether its sender still has data of its own. */
+  readonly busy: boolean;
+  /** Whether the round's later slots are left out. */
+  readonly endsRound?: boolean;
+  /** Whether its data is a stream, which may pause for any time. */
+  readonly stream?: boolean;
+}
+
+export type OutgoingPacket = Packet & { readonly power: number };
+
+export interface LinkFormat<Data> {
+  /** Without numbers, a node sends only after it has heard the slot before, and decodes after every burst. */
+  readonly numbersRounds: boolean;
+  /** Whether both users' data travels as one transfer. Otherwise each flow has its own. */
+  readonly sharesTransfer: boolean;
+  /** The frames of a flow that fit in one round. */
+  capacity(flow: number): number;
+  /** The longest that a slot can be with its preambles and pilots, after a slot that was `before` symbols long. */
+  airSymbols(slot: Slot, before: number): number;
+  /** A source's data for one block, from the frames of each of its transfers, by their first flow. */
+  pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number): Data;
+  /** Those frames of a flow that pass their CRC. */
+  unpack(guess: Partial<Data>, flow: number, block: number): Run<Uint8Array>[];
+  packets(
+    transmissions: readonly Transmission[],
+    at: { node: string; round: number; slot: number; slots: readonly Slot[]; busy: boolean },
+  ): OutgoingPacket[];
+  /** Nothing, for a burst of another scheme or with other settings. */
+  read(header: Header): Placement | undefined;
+}
+
+export type AirProtocol<Data = unknown, S extends Slot = Slot> = Protocol<Data, S> & {
+  readonly format: LinkFormat<Data>;
+};

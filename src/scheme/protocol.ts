@@ -1,0 +1,162 @@
+// What a scheme's nodes do. Simulations, testbeds and replays all run this one description.
+import type { Packet } from '../burst/builder.js';
+import type { Header } from '../burst/header.js';
+import type { Complex, Iq } from '../dsp/iq.js';
+import type { Random } from '../dsp/random.js';
+import type { Mixture, Observation } from '../modem/observation.js';
+import type { SoftStore } from '../transport/soft-buffer.js';
+
+export const MAX_USERS = 16;
+/** In a round on the air. */
+export const MAX_SLOTS = 128;
+export const MAX_NOTE_BYTES = 8;
+
+/** One user's data, from one node to another. Flow k belongs to user k + 1. */
+export interface Flow {
+  readonly from: string;
+  readonly to: string;
+  /** In one block. */
+  readonly bits: number;
+  /** How many bits count as one symbol, for the symbol error rate. 1 by default. */
+  readonly symbolBits?: number;
+}
+
+/** A planner may add fields of its own, such as an MCS. They reach the nodes as JSON. */
+export interface Slot {
+  /** Several nodes share the power evenly, and a listener gets their superposition. With none, the slot is left out. */
+  readonly senders: readonly string[];
+  /** The most that a sender sends. */
+  readonly symbols: number;
+  /** Relative to the usual power. 1 by default. */
+  readonly power?: number;
+}
+
+export interface Transmission {
+  /** I and Q in turn, of unit mean energy. */
+  readonly symbols: Iq;
+  /** In place of the slot's. */
+  readonly power?: number;
+  /** Up to 8 bytes for the burst's header, such as an ACK. They arrive without errors, if the burst arrives at all. */
+  readonly note?: Uint8Array;
+  /** For a link format of the scheme's own. */
+  readonly header?: Packet['header'];
+}
+
+export interface Reception {
+  readonly slot: number;
+  readonly from: string;
+  readonly header: Header;
+  /** Empty in a slot that several nodes share. */
+  readonly payload: Observation;
+  /** Only in such a slot. Its gains are in the order of the slot's senders. */
+  readonly mixture?: Mixture;
+  /** The sender's note, followed by zeros. */
+  readonly note: Uint8Array;
+}
+
+/** Each flow's block, one bit to a byte. */
+export type Bits = readonly Uint8Array[];
+
+/** One run through the slots, as one node sees it. Rounds, attempts and slots count from 0. */
+export interface Round<Data = Bits, S extends Slot = Slot> {
+  readonly number: number;
+  /** How many earlier rounds had the same data. */
+  readonly attempt: number;
+  readonly slots: readonly S[];
+  /** What this node has to send. The blocks of other nodes' flows are empty. */
+  readonly data: Data;
+  /** What it received in an earlier slot. Nothing, if the slot was silent or its burst was not found. */
+  received(slot: number): Reception | undefined;
+}
+
+/** A node may keep state from round to round. A simulation makes new nodes for each block. */
+export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
+  /** Called in each of the node's slots. It returns nothing to stay silent. */
+  transmit?(slot: number, round: Round<Data, S>): Transmission | readonly Transmission[] | undefined;
+  /** Called for each burst as it arrives. */
+  receive?(reception: Reception, round: Round<Data, S>): void;
+  /** Called at the end of a round: the node's best guess at the flows that end here. */
+  decode?(round: Round<Data, S>): Partial<Data>;
+}
+
+/** Channel state information. A link's Es/N0 is `snr` × the sender's power × `gain`. */
+export interface Csi {
+  readonly snr: number;
+  /** |h|². Nothing, if there is no such link, or no recent report of it. */
+  gain(from: string, to: string): number | undefined;
+}
+
+/** The true channel in one round of a simulation. A link of infinite gain has no noise. */
+export interface Channel extends Csi {
+  /** h itself, for slots that several nodes share. */
+  coefficient?(from: string, to: string): Complex;
+}
+
+/** Draws the channel of each round in one Monte-Carlo trial. Each `rounds` of them carry one block of data. */
+export type ChannelModel = (trial: {
+  readonly snr: number;
+  readonly random: Random;
+  readonly nodes: readonly string[];
+  readonly rounds: number;
+}) => Iterable<Channel>;
+
+/** One user's errors in one trial. */
+export interface BlockErrors {
+  readonly bits: number;
+  readonly bitErrors: number;
+  readonly symbols: number;
+  readonly symbolErrors: number;
+  /** What a closed form expects of this block's fades, if the scheme has one. */
+  readonly theoryBer?: number;
+}
+
+/** One block of every flow, in a simulation. */
+export interface TestData<Data> {
+  at(node: string): Data;
+  errors(flow: number, guess: Partial<Data> | undefined): BlockErrors;
+}
+
+/** Choices that the dashboard offers for a running testbed. */
+export type Steering<T> = { readonly planner?: T; readonly mode?: T };
+
+export interface PlanRequest {
+  readonly round: number;
+  /** The flows that have data to send. */
+  readonly backlogged: readonly number[];
+  readonly steering: Steering<string>;
+}
+
+export interface Protocol<Data = Bits, S extends Slot = Slot> {
+  /** In a testbed, the first one runs the planner and the control link. */
+  readonly nodes: readonly string[];
+  readonly flows: readonly Flow[];
+  /** The fixed schedule, which may depend on the round. Every round has the same number of slots. */
+  readonly slots: readonly S[] | ((round: number) => readonly S[]);
+  /** How many rounds carry the same data, for HARQ. 1 by default. */
+  readonly rounds?: number;
+  /** `softStore` makes a store for HARQ soft bits, whose memory is bounded. */
+  node(name: string, softStore: () => SoftStore): SchemeNode<Data, S>;
+  /** This round's schedule, whose slots are no longer than the fixed ones. It returns nothing to keep those. */
+  plan?(csi: Csi, request: PlanRequest): readonly S[] | undefined;
+  readonly steering?: Steering<{ readonly chosen: string; readonly options: readonly string[] }>;
+  /** For simulations. By default every link has Rayleigh block fading, of mean gain 1. */
+  readonly channel?: ChannelModel;
+  /** For simulations: each flow's BER on this channel, by a closed form. */
+  theory?(csi: Csi, slots: readonly S[]): readonly number[];
+  /** For simulations of a protocol whose data is not `Bits`. */
+  testData?(random: Random): TestData<Data>;
+}
+
+/** A protocol, to code that passes its data on without looking at it. */
+export type AnyProtocol = Protocol<unknown>;
+
+export function fixedSlots<S extends Slot>(
+  { slots }: Pick<Protocol<unknown, S>, 'slots'>,
+  round: number,
+): readonly S[] {
+  return typeof slots === 'function' ? slots(round) : slots;
+}
+
+export function transmissionsOf(sent: Transmission | readonly Transmission[] | undefined): readonly Transmission[] {
+  return !sent ? [] : 'symbols' in sent ? [sent] : sent;
+}

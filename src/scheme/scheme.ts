@@ -1,0 +1,80 @@
+// A scheme is a protocol and its settings. This file loads no signal processing, so that the command line starts at once.
+import type { Header } from '../burst/header.js';
+import type { Fields, Settings, ValuesOf } from '../fields.js';
+import type { Ignored } from '../ignored.js';
+import type { AirProtocol } from './link-format.js';
+import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
+
+/** What a scheme's paper expects at one SNR: an approximation or a bound, for those users and rates that have one. */
+export interface Formulas {
+  readonly users?: readonly { readonly ber?: number; readonly ser?: number }[];
+  /** The chance that a block is lost for any user. */
+  readonly groupFer?: number;
+}
+
+/** What `coopwave plan` prints, as JSON and as tables. A number in a table is a rate. */
+export interface PlanReport {
+  /** The settings that a plan does not depend on. */
+  readonly ignored?: Ignored;
+  readonly result: object;
+  readonly tables: readonly (readonly (readonly (string | number)[])[])[];
+}
+
+/** How a scheme runs in testbeds and replays. */
+export interface AirInterface {
+  /** Its number in a burst's header. */
+  readonly code: number;
+  /** Its keys in a testbed's file. */
+  readonly fields: Fields;
+  ignored?(given: Settings, hasControlLink: boolean): Ignored;
+  /** `nodes` are those that the file names. */
+  protocol(given: Settings, nodes: readonly string[]): Promise<AirProtocol>;
+  /** The protocol that sent a burst, if the header states its settings. */
+  protocolOf?(header: Header): Promise<AirProtocol | undefined>;
+}
+
+export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned extends Slot = Slot> {
+  readonly description?: string;
+  /** Each becomes a flag, and a key in experiment and testbed files. */
+  readonly settings?: F;
+  readonly defaults?: ValuesOf<F>;
+  /** Fills in defaults that depend on other settings, and throws an `InputError` at settings that do not go together. */
+  resolve?(given: ValuesOf<F>): S;
+  /** The settings that have no effect beside these resolved ones. */
+  ignored?(settings: S, given: ValuesOf<F>): Ignored;
+  /** A simulation also gives its SNR, as a ratio. */
+  protocol(settings: S, snr?: number): Protocol<Data, Planned> | Promise<Protocol<Data, Planned>>;
+  formulas?(settings: S, snr: number): Formulas;
+  plan?(settings: S, snr: number): Promise<PlanReport>;
+  /** False if no two nodes ever send at once. */
+  readonly overlaps?: boolean;
+  /** The rates that `simulate` prints beside BER and FER. Both, by default. */
+  readonly metrics?: readonly ('ser' | 'group-fer')[];
+  /** For a scheme with a burst format of its own. */
+  readonly air?: AirInterface;
+}
+
+export interface Scheme extends Omit<SchemeDefinition<Fields, Settings>, 'protocol'> {
+  readonly fields: Fields;
+  resolve(given: Settings): Settings;
+  protocol(settings: Settings, snr?: number): AnyProtocol | Promise<AnyProtocol>;
+}
+
+/** Makes a scheme that can be simulated, run in a testbed and replayed. docs/writing-a-scheme.md is the guide. */
+export function defineScheme<
+  F extends Fields = Record<never, never>,
+  S = Required<ValuesOf<F>>,
+  Data = Bits,
+  Planned extends Slot = Slot,
+>(definition: SchemeDefinition<F, S, Data, Planned>): Scheme {
+  const { settings = {}, defaults = {}, resolve = (given) => given } = definition as unknown as Partial<Scheme>;
+  const described = Object.entries(settings).map(([name, field]) => [
+    name,
+    name in defaults ? { ...field, description: `${field.description} (default: ${defaults[name]})` } : field,
+  ]);
+  return {
+    ...(definition as unknown as Scheme),
+    fields: Object.fromEntries(described),
+    resolve: (given) => resolve({ ...defaults, ...given }),
+  };
+}

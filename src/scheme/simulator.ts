@@ -1,0 +1,206 @@
+// One Monte-Carlo trial of any protocol: draw the channel and the data, run the slots, and count the errors.
+import type { Packet } from '../burst/builder.js';
+import { DETAIL_BYTES, type Header, senderOf } from '../burst/header.js';
+import { type Complex, sampleCount } from '../dsp/iq.js';
+import type { Random } from '../dsp/random.js';
+import { unpackBits } from '../fec/bits.js';
+import { blockFading } from './block-fading.js';
+import {
+  type AnyProtocol,
+  type Bits,
+  type BlockErrors,
+  type Channel,
+  type Flow,
+  fixedSlots,
+  type Reception,
+  type Round,
+  type SchemeNode,
+  type TestData,
+  transmissionsOf,
+} from './protocol.js';
+
+export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture'>;
+
+/** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener. */
+export interface Medium {
+  /** Over one link at this Es/N0, fade included. Nothing, if the burst was not found. */
+  carry(packet: Packet, snr: number, users?: readonly number[]): Carried | undefined;
+  /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
+  mix(senders: readonly { packet: Packet; gain: Complex }[], users?: readonly number[]): Carried | undefined;
+}
+
+/** Runs one trial, and gives each user's errors. `random` draws the fades first, and then the data. */
+export type BlockTrial = (snr: number, medium: Medium, random: Random, block: number) => BlockErrors[];
+
+type Sent = { readonly from: string; readonly packet: Packet; readonly power: number };
+
+const NEGLIGIBLE_NOISE = 1e-12;
+const NO_BITS = new Uint8Array(0);
+const newStore = (): Map<string, Float32Array> => new Map();
+
+/** No guess counts as one of all zeros. */
+function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
+  const blocks = flows.map(({ bits }) => unpackBits(random.bytes(Math.ceil(bits / 8)), bits));
+  return {
+    at: (node) => flows.map(({ from }, flow) => (from === node ? blocks[flow] : NO_BITS)),
+    errors(flow, guesses) {
+      const { bits, symbolBits = 1 } = flows[flow];
+      const [sent, guess] = [blocks[flow], guesses?.[flow] ?? new Uint8Array(bits)];
+      let [bitErrors, symbolErrors] = [0, 0];
+      for (let at = 0; at < bits; at += symbolBits) {
+        const before = bitErrors;
+        for (let k = at; k < at + symbolBits; k++) bitErrors += sent[k] ^ guess[k];
+        if (bitErrors > before) symbolErrors++;
+      }
+      return { bits, bitErrors, symbols: bits / symbolBits, symbolErrors };
+    },
+  };
+}
+
+function withoutNoise({ header, payload }: Packet): Carried {
+  const payloadSymbols = sampleCount(payload);
+  const gains = new Float32Array(payloadSymbols).fill(1);
+  return {
+    header: { ...header, payloadSymbols },
+    payload: { symbols: payload, gains, noiseVariance: NEGLIGIBLE_NOISE },
+  };
+}
+
+/** What one listener gets of one slot. */
+function carry(
+  sent: readonly Sent[],
+  slot: number,
+  to: string,
+  channel: Channel,
+  medium: Medium,
+  users: number[],
+): Reception[] {
+  const receptions: Reception[] = [];
+  const add = (from: string, carried: Carried | undefined): void => {
+    if (!carried) return;
+    const { header, payload, mixture } = carried;
+    receptions.push({ slot, from, header, payload, mixture, note: header.details });
+  };
+  if (sent[0]?.packet.header.overlap) {
+    const senders = sent.map(({ from, packet, power }) => {
+      const { re, im } = channel.coefficient?.(from, to) ?? { re: Math.sqrt(channel.gain(from, to) ?? 0), im: 0 };
+      const size = Math.sqrt(channel.snr * power);
+      return { packet, gain: { re: size * re, im: size * im } };
+    });
+    add(sent[0].from, medium.mix(senders, users));
+    return receptions;
+  }
+  for (const { from, packet, power } of sent) {
+    const gain = channel.gain(from, to);
+    if (gain === Number.POSITIVE_INFINITY) add(from, withoutNoise(packet));
+    else if (gain !== undefined) add(from, medium.carry(packet, channel.snr * power * gain, users));
+  }
+  return receptions;
+}
+
+function headerFor(
+  sender: number,
+  slot: number,
+  note: Uint8Array | undefined,
+  overlap: Header['overlap'],
+): Packet['header'] {
+  const details = new Uint8Array(DETAIL_BYTES);
+  if (note) details.set(note);
+  return { scheme: 0, sender, transferId: 0, sequence: slot, details, overlap };
+}
+
+export function trialOf(protocol: AnyProtocol): BlockTrial {
+  const { nodes: names, flows, rounds = 1, channel: drawChannels = blockFading() } = protocol;
+  const usersAt = names.map((name) => flows.flatMap(({ to }, flow) => (to === name ? flow + 1 : [])));
+  const senderNumbers = names.map(senderOf);
+  const destinations = flows.map(({ to }) => names.indexOf(to));
+  // Seeded results depend on the order in which noise is drawn: for destinations first.
+  const listeners = [...new Set([...destinations, ...names.keys()])];
+  const backlogged = [...flows.keys()];
+
+  /** A slot is carried to a node only when that asks for it, since most nodes never need most slots. */
+  const runRound = (
+    nodes: readonly SchemeNode<unknown>[],
+    data: TestData<unknown>,
+    number: number,
+    channel: Channel,
+    medium: Medium,
+  ): BlockErrors[] => {
+    const slots = protocol.plan?.(channel, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
+    const sent: Sent[][] = [];
+    const carried: Reception[][][] = names.map(() => []);
+    const heard = (node: number, slot: number): Reception[] => {
+      if (!sent[slot] || slots[slot].senders.includes(names[node])) return [];
+      carried[node][slot] ??= carry(sent[slot], slot, names[node], channel, medium, usersAt[node]);
+      return carried[node][slot];
+    };
+    const views = names.map(
+      (name, node): Round<unknown> => ({
+        number,
+        attempt: number % rounds,
+        slots,
+        data: data.at(name),
+        received: (slot) => heard(node, slot).at(-1),
+      }),
+    );
+
+    slots.forEach(({ senders, power: planned = 1 }, slot) => {
+      const packets: Sent[] = [];
+      senders.forEach((from, place) => {
+        const node = names.indexOf(from);
+        const overlap = senders.length > 1 ? { place, count: senders.length } : undefined;
+        for (const { symbols, power = planned, note, header } of transmissionsOf(
+          nodes[node].transmit?.(slot, views[node]),
+        ))
+          packets.push({
+            from,
+            power,
+            packet: { header: header ?? headerFor(senderNumbers[node], slot, note, overlap), payload: symbols },
+          });
+      });
+      sent.push(packets);
+      for (const node of listeners) {
+        if (!nodes[node].receive) continue;
+        const matters =
+          rounds > 1 ||
+          usersAt[node].length > 0 ||
+          slots.some((later, k) => k > slot && later.senders.includes(names[node]));
+        if (matters) for (const reception of heard(node, slot)) nodes[node].receive(reception, views[node]);
+      }
+    });
+    const guesses = nodes.map((node, k) => node.decode?.(views[k]));
+    const theory = protocol.theory?.(channel, slots);
+    return destinations.map((node, flow) => {
+      const errors = data.errors(flow, guesses[node]);
+      return theory ? { ...errors, theoryBer: theory[flow] } : errors;
+    });
+  };
+
+  return (snr, medium, random, block) => {
+    let total: BlockErrors[] | undefined;
+    let current: { data: TestData<unknown>; nodes: SchemeNode<unknown>[] } | undefined;
+    let attempt = 0;
+    for (const channel of drawChannels({ snr, random, nodes: names, rounds })) {
+      current ??= {
+        data: protocol.testData?.(random) ?? (randomBits(flows, random) as TestData<unknown>),
+        nodes: names.map((name) => protocol.node(name, newStore)),
+      };
+      const errors = runRound(current.nodes, current.data, block * rounds + attempt, channel, medium);
+      if (++attempt < rounds) continue;
+      [attempt, current] = [0, undefined];
+      total = total?.map((sum, flow) => added(sum, errors[flow])) ?? errors;
+    }
+    return total ?? [];
+  };
+}
+
+function added(a: BlockErrors, b: BlockErrors): BlockErrors {
+  const bits = a.bits + b.bits;
+  return {
+    bits,
+    bitErrors: a.bitErrors + b.bitErrors,
+    symbols: a.symbols + b.symbols,
+    symbolErrors: a.symbolErrors + b.symbolErrors,
+    theoryBer: a.theoryBer === undefined ? undefined : (a.bits * a.theoryBer + b.bits * (b.theoryBer ?? 0)) / bits,
+  };
+}

@@ -1,0 +1,52 @@
+// The users' modules that this thread has loaded. Settings and results name one by a reference such as
+// `mine.mjs#3fa9c1e2d4b5`: its file's name and a hash of its source. A reference never causes code to be loaded.
+import { InputError } from '../errors.js';
+import { choiceField, type Field } from '../fields.js';
+
+export interface UserModule {
+  readonly reference: string;
+  /** Absent for a scheme that a program passed as an object. */
+  readonly path?: string;
+  /** Its default export: a scheme, or a planner. */
+  readonly exported: unknown;
+  /** An error that names the line in the module at which `cause` was thrown, or else at which `culprit` begins. */
+  blame(message: string, culprit?: unknown, cause?: unknown): InputError;
+}
+
+export const USER_MODULES: Map<string, UserModule> = new Map();
+
+const HASH = /#[0-9a-f]{12}$/;
+
+export function isModulePath(value: unknown): value is string {
+  return typeof value === 'string' && /\.[cm]?[jt]s\s*$/i.test(value);
+}
+
+export function isReference(value: unknown): value is `${string}#${string}` {
+  return typeof value === 'string' && HASH.test(value);
+}
+
+export function withoutHash(name: string): string {
+  return name.replace(HASH, '');
+}
+
+export function moduleNamed(reference: string): UserModule {
+  const module = USER_MODULES.get(reference);
+  if (module) return module;
+  throw new InputError(
+    `${reference} is not loaded here; pass that version of the module, such as worker --scheme FILE`,
+  );
+}
+
+/** One of these choices, or a user's module. */
+export function choiceOrModuleField<const T extends string>(
+  hint: string,
+  description: string,
+  choices: readonly T[],
+): Field<T | (string & {})> {
+  const { parse } = choiceField(hint, description, choices);
+  return {
+    hint,
+    description,
+    parse: (value) => (USER_MODULES.has(value as string) ? (value as string) : parse(value)),
+  };
+}

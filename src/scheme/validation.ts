@@ -1,0 +1,225 @@
+// Finds the mistakes in a user's protocol, and reports each with its node, its slot and its line.
+import { MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../burst/format.js';
+import {
+  type Bits,
+  fixedSlots,
+  MAX_NOTE_BYTES,
+  MAX_USERS,
+  type Protocol,
+  type Round,
+  type SchemeNode,
+  type Slot,
+  type Transmission,
+} from './protocol.js';
+import type { UserModule } from './user-code.js';
+
+type Fault = string | false | undefined;
+
+const MAX_NODES = 32;
+const MAX_BITS = 1 << 20;
+const MAX_POWER = 1e6;
+const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
+
+const isCount = (value: number, least: number, most: number): boolean =>
+  Number.isInteger(value) && value >= least && value <= most;
+const firstFault = <T>(items: readonly T[], faultIn: (item: T, k: number) => Fault): Fault =>
+  items.map(faultIn).find(Boolean);
+const faultInPower = (power: number = 1): Fault =>
+  !(power >= 0 && power <= MAX_POWER) && `the power must be from 0 to ${MAX_POWER}, not ${power}`;
+
+function faultInSlots(nodes: readonly string[], slots: readonly Slot[], limits?: readonly Slot[]): Fault {
+  if (!Array.isArray(slots) || slots.length === 0)
+    return 'the slots must be a list, such as [{ senders: [NODE], symbols: 100 }]';
+  if (limits && slots.length !== limits.length)
+    return `every round must have ${limits.length} slots, not ${slots.length}; a slot may have no senders`;
+  return firstFault(slots, (slot: Slot, k) => {
+    const [senders, most] = [slot?.senders, limits?.[k].symbols ?? MAX_PAYLOAD_SYMBOLS];
+    const named =
+      Array.isArray(senders) && senders.every((name, at) => nodes.includes(name) && senders.indexOf(name) === at);
+    const fault =
+      (!(named && senders.length <= MAX_SENDERS) && `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
+      (!isCount(slot.symbols, 0, most) && `symbols must be a whole number from 0 to ${most}, not ${slot.symbols}`) ||
+      faultInPower(slot.power);
+    return fault && `slot ${k}: ${fault}`;
+  });
+}
+
+export function faultInPlan(protocol: Pick<Protocol, 'nodes' | 'slots'>, slots: readonly Slot[], round: number): Fault {
+  return faultInSlots(protocol.nodes, slots, fixedSlots(protocol, round));
+}
+
+function faultInOutline(protocol: Protocol | undefined): Fault {
+  if (typeof protocol?.node !== 'function') return 'protocol must return { nodes, flows, slots, node(name) }';
+  const { nodes, flows, rounds = 1 } = protocol;
+  if (
+    !Array.isArray(nodes) ||
+    !isCount(new Set(nodes).size, Math.max(2, nodes.length), MAX_NODES) ||
+    !nodes.every((name) => NODE_NAME.test(name))
+  )
+    return `nodes must list 2 to ${MAX_NODES} different names of small letters and digits, other than air, user and testbed`;
+  if (!Array.isArray(flows) || !isCount(flows.length, 1, MAX_USERS))
+    return `flows must list 1 to ${MAX_USERS} of { from, to, bits }`;
+  if (!isCount(rounds, 1, 1000)) return `rounds must be a whole number from 1 to 1000, not ${rounds}`;
+  return firstFault(flows, ({ from, to, bits, symbolBits = 1 }, k) =>
+    !nodes.includes(from) || !nodes.includes(to) || from === to
+      ? `flow ${k}: from and to must be two of ${nodes.join(', ')}`
+      : !(isCount(bits, 1, MAX_BITS) && isCount(bits / symbolBits, 1, bits)) &&
+        `flow ${k}: bits must be a whole number of symbols, from 1 to ${MAX_BITS}, not ${bits}`,
+  );
+}
+
+function faultInTransmission({ symbols, power, note }: Transmission, slot: Slot): Fault {
+  if (!(symbols instanceof Float32Array) || symbols.length % 2 !== 0)
+    return 'transmit must return nothing, or { symbols } with I and Q in turn in a Float32Array';
+  const [count, shared] = [symbols.length / 2, slot.senders.length > 1];
+  if (count > slot.symbols || (shared && count !== slot.symbols))
+    return `transmit gave ${count} symbols, and the slot has ${slot.symbols}`;
+  for (let at = 0; at < symbols.length; at++)
+    if (!Number.isFinite(symbols[at])) return `transmit gave ${symbols[at]} in symbol ${at >> 1}`;
+  if (note !== undefined && !(note instanceof Uint8Array && note.length <= MAX_NOTE_BYTES))
+    return `a note is a Uint8Array of at most ${MAX_NOTE_BYTES} bytes`;
+  return faultInPower(power);
+}
+
+function faultInGuesses(guesses: Partial<Bits>, { flows }: Protocol, node: string): Fault {
+  if (!Array.isArray(guesses) || guesses.length > flows.length)
+    return 'decode must return a list with an entry for each flow, such as [bits]';
+  return firstFault(guesses, (bits: Uint8Array | undefined, flow) => {
+    if (bits === undefined) return false;
+    if (flows[flow].to !== node)
+      return `decode gave bits for flow ${flow}, which ends at ${flows[flow].to}; give undefined for it`;
+    if (bits?.length !== flows[flow].bits)
+      return `decode gave ${bits?.length} bits for flow ${flow}, which has ${flows[flow].bits}`;
+    for (let at = 0; at < bits.length; at++)
+      if (bits[at] !== 0 && bits[at] !== 1) return `decode gave ${bits[at]} as bit ${at}; a bit is 0 or 1`;
+    return false;
+  });
+}
+
+/** Runs a user's function, and checks what it gives. */
+export function guarded<T>(
+  blame: UserModule['blame'],
+  where: string,
+  culprit: unknown,
+  run: () => T,
+  faultIn?: (result: T) => Fault,
+): T {
+  let [result, fault]: [T | undefined, Fault] = [undefined, false];
+  try {
+    result = run();
+    fault = (result instanceof Promise && 'this function must not be async') || faultIn?.(result);
+  } catch (error) {
+    throw blame(where, culprit, error);
+  }
+  if (fault) throw blame(`${where}: ${fault}`, culprit);
+  return result;
+}
+
+/** The same protocol, with every call into it checked. `maker` is the function that made it. */
+export function validated(protocol: Protocol, blame: UserModule['blame'], maker: unknown): Protocol {
+  guarded(blame, 'the protocol', maker, () => protocol, faultInOutline);
+  const { nodes, flows, plan, channel, theory } = protocol;
+  const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] =>
+    guarded(
+      blame,
+      'the schedule',
+      maker,
+      () => fixedSlots(protocol, round),
+      (slots) => faultInSlots(nodes, slots, first),
+    );
+  const first = slotsIn(0);
+  // Data of another kind than bits is for the scheme's own format to check.
+  const hasBits = !protocol.testData;
+
+  const node: Protocol['node'] = (name, softStore): SchemeNode => {
+    const isDestination = flows.some(({ to }) => to === name);
+    const own = guarded(
+      blame,
+      `node ${name}`,
+      protocol.node,
+      () => protocol.node(name, softStore),
+      (made) =>
+        (isDestination && !made?.decode && 'a flow ends here, so it needs decode(round)') ||
+        (first.some(({ senders }) => senders.includes(name)) &&
+          !made?.transmit &&
+          'it has a slot, so it needs transmit(slot, round)') ||
+        (!made && 'node(name) must return an object'),
+    );
+    const { transmit, receive, decode } = own;
+    // A node that changed its data in place would change what its errors are counted against.
+    const copied = (round: Round): Round =>
+      hasBits ? { ...round, data: round.data.map((bits) => bits.slice()) } : round;
+    return {
+      transmit:
+        transmit &&
+        ((slot, round) =>
+          guarded(
+            blame,
+            `node ${name}, slot ${slot}`,
+            transmit,
+            () => transmit.call(own, slot, copied(round)),
+            (sent) => sent && hasBits && faultInTransmission(sent as Transmission, round.slots[slot]),
+          )),
+      receive:
+        receive &&
+        ((burst, round) =>
+          guarded(blame, `node ${name}, slot ${burst.slot}`, receive, () => receive.call(own, burst, copied(round)))),
+      decode:
+        decode &&
+        ((round) =>
+          guarded(
+            blame,
+            `node ${name}, after slot ${round.slots.length - 1}`,
+            decode,
+            () => decode.call(own, copied(round)),
+            (guesses) => hasBits && faultInGuesses(guesses, protocol, name),
+          )),
+    };
+  };
+  return {
+    ...protocol,
+    node,
+    slots: typeof protocol.slots === 'function' ? (round) => slotsIn(round, first) : first,
+    plan:
+      plan &&
+      ((csi, request) =>
+        guarded(
+          blame,
+          'the plan',
+          plan,
+          () => plan.call(protocol, csi, request),
+          (slots) => slots && faultInPlan(protocol, slots, request.round),
+        )),
+    theory:
+      theory &&
+      ((csi, slots) =>
+        guarded(
+          blame,
+          'the theory',
+          theory,
+          () => theory.call(protocol, csi, slots),
+          (rates) =>
+            !flows.every((_, k) => rates[k] >= 0 && rates[k] <= 1) && 'it must give a BER from 0 to 1 for each flow',
+        )),
+    channel:
+      channel &&
+      function* (trial) {
+        const drawn = guarded(
+          blame,
+          'the channel',
+          maker,
+          () => [...channel(trial)],
+          (all) =>
+            (!isCount(all.length / trial.rounds, 1, MAX_BITS) &&
+              `it must give ${trial.rounds} channels, one for each round`) ||
+            firstFault(
+              all,
+              ({ snr, gain }) =>
+                nodes.some((a) => nodes.some((b) => a !== b && !(snr * (gain(a, b) ?? 0) >= 0))) &&
+                'snr and every gain must be 0 or more',
+            ),
+        );
+        yield* drawn;
+      },
+  };
+}

@@ -1,0 +1,154 @@
+// The downlink's nodes, flows and slots, and what a simulation of it needs.
+
+import type { Random } from '../../dsp/random.js';
+import { AirCode } from '../../hierarchical/air-code.js';
+import { BLOCK_BITS, blockSeed, protectBlock } from '../../hierarchical/frame.js';
+import type { LayerCode } from '../../hierarchical/layer-code.js';
+import type { Blocks } from '../../hierarchical/link-format.js';
+import { type PerUser, perUser, USERS } from '../../modem/constellation.js';
+import type { BlockErrors, ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
+import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../transport/transfer.js';
+import { NO_CODE } from './no-code.js';
+import { baseStation, cooperatingUser, type DownlinkSlot, relay, user } from './nodes.js';
+import { type ChannelState, type Cooperation, gainsOf, type Plan, RELAY_NODES } from './planning/channel-state.js';
+import { forecast, thesisWeights } from './planning/closed-forms.js';
+import { fixedPlan, planFor } from './planning/planners.js';
+import type { DownlinkSettings } from './settings.js';
+import { ThesisCode } from './thesis-code.js';
+
+export type DownlinkProtocol = Protocol<Blocks, DownlinkSlot>;
+
+const USER_NODES: PerUser<string> = ['user1', 'user2'];
+/** Sallam 2013, eq. 3.5. */
+const PATH_LOSS_EXPONENT = 3.5;
+/** A simulated block travels as a transfer of one frame. */
+const TRANSFER: Transfer = { id: 0, lengths: perUser(() => FRAME_BYTES - DIGEST_BYTES) };
+const SEEDS = perUser((user) => blockSeed(TRANSFER.id, user, 0));
+const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
+
+function codeOf({ code, polynomials = '15/17', extras }: DownlinkSettings): LayerCode {
+  if (code === 'turbo') return new AirCode({ polynomials, cancel: extras.includes('cancel') });
+  return code === 'thesis' ? new ThesisCode(polynomials) : NO_CODE;
+}
+
+/** The slots that a plan fills. `mode` differs from the scheme when a testbed leaves the relay out, or is steered. */
+export function slotsFor(
+  fixed: readonly DownlinkSlot[],
+  plan: Plan,
+  mode: Cooperation,
+  weights?: DownlinkSlot['weights'],
+): DownlinkSlot[] {
+  return fixed.map(({ senders, symbols }, k) => {
+    const { ratio, baseUser, energyShare } = plan[k] ?? { ...plan[0], energyShare: 0 };
+    return {
+      senders: energyShare > 0 ? senders : [],
+      symbols,
+      power: 2 * energyShare,
+      ratio,
+      baseUser,
+      energyShare,
+      mode,
+      weights,
+    };
+  });
+}
+
+/** `hosts` are the users' nodes, which may be one and the same. */
+export function downlinkProtocol(
+  cooperation: Cooperation,
+  settings: DownlinkSettings,
+  hosts: PerUser<string> = USER_NODES,
+): DownlinkProtocol & { slots: DownlinkSlot[] } {
+  const { extras, combiner } = settings;
+  const [code, relayNode] = [codeOf(settings), RELAY_NODES[cooperation]];
+  const senders = relayNode ? ['bs', relayNode] : ['bs'];
+  const empty = senders.map((sender) => ({ senders: [sender], symbols: code.symbols }) as unknown as DownlinkSlot);
+  return {
+    nodes: [...new Set([...senders.filter((name) => !hosts.includes(name)), ...hosts])],
+    flows: hosts.map((to) => ({ from: 'bs', to, bits: BLOCK_BITS, symbolBits: 2 })),
+    slots: slotsFor(empty, fixedPlan(cooperation, settings), cooperation),
+    node(name, softStore) {
+      if (name === 'bs') return baseStation(code);
+      if (name === 'relay') return relay(code, extras, USERS, softStore());
+      if (name === relayNode) return cooperatingUser(code, extras, combiner, softStore);
+      return user(
+        code,
+        USERS.filter((each) => hosts[each - 1] === name),
+        combiner,
+        softStore(),
+      );
+    },
+  };
+}
+
+/** Under Rayleigh fading, |h|² is exponential. The SNR of a simulation is that of both slots together. */
+function downlinkChannel(
+  cooperation: Cooperation,
+  { gains, geometry = [], partnerDistance }: DownlinkSettings,
+): ChannelModel {
+  const distances = partnerDistance === undefined ? geometry : [...geometry, partnerDistance];
+  const means = distances.map((distance) => (geometry[0] / distance) ** PATH_LOSS_EXPONENT);
+  return ({ snr, random }) => {
+    const { direct, toRelay, fromRelay } = gainsOf(
+      cooperation,
+      gains ?? means.map((mean) => -Math.log(random.uniform()) * mean),
+    );
+    const gain = (from: string, to: string): number | undefined => {
+      const user = USER_NODES.indexOf(to);
+      return from === 'bs' ? (direct[user] ?? toRelay) : fromRelay[user] || undefined;
+    };
+    return [{ snr: snr / 2, gain }];
+  };
+}
+
+/** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */
+function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
+  let bitErrors = 0;
+  let symbolErrors = 0;
+  for (let at = 0; at < sent.length; at++) {
+    const wrong = sent[at] ^ (guess?.[at] ?? 0);
+    bitErrors += ONES[wrong];
+    symbolErrors += ONES[(wrong | (wrong >> 1)) & 0x55];
+  }
+  return { bits: 8 * sent.length, bitErrors, symbols: 4 * sent.length, symbolErrors };
+}
+
+function testData(random: Random): TestData<Blocks> {
+  const content = perUser((user) => protectBlock(random.bytes(FRAME_BYTES), SEEDS[user - 1]));
+  return {
+    at: (node) => (node === 'bs' ? [{ transfer: TRANSFER, frames: [{ index: 0, content }] }] : []),
+    errors: (flow, runs) =>
+      errorsBetween(content[flow], runs?.findLast((run) => run?.frames[0])?.frames[0].content[flow]),
+  };
+}
+
+/** The planner has perfect CSI here. */
+export function simulatedDownlink(cooperation: Cooperation, settings: DownlinkSettings): DownlinkProtocol {
+  const { code, combiner } = settings;
+  const [protocol, relayNode = ''] = [downlinkProtocol(cooperation, settings), RELAY_NODES[cooperation]];
+  const weighs = combiner === 'thesis' && cooperation !== 'direct' && (code !== 'thesis' || cooperation === 'af');
+  const stateOf = ({ snr, gain }: Csi): ChannelState => ({
+    cooperation,
+    combiner,
+    snr: 2 * snr,
+    direct: perUser((user) => gain('bs', USER_NODES[user - 1]) ?? 0),
+    toRelay: gain('bs', relayNode) ?? 0,
+    fromRelay: perUser((user) => gain(relayNode, USER_NODES[user - 1]) ?? 0),
+  });
+  return {
+    ...protocol,
+    testData,
+    channel: downlinkChannel(cooperation, settings),
+    plan(csi) {
+      const state = stateOf(csi);
+      const plan = planFor(state, settings);
+      return slotsFor(
+        protocol.slots,
+        plan,
+        cooperation,
+        weighs ? perUser((user) => thesisWeights(state, plan, user)) : undefined,
+      );
+    },
+    theory: code === 'none' ? (csi, slots) => forecast(stateOf(csi), slots).expectedBer : undefined,
+  };
+}

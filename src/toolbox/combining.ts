@@ -1,0 +1,66 @@
+import { InputError } from '../errors.js';
+import type { Observation } from '../modem/observation.js';
+import type { SoftStore } from '../transport/soft-buffer.js';
+
+function commonLength(arrays: readonly Float32Array[], what: string): number {
+  const lengths = new Set(arrays.map(({ length }) => length));
+  if (lengths.size === 1) return arrays[0].length;
+  throw new InputError(
+    `combining needs at least one copy, and all of one length; these have [${[...lengths]}] ${what}`,
+  );
+}
+
+/** Maximal-ratio combining (MRC) of copies of the same symbols. The result has unit noise, and its SNR is the sum of theirs. */
+export function mrc(copies: readonly Observation[]): Observation {
+  const gains = new Float32Array(
+    commonLength(
+      copies.map((copy) => copy.gains),
+      'symbols',
+    ),
+  );
+  const symbols = new Float32Array(2 * gains.length);
+  for (let n = 0; n < gains.length; n++) {
+    let [re, im, snr] = [0, 0, 0];
+    for (const copy of copies) {
+      const weight = copy.gains[n] / copy.noiseVariance;
+      re += weight * copy.symbols[2 * n];
+      im += weight * copy.symbols[2 * n + 1];
+      snr += weight * copy.gains[n];
+    }
+    gains[n] = Math.sqrt(snr);
+    if (snr > 0) [symbols[2 * n], symbols[2 * n + 1]] = [re / gains[n], im / gains[n]];
+  }
+  return { symbols, gains, noiseVariance: 1 };
+}
+
+/** The LLRs of independent copies of the same bits add. */
+export function addLlrs(copies: readonly Float32Array[]): Float32Array {
+  const sum = new Float32Array(commonLength(copies, 'LLRs'));
+  for (const llrs of copies) for (let at = 0; at < sum.length; at++) sum[at] += llrs[at];
+  return sum;
+}
+
+export function hardDecisions(llrs: Float32Array): Uint8Array {
+  const bits = new Uint8Array(llrs.length);
+  for (let at = 0; at < bits.length; at++) {
+    if (Number.isNaN(llrs[at])) throw new RangeError(`LLR ${at} is NaN`);
+    bits[at] = Number(llrs[at] < 0);
+  }
+  return bits;
+}
+
+/** A HARQ soft buffer: for each process, the sum of the LLRs of its block's copies so far. */
+export class HarqBuffer {
+  private readonly blocks = new Map<number, number>();
+
+  constructor(private readonly store: SoftStore = new Map()) {}
+
+  /** Gives the new sum. A copy of another block starts the process afresh. */
+  add(block: number, llrs: Float32Array, process: number = 0): Float32Array {
+    const earlier = this.blocks.get(process) === block ? this.store.get(`${process}`) : undefined;
+    const sum = addLlrs(earlier ? [earlier, llrs] : [llrs]);
+    this.blocks.set(process, block);
+    this.store.set(`${process}`, sum);
+    return sum;
+  }
+}

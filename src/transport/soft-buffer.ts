@@ -1,0 +1,52 @@
+import { combine, type SoftMetrics } from '../modem/soft-metrics.js';
+import { FrameSet } from './frame-set.js';
+import type { Frame } from './run.js';
+import { type Transfer, transferKey } from './transfer.js';
+
+/** Where soft bits wait for another copy. A `Map` will do. */
+export interface SoftStore {
+  get(key: string): Float32Array | undefined;
+  set(key: string, values: Float32Array): unknown;
+  delete(key: string): unknown;
+}
+
+/** A stream is an endless series of transfers. A copy of one that is forgotten is merely decoded again. */
+const MAX_TRANSFERS = 4096;
+
+const keyOf = (transfer: Transfer, index: number): string => `${transferKey(transfer)} ${index}`;
+
+/** The HARQ soft buffer for hierarchical frames: the sum of the copies of each frame that is not yet decoded. */
+export class SoftBuffer {
+  private readonly settled = new Map<string, FrameSet>();
+
+  constructor(private readonly store: SoftStore = new Map()) {}
+
+  has(transfer: Transfer, index: number): boolean {
+    return this.store.get(keyOf(transfer, index)) !== undefined;
+  }
+
+  /** Adds a copy, and returns the sum so far; or nothing, if the frame is settled. */
+  add(transfer: Transfer, { index, content }: Frame<SoftMetrics>): Frame<SoftMetrics>[] {
+    if (this.settled.size > 0 && this.settled.get(transferKey(transfer))?.has(index)) return [];
+    const key = keyOf(transfer, index);
+    const earlier = this.store.get(key);
+    const sum = earlier ? combine(earlier, content) : content;
+    this.store.set(key, sum);
+    return [{ index, content: sum }];
+  }
+
+  /** Forgets a frame's copies. */
+  clear(transfer: Transfer, index: number): void {
+    this.store.delete(keyOf(transfer, index));
+  }
+
+  /** The frame is decoded: forget its copies, and ignore any more. */
+  settle(transfer: Transfer, index: number): void {
+    const key = transferKey(transfer);
+    const frames = this.settled.get(key) ?? new FrameSet();
+    frames.add(index);
+    this.settled.set(key, frames);
+    if (this.settled.size > MAX_TRANSFERS) this.settled.delete(this.settled.keys().next().value ?? key);
+    this.clear(transfer, index);
+  }
+}

@@ -1,0 +1,127 @@
+// The ends of the flows at one node: ARQ senders for those that start here, and ARQ receivers for those that end here.
+import { USERS, type User } from '../../src/modem/constellation.js';
+import type { Decoded } from '../../src/scheme/node-host.js';
+import type { Layers, Run } from '../../src/transport/run.js';
+import type { Outlet } from '../arq/outlet.js';
+import { openPayload, type Payload } from '../arq/payload.js';
+import { ArqReceiver } from '../arq/receiver.js';
+import { ArqSender } from '../arq/sender.js';
+import { type Progress, rangesIn } from '../control/protocol.js';
+import type { NodeContext } from './context.js';
+
+const STATUS_MS = 200;
+
+/** One round's frames of each transfer, by its first flow. */
+export type RoundFrames = ReadonlyMap<number, readonly Run<Layers>[]>;
+
+export class Flows {
+  /** Whether the sources have nothing left to send, and never will. */
+  exhausted: boolean;
+  /** Rounds in which neither this node nor any that it heard had frames to send. */
+  idleRounds = 0;
+  /** The time of the last burst, from the node's epoch. */
+  now = 0;
+  private readonly senders: { users: readonly number[]; arq: ArqSender; payload: Payload }[] = [];
+  private readonly receivers: Map<number, ArqReceiver>;
+  private dropped = 0;
+  private statusAt = 0;
+
+  constructor(
+    private readonly context: NodeContext,
+    outlets: readonly Outlet[],
+  ) {
+    const { users, feeds } = context.node;
+    this.receivers = new Map(users.map((user, k) => [user, new ArqReceiver(this.streamOf(user), outlets[k])]));
+    this.exhausted = feeds.length === 0;
+  }
+
+  /** One name for each user that this node feeds. */
+  async open(names: readonly string[]): Promise<void> {
+    const { testbed, node } = this.context;
+    const shared = testbed.protocol.format.sharesTransfer && names.length > 0;
+    for (const users of shared ? [node.feeds] : node.feeds.map((user) => [user])) {
+      const payload = await openPayload(
+        users.map((user) => names[node.feeds.indexOf(user)]),
+        testbed,
+      );
+      this.senders.push({ users, arq: new ArqSender(), payload });
+    }
+  }
+
+  get fruitlessPasses(): number {
+    return Math.min(...this.senders.map(({ arq }) => arq.fruitlessPasses));
+  }
+
+  /** Whether every delivery here has ended, well or badly. */
+  get delivered(): boolean {
+    return [...this.receivers.values()].every(({ delivered }) => delivered);
+  }
+
+  isComplete(user: number): boolean {
+    return this.receivers.get(user)?.delivered?.complete ?? false;
+  }
+
+  nextRound(): RoundFrames {
+    const { testbed, emit } = this.context;
+    const frames = new Map(
+      this.senders.map(({ users: [user], arq, payload }) => {
+        payload.refill(arq);
+        return [user - 1, arq.nextRound(testbed.protocol.format.capacity(user - 1))];
+      }),
+    );
+    const dropped = this.senders.reduce((sum, { payload }) => sum + payload.dropped, 0);
+    if (dropped > this.dropped)
+      emit({
+        event: 'notice',
+        text: `${dropped} datagrams dropped so far; they come faster than the air carries them`,
+      });
+    const idle = [...frames.values()].flat().length === 0;
+    this.exhausted = idle && this.senders.every(({ payload }) => payload.exhausted);
+    [this.dropped, this.idleRounds] = [dropped, idle ? this.idleRounds + 1 : 0];
+    return frames;
+  }
+
+  /** The frames that a report acknowledges for the first time. */
+  acknowledge(progress: Progress): number {
+    const sender = this.senders.find(({ users }) => users.includes(progress.user));
+    return sender?.arq.update(this.streamOf(progress.user), progress.transferId, rangesIn(progress)) ?? 0;
+  }
+
+  forgetReports(): void {
+    for (const { arq } of this.senders) arq.forgetReports();
+  }
+
+  /** What the users here lack: of the transfer heard last, or of all. */
+  progress(all: boolean): Progress[] {
+    return [...this.receivers].flatMap(([user, arq]) => arq.progress(all).map((progress) => ({ ...progress, user })));
+  }
+
+  /** Gives the count of new frames, by user. */
+  async deliver({ runs }: Decoded): Promise<Map<number, number>> {
+    const showStatus = performance.now() - this.statusAt > STATUS_MS;
+    if (showStatus) this.statusAt = performance.now();
+    const gains = new Map<number, number>();
+    for (const [user, arq] of this.receivers) {
+      const [wasOpen, before] = [!arq.delivered, arq.frames.delivered];
+      for (const run of runs[user - 1]) await arq.add(run);
+      gains.set(user, arq.frames.delivered - before);
+      if (wasOpen && arq.delivered) await this.finish(user, arq);
+      else if (wasOpen && showStatus) this.context.emit({ event: 'progress', time: this.now, user, ...arq.status });
+    }
+    return gains;
+  }
+
+  async close(): Promise<void> {
+    for (const { payload } of this.senders) payload.close();
+    for (const [user, arq] of this.receivers) if (!arq.delivered) await this.finish(user, arq);
+  }
+
+  /** Which of a transfer's two streams is this user's. */
+  private streamOf(user: number): User {
+    return this.context.testbed.protocol.format.sharesTransfer ? USERS[user - 1] : 1;
+  }
+
+  private async finish(user: number, arq: ArqReceiver): Promise<void> {
+    this.context.emit({ event: 'delivered', time: this.now, user, ...(await arq.close()) });
+  }
+}

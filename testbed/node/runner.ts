@@ -1,0 +1,187 @@
+// Runs any node of any scheme on its radio: it listens until its next slot is due, and then sends.
+import { SpillStore } from '../../hardware/files/spill-store.js';
+import type { Radio } from '../../hardware/radio.js';
+import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
+import { slotSymbols } from '../../src/burst/slot-timing.js';
+import { toDb } from '../../src/dsp/decibels.js';
+import { InputError } from '../../src/errors.js';
+import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
+import { fixedSlots } from '../../src/scheme/protocol.js';
+import type { Outlet } from '../arq/outlet.js';
+import { NEEDS_TIMED } from '../settings.js';
+import { Client } from './client.js';
+import type { NodeContext } from './context.js';
+import { Flows } from './flows.js';
+import { NodeReceiver, type TimedBurst } from './node-receiver.js';
+import { sendSlot, withRadio } from './on-air.js';
+import type { Role } from './role.js';
+import { Server } from './server.js';
+import { type SlotClock, sharedClock, slotSeconds, tokenClock } from './slot-clock.js';
+
+const ROLL_CALL_SECONDS = 20;
+
+class Runner {
+  private readonly receiver: NodeReceiver;
+  private readonly clock: SlotClock;
+  private readonly slotsARound: number;
+  private round: number | undefined;
+  /** The length of this node's last slot. */
+  private sentSymbols = 0;
+  /** Whether the last burst said that more follow in its slot. */
+  private slotGoesOn = false;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly radio: Radio,
+    private readonly epoch: number,
+    private readonly host: NodeHost,
+    private readonly flows: Flows,
+    private readonly role: Role,
+  ) {
+    const { testbed, node } = context;
+    if (testbed.overlaps && node.sends && !radio.timed)
+      throw new InputError(`${node.name}'s radio cannot time a burst; ${NEEDS_TIMED}`);
+    this.receiver = new NodeReceiver(radio, context);
+    this.slotsARound = fixedSlots(testbed.protocol, 0).length;
+    const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sentSymbols);
+    this.clock = testbed.overlaps ? sharedClock(testbed, radio.now()) : tokenClock(testbed, node, seconds, radio.now());
+  }
+
+  async run(): Promise<void> {
+    const { receiver, clock, role } = this;
+    try {
+      if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
+      while (!role.finished(this.now())) {
+        const position = this.nextOwnSlot();
+        const { listenUntil = Number.POSITIVE_INFINITY, at } = position === undefined ? {} : clock.due(position);
+        if (position === undefined || receiver.time < listenUntil) await this.take(await receiver.listen(listenUntil));
+        else await this.send(position, at);
+      }
+    } finally {
+      await this.deliver(this.host.flush());
+      receiver.tellLosses();
+    }
+  }
+
+  private now(): number {
+    return this.radio.now() - this.epoch;
+  }
+
+  private slotAt(position: number): ReturnType<Role['slotsOf']>[number] {
+    return this.role.slotsOf(Math.floor(position / this.slotsARound))[position % this.slotsARound];
+  }
+
+  private nextOwnSlot(): number | undefined {
+    const { node, testbed } = this.context;
+    const { next } = this.clock;
+    for (let position = next; node.sends && position < next + this.slotsARound * (testbed.nodes.length + 2); position++)
+      if (this.slotAt(position).senders.includes(node.name)) return position;
+    return undefined;
+  }
+
+  /** Nothing goes on the air before there is anyone to hear it. One that is absent is not waited for long. */
+  private async awaitOthers(): Promise<void> {
+    const absent = (): string[] => this.role.absent?.() ?? [];
+    const deadline = this.now() + ROLL_CALL_SECONDS;
+    while (absent().length > 0 && this.now() < deadline) await this.pause();
+    if (absent().length > 0)
+      this.context.emit({ event: 'notice', text: `starting without ${absent().join(' and ')}, which may still join` });
+  }
+
+  private async pause(): Promise<void> {
+    await this.take(await this.receiver.listen(this.radio.now() + this.context.testbed.latency.handOver));
+  }
+
+  private async take(bursts: readonly TimedBurst[], setsClock: boolean = true): Promise<void> {
+    const { testbed, node } = this.context;
+    for (const burst of bursts) {
+      const placement = testbed.protocol.format.read(burst.header);
+      if (!placement) continue;
+      const { round = Math.floor(this.clock.next / this.slotsARound), slot, remainingSymbols, endsRound } = placement;
+      // A full-duplex radio hears itself.
+      if (this.role.slotsOf(round)[slot]?.senders.includes(node.name) || burst.header.sender === node.sender) continue;
+      const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
+      const position = round * this.slotsARound + (endsRound ? this.slotsARound - 1 : slot);
+      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail);
+      this.slotGoesOn = remainingSymbols > 0;
+      if (placement.busy) this.flows.idleRounds = 0;
+
+      await this.deliver(this.host.receive(burst, placement, round));
+      const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(placement.power) }];
+      this.role.noteBurst(placement, links, this.now());
+    }
+  }
+
+  private async deliver(rounds: readonly Decoded[]): Promise<void> {
+    for (const decoded of rounds) {
+      this.flows.now = this.now();
+      const frames = decoded.runs.flat().reduce((sum, run) => sum + run.frames.length, 0);
+      const gains = await this.flows.deliver(decoded);
+      this.role.noteDecoded?.(decoded.round, frames, gains, this.now());
+    }
+  }
+
+  /** False if the round is not to begin yet, or at all. */
+  private async beginRound(round: number): Promise<boolean> {
+    const { testbed, node } = this.context;
+    if (testbed.protocol.format.numbersRounds) await this.deliver(this.host.flush(round));
+    this.role.endRound?.(this.now());
+    const frames = this.host.hasData(round) ? undefined : this.flows.nextRound();
+    if (this.role.finished(this.now())) return false;
+    // Rounds that have numbers go on without data, since the other nodes keep time by them.
+    if (!testbed.protocol.format.numbersRounds && node.feeds.length > 0 && this.flows.idleRounds > 0) {
+      await this.pause();
+      return false;
+    }
+    if (frames) this.host.load(round, frames);
+    this.round = round;
+    this.role.beginRound?.(round, frames ?? new Map(), this.now());
+    return true;
+  }
+
+  private async send(position: number, at: number | undefined): Promise<void> {
+    const { context, radio, receiver } = this;
+    const [round, slot] = [Math.floor(position / this.slotsARound), position % this.slotsARound];
+    // The slot before this one has ended, but its last burst is still in the receiver.
+    if (this.slotGoesOn) await this.take(receiver.flush(), false);
+    this.slotGoesOn = false;
+    if (round !== this.round && !(await this.beginRound(round))) return;
+
+    const packets = this.slotAt(position).senders.includes(context.node.name) ? this.host.transmit(round, slot) : [];
+    if (packets.length > 0) await sendSlot(context, radio, packets, at);
+    await this.deliver(this.host.endSlot(round, slot));
+    if (packets.length === 0) return this.clock.passed(position, receiver.time);
+    this.sentSymbols = slotSymbols(packets);
+    this.clock.ended(position, radio.timed || !context.node.listens ? radio.now() : receiver.time);
+    this.role.noteSent?.();
+    if (context.node.feeds.length === 0) context.emit({ event: 'forwarded', time: this.now(), bursts: packets.length });
+  }
+}
+
+/** With a source for each user that the node feeds, and an outlet for each that it hosts. Says whether it did all that it should. */
+export async function runNode(
+  context: NodeContext,
+  sources: readonly string[],
+  outlets: readonly Outlet[],
+): Promise<boolean> {
+  const { testbed, node } = context;
+  const flows = new Flows(context, outlets);
+  const role: Role = node.name === testbed.server ? new Server(context, flows) : new Client(context, flows);
+  const stores: SpillStore[] = [];
+  const softStore = (): SpillStore => stores[stores.push(new SpillStore()) - 1];
+  const host = new NodeHost(testbed.protocol, node.name, softStore, (round) => role.slotsOf(round));
+  let succeeded: boolean;
+  try {
+    await flows.open(sources);
+    await withRadio(
+      context,
+      (radio, epoch) => new Runner(context, radio, epoch, host, flows, role).run(),
+      () => role.start(),
+    );
+  } finally {
+    succeeded = await role.close();
+    await flows.close();
+    for (const store of stores) store.close();
+  }
+  return succeeded && node.users.every((user) => flows.isComplete(user));
+}

@@ -1,0 +1,214 @@
+// The role of a protocol's first node: it gathers the reports, plans the rounds, and says when the run is over.
+import { addressText } from '../../hardware/net/address.js';
+import type { Placement } from '../../src/scheme/link-format.js';
+import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { sizeOf } from '../arq/sender.js';
+import { type Progress, type Report, rangesIn } from '../control/protocol.js';
+import type { Frames, Round } from '../control/readings.js';
+import { type ControlServer, serveControl } from '../control/server.js';
+import type { NodeContext } from './context.js';
+import { CsiTable } from './csi-table.js';
+import type { Flows, RoundFrames } from './flows.js';
+import { IDLE_ROUNDS, Plans, type Role } from './role.js';
+import { slotSeconds } from './slot-clock.js';
+
+/** Open loop, the sources have finished once they have been silent for this many rounds. */
+const SILENT_ROUNDS = 10;
+
+export class Server implements Role {
+  private control: ControlServer | undefined;
+  private readonly csi: CsiTable;
+  private readonly plans = new Plans();
+  /** By user, for flows between other nodes: how many frames the destination lacks. */
+  private readonly lacking = new Map<number, number>();
+  private round: { number: number; start: number; open: boolean };
+  private frames: Frames[] = [];
+  private progressAt = performance.now();
+  private heardAt = Number.POSITIVE_INFINITY;
+  private succeeded = false;
+  private gaveUp = false;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly flows: Flows,
+  ) {
+    this.csi = new CsiTable(context.testbed);
+    this.round = { number: 0, start: 0, open: false };
+    this.countFrames(new Map());
+  }
+
+  async start(): Promise<void> {
+    const { testbed, emit, monitor } = this.context;
+    const handlers = {
+      onReport: (node: string, report: Report) => this.noteReport(node, report),
+      onChange: (peer: string, connected: boolean, reason?: string) =>
+        emit({ event: 'control', peer, connected, reason }),
+    };
+    this.control =
+      testbed.control &&
+      (await serveControl(testbed.control, testbed.token, testbed.nodes.slice(1), handlers, monitor));
+    emit({ event: 'ready', address: this.control && addressText(this.control.address) });
+  }
+
+  absent(): string[] {
+    this.progressAt = performance.now();
+    return this.context.testbed.nodes
+      .slice(1)
+      .flatMap(({ name }) => (this.control?.isConnected(name) === false ? name : []));
+  }
+
+  slotsOf(round: number): readonly Slot[] {
+    return this.plans.get(round) ?? fixedSlots(this.context.testbed.protocol, round);
+  }
+
+  beginRound(number: number, frames: RoundFrames, time: number): void {
+    if (frames.size > 0) this.countFrames(frames);
+    if (!this.context.testbed.serverSendsFirst) return;
+    this.round = { number, start: time, open: true };
+    this.plan(number);
+    this.emitRound(
+      number,
+      [...frames.values()].flat().reduce((sum, run) => sum + run.frames.length, 0),
+      time,
+    );
+  }
+
+  endRound(time: number): void {
+    // A stream may pause for any time.
+    if (this.flows.idleRounds > 0 && !this.flows.exhausted) this.progressAt = performance.now();
+    if (this.round.open) this.closeRound(time);
+  }
+
+  noteBurst({ round = 0 }: Placement, links: Report['links'], time: number): void {
+    const { testbed, node } = this.context;
+    this.heardAt = time;
+    this.csi.note(node.name, { links, forwarded: false });
+    if (!testbed.serverSendsFirst && node.users.length === 0 && round > this.round.number)
+      this.followRound(round - 1, 0, time);
+  }
+
+  noteDecoded(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void {
+    for (const [user, gained] of gains) this.noteGain(user, gained, false);
+    for (const progress of this.flows.progress(false)) this.tellSource(progress);
+    if (!this.context.testbed.serverSendsFirst) this.followRound(round, frames, time);
+  }
+
+  finished(time: number): boolean {
+    const { testbed, node, emit } = this.context;
+    const { protocol, patience, passes } = testbed;
+    const { control, flows } = this;
+    if (this.gaveUp) return true;
+    this.succeeded = protocol.flows.every((_, flow) => this.hasEnded(flow + 1));
+    if (!control && !this.succeeded && protocol.format.numbersRounds) {
+      const silence =
+        SILENT_ROUNDS * fixedSlots(protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
+      this.succeeded = node.sends ? flows.idleRounds > IDLE_ROUNDS : time - this.heardAt >= silence;
+    }
+    if (this.succeeded) return true;
+    const hasTried = flows.exhausted || (control !== undefined && flows.fruitlessPasses >= passes);
+    if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
+    emit({
+      event: 'notice',
+      text: `giving up: nothing new has arrived for ${patience} s; check the links, or raise patience`,
+    });
+    this.gaveUp = true;
+    return true;
+  }
+
+  async close(): Promise<boolean> {
+    const { testbed, node, signal } = this.context;
+    const arrived = (user: number): boolean => this.flows.isComplete(user) || this.lacking.get(user) === 0;
+    for (const { name, feeds } of signal.aborted ? [] : testbed.nodes.slice(1))
+      this.control?.tell(name, { done: { givenUp: !feeds.every(arrived) } });
+    await this.control?.close();
+    return this.succeeded || node.users.length === testbed.protocol.flows.length;
+  }
+
+  private hasEnded(user: number): boolean {
+    const { feeds, users } = this.context.node;
+    if (feeds.includes(user)) return this.flows.exhausted;
+    return users.includes(user) ? this.flows.delivered : this.lacking.get(user) === 0;
+  }
+
+  private noteReport(node: string, report: Report): void {
+    const { feeds, sender } = this.context.node;
+    this.csi.note(node, report);
+    for (const progress of report.progress) {
+      // A report follows each burst, and names its sender.
+      if (feeds.includes(progress.user)) {
+        this.noteGain(progress.user, this.flows.acknowledge(progress), report.links[0]?.sender === sender);
+        continue;
+      }
+      const lacking = sizeOf(rangesIn(progress));
+      this.noteGain(progress.user, Math.max(0, (this.lacking.get(progress.user) ?? lacking + 1) - lacking), false);
+      this.lacking.set(progress.user, lacking);
+      this.tellSource(progress);
+    }
+  }
+
+  private tellSource(progress: Progress): void {
+    this.control?.tell(this.context.testbed.protocol.flows[progress.user - 1].from, { progress });
+  }
+
+  private noteGain(user: number, gained: number, direct: boolean): void {
+    if (gained > 0) this.progressAt = performance.now();
+    this.frames[user - 1].decoded += gained;
+    if (direct) this.frames[user - 1].unhelped += gained;
+  }
+
+  private countFrames(frames: RoundFrames): void {
+    const { flows, format } = this.context.testbed.protocol;
+    this.frames = flows.map((_, flow) => {
+      const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
+      const sent = (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
+      return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0 };
+    });
+  }
+
+  /** Where another node sends first, the next round has begun by now. So the plan is for the one after it. */
+  private followRound(number: number, frames: number, time: number): void {
+    this.round.number = number;
+    this.emitRound(number, frames, time);
+    this.closeRound(time);
+    this.round = { number: number + 1, start: time, open: false };
+    this.countFrames(new Map());
+    this.plan(number + 2);
+  }
+
+  private plan(round: number): void {
+    const { testbed, node, monitor } = this.context;
+    const { protocol } = testbed;
+    const backlogged = [...protocol.flows.keys()].filter((flow) =>
+      node.feeds.includes(flow + 1) && !protocol.format.numbersRounds
+        ? this.frames[flow].sent > 0
+        : !this.hasEnded(flow + 1),
+    );
+    // Without a control link the other nodes would not learn of a plan.
+    const slots = this.control && protocol.plan?.(this.csi, { round, backlogged, steering: monitor?.steering ?? {} });
+    if (slots) this.plans.set(round, slots);
+    if (!protocol.format.numbersRounds) {
+      for (const slot of this.allocations(round).slice(1)) this.control?.tell(slot.senders[0], { slot });
+    } else if (slots) {
+      for (const { name } of testbed.nodes) this.control?.tell(name, { plan: { round, slots: JSON.stringify(slots) } });
+    }
+  }
+
+  /** The constellations and power allocation, which only the hierarchical format has. */
+  private allocations(round: number): (Slot & Round['slots'][number])[] {
+    const slots = this.context.testbed.protocol.format.numbersRounds ? [] : this.slotsOf(round);
+    return slots.filter(({ senders }) => senders.length > 0) as (Slot & Round['slots'][number])[];
+  }
+
+  private emitRound(round: number, frames: number, time: number): void {
+    const slots = this.allocations(round).map(({ ratio, baseUser, energyShare }) => ({ ratio, baseUser, energyShare }));
+    this.context.emit({ event: 'round', time, frames, planned: this.plans.has(round), slots, snrsDb: this.csi.snrsDb });
+  }
+
+  private closeRound(time: number): void {
+    const { number, start } = this.round;
+    this.round.open = false;
+    this.csi.endRound(this.slotsOf(number), (node) => this.control?.isConnected(node) ?? false);
+    const users = this.frames.map((each) => ({ ...each }));
+    this.context.monitor?.noteRound({ time, seconds: time - start, slots: this.allocations(number), users });
+  }
+}

@@ -1,0 +1,139 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sizeOf } from '../hardware/files/input.js';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
+import { withSerials } from '../hardware/native/native-radio.js';
+import { type Address, addressText } from '../hardware/net/address.js';
+import { InputError } from '../src/errors.js';
+import type { NodeSettings, Testbed } from './settings.js';
+import { type Child, startChild, type TestbedEvent } from './supervisor.js';
+
+const MAX_RESTARTS = 5;
+const BAD_INPUT = 2;
+/** Before each new try at a radio that could not be opened again. */
+const REPLUG_MS = 3000;
+const LAST_WORD_MS = 1000;
+
+interface TestbedRun {
+  /** Of the testbed's file. */
+  readonly path: string;
+  readonly testbed: Testbed;
+  /** By user, from 1. */
+  readonly sources: Readonly<Record<number, string>>;
+  readonly folder: string;
+  /** Where the server is to serve one. */
+  readonly dashboard?: Address;
+  readonly signal: AbortSignal;
+  emit(event: TestbedEvent): void;
+}
+
+/** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
+export async function runProcesses(run: TestbedRun): Promise<void> {
+  const { path, testbed, sources, folder, dashboard, signal, emit } = run;
+  const local = testbed.nodes.filter(({ remote }) => !remote);
+  const waiting = new Set<number>(local.flatMap(({ users }) => users));
+  const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
+  const radios = await withSerials(local.flatMap(({ radio }) => radio ?? []));
+  const children: Child[] = [];
+  const addresses: string[] = [];
+  let ending = false;
+  let failure: unknown;
+  let end: (error?: unknown) => void = () => {};
+  const ended = new Promise<void>((resolve) => {
+    end = (error) => {
+      if (!ending) failure = error;
+      ending = true;
+      resolve();
+    };
+  });
+  signal.addEventListener('abort', () => end());
+  if (signal.aborted) end();
+
+  const start = (name: string, args: readonly string[], isFirst = true): Child => {
+    const child = startChild(
+      name,
+      join(PACKAGE_ROOT, 'dist/bin/main.js'),
+      args,
+      args.some((arg) => /^--user\d+=/.test(arg)),
+      (event) => {
+        emit(event);
+        // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
+        if (
+          event.event === 'delivered' &&
+          event.complete &&
+          waiting.delete(event.user) &&
+          waiting.size === 0 &&
+          !servesOthers
+        )
+          setTimeout(end, LAST_WORD_MS).unref();
+        // Starting again would only meet the same mistake. Later it is no mistake, but a radio that has gone.
+        if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
+          end(new InputError(`${name}: ${event.said}`));
+      },
+    );
+    children.push(child);
+    return child;
+  };
+  const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
+    start(
+      name,
+      [
+        ...['node', name, path, ...addresses],
+        ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
+        ...(testbed.transmit ? ['--transmit'] : []),
+        ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
+        ...feeds.map((user) => `--user${user}=${sources[user]}`),
+        ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
+        ...(record && listens
+          ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
+          : []),
+      ],
+      restarts === 0,
+    );
+  const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
+    for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
+      const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
+      // A pipe cannot be read again, and its source would start over with an empty file.
+      if (node.feeds.some((user) => sizeOf(sources[user] ?? '-') === undefined)) return;
+      const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
+      if (status === 0 || hasFinished) return;
+      if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });
+    }
+  };
+  /** The others need its address, and cannot go on without it. */
+  const startServer = async (child: Child, flag: string): Promise<void> => {
+    void child.exited.then(() => end());
+    const address = (await Promise.race([child.ready, ended]))?.address;
+    if (address) addresses.push(`--${flag}=${address}`);
+  };
+
+  const server = local.find(({ name }) => name === testbed.server);
+  const startMain = async (): Promise<void> => {
+    if (server && !ending) await startServer(startNode(server, 0), 'control');
+  };
+  const startOthers = async (): Promise<void> => {
+    const ready = (ending ? [] : local.filter((node) => node !== server)).map((node) => {
+      const child = startNode(node, 0);
+      keepRunning(node, child).catch(end);
+      return child.ready;
+    });
+    await Promise.race([Promise.all(ready), ended]);
+  };
+
+  const air = testbed.air && start('air', ['air', path]);
+  try {
+    if (air) await startServer(air, 'air');
+    // Without a control link a server that sends first cannot tell when the others listen, so it starts last.
+    for (const step of testbed.control || !testbed.serverSendsFirst
+      ? [startMain, startOthers]
+      : [startOthers, startMain])
+      await step();
+    await ended;
+  } finally {
+    ending = true;
+    // The air goes last, so that no node takes its going for a fault.
+    await Promise.all(children.filter((child) => child !== air).map((child) => child.stop()));
+    await air?.stop();
+  }
+  if (failure) throw failure;
+}
