@@ -15,5 +15,5 @@ import { mapFrames, type Run } from '../src/transport/run.js';
 export function turboDecoder(users: readonly User[] = USERS): OperatorFunction<Run<SoftMetrics>, Run<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);
   const code = new AirCode();
-  return map((run) => mapFrames(decoded(run, code, users), acceptedOf));
+  return map((run) => ({ ...run, frames: mapFrames(decoded(run, code, users), acceptedOf).frames }));
 }

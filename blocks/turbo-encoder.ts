@@ -11,5 +11,5 @@ export interface EncoderSettings {
 /** Turns each user's block of 1536 bits into 3084 coded bits, one to a byte: encoded, punctured and interleaved. */
 export function turboEncoder({ newParity = false }: EncoderSettings = {}): OperatorFunction<Run<Layers>, Run<Layers>> {
   const code = new AirCode();
-  return map((run) => encoded(run, code, newParity));
+  return map((run) => ({ ...run, ...encoded(run, code, newParity) }));
 }

@@ -21,5 +21,7 @@ export function withSchemeFields(command: Command, schemes: readonly string[]): 
 
 /** The user's scheme that these arguments name, whose flags then stand alone. */
 export function usersSchemeIn(args: readonly string[]): string | undefined {
-  return schemeNames().find((name) => isReference(name) && args.includes(name));
+  return schemeNames().find(
+    (name) => isReference(name) && args.some((arg, k) => arg === name && args[k - 1] !== '--plan'),
+  );
 }

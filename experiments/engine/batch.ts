@@ -44,11 +44,13 @@ export async function runBatch(
   const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
   const run = (block: number): Tally => {
     const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
-    const over = (medium: Medium): BlockErrors[] => trial(fromDb(snrDb), medium, fades, block);
-    const errors =
-      settings.level === 'waveform'
-        ? over(waveformMedium(faults, noise, onHeard))
-        : scope(() => over(symbolMedium(noise)));
+    let errors: BlockErrors[] = [];
+    // The errors hold no array, so they need not be copied out of the scope.
+    const over = (medium: Medium): void => {
+      errors = trial(fromDb(snrDb), medium, fades, block);
+    };
+    if (settings.level === 'waveform') over(waveformMedium(faults, noise, onHeard));
+    else scope(() => over(symbolMedium(noise)));
     return tallyOf(errors, block);
   };
   let tally = run(first);

@@ -2,9 +2,9 @@ import type { Header } from '../burst/header.js';
 import { type PerUser, perUser, type User } from '../modem/constellation.js';
 import type { Observation } from '../modem/observation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
-import { mapFrames, type Run } from '../transport/run.js';
+import { type Frame, mapFrames, type Run, withFrames } from '../transport/run.js';
 import type { SoftBuffer } from '../transport/soft-buffer.js';
-import { framesFor, transferKey } from '../transport/transfer.js';
+import { framesFor } from '../transport/transfer.js';
 import { blockSeed } from './frame.js';
 import type { Guess, LayerCode } from './layer-code.js';
 import { demapped } from './packets.js';
@@ -41,11 +41,19 @@ export class FrameReceiver {
       if (run) sums.push(this.combined(run));
     }
     return sums.map((run, k) => {
-      const later = sums.slice(k + 1).filter(({ transfer }) => transferKey(transfer) === transferKey(run.transfer));
-      const frames = run.frames.filter(
-        ({ index }) => !later.some((other) => other.frames.some((frame) => frame.index === index)),
+      const comesAgain = (index: number): boolean =>
+        sums.some(
+          ({ transfer, frames }, later) =>
+            later > k && transfer.id === run.transfer.id && frames.some((frame) => frame.index === index),
+        );
+      const guesses = decoded(
+        withFrames(
+          run,
+          run.frames.filter(({ index }) => !comesAgain(index)),
+        ),
+        this.code,
+        this.users,
       );
-      const guesses = decoded({ ...run, frames }, this.code, this.users);
       this.release(guesses);
       return guesses;
     });
@@ -59,8 +67,10 @@ export class FrameReceiver {
   /** QPSK for another user helps SIC on a frame that is waiting. By itself it would wait for ever. */
   private combined(run: Run<SoftMetrics>): Run<SoftMetrics> {
     const wanted = this.users.some((user) => this.carries(run, user));
-    const frames = run.frames.filter(({ index }) => wanted || this.buffer.has(run.transfer, index));
-    return { ...run, frames: frames.flatMap((frame) => this.buffer.add(run.transfer, frame)) };
+    const sums: Frame<SoftMetrics>[] = [];
+    for (const frame of run.frames)
+      if (wanted || this.buffer.has(run.transfer, frame.index)) sums.push(...this.buffer.add(run.transfer, frame));
+    return withFrames(run, sums);
   }
 
   private release(run: Run<Guesses>): void {

@@ -8,7 +8,7 @@ import { type Constellation, USERS } from '../modem/constellation.js';
 import { mapHierarchical } from '../modem/mapper.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import { demap, type SoftMetrics } from '../modem/soft-metrics.js';
-import { consecutive, type Layers, mapFrames, type Run } from '../transport/run.js';
+import { consecutive, type Layers, mapFrames, type Run, withFrames } from '../transport/run.js';
 import { framesFor } from '../transport/transfer.js';
 import { type Details, detailsOf, headerOf, statedRatio } from './details.js';
 import type { LayerCode } from './layer-code.js';
@@ -19,7 +19,8 @@ type Received = { readonly header: Header; readonly payload: Observation };
 /** With `newParity`, in the other redundancy version than the run's own. */
 export function encoded(run: Run<Layers>, code: LayerCode, newParity: boolean = false): Run<Layers> {
   const secondParity = (run.secondParity ?? false) !== newParity;
-  return { ...mapFrames(run, (blocks) => code.encode(blocks, secondParity)), secondParity };
+  const { transfer, frames, heardAs } = mapFrames(run, (blocks) => code.encode(blocks, secondParity));
+  return { transfer, frames, heardAs, secondParity };
 }
 
 /** Frames with both layers go as `wanted`, or else as they were heard. One layer goes alone, as QPSK. */
@@ -57,7 +58,7 @@ export function worthForwarding(run: Run<Layers>, wholeFrames: boolean): Run<Lay
       content.every(Boolean) ||
       (!wholeFrames && USERS.some((user) => content[user - 1] && index < framesFor(run.transfer, user))),
   );
-  return { ...run, frames };
+  return withFrames(run, frames);
 }
 
 /** Any burst's payload as an observation of the constellation's symbols, whether it was amplified on the way or not. */

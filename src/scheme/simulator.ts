@@ -1,9 +1,11 @@
 // One Monte-Carlo trial of any protocol: draw the channel and the data, run the slots, and count the errors.
+
 import type { Packet } from '../burst/builder.js';
 import { DETAIL_BYTES, type Header, senderOf } from '../burst/header.js';
 import { type Complex, sampleCount } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 import { unpackBits } from '../fec/bits.js';
+import { newFloats } from '../kernels/runtime.js';
 import { blockFading } from './block-fading.js';
 import {
   type AnyProtocol,
@@ -59,9 +61,9 @@ function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
 
 function withoutNoise({ header, payload }: Packet): Carried {
   const payloadSymbols = sampleCount(payload);
-  const gains = new Float32Array(payloadSymbols).fill(1);
+  const gains = newFloats(payloadSymbols, 1);
   return {
-    header: { ...header, payloadSymbols },
+    header: { payloadSymbols, ...header },
     payload: { symbols: payload, gains, noiseVariance: NEGLIGIBLE_NOISE },
   };
 }
@@ -171,8 +173,8 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     const guesses = nodes.map((node, k) => node.decode?.(views[k]));
     const theory = protocol.theory?.(channel, slots);
     return destinations.map((node, flow) => {
-      const errors = data.errors(flow, guesses[node]);
-      return theory ? { ...errors, theoryBer: theory[flow] } : errors;
+      const { bits, bitErrors, symbols, symbolErrors } = data.errors(flow, guesses[node]);
+      return { bits, bitErrors, symbols, symbolErrors, theoryBer: theory?.[flow] };
     });
   };
 

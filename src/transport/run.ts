@@ -20,8 +20,19 @@ export interface Run<Content> {
   readonly secondParity?: boolean;
 }
 
+/** Written out, since spreading a run takes as long as decoding an uncoded frame. */
+export function withFrames<To>(
+  { transfer, heardAs, secondParity }: Run<unknown>,
+  frames: readonly Frame<To>[],
+): Run<To> {
+  return { transfer, frames, heardAs, secondParity };
+}
+
 export function mapFrames<From, To>(run: Run<From>, change: (content: From, index: number) => To): Run<To> {
-  return { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: change(content, index) })) };
+  return withFrames(
+    run,
+    run.frames.map(({ index, content }) => ({ index, content: change(content, index) })),
+  );
 }
 
 /** Cuts `frames` wherever one is missing or `kindOf` changes, since a header describes consecutive frames of one kind. */

@@ -13,7 +13,18 @@ export interface SoftStore {
 /** A stream is an endless series of transfers. A copy of one that is forgotten is merely decoded again. */
 const MAX_TRANSFERS = 4096;
 
-const keyOf = (transfer: Transfer, index: number): string => `${transferKey(transfer)} ${index}`;
+let latest: { transfer?: Transfer; index?: number; key: string } = { key: '' };
+
+/** A frame's key is needed several times in a row, and making and hashing it costs more than all else here. */
+function keyOf(transfer: Transfer, index: number): string {
+  if (
+    latest.index !== index ||
+    latest.transfer?.id !== transfer.id ||
+    latest.transfer.lengths.some((length, k) => length !== transfer.lengths[k])
+  )
+    latest = { transfer, index, key: `${transferKey(transfer)} ${index}` };
+  return latest.key;
+}
 
 /** The HARQ soft buffer for hierarchical frames: the sum of the copies of each frame that is not yet decoded. */
 export class SoftBuffer {

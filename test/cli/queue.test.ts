@@ -55,6 +55,23 @@ test('two workers give what one machine gives, to the bit, whatever stops a poin
   for (const { ended } of workers) expect((await ended).stderr).toMatch(/stopped after [\d,]+ blocks/);
 });
 
+test("a worker runs a user's module only if its own command line names it", async (context) => {
+  const { path, run, succeed } = await cluster(context);
+  const command = 'simulate ./mine.mjs --snr 8 --blocks 300';
+  succeed('coopwave example scheme > mine.mjs');
+  const bare = run('worker --workers 1');
+  expect(await run(command).ended).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/mine.mjs#\w+ is not loaded here/),
+  });
+  bare.ctrlC();
+  await bare.ended;
+  const worker = run('worker --workers 1 --scheme ./mine.mjs');
+  expect((await run(`${command} --out r.json`).ended).status).toBe(0);
+  expect(readFileSync(path('r.json'), 'utf8')).toBe(succeed(`coopwave ${command} --json`));
+  worker.ctrlC();
+});
+
 test('killing a worker in mid-batch, Redis, and the coordinator loses nothing and counts nothing twice', async (context) => {
   const { path, run, redis, succeed, stopRedis, startRedis } = await cluster(context);
   const command = 'simulate af --code none --plan uniform --snr 10,14 --blocks 30000';

@@ -30,11 +30,11 @@ function sent(packets: readonly Packet[], { energyShare }: Allocation): Transmis
 
 export function baseStation(code: LayerCode): DownlinkNode {
   return {
-    transmit: (_, { data, slots: [slot] }) =>
-      sent(
-        data.flatMap((run) => packetsOf(encoded(run, code), slot, BASE_STATION)),
-        slot,
-      ),
+    transmit(_, { data, slots: [slot] }) {
+      const packets: Packet[] = [];
+      for (const run of data) packets.push(...packetsOf(encoded(run, code), slot, BASE_STATION));
+      return sent(packets, slot);
+    },
   };
 }
 

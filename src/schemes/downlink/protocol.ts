@@ -1,8 +1,10 @@
 // The downlink's nodes, flows and slots, and what a simulation of it needs.
 
 import type { Random } from '../../dsp/random.js';
+import { withCrc } from '../../fec/crc32.js';
+import { pseudoRandomBytes } from '../../fec/scrambler.js';
 import { AirCode } from '../../hierarchical/air-code.js';
-import { BLOCK_BITS, blockSeed, protectBlock } from '../../hierarchical/frame.js';
+import { BLOCK_BITS, blockSeed } from '../../hierarchical/frame.js';
 import type { LayerCode } from '../../hierarchical/layer-code.js';
 import type { Blocks } from '../../hierarchical/link-format.js';
 import { type PerUser, perUser, USERS } from '../../modem/constellation.js';
@@ -24,6 +26,9 @@ const PATH_LOSS_EXPONENT = 3.5;
 /** A simulated block travels as a transfer of one frame. */
 const TRANSFER: Transfer = { id: 0, lengths: perUser(() => FRAME_BYTES - DIGEST_BYTES) };
 const SEEDS = perUser((user) => blockSeed(TRANSFER.id, user, 0));
+const MASKS = SEEDS.map((seed) => new Uint32Array(pseudoRandomBytes(seed, FRAME_BYTES).buffer));
+const WORDS = new Uint32Array(FRAME_BYTES / 4);
+const BYTES = new Uint8Array(WORDS.buffer);
 const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
 
 function codeOf({ code, polynomials = '15/17', extras }: DownlinkSettings): LayerCode {
@@ -107,6 +112,7 @@ function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockEr
   let symbolErrors = 0;
   for (let at = 0; at < sent.length; at++) {
     const wrong = sent[at] ^ (guess?.[at] ?? 0);
+    if (wrong === 0) continue;
     bitErrors += ONES[wrong];
     symbolErrors += ONES[(wrong | (wrong >> 1)) & 0x55];
   }
@@ -114,7 +120,12 @@ function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockEr
 }
 
 function testData(random: Random): TestData<Blocks> {
-  const content = perUser((user) => protectBlock(random.bytes(FRAME_BYTES), SEEDS[user - 1]));
+  // As `protectBlock` of random bytes, with no array made on the way.
+  const content = perUser((user) => {
+    random.fill(WORDS);
+    for (let at = 0; at < WORDS.length; at++) WORDS[at] ^= MASKS[user - 1][at];
+    return withCrc(BYTES, SEEDS[user - 1]);
+  });
   return {
     at: (node) => (node === 'bs' ? [{ transfer: TRANSFER, frames: [{ index: 0, content }] }] : []),
     errors: (flow, runs) =>

@@ -42,7 +42,9 @@ export function snccProtocol(settings: SnccSettings & FadeSettings & { c1: numbe
     if (kind === 'repetition') return combineRepeats(psk, c1, users, received, lanes);
     const slots = Array.from({ length: users }, (_, slot): SlotCopy | undefined => {
       const reception = received(slot);
-      return reception && { ...reception.payload, superposed: reception.note[0] === 1 && c1 < 1 };
+      if (!reception) return undefined;
+      const { symbols, gains, noiseVariance } = reception.payload;
+      return { symbols, gains, noiseVariance, superposed: reception.note[0] === 1 && c1 < 1 };
     });
     if (kind === 'direct') return slots.map((slot) => psk.detect(slot, lanes));
     return (detector === 'joint' ? decideJointly : select)(slots, psk, c1, lanes);

@@ -7,7 +7,7 @@ import { planModulation, planModulationAndPower } from './uncoded-planner.js';
 /** The default export of a user's planner. It gives the base station's slot, and then the relay's if there is one. */
 export type Planner = (state: ChannelState) => readonly Partial<Allocation>[];
 
-export function fixedPlan(cooperation: Cooperation, { ratio = [2] }: DownlinkSettings): Plan {
+export function fixedPlan(cooperation: Cooperation, { ratio = [2] }: Pick<DownlinkSettings, 'ratio'>): Plan {
   return planOf(cooperation, 0.5, { ratio: ratio[0], baseUser: 1 }, { ratio: ratio[1] ?? ratio[0], baseUser: 1 });
 }
 
@@ -45,5 +45,5 @@ export function planFor(state: ChannelState, settings: DownlinkSettings): Plan {
   if (plan === 'mpo') return planModulationAndPower(state);
   if (plan === 'mo') return planModulation(state);
   if (isReference(plan)) return planByModule(plan, state);
-  return fixedPlan(state.cooperation, plan === 'uniform' ? { ...settings, ratio: [2] } : settings);
+  return fixedPlan(state.cooperation, plan === 'uniform' ? {} : settings);
 }
