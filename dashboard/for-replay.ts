@@ -17,7 +17,7 @@ export interface ReplayDashboard extends Dashboard {
   readonly paced: boolean;
   /** To be read instead of the sources. */
   readonly captures: Capture[];
-  readonly onlooker: ReplaySettings['onlooker'];
+  readonly monitor: ReplaySettings['monitor'];
 }
 
 async function* inRealTime(
@@ -68,7 +68,7 @@ export async function replayDashboard(
         }
       },
     })),
-    onlooker: {
+    monitor: {
       noteBurst(burst, k) {
         probes[k].noteBurst(burst, names[k]);
         counter.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k]);

@@ -63,7 +63,7 @@ export function kernelRates(): [name: string, rate: number][] {
     'recover the clock': () => recoverClock(noise, { firstSymbol: 96, cyclesPerSample: 0, snr: 10 }),
     track: () => track(noise, 112),
     demap: () => demap(heard, constellation),
-    'bit likelihoods': () => llrsOf(metrics, 1),
+    LLRs: () => llrsOf(metrics, 1),
   };
   return Object.entries(jobs).map(([name, job]) => [name, rateOf(CHUNK, job)]);
 }

@@ -1,4 +1,4 @@
-// A relay node on a simulated HackRF at 20 MS/s and 5 Msymbol/s. Whenever it listens, it hears a full turn of the base station's.
+// A relay node on a simulated HackRF at 20 MS/s and 5 Msymbol/s. Whenever it listens, it hears a full slot of the base station's.
 
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
@@ -28,18 +28,18 @@ const TESTBED = {
   nodes: { bs: { radio: 'hackrf:b2' }, relay: { radio: 'hackrf:a1' }, users: { radio: 'hackrf:c3' } },
 };
 
-function turnAsHeard(): Uint8Array {
+function slotAsHeard(): Uint8Array {
   const data = new Random(1).bytes(FRAMES * FRAME_BYTES - DIGEST_BYTES);
   const packets = collect(
     coopwave.byteSource(data, data),
     pipe(coopwave.framer(), coopwave.turboEncoder(), coopwave.hierarchicalMapper()),
   );
   const air = coopwave.channel({ ...LINK, snrDb: 11, cfoHz: 37e3, clockPpm: 40, levelDbfs: -15 });
-  const slots = ['bs', 'relay'].map((sender) => ({ senders: [sender], symbols: FRAME_SYMBOLS }));
+  const schedule = ['bs', 'relay'].map((sender) => ({ senders: [sender], symbols: FRAME_SYMBOLS }));
   const heard = collect<coopwave.Packet, coopwave.Iq>(
     hierarchicalFormat(FRAMES).packets(
       packets.map(({ header, payload }) => ({ header, symbols: payload })),
-      { node: 'bs', round: 0, slot: 0, slots, busy: true },
+      { node: 'bs', round: 0, slot: 0, slots: schedule, busy: true },
     ),
     pipe(coopwave.burstBuilder(), coopwave.pulseShaper(LINK), air),
   );
@@ -56,13 +56,13 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   )
     return [['The simulated HackRF needs the packages that .ci/run installs.']];
   writeFileSync(join(folder, 'a1.radio'), 'hackrf 1');
-  writeFileSync(join(folder, 'a1.in'), turnAsHeard());
+  writeFileSync(join(folder, 'a1.in'), slotAsHeard());
   writeFileSync(join(folder, 'testbed.json'), JSON.stringify(TESTBED));
   Object.assign(process.env, { SIMULATED_RADIOS: folder, LD_LIBRARY_PATH: join(folder, 'usb') });
 
-  const [turns, notices]: [{ time: number; bursts: number }[], string[]] = [[], []];
+  const [slots, notices]: [{ time: number; bursts: number }[], string[]] = [[], []];
   const relay = startChild('relay', MAIN, ['node', 'relay', join(folder, 'testbed.json')], false, (event) => {
-    if (event.event === 'forwarded') turns.push(event);
+    if (event.event === 'forwarded') slots.push(event);
     if (event.event === 'notice') notices.push(event.text);
   });
   await relay.ready;
@@ -71,11 +71,11 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   return [
     [
       `A relay node for ${SECONDS} s at 20 MS/s`,
-      `${turns.length} turns, ${turns.filter(({ bursts }) => bursts === BURSTS).length} of them whole`,
+      `${slots.length} slots, ${slots.filter(({ bursts }) => bursts === BURSTS).length} of them whole`,
     ],
     [
-      'From one turn to the next',
-      `${(1000 * median(turns.slice(1).map(({ time }, k) => time - turns[k].time))).toFixed(0)} ms, of which ${AIR_MS.toFixed(0)} are on the air`,
+      'From one slot to the next',
+      `${(1000 * median(slots.slice(1).map(({ time }, k) => time - slots[k].time))).toFixed(0)} ms, of which ${AIR_MS.toFixed(0)} are on the air`,
     ],
     ...[...notices, (await relay.exited).said].filter(Boolean).map((text) => ['', text]),
   ];

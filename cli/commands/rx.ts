@@ -102,7 +102,7 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
       inputs,
       transferId: flags.transfer,
       offsetHz: flags.offset,
-      onlooker: dashboard?.onlooker,
+      monitor: dashboard?.monitor,
     }),
   ).finally(() => dashboard?.close());
 

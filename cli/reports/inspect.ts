@@ -70,7 +70,7 @@ export function inspectionResult(capture: Capture, { survey, bursts }: Inspectio
 function burstTable(bursts: readonly BurstReport[]): string {
   const [down, up]: (string | number)[][][] = [
     [['sample', 'from', 'transfer', 'first frame', 'ratio']],
-    [['sample', 'from', 'scheme', 'block', 'turn']],
+    [['sample', 'from', 'scheme', 'round', 'slot']],
   ].map(([head]) => [[...head, 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)']]);
   for (const { sample, from, transfer, sequence, ratio, uplink, snrDb, cfoHz, clockPpm } of bursts.map(burstResult)) {
     const measured = [snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)];
@@ -123,7 +123,7 @@ export function annotationsOf(
     sample,
     samples,
     label: `${from} ${snrDb.toFixed(1)} dB`,
-    comment: `${uplink ? `${uplink.scheme} block ${sequence}, turn ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
+    comment: `${uplink ? `${uplink.scheme} round ${sequence}, slot ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
     lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
     upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
   }));

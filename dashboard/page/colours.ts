@@ -4,7 +4,7 @@ const USER_COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#5
 export const INK = '#1c2430';
 export const MUTED = '#566273';
 export const GRID = '#edf0f4';
-export const HELPER = '#009e73';
+export const RELAY_COLOUR = '#009e73';
 
 export function userColour(user: number): string {
   return USER_COLOURS[(user - 1) % USER_COLOURS.length];

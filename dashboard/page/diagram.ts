@@ -1,6 +1,6 @@
 // The nodes and their links. On the virtual air, the nodes stand where they are, and can be moved.
 import { type LinkView, type NodeView, type Order, type Place, SETTLING_MS, type View } from '../messages.js';
-import { HELPER, INK, userColour } from './colours.js';
+import { INK, RELAY_COLOUR, userColour } from './colours.js';
 import { entryOf, html, set, svg } from './dom.js';
 import { Ground } from './ground.js';
 import { figure } from './words.js';
@@ -32,7 +32,7 @@ function sketched(names: readonly string[]): Map<string, Place> {
 
 function colourOf(name: string): string {
   const user = /^user([1-9]\d?)$/.exec(name)?.[1];
-  return user ? userColour(Number(user)) : name === 'relay' ? HELPER : INK;
+  return user ? userColour(Number(user)) : name === 'relay' ? RELAY_COLOUR : INK;
 }
 
 /** The first spot on or just below the line from `a` to `b` where a label is clear of those `taken`. It joins them. */

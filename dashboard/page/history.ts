@@ -3,7 +3,7 @@ import type uPlot from 'uplot';
 import { FRAME_BYTES } from '../../src/transport/transfer.js';
 import type { Frames, Round } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';
-import { HELPER, INK, MUTED, userColour } from './colours.js';
+import { INK, MUTED, RELAY_COLOUR, userColour } from './colours.js';
 import { type Axis, key, Plot } from './plot.js';
 import { slotText } from './words.js';
 
@@ -77,11 +77,11 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
 
 function planCharts(): Chart[] {
   const linesOf = (value: (slot: Round['slots'][number] | undefined) => number | undefined): Line[] =>
-    [INK, HELPER].map((stroke, slot) => ({
+    [INK, RELAY_COLOUR].map((stroke, slot) => ({
       style: { stroke, ...(slot === 1 && { points: { show: true, size: 4, fill: stroke }, width: 1.5 }) },
       valueIn: ({ slots }) => value(slots[slot]),
     }));
-  const keys = (): HTMLElement[] => [key(INK, '—', 'base station'), key(HELPER, '-•-', 'relay')];
+  const keys = (): HTMLElement[] => [key(INK, '—', 'base station'), key(RELAY_COLOUR, '-•-', 'relay')];
   return [
     chartOf(
       'Constellation ratio',

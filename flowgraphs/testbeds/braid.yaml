@@ -1,9 +1,9 @@
-# Three sources, each of which braids its bits with those of the last two turns. Nothing here touches a real radio.
+# Three sources, each of which braids its bits with those of the last two slots. Nothing here touches a real radio.
 version: 1
 scheme: braid
 users: 3
 memory: 2
-turns: 12
+slots: 12
 lanes: 8160
 sample-rate: 1M
 guard: 20 ms

@@ -62,7 +62,7 @@ function parseJson(name: string, json: string, exact: boolean): unknown {
     const cause = (error as Error).message
       .replace(/\s+/g, ' ')
       .replace(/in JSON at position (\d+).*/, (_, at) => `on line ${lineAt(json, Number(at))}`);
-    throw new InputError(`${name} is not JSON (${cause}); mend it`);
+    throw new InputError(`${name} is not JSON (${cause}); fix it`);
   }
 }
 
@@ -71,7 +71,7 @@ export function parseMetadata(name: string, bytes: Buffer): Metadata {
   const { json, standard } = quoteHardNumbers(name, text);
   const document = parseJson(name, json, exact);
   if (!isFields(document) || !isFields(document.global)) {
-    throw new InputError(`${name} has no "global" object, so it is not SigMF metadata; mend it`);
+    throw new InputError(`${name} has no "global" object, so it is not SigMF metadata; fix it`);
   }
   // Some JSON writers, MATLAB's among them, turn a list of one into the thing itself.
   const list = (value: unknown): Fields[] => [value].flat().filter(isFields);

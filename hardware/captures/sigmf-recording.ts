@@ -47,9 +47,7 @@ export function statedFormat(metadata: Metadata): Pick<Layout, 'datatype' | 'obs
 function channelsOf(metadata: Metadata): number {
   const count = countIn(metadata, metadata.global, 'core:num_channels', 1);
   if (count < 1 || count > MAX_CHANNELS) {
-    throw new InputError(
-      `${metadata.name}: core:num_channels must be from 1 to ${MAX_CHANNELS}, not ${count}; mend it`,
-    );
+    throw new InputError(`${metadata.name}: core:num_channels must be from 1 to ${MAX_CHANNELS}, not ${count}; fix it`);
   }
   // Real channels are read only when the user says that they are I and Q, and then two make one.
   return isReal(metadata) && count % 2 === 0 ? count / 2 : count;

@@ -14,7 +14,7 @@ export interface Segment {
 export function countIn({ name }: Metadata, fields: Fields, key: string, usual: number): number {
   const count = indexOf(fields[key] ?? usual);
   if (count !== undefined) return Number(count);
-  throw new InputError(`${name}: ${key} is ${shown(fields[key])}, not a whole number from 0 up; mend it`);
+  throw new InputError(`${name}: ${key} is ${shown(fields[key])}, not a whole number from 0 up; fix it`);
 }
 
 /** The index of the data's first sample. Writers disagree on whether indices include `core:offset`; they show it. */

@@ -35,7 +35,7 @@ export function datasetName({ name, global }: Metadata): string | undefined {
   if (dataset === '') return undefined;
   if (typeof dataset === 'string' && isPlainName(dataset)) return dataset;
   throw new InputError(
-    `${name}: core:dataset is ${shown(dataset)}, but must be the name of a file in the same folder, with no path; mend it`,
+    `${name}: core:dataset is ${shown(dataset)}, but must be the name of a file in the same folder, with no path; fix it`,
   );
 }
 

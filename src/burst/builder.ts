@@ -5,7 +5,7 @@ import { burstCells, CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION, PREAMBLE_CELLS
 import { type Header, modulateHeader, packHeader } from './header.js';
 import { layOutOverlap } from './overlap.js';
 
-/** One turn of one node: what a scheme hands to the burst layer. The payload has unit mean energy. */
+/** What a scheme hands to the burst layer. The payload has unit mean energy. */
 export interface Packet {
   readonly header: Omit<Header, 'payloadSymbols'>;
   readonly payload: Iq;

@@ -7,7 +7,7 @@ import { transformed } from '../dsp/level.js';
 export interface ConverterFaults {
   /** How much stronger Q is than I. */
   readonly iqGainDb?: number;
-  /** How far Q's axis leans towards I's. */
+  /** The IQ phase imbalance: how far Q's axis is turned towards I's. */
   readonly iqPhaseDegrees?: number;
   /** The power of a DC offset, split evenly between I and Q. */
   readonly dcDbfs?: number;
@@ -22,9 +22,9 @@ export function converted(
   { iqGainDb = 0, iqPhaseDegrees = 0, dcDbfs, clipDbfs, bits }: ConverterFaults,
 ): Iq {
   const gain = Math.sqrt(fromDb(iqGainDb));
-  const lean = (iqPhaseDegrees * Math.PI) / 180;
+  const skew = (iqPhaseDegrees * Math.PI) / 180;
   const dc = dcDbfs === undefined ? 0 : Math.sqrt(fromDb(dcDbfs) / 2);
-  const output = transformed(samples, { qi: gain * Math.sin(lean), qq: gain * Math.cos(lean), i: dc, q: dc });
+  const output = transformed(samples, { qi: gain * Math.sin(skew), qq: gain * Math.cos(skew), i: dc, q: dc });
   if (clipDbfs !== undefined) {
     const limit = Math.sqrt(fromDb(clipDbfs));
     for (let at = 0; at < output.length; at++) output[at] = Math.max(-limit, Math.min(limit, output[at]));

@@ -15,7 +15,7 @@ export const FAULT_FIELDS = {
     'angle',
   ]),
   iqGain: numberField('decibels', 'how much stronger Q is than I'),
-  iqPhase: numberField('angle', "how far Q's axis leans"),
+  iqPhase: numberField('angle', 'the IQ phase imbalance'),
   dc: numberField('level', 'a DC offset of this power'),
   clip: numberField('level', 'clip I and Q at this level'),
   bits: numberField('bits', 'quantise to this many bits'),

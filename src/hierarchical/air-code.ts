@@ -12,7 +12,7 @@ import { BOTH_PARITIES, SECOND_PARITY } from './parity.js';
 
 interface AirCodeSettings {
   readonly polynomials?: TurboCode['polynomials'];
-  /** Whether to try again after cancelling the other layer. */
+  /** SIC: whether to try again after cancelling the other layer. */
   readonly cancel?: boolean;
 }
 

@@ -57,7 +57,7 @@ test('one radio hosts both users, and lost frames are asked for again', async ()
   expect(sent > 55 && sent < 96).toBe(true);
 });
 
-test('the plan follows the links, and the reports are true whatever the split of energy', async () => {
+test('the plan follows the links, and the reports are true whatever the power allocation', async () => {
   const events = [
     blocked(0.3, 'bs', 'user1'),
     { at: 1.1, between: ['bs', 'user1'], gain: 0 },

@@ -23,7 +23,7 @@ export interface ReplaySettings extends Tuning {
   /** Files besides the captures that `out` must not replace. */
   readonly inputs?: readonly string[];
   /** Hears of each burst, by its capture's place in the list, and then of the frames that it brought. */
-  readonly onlooker?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Uint8Array>): void };
+  readonly monitor?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Uint8Array>): void };
 }
 
 export interface Replay extends Saved {
@@ -35,7 +35,7 @@ export interface Replay extends Saved {
 
 /** Receives one user's file from captures that hold copies of it. Radios are stopped once it is all there. */
 export async function replay(captures: readonly Capture[], settings: ReplaySettings): Promise<Replay> {
-  const { out, protocol: given, transferId, inputs = [], onlooker } = settings;
+  const { out, protocol: given, transferId, inputs = [], monitor } = settings;
   // A transfer has two streams. Where a file travels alone, either is that file.
   const user = USERS.find((each) => each === settings.user) ?? 1;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
@@ -49,7 +49,7 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   const wanted = (id: number): boolean => Boolean(stream) || id === (transferId ?? id);
   const take = async (run: Run<Uint8Array>): Promise<void> => {
     if (!wanted(run.transfer.id)) return;
-    onlooker?.noteRun(run);
+    monitor?.noteRun(run);
     stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
     if (stream && run.transfer.segment) await stream.add(run);
     else if (!stream && !run.transfer.segment) sink.add(run);
@@ -79,7 +79,7 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
 
   try {
     for await (const [burst, source] of interleave(listeners.map(burstsOf), anyPipe)) {
-      onlooker?.noteBurst(burst, source);
+      monitor?.noteBurst(burst, source);
       const host = await hostFor(burst, source);
       const placement = host?.protocol.format.read(burst.header);
       // Without round numbers the header names the transfer, so an unwanted one need not be decoded.

@@ -27,7 +27,7 @@ export function weightedSum(
   return demap(sum, { ratio: d1 / d2, baseUser: copies[0].constellation.baseUser });
 }
 
-/** The sum of each copy's own bit likelihoods (Sallam 2013, 3.4), which forgets that the other user's bit is the same in both. */
+/** The sum of each copy's own LLRs (Sallam 2013, 3.4), which forgets that the other user's bit is the same in both. */
 export function likelihoodSum(copies: readonly SoftMetrics[]): SoftMetrics {
   return copies
     .map((metrics) =>

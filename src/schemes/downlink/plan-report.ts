@@ -17,7 +17,7 @@ interface PlanResult {
     baseUser: number;
     energyShare: number;
   }[];
-  /** Each user's, uncoded, if the helper forwards. */
+  /** Each user's, uncoded, if the relay forwards. */
   readonly ber: readonly number[];
   readonly forwardProbability: number;
   readonly expectedBer: readonly number[];

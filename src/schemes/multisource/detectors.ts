@@ -66,20 +66,20 @@ export function softCancellation(symbols: Iq, gains: Iq, streams: number): Detec
       for (let at = first; at < first + streams; at++) {
         const i = gains[2 * at];
         const q = gains[2 * at + 1];
-        const doubt = 1 - priors[at] * priors[at];
+        const variance = 1 - priors[at] * priors[at];
         re -= i * priors[at];
         im -= q * priors[at];
-        ii += doubt * i * i;
-        qq += doubt * q * q;
-        iq += doubt * i * q;
+        ii += variance * i * i;
+        qq += variance * q * q;
+        iq += variance * i * q;
       }
       for (let at = first; at < first + streams; at++) {
         const i = gains[2 * at];
         const q = gains[2 * at + 1];
-        const doubt = 1 - priors[at] * priors[at];
-        const a = ii - doubt * i * i;
-        const b = iq - doubt * i * q;
-        const c = qq - doubt * q * q;
+        const variance = 1 - priors[at] * priors[at];
+        const a = ii - variance * i * i;
+        const b = iq - variance * i * q;
+        const c = qq - variance * q * q;
         const match = (i * c - q * b) * (re + i * priors[at]) + (q * a - i * b) * (im + q * priors[at]);
         extrinsic[at] = NEARLY * (1 - 2 / (1 + Math.exp((2 * match) / Math.max(0.25, a * c - b * b))));
       }

@@ -4,7 +4,7 @@ import type { Constellation, PerUser } from '../../../modem/constellation.js';
 export type Cooperation = 'direct' | 'user-coop' | 'af' | 'df';
 export type Combiner = 'thesis' | 'optimal';
 
-/** Each link's power gain |h|². With `user-coop` the helper is user 2. */
+/** Each link's power gain |h|². With `user-coop` the relay is user 2. */
 interface LinkGains {
   readonly direct: PerUser<number>;
   readonly toRelay: number;
@@ -21,11 +21,11 @@ export interface ChannelState extends LinkGains {
 
 /** One slot's constellation and power allocation. */
 export interface Allocation extends Constellation {
-  /** Of the total. A helper that stays silent leaves its share unspent. */
+  /** Of the total. A relay that stays silent leaves its share unspent. */
   readonly energyShare: number;
 }
 
-/** The base station's slot, then the helper's unless the transmission is direct. */
+/** The base station's slot, then the relay's unless the transmission is direct. */
 export type Plan = readonly Allocation[];
 
 /** The node that has the second slot. */
@@ -42,7 +42,7 @@ export function gainsOf(
   return { direct: [first, second], toRelay: third, fromRelay: [fourth, fifth] };
 }
 
-/** The slots for these constellations, the base station getting `share`. A helper that has no choice ignores `second`. */
+/** The slots for these constellations, the base station getting `share`. A relay that has no choice ignores `second`. */
 export function planOf(cooperation: Cooperation, share: number, first: Constellation, second: Constellation): Plan {
   const source = { ratio: first.ratio, baseUser: first.baseUser, energyShare: cooperation === 'direct' ? 1 : share };
   if (cooperation === 'direct') return [source];

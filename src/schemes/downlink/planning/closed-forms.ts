@@ -6,7 +6,7 @@ import { baseBer, jointBer, refinementBer } from '../../../modem/error-rates.js'
 import { type Allocation, amplifiedSnr, type ChannelState, type Plan } from './channel-state.js';
 
 interface Forecast {
-  /** If the helper forwards. */
+  /** If the relay forwards. */
   readonly ber: PerUser<number>;
   /** That it does: for one that decodes, that it has both users' blocks wholly right, uncoded. */
   readonly forwardProbability: number;
@@ -24,7 +24,7 @@ function singleBer(user: User, slot: Allocation, snr: number): number {
 }
 
 /**
- * How the thesis weighs the helper's copy against the direct one, each scaled to unit noise: by its links' amplitudes
+ * How the thesis weighs the relay's copy against the direct one, each scaled to unit noise: by its links' amplitudes
  * alone (eq. 3.29, 3.36). That overlooks the senders' energies, and for an amplifier its gain and its noise.
  */
 export function thesisWeights(state: ChannelState, plan: Plan, user: User): PerUser<number> {

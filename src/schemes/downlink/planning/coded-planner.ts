@@ -2,8 +2,8 @@
 import { byValue, descend, type Minimum, type Point } from '../../../dsp/minimise.js';
 import {
   chanceOfLoss,
-  doubtOf,
-  doubtWithNewParity,
+  equivocationOf,
+  equivocationWithNewParity,
   findable,
   oddsOfLoss,
   Separation,
@@ -21,7 +21,7 @@ const ONLY: PerUser<readonly User[]> = [[1], [2]];
 const ALONE: PerUser<Constellation> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
 const alone = (user: User): Constellation => ALONE[user - 1];
 
-/** The doubts that a plan leaves at each node. */
+/** The equivocations that a plan leaves at each node. */
 class Prospect {
   private readonly newParity: boolean;
   private readonly oneLayer: boolean;
@@ -44,25 +44,27 @@ class Prospect {
 
   atRelay(plan: Plan, layer: User): number {
     const first = plan[0];
-    return doubtOf(this.first.of(layer, first, findable(this.state.snr * first.energyShare * this.state.toRelay)));
+    return equivocationOf(
+      this.first.of(layer, first, findable(this.state.snr * first.energyShare * this.state.toRelay)),
+    );
   }
 
-  /** At a user, once the helper has sent `sent`. */
+  /** At a user, once the relay has sent `sent`. */
   helped(plan: Plan, user: User, sent: Constellation): number {
     const { cooperation, snr, toRelay, fromRelay } = this.state;
     const direct = this.direct(plan, user);
     const lastHop = findable(snr * (plan[1]?.energyShare ?? 0) * fromRelay[user - 1]);
-    if (lastHop === 0) return doubtOf(direct);
+    if (lastHop === 0) return equivocationOf(direct);
     if (cooperation === 'af') {
-      return doubtOf(
+      return equivocationOf(
         direct,
         this.second.of(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toRelay), lastHop)),
       );
     }
-    return (this.newParity ? doubtWithNewParity : doubtOf)(direct, this.second.of(user, sent, lastHop));
+    return (this.newParity ? equivocationWithNewParity : equivocationOf)(direct, this.second.of(user, sent, lastHop));
   }
 
-  /** The layers that the helper must decode to do as planned. */
+  /** The layers that the relay must decode to do as planned. */
   needed(plan: Plan): readonly User[] {
     const second = plan[1];
     if (!second || second.energyShare === 0 || this.state.cooperation === 'af') return NOBODY;
@@ -80,7 +82,7 @@ class Prospect {
     return odds;
   }
 
-  /** Each user's chance of losing the frame, over all that the helper may decode. */
+  /** Each user's chance of losing the frame, over all that the relay may decode. */
   losses(plan: Plan): PerUser<number> {
     if (this.needed(plan).length === 0) return perUser((user) => chanceOfLoss(this.helped(plan, user, plan[1])));
     const miss1 = chanceOfLoss(this.atRelay(plan, 1));
@@ -88,10 +90,10 @@ class Prospect {
     return [this.loss(plan, 1, miss1, miss2), this.loss(plan, 2, miss1, miss2)];
   }
 
-  /** Given the chances that the helper misses each layer. */
+  /** Given the chances that the relay misses each layer. */
   private loss(plan: Plan, user: User, miss1: number, miss2: number): number {
     const planned = chanceOfLoss(this.helped(plan, user, plan[1]));
-    const unhelped = chanceOfLoss(doubtOf(this.direct(plan, user)));
+    const unhelped = chanceOfLoss(equivocationOf(this.direct(plan, user)));
     const only1 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(1))) : unhelped;
     const only2 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(2))) : unhelped;
     return (1 - miss1) * ((1 - miss2) * planned + miss2 * only1) + miss1 * ((1 - miss2) * only2 + miss2 * unhelped);
@@ -122,7 +124,7 @@ function strategies({ cooperation }: ChannelState, extras: readonly Extra[]): St
       { served: [base], start: [], planAt: () => planOf(cooperation, 1, alone(base), alone(base)) },
     ];
     if (cooperation === 'direct') return unhelped;
-    // A helper that needs both layers can serve one user only if the other's layer is sent too.
+    // A relay that needs both layers can serve one user only if the other's layer is sent too.
     const forOne: Strategy =
       cooperation === 'af' || extras.includes('one-layer')
         ? { served: [base], start: [0.5], planAt: (share) => planOf(cooperation, share, alone(base), alone(base)) }

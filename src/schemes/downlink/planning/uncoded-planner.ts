@@ -1,4 +1,4 @@
-// The thesis's planners: the constellations (mo), and also the split of energy (mpo), with the least total bit error rate.
+// The thesis's planners: the constellations (mo), and also the power allocation (mpo), with the least total bit error rate.
 //
 // The thesis counts on a decoding relay once its bit error rate is under 1/l (eq. 3.19, 3.20). An optimiser drives
 // right up to that edge, where a real CRC fails most of the time. These planners minimise the expected total instead.
@@ -13,7 +13,7 @@ const SHARE_STARTS = [0.05, 0.2, 0.45, 0.7, 0.92];
 /** Where the quick form of the error rate is off by more than this, the search ends on the exact one. */
 const ROUGH_TOLERANCE = 0.0005;
 
-/** A helper that takes part has some energy, however little. */
+/** A relay that takes part has some energy, however little. */
 const MOST_SHARE = 0.9999;
 
 /** What a search varies besides the base station's ratio. */
@@ -45,14 +45,14 @@ function search(state: ChannelState, { secondRatio, share }: Freedom): { plan: P
   const starts: Minimum[] = grid(...axes)
     .map((at) => ({ at, value: cost(at) }))
     .sort(byValue);
-  // The total has several valleys: where the helper decodes, where it does not, and where a user is given up.
+  // The total has several valleys: where the relay decodes, where it does not, and where a user is given up.
   // So the search sets out from the best start for each value of each coordinate; of the first of several, only for its last.
   const varied = axes.flatMap((values, axis) =>
     values
       .slice(axis > 0 || axes.length === 1 ? 0 : -1)
       .flatMap((value) => starts.find(({ at }) => at[axis] === value) ?? []),
   );
-  // The quick form is too gloomy about a helper whose ratio is near 1, and would lead the search away from that wall.
+  // The quick form is too gloomy about a relay whose ratio is near 1, and would lead the search away from that wall.
   const [onWall] = secondRatio ? starts.filter(({ at }) => at[1] === 1) : [];
   const alongWall = (from: Point): Point => {
     const whole = (at: Point): Point => at.toSpliced(1, 0, 1);
