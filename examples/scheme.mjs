@@ -44,11 +44,12 @@ export default defineScheme({
     const symbols = modem.symbolsFor(codec.codedBits);
     const llrsOf = (observation, version) => codec.depuncture(modem.llrs(observation), version);
 
-    const source = {
+    // Each call makes a new node, which may keep state of its own.
+    const source = () => ({
       transmit: (_slot, round) => ({ symbols: modem.modulate(codec.encode(round.data[0])) }),
-    };
+    });
 
-    const relay = {
+    const relay = () => ({
       transmit(_slot, round) {
         // A burst may go unheard, so every reception may be undefined.
         const heard = round.received(0);
@@ -61,9 +62,9 @@ export default defineScheme({
         const amplified = amplify(heard.payload);
         return { symbols: amplified.symbols, note: Uint8Array.of(AMPLIFIED, snrToByte(amplified.snr)) };
       },
-    };
+    });
 
-    const destination = {
+    const destination = () => ({
       decode(round) {
         const [direct, relayed] = [round.received(0), round.received(1)];
         const copies = [];
@@ -76,7 +77,7 @@ export default defineScheme({
         // One guess for each flow.
         return [copies.length > 0 ? codec.decode(addLlrs(copies)).bits : undefined];
       },
-    };
+    });
 
     return {
       nodes: ['source', 'relay', 'destination'],
@@ -85,7 +86,7 @@ export default defineScheme({
         { senders: ['source'], symbols },
         { senders: ['relay'], symbols },
       ],
-      node: (name) => ({ source, relay, destination })[name],
+      node: (name) => ({ source, relay, destination })[name](),
       // For simulations only. A testbed has its radios, or the virtual air.
       channel: blockFading({ gainsDb: { 'source-relay': relayGain, 'relay-destination': relayGain } }),
     };

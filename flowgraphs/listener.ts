@@ -4,6 +4,7 @@ import { estimationSamples } from '../blocks/corrector.js';
 import { rechunker } from '../blocks/rechunker.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
+import type { Header } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import type { Miss } from '../src/burst/synchroniser.js';
 import type { Iq } from '../src/dsp/iq.js';
@@ -16,11 +17,15 @@ const TELLING_BURSTS = 100;
 export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture'>;
 
 /** A link as a capture's reader knows it: the sample rate is the capture's. */
-export type Tuning = Partial<Omit<Link, 'sampleRate'>>;
+export type Tuning = Partial<Omit<Link, 'sampleRate'>> & {
+  /** A sender's name, where its number does not tell it. */
+  nameOf?(header: Header): string | undefined;
+};
 
 /** Receives the bursts in one capture, and keeps a record of all that it saw, from which a failure can be explained. */
 export class Listener {
   readonly link: Link;
+  private readonly nameOf: Tuning['nameOf'];
   readonly survey = new Survey();
   /** Otherwise the survey relaxes once it has seen enough bursts to explain a failure. */
   thorough = false;
@@ -31,9 +36,10 @@ export class Listener {
   /** A radio is stopped once bursts have been heard, and then none for `patience` seconds. */
   constructor(
     readonly capture: Capture,
-    { symbolRate = capture.symbolRate, offsetHz = capture.signalOffsetHz }: Tuning,
+    { symbolRate = capture.symbolRate, offsetHz = capture.signalOffsetHz, nameOf }: Tuning,
     private readonly patience: number = Number.POSITIVE_INFINITY,
   ) {
+    this.nameOf = nameOf;
     this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });
   }
 
@@ -43,7 +49,9 @@ export class Listener {
       tap((samples) => this.note(samples)),
       frontEnd(this.link),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++),
-      tap(({ payload: _, mixture: __, ...report }) => this.heard.push(report)),
+      tap(({ payload: _, mixture: __, ...report }) =>
+        this.heard.push({ ...report, from: this.nameOf?.(report.header) ?? report.from }),
+      ),
     );
     return through(this.capture.read(), flowgraph);
   }

@@ -2,7 +2,7 @@ import { ALIASES, type Field, parsed, written } from '../src/fields.js';
 import type { AnyProtocol, Protocol } from '../src/scheme/protocol.js';
 import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
 import type { UserModule } from '../src/scheme/user-code.js';
-import { guarded, validated } from '../src/scheme/validation.js';
+import { guarded, guardedProtocol } from './guard.js';
 
 /** The flags of `simulate` and `rx`, and the keys of experiment, check and testbed files, which no scheme can have as settings. */
 export const RESERVED_NAMES: readonly string[] =
@@ -54,7 +54,7 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule
       const made = await (async () => protocol(settings, snr))().catch((error: unknown) => {
         throw blame('the protocol', protocol, error);
       });
-      return validated(made as Protocol, blame, protocol) as AnyProtocol;
+      return guardedProtocol(made as Protocol, blame, protocol) as AnyProtocol;
     },
   };
 }

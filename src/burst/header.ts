@@ -45,6 +45,10 @@ export function senderOf(name: string, place: number): number {
   return user ? 1 + Number(user) : name === 'bs' ? BASE_STATION : name === 'relay' ? RELAY : OTHER_NODES + place;
 }
 
+export function nodeOf(sender: number, nodes: readonly string[]): string | undefined {
+  return nodes.find((name, place) => senderOf(name, place) === sender);
+}
+
 export function senderName(sender: number): string {
   return ['bs', 'relay'][sender] ?? (sender < OTHER_NODES ? `user${sender - 1}` : `node${sender - OTHER_NODES + 1}`);
 }

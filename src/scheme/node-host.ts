@@ -1,5 +1,5 @@
 // Runs one of a protocol's nodes on real bursts, in a testbed or a replay.
-import { senderOf } from '../burst/header.js';
+import { nodeOf } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
 import type { AirProtocol, OutgoingPacket, Placement } from './link-format.js';
@@ -58,7 +58,7 @@ export class NodeHost {
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];
     const receptions = (!repeats && this.received.get(round)) || [];
-    const from = this.protocol.nodes.find((name, k) => senderOf(name, k) === header.sender) ?? '';
+    const from = nodeOf(header.sender, this.protocol.nodes) ?? '';
     receptions[slot] = { slot, from, header, payload, mixture, note };
     keepNear(this.received.set(round, receptions), round);
     this.node.receive?.(receptions[slot], this.view(round, endsRound ? slot : undefined));

@@ -1,4 +1,5 @@
 // The dashboard as a page's WebSocket sees it.
+
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -9,6 +10,7 @@ import { ANY_PORT, parseAddress } from '../../hardware/net/address.js';
 import { connect } from '../../hardware/net/client.js';
 import { dashboardOf, SOON } from '../support/browser.js';
 import { TX, workbench } from '../support/cli.js';
+import { usersFolder } from '../support/modules.js';
 import { plugIn, started } from '../support/radios.js';
 import { fileOf } from '../support/signals.js';
 import { NODES, testbedFile } from '../support/testbed.js';
@@ -123,6 +125,19 @@ test('rounds tell what the relay added, and an order makes it amplify', async ()
   await until(scatters(0, 0.002));
   peer.send({ mode: 'af' });
   await until(scatters(0.02, 0.04));
+});
+
+test("a user's scheme shows its own nodes, their links and its frames", async () => {
+  const run = started(usersFolder(fileOf(20_000)).path(), 'testbed lab.yaml --user1 a.bin --out run --dashboard');
+  const { until, rounds } = await watch(await dashboardOf(run));
+  const { links } = await until(({ links }) => links.length === 4);
+  expect(links.map(({ from, to }) => `${from}-${to}`).sort()).toEqual([
+    'relay-destination',
+    'relay-source',
+    'source-destination',
+    'source-relay',
+  ]);
+  await until(() => rounds().some(({ users }) => users[0].sent > 0 && users[0].decoded > 0));
 });
 
 test("an uplink's destination shows its links and each source's frames", async () => {

@@ -145,6 +145,12 @@ test.each([
     /slot 1: senders must list up to 8 of source, relay, destination/,
   ],
   ['decode(round) {', 'decide(round) {', 'node: (name)', /node destination: a flow ends here, so it needs decode/],
+  [
+    'round.data[0])) })',
+    'round.data[0])).map((x) => 2 * x) })',
+    'transmit: (',
+    /mean energy [34].\d\d; scale them to 1/,
+  ],
   ['const copies = [];', 'const copies = [;', 'const copies', /SyntaxError/],
   ['  toDb,', '  toDb, toDecibels,', 'toDecibels', /does not provide an export named 'toDecibels'/],
   ['export default', 'export const scheme =', undefined, /needs export default defineScheme/],

@@ -16,6 +16,7 @@ test('the example carries a file that the direct link cannot, and its recording 
   succeed(
     `coopwave testbed lab.yaml --user1 a.bin --out run; cmp a.bin run/user1.bin; ${rx} --scheme ./mine.mjs; cmp a.bin again`,
   );
+  expect(succeed(`${rx} --scheme mine.mjs`)).toMatch(/From source: .*\nFrom relay: /);
   expect(shell(rx)).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/a user's scheme; rx decodes them with --scheme/),

@@ -1,7 +1,8 @@
 // The role of every node but the server: it reports CSI and ARQ progress, and follows the server's plans.
+
+import { faultInPlan } from '../../src/scheme/faults.js';
 import type { Placement } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
-import { faultInPlan } from '../../src/scheme/validation.js';
 import { ControlClient } from '../control/client.js';
 import type { Down, Report } from '../control/protocol.js';
 import type { NodeContext } from './context.js';

@@ -3,6 +3,7 @@ import { Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../../hardware/files/file-sink.js';
 import { SpillStore } from '../../hardware/files/spill-store.js';
+import { nodeOf } from '../../src/burst/header.js';
 import { InputError } from '../../src/errors.js';
 import { USERS } from '../../src/modem/constellation.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
@@ -40,7 +41,8 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   const user = USERS.find((each) => each === settings.user) ?? 1;
   const files = [...inputs, ...captures.flatMap((capture) => capture.files)];
   const sink = new FileSink(user, out, files);
-  const listeners = captures.map((capture) => new Listener(capture, settings));
+  const nameOf: Tuning['nameOf'] = (header) => given?.format.read(header) && nodeOf(header.sender, given.nodes);
+  const listeners = captures.map((capture) => new Listener(capture, { ...settings, nameOf }));
   const anyPipe = captures.some(({ samples, live }) => live || samples === undefined);
   const anyLive = captures.some(({ live }) => live);
   // A capture holds files or a stream. Whichever comes first is taken.

@@ -1,0 +1,101 @@
+// Checks every call into a user's protocol, so that a mistake is reported with its node, its slot and its line.
+import * as faults from '../src/scheme/faults.js';
+import {
+  fixedSlots,
+  type Protocol,
+  type Round,
+  type SchemeNode,
+  type Slot,
+  type Transmission,
+} from '../src/scheme/protocol.js';
+import type { UserModule } from '../src/scheme/user-code.js';
+
+type Blame = UserModule['blame'];
+
+/** Runs `run`, which calls the user's function `culprit`, and checks what it gives. */
+export function guarded<T>(
+  blame: Blame,
+  where: string,
+  culprit: unknown,
+  run: () => T,
+  faultIn?: (result: T) => faults.Fault,
+): T {
+  let [result, fault]: [T | undefined, faults.Fault] = [undefined, false];
+  try {
+    result = run();
+    fault = (result instanceof Promise && 'this function must not be async') || faultIn?.(result);
+  } catch (error) {
+    throw blame(where, culprit, error);
+  }
+  if (fault) throw blame(`${where}: ${fault}`, culprit);
+  return result;
+}
+
+/** Arrays are copied in both directions, so that a node may change or reuse its own. */
+function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: Blame): SchemeNode {
+  const copied = (round: Round): Round => ({ ...round, data: round.data.map((bits) => bits.slice()) });
+  const node: Required<SchemeNode> = {
+    transmit(slot, round) {
+      const run = () => own.transmit?.(slot, copied(round)) as Transmission | undefined;
+      const check = (sent?: Transmission) => sent && faults.faultInTransmission(sent, round.slots[slot]);
+      const sent = guarded(blame, `node ${name}, slot ${slot}`, own.transmit, run, check);
+      return sent ? { symbols: sent.symbols.slice(), power: sent.power, note: sent.note?.slice() } : undefined;
+    },
+    receive: (burst, round) =>
+      guarded(blame, `node ${name}, slot ${burst.slot}`, own.receive, () => own.receive?.(burst, copied(round))),
+    decode(round) {
+      const where = `node ${name}, after slot ${round.slots.length - 1}`;
+      const run = () => own.decode?.(copied(round)) ?? [];
+      return guarded(blame, where, own.decode, run, (all) => faults.faultInGuesses(all, protocol, name)).map(
+        (bits) => bits && Uint8Array.from(bits),
+      );
+    },
+  };
+  return {
+    transmit: own.transmit && node.transmit,
+    receive: own.receive && node.receive,
+    decode: own.decode && node.decode,
+  };
+}
+
+/** `maker` is the function that made the protocol. */
+export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown): Protocol {
+  guarded(blame, 'the protocol', maker, () => protocol, faults.faultInOutline);
+  const { nodes, flows, plan, channel, theory } = protocol;
+  const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] => {
+    const check = (slots: readonly Slot[]) => faults.faultInSlots(nodes, slots, first);
+    return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
+  };
+  const first = slotsIn(0);
+  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'channel'>> = {
+    node(name, softStore) {
+      const check = (node: SchemeNode) => faults.faultInNode(node, name, protocol, first);
+      const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
+      // Data of another kind than bits is for the scheme's own format to check.
+      return protocol.testData ? own : guardedNode(own, name, protocol, blame);
+    },
+    plan(csi, request) {
+      const check = (slots?: readonly Slot[]) => slots && faults.faultInPlan(protocol, slots, request.round);
+      return guarded(blame, 'the plan', plan, () => protocol.plan?.(csi, request), check);
+    },
+    theory(csi, slots) {
+      const check = (rates: readonly number[]) =>
+        !flows.every((_, k) => rates[k] >= 0 && rates[k] <= 1) && 'it must give a BER from 0 to 1 for each flow';
+      return guarded(blame, 'the theory', theory, () => protocol.theory?.(csi, slots) ?? [], check);
+    },
+    channel(trial) {
+      const run = () => [...(protocol.channel?.(trial) ?? [])];
+      return guarded(blame, 'the channel', maker, run, (all) => faults.faultInChannels(all, nodes, trial.rounds));
+    },
+  };
+  return {
+    ...protocol,
+    slots: typeof protocol.slots === 'function' ? (round) => slotsIn(round, first) : first,
+    ...{
+      node: checked.node,
+      plan: plan && checked.plan,
+      theory: theory && checked.theory,
+      channel: channel && checked.channel,
+    },
+  };
+}
