@@ -39,5 +39,6 @@ export async function threadEngine(workers: number): Promise<Engine> {
     if (typeof outcome === 'string') throw new InputError(outcome);
     return outcome;
   };
-  return { capacity: workers + 1, run, close: () => pool.destroy() };
+  // A batch that ends while the pool is being destroyed is reported as an error, which would crash the process.
+  return { capacity: workers + 1, run, close: () => pool.on('error', () => {}).destroy() };
 }

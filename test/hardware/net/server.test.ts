@@ -33,7 +33,7 @@ async function control(token: string | undefined = TOKEN) {
       forwarded: true,
     });
     bystander.send(sent);
-    await vi.waitFor(() => expect(onReport.mock.lastCall).toMatchObject([{ name: 'user2' }, sent.report]), {
+    await vi.waitFor(() => expect(onReport.mock.lastCall).toMatchObject(['user2', sent.report]), {
       timeout: 30_000,
     });
   };
