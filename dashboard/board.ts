@@ -3,7 +3,7 @@ import type { Protocol, Steering } from '../src/scheme/protocol.js';
 import type { Monitor } from '../testbed/control/monitor.js';
 import type { Probe } from '../testbed/control/probe.js';
 import type { Down } from '../testbed/control/protocol.js';
-import type { Reading, Round } from '../testbed/control/readings.js';
+import type { Reading, RoundReading } from '../testbed/control/readings.js';
 import type { AirMap } from './air-map.js';
 import { type LinkView, MAX_ROUNDS, type Order, type View } from './messages.js';
 
@@ -33,7 +33,7 @@ function optionOf<T extends string>(options: readonly T[], wanted: string): T {
 /** All that a dashboard knows, and the way from a page's orders to the nodes. */
 export class Board implements Monitor {
   steering: Steering<string>;
-  readonly rounds: Round[] = [];
+  readonly rounds: RoundReading[] = [];
   private roundsInAll = 0;
   private roundsShown = 0;
   private watched = false;
@@ -81,7 +81,7 @@ export class Board implements Monitor {
     }
   }
 
-  noteRound(round: Round): void {
+  noteRound(round: RoundReading): void {
     this.roundsInAll++;
     if (this.rounds.push(round) > MAX_ROUNDS) this.rounds.shift();
   }

@@ -1,5 +1,5 @@
 // Between a dashboard and its page. flowgraphs/control/control.proto explains these.
-import type { Reading, Round } from '../testbed/control/readings.js';
+import type { Reading, RoundReading } from '../testbed/control/readings.js';
 
 export const SUBPROTOCOL = 'coopwave.dashboard.v1';
 /** A page gets a view this often. */
@@ -46,7 +46,7 @@ export interface View {
   readonly title: string;
   readonly nodes: readonly NodeView[];
   readonly links: readonly LinkView[];
-  readonly rounds: readonly Round[];
+  readonly rounds: readonly RoundReading[];
   readonly planner?: Choice | null;
   readonly mode?: Choice | null;
   readonly ended: boolean;

@@ -12,7 +12,7 @@ import type { User } from '../src/modem/constellation.js';
 import { FrameSet } from '../src/transport/frame-set.js';
 import type { Run } from '../src/transport/run.js';
 import { framesFor } from '../src/transport/transfer.js';
-import type { Round } from '../testbed/control/readings.js';
+import type { RoundReading } from '../testbed/control/readings.js';
 
 const SHORTEST_SECONDS = 0.2;
 
@@ -20,7 +20,7 @@ const SHORTEST_SECONDS = 0.2;
 export class RoundCounter {
   private readonly loneDecoder: OperatorFunction<ReceivedBurst, Run<Uint8Array>>;
   private readonly frames = { heard: new Set<string>(), decoded: new Set<string>(), unhelped: new Set<string>() };
-  private slots: Round['slots'][number][] = [];
+  private slots: RoundReading['slots'][number][] = [];
   /** The frames of the latest transfer that have been decoded. */
   private done = { id: -1, frames: new FrameSet() };
   private startedAt: number | undefined;
@@ -29,7 +29,7 @@ export class RoundCounter {
 
   constructor(
     private readonly user: User,
-    private readonly onRound: (round: Round) => void,
+    private readonly onRound: (round: RoundReading) => void,
   ) {
     this.loneDecoder = pipe(softDemapper(), turboDecoder([user]), deframer(user));
   }

@@ -1,3 +1,4 @@
+import { InputError } from '../src/errors.js';
 import { ALIASES, type Field, parsed, written } from '../src/fields.js';
 import type { AnyProtocol, Protocol } from '../src/scheme/protocol.js';
 import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
@@ -28,7 +29,15 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule
       );
     if (typeof field?.parse !== 'function')
       throw blame(`the setting ${name} must be a field, such as integerField('what it is', 1, 8)`);
-    return [name, field];
+    // The module's fields come from the library, whose InputError is another class than the command line's.
+    const parse = (value: unknown): unknown => {
+      try {
+        return field.parse(value);
+      } catch (error) {
+        throw new InputError((error as Error).message);
+      }
+    };
+    return [name, { ...field, parse }];
   });
   const defaults = guarded(blame, 'the defaults', undefined, () => parsed(scheme.fields, scheme.defaults ?? {}));
   const stray = Object.keys(scheme.defaults ?? {}).find((name) => !Object.hasOwn(scheme.fields, name));

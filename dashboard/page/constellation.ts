@@ -1,7 +1,7 @@
 // What a receiver makes of each copy, and of both together.
 import type uPlot from 'uplot';
 import { distancesOf } from '../../src/modem/constellation.js';
-import type { Heard, SoftBits } from '../../testbed/control/readings.js';
+import type { BurstReading, SoftBits } from '../../testbed/control/readings.js';
 import { MUTED, userColour } from './colours.js';
 import { type Axis, key, MARGINS, Plot, type PlotSettings } from './plot.js';
 import { figure } from './words.js';
@@ -69,7 +69,7 @@ abstract class Cloud<Content> {
 }
 
 /** One copy's symbols. The base layer picks a ring, and the refinement one of the crosses round it. */
-export class SymbolCloud extends Cloud<Heard> {
+export class SymbolCloud extends Cloud<BurstReading> {
   constructor(title: string) {
     super(title, (name) => ({
       label: `${name} (rms = 1)`,
@@ -78,7 +78,7 @@ export class SymbolCloud extends Cloud<Heard> {
     }));
   }
 
-  protected keys({ ratio, baseUser }: Heard): HTMLElement[] {
+  protected keys({ ratio, baseUser }: BurstReading): HTMLElement[] {
     if (ratio === 0) return [];
     const base = key(userColour(baseUser), '○', `base: user ${baseUser}`);
     return Number.isFinite(ratio)
@@ -86,7 +86,7 @@ export class SymbolCloud extends Cloud<Heard> {
       : [base];
   }
 
-  protected paint(plot: uPlot, { symbols, ratio, baseUser }: Heard): void {
+  protected paint(plot: uPlot, { symbols, ratio, baseUser }: BurstReading): void {
     draw(plot, pairsOf(symbols), 'dot', 1.1, `${MUTED}a0`);
     if (ratio === 0) return;
     const { d1, d2 } = distancesOf(ratio);

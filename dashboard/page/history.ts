@@ -1,7 +1,7 @@
 // The charts of the rounds so far.
 import type uPlot from 'uplot';
 import { FRAME_BYTES } from '../../src/transport/transfer.js';
-import type { Frames, Round } from '../../testbed/control/readings.js';
+import type { FrameCounts, RoundReading } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';
 import { INK, MUTED, RELAY_COLOUR, userColour } from './colours.js';
 import { type Axis, key, Plot } from './plot.js';
@@ -9,7 +9,7 @@ import { slotText } from './words.js';
 
 interface Line {
   readonly style: uPlot.Series;
-  valueIn(round: Round): number | undefined;
+  valueIn(round: RoundReading): number | undefined;
 }
 
 interface Chart {
@@ -46,7 +46,7 @@ function chartOf(
 }
 
 function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
-  const linesOf = (value: (frames: number, of: Frames, seconds: number) => number | undefined): Line[] =>
+  const linesOf = (value: (frames: number, of: FrameCounts, seconds: number) => number | undefined): Line[] =>
     users.flatMap((user) =>
       (isDownlink ? (['unhelped', 'decoded'] as const) : (['decoded'] as const)).map((count) => ({
         // Two users often fare alike, so the first shows from under the second.
@@ -55,7 +55,7 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
           width: user === 1 ? 4 : 2,
           ...(count === 'unhelped' && { dash: DASH, width: 1.5 }),
         },
-        valueIn({ users: all, seconds }: Round) {
+        valueIn({ users: all, seconds }: RoundReading) {
           const frames = all.find((each) => each.user === user);
           return frames && value(frames[count], frames, seconds);
         },
@@ -76,7 +76,7 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
 }
 
 function planCharts(): Chart[] {
-  const linesOf = (value: (slot: Round['slots'][number] | undefined) => number | undefined): Line[] =>
+  const linesOf = (value: (slot: RoundReading['slots'][number] | undefined) => number | undefined): Line[] =>
     [INK, RELAY_COLOUR].map((stroke, slot) => ({
       style: { stroke, ...(slot === 1 && { points: { show: true, size: 4, fill: stroke }, width: 1.5 }) },
       valueIn: ({ slots }) => value(slots[slot]),
@@ -99,7 +99,7 @@ function planCharts(): Chart[] {
 }
 
 export class History {
-  private rounds: Round[] = [];
+  private rounds: RoundReading[] = [];
   private charts: Chart[] | undefined;
 
   constructor(
@@ -110,7 +110,7 @@ export class History {
     planLine.textContent = 'No round has ended yet.';
   }
 
-  add(rounds: readonly Round[]): void {
+  add(rounds: readonly RoundReading[]): void {
     const last = rounds.at(-1);
     if (!last) return;
     this.rounds = [...this.rounds, ...rounds].slice(-MAX_ROUNDS);

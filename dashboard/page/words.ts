@@ -1,4 +1,4 @@
-import type { Round } from '../../testbed/control/readings.js';
+import type { RoundReading } from '../../testbed/control/readings.js';
 
 /** With a true minus sign, and none on zero. */
 export function figure(value: number, decimals: number = 0): string {
@@ -8,7 +8,7 @@ export function figure(value: number, decimals: number = 0): string {
     .replace('-', '−');
 }
 
-export function slotText({ ratio, baseUser, energyShare }: Round['slots'][number]): string {
+export function slotText({ ratio, baseUser, energyShare }: RoundReading['slots'][number]): string {
   const shape = Number.isFinite(ratio)
     ? `ratio ${ratio.toFixed(2)}, base layer for user ${baseUser}`
     : `QPSK for user ${baseUser}`;

@@ -2,7 +2,7 @@
 import type { Address } from '../net/address.js';
 import type { Peer } from '../net/peer.js';
 import { type Server, serve } from '../net/server.js';
-import { Medium } from './medium.js';
+import { Propagation } from './propagation.js';
 import { AIR_PROTOCOL, MAX_SAMPLES, type Place, type Reply, type Request } from './protocol.js';
 import { type AirSettings, FARTHEST } from './settings.js';
 import { Station } from './station.js';
@@ -14,7 +14,7 @@ const REMINDER_MS = 5000;
 const TIMER_MS = 4;
 
 class Air {
-  private readonly medium: Medium;
+  private readonly propagation: Propagation;
   private readonly tick: number;
   private readonly stations = new Map<string, Station>();
   /** Radios that held virtual time up, and are not waited for until they speak again. */
@@ -30,7 +30,7 @@ class Air {
     private readonly settings: AirSettings,
     private readonly notice: (text: string) => void,
   ) {
-    this.medium = new Medium(settings);
+    this.propagation = new Propagation(settings);
     this.tick = Math.min(MAX_SAMPLES, 2 ** Math.ceil(Math.log2(TICK_SECONDS * settings.link.sampleRate)));
   }
 
@@ -85,7 +85,7 @@ class Air {
     else if (this.stations.has(radio.name)) peer.close('a radio of that name is attached already');
     else if (attach?.sampleRate !== link.sampleRate) peer.close(`it runs at ${link.sampleRate} samples a second`);
     else {
-      const station = new Station(radio, this.medium, this.settings, (reply) => peer.send(reply));
+      const station = new Station(radio, this.propagation, this.settings, (reply) => peer.send(reply));
       this.stations.set(radio.name, station);
       this.movedAt = performance.now();
       if (!this.started && this.stations.size === radios.length) [this.started, this.epoch] = [true, performance.now()];
@@ -100,10 +100,10 @@ class Air {
     for (const { name, x, y } of moves) {
       if (!radios.some((radio) => radio.name === name) || !(Math.abs(x) <= FARTHEST && Math.abs(y) <= FARTHEST))
         throw new Error('an impossible move');
-      this.medium.move(name, [x, y], this.now);
+      this.propagation.move(name, [x, y], this.now);
     }
     const places = radios.map((radio) => {
-      const [x, y] = this.medium.positionOf(radio, this.now);
+      const [x, y] = this.propagation.positionOf(radio, this.now);
       return { name: radio.name, x, y };
     });
     return { now: this.now / link.sampleRate, timed: false, places };
@@ -116,7 +116,7 @@ class Air {
   private advance(): void {
     this.now += this.tick;
     for (const station of this.stations.values()) station.advance(this.now - this.tick, this.now);
-    this.medium.forgetBefore(this.now);
+    this.propagation.forgetBefore(this.now);
     this.movedAt = performance.now();
   }
 

@@ -1,7 +1,7 @@
 import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
-import type { Medium, Transmission } from './medium.js';
+import type { Propagation, Transmission } from './propagation.js';
 import { MAX_SAMPLES, type Reply, type Request } from './protocol.js';
 import type { AirRadio, AirSettings } from './settings.js';
 
@@ -26,7 +26,7 @@ export class Station {
 
   constructor(
     readonly radio: AirRadio,
-    private readonly medium: Medium,
+    private readonly propagation: Propagation,
     private readonly settings: AirSettings,
     private readonly reply: (reply: Reply) => void,
   ) {
@@ -56,7 +56,7 @@ export class Station {
     if (this.receiving && start < now) {
       if (this.heard.length * (now - from) >= MAX_BUFFERED)
         this.dropped += sampleCount(this.heard.splice(0, 1)[0].samples);
-      this.heard.push({ start, samples: this.medium.hear(this.radio.name, start, now) });
+      this.heard.push({ start, samples: this.propagation.hear(this.radio.name, start, now) });
     }
     this.serve(now);
   }
@@ -77,7 +77,7 @@ export class Station {
 
   private receive(): void {
     this.receiving = true;
-    this.medium.listen(this.radio.name);
+    this.propagation.listen(this.radio.name);
     this.pending = () => {
       if (this.heard.length === 0) return undefined;
       let room = MAX_SAMPLES;
@@ -115,7 +115,7 @@ export class Station {
         this.pending = () => ({});
         return;
       }
-      this.transmission = this.medium.begin(this.radio, start);
+      this.transmission = this.propagation.begin(this.radio, start);
       if (!this.radio.timed) {
         this.deafUntil = Number.POSITIVE_INFINITY;
         this.heard.length = 0;

@@ -65,8 +65,10 @@ test("a user's planner that does what uniform does gives its result, and the exa
 });
 
 test('experiment and check files name modules relative to themselves, and flags overrule their settings', () => {
-  const { write, succeed, simulate } = usersFolder();
+  const { write, succeed, simulate, refuse } = usersFolder();
   succeed('mkdir sub');
+  write('sub/g.yaml', 'scheme: ../mine.mjs\nfallback: shout');
+  refuse('coopwave simulate sub/g.yaml', /line 2: fallback must be one of amplify, silence, not "shout"$/m);
   write(
     'sub/e.yaml',
     'snr: 8\nblocks: 20\nseries: [{ scheme: ../mine.mjs, fallback: silence }, { scheme: df, plan: ../planner.mjs }]',

@@ -7,7 +7,7 @@ import { fromSource, metricsOf } from '../../src/hierarchical/packets.js';
 import { USERS } from '../../src/modem/constellation.js';
 import { partOf } from '../../src/modem/observation.js';
 import { combine, llrsOf, type SoftMetrics } from '../../src/modem/soft-metrics.js';
-import type { Heard, SoftBits } from './readings.js';
+import type { BurstReading, SoftBits } from './readings.js';
 
 const POINTS = 400;
 /** Of a frame's axes, the first that carry data bits and no parity. */
@@ -15,7 +15,7 @@ const DATA_AXES = [...FRAME_CODE.sent.keys()].filter((axis) => FRAME_CODE.sent[a
 /** The longest round has 42. */
 const MAX_REMEMBERED = 64;
 
-export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): Heard {
+export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): BurstReading {
   const details = detailsOf(header);
   const start = partOf(payload, 0, POINTS);
   const { symbols, gains } = details ? fromSource(start, details) : start;

@@ -1,6 +1,6 @@
 import type { Steering } from '../../src/scheme/protocol.js';
 import type { Down } from './protocol.js';
-import type { Reading, Round } from './readings.js';
+import type { Reading, RoundReading } from './readings.js';
 
 /** Passes the testbed's state to the dashboard, and the dashboard's choices back. No call may block. */
 export interface Monitor {
@@ -9,5 +9,5 @@ export interface Monitor {
   join(node: string, tell: (message: Down) => void): void;
   leave(node: string): void;
   noteReading(node: string, reading: Reading): void;
-  noteRound(round: Round): void;
+  noteRound(round: RoundReading): void;
 }

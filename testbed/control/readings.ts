@@ -11,7 +11,7 @@ export interface Levels {
   readonly overruns: number;
 }
 
-export interface Heard {
+export interface BurstReading {
   readonly sender: number;
   readonly snrDb: number;
   readonly cfoHz: number;
@@ -28,20 +28,20 @@ export interface Reading {
   readonly sending: boolean;
   readonly gains: readonly Gain[];
   readonly levels?: Levels | null;
-  readonly heard: readonly Heard[];
+  readonly heard: readonly BurstReading[];
   readonly combined: readonly SoftBits[];
 }
 
-export interface Frames {
+export interface FrameCounts {
   readonly user: number;
   sent: number;
   decoded: number;
   unhelped: number;
 }
 
-export interface Round {
+export interface RoundReading {
   readonly time: number;
   readonly seconds: number;
   readonly slots: readonly { readonly ratio: number; readonly baseUser: number; readonly energyShare: number }[];
-  readonly users: readonly Frames[];
+  readonly users: readonly FrameCounts[];
 }

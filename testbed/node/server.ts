@@ -4,7 +4,7 @@ import type { Placement } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { sizeOf } from '../arq/sender.js';
 import { type Progress, type Report, rangesIn } from '../control/protocol.js';
-import type { Frames, Round } from '../control/readings.js';
+import type { FrameCounts, RoundReading } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import type { NodeContext } from './context.js';
 import { CsiTable } from './csi-table.js';
@@ -22,7 +22,7 @@ export class Server implements Role {
   /** By user, for flows between other nodes: how many frames the destination lacks. */
   private readonly lacking = new Map<number, number>();
   private round: { number: number; start: number; open: boolean };
-  private frames: Frames[] = [];
+  private frames: FrameCounts[] = [];
   private progressAt = performance.now();
   private heardAt = Number.POSITIVE_INFINITY;
   private succeeded = false;
@@ -194,9 +194,9 @@ export class Server implements Role {
   }
 
   /** The constellations and power allocation, which only the hierarchical format has. */
-  private allocations(round: number): (Slot & Round['slots'][number])[] {
+  private allocations(round: number): (Slot & RoundReading['slots'][number])[] {
     const slots = this.context.testbed.protocol.format.numbersRounds ? [] : this.slotsOf(round);
-    return slots.filter(({ senders }) => senders.length > 0) as (Slot & Round['slots'][number])[];
+    return slots.filter(({ senders }) => senders.length > 0) as (Slot & RoundReading['slots'][number])[];
   }
 
   private emitRound(round: number, frames: number, time: number): void {

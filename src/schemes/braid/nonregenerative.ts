@@ -27,7 +27,7 @@ function noteOf({ note }: Reception): Note {
 }
 
 export function nonregenerative(settings: BraidRun): Protocol {
-  const { users, turns: slots, lanes, list = 16, weights: [, share] = [1, 0.5] } = settings;
+  const { users, turns: slots, lanes: instances, list = 16, weights: [, share] = [1, 0.5] } = settings;
   const trellis = new Trellis(Math.log2(list), slots);
   const [branches, updated] = [new Float64Array(2 * list), new Float64Array(2 * list)];
   const estimates = new Float64Array(list);
@@ -36,12 +36,12 @@ export function nonregenerative(settings: BraidRun): Protocol {
     ...roundRobin(settings),
     user: (index) => ({
       transmit(slot, { data, received }) {
-        const fresh = freshBits(data[index], Math.floor(slot / users), lanes);
+        const fresh = freshBits(data[index], Math.floor(slot / users), instances);
         const last = slot > 0 ? received(slot - 1) : undefined;
-        const power = last ? last.payload.gains.reduce((sum, gain) => sum + gain * gain, 0) / lanes : 0;
+        const power = last ? last.payload.gains.reduce((sum, gain) => sum + gain * gain, 0) / instances : 0;
         if (!last || !(power > 0))
           return {
-            symbols: onRealAxis(lanes, (lane) => 1 - 2 * fresh[lane]),
+            symbols: onRealAxis(instances, (instance) => 1 - 2 * fresh[instance]),
             note: Uint8Array.of(coded(1) >> 8, coded(1), 0, 0),
           };
 
@@ -50,7 +50,10 @@ export function nonregenerative(settings: BraidRun): Protocol {
         const [energy, noise] = [coded(1 + scale * scale * power + addedNoise), coded(addedNoise)];
         const size = 1 / Math.sqrt(decoded(energy));
         return {
-          symbols: onRealAxis(lanes, (lane) => size * (1 - 2 * fresh[lane] + scale * last.payload.symbols[2 * lane])),
+          symbols: onRealAxis(
+            instances,
+            (instance) => size * (1 - 2 * fresh[instance] + scale * last.payload.symbols[2 * instance]),
+          ),
           note: Uint8Array.of(energy >> 8, energy, noise >> 8, noise),
         };
       },
@@ -60,15 +63,15 @@ export function nonregenerative(settings: BraidRun): Protocol {
       const notes = receptions.map((each, slot) =>
         each ? noteOf(each) : { energy: 1, addedNoise: 0, continues: slot > 0 },
       );
-      const bySlot = receptions.map(() => new Uint8Array(lanes));
-      for (let lane = 0; lane < lanes; lane++) {
+      const bySlot = receptions.map(() => new Uint8Array(instances));
+      for (let instance = 0; instance < instances; instance++) {
         trellis.start();
         estimates.fill(0);
         for (let slot = 0, variance = 0; slot < slots; slot++) {
           const { energy, addedNoise, continues } = notes[slot];
           const payload = receptions[slot]?.payload;
-          const [kept, gain] = [continues ? share : 0, payload ? payload.gains[lane] / Math.sqrt(energy) : 0];
-          const [observed, noise] = payload ? [payload.symbols[2 * lane], payload.noiseVariance / 2] : [0, 1];
+          const [kept, gain] = [continues ? share : 0, payload ? payload.gains[instance] / Math.sqrt(energy) : 0];
+          const [observed, noise] = payload ? [payload.symbols[2 * instance], payload.noiseVariance / 2] : [0, 1];
           const prior = kept * kept * variance + addedNoise;
           const spread = gain * gain * prior + noise;
           for (let way = 0; way < branches.length; way++) {
@@ -81,7 +84,7 @@ export function nonregenerative(settings: BraidRun): Protocol {
           for (let state = 0; state < list; state++) estimates[state] = updated[trellis.ways[slot * list + state]];
           variance = (prior * noise) / spread;
         }
-        trellis.traceBack(bySlot, lane);
+        trellis.traceBack(bySlot, instance);
       }
       return dealt(bySlot, users);
     },

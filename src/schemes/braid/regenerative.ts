@@ -14,7 +14,7 @@ export function regenerative(settings: BraidRun): Protocol {
   const {
     users,
     turns: slots,
-    lanes,
+    lanes: instances,
     memory = 0,
     weights = Array.from({ length: memory + 1 }, (_, age) => 2 ** -age),
   } = settings;
@@ -36,12 +36,12 @@ export function regenerative(settings: BraidRun): Protocol {
     slot: number,
     depth: number,
     youngest: number,
-    lane: number,
+    instance: number,
   ): number => {
     let sum = 0;
     for (let age = youngest; age <= depth; age++) {
       const bits = known[slot - age];
-      if (bits) sum += taps[depth][age] * (1 - 2 * bits[lane]);
+      if (bits) sum += taps[depth][age] * (1 - 2 * bits[instance]);
     }
     return sum;
   };
@@ -54,9 +54,11 @@ export function regenerative(settings: BraidRun): Protocol {
       if (!reception) return undefined;
       const { symbols, gains } = reception.payload;
       lastDepth = depthOf(reception, slot);
-      const bits = new Uint8Array(lanes);
-      for (let lane = 0; lane < lanes; lane++)
-        bits[lane] = Number(symbols[2 * lane] < gains[lane] * knownPart(known, slot, lastDepth, 1, lane));
+      const bits = new Uint8Array(instances);
+      for (let instance = 0; instance < instances; instance++)
+        bits[instance] = Number(
+          symbols[2 * instance] < gains[instance] * knownPart(known, slot, lastDepth, 1, instance),
+        );
       return passesCheck(bits, reception.note) ? bits : undefined;
     };
     const transmit = (slot: number, { number, data, received }: Round): Transmission => {
@@ -65,10 +67,10 @@ export function regenerative(settings: BraidRun): Protocol {
       // A failure starts a new braid, which nobody reaches back beyond.
       let depth = 0;
       while (depth < Math.min(memory, lastDepth + 1) && known[slot - depth - 1]) depth++;
-      const fresh = freshBits(data[index], Math.floor(slot / users), lanes);
+      const fresh = freshBits(data[index], Math.floor(slot / users), instances);
       known.push(fresh);
       return {
-        symbols: onRealAxis(lanes, (lane) => knownPart(known, slot, depth, 0, lane)),
+        symbols: onRealAxis(instances, (instance) => knownPart(known, slot, depth, 0, instance)),
         note: Uint8Array.of(...checkOf(fresh), depth),
       };
     };
@@ -82,8 +84,8 @@ export function regenerative(settings: BraidRun): Protocol {
     user,
     decode({ received }) {
       const receptions = Array.from({ length: slots }, (_, slot) => received(slot));
-      const bySlot = receptions.map(() => new Uint8Array(lanes));
-      for (let lane = 0; lane < lanes; lane++) {
+      const bySlot = receptions.map(() => new Uint8Array(instances));
+      for (let instance = 0; instance < instances; instance++) {
         trellis.start();
         for (let slot = 0; slot < slots; slot++) {
           const reception = receptions[slot];
@@ -91,11 +93,11 @@ export function regenerative(settings: BraidRun): Protocol {
             const { symbols, gains, noiseVariance } = reception.payload;
             const sent = levels[depthOf(reception, slot)];
             for (let way = 0; way < branches.length; way++)
-              branches[way] = (symbols[2 * lane] - gains[lane] * sent[way]) ** 2 / noiseVariance;
+              branches[way] = (symbols[2 * instance] - gains[instance] * sent[way]) ** 2 / noiseVariance;
           } else branches.fill(0);
           trellis.step(slot, branches);
         }
-        trellis.traceBack(bySlot, lane);
+        trellis.traceBack(bySlot, instance);
       }
       return dealt(bySlot, users);
     },

@@ -1,4 +1,4 @@
-// What the braids share: users that send in turn, each with one fresh bit a lane, on the real axis.
+// What the braids share: users that send in turn, each with one fresh bit an instance, on the real axis.
 
 import type { Iq } from '../../dsp/iq.js';
 import { crc32 } from '../../fec/crc32.js';
@@ -11,8 +11,12 @@ export function bitsPerUser(users: number, slots: number): number[] {
   return Array.from({ length: users }, (_, user) => Math.ceil((slots - user) / users));
 }
 
-export function roundRobin({ users, turns, lanes }: BraidRun): { users: number; bits: number[]; slots: Slot[] } {
-  const slots = Array.from({ length: turns }, (_, slot) => slotOf([slot % users], lanes));
+export function roundRobin({ users, turns, lanes: instances }: BraidRun): {
+  users: number;
+  bits: number[];
+  slots: Slot[];
+} {
+  const slots = Array.from({ length: turns }, (_, slot) => slotOf([slot % users], instances));
   return { users, bits: bitsPerUser(users, turns), slots };
 }
 
@@ -32,9 +36,9 @@ export function dealt(bySlot: readonly Uint8Array[], users: number): Uint8Array[
   return data;
 }
 
-export function onRealAxis(lanes: number, level: (lane: number) => number): Iq {
-  const symbols = new Float32Array(2 * lanes);
-  for (let lane = 0; lane < lanes; lane++) symbols[2 * lane] = level(lane);
+export function onRealAxis(instances: number, level: (instance: number) => number): Iq {
+  const symbols = new Float32Array(2 * instances);
+  for (let instance = 0; instance < instances; instance++) symbols[2 * instance] = level(instance);
   return symbols;
 }
 

@@ -1,4 +1,4 @@
-/** The survivors of one lane. A state is a path's last `memory` bits, the newest lowest. */
+/** The survivors of one instance. A state is a path's last `memory` bits, the newest lowest. */
 export class Trellis {
   readonly states: number;
   costs: Float64Array;
@@ -32,12 +32,12 @@ export class Trellis {
   }
 
   /** The braid is not terminated, so the best of all states wins. */
-  traceBack(bySlot: readonly Uint8Array[], lane: number): void {
+  traceBack(bySlot: readonly Uint8Array[], instance: number): void {
     let state = 0;
     for (let other = 1; other < this.states; other++) if (this.costs[other] < this.costs[state]) state = other;
     for (let slot = this.slots - 1; slot >= 0; slot--) {
       const way = this.ways[slot * this.states + state];
-      bySlot[slot][lane] = way & 1;
+      bySlot[slot][instance] = way & 1;
       state = way >> 1;
     }
   }

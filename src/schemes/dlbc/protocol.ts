@@ -10,10 +10,10 @@ import { slotOf, uplink } from '../uplink/protocol.js';
 import { type Code, encodeGroup } from './code.js';
 
 export function dlbcProtocol(code: Code, settings: FadeSettings & { order: number }): Protocol {
-  const { order, lanes } = settings;
+  const { order, lanes: instances } = settings;
   const { k, n, lags } = code;
   const psk = new Psk(order);
-  const bits = lanes * psk.bitsPerSymbol;
+  const bits = instances * psk.bitsPerSymbol;
   const slotAt = (time: number, user: number): number => time * n + ((user + n) % n);
   const digitsOf = (word: number): number[] =>
     Array.from({ length: k }, (_, time) => Math.floor(word / order ** time) % order);
@@ -43,37 +43,40 @@ export function dlbcProtocol(code: Code, settings: FadeSettings & { order: numbe
     bits: Array(n).fill(k * psk.bitsPerSymbol),
     symbolBits: psk.bitsPerSymbol,
     energy: (k * psk.bitsPerSymbol) / n,
-    slots: Array.from({ length: n * n }, (_, slot) => slotOf([slot % n], lanes)),
+    slots: Array.from({ length: n * n }, (_, slot) => slotOf([slot % n], instances)),
     user: (user) => ({
       transmit(slot, { data, received }) {
         const time = Math.floor(slot / n);
-        const sum = time < k ? psk.indices(data[user].subarray(time * bits, (time + 1) * bits)) : new Uint8Array(lanes);
+        const sum =
+          time < k ? psk.indices(data[user].subarray(time * bits, (time + 1) * bits)) : new Uint8Array(instances);
         let missed = 0;
         for (const lag of lags[time]) {
           const payload = received(slotAt(time - lag, user - lag))?.payload;
           if (!payload) missed |= 1 << lag;
-          const side = psk.detect(payload, lanes);
-          for (let lane = 0; lane < lanes; lane++) sum[lane] = (sum[lane] + side[lane]) % order;
+          const side = psk.detect(payload, instances);
+          for (let instance = 0; instance < instances; instance++)
+            sum[instance] = (sum[instance] + side[instance]) % order;
         }
         return { symbols: psk.symbols(sum), note: Uint8Array.of(missed >> 8, missed) };
       },
     }),
     decode({ received }) {
-      const guesses = Array.from({ length: n }, () => new Uint8Array(k * lanes));
+      const guesses = Array.from({ length: n }, () => new Uint8Array(k * instances));
       for (let group = 0; group < n; group++) {
         const copies = lags.map((_, time) => received(slotAt(time, group + time)));
         const codewords = codewordsFor(copies);
         matches.fill(0);
-        for (let lane = 0; lane < lanes; lane++) {
+        for (let instance = 0; instance < instances; instance++) {
           for (let time = 0; time < n; time++) {
             const copy = copies[time]?.payload;
             for (let symbol = 0; copy && symbol < order; symbol++) {
-              const along = copy.symbols[2 * lane] * psk.cos[symbol] + copy.symbols[2 * lane + 1] * psk.sin[symbol];
-              matches[time * order + symbol] = (along * copy.gains[lane]) / copy.noiseVariance;
+              const along =
+                copy.symbols[2 * instance] * psk.cos[symbol] + copy.symbols[2 * instance + 1] * psk.sin[symbol];
+              matches[time * order + symbol] = (along * copy.gains[instance]) / copy.noiseVariance;
             }
           }
           for (let time = 0, word = likeliest(codewords); time < k; time++, word >>= psk.bitsPerSymbol)
-            guesses[(group + time) % n][time * lanes + lane] = word & (order - 1);
+            guesses[(group + time) % n][time * instances + instance] = word & (order - 1);
         }
       }
       return guesses.map((indices) => psk.bits(indices));

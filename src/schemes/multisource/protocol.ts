@@ -18,15 +18,15 @@ import { NEARLY } from './soft-bits.js';
 const LEAST_PROGRESS = 1e-3;
 
 export function twoPhases(settings: MultisourceSettings & FadeSettings, code: JointCode): Protocol {
-  const { sources, active, detector, iterations, lanes } = settings;
+  const { sources, active, detector, iterations, lanes: instances } = settings;
   const { layers } = code;
   // Bit n goes to node n mod `sources`, and fills its layers in turn. Zeros fill the last symbol.
   const streams = sources * layers;
   const symbols = Math.ceil(code.length / streams);
   const rotations = Array.from({ length: layers }, (_, layer) => (Math.PI * layer) / layers);
   const [cos, sin] = [Math.cos, Math.sin].map((part) => rotations.map((angle) => part(angle) / Math.sqrt(layers)));
-  const laneOf = (data: Uint8Array, lane: number): Uint8Array =>
-    data.subarray(lane * SOURCE_BITS, (lane + 1) * SOURCE_BITS);
+  const instanceOf = (data: Uint8Array, instance: number): Uint8Array =>
+    data.subarray(instance * SOURCE_BITS, (instance + 1) * SOURCE_BITS);
   const everyActive = <T>(value: (source: number) => T): T[] =>
     Array.from({ length: active }, (_, source) => value(source));
 
@@ -40,10 +40,10 @@ export function twoPhases(settings: MultisourceSettings & FadeSettings, code: Jo
     }
   };
 
-  const streamGains = ({ gains }: Mixture, lane: number): Iq => {
+  const streamGains = ({ gains }: Mixture, instance: number): Iq => {
     const all = new Float32Array(2 * symbols * streams);
     for (const [node, own] of gains.entries()) {
-      for (let n = 0, from = 2 * lane * symbols; own && n < symbols; n++, from += 2) {
+      for (let n = 0, from = 2 * instance * symbols; own && n < symbols; n++, from += 2) {
         for (let layer = 0; layer < layers; layer++) {
           const at = 2 * (n * streams + layer * sources + node);
           all[at] = own[from] * cos[layer] - own[from + 1] * sin[layer];
@@ -54,7 +54,7 @@ export function twoPhases(settings: MultisourceSettings & FadeSettings, code: Jo
     return all;
   };
 
-  const separate = (mixture: Mixture, lane: number, shared: readonly (Uint8Array | undefined)[]): Uint8Array => {
+  const separate = (mixture: Mixture, instance: number, shared: readonly (Uint8Array | undefined)[]): Uint8Array => {
     const known = new Float64Array(active * SOURCE_BITS);
     for (const [source, bits] of shared.entries())
       if (bits)
@@ -62,10 +62,10 @@ export function twoPhases(settings: MultisourceSettings & FadeSettings, code: Jo
           Float64Array.from(bits, (bit) => NEARLY * (1 - 2 * bit)),
           source * SOURCE_BITS,
         );
-    const heard = mixture.symbols.subarray(2 * lane * symbols, 2 * (lane + 1) * symbols);
+    const heard = mixture.symbols.subarray(2 * instance * symbols, 2 * (instance + 1) * symbols);
     const detect = (detector === 'ml' ? maximumLikelihood : softCancellation)(
       heard,
-      streamGains(mixture, lane),
+      streamGains(mixture, instance),
       streams,
     );
     const decoder = code.decoder(known);
@@ -90,21 +90,24 @@ export function twoPhases(settings: MultisourceSettings & FadeSettings, code: Jo
     bits: everyActive(() => SOURCE_BITS),
     energy: (active * SOURCE_BITS) / symbols,
     slots: [
-      ...everyActive((source) => slotOf([source], lanes * SHARING_SYMBOLS)),
-      slotOf([...Array(sources).keys()], lanes * symbols),
+      ...everyActive((source) => slotOf([source], instances * SHARING_SYMBOLS)),
+      slotOf([...Array(sources).keys()], instances * symbols),
     ],
     user: (node) => ({
       transmit(slot, { data, received }) {
         if (slot < active)
-          return { symbols: share(Array.from({ length: lanes }, (_, lane) => laneOf(data[node], lane))) };
-        const [output, all] = [new Float32Array(2 * lanes * symbols), new Uint8Array(active * SOURCE_BITS)];
-        for (let lane = 0; lane < lanes; lane++) {
+          return {
+            symbols: share(Array.from({ length: instances }, (_, instance) => instanceOf(data[node], instance))),
+          };
+        const [output, all] = [new Float32Array(2 * instances * symbols), new Uint8Array(active * SOURCE_BITS)];
+        for (let instance = 0; instance < instances; instance++) {
           for (let source = 0; source < active; source++) {
-            const bits = source === node ? laneOf(data[node], lane) : sharedBits(received(source)?.payload, lane);
+            const bits =
+              source === node ? instanceOf(data[node], instance) : sharedBits(received(source)?.payload, instance);
             if (!bits) return undefined;
             all.set(bits, source * SOURCE_BITS);
           }
-          modulate(code.encode(all), node, output.subarray(2 * lane * symbols));
+          modulate(code.encode(all), node, output.subarray(2 * instance * symbols));
         }
         return { symbols: output };
       },
@@ -112,13 +115,15 @@ export function twoPhases(settings: MultisourceSettings & FadeSettings, code: Jo
     decode({ received }) {
       const mixture = received(active)?.mixture;
       const allSent = mixture?.gains.every(Boolean) ?? false;
-      const guesses = everyActive(() => new Uint8Array(lanes * SOURCE_BITS));
-      for (let lane = 0; lane < lanes; lane++) {
-        const shared = everyActive((source) => (allSent ? undefined : sharedBits(received(source)?.payload, lane)));
+      const guesses = everyActive(() => new Uint8Array(instances * SOURCE_BITS));
+      for (let instance = 0; instance < instances; instance++) {
+        const shared = everyActive((source) => (allSent ? undefined : sharedBits(received(source)?.payload, instance)));
         const joint =
-          mixture && !shared.every(Boolean) ? separate(mixture, lane, shared) : new Uint8Array(active * SOURCE_BITS);
+          mixture && !shared.every(Boolean)
+            ? separate(mixture, instance, shared)
+            : new Uint8Array(active * SOURCE_BITS);
         for (const [source, guess] of guesses.entries())
-          guess.set(shared[source] ?? laneOf(joint, source), lane * SOURCE_BITS);
+          guess.set(shared[source] ?? instanceOf(joint, source), instance * SOURCE_BITS);
       }
       return guesses;
     },

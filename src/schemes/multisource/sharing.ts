@@ -1,4 +1,4 @@
-// Phase I: an active source tells the others its bits. The paper takes that to be free of errors; here each lane is a
+// Phase I: an active source tells the others its bits. The paper takes that to be free of errors; here each instance is a
 // turbo codeword with a CRC, on QPSK.
 import { concatenate, type Iq } from '../../dsp/iq.js';
 import { halfRate, qppInterleaver } from '../../fec/bit-order.js';
@@ -24,9 +24,9 @@ const decoder = new TurboDecoder(CODE, { iterations: 8, extrinsicScaling: 0.75 }
 
 export const SHARING_SYMBOLS = CODE.sent.length / 2;
 
-export function share(lanes: readonly Uint8Array[]): Iq {
+export function share(instances: readonly Uint8Array[]): Iq {
   return concatenate(
-    lanes.map((bits) => {
+    instances.map((bits) => {
       const bytes = new Uint8Array(BLOCK_BITS / 8 - CRC_BYTES);
       bytes.set(packBits(bits));
       return mapQpsk(encoder.encode(withCrc(bytes)));
@@ -34,10 +34,10 @@ export function share(lanes: readonly Uint8Array[]): Iq {
   );
 }
 
-/** One lane's bits, if they pass their CRC. */
-export function sharedBits(heard: Observation | undefined, lane: number): Uint8Array | undefined {
+/** One instance's bits, if they pass their CRC. */
+export function sharedBits(heard: Observation | undefined, instance: number): Uint8Array | undefined {
   if (!heard) return undefined;
-  const part = partOf(heard, lane * SHARING_SYMBOLS, (lane + 1) * SHARING_SYMBOLS);
+  const part = partOf(heard, instance * SHARING_SYMBOLS, (instance + 1) * SHARING_SYMBOLS);
   const { bytes, accepted } = decoder.decode(llrsOf(demap(part, QPSK), QPSK.baseUser), passesCrc);
   return accepted ? unpackBits(bytes, SOURCE_BITS) : undefined;
 }

@@ -12,24 +12,24 @@ export function decideJointly(
   slots: readonly (SlotCopy | undefined)[],
   psk: Psk,
   c1: number,
-  lanes: number,
+  instances: number,
 ): Uint8Array[] {
   const { order, cos, sin } = psk;
   const amplitudes = amplitudesOf(order, c1);
-  const decided = slots.map(() => new Uint8Array(lanes));
+  const decided = slots.map(() => new Uint8Array(instances));
   /** The symbol by which each state was best reached, slot after slot. */
   const arrivals = new Uint8Array(slots.length * order);
   const along = new Float64Array(order);
   let [costs, next] = [new Float64Array(order), new Float64Array(order)];
 
-  for (let lane = 0; lane < lanes; lane++) {
+  for (let instance = 0; instance < instances; instance++) {
     costs.fill(Number.POSITIVE_INFINITY)[0] = 0;
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index];
-      const gain = slot ? slot.gains[lane] : 0;
+      const gain = slot ? slot.gains[instance] : 0;
       const weight = slot ? gain / slot.noiseVariance : 0;
       for (let symbol = 0; slot && symbol < order; symbol++)
-        along[symbol] = slot.symbols[2 * lane] * cos[symbol] + slot.symbols[2 * lane + 1] * sin[symbol];
+        along[symbol] = slot.symbols[2 * instance] * cos[symbol] + slot.symbols[2 * instance + 1] * sin[symbol];
       next.fill(Number.POSITIVE_INFINITY);
       for (let state = 0; state < (index === 0 ? 1 : order); state++) {
         const amplitude = slot?.superposed ? amplitudes[state] : 1;
@@ -45,8 +45,8 @@ export function decideJointly(
     let state = 0;
     for (let other = 1; other < order; other++) if (costs[other] < costs[state]) state = other;
     for (let index = slots.length - 1; index >= 0; index--) {
-      decided[index][lane] = arrivals[index * order + state];
-      state ^= decided[index][lane];
+      decided[index][instance] = arrivals[index * order + state];
+      state ^= decided[index][instance];
     }
   }
   return decided;

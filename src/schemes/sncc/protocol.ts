@@ -23,35 +23,35 @@ function superpose(
     const payload = received(earlier)?.payload;
     if (!payload) return { symbols: psk.symbols(own) };
     // Eq. 5: the phase alone tells the symbol, whatever its amplitude carries.
-    psk.detect(payload, own.length).forEach((symbol, lane) => {
-      xor[lane] ^= symbol;
+    psk.detect(payload, own.length).forEach((symbol, instance) => {
+      xor[instance] ^= symbol;
     });
   }
   return slot === 0
     ? { symbols: psk.symbols(own) }
-    : { symbols: psk.symbols(own, (lane) => amplitudes[xor[lane]]), note: Uint8Array.of(1) };
+    : { symbols: psk.symbols(own, (instance) => amplitudes[xor[instance]]), note: Uint8Array.of(1) };
 }
 
 export function snccProtocol(settings: SnccSettings & FadeSettings & { c1: number }): Protocol {
-  const { kind, users, order, c1, detector, rotate, lanes } = settings;
+  const { kind, users, order, c1, detector, rotate, lanes: instances } = settings;
   const psk = new Psk(order);
   const amplitudes = amplitudesOf(order, c1);
   const sender = (slot: number, round: number): number => (slot + (rotate ? round : 0)) % users;
 
   const decide = (received: Round['received']): Uint8Array[] => {
-    if (kind === 'repetition') return combineRepeats(psk, c1, users, received, lanes);
+    if (kind === 'repetition') return combineRepeats(psk, c1, users, received, instances);
     const slots = Array.from({ length: users }, (_, slot): SlotCopy | undefined => {
       const reception = received(slot);
       if (!reception) return undefined;
       const { symbols, gains, noiseVariance } = reception.payload;
       return { symbols, gains, noiseVariance, superposed: reception.note[0] === 1 && c1 < 1 };
     });
-    if (kind === 'direct') return slots.map((slot) => psk.detect(slot, lanes));
-    return (detector === 'joint' ? decideJointly : select)(slots, psk, c1, lanes);
+    if (kind === 'direct') return slots.map((slot) => psk.detect(slot, instances));
+    return (detector === 'joint' ? decideJointly : select)(slots, psk, c1, instances);
   };
   const orders = Array.from({ length: users }, (_, round) =>
     Array.from({ length: users }, (_, slot) =>
-      slotOf([sender(slot, round)], lanes * (kind === 'repetition' ? slot + 1 : 1)),
+      slotOf([sender(slot, round)], instances * (kind === 'repetition' ? slot + 1 : 1)),
     ),
   );
   return uplink(settings, {

@@ -25,18 +25,19 @@ export function combineRepeats(
   c1: number,
   slots: number,
   received: Round['received'],
-  lanes: number,
+  instances: number,
 ): Uint8Array[] {
   return Array.from({ length: slots }, (_, wanted) => {
-    const symbols = new Float32Array(2 * lanes);
+    const symbols = new Float32Array(2 * instances);
     for (let slot = wanted; slot < slots; slot++) {
       const { payload, note } = received(slot) ?? {};
       if (!payload || !note || (slot > wanted && (((note[0] << 8) | note[1]) & (1 << wanted)) === 0)) continue;
       const part = slot === wanted ? 0 : wanted + 1;
       const weight = (Math.sqrt(slot + 1) * amplitude(c1, slot, part)) / payload.noiseVariance;
       for (let at = 0; at < symbols.length; at++)
-        symbols[at] += weight * payload.gains[part * lanes + (at >> 1)] * payload.symbols[2 * part * lanes + at];
+        symbols[at] +=
+          weight * payload.gains[part * instances + (at >> 1)] * payload.symbols[2 * part * instances + at];
     }
-    return psk.detect({ symbols }, lanes);
+    return psk.detect({ symbols }, instances);
   });
 }

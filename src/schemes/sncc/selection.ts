@@ -38,27 +38,33 @@ export function choosePaths({ own, xor }: Risks): { via: number[]; risks: number
   return { via, risks };
 }
 
-export function select(slots: readonly (SlotCopy | undefined)[], psk: Psk, c1: number, lanes: number): Uint8Array[] {
+export function select(
+  slots: readonly (SlotCopy | undefined)[],
+  psk: Psk,
+  c1: number,
+  instances: number,
+): Uint8Array[] {
   const { order } = psk;
   const step = amplitudeStep(order, c1);
   const superposed = slots.map((slot) => slot?.superposed ?? false);
-  const decided = slots.map((slot) => psk.detect(slot, lanes));
+  const decided = slots.map((slot) => psk.detect(slot, instances));
   let via: number[] = [];
-  for (let lane = 0; lane < lanes; lane++) {
-    if (lane === 0 || slots.some((slot) => slot && slot.gains[lane] !== slot.gains[lane - 1])) {
-      const snrs = slots.map((slot) => (slot ? slot.gains[lane] ** 2 / slot.noiseVariance : 0));
+  for (let instance = 0; instance < instances; instance++) {
+    if (instance === 0 || slots.some((slot) => slot && slot.gains[instance] !== slot.gains[instance - 1])) {
+      const snrs = slots.map((slot) => (slot ? slot.gains[instance] ** 2 / slot.noiseVariance : 0));
       via = choosePaths(risksOf(order, c1, snrs, superposed)).via;
     }
     for (let slot = slots.length - 2; slot >= 0; slot--) {
       const later = via[slot] === slot ? undefined : slots[via[slot]];
       if (!later) continue;
       // Eq. 14: what is left along the later slot's own symbol.
-      const own = decided[via[slot]][lane];
+      const own = decided[via[slot]][instance];
       const amplitude =
-        (later.symbols[2 * lane] * psk.cos[own] + later.symbols[2 * lane + 1] * psk.sin[own]) / later.gains[lane];
+        (later.symbols[2 * instance] * psk.cos[own] + later.symbols[2 * instance + 1] * psk.sin[own]) /
+        later.gains[instance];
       let symbol = Math.max(0, Math.min(order - 1, Math.round(((amplitude - c1) / step + order - 1) / 2)));
-      for (let other = 0; other < via[slot]; other++) if (other !== slot) symbol ^= decided[other][lane];
-      decided[slot][lane] = symbol;
+      for (let other = 0; other < via[slot]; other++) if (other !== slot) symbol ^= decided[other][instance];
+      decided[slot][instance] = symbol;
     }
   }
   return decided;

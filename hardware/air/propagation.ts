@@ -22,7 +22,7 @@ export interface Transmission {
   write(samples: Iq, notBefore: number): void;
 }
 
-export class Medium {
+export class Propagation {
   /** What is on its way to each radio that listens. */
   private readonly arriving = new Map<string, { start: number; samples: Iq }[]>();
   /** The last move of each radio that was not in the settings. */
