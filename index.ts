@@ -43,7 +43,13 @@ export { fromDb, toDb } from './src/dsp/decibels.js';
 export { Random } from './src/dsp/random.js';
 
 // Running a scheme
-export { plot, type SimulationOptions, type SimulationSettings, simulate } from './experiments/library.js';
+export {
+  type PlotSettings,
+  plot,
+  type SimulationOptions,
+  type SimulationSettings,
+  simulate,
+} from './experiments/library.js';
 export type { PointResult, Result } from './experiments/results/result.js';
 export { runTestbed, type TestbedOptions } from './testbed/run.js';
 export type { TestbedSummary } from './testbed/summary.js';

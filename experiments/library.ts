@@ -1,6 +1,8 @@
 // Simulating and plotting from a program. What only one of them needs is loaded when it is called.
+
 import { InputError } from '../src/errors.js';
 import { parsed, type Settings } from '../src/fields.js';
+import { requireKeys } from '../src/keys.js';
 import type { Scheme } from '../src/scheme/scheme.js';
 import type { CurveSettings } from './plots/curves.js';
 import type { Result } from './results/result.js';
@@ -24,6 +26,7 @@ export interface SimulationOptions {
 
 /** Measures one curve by Monte-Carlo simulation. The result is what `coopwave simulate --json` prints. */
 export async function simulate(settings: SimulationSettings, options: SimulationOptions = {}): Promise<Result> {
+  requireKeys('simulate', options, ['workers', 'signal', 'onProgress', 'onWarning']);
   const { signal, onProgress, onWarning = process.emitWarning } = options;
   const [{ adoptScheme }, { referenceTo }, { allFields }, { pointsOf }, { localEngine }, { Simulation }] =
     await Promise.all([
@@ -42,9 +45,7 @@ export async function simulate(settings: SimulationSettings, options: Simulation
     plan: await referenceTo(plan),
   };
   const fields = allFields();
-  const unknown = Object.keys(given).find((name) => !Object.hasOwn(fields, name));
-  if (unknown)
-    throw new InputError(`${unknown} is not a setting; they are the flags of coopwave simulate, in camelCase`);
+  requireKeys('simulate', given, Object.keys(fields));
   const points = pointsOf({ settings: parsed(fields, given) }, {}, onWarning);
 
   const simulation = new Simulation(points);
@@ -62,20 +63,32 @@ export async function simulate(settings: SimulationSettings, options: Simulation
   return soFar();
 }
 
-/** Draws results as error-rate curves, and saves them as `out`, which ends in .svg or .png. A `name` tells results apart. */
-export async function plot(
-  results: Result | readonly (Result & { readonly name?: string })[],
-  settings: Omit<CurveSettings, 'user'> & {
-    readonly out: string;
-    readonly user?: number | 'mean';
-    readonly signal?: AbortSignal;
-  },
-): Promise<void> {
-  const [{ curvesChart }, { savePicture }] = await Promise.all([
+/** A `name` tells results apart in the legend. */
+type Plottable = string | (Result & { readonly name?: string });
+
+export interface PlotSettings extends Omit<CurveSettings, 'user'> {
+  readonly out: string;
+  readonly user?: number | 'mean';
+  readonly signal?: AbortSignal;
+}
+
+/** Draws results or result files as error-rate curves, and saves them as `out`, which ends in .svg or .png. */
+export async function plot(results: Plottable | readonly Plottable[], settings: PlotSettings): Promise<void> {
+  if (typeof settings?.out !== 'string')
+    throw new InputError("plot needs a file to write, such as { out: 'curves.svg' }");
+  requireKeys('plot', settings, ['out', 'metric', 'user', 'x', 'title', 'signal']);
+  const [{ curvesChart }, { savePicture }, { readResult }] = await Promise.all([
     import('./plots/curves.js'),
     import('./plots/render.js'),
+    import('./results/file.js'),
   ]);
-  const named = [results].flat().map((result, k) => ({ name: result.title ?? `result ${k + 1}`, ...result }));
+  const named = [];
+  for (const [k, each] of [results].flat().entries()) {
+    if (typeof each === 'string') named.push({ ...(await readResult(each)), name: each });
+    else if (Array.isArray(each?.points)) named.push({ name: each.title ?? `result ${k + 1}`, ...each });
+    else
+      throw new InputError("plot takes what simulate resolved to, or a result file's path; did you leave out await?");
+  }
   settings.signal?.throwIfAborted();
   await savePicture(settings.out, curvesChart(named, { ...settings, user: settings.user?.toString() }), []);
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../src/errors.js';
 import { ALIASES, type Field, parsed, written } from '../src/fields.js';
+import { faultInKeys } from '../src/keys.js';
 import type { AnyProtocol, Protocol } from '../src/scheme/protocol.js';
 import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
 import type { UserModule } from '../src/scheme/user-code.js';
@@ -12,6 +13,9 @@ export const RESERVED_NAMES: readonly string[] =
   nodes offset out passes patience precision preset queue restart rxGain sampleRate scheme seed series shard skew skewCfo snr swapIq sweep
   symbolRate timeSource title token transfer transmit user version vgaGain workers`.split(/\s+/);
 
+const SCHEME_KEYS =
+  'description settings defaults resolve ignored protocol formulas plan overlaps metrics air fields'.split(' ');
+
 const isStorable = (value: unknown): boolean =>
   [value ?? []].flat(2).every((each) => Number.isFinite(each) || ['string', 'boolean'].includes(typeof each));
 
@@ -22,6 +26,8 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule
       'it needs export default defineScheme({ protocol(settings) { ... } }), or a function for a planner; coopwave example scheme prints one',
     );
   const scheme = exported.fields ? (exported as Scheme) : defineScheme(exported as Scheme);
+  const misspelt = faultInKeys(scheme, SCHEME_KEYS);
+  if (misspelt) throw blame(`defineScheme: ${misspelt}`);
   const fields = Object.entries(scheme.fields).map(([name, field]): [string, Field<unknown>] => {
     if (!/^(?!no[A-Z])[a-z][a-zA-Z0-9]*$/.test(name) || RESERVED_NAMES.includes(name) || name === ALIASES.lanes)
       throw blame(

@@ -1,6 +1,8 @@
 // Checks every call into a user's protocol, so that a mistake is reported with its node, its slot and its line.
+import { requireInteger } from '../src/errors.js';
 import * as faults from '../src/scheme/faults.js';
 import {
+  type Bits,
   fixedSlots,
   type Protocol,
   type Round,
@@ -33,7 +35,11 @@ export function guarded<T>(
 
 /** Arrays are copied in both directions, so that a node may change or reuse its own. */
 function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: Blame): SchemeNode {
-  const copied = (round: Round): Round => ({ ...round, data: round.data.map((bits) => bits.slice()) });
+  const copied = (round: Round): Round => ({
+    ...round,
+    data: round.data.map((bits) => bits.slice()),
+    received: (slot) => round.received(requireInteger('the slot', slot, 0, round.slots.length - 1)),
+  });
   const node: Required<SchemeNode> = {
     transmit(slot, round) {
       const run = () => own.transmit?.(slot, copied(round)) as Transmission | undefined;
@@ -45,7 +51,7 @@ function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: B
       guarded(blame, `node ${name}, slot ${burst.slot}`, own.receive, () => own.receive?.(burst, copied(round))),
     decode(round) {
       const where = `node ${name}, after slot ${round.slots.length - 1}`;
-      const run = () => own.decode?.(copied(round)) ?? [];
+      const run = () => own.decode?.(copied(round)) as Partial<Bits>;
       return guarded(blame, where, own.decode, run, (all) => faults.faultInGuesses(all, protocol, name)).map(
         (bits) => bits && Uint8Array.from(bits),
       );

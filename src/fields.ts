@@ -1,5 +1,5 @@
 // A setting is declared once, as a field. The same declaration reads it from a flag and from an experiment file.
-import { InputError } from './errors.js';
+import { InputError, requireChoice } from './errors.js';
 import { DIMENSIONS, type Dimension, quantityOf, UnitError } from './quantity.js';
 
 export interface Field<T> {
@@ -24,7 +24,7 @@ const MAX_TEXT = 4096;
 const MAX_NUMBER = 1e15;
 
 export function refuse(wanted: string, value: unknown): never {
-  const shown = typeof value === 'number' ? String(value) : (JSON.stringify(value ?? null) ?? '');
+  const shown = typeof value === 'number' ? String(value) : (JSON.stringify(value ?? null) ?? `a ${typeof value}`);
   throw new InputError(
     `must be ${wanted}, not ${value === null ? 'empty' : shown.length > 60 ? `${shown.slice(0, 60)}...` : shown}`,
   );
@@ -64,6 +64,7 @@ export function numberField(
   least: number = -MAX_NUMBER,
   most: number = MAX_NUMBER,
 ): Field<number> {
+  requireChoice("numberField's first argument", dimension, Object.keys(DIMENSIONS));
   const parse = (value: unknown): number => {
     const number = quantityOf(value, dimension);
     if (number >= least && number <= most) return number;
@@ -79,6 +80,7 @@ export function numberField(
 }
 
 export function integerField(description: string, least: number, most: number): Field<number> {
+  if (!(least <= most)) throw new InputError('write integerField(description, least, most)');
   const parse = (value: unknown): number => {
     const number = quantityOf(value, 'count');
     return Number.isInteger(number) && number >= least && number <= most
@@ -114,8 +116,9 @@ export function choiceField<const T extends string>(
   description: string,
   choices: readonly T[],
 ): Field<T> {
+  if (!Array.isArray(choices)) throw new InputError('write choiceField(hint, description, [choices])');
   const parse = (value: unknown): T =>
-    choices.find((choice) => typeof value === 'string' && choice === value.trim().toLowerCase()) ??
+    choices.find((choice) => typeof value === 'string' && `${choice}`.toLowerCase() === value.trim().toLowerCase()) ??
     refuse(`one of ${choices.join(', ')}`, value);
   return { hint: choices.join('|').length <= 24 ? choices.join('|') : hint, description, parse };
 }
@@ -154,6 +157,7 @@ export function itemsOf(value: unknown, dimension?: Dimension): unknown[] {
 }
 
 export function listField<T>(item: Field<T>, ranges: boolean = false): Field<T[]> {
+  if (!item?.parse) throw new InputError('write listField(field), with the field of one item');
   const parse = (value: unknown): T[] =>
     itemsOf(value, ranges ? item.dimension : undefined).map((each) => item.parse(each));
   return { ...item, hint: item.dimension ? 'list' : item.hint, parse };

@@ -41,6 +41,8 @@ function requireSources({ nodes }: Testbed, sources: TestbedOptions['sources']):
 }
 
 export async function runTestbed(path: string, options: TestbedOptions): Promise<TestbedSummary> {
+  if (typeof options?.out !== 'string')
+    throw new InputError("runTestbed needs options, such as { sources: { 1: 'a.txt' }, out: 'run' }");
   const { sources = {}, out, dashboard, onWarning = process.emitWarning } = options;
   const stated = await readTestbed(path);
   const needless = options.transmit && ignoredTransmit(stated.nodes);

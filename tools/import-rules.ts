@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 /** A folder imports only from itself and from folders listed before it. */
 const LAYERS: readonly string[] = [
   'src/errors.js',
+  'src/keys.js',
   'src/quantity.js',
   'src/fields.js',
   'src/ignored.js',
@@ -30,7 +31,7 @@ const LAYERS: readonly string[] = [
 /** Pure mathematics, like src/ itself. */
 const PURE_PACKAGES: readonly string[] = ['#kernels', 'fft.js'];
 
-const IMPORT = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
+const IMPORT = /(?<!')\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 
 const SCHEME_TABLE = 'src/schemes/table.ts';
 

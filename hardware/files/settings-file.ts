@@ -4,6 +4,7 @@ import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node,
 import { InputError } from '../../src/errors.js';
 import { ALIASES, type Field, type Fields, integerField, type Settings, written } from '../../src/fields.js';
 import { type Ignored, ignoredIn } from '../../src/ignored.js';
+import { folded, nearestKey } from '../../src/keys.js';
 import { inputName } from './input.js';
 import { readText } from './text.js';
 
@@ -19,24 +20,9 @@ interface Source {
   readonly warnings: string[];
 }
 
-/** `max-blocks`, `maxBlocks` and `MAX_BLOCKS` are the same key. */
-const folded = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, k) => k);
-  for (const [i, letter] of [...a].entries()) {
-    const next = [i + 1];
-    for (let k = 0; k < b.length; k++)
-      next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== b[k])));
-    row = next;
-  }
-  return row[b.length];
-}
-
 function unknownKey(key: string, known: readonly string[]): string {
-  const distance = (name: string): number => editDistance(folded(key).slice(0, 64), folded(name));
-  const [nearest] = known.toSorted((a, b) => distance(a) - distance(b));
-  return `is not a key here; ${distance(nearest) <= 2 ? `did you mean ${written(nearest)}?` : `the keys are ${known.map(written).join(', ')}`}`;
+  const nearest = nearestKey(key, known);
+  return `is not a key here; ${nearest ? `did you mean ${written(nearest)}?` : `the keys are ${known.map(written).join(', ')}`}`;
 }
 
 /** One value in a settings file, and where it stands. */

@@ -1,6 +1,7 @@
 import { fromDb } from '../dsp/decibels.js';
 import type { Complex } from '../dsp/iq.js';
 import { InputError, requireChoice, requireRange } from '../errors.js';
+import { requireKeys } from '../keys.js';
 import type { ChannelModel } from './protocol.js';
 
 export interface BlockFadingSettings {
@@ -10,7 +11,9 @@ export interface BlockFadingSettings {
 }
 
 /** Each link has a fade of its own, which is the same both ways and holds for one round. */
-export function blockFading({ gainsDb = {}, fading = 'rayleigh' }: BlockFadingSettings = {}): ChannelModel {
+export function blockFading(settings: BlockFadingSettings = {}): ChannelModel {
+  const { gainsDb = {}, fading = 'rayleigh' } = settings;
+  requireKeys('blockFading', settings, ['gainsDb', 'fading']);
   requireChoice('the fading', fading, ['rayleigh', 'none']);
   for (const [link, db] of Object.entries(gainsDb)) requireRange(`the gain of ${link}`, db, -Infinity, 200);
   return function* ({ snr, random, nodes, rounds }) {

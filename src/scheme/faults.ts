@@ -1,5 +1,7 @@
 // What can be wrong with a protocol and with what its functions give. Each check returns the first fault, in words.
+
 import { MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../burst/format.js';
+import { faultInKeys } from '../keys.js';
 import {
   type Bits,
   type Channel,
@@ -18,6 +20,7 @@ const MAX_NODES = 32;
 const MAX_BITS = 1 << 20;
 const MAX_ENERGY = 1.5;
 const MAX_POWER = 1e6;
+const PROTOCOL_KEYS = 'nodes flows slots rounds node plan steering channel theory testData'.split(' ');
 const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
 
 const isCount = (value: number, least: number, most: number): boolean =>
@@ -39,7 +42,8 @@ export function faultInSlots(nodes: readonly string[], slots: readonly Slot[], l
     const fault =
       (!(named && senders.length <= MAX_SENDERS) && `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
       (!isCount(slot.symbols, 0, most) && `symbols must be a whole number from 0 to ${most}, not ${slot.symbols}`) ||
-      faultInPower(slot.power);
+      faultInPower(slot.power) ||
+      faultInKeys(slot, ['senders', 'symbols', 'power'], true);
     return fault && `slot ${k}: ${fault}`;
   });
 }
@@ -60,6 +64,10 @@ export function faultInOutline(protocol: Protocol | undefined): Fault {
   if (!Array.isArray(flows) || !isCount(flows.length, 1, MAX_USERS))
     return `flows must list 1 to ${MAX_USERS} of { from, to, bits }`;
   if (!isCount(rounds, 1, 1000)) return `rounds must be a whole number from 1 to 1000, not ${rounds}`;
+  const misspelt =
+    faultInKeys(protocol, PROTOCOL_KEYS) ??
+    firstFault(flows, (flow) => faultInKeys(flow, ['from', 'to', 'bits', 'symbolBits']));
+  if (misspelt) return misspelt;
   return firstFault(flows, ({ from, to, bits, symbolBits = 1 }, k) =>
     !nodes.includes(from) || !nodes.includes(to) || from === to
       ? `flow ${k}: from and to must be two of ${nodes.join(', ')}`
@@ -68,7 +76,8 @@ export function faultInOutline(protocol: Protocol | undefined): Fault {
   );
 }
 
-export function faultInTransmission({ symbols, power, note }: Transmission, slot: Slot): Fault {
+export function faultInTransmission(sent: Transmission, slot: Slot): Fault {
+  const { symbols, power, note } = sent;
   if (!(symbols instanceof Float32Array) || symbols.length % 2 !== 0)
     return 'transmit must return nothing, or { symbols } with I and Q in turn in a Float32Array';
   const [count, shared] = [symbols.length / 2, slot.senders.length > 1];
@@ -84,7 +93,7 @@ export function faultInTransmission({ symbols, power, note }: Transmission, slot
     return `transmit gave symbols of mean energy ${energy.toFixed(2)}; scale them to 1, and give the rest as power`;
   if (note !== undefined && !(note instanceof Uint8Array && note.length <= MAX_NOTE_BYTES))
     return `a note is a Uint8Array of at most ${MAX_NOTE_BYTES} bytes`;
-  return faultInPower(power);
+  return faultInPower(power) || faultInKeys(sent, ['symbols', 'power', 'note']);
 }
 
 export function faultInGuesses(guesses: Partial<Bits>, { flows }: Protocol, node: string): Fault {
@@ -109,6 +118,9 @@ export function faultInNode(
   slots: readonly Slot[],
 ): Fault {
   if (!node) return 'node(name) must return an object';
+  const functions = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value === 'function'));
+  const misspelt = faultInKeys(functions, ['transmit', 'receive'], true);
+  if (misspelt) return misspelt;
   if (!node.decode && flows.some(({ to }) => to === name)) return 'a flow ends here, so it needs decode(round)';
   return (
     !node.transmit &&

@@ -93,7 +93,10 @@ export function parallel(protocol: Protocol, count: number): Protocol {
       const bursts = joined(instances.map((each, k) => transmissionsOf(each.transmit?.(slot, viewOf(round, k)))[0]));
       // Bursts that overlap must line up, so a node sends all of its instances in one, or stays silent.
       const linesUp = bursts.length === 1 && sampleCount(bursts[0].symbols) === round.slots[slot].symbols;
-      return round.slots[slot].senders.length === 1 || linesUp ? bursts : undefined;
+      if (round.slots[slot].senders.length > 1) return linesUp ? bursts : undefined;
+      // The others would wait out a silent slot, so a node that is in step says that it has nothing to send.
+      const inStep = latest?.round === round.number;
+      return bursts.length === 0 && inStep ? { symbols: new Float32Array(0) } : bursts;
     };
     const decode: SchemeNode['decode'] = (round) => {
       const guesses = flows.map(({ bits }) => new Uint8Array(count * bits));

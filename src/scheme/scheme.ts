@@ -1,6 +1,7 @@
 // A scheme is a protocol and its settings. This file loads no signal processing, so that the command line starts at once.
 import type { Header } from '../burst/header.js';
-import type { Fields, Settings, ValuesOf } from '../fields.js';
+import { InputError } from '../errors.js';
+import { type Fields, type Settings, type ValuesOf, written } from '../fields.js';
 import type { Ignored } from '../ignored.js';
 import type { AirProtocol } from './link-format.js';
 import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
@@ -60,6 +61,14 @@ export interface Scheme extends Omit<SchemeDefinition<Fields, Settings>, 'protoc
   protocol(settings: Settings, snr?: number): AnyProtocol | Promise<AnyProtocol>;
 }
 
+/** A flag that is not given is false, and any other setting is required. */
+function withEvery(fields: Fields, given: Settings): Settings {
+  const missing = Object.keys(fields).filter((name) => given[name] === undefined);
+  const required = missing.find((name) => fields[name].hint !== '');
+  if (required) throw new InputError(`${written(required)} is missing; give it a value, or an entry in defaults`);
+  return { ...given, ...Object.fromEntries(missing.map((name) => [name, false])) };
+}
+
 /** Makes a scheme that can be simulated, run in a testbed and replayed. docs/writing-a-scheme.md is the guide. */
 export function defineScheme<
   F extends Fields = Record<never, never>,
@@ -67,7 +76,11 @@ export function defineScheme<
   Data = Bits,
   Planned extends Slot = Slot,
 >(definition: SchemeDefinition<F, S, Data, Planned>): Scheme {
-  const { settings = {}, defaults = {}, resolve = (given) => given } = definition as unknown as Partial<Scheme>;
+  const {
+    settings = {},
+    defaults = {},
+    resolve = (given) => withEvery(settings, given),
+  } = definition as unknown as Partial<Scheme>;
   const described = Object.entries(settings).map(([name, field]) => [
     name,
     name in defaults ? { ...field, description: `${field.description} (default: ${defaults[name]})` } : field,

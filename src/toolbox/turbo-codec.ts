@@ -4,6 +4,7 @@ import { packBits, unpackBits } from '../fec/bits.js';
 import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
 import { TurboEncoder } from '../fec/turbo-code.js';
 import { TurboDecoder } from '../fec/turbo-decoder.js';
+import { requireKeys } from '../keys.js';
 
 /** f1 and f2 of the interleavers, by block length (3GPP TS 36.212, table 5.1.3-3). */
 const INTERLEAVERS: Readonly<Record<number, readonly [number, number]>> = {
@@ -37,7 +38,9 @@ export class TurboCodec {
   private readonly decoder: TurboDecoder;
   private readonly motherBits: number;
 
-  constructor({ blockBits = 1536, rate = '1/2', iterations = 8 }: TurboSettings = {}) {
+  constructor(settings: TurboSettings = {}) {
+    const { blockBits = 1536, rate = '1/2', iterations = 8 } = settings;
+    requireKeys('TurboCodec', settings, ['blockBits', 'rate', 'iterations']);
     const [f1, f2] = INTERLEAVERS[requireChoice('blockBits', blockBits, Object.keys(INTERLEAVERS).map(Number))];
     const code = {
       polynomials: '13/15',

@@ -39,7 +39,11 @@ test("the example's relay amplifies what it cannot decode, open loop too", () =>
   ];
   run(folder, settings);
   folder.write('t.json', testbedFile({ round: undefined, ...settings, fallback: 'silence' }));
-  expect(folder.shell('coopwave testbed t.json --user1 a.bin --out silent').status).toBe(1);
+  const { status, stdout } = folder.shell('coopwave testbed t.json --user1 a.bin --out silent --json');
+  expect([status, JSON.parse(stdout).helperTurns]).toEqual([1, 0]);
+  // The relay's empty burst ends its slot, which could take 0.2 s.
+  const times = folder.read('silent/log.jsonl').match(/(?<="round","time":)[\d.]+/g);
+  expect(times[2] - times[1]).toBeLessThan(0.2);
 });
 
 test('HARQ over several rounds, with an ACK over the air, delivers where one round cannot', () => {
@@ -53,7 +57,7 @@ test('HARQ over several rounds, with an ACK over the air, delivers where one rou
     air: { snr: 4 },
   };
   const of = run(folder, { ...settings, rounds: 4 });
-  expect(of('forwarded').length).toBeGreaterThan(3);
+  expect(of('round').length).toBeGreaterThan(3);
   folder.write('t.json', testbedFile({ round: undefined, ...settings, rounds: 1 }));
   expect(folder.shell('coopwave testbed t.json --user1 a.bin --out once').status).toBe(1);
 });

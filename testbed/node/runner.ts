@@ -154,7 +154,8 @@ class Runner {
     this.sentSymbols = slotSymbols(packets);
     this.clock.ended(position, radio.timed || !context.node.listens ? radio.now() : receiver.time);
     this.role.noteSent?.();
-    if (context.node.feeds.length === 0) context.emit({ event: 'forwarded', time: this.now(), bursts: packets.length });
+    const bursts = packets.filter(({ payload }) => payload.length > 0).length;
+    if (context.node.feeds.length === 0 && bursts > 0) context.emit({ event: 'forwarded', time: this.now(), bursts });
   }
 }
 

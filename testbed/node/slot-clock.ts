@@ -43,7 +43,9 @@ export function tokenClock(
   // Slightly different for each, or two that once sent together could do so for ever, and never hear each other.
   const slot = (position: number): number => secondsAt(position) * (1 + senders.indexOf(node.name) / 100);
   const longest = Math.max(...fixedSlots(protocol, 0).map((each) => slotSeconds(testbed, each)));
-  let last = { position: -1, time: leads ? now : now + senders.length * longest, onAir: false };
+  // A node that may be joining a run listens first. On the virtual air, all begin together at time 0.
+  const startsWithAll = testbed.air !== undefined && now === 0;
+  let last = { position: -1, time: leads || startsWithAll ? now : now + senders.length * longest, onAir: false };
   return {
     get next() {
       return last.position + 1;

@@ -1,3 +1,4 @@
+import { faultInKeys } from '../../../keys.js';
 import { isReference, moduleNamed } from '../../../scheme/user-code.js';
 import type { DownlinkSettings } from '../settings.js';
 import { type Allocation, type ChannelState, type Cooperation, type Plan, planOf } from './channel-state.js';
@@ -24,10 +25,12 @@ function planByModule(reference: string, state: ChannelState): Plan {
     throw blame('the planner must return a list of slots, such as [{ ratio: 2 }]', exported);
   const [first, second = first] = answer.map((slot) => ({ ratio: 2, baseUser: 1, ...slot }));
   const share = first.energyShare ?? 0.5;
-  for (const [slot, { ratio, baseUser, energyShare }] of [first, second].entries()) {
+  for (const [slot, allocation] of [first, second].entries()) {
+    const { ratio, baseUser, energyShare } = allocation;
     const rest =
       slot === 1 && second !== first && energyShare !== undefined && !(Math.abs(share + energyShare - 1) < 1e-9);
     const fault =
+      faultInKeys(allocation, ['ratio', 'baseUser', 'energyShare']) ||
       (!(ratio > 1 && (ratio <= 1000 || ratio === Infinity)) &&
         `the ratio must be above 1 and at most 1000, or Infinity, not ${ratio}`) ||
       (baseUser !== 1 && baseUser !== 2 && `baseUser must be 1 or 2, not ${baseUser}`) ||

@@ -1,0 +1,36 @@
+// Finds misspelt keys, which would otherwise be ignored without a word.
+import { InputError } from './errors.js';
+
+/** `max-blocks`, `maxBlocks` and `MAX_BLOCKS` are the same key. */
+export const folded = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, k) => k);
+  for (const [i, letter] of [...a].entries()) {
+    const next = [i + 1];
+    for (let k = 0; k < b.length; k++)
+      next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== b[k])));
+    row = next;
+  }
+  return row[b.length];
+}
+
+/** The known key that this one is probably a misspelling of. */
+export function nearestKey(key: string, known: readonly string[]): string | undefined {
+  const distance = (name: string): number => editDistance(folded(key).slice(0, 64), folded(name));
+  return known.toSorted((a, b) => distance(a) - distance(b)).find((name) => distance(name) <= 2);
+}
+
+/** The first key that is not `known`, in words. If others are `allowed`, only one that looks like a misspelling counts. */
+export function faultInKeys(object: object, known: readonly string[], allowed: boolean = false): string | undefined {
+  const key = Object.keys(object).find((each) => !known.includes(each) && (!allowed || nearestKey(each, known)));
+  const nearest = key && nearestKey(key, known);
+  return (
+    key && `${key} is not a key here; ${nearest ? `did you mean ${nearest}?` : `the keys are ${known.join(', ')}`}`
+  );
+}
+
+export function requireKeys(what: string, object: object, known: readonly string[]): void {
+  const fault = faultInKeys(object, known);
+  if (fault) throw new InputError(`${what}: ${fault}`);
+}
