@@ -298,12 +298,13 @@ test("a bladeRF's .sc16q11 has a full scale of 2048, when read and when written"
 test('a WAV stream of open length is read before it ends', async () => {
   const pipe = folderOf({})('pipe');
   execFileSync('mkfifo', [pipe]);
-  let end = () => {};
+  let end = (_?) => {};
+  const ended = new Promise((resolve) => {
+    end = resolve;
+  });
   async function* endless() {
     yield wav(fmt(), chunk('data', ints(Int16Array, 32768).subarray(0, 8000), 0xffffffff));
-    await new Promise((resolve) => {
-      end = resolve;
-    });
+    await ended;
   }
   const writing = writeFile(pipe, endless());
   const chunks = (await openCapture(pipe, {}, { patience: 60 })).read();
