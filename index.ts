@@ -67,6 +67,7 @@ export { byteSource, type UserData } from './blocks/byte-source.js';
 export { type FramerSettings, framer } from './blocks/framer.js';
 export { type EncoderSettings, turboEncoder } from './blocks/turbo-encoder.js';
 export { hierarchicalMapper, type MapperSettings } from './blocks/hierarchical-mapper.js';
+export { type McsSettings, mcsMapper } from './blocks/mcs-mapper.js';
 export { type Burst, burstBuilder } from './blocks/burst-builder.js';
 export { pulseShaper } from './blocks/pulse-shaper.js';
 export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchroniser.js';

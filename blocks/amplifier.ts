@@ -1,6 +1,7 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Packet } from '../src/burst/builder.js';
 import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
+import { amplifiedWithMcs } from '../src/hierarchical/mcs/packets.js';
 import { amplified } from '../src/hierarchical/packets.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
@@ -9,5 +10,9 @@ import type { ReceivedBurst } from './burst-synchroniser.js';
  * which is what a user needs to weigh this copy against the direct one.
  */
 export function amplifier(): OperatorFunction<ReceivedBurst, Packet> {
-  return concatMap((burst) => (burst.payload.gains.some((gain) => gain > 0) ? amplified(burst, FRAME_SYMBOLS) : []));
+  return concatMap((burst) =>
+    burst.payload.gains.some((gain) => gain > 0)
+      ? [...amplified(burst, FRAME_SYMBOLS), ...amplifiedWithMcs(burst)]
+      : [],
+  );
 }

@@ -1,4 +1,5 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
+import { extensionSymbols } from '../src/burst/extension.js';
 import { CELL_SYMBOLS } from '../src/burst/format.js';
 import { type Header, senderName } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
@@ -52,7 +53,10 @@ export function burstSynchroniser(
       from: senderName(header.sender),
       sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
       samples: Math.round(
-        (overlapCells(header.payloadSymbols, header.overlap?.count ?? 1) * CELL_SYMBOLS * clock.period * sampleRate) /
+        (overlapCells(extensionSymbols(header) + header.payloadSymbols, header.overlap?.count ?? 1) *
+          CELL_SYMBOLS *
+          clock.period *
+          sampleRate) /
           workingRate,
       ),
       snrDb: toDb(Math.max(snr, 1e-10)),

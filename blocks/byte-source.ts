@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../src/errors.js';
-import { type PerUser, perUser, type User } from '../src/modem/constellation.js';
+import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
 import { MAX_FILE_BYTES, type Transfer } from '../src/transport/transfer.js';
 
 /** The next bytes of each user's file. Either may be empty. */
@@ -33,15 +33,16 @@ export function fingerprintOf(bytes: Uint8Array): Fingerprint {
 /** About one burst's worth. A chunk grows 300-fold on its way to samples, so sources keep theirs small. */
 const CHUNK_BYTES = 2048;
 
-/** A transfer's chunks, each read only when it is wanted. */
+/** A transfer's chunks, each read only when it is wanted. `pace` is each user's share of a full chunk. */
 export function* chunksOf(
   transfer: Transfer,
   read: (user: User, offset: number, length: number) => Uint8Array,
+  pace: PerUser<number> = [1, 1],
 ): Generator<UserData, void> {
-  for (let at = 0; at < Math.max(1, ...transfer.lengths); at += CHUNK_BYTES) {
-    const lengths = transfer.lengths.map((length) => Math.max(0, Math.min(CHUNK_BYTES, length - at)));
-    yield { transfer, bytes: perUser((user) => read(user, at, lengths[user - 1])) };
-  }
+  const endOf = (user: User, chunks: number): number =>
+    Math.min(transfer.lengths[user - 1], Math.floor(chunks * CHUNK_BYTES * pace[user - 1]));
+  for (let k = 0; k === 0 || USERS.some((user) => endOf(user, k) < transfer.lengths[user - 1]); k++)
+    yield { transfer, bytes: perUser((user) => read(user, endOf(user, k), endOf(user, k + 1) - endOf(user, k))) };
 }
 
 /** Two files in memory, as the chunks of one transfer. */

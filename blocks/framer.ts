@@ -3,53 +3,108 @@ import type { OperatorFunction } from 'rxjs';
 import { InputError, requireInteger } from '../src/errors.js';
 import { MAX_FRAMES_PER_BURST } from '../src/hierarchical/details.js';
 import { blockSeed, protectBlock } from '../src/hierarchical/frame.js';
-import { type PerUser, perUser, USERS } from '../src/modem/constellation.js';
-import type { Run } from '../src/transport/run.js';
-import { FRAME_BYTES, FRAMES_PER_BURST, framesIn, type Transfer, transferKey } from '../src/transport/transfer.js';
+import { framesInBurst } from '../src/hierarchical/mcs/packing.js';
+import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
+import type { Frame, Layers, Run } from '../src/transport/run.js';
+import {
+  FRAME_BYTES,
+  FRAMES_PER_BURST,
+  framesFor,
+  framesIn,
+  type Transfer,
+  transferKey,
+} from '../src/transport/transfer.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
+import { allocationIn, type McsSettings } from './mcs-mapper.js';
 
-export interface FramerSettings {
-  /** 12 by default, and at most 42. */
+export interface FramerSettings extends Pick<McsSettings, 'mcs'> {
+  /** Of each user: 12 by default, and at most 42. With an MCS, as many as fit by default. */
   readonly framesPerBurst?: number;
 }
 
+const MAX_FRAMES_WITH_MCS = 500;
+
 /** One user's bytes on their way into frames: the file, then its digest, then zeros without end. */
 class UserStream {
+  /** The number of the next frame. */
+  next = 0;
   private readonly hash = createHash('sha256');
-  private queued: Uint8Array = new Uint8Array(0);
+  private readonly pieces: Uint8Array[] = [];
+  private queued = 0;
+  private unread: number;
   private ended = false;
 
-  constructor(private unread: number) {}
+  constructor(
+    private readonly transfer: Transfer,
+    private readonly user: User,
+  ) {
+    this.unread = transfer.lengths[user - 1];
+  }
 
   append(bytes: Uint8Array): void {
     if (bytes.length > this.unread) throw new InputError('a file is longer than its transfer says');
     if (this.ended) return;
     this.unread -= bytes.length;
+    this.queued += bytes.length;
     this.ended = this.unread === 0;
     this.hash.update(bytes);
-    this.queued = Buffer.concat([this.queued, bytes, ...(this.ended ? [this.hash.digest()] : [])]);
+    this.pieces.push(bytes, ...(this.ended ? [this.hash.digest()] : []));
   }
 
   canFill(frames: number): boolean {
-    return this.ended || this.queued.length >= frames * FRAME_BYTES;
+    return this.ended || this.queued >= frames * FRAME_BYTES;
   }
 
-  takeFrame(): Uint8Array {
-    const data = new Uint8Array(FRAME_BYTES);
-    data.set(this.queued.subarray(0, FRAME_BYTES));
-    this.queued = this.queued.subarray(FRAME_BYTES);
-    return data;
+  take(): Frame<Uint8Array> {
+    const [data, index] = [new Uint8Array(FRAME_BYTES), this.next++];
+    for (let filled = 0; filled < FRAME_BYTES && this.pieces.length > 0; ) {
+      const part = this.pieces[0].subarray(0, FRAME_BYTES - filled);
+      data.set(part, filled);
+      filled += part.length;
+      if (part.length === this.pieces[0].length) this.pieces.shift();
+      else this.pieces[0] = this.pieces[0].subarray(part.length);
+    }
+    this.queued -= FRAME_BYTES;
+    return { index, content: protectBlock(data, blockSeed(this.transfer.id, this.user, index)) };
   }
 }
 
+type Counts = PerUser<number>;
+
+/** How many of each user's frames the next burst takes, of those that are left. */
+function burstSizes(settings: FramerSettings): (left: Counts) => Counts {
+  const allocation = allocationIn({ mcs: settings.mcs });
+  const { framesPerBurst = allocation ? MAX_FRAMES_WITH_MCS : FRAMES_PER_BURST } = settings;
+  requireInteger(
+    'the number of frames in a burst',
+    framesPerBurst,
+    1,
+    allocation ? MAX_FRAMES_WITH_MCS : MAX_FRAMES_PER_BURST,
+  );
+  return (left) => {
+    const most = perUser((user) => Math.min(framesPerBurst, left[user - 1]));
+    return allocation ? framesInBurst(allocation, most) : most;
+  };
+}
+
+/** How fast the framer takes each user's bytes, from 0 to 1. A source that keeps this pace makes it hold the least. */
+export function paceOf(settings: FramerSettings): Counts {
+  const counts = burstSizes(settings)([Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY]);
+  return perUser((user) => counts[user - 1] / Math.max(...counts));
+}
+
 /** Cuts both users' bytes into scrambled blocks with a CRC, a burst's worth at a time. Transfers follow one another. */
-export function framer({
-  framesPerBurst = FRAMES_PER_BURST,
-}: FramerSettings = {}): OperatorFunction<UserData, Run<PerUser<Uint8Array>>> {
-  requireInteger('the number of frames in a burst', framesPerBurst, 1, MAX_FRAMES_PER_BURST);
+export function framer(
+  settings?: FramerSettings & { mcs?: undefined },
+): OperatorFunction<UserData, Run<PerUser<Uint8Array>>>;
+export function framer(settings: FramerSettings): OperatorFunction<UserData, Run<Layers>>;
+export function framer(settings: FramerSettings = {}): OperatorFunction<UserData, Run<Layers>> {
+  const sizes = burstSizes(settings);
+  // With an MCS each user's frames go by themselves. Without, the shorter file is padded, and a frame holds both.
+  const apart = settings.mcs !== undefined;
   return block(() => {
-    let open: { transfer: Transfer; streams: PerUser<UserStream>; next: number } | undefined;
+    let open: { transfer: Transfer; streams: PerUser<UserStream> } | undefined;
     const requireFinished = (): void => {
       if (open) throw new InputError('a file is shorter than its transfer says');
     };
@@ -58,21 +113,23 @@ export function framer({
         if (open && transferKey(open.transfer) !== transferKey(transfer)) requireFinished();
         // An empty chunk starts nothing, unless the files are empty too.
         if (!open && bytes.every(({ length }) => length === 0) && transfer.lengths.some(Boolean)) return;
-        open ??= { transfer, streams: perUser((user) => new UserStream(transfer.lengths[user - 1])), next: 0 };
+        open ??= { transfer, streams: perUser((user) => new UserStream(transfer, user)) };
         const { streams } = open;
         for (const user of USERS) streams[user - 1].append(bytes[user - 1]);
 
-        while (open.next < framesIn(transfer)) {
-          const first = open.next;
-          const length = Math.min(framesPerBurst, framesIn(transfer) - first);
-          if (!streams.every((stream) => stream.canFill(length))) return;
-          const frames = Array.from({ length }, (_, k) => ({
-            index: first + k,
-            content: perUser((user) =>
-              protectBlock(streams[user - 1].takeFrame(), blockSeed(transfer.id, user, first + k)),
-            ),
-          }));
-          open.next += length;
+        for (;;) {
+          const counts = sizes(
+            perUser((user) => (apart ? framesFor(transfer, user) : framesIn(transfer)) - streams[user - 1].next),
+          );
+          if (counts[0] + counts[1] === 0) break;
+          if (!streams.every((stream, k) => stream.canFill(counts[k]))) return;
+          const [first, second] = streams.map((stream, k) => Array.from({ length: counts[k] }, () => stream.take()));
+          const frames: Frame<Layers>[] = apart
+            ? [
+                ...first.map(({ index, content }): Frame<Layers> => ({ index, content: [content, undefined] })),
+                ...second.map(({ index, content }): Frame<Layers> => ({ index, content: [undefined, content] })),
+              ]
+            : first.map(({ index, content }, k) => ({ index, content: [content, second[k].content] }));
           yield { transfer, frames };
         }
         open = undefined;

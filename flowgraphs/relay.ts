@@ -1,21 +1,26 @@
-import { map, type OperatorFunction, pipe } from 'rxjs';
+import { connect, filter, map, merge, type OperatorFunction, pipe } from 'rxjs';
 import { amplifier } from '../blocks/amplifier.js';
 import { burstBuilder } from '../blocks/burst-builder.js';
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
+import { mcsMapper } from '../blocks/mcs-mapper.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
 import type { Packet } from '../src/burst/builder.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
+import { inOtherVersion } from '../src/hierarchical/mcs/packets.js';
 import { worthForwarding } from '../src/hierarchical/packets.js';
 import { USERS, type User } from '../src/modem/constellation.js';
+import type { Layers, Run } from '../src/transport/run.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
 
 export interface ForwardingSettings {
   /** Decode-and-forward or amplify-and-forward. */
   readonly mode: 'df' | 'af';
+  /** For `df`: the MCS to send with, if not the one that was heard. Frames of format version 1 then go on in version 2. */
+  readonly mcs?: string;
   /** For `df`: the ratio d1/d2 and the base user to send with, if not those that were heard. */
   readonly ratio?: number;
   readonly baseUser?: User;
@@ -29,17 +34,28 @@ export type RelaySettings = Partial<Link> & ForwardingSettings;
 
 /** Bursts heard in, packets to send out. Once a decoding relay has sent both layers of a frame, it never sends it again. */
 export function forwarder(settings: ForwardingSettings): OperatorFunction<ReceivedBurst, Packet> {
-  const { mode, ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
-  if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df')
-    return pipe(
-      frameDecoder(USERS),
+  const { mode, mcs, ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
+  if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df') {
+    const hasMcs = ({ heardAs }: Run<Layers>): boolean => (mcs ?? heardAs?.layers) !== undefined;
+    const version1 = pipe(
+      filter((run: Run<Layers>) => !hasMcs(run)),
       map((run) => worthForwarding(run, wholeFrames)),
       turboEncoder({ newParity: !sameParity }),
       hierarchicalMapper({ ratio, baseUser, from: 'relay' }),
     );
-  if (ratio !== undefined || baseUser !== undefined) {
+    const version2 = pipe(
+      filter(hasMcs),
+      map((run) => inOtherVersion(run, sameParity)),
+      mcsMapper({ mcs, ratio, baseUser, from: 'relay' }),
+    );
+    return pipe(
+      frameDecoder(USERS),
+      connect((runs) => merge(version1(runs), version2(runs))),
+    );
+  }
+  if ((mcs ?? ratio ?? baseUser) !== undefined) {
     throw new InputError(
-      'an amplifying relay cannot change the constellation; use --mode df, or leave the ratio and base user out',
+      'an amplifying relay cannot change the constellation; use --mode df, or leave the MCS, ratio and base user out',
     );
   }
   return amplifier();

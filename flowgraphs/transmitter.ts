@@ -1,22 +1,24 @@
-import { type OperatorFunction, pipe } from 'rxjs';
+import { map, type OperatorFunction, pipe } from 'rxjs';
 import { burstBuilder } from '../blocks/burst-builder.js';
 import type { UserData } from '../blocks/byte-source.js';
 import { type FramerSettings, framer } from '../blocks/framer.js';
-import { hierarchicalMapper, type MapperSettings } from '../blocks/hierarchical-mapper.js';
+import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
+import { type McsSettings, mcsMapper } from '../blocks/mcs-mapper.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { type EncoderSettings, turboEncoder } from '../blocks/turbo-encoder.js';
 import type { Link } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
+import { inOtherVersion } from '../src/hierarchical/mcs/packets.js';
+import type { Layers, Run } from '../src/transport/run.js';
 
-export type TransmitterSettings = Partial<Link> & FramerSettings & EncoderSettings & Omit<MapperSettings, 'from'>;
+export type TransmitterSettings = Partial<Link> & FramerSettings & EncoderSettings & Omit<McsSettings, 'from'>;
 
-/** Two users' bytes in, baseband samples out. */
+/** Two users' bytes in, baseband samples out. With `mcs` the bursts have format version 2, and without it version 1. */
 export function transmitter(settings: TransmitterSettings = {}): OperatorFunction<UserData, Iq> {
-  return pipe(
-    framer(settings),
-    turboEncoder(settings),
-    hierarchicalMapper(settings),
-    burstBuilder(),
-    pulseShaper(settings),
-  );
+  const versioned = map((run: Run<Layers>) => (settings.newParity ? inOtherVersion(run) : run));
+  const modulator =
+    settings.mcs === undefined
+      ? pipe(turboEncoder(settings), hierarchicalMapper(settings))
+      : pipe(versioned, mcsMapper(settings));
+  return pipe(framer(settings), modulator, burstBuilder(), pulseShaper(settings));
 }

@@ -4,6 +4,7 @@ import {
   baseUserFlag,
   choice,
   example,
+  mcsFlag,
   offsetFlag,
   outDatatypeFlag,
   ratioFlag,
@@ -14,6 +15,7 @@ import { counted, FELL_SHORT, report, warn } from '../reports/print.js';
 
 interface RelayFlags extends ThroughFlags {
   readonly mode: 'df' | 'af';
+  readonly mcs?: string;
   readonly ratio?: number;
   readonly baseUser?: 1 | 2;
   readonly wholeFrames?: boolean;
@@ -28,6 +30,7 @@ export function relayCommand(program: Command): void {
     .argument('<in>', 'what the relay heard, or a radio')
     .argument('<out>', 'the capture to write, or a radio, which may be the same one')
     .addOption(choice('--mode <mode>', 'decode or amplify, then forward', ['df', 'af']).makeOptionMandatory())
+    .addOption(mcsFlag('for df: modulation and code rate, as for tx (default: as heard)'))
     .addOption(ratioFlag('for df: the constellation to send (default: the one heard)'))
     .addOption(baseUserFlag('for df: who gets the base layer (default: as heard)'))
     .option('--whole-frames', 'for df: never forward one layer alone')
@@ -49,7 +52,11 @@ async function forward(input: string, out: string, flags: RelayFlags): Promise<v
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
 
   const forDf = flags.mode === 'af' && 'an amplifying relay does not decode';
-  warnOfIgnored(flags, { ...ignoredBetween([input], out), wholeFrames: forDf, sameParity: forDf });
+  warnOfIgnored(flags, {
+    ...ignoredBetween([input], out),
+    wholeFrames: forDf || (flags.mcs !== undefined && "with an MCS each user's frames go by themselves"),
+    sameParity: forDf,
+  });
   const signal = { offsetHz: flags.offset };
   await requireUsable(out, { ...flags, ...signal });
   const { capture, datatype } = await openEnds(input, out, flags, signal);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { numberField } from '../../src/fields.js';
-import { baseUserFlag, example, flagOf, offsetFlag, ratioFlag, withSampleFlags } from '../flags/common.js';
+import { baseUserFlag, example, flagOf, mcsFlag, offsetFlag, ratioFlag, withSampleFlags } from '../flags/common.js';
 import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
 import { counted, report } from '../reports/print.js';
 
@@ -8,6 +8,7 @@ interface TxFlags extends RadioFlags {
   readonly user1: string;
   readonly user2: string;
   readonly out: string;
+  readonly mcs?: string;
   readonly ratio?: number;
   readonly baseUser?: 1 | 2;
   readonly framesPerBurst?: number;
@@ -21,14 +22,20 @@ export function txCommand(program: Command): void {
     .requiredOption('--user1 <file>', "user 1's data")
     .requiredOption('--user2 <file>', "user 2's data")
     .requiredOption('--out <target>', 'the capture to write, or a radio')
-    .addOption(ratioFlag('the constellation; higher favours the base layer (default: 2, uniform)'))
+    .addOption(
+      mcsFlag('modulation and code rate, such as 16qam-1/2; A,B is one for each user, and A+B superposes them'),
+    )
+    .addOption(
+      ratioFlag('the constellation; higher favours the base layer (default: uniform, which is 2 without --mcs)'),
+    )
     .addOption(baseUserFlag('who gets the base layer (default: 1)'))
-    .addOption(flagOf('framesPerBurst', numberField('count', 'from 1 to 42 (default: 12)')))
+    .addOption(flagOf('framesPerBurst', numberField('count', 'from 1 to 42 (default: 12); with --mcs, as many as fit')))
     .addOption(offsetFlag())
     .addHelpText(
       'after',
       example(
         'coopwave tx --user1 a.txt --user2 b.png --ratio 3 --out bs.sigmf-meta',
+        'coopwave tx --user1 a.txt --user2 b.png --mcs qpsk-1/2+16qam-3/4 --ratio 4 --out bs.sigmf-meta',
         'coopwave tx --user1 a.txt --user2 b.png --out hackrf: --transmit --frequency 915M',
       ),
     );
@@ -36,6 +43,7 @@ export function txCommand(program: Command): void {
 }
 
 async function transmit(flags: TxFlags): Promise<void> {
+  const { paceOf } = await import('../../blocks/framer.js');
   const { through } = await import('../../blocks/through.js');
   const { transmitter } = await import('../../flowgraphs/transmitter.js');
   const { openFileSource } = await import('../../hardware/files/file-source.js');
@@ -47,7 +55,7 @@ async function transmit(flags: TxFlags): Promise<void> {
   const { link, settings } = targetFor(flags.out, { ...flags, offsetHz: flags.offset });
   const flowgraph = transmitter({ ...flags, ...link });
   const inputs = [flags.user1, flags.user2] as const;
-  const { transfer, chunks } = await openFileSource(inputs);
+  const { transfer, chunks } = await openFileSource(inputs, paceOf(flags));
   const { samples, underruns } = await save(
     flags.out,
     through(chunks, flowgraph),

@@ -14,6 +14,7 @@ import {
   textField,
   written,
 } from '../../src/fields.js';
+import { mcsField } from '../../src/modem/mcs.js';
 import { MAX_USERS } from '../../src/scheme/protocol.js';
 
 /** A flag whose value a field reads. */
@@ -44,6 +45,10 @@ export function ratioFlag(description: string): Option {
 
 export function baseUserFlag(description: string): Option {
   return flagOf('baseUser', { ...integerField(description, 1, 2), hint: '1|2' });
+}
+
+export function mcsFlag(description: string): Option {
+  return flagOf('mcs', mcsField(description, false));
 }
 
 export function userFlag(description: string): Option {

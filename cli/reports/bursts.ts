@@ -1,7 +1,9 @@
 import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
 import type { Header } from '../../src/burst/header.js';
-import { DOWNLINK_SCHEME, detailsOf } from '../../src/hierarchical/details.js';
+import { contentsOf } from '../../src/hierarchical/contents.js';
+import { DOWNLINK_SCHEME } from '../../src/hierarchical/details.js';
 import type { User } from '../../src/modem/constellation.js';
+import { allocationName } from '../../src/modem/mcs.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { BUSY } from '../../src/scheme/slotted-format.js';
 import { protocolIn, schemeIn, USERS_SCHEME_CODE } from '../../src/schemes/table.js';
@@ -22,12 +24,14 @@ interface BurstResult extends Omit<BurstReport, 'header'> {
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */
   readonly ratio: number | null;
+  /** In format version 2, whose `sequence` is its round: user 1's and user 2's, as `--mcs` takes them. */
+  readonly mcs?: string;
   /** For a burst in the slotted format, whose `sequence` is its round, and whose `transfer` stands for its settings. */
   readonly uplink?: ReturnType<typeof slotIn>;
 }
 
 export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clockPpm }: BurstReport): BurstResult {
-  const ratio = detailsOf(header)?.constellation.ratio ?? Number.NaN;
+  const { ratio = Number.NaN, layers } = contentsOf(header) ?? {};
   return {
     sample,
     samples,
@@ -35,6 +39,7 @@ export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clock
     transfer: transferName({ id: header.transferId }),
     sequence: header.sequence,
     ratio: Number.isFinite(ratio) ? rounded(ratio, 3) : null,
+    mcs: layers && allocationName({ layers, ratio }),
     uplink: slotIn(header),
     snrDb: rounded(snrDb, 2),
     cfoHz: rounded(cfoHz, 1),
@@ -52,7 +57,7 @@ export async function unknownBursts(
   if (heard.length > 0 && misses['newer format'] > 0)
     counts.set('a newer version of the burst format', misses['newer format']);
   for (const { header } of heard) {
-    const key = `${header.scheme} ${header.transferId} ${detailsOf(header) === undefined}`;
+    const key = `${header.scheme} ${header.transferId} ${contentsOf(header) === undefined}`;
     if (!known.has(key)) known.set(key, Boolean(given?.format.read(header) ?? (await protocolIn(header))));
     if (known.get(key)) continue;
     const name = header.scheme === DOWNLINK_SCHEME ? 'the downlink' : slotIn(header)?.scheme;

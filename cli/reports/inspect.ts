@@ -66,15 +66,19 @@ export function inspectionResult(capture: Capture, { survey, bursts }: Inspectio
   };
 }
 
-/** The downlink's bursts and an uplink's have columns, and so tables, of their own. */
+/** The downlink's bursts of each format version and an uplink's have columns, and so tables, of their own. */
 function burstTable(bursts: readonly BurstReport[]): string {
-  const [down, up]: (string | number)[][][] = [
+  const [down, withMcs, up]: (string | number)[][][] = [
     [['sample', 'from', 'transfer', 'first frame', 'ratio']],
+    [['sample', 'from', 'transfer', 'round', 'MCS', 'ratio']],
     [['sample', 'from', 'scheme', 'round', 'slot']],
   ].map(([head]) => [[...head, 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)']]);
-  for (const { sample, from, transfer, sequence, ratio, uplink, snrDb, cfoHz, clockPpm } of bursts.map(burstResult)) {
+  for (const { sample, from, transfer, sequence, ratio, mcs, uplink, snrDb, cfoHz, clockPpm } of bursts.map(
+    burstResult,
+  )) {
     const measured = [snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)];
-    if (!uplink) down.push([sample, from, transfer, sequence, ratio ?? '-', ...measured]);
+    if (mcs) withMcs.push([sample, from, transfer, sequence, mcs, ratio ?? '-', ...measured]);
+    else if (!uplink) down.push([sample, from, transfer, sequence, ratio ?? '-', ...measured]);
     else
       up.push([
         sample,
@@ -85,7 +89,9 @@ function burstTable(bursts: readonly BurstReport[]): string {
         ...measured,
       ]);
   }
-  return [down, up].flatMap((rows) => (rows.length > 1 ? table(rows.map((row) => row.map(String))) : [])).join('\n\n');
+  return [down, withMcs, up]
+    .flatMap((rows) => (rows.length > 1 ? table(rows.map((row) => row.map(String))) : []))
+    .join('\n\n');
 }
 
 export function inspectionText(
@@ -119,11 +125,11 @@ export function annotationsOf(
   bursts: readonly BurstReport[],
   { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
 ): Annotation[] {
-  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, uplink, snrDb, cfoHz }) => ({
+  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, mcs, uplink, snrDb, cfoHz }) => ({
     sample,
     samples,
     label: `${from} ${snrDb.toFixed(1)} dB`,
-    comment: `${uplink ? `${uplink.scheme} round ${sequence}, slot ${uplink.turn}` : `transfer ${transfer} from frame ${sequence}`}, frequency offset ${cfoHz} Hz`,
+    comment: `${uplink ? `${uplink.scheme} round ${sequence}, slot ${uplink.turn}` : `transfer ${transfer} ${mcs ? `at MCS ${mcs}` : `from frame ${sequence}`}`}, frequency offset ${cfoHz} Hz`,
     lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
     upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
   }));

@@ -5,7 +5,7 @@ import { type Capture, openCapture } from '../../hardware/captures/reader.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
+import { contentsOf } from '../../src/hierarchical/contents.js';
 import { FRAME_BYTES } from '../../src/transport/transfer.js';
 import { replay } from '../../testbed/replay/replay.js';
 import type { RecordedScenario } from './scenario-file.js';
@@ -28,11 +28,12 @@ async function* excerpt(capture: Capture, from: number, to: number): AsyncGenera
 }
 
 /** The burst that held the first lost frame; or, if that was never found, what follows the burst before it. */
-function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined): Verdict['evidence'] {
+function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined, user: number): Verdict['evidence'] {
   const frame = outcome?.holes[0] ? outcome.holes[0].start / FRAME_BYTES : (outcome?.frames.delivered ?? 0);
+  const framesOf = ({ header }: BurstReport): readonly number[] => contentsOf(header)?.frames[user - 1] ?? [];
   const upTo = ({ heard }: Listener): BurstReport[] =>
-    heard.filter(({ header }) => header.transferId === outcome?.transfer.id && header.sequence <= frame);
-  const holds = ({ header }: BurstReport): boolean => frame < header.sequence + header.payloadSymbols / FRAME_SYMBOLS;
+    heard.filter((burst) => burst.header.transferId === outcome?.transfer.id && framesOf(burst)[0] <= frame);
+  const holds = (burst: BurstReport): boolean => framesOf(burst).includes(frame);
   const listener = listeners.find((each) => upTo(each).some(holds)) ?? listeners[0];
   const { capture, link, heard } = listener;
   const samplesPerSymbol = link.sampleRate / link.symbolRate;
@@ -76,5 +77,10 @@ export async function checkRecorded(scenario: RecordedScenario, captures: readon
     ...expectations.map(({ metric, ...bound }) => judged(metric, bound, values[metric])),
   ];
   const passed = findings.every((finding) => finding.passed);
-  return { name, passed, findings, evidence: passed || values.fer === 0 ? undefined : firstLoss(listeners, outcome) };
+  return {
+    name,
+    passed,
+    findings,
+    evidence: passed || values.fer === 0 ? undefined : firstLoss(listeners, outcome, user ?? 1),
+  };
 }

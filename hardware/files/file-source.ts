@@ -52,7 +52,7 @@ export async function copyAside(path: string): Promise<CopiedFile> {
  * The first header already names the files' lengths and an id made from their contents. So both are first copied
  * aside, which also lets one be a pipe, or change while it is being sent.
  */
-export async function openFileSource(paths: PerUser<string>): Promise<FileSource> {
+export async function openFileSource(paths: PerUser<string>, pace?: PerUser<number>): Promise<FileSource> {
   requireOneStandardInput(paths);
   for (const path of paths) requireShortEnough(path, sizeOf(path) ?? 0);
 
@@ -70,7 +70,7 @@ export async function openFileSource(paths: PerUser<string>): Promise<FileSource
 
   function* chunks(): Generator<UserData, void> {
     try {
-      yield* chunksOf(transfer, read);
+      yield* chunksOf(transfer, read, pace);
     } finally {
       close();
     }

@@ -1,6 +1,7 @@
 import { type Iq, sampleCount } from '../dsp/iq.js';
 import { times } from '../dsp/mixing.js';
 import { newFloats, scratch } from '../kernels/runtime.js';
+import { withExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION, PREAMBLE_CELLS, ROTATIONS } from './format.js';
 import { type Header, modulateHeader, packHeader } from './header.js';
 import { layOutOverlap } from './overlap.js';
@@ -29,7 +30,8 @@ export function layOut(cells: number, headerBytes: Uint8Array, payload: Iq = new
 }
 
 /** The symbols of a whole burst: preamble, header, payload and pilots. */
-export function buildBurst({ header, payload }: Packet): Iq {
+export function buildBurst({ header, payload: own }: Packet): Iq {
+  const payload = withExtension(header, own);
   const payloadSymbols = sampleCount(payload);
   const headerBytes = packHeader({ ...header, payloadSymbols });
   if (header.overlap) return layOutOverlap(layOut(LEADING_CELLS, headerBytes), payload, header.overlap);

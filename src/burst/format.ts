@@ -2,7 +2,6 @@
 import type { Iq } from '../dsp/iq.js';
 import { pseudoRandomBytes } from '../fec/scrambler.js';
 
-export const FORMAT_VERSION = 1;
 export const ROLL_OFF = 0.35;
 
 /** Quarter turns of one preamble segment, chosen for low sidelobes at every delay and frequency offset. */

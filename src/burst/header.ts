@@ -7,10 +7,10 @@ import { QPSK } from '../modem/constellation.js';
 import { mapQpsk } from '../modem/mapper.js';
 import type { Observation } from '../modem/observation.js';
 import { demap, llrsOf } from '../modem/soft-metrics.js';
-import { FORMAT_VERSION, MAX_SENDERS } from './format.js';
+import { MAX_SENDERS } from './format.js';
 
 export const DETAIL_BYTES = 15;
-const HEADER_BYTES = 32;
+export const HEADER_BYTES = 32;
 const DETAILS_AT = HEADER_BYTES - CRC_BYTES - DETAIL_BYTES;
 
 /** In the scheme's byte: the last of the details holds an `Overlap`. */
@@ -33,6 +33,8 @@ export interface Header {
   /** 15 bytes whose meaning is the scheme's. */
   readonly details: Uint8Array;
   readonly overlap?: Overlap;
+  /** More bytes for the scheme, which make this a burst of format version 2. They arrive followed by zeros. */
+  readonly extension?: Uint8Array;
 }
 
 export const BASE_STATION = 0;
@@ -65,7 +67,7 @@ const decoder = new TurboDecoder(CODE, { iterations: 16, extrinsicScaling: 0.75 
 export function packHeader(header: Header): Uint8Array {
   const bytes = new Uint8Array(HEADER_BYTES - CRC_BYTES);
   const fields = new DataView(bytes.buffer);
-  bytes.set([FORMAT_VERSION, header.scheme, header.sender]);
+  bytes.set([header.extension ? 2 : 1, header.scheme, header.sender]);
   fields.setUint32(3, header.transferId);
   fields.setUint32(7, header.sequence);
   fields.setUint16(11, header.payloadSymbols);
@@ -77,15 +79,17 @@ export function packHeader(header: Header): Uint8Array {
   return withCrc(bytes);
 }
 
-/** Undefined if the header is of another format version. */
+/** Undefined if the header is of another format version. An extension is still empty, and counts among the payload's symbols. */
 export function unpackHeader(bytes: Uint8Array): Header | undefined {
-  if (bytes[0] !== FORMAT_VERSION) return undefined;
+  const extended = bytes[0] === 2 && !(bytes[1] & OVERLAPS);
+  if (bytes[0] !== 1 && !extended) return undefined;
   const fields = new DataView(bytes.buffer, bytes.byteOffset);
   const last = bytes[DETAILS_AT + DETAIL_BYTES - 1];
   const overlap = bytes[1] & OVERLAPS ? { place: last >> 4, count: last & 0xf } : undefined;
   if (overlap && !(overlap.place < overlap.count && overlap.count <= MAX_SENDERS)) return undefined;
   return {
     ...(overlap && { overlap }),
+    ...(extended && { extension: new Uint8Array(0) }),
     scheme: bytes[1] & ~OVERLAPS,
     sender: bytes[2],
     transferId: fields.getUint32(3),

@@ -1,7 +1,10 @@
 // What a burst says about its slot, in 16 bits. With no shared clock, this is how the next sender knows when to start.
+
 import { fromDb, toDb } from '../dsp/decibels.js';
 import { type Iq, sampleCount } from '../dsp/iq.js';
+import { extensionSymbols } from './extension.js';
 import { CELL_SYMBOLS } from './format.js';
+import type { Header } from './header.js';
 import { overlapCells } from './overlap.js';
 import { GUARD_SYMBOLS } from './pulse.js';
 
@@ -9,14 +12,19 @@ import { GUARD_SYMBOLS } from './pulse.js';
 export const TIMING_UNIT_SYMBOLS = 2048;
 export const MAX_SLOT_SYMBOLS = 1023 * TIMING_UNIT_SYMBOLS;
 
+type Outline = { readonly header?: Pick<Header, 'extension'>; readonly payload: Iq };
+
 /** A burst's length with its guards. */
 export function airSymbols(payloadSymbols: number, senders: number = 1): number {
   return overlapCells(payloadSymbols, senders) * CELL_SYMBOLS + 2 * GUARD_SYMBOLS;
 }
 
 /** Of these bursts, back to back. */
-export function slotSymbols(bursts: readonly { readonly payload: Iq }[]): number {
-  return bursts.reduce((sum, { payload }) => sum + airSymbols(sampleCount(payload)), 0);
+export function slotSymbols(bursts: readonly Outline[]): number {
+  return bursts.reduce(
+    (sum, { header, payload }) => sum + airSymbols(extensionSymbols(header) + sampleCount(payload)),
+    0,
+  );
 }
 
 function halfDecibels(power: number): number {
@@ -28,7 +36,7 @@ export function statedPower(power: number): number {
   return fromDb(halfDecibels(power) / 2);
 }
 
-export function slotTimingWords(bursts: readonly { readonly payload: Iq; readonly power: number }[]): number[] {
+export function slotTimingWords(bursts: readonly (Outline & { readonly power: number })[]): number[] {
   return bursts.map(({ power }, k) => {
     const remaining = Math.ceil(slotSymbols(bursts.slice(k + 1)) / TIMING_UNIT_SYMBOLS);
     return (Math.min(1023, remaining) << 6) | (halfDecibels(power) & 0x3f);

@@ -5,6 +5,7 @@ import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
+import { readExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
 import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
@@ -143,7 +144,9 @@ export class Synchroniser {
       readPayload(this.buffer.padded(from, Math.min(end, this.buffer.end)), lock, headerBytes, header.payloadSymbols),
     );
     if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
-    return { ...burst, header, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
+    const whole = readExtension(header, burst.payload);
+    if (!whole) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
+    return whole && { ...burst, ...whole, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
   }
 
   private *readOverlap(from: number, lock: Lock, header: Header, overlap: Overlap): Reading {

@@ -76,23 +76,27 @@ export function headerOf(
   };
 }
 
-/** Undefined for another scheme's burst, or one that this version could misread. Only simulations have frames of other lengths. */
-export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
+/** The fields that both format versions have. Undefined for another scheme's burst, or one that this version could misread. */
+export function fieldsOf(header: Header): Details | undefined {
   bytes.set(header.details);
   const flags = fields.getUint8(FLAGS_AT);
   const lengths = [fields.getUint32(0), fields.getUint32(4)] as const;
-  const transfer: Transfer = { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) };
   const ratio = RATIO_UNITS / fields.getUint16(8);
-  const frames = header.payloadSymbols / frameSymbols;
-
-  const understood = header.scheme === DOWNLINK_SCHEME && (flags & UNKNOWN_FLAGS) === 0;
-  const sound = ratio >= 1 && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(transfer);
-  if (!understood || !sound) return undefined;
+  if (header.scheme !== DOWNLINK_SCHEME || flags & UNKNOWN_FLAGS || ratio < 1) return undefined;
   return {
-    transfer,
+    transfer: { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) },
     firstFrame: header.sequence,
     constellation: { ratio, baseUser: flags & USER_2_HAS_BASE ? 2 : 1 },
     secondParity: (flags & SECOND_PARITY) !== 0,
     ...(flags & AMPLIFIED && { forwardedSnrDb: fields.getInt16(11) / 100 }),
   };
+}
+
+/** Of a sound burst of format version 1. Only simulations have frames of other lengths. */
+export function detailsOf(header: Header, frameSymbols: number = FRAME_SYMBOLS): Details | undefined {
+  const details = header.extension ? undefined : fieldsOf(header);
+  const frames = header.payloadSymbols / frameSymbols;
+  const sound =
+    details && Number.isInteger(frames) && frames > 0 && header.sequence + frames <= framesIn(details.transfer);
+  return sound ? details : undefined;
 }

@@ -1,15 +1,14 @@
 import type { Header } from '../burst/header.js';
-import { type PerUser, perUser, type User } from '../modem/constellation.js';
+import { perUser, type User } from '../modem/constellation.js';
 import type { Observation } from '../modem/observation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
 import { type Frame, mapFrames, type Run, withFrames } from '../transport/run.js';
 import type { SoftBuffer } from '../transport/soft-buffer.js';
 import { framesFor } from '../transport/transfer.js';
 import { blockSeed } from './frame.js';
-import type { Guess, LayerCode } from './layer-code.js';
+import type { Guesses, LayerCode } from './layer-code.js';
+import { LayerReceiver } from './mcs/layer-receiver.js';
 import { demapped } from './packets.js';
-
-export type Guesses = PerUser<Guess | undefined>;
 
 export function decoded(run: Run<SoftMetrics>, code: LayerCode, users: readonly User[]): Run<Guesses> {
   return mapFrames(run, (metrics, index) =>
@@ -26,6 +25,9 @@ export function decoded(run: Run<SoftMetrics>, code: LayerCode, users: readonly 
  * With `once`, later copies of a decoded frame are ignored. A live relay must decode those too, since a user lacks them.
  */
 export class FrameReceiver {
+  /** Made when the first burst of format version 2 comes. */
+  private withMcs: LayerReceiver | undefined;
+
   constructor(
     private readonly users: readonly User[],
     private readonly code: LayerCode,
@@ -40,13 +42,13 @@ export class FrameReceiver {
       const run = demapped(burst, this.code.symbols);
       if (run) sums.push(this.combined(run));
     }
-    return sums.map((run, k) => {
+    const runs = sums.map((run, k) => {
       const comesAgain = (index: number): boolean =>
         sums.some(
           ({ transfer, frames }, later) =>
             later > k && transfer.id === run.transfer.id && frames.some((frame) => frame.index === index),
         );
-      const guesses = decoded(
+      const plain = decoded(
         withFrames(
           run,
           run.frames.filter(({ index }) => !comesAgain(index)),
@@ -54,9 +56,13 @@ export class FrameReceiver {
         this.code,
         this.users,
       );
+      const guesses = this.withMcs?.retry(plain) ?? plain;
       this.release(guesses);
       return guesses;
     });
+    if (!bursts.some(({ header }) => header.extension)) return runs;
+    this.withMcs ??= new LayerReceiver(this.users, this.buffer, this.once);
+    return [...runs, ...this.withMcs.decode(bursts)];
   }
 
   /** Whether a burst has this user's layer. */

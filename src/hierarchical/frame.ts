@@ -1,14 +1,16 @@
 // One user's share of a frame: 188 scrambled bytes and a CRC, in one turbo codeword.
+
 import { halfRate, qppInterleaver, spread } from '../fec/bit-order.js';
-import { CRC_BYTES, crc32, passesCrc, withCrc } from '../fec/crc32.js';
+import { crc32, passesCrc, withCrc } from '../fec/crc32.js';
 import { scrambled } from '../fec/scrambler.js';
 import type { TurboCode } from '../fec/turbo-code.js';
 import type { DecoderSettings } from '../fec/turbo-decoder.js';
 import type { User } from '../modem/constellation.js';
+import { BLOCK_BITS } from '../modem/mcs.js';
 import type { Layers, Run } from '../transport/run.js';
 import { FRAME_BYTES, framesFor } from '../transport/transfer.js';
 
-export const BLOCK_BITS = 8 * (FRAME_BYTES + CRC_BYTES);
+export { BLOCK_BITS };
 
 export const FRAME_CODE: TurboCode = {
   polynomials: '15/17',

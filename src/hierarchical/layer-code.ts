@@ -8,6 +8,8 @@ export interface Guess {
   readonly accepted: boolean;
 }
 
+export type Guesses = PerUser<Guess | undefined>;
+
 /** How the two users' blocks of 1536 bits become a frame's layers, and back. */
 export interface LayerCode {
   /** In a frame. */
@@ -15,9 +17,9 @@ export interface LayerCode {
   /** `secondParity` asks for the parity bits that are otherwise punctured. */
   encode(blocks: Layers, secondParity: boolean): Layers;
   /** Guesses at least these users' blocks. `seeds` are those of their CRCs. */
-  decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): PerUser<Guess | undefined>;
+  decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): Guesses;
 }
 
-export function acceptedOf([first, second]: PerUser<Guess | undefined>): Layers {
+export function acceptedOf([first, second]: Guesses): Layers {
   return [first?.accepted ? first.bytes : undefined, second?.accepted ? second.bytes : undefined];
 }

@@ -1,4 +1,5 @@
 // The downlink's link format. A header holds its frames' addresses, and says whether a relay's slot follows.
+
 import { BASE_STATION, type Header, senderOf } from '../burst/header.js';
 import { slotTimingOf, slotTimingWords, statedPower, TIMING_UNIT_SYMBOLS } from '../burst/slot-timing.js';
 import { toDb } from '../dsp/decibels.js';
@@ -8,6 +9,7 @@ import { type Layers, mapFrames, type Run } from '../transport/run.js';
 import { FRAMES_PER_BURST } from '../transport/transfer.js';
 import { detailsOf, FLAGS_AT, RELAY_INVITED } from './details.js';
 import { blockSeed, framesOfUser, protectBlock } from './frame.js';
+import { layoutOf } from './mcs/layout.js';
 
 /** Runs of both users' scrambled blocks, each with its CRC. */
 export type Blocks = readonly Run<Layers>[];
@@ -58,7 +60,7 @@ export function hierarchicalFormat(framesPerRound: number): LinkFormat<Blocks> {
       });
     },
     read(header) {
-      const details = detailsOf(header);
+      const details = detailsOf(header) ?? layoutOf(header);
       return (
         details && {
           ...timingOf(header),

@@ -62,7 +62,7 @@ export function worthForwarding(run: Run<Layers>, wholeFrames: boolean): Run<Lay
 }
 
 /** Any burst's payload as an observation of the constellation's symbols, whether it was amplified on the way or not. */
-export function fromSource(payload: Observation, { forwardedSnrDb }: Details): Observation {
+export function fromSource(payload: Observation, { forwardedSnrDb }: Pick<Details, 'forwardedSnrDb'>): Observation {
   return forwardedSnrDb === undefined ? payload : throughAmplifier(payload, fromDb(forwardedSnrDb));
 }
 

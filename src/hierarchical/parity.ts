@@ -15,7 +15,13 @@ export const SECOND_PARITY: Uint16Array = FRAME_CODE.sent.map((bit) => {
 export const BOTH_PARITIES: Uint16Array = Uint16Array.of(...FRAME_CODE.sent, ...SECOND_PARITY.filter(isParity));
 
 const PLACE_OF_BIT = new Map([...BOTH_PARITIES].map((bit, place) => [bit, place]));
-const PLACES = SECOND_PARITY.map((bit) => PLACE_OF_BIT.get(bit) ?? 0);
+
+/** Where these bits of the codeword lie in BOTH_PARITIES. */
+export function softPlaces(bits: Uint16Array): Uint16Array {
+  return bits.map((bit) => PLACE_OF_BIT.get(bit) ?? 0);
+}
+
+const PLACES = softPlaces(SECOND_PARITY);
 
 /** The metrics of a frame with the second parity, in the order of BOTH_PARITIES, so that they add to any other copy's. */
 export function alignedWithFirst(metrics: SoftMetrics): SoftMetrics {

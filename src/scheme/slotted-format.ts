@@ -56,9 +56,9 @@ export function withSlottedFormat(protocol: Protocol, { code, id, settings, airS
         return { ...burst, header: { scheme: code, sender, transferId: id, sequence: round, details, overlap } };
       });
     },
-    read({ scheme, transferId, sequence: round, details, payloadSymbols, overlap }) {
+    read({ scheme, transferId, sequence: round, details, payloadSymbols, overlap, extension }) {
       const slot = details[0] & ~BUSY;
-      if (scheme !== code || transferId !== id || slot >= count) return undefined;
+      if (scheme !== code || transferId !== id || slot >= count || extension) return undefined;
       const { symbols, senders } = fixedSlots(protocol, round)[slot];
       const fits = settings
         ? payloadSymbols === symbols && (overlap?.count ?? 1) === senders.length

@@ -1,4 +1,5 @@
 import type { Constellation, PerUser } from '../modem/constellation.js';
+import type { McsAllocation } from '../modem/mcs.js';
 import type { Transfer } from './transfer.js';
 
 /** Each user's bytes, block or coded bits, where there are any. */
@@ -8,14 +9,16 @@ export interface Frame<Content> {
   /** Its number within the transfer. */
   readonly index: number;
   readonly content: Content;
+  /** With an MCS: how many copies went before this one, which sets its redundancy version. */
+  readonly attempt?: number;
 }
 
-/** A burst's worth of frames, in rising order, at any stage between bytes and symbols. */
+/** A burst's worth of frames at any stage between bytes and symbols. They are in rising order; with an MCS, each user's are. */
 export interface Run<Content> {
   readonly transfer: Transfer;
   readonly frames: readonly Frame<Content>[];
   /** On the way out of a receiver: the constellation of the burst that brought them. */
-  readonly heardAs?: Constellation;
+  readonly heardAs?: Constellation & Partial<McsAllocation>;
   /** Whether that burst had, or these coded bits have, the parity that is otherwise punctured. */
   readonly secondParity?: boolean;
 }
@@ -31,7 +34,7 @@ export function withFrames<To>(
 export function mapFrames<From, To>(run: Run<From>, change: (content: From, index: number) => To): Run<To> {
   return withFrames(
     run,
-    run.frames.map(({ index, content }) => ({ index, content: change(content, index) })),
+    run.frames.map(({ index, content, attempt }) => ({ index, content: change(content, index), attempt })),
   );
 }
 

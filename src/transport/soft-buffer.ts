@@ -33,12 +33,21 @@ export class SoftBuffer {
   constructor(private readonly store: SoftStore = new Map()) {}
 
   has(transfer: Transfer, index: number): boolean {
-    return this.store.get(keyOf(transfer, index)) !== undefined;
+    return this.get(transfer, index) !== undefined;
+  }
+
+  /** The sum so far. */
+  get(transfer: Transfer, index: number): SoftMetrics | undefined {
+    return this.store.get(keyOf(transfer, index));
+  }
+
+  isSettled(transfer: Transfer, index: number): boolean {
+    return this.settled.size > 0 && (this.settled.get(transferKey(transfer))?.has(index) ?? false);
   }
 
   /** Adds a copy, and returns the sum so far; or nothing, if the frame is settled. */
   add(transfer: Transfer, { index, content }: Frame<SoftMetrics>): Frame<SoftMetrics>[] {
-    if (this.settled.size > 0 && this.settled.get(transferKey(transfer))?.has(index)) return [];
+    if (this.isSettled(transfer, index)) return [];
     const key = keyOf(transfer, index);
     const earlier = this.store.get(key);
     const sum = earlier ? combine(earlier, content) : content;

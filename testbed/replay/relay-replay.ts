@@ -7,10 +7,10 @@ import { type ForwardingSettings, forwarder } from '../../flowgraphs/relay.js';
 import type { Packet } from '../../src/burst/builder.js';
 import type { Link } from '../../src/burst/link.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { detailsOf } from '../../src/hierarchical/details.js';
-import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
+import { contentsOf } from '../../src/hierarchical/contents.js';
+import { type PerUser, perUser, USERS } from '../../src/modem/constellation.js';
 import { FrameSet } from '../../src/transport/frame-set.js';
-import { framesIn, transferKey } from '../../src/transport/transfer.js';
+import { framesFor, framesIn, transferKey } from '../../src/transport/transfer.js';
 
 /** Two minutes at the usual rate, in 512 MB. */
 const MAX_HELD_SYMBOLS = 1 << 26;
@@ -18,7 +18,7 @@ const MAX_HELD_SYMBOLS = 1 << 26;
 /** A relay that listens to a capture, and counts what it sends on. */
 export class RelayReplay {
   private packets: AsyncIterable<Packet> | Iterable<Packet>;
-  private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet }>();
+  private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet; byUser: PerUser<FrameSet> }>();
 
   constructor(
     private readonly listener: Listener,
@@ -51,7 +51,7 @@ export class RelayReplay {
 
   /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */
   get frames(): { expected: number; forwarded: number; oneLayer: number } {
-    const transfers = this.listener.heard.flatMap(({ header }) => detailsOf(header)?.transfer ?? []);
+    const transfers = this.listener.heard.flatMap(({ header }) => contentsOf(header)?.transfer ?? []);
     const lengths = new Map(transfers.map((transfer) => [transferKey(transfer), framesIn(transfer)]));
     const [expected, forwarded, atAll] = [
       [...lengths.values()],
@@ -62,13 +62,24 @@ export class RelayReplay {
   }
 
   private count({ header, payload }: Packet, qpskIsWhole: boolean): void {
-    const details = detailsOf({ ...header, payloadSymbols: sampleCount(payload) });
-    if (!details) return;
-    const frames = this.sent.get(transferKey(details.transfer)) ?? { whole: new FrameSet(), any: new FrameSet() };
-    this.sent.set(transferKey(details.transfer), frames);
-    for (let k = 0; k < sampleCount(payload) / FRAME_SYMBOLS; k++) {
-      frames.any.add(details.firstFrame + k);
-      if (qpskIsWhole || Number.isFinite(details.constellation.ratio)) frames.whole.add(details.firstFrame + k);
+    const contents = contentsOf({ ...header, payloadSymbols: sampleCount(payload) });
+    if (!contents) return;
+    const { transfer, frames, ratio, layers } = contents;
+    const sent = this.sent.get(transferKey(transfer)) ?? {
+      whole: new FrameSet(),
+      any: new FrameSet(),
+      byUser: perUser(() => new FrameSet()),
+    };
+    this.sent.set(transferKey(transfer), sent);
+    for (const user of USERS) {
+      for (const index of frames[user - 1]) {
+        sent.any.add(index);
+        sent.byUser[user - 1].add(index);
+        const isWhole = layers
+          ? USERS.every((each) => sent.byUser[each - 1].has(index) || index >= framesFor(transfer, each))
+          : qpskIsWhole || Number.isFinite(ratio);
+        if (isWhole) sent.whole.add(index);
+      }
     }
   }
 }

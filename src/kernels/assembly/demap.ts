@@ -80,8 +80,10 @@ export function mapLevels(base: usize, refinement: usize, count: i32, outer: f32
   }
 }
 
-/** Each of `count` values goes to its own place, a u16 count of f32s into `output`. */
+/** Each of `count` values is added to its own place, a u16 count of f32s into `output`. */
 export function scatter(values: usize, places: usize, count: i32, output: usize): void {
-  for (let n: usize = 0; n < usize(count); n++)
-    store<f32>(output + usize(load<u16>(places + n * 2)) * 4, load<f32>(values + n * 4));
+  for (let n: usize = 0; n < usize(count); n++) {
+    const place = output + usize(load<u16>(places + n * 2)) * 4;
+    store<f32>(place, load<f32>(place) + load<f32>(values + n * 4));
+  }
 }

@@ -10,6 +10,7 @@ export { turboEncode, unpack } from './encode';
 export { polyphase } from './filter';
 export { halve } from './half-band';
 export { affine, extremes, fill, moments, scaleEach } from './level';
+export { demapLevels, nestLevels } from './levels';
 export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
 export { neighbourErrors, neighbours } from './smooth';

@@ -1,0 +1,50 @@
+import { concatMap, type OperatorFunction } from 'rxjs';
+import type { Packet } from '../src/burst/builder.js';
+import { BASE_STATION, RELAY } from '../src/burst/header.js';
+import { InputError, requireChoice } from '../src/errors.js';
+import { parsed } from '../src/fields.js';
+import { checkedRatio } from '../src/hierarchical/details.js';
+import { mcsPackets } from '../src/hierarchical/mcs/packets.js';
+import { USERS } from '../src/modem/constellation.js';
+import { allocationOf, isSuperposed, type McsAllocation, mcsField } from '../src/modem/mcs.js';
+import type { Layers, Run } from '../src/transport/run.js';
+import type { MapperSettings } from './hierarchical-mapper.js';
+
+export interface McsSettings extends MapperSettings {
+  /** `16qam-1/2` for both users in turn, `qpsk-1/2,64qam-3/4` for one each, or `qpsk-1/2+16qam-3/4` to superpose them. */
+  readonly mcs?: string;
+}
+
+/** Nothing, without an MCS. */
+export function allocationIn({ mcs, ratio, baseUser }: McsSettings): McsAllocation | undefined {
+  if (baseUser !== undefined) requireChoice('the base user', baseUser, USERS);
+  if (mcs === undefined) return undefined;
+  const text = parsed({ mcs: mcsField('', false) }, { mcs }).mcs as string;
+  if (!isSuperposed(text) && (ratio ?? baseUser) !== undefined)
+    throw new InputError(
+      `with the MCS ${text} the users share time; leave the ratio and base user out, or superpose two as A+B`,
+    );
+  return allocationOf(text, { ratio: ratio && checkedRatio(ratio), baseUser });
+}
+
+/**
+ * Turns blocks into packets of format version 2: turbo code, rate matching and Gray-labelled QAM, with an MCS for each
+ * user. `ratio` is the base layer's RMS amplitude over the refinement's; by default the levels are evenly spaced.
+ * Without `mcs`, frames go as they were heard.
+ */
+export function mcsMapper(settings: McsSettings): OperatorFunction<Run<Layers>, Packet> {
+  const [wanted, { baseUser, from = 'bs' }] = [allocationIn(settings), settings];
+  const ratio = settings.ratio === undefined ? undefined : checkedRatio(settings.ratio);
+  const sender = requireChoice('the sender', from, ['bs', 'relay']) === 'bs' ? BASE_STATION : RELAY;
+  const asHeard = ({ heardAs }: Run<Layers>): McsAllocation => {
+    if (!heardAs?.layers)
+      throw new InputError('these frames came without an MCS; give mcsMapper one, such as 16qam-1/2');
+    const { layers } = heardAs;
+    if (!Number.isFinite(heardAs.ratio)) return { layers, ratio: heardAs.ratio };
+    return {
+      layers: (baseUser ?? heardAs.baseUser) === heardAs.baseUser ? layers : layers.toReversed(),
+      ratio: ratio ?? heardAs.ratio,
+    };
+  };
+  return concatMap((run) => mcsPackets([run], wanted ?? asHeard(run), sender));
+}
