@@ -1,28 +1,28 @@
-import { type OperatorFunction, pipe } from 'rxjs';
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { deframer } from '../blocks/deframer.js';
-import { softDemapper } from '../blocks/soft-demapper.js';
-import { collect } from '../blocks/through.js';
-import { turboDecoder } from '../blocks/turbo-decoder.js';
 import { BASE_STATION } from '../src/burst/header.js';
-import { detailsOf } from '../src/hierarchical/details.js';
-import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
+import { AirCode } from '../src/hierarchical/air-code.js';
+import { contentsOf } from '../src/hierarchical/contents.js';
+import { framesOfUser } from '../src/hierarchical/frame.js';
+import { FrameReceiver } from '../src/hierarchical/frame-receiver.js';
+import { acceptedOf } from '../src/hierarchical/layer-code.js';
 import { timingOf } from '../src/hierarchical/link-format.js';
 import type { User } from '../src/modem/constellation.js';
 import { FrameSet } from '../src/transport/frame-set.js';
-import type { Run } from '../src/transport/run.js';
+import { mapFrames, type Run } from '../src/transport/run.js';
+import { SoftBuffer } from '../src/transport/soft-buffer.js';
 import { framesFor } from '../src/transport/transfer.js';
-import type { RoundReading } from '../testbed/control/readings.js';
+import type { RoundReading, SlotReading } from '../testbed/control/readings.js';
 
 const SHORTEST_SECONDS = 0.2;
 
 /** Makes rounds of what one user hears, where there is no base station to ask. */
 export class RoundCounter {
-  private readonly loneDecoder: OperatorFunction<ReceivedBurst, Run<Uint8Array>>;
+  private readonly code = new AirCode();
   private readonly frames = { heard: new Set<string>(), decoded: new Set<string>(), unhelped: new Set<string>() };
-  private slots: RoundReading['slots'][number][] = [];
-  /** The frames of the latest transfer that have been decoded. */
-  private done = { id: -1, frames: new FrameSet() };
+  private slots: SlotReading[] = [];
+  private retransmitted = 0;
+  /** The frames of the latest transfer that have been decoded, and those that the base station has sent. */
+  private done = { id: -1, frames: new FrameSet(), sent: new FrameSet() };
   private startedAt: number | undefined;
   private endedAt = 0;
   private slotIsOver = true;
@@ -30,29 +30,28 @@ export class RoundCounter {
   constructor(
     private readonly user: User,
     private readonly onRound: (round: RoundReading) => void,
-  ) {
-    this.loneDecoder = pipe(softDemapper(), turboDecoder([user]), deframer(user));
-  }
+  ) {}
 
   /** It lasts from `start` to `end`, in seconds. */
   noteBurst(burst: ReceivedBurst, start: number, end: number): void {
-    const details = detailsOf(burst.header);
-    if (!details) return;
+    const contents = contentsOf(burst.header);
+    if (!contents) return;
+    const { transfer, frames, ...allocation } = contents;
     const isDirect = burst.header.sender === BASE_STATION;
     const opensRound = this.slotIsOver && (isDirect || !this.slots[0]);
     if (opensRound && start - (this.startedAt ?? start) >= SHORTEST_SECONDS) this.flush(start);
     const { remainingSymbols, power } = timingOf(burst.header);
     this.startedAt ??= start;
     [this.endedAt, this.slotIsOver] = [Math.max(this.endedAt, end), remainingSymbols === 0];
-    this.slots[isDirect ? 0 : 1] = { ...details.constellation, energyShare: Math.min(1, power / 2) };
-    if (isDirect) for (const run of collect([burst], this.loneDecoder)) this.count(run, this.frames.unhelped);
+    this.slots[isDirect ? 0 : 1] = { ...allocation, energyShare: Math.min(1, power / 2) };
+    for (const run of isDirect ? new FrameReceiver([this.user], this.code, new SoftBuffer()).decode([burst]) : [])
+      this.count(framesOfUser(mapFrames(run, acceptedOf), this.user), this.frames.unhelped);
 
-    const { transfer, firstFrame, constellation } = details;
-    if (this.done.id !== transfer.id) this.done = { id: transfer.id, frames: new FrameSet() };
-    const last = Math.min(firstFrame + burst.header.payloadSymbols / FRAME_SYMBOLS, framesFor(transfer, this.user));
-    const forUser = Number.isFinite(constellation.ratio) || constellation.baseUser === this.user;
-    for (let index = firstFrame; forUser && index < last; index++)
+    if (this.done.id !== transfer.id) this.done = { id: transfer.id, frames: new FrameSet(), sent: new FrameSet() };
+    for (const index of frames[this.user - 1].filter((each) => each < framesFor(transfer, this.user))) {
       if (!this.done.frames.has(index)) this.frames.heard.add(`${transfer.id} ${index}`);
+      if (isDirect && !this.done.sent.add(index)) this.retransmitted++;
+    }
   }
 
   /** From the receiver's own decoder. */
@@ -68,12 +67,13 @@ export class RoundCounter {
     const counts = {
       sent: heard.size,
       decoded: decoded.size,
+      retransmitted: this.retransmitted,
       unhelped: [...decoded].filter((key) => unhelped.has(key)).length,
     };
     const slots = Array.from(this.slots, (slot) => slot ?? { ratio: 0, baseUser: 0, energyShare: 0 });
     this.onRound({ time, seconds: time - this.startedAt, slots, users: [{ user: this.user, ...counts }] });
     for (const keys of [heard, decoded, unhelped]) keys.clear();
-    [this.slots, this.startedAt] = [[], undefined];
+    [this.slots, this.startedAt, this.retransmitted] = [[], undefined, 0];
   }
 
   private count({ transfer, frames }: Run<Uint8Array>, keys: Set<string>): void {

@@ -31,7 +31,7 @@ export interface Gain {
 /** The gains that can change while a radio runs. */
 export interface Gains {
   readonly all: readonly Gain[];
-  /** At any time. It takes the nearest value that the gain can have, from the radio's next call on. */
+  /** At any time. It takes the nearest value that the gain can have, from the radio's next call or chunk on. */
   set(name: string, db: number): void;
 }
 

@@ -67,13 +67,13 @@ function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: B
 /** `maker` is the function that made the protocol. */
 export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown): Protocol {
   guarded(blame, 'the protocol', maker, () => protocol, faults.faultInOutline);
-  const { nodes, flows, plan, channel, theory } = protocol;
+  const { nodes, flows, plan, channel, theory, capacity } = protocol;
   const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] => {
     const check = (slots: readonly Slot[]) => faults.faultInSlots(nodes, slots, first);
     return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
   };
   const first = slotsIn(0);
-  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'channel'>> = {
+  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'capacity' | 'channel'>> = {
     node(name, softStore) {
       const check = (node: SchemeNode) => faults.faultInNode(node, name, protocol, first);
       const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
@@ -89,6 +89,12 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
         !flows.every((_, k) => rates[k] >= 0 && rates[k] <= 1) && 'it must give a BER from 0 to 1 for each flow';
       return guarded(blame, 'the theory', theory, () => protocol.theory?.(csi, slots) ?? [], check);
     },
+    capacity(csi) {
+      const check = (limits: readonly number[]) =>
+        !flows.every((_, k) => limits[k] >= 0 && Number.isFinite(limits[k])) &&
+        'it must give a number from 0 up for each flow';
+      return guarded(blame, 'the capacity', capacity, () => protocol.capacity?.(csi) ?? [], check);
+    },
     channel(trial) {
       const run = () => [...(protocol.channel?.(trial) ?? [])];
       return guarded(blame, 'the channel', maker, run, (all) => faults.faultInChannels(all, nodes, trial.rounds));
@@ -101,6 +107,7 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
       node: checked.node,
       plan: plan && checked.plan,
       theory: theory && checked.theory,
+      capacity: capacity && checked.capacity,
       channel: channel && checked.channel,
     },
   };

@@ -1,16 +1,17 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
 import type { CurveSettings } from '../../experiments/plots/curves.js';
+import { METRICS } from '../../experiments/plots/panels.js';
 import { choice, example } from '../flags/common.js';
 import { warn } from '../reports/print.js';
 
 export function plotCommand(program: Command): void {
   program
     .command('plot')
-    .description("draw simulate's results as error-rate curves")
+    .description("draw simulate's results as curves of error rate or throughput")
     .argument('<results...>', 'result files')
     .requiredOption('--out <file>', 'the picture to write, as .svg or .png')
-    .addOption(choice('--metric <rate>', 'which error rate (default: ber)', ['ber', 'fer', 'ser', 'group-fer']))
+    .addOption(choice('--metric <rate>', 'an error rate, or the throughput beside capacity (default: ber)', METRICS))
     .option('--user <n|mean>', "one user's curves, or the mean (default: a panel for each)")
     .option('--x <setting>', 'a swept setting for the horizontal axis (default: snr, if it varies)')
     .option('--title <text>', "in place of the experiment's own")

@@ -4,12 +4,15 @@ import { counted, rangesText } from './print.js';
 type Round = Extract<NodeEvent, { event: 'round' }>;
 
 export function planText({ slots, planned }: Round): string {
-  const parts = slots.map(({ ratio, baseUser, energyShare }, k) => {
+  const parts = slots.map(({ ratio, baseUser, energyShare, mcs }, k) => {
+    const sender = k === 0 ? 'bs' : 'relay';
+    if (mcs)
+      return `${sender} ${mcs}${Number.isFinite(ratio) ? `, ratio ${ratio.toFixed(2)}, base user ${baseUser}` : ''}`;
     // JSON turns an infinite ratio into null.
     const shape = Number.isFinite(ratio)
       ? `ratio ${ratio.toFixed(2)}, base user ${baseUser}`
       : `QPSK for user ${baseUser}`;
-    return `${k === 0 ? 'bs' : 'relay'} ${(100 * energyShare).toFixed(0)}% ${shape}`;
+    return `${sender} ${(100 * energyShare).toFixed(0)}% ${shape}`;
   });
   return `${parts.join('; ')}${planned || slots.length === 0 ? '' : ' (fixed plan)'}`;
 }

@@ -11,7 +11,7 @@ import { jsonText, rateText, say, sayJson, table } from './print.js';
 function resultTable({ points }: Result): string {
   const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
-    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, counts }, k) => {
+    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, counts }, k) => {
       const { metrics = ['ser', 'group-fer'] } = SCHEMES[point.settings.scheme] ?? {};
       const once = (text: string): string => (k === 0 ? text : '');
       const formula = point.formulas?.users?.[k];
@@ -30,6 +30,8 @@ function resultTable({ points }: Result): string {
         ['BER bound', rate(formula?.ber)],
         ['closed-form SER', rate(formula?.ser)],
         ['outage bound', once(rate(point.formulas?.groupFer))],
+        ['throughput', throughput?.toFixed(3) ?? ''],
+        ['capacity', capacity?.toFixed(3) ?? ''],
       ];
     }),
   );

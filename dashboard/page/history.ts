@@ -1,5 +1,7 @@
 // The charts of the rounds so far.
+
 import type uPlot from 'uplot';
+import { BLOCK_BITS } from '../../src/modem/mcs.js';
 import { FRAME_BYTES } from '../../src/transport/transfer.js';
 import type { FrameCounts, RoundReading } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';
@@ -98,6 +100,36 @@ function planCharts(): Chart[] {
   ];
 }
 
+/** In place of the plan's charts, where each user has an MCS. */
+function mcsCharts(users: readonly number[]): Chart[] {
+  const lineOf = (user: number, dashed: boolean, valueIn: Line['valueIn']): Line => ({
+    style: { stroke: userColour(user), width: user === 1 ? 4 : 2, ...(dashed && { dash: DASH, width: 1.5 }) },
+    valueIn,
+  });
+  const rates = users.flatMap((user) =>
+    [0, 1].map((slot) =>
+      lineOf(
+        user,
+        slot === 1,
+        ({ slots }) => BLOCK_BITS / (slots[slot]?.layers?.find((layer) => layer.user === user)?.symbols ?? Number.NaN),
+      ),
+    ),
+  );
+  const repeats = users.map((user) =>
+    lineOf(user, false, (round) => round.users.find((each) => each.user === user)?.retransmitted),
+  );
+  const keys = (): HTMLElement[] => users.map((user) => key(userColour(user), '—', `user ${user}`));
+  return [
+    chartOf('MCS', { label: 'bits a symbol', range: () => [0, 7] }, rates, [...keys(), key(MUTED, '- -', "relay's")]),
+    chartOf(
+      'Retransmissions',
+      { label: 'frames a round', range: (_, most) => [0, 1.1 * Math.max(most, 5)] },
+      repeats,
+      keys(),
+    ),
+  ];
+}
+
 export class History {
   private rounds: RoundReading[] = [];
   private charts: Chart[] | undefined;
@@ -116,13 +148,9 @@ export class History {
     this.rounds = [...this.rounds, ...rounds].slice(-MAX_ROUNDS);
     const isDownlink = last.slots.length > 0;
     if (!this.charts) {
-      this.charts = [
-        ...userCharts(
-          last.users.map(({ user }) => user),
-          isDownlink,
-        ),
-        ...(isDownlink ? planCharts() : []),
-      ];
+      const users = last.users.map(({ user }) => user);
+      const hasMcs = last.slots.some(({ layers }) => layers?.length);
+      this.charts = [...userCharts(users, isDownlink), ...(hasMcs ? mcsCharts(users) : isDownlink ? planCharts() : [])];
       this.element.append(...this.charts.map(({ plot }) => plot.element));
     }
     const [own, helpers] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));

@@ -3,7 +3,7 @@ import { fromDb } from '../../src/dsp/decibels.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { scratch } from '../../src/kernels/runtime.js';
-import type { BlockErrors } from '../../src/scheme/protocol.js';
+import type { Outcome } from '../../src/scheme/outcome.js';
 import { type BlockTrial, type Medium, trialOf } from '../../src/scheme/simulator.js';
 import { isReference } from '../../src/scheme/user-code.js';
 import { schemeNamed } from '../../src/schemes/table.js';
@@ -44,7 +44,7 @@ export async function runBatch(
   const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
   const run = (block: number): Tally => {
     const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
-    let errors: BlockErrors[] = [];
+    let errors: Outcome[] = [];
     // The errors hold no array, so they need not be copied out of the scope.
     const over = (medium: Medium): void => {
       errors = trial(fromDb(snrDb), medium, fades, block);

@@ -1,22 +1,25 @@
 // The two ways in which a simulation carries a scheme's packets.
 
 import { pipe, tap } from 'rxjs';
+import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { collect } from '../../blocks/through.js';
 import { channel } from '../../flowgraphs/channel.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
 import { buildBurst, type Packet } from '../../src/burst/builder.js';
+import { DETAIL_BYTES } from '../../src/burst/header.js';
 import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { BURST_AMPLITUDE, shapePulses } from '../../src/burst/pulse.js';
 import { type ChannelSettings, converterLevel } from '../../src/channel/settings.js';
-import { toDb } from '../../src/dsp/decibels.js';
+import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { scaled, transformed } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import type { Random } from '../../src/dsp/random.js';
 import { newFloats } from '../../src/kernels/runtime.js';
+import { mapQpsk } from '../../src/modem/mapper.js';
 import { NOTHING } from '../../src/modem/observation.js';
-import type { Carried, Medium } from '../../src/scheme/simulator.js';
+import type { Medium } from '../../src/scheme/simulator.js';
 
 function sumOf(signals: readonly Iq[]): Iq {
   const sum = signals[0].slice();
@@ -58,6 +61,15 @@ export function symbolMedium(noise: Random): Medium {
 const LONGEST_DELAY = 256;
 const LINK_SAMPLES_PER_SYMBOL = DEFAULT_LINK.sampleRate / DEFAULT_LINK.symbolRate;
 
+/** Long enough for its pilots to show how well the carrier is tracked. */
+const SOUNDING_SYMBOLS = 8192;
+let sounding: Iq | undefined;
+
+function soundingPacket(): Packet {
+  const header = { scheme: 0, sender: 0, transferId: 0, sequence: 0, details: new Uint8Array(DETAIL_BYTES) };
+  return { header, payload: mapQpsk(new Uint8Array(2 * SOUNDING_SYMBOLS)) };
+}
+
 /** Those that send at once are spread evenly over `skew` symbols, and their carriers over `skewCfoHz`. */
 type Faults = ChannelSettings & { readonly skew?: number; readonly skewCfoHz?: number };
 
@@ -67,7 +79,7 @@ export function waveformMedium(
   noise: Random,
   onHeard?: (samples: Iq, users: readonly number[]) => void,
 ): Medium {
-  const receive = (sent: Iq, snr: number, users: readonly number[] = []): Carried | undefined => {
+  const receive = (sent: Iq, snr: number, users: readonly number[] = []): ReceivedBurst | undefined => {
     const air = channel({
       ...faults,
       snrDb: Math.max(-100, Math.min(300, toDb(snr))),
@@ -91,6 +103,10 @@ export function waveformMedium(
       const sent = bursts.get(packet) ?? shapePulses(buildBurst(packet), LINK_SAMPLES_PER_SYMBOL);
       bursts.set(packet, sent);
       return receive(sent, snr, users);
+    },
+    measure(snr) {
+      sounding ??= shapePulses(buildBurst(soundingPacket()), LINK_SAMPLES_PER_SYMBOL);
+      return fromDb(receive(sounding, snr)?.snrDb ?? Number.NEGATIVE_INFINITY);
     },
     mix(senders, users) {
       const snr = senders.reduce((sum, { gain }) => sum + gain.re ** 2 + gain.im ** 2, 0) / senders.length;

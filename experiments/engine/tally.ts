@@ -1,4 +1,4 @@
-import type { BlockErrors } from '../../src/scheme/protocol.js';
+import type { Outcome } from '../../src/scheme/outcome.js';
 
 /** Errors among units (bits, symbols or frames), with the sum of each block's count squared, which shows their clustering. */
 export interface Count {
@@ -17,6 +17,11 @@ export interface Counts {
   readonly theoryResidue?: number;
   /** The number of the first block in which a frame was lost. */
   readonly firstLoss?: number;
+  /** For the throughput. Older result files lack them. */
+  readonly deliveredBits?: number;
+  readonly channelUses?: number;
+  /** Over the blocks, if the scheme states a capacity. */
+  readonly capacitySum?: number;
 }
 
 /** What some blocks came to: for each user, and for all of them as one. */
@@ -28,10 +33,14 @@ export interface Tally {
   readonly groupLosses?: number;
 }
 
-function countsOf(users: readonly BlockErrors[], block: number): Counts {
-  const total = (part: (errors: BlockErrors) => number): number => users.reduce((sum, errors) => sum + part(errors), 0);
+/** A capacity is rounded to these steps, so that its sums are exact. */
+const CAPACITY_STEPS = 2 ** 16;
+
+function countsOf(users: readonly Outcome[], block: number): Counts {
+  const total = (part: (errors: Outcome) => number): number => users.reduce((sum, errors) => sum + part(errors), 0);
   const count = (units: number, errors: number): Count => ({ units, errors, squares: errors * errors });
-  const lost = total(({ bitErrors }) => Number(bitErrors > 0));
+  const lost = total(({ bitErrors, frames }) => frames?.lost ?? Number(bitErrors > 0));
+  const meanCapacity = total(({ capacity = 0 }) => capacity) / users.length;
   return {
     bits: count(
       total(({ bits }) => bits),
@@ -41,13 +50,20 @@ function countsOf(users: readonly BlockErrors[], block: number): Counts {
       total(({ symbols }) => symbols),
       total(({ symbolErrors }) => symbolErrors),
     ),
-    frames: count(users.length, lost),
+    frames: count(
+      total(({ frames }) => frames?.sent ?? 1),
+      lost,
+    ),
     theoryErrors: users[0].theoryBer === undefined ? undefined : total(({ bits, theoryBer = 0 }) => bits * theoryBer),
     firstLoss: lost > 0 ? block : undefined,
+    deliveredBits: total(({ deliveredBits }) => deliveredBits),
+    channelUses: total(({ channelUses }) => channelUses),
+    capacitySum:
+      users[0].capacity === undefined ? undefined : Math.round(meanCapacity * CAPACITY_STEPS) / CAPACITY_STEPS,
   };
 }
 
-export function tallyOf(users: readonly BlockErrors[], block: number): Tally {
+export function tallyOf(users: readonly Outcome[], block: number): Tally {
   return {
     blocks: 1,
     users: users.map((errors) => countsOf([errors], block)),
@@ -70,6 +86,10 @@ function addTheory(a: Counts, b: Counts): Pick<Counts, 'theoryErrors' | 'theoryR
   return { theoryErrors, theoryResidue };
 }
 
+function sumOfKnown(a: number | undefined, b: number | undefined): number | undefined {
+  return a === undefined || b === undefined ? undefined : a + b;
+}
+
 function addCounts(a: Counts, b: Counts): Counts {
   const add = (x: Count, y: Count): Count => ({
     units: x.units + y.units,
@@ -82,6 +102,9 @@ function addCounts(a: Counts, b: Counts): Counts {
     frames: add(a.frames, b.frames),
     ...addTheory(a, b),
     firstLoss: a.firstLoss ?? b.firstLoss,
+    deliveredBits: sumOfKnown(a.deliveredBits, b.deliveredBits),
+    channelUses: sumOfKnown(a.channelUses, b.channelUses),
+    capacitySum: sumOfKnown(a.capacitySum, b.capacitySum),
   };
 }
 
@@ -92,6 +115,6 @@ export function merged(earlier: Tally | undefined, later: Tally): Tally {
     blocks: earlier.blocks + later.blocks,
     users: earlier.users.map((counts, user) => addCounts(counts, later.users[user])),
     pooled: addCounts(earlier.pooled, later.pooled),
-    groupLosses: earlier.groupLosses === undefined ? undefined : earlier.groupLosses + (later.groupLosses ?? 0),
+    groupLosses: sumOfKnown(earlier.groupLosses, later.groupLosses),
   };
 }

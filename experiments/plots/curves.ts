@@ -1,9 +1,10 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { InputError } from '../../src/errors.js';
+import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
+import { isAdaptive } from '../../src/modem/mcs.js';
 import { curveName } from '../experiment.js';
 import type { PointResult, Result } from '../results/result.js';
-import { type Metric, panelsWanted } from './panels.js';
+import { METRICS, type Metric, panelsWanted } from './panels.js';
 import { COLOURS, type Panel } from './render.js';
 
 export interface CurveSettings {
@@ -20,6 +21,7 @@ const METRIC_NAMES = {
   fer: 'Frame error rate',
   ser: 'Symbol error rate',
   'group-fer': 'Blocks lost for any user',
+  throughput: 'Throughput (bits a channel use)',
 };
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
 /** Seven colours and six shapes make this many pairs. */
@@ -93,9 +95,10 @@ function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } 
   };
 }
 
-/** Error-rate curves on a log axis, with 95% intervals. A point without errors has no place on it, and is left out. */
+/** Throughput, or error rates on a log axis with 95% intervals. A point without errors has no place on that, and is left out. */
 export function curvesChart(results: readonly (Result & { name: string })[], settings: CurveSettings): TopLevelSpec {
   const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
+  const linear = requireChoice('the metric', metric, METRICS) === 'throughput';
   const axis = axisOf(
     results.flatMap(({ points }) => points),
     settings.x,
@@ -113,15 +116,21 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
     title,
     rows: placed.flatMap(({ curve, x, point }) => {
       const { rate, interval: [low, high] = [], exact, formula } = of(point) ?? {};
-      return rate ? [{ curve, x, rate, low, high, line: exact || rate, closedForm: Boolean(exact), formula }] : [];
+      if (rate === undefined || (rate === 0 && !linear)) return [];
+      return [{ curve, x, rate, low, high, line: exact || rate, closedForm: Boolean(exact), formula }];
     }),
   }));
   const rows = panels.flatMap((panel) => panel.rows);
+  if (rows.length === 0 && linear)
+    throw new InputError('these results are older than the throughput; simulate them again');
   if (rows.length === 0)
     throw new InputError('there is no error in these results to draw; simulate more blocks, or at a lower SNR');
-  const { domain, axis: rateTicks } = rateAxis(
-    rows.flatMap(({ rate, formula }) => (metric === 'group-fer' && formula ? [rate, formula] : rate)),
+  const shown = rows.flatMap(({ rate, formula }) =>
+    (linear || metric === 'group-fer') && formula ? [rate, formula] : rate,
   );
+  const { domain, axis: rateTicks } = linear
+    ? { domain: [0, 1.05 * shown.reduce((a, b) => Math.max(a, b), 0.1)], axis: {} }
+    : rateAxis(shown);
 
   const legend = { title: null, orient: 'right', symbolOpacity: 1 } as const;
   const cycled = <T>(values: readonly T[]): { domain: string[]; range: T[] } => ({
@@ -133,7 +142,7 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
       field,
       type: 'quantitative',
       title: METRIC_NAMES[metric],
-      scale: { type: 'log', domain, nice: false, clamp: true },
+      scale: { type: linear ? 'linear' : 'log', domain, nice: false, clamp: true },
       axis: rateTicks,
     }) as const;
   const panel = ({ title, rows }: (typeof panels)[number]): Panel => ({
@@ -170,7 +179,7 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
         },
       },
       {
-        transform: [{ filter: `datum.formula >= ${domain[0]}` }],
+        transform: [{ filter: `isValid(datum.formula) && datum.formula >= ${domain[0]}` }],
         mark: { type: 'line', strokeWidth: 1 },
         encoding: { y: y('formula') },
       },
@@ -182,9 +191,11 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
     ],
   });
   const note = [
-    'Marks: simulation, with 95% intervals.',
+    linear ? 'Marks: simulation, without preambles, headers and pilots.' : 'Marks: simulation, with 95% intervals.',
+    placed.some(({ point }) => isAdaptive(`${point.settings.mcs}`)) && 'The MCS is chosen from CSI without delay.',
     rows.some(({ closedForm }) => closedForm) && 'Solid lines: closed forms, over the same fades.',
-    rows.some(({ formula }) => formula) && `Solid lines: ${metric === 'ser' ? 'closed forms' : 'bounds'}.`,
+    rows.some(({ formula }) => formula) &&
+      `Solid lines: ${linear ? 'capacity over the same fades' : metric === 'ser' ? 'closed forms' : 'bounds'}.`,
   ]
     .filter(Boolean)
     .join(' ');

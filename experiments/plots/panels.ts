@@ -3,7 +3,8 @@ import { InputError } from '../../src/errors.js';
 import type { Interval } from '../engine/intervals.js';
 import type { PointResult } from '../results/result.js';
 
-export type Metric = 'ber' | 'fer' | 'ser' | 'group-fer';
+export const METRICS = ['ber', 'fer', 'ser', 'group-fer', 'throughput'] as const;
+export type Metric = (typeof METRICS)[number];
 
 interface Reading {
   readonly rate?: number;
@@ -32,6 +33,7 @@ export function panelsWanted(
 
   const reading = (point: PointResult, k: number | undefined): Reading | undefined => {
     const rates = k === undefined ? point.mean : point.users[k];
+    if (metric === 'throughput') return rates && { rate: rates.throughput, formula: rates.capacity };
     const each = (point.formulas?.users ?? []).map((formula) => (metric === 'fer' ? undefined : formula[metric]));
     const formula =
       k === undefined ? each.reduce<number>((sum, value = Number.NaN) => sum + value, 0) / each.length : each[k];

@@ -22,13 +22,14 @@ export function csvOf({ points }: Result): string {
     (name) => name !== 'blocks',
   );
   const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
-    users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer }, k) => [
+    users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity }, k) => [
       ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
       ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
       ...names.map((name) => settings[name]),
+      ...[throughput, capacity],
     ]),
   );
-  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_'))], ...rows]
+  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_')), 'throughput', 'capacity'], ...rows]
     .map((row) => `${row.map(cell).join(',')}\n`)
     .join('');
 }

@@ -23,6 +23,9 @@ const counts = z.object({
   theoryErrors: amount.optional(),
   theoryResidue: z.number().optional(),
   firstLoss: amount.optional(),
+  deliveredBits: amount.optional(),
+  channelUses: amount.optional(),
+  capacitySum: amount.optional(),
 });
 const rates = z.object({
   ber: rate,
@@ -32,6 +35,8 @@ const rates = z.object({
   ferInterval: interval,
   serInterval: interval,
   theoryBer: rate.optional(),
+  throughput: amount.optional(),
+  capacity: amount.optional(),
   counts,
 });
 const scalar = z.union([z.string(), z.number(), z.boolean()]);

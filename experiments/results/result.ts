@@ -22,6 +22,10 @@ export interface Rates {
   readonly serInterval: Interval;
   /** The closed forms, averaged over the same fades. */
   readonly theoryBer?: number;
+  /** Bits in frames without an error, for each channel use. */
+  readonly throughput?: number;
+  /** The limit of that, averaged over the same fades. */
+  readonly capacity?: number;
   readonly counts: Counts;
 }
 
@@ -54,7 +58,7 @@ export interface Result {
 
 /** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
 function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
-  const { bits, frames, symbols, theoryErrors } = counts;
+  const { bits, frames, symbols, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
   return {
     ber: bits.errors / bits.units,
     fer: frames.errors / frames.units,
@@ -63,6 +67,8 @@ function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
     ferInterval: intervalOf(frames, blocks),
     serInterval: intervalOf(symbols, blocks),
     theoryBer: theoryErrors === undefined ? undefined : theoryErrors / bits.units,
+    throughput: deliveredBits && deliveredBits / (channelUses || 1),
+    capacity: capacitySum && capacitySum / blocks,
     counts: {
       bits,
       symbols,
@@ -70,6 +76,9 @@ function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
       theoryErrors,
       theoryResidue: complete ? undefined : counts.theoryResidue,
       firstLoss: counts.firstLoss,
+      deliveredBits,
+      channelUses,
+      capacitySum,
     },
   };
 }

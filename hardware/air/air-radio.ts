@@ -89,8 +89,8 @@ export async function openAirRadio(
     },
     async transmit(chunks, at) {
       if (at !== undefined && !timed) throw new InputError(`${name} cannot time a burst; give it duplex: timed`);
-      const [{ db }] = gains.all;
       for await (const chunk of chunks) {
+        const [{ db }] = gains.all;
         for (const piece of pieces(db === 0 ? chunk : scaled(chunk, fromDb(db / 2)), MAX_SAMPLES))
           await ask({ send: { samples: encodeSamples(piece, CF32).bytes, at } });
       }

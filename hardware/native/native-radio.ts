@@ -52,6 +52,7 @@ export async function openNativeRadio(
   const feed = async (chunks: Iterable<Iq> | AsyncIterable<Iq>, at: number | undefined): Promise<void> => {
     let clipped = 0;
     for await (const chunk of chunks) {
+      await changeGains();
       for (const piece of pieces(chunk, PIECE_SAMPLES)) {
         const encoded = clippedBytes(piece, datatype);
         clipped += encoded.clipped;
@@ -71,7 +72,6 @@ export async function openNativeRadio(
       return { ...rest, samples: decodeSamples(bytes, datatype) };
     },
     async transmit(chunks, at) {
-      await changeGains();
       await driver.whileAlive(feed(chunks, at)).catch(async (error: unknown) => {
         await driver.call('finish', true);
         throw error;

@@ -1,7 +1,7 @@
 // The downlink's link format. A header holds its frames' addresses, and says whether a relay's slot follows.
 
 import { BASE_STATION, type Header, senderOf } from '../burst/header.js';
-import { slotTimingOf, slotTimingWords, statedPower, TIMING_UNIT_SYMBOLS } from '../burst/slot-timing.js';
+import { slotSymbols, slotTimingOf, slotTimingWords, statedPower, TIMING_UNIT_SYMBOLS } from '../burst/slot-timing.js';
 import { toDb } from '../dsp/decibels.js';
 import { perUser, USERS } from '../modem/constellation.js';
 import type { LinkFormat } from '../scheme/link-format.js';
@@ -25,13 +25,17 @@ export function usualSnrDb({ header, snrDb }: { readonly header: Header; readonl
   return snrDb - toDb(timingOf(header).power);
 }
 
-function burstsOf(run: Run<Layers>): Run<Layers>[] {
-  const { frames } = mapFrames(run, (layers, index) =>
+export function protectedRun(run: Run<Layers>): Run<Layers> {
+  return mapFrames(run, (layers, index) =>
     perUser((user) => {
       const data = layers[user - 1];
       return data && protectBlock(data, blockSeed(run.transfer.id, user, index));
     }),
   );
+}
+
+function burstsOf(run: Run<Layers>): Run<Layers>[] {
+  const { frames } = protectedRun(run);
   return Array.from({ length: Math.ceil(frames.length / FRAMES_PER_BURST) }, (_, k) => ({
     ...run,
     frames: frames.slice(k * FRAMES_PER_BURST, (k + 1) * FRAMES_PER_BURST),
@@ -44,7 +48,7 @@ export function hierarchicalFormat(framesPerRound: number): LinkFormat<Blocks> {
     sharesTransfer: true,
     capacity: () => framesPerRound,
     // A relay sends no more than it heard of, and that is rounded up.
-    airSymbols: (_, before) => before + 2 * TIMING_UNIT_SYMBOLS,
+    airSymbols: (_, before) => slotSymbols(before) + 2 * TIMING_UNIT_SYMBOLS,
     pack: (frames) => (frames.get(0) ?? []).flatMap(burstsOf),
     unpack: (runs, flow) => runs.flatMap((run) => (run ? framesOfUser(run, USERS[flow], true) : [])),
     packets(transmissions, { node, slot, slots }) {

@@ -1,12 +1,13 @@
 // Modulation and coding schemes (MCS), and their names. This file loads no signal processing.
 import { InputError } from '../errors.js';
 import { type Field, refuse } from '../fields.js';
-import type { User } from './constellation.js';
+import { USERS, type User } from './constellation.js';
 
 /** In a frame, with its CRC. */
 export const BLOCK_BITS = 1536;
 /** With 1 to 4 bits on each axis. */
 export const QAM_NAMES: readonly string[] = ['qpsk', '16qam', '64qam', '256qam'];
+const MAX_FRAME_SYMBOLS = 16_383;
 const RATE_NAMES = ['1/5', '1/4', '1/3', '2/5', '1/2', '3/5', '2/3', '3/4', '5/6'];
 export const CODE_RATES: readonly number[] = RATE_NAMES.map((name) => Number(name[0]) / Number(name[2]));
 
@@ -18,8 +19,8 @@ export interface Mcs {
 
 export interface UserMcs extends Mcs {
   readonly user: User;
-  /** The redundancy version, where a plan chooses it. */
-  readonly version?: number;
+  /** For a user that holds much of each frame already: send redundancy version 2, which does not decode alone. */
+  readonly parityFirst?: boolean;
 }
 
 /** How the users share a slot. */
@@ -52,6 +53,19 @@ export function mcsName(mcs: Mcs): string {
 export function allocationName({ layers, ratio }: McsAllocation): string {
   const names = [1, 2].map((user) => layers.flatMap((layer) => (layer.user === user ? mcsName(layer) : []))[0] ?? '-');
   return names.join(Number.isFinite(ratio) ? '+' : ',');
+}
+
+/** Whether a burst can have this. A frame may be cut to a quarter of its data bits, or take a quarter of a burst. */
+export function isSound({ layers, ratio }: McsAllocation): boolean {
+  const [first, second] = layers;
+  const fits = ({ user, axisBits, symbols }: UserMcs): boolean =>
+    USERS.includes(user) &&
+    axisBits >= 1 &&
+    axisBits <= QAM_NAMES.length &&
+    8 * axisBits * symbols >= BLOCK_BITS &&
+    symbols <= MAX_FRAME_SYMBOLS;
+  if (!first || layers.length > 2 || first.user === second?.user || !layers.every(fits)) return false;
+  return !Number.isFinite(ratio) || first.axisBits + second?.axisBits <= QAM_NAMES.length;
 }
 
 export const ADAPTIVE = ['auto', 'auto-time-sharing'] as const;

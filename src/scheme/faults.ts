@@ -20,7 +20,9 @@ const MAX_NODES = 32;
 const MAX_BITS = 1 << 20;
 const MAX_ENERGY = 1.5;
 const MAX_POWER = 1e6;
-const PROTOCOL_KEYS = 'nodes flows slots rounds node plan steering channel theory testData'.split(' ');
+const PROTOCOL_KEYS = 'nodes flows slots rounds node plan steering channel theory capacity adaptsRate testData'.split(
+  ' ',
+);
 const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
 
 const isCount = (value: number, least: number, most: number): boolean =>
@@ -43,7 +45,7 @@ export function faultInSlots(nodes: readonly string[], slots: readonly Slot[], l
       (!(named && senders.length <= MAX_SENDERS) && `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
       (!isCount(slot.symbols, 0, most) && `symbols must be a whole number from 0 to ${most}, not ${slot.symbols}`) ||
       faultInPower(slot.power) ||
-      faultInKeys(slot, ['senders', 'symbols', 'power'], true);
+      faultInKeys(slot, ['senders', 'symbols', 'power', 'onDemand'], true);
     return fault && `slot ${k}: ${fault}`;
   });
 }

@@ -17,6 +17,8 @@ export interface Placement {
   readonly busy: boolean;
   /** Whether the round's later slots are left out. */
   readonly endsRound?: boolean;
+  /** With rate adaptation: how many rounds are over once this burst is. A report that follows it acknowledges those. */
+  readonly roundsEnded?: number;
   /** Whether its data is a stream, which may pause for any time. */
   readonly stream?: boolean;
 }
@@ -30,8 +32,13 @@ export interface LinkFormat<Data> {
   readonly sharesTransfer: boolean;
   /** The frames of a flow that fit in one round. */
   capacity(flow: number): number;
-  /** The longest that a slot can be with its preambles and pilots, after a slot that was `before` symbols long. */
-  airSymbols(slot: Slot, before: number): number;
+  /**
+   * For a format with rate adaptation: the frames that fit these slots. A round is then planned before its frames are
+   * taken, each user's go by themselves, and a node that has the air to itself sends round after round without a pause.
+   */
+  framesIn?(slots: readonly Slot[], flow: number): number;
+  /** The longest that a slot can be with its preambles and pilots, after a slot in which this node sent `before`. */
+  airSymbols(slot: Slot, before: readonly Packet[]): number;
   /** A source's data for one block, from the frames of each of its transfers, by their first flow. */
   pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number): Data;
   /** Those frames of a flow that pass their CRC. */

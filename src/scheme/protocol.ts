@@ -29,6 +29,8 @@ export interface Slot {
   readonly symbols: number;
   /** Relative to the usual power. 1 by default. */
   readonly power?: number;
+  /** For throughput: the slot takes no time if its senders stay silent, as in incremental relaying and HARQ. */
+  readonly onDemand?: boolean;
 }
 
 export interface Transmission {
@@ -106,6 +108,8 @@ export interface BlockErrors {
   readonly bitErrors: number;
   readonly symbols: number;
   readonly symbolErrors: number;
+  /** If the block has several frames. Otherwise it is one, which any wrong bit loses. */
+  readonly frames?: { readonly sent: number; readonly lost: number };
   /** What a closed form expects of this block's fades, if the scheme has one. */
   readonly theoryBer?: number;
 }
@@ -124,6 +128,24 @@ export interface PlanRequest {
   /** The flows that have data to send. */
   readonly backlogged: readonly number[];
   readonly steering: Steering<string>;
+  /** Only on the air, and with a link format that adapts the rate. */
+  readonly feedback?: Feedback;
+}
+
+/** Times are in symbols. */
+export interface Feedback {
+  readonly time: number;
+  /** What a slot of another node costs besides its own length. */
+  readonly turnaround: number;
+  /** The frames that each flow has ready. */
+  readonly waiting: readonly number[];
+  /** Since the last plan: what became of the frames that a round sent for the first time. */
+  readonly acks: readonly {
+    readonly flow: number;
+    readonly round: number;
+    readonly sent: number;
+    readonly lost: number;
+  }[];
 }
 
 export interface Protocol<Data = Bits, S extends Slot = Slot> {
@@ -143,6 +165,13 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly channel?: ChannelModel;
   /** For simulations: each flow's BER on this channel, by a closed form. */
   theory?(csi: Csi, slots: readonly S[]): readonly number[];
+  /** For simulations: each flow's limit on this channel, in bits a channel use. */
+  capacity?(csi: Csi): readonly number[];
+  /**
+   * For simulations of a planner that fits the rate to the CSI. Throughput then counts each fade for the same time, and
+   * with real bursts the planner gets the SNRs that the real receiver measures.
+   */
+  readonly adaptsRate?: boolean;
   /** For simulations of a protocol whose data is not `Bits`. */
   testData?(random: Random): TestData<Data>;
 }

@@ -7,11 +7,12 @@ import type { Random } from '../dsp/random.js';
 import { unpackBits } from '../fec/bits.js';
 import { newFloats } from '../kernels/runtime.js';
 import { blockFading } from './block-fading.js';
+import { added, type Outcome, overOneFade } from './outcome.js';
 import {
   type AnyProtocol,
   type Bits,
-  type BlockErrors,
   type Channel,
+  type Csi,
   type Flow,
   fixedSlots,
   type Reception,
@@ -29,10 +30,12 @@ export interface Medium {
   carry(packet: Packet, snr: number, users?: readonly number[]): Carried | undefined;
   /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
   mix(senders: readonly { packet: Packet; gain: Complex }[], users?: readonly number[]): Carried | undefined;
+  /** The Es/N0 that a real receiver would report of a link with this one. */
+  measure?(snr: number): number;
 }
 
 /** Runs one trial, and gives each user's errors. `random` draws the fades first, and then the data. */
-export type BlockTrial = (snr: number, medium: Medium, random: Random, block: number) => BlockErrors[];
+export type BlockTrial = (snr: number, medium: Medium, random: Random, block: number) => Outcome[];
 
 type Sent = { readonly from: string; readonly packet: Packet; readonly power: number };
 
@@ -111,6 +114,20 @@ function headerFor(
   return { scheme: 0, sender, transferId: 0, sequence: slot, details, overlap };
 }
 
+/** Each link is measured once at this power, when a planner first asks for it. A link that carries nothing has a gain of 0. */
+function measured({ snr, gain }: Channel, power: number, measure: (snr: number) => number): Csi {
+  const known = new Map<string, number | undefined>();
+  return {
+    snr,
+    gain(from, to) {
+      const [link, actual] = [`${from}-${to}`, gain(from, to)];
+      if (!known.has(link))
+        known.set(link, actual && Number.isFinite(actual) ? measure(power * snr * actual) / (power * snr) : actual);
+      return known.get(link);
+    },
+  };
+}
+
 export function trialOf(protocol: AnyProtocol): BlockTrial {
   const { nodes: names, flows, rounds = 1, channel: drawChannels = blockFading() } = protocol;
   const usersAt = names.map((name) => flows.flatMap(({ to }, flow) => (to === name ? flow + 1 : [])));
@@ -127,8 +144,12 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     number: number,
     channel: Channel,
     medium: Medium,
-  ): BlockErrors[] => {
-    const slots = protocol.plan?.(channel, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
+  ): Outcome[] => {
+    const csi =
+      protocol.adaptsRate && medium.measure
+        ? measured(channel, fixedSlots(protocol, number)[0].power ?? 1, medium.measure)
+        : channel;
+    const slots = protocol.plan?.(csi, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
     const sent: Sent[][] = [];
     const carried: Reception[][][] = names.map(() => []);
     const heard = (node: number, slot: number): Reception[] => {
@@ -172,14 +193,22 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     });
     const guesses = nodes.map((node, k) => node.decode?.(views[k]));
     const theory = protocol.theory?.(channel, slots);
+    const limits = protocol.capacity?.(channel);
+    const channelUses = slots.reduce(
+      (sum, { senders, symbols, onDemand }, slot) => sum + ((onDemand ? sent[slot] : senders).length > 0 ? symbols : 0),
+      0,
+    );
     return destinations.map((node, flow) => {
-      const { bits, bitErrors, symbols, symbolErrors } = data.errors(flow, guesses[node]);
-      return { bits, bitErrors, symbols, symbolErrors, theoryBer: theory?.[flow] };
+      const { bits, bitErrors, symbols, symbolErrors, frames } = data.errors(flow, guesses[node]);
+      const deliveredBits = frames ? (bits / frames.sent) * (frames.sent - frames.lost) : bitErrors > 0 ? 0 : bits;
+      const [theoryBer, capacity] = [theory?.[flow], limits?.[flow]];
+      return { bits, bitErrors, symbols, symbolErrors, frames, theoryBer, deliveredBits, channelUses, capacity };
     });
   };
 
   return (snr, medium, random, block) => {
-    let total: BlockErrors[] | undefined;
+    let total: Outcome[] | undefined;
+    let earlierUses = 0;
     let current: { data: TestData<unknown>; nodes: SchemeNode<unknown>[] } | undefined;
     let attempt = 0;
     for (const channel of drawChannels({ snr, random, nodes: names, rounds })) {
@@ -188,21 +217,15 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
         nodes: names.map((name) => protocol.node(name, newStore)),
       };
       const errors = runRound(current.nodes, current.data, block * rounds + attempt, channel, medium);
-      if (++attempt < rounds) continue;
-      [attempt, current] = [0, undefined];
-      total = total?.map((sum, flow) => added(sum, errors[flow])) ?? errors;
+      if (++attempt < rounds) {
+        earlierUses += errors[0].channelUses;
+        continue;
+      }
+      const whole =
+        earlierUses === 0 ? errors : errors.map((each) => ({ ...each, channelUses: each.channelUses + earlierUses }));
+      [attempt, current, earlierUses] = [0, undefined, 0];
+      total = total?.map((sum, flow) => added(sum, whole[flow])) ?? whole;
     }
-    return total ?? [];
-  };
-}
-
-function added(a: BlockErrors, b: BlockErrors): BlockErrors {
-  const bits = a.bits + b.bits;
-  return {
-    bits,
-    bitErrors: a.bitErrors + b.bitErrors,
-    symbols: a.symbols + b.symbols,
-    symbolErrors: a.symbolErrors + b.symbolErrors,
-    theoryBer: a.theoryBer === undefined ? undefined : (a.bits * a.theoryBer + b.bits * (b.theoryBer ?? 0)) / bits,
+    return (protocol.adaptsRate ? total?.map(overOneFade) : total) ?? [];
   };
 }

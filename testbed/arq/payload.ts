@@ -58,7 +58,6 @@ class Segmenter implements Payload {
   }
 
   refill(arq: ArqSender): void {
-    if (arq.hasFresh) return;
     const numbers = perUser((user) => this.next[user - 1]);
     const contents = perUser((user) => this.nextSegment(user, arq));
     const users = USERS.filter((user) => contents[user - 1].length > 0);
@@ -80,7 +79,7 @@ class Segmenter implements Payload {
       number,
       ...arq.pending(user).map((outgoing) => this.numbers.get(outgoing)?.[user - 1] ?? number),
     );
-    if (this.finished[user - 1] || number - oldest >= SEGMENT_WINDOW) return new Uint8Array(0);
+    if (arq.hasFresh(user) || this.finished[user - 1] || number - oldest >= SEGMENT_WINDOW) return new Uint8Array(0);
     const records = inlet.take(
       this.testbed.protocol.format.capacity(0) * FRAME_BYTES - DIGEST_BYTES - SEGMENT_OVERHEAD,
     );

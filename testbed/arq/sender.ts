@@ -1,7 +1,8 @@
-import { perUser, type User } from '../../src/modem/constellation.js';
+import { perUser, USERS, type User } from '../../src/modem/constellation.js';
 import type { Range } from '../../src/transport/frame-set.js';
 import type { Frame, Layers, Run } from '../../src/transport/run.js';
 import { FRAME_BYTES, framesFor, type Transfer } from '../../src/transport/transfer.js';
+import { type Ack, InFlight } from './in-flight.js';
 
 /** A transfer whose bytes can be read in any order. */
 export interface Outgoing {
@@ -16,9 +17,12 @@ export interface Outgoing {
 
 interface Entry {
   readonly outgoing: Outgoing;
+  /** Both, or with prompt HARQ one. */
+  readonly users: readonly User[];
   missing: (readonly Range[])[];
   cursor: number;
   passes: number;
+  readonly inFlight: InFlight;
 }
 
 export const sizeOf = (ranges: readonly Range[]): number =>
@@ -29,8 +33,16 @@ function nextIn(ranges: readonly Range[], from: number): number {
   return Math.max(from, ranges.find(({ end }) => end > from)?.start ?? Number.POSITIVE_INFINITY);
 }
 
-function allFrames({ transfer, users }: Outgoing): Range[][] {
-  return [...perUser((user) => (users.includes(user) ? [{ start: 0, end: framesFor(transfer, user) }] : []))];
+function allFrames({ outgoing: { transfer, users }, users: own }: Pick<Entry, 'outgoing' | 'users'>): Range[][] {
+  return [
+    ...perUser((user) =>
+      users.includes(user) && own.includes(user) ? [{ start: 0, end: framesFor(transfer, user) }] : [],
+    ),
+  ];
+}
+
+function contentOf({ outgoing }: Entry, users: readonly User[], index: number): Layers {
+  return perUser((user) => (users.includes(user) ? outgoing.read(user, index * FRAME_BYTES, FRAME_BYTES) : undefined));
 }
 
 const isPending = ({ missing, passes, outgoing }: Entry): boolean =>
@@ -39,24 +51,37 @@ const isPending = ({ missing, passes, outgoing }: Entry): boolean =>
 /**
  * Selective-repeat ARQ. It passes through each transfer in turn, and sends the frames that are not known to have arrived.
  * So a lost frame comes again on the next pass, and nothing depends on a report arriving in time, or at all.
+ * With `prompt`, each user's frames go by themselves, and one that is reported lost goes before any new one.
  */
 export class ArqSender {
   /** Passes finished since a user last reported something new. */
   fruitlessPasses = 0;
   private entries: Entry[] = [];
 
+  constructor(private readonly prompt: boolean = false) {}
+
   add(outgoing: Outgoing): void {
-    this.entries.push({ outgoing, missing: allFrames(outgoing), cursor: 0, passes: 0 });
+    for (const users of this.prompt ? outgoing.users.map((user) => [user]) : [USERS])
+      this.entries.push({
+        outgoing,
+        users,
+        missing: allFrames({ outgoing, users }),
+        cursor: 0,
+        passes: 0,
+        inFlight: new InFlight(),
+      });
   }
 
   /** For a destination that may have started afresh. One that has not will soon say what it has. */
   forgetReports(): void {
-    for (const entry of this.entries) entry.missing = allFrames(entry.outgoing);
+    for (const entry of this.entries) entry.missing = allFrames(entry);
   }
 
   /** A report replaces what was known, since a user that restarts has lost what it had. Gives the frames that it gained. */
   update(user: User, transferId: number, missing: readonly Range[]): number {
-    const entry = this.entries.find(({ outgoing }) => outgoing.transfer.id === transferId);
+    const entry = this.entries.find(
+      ({ outgoing, users }) => outgoing.transfer.id === transferId && users.includes(user),
+    );
     if (!entry) return 0;
     const frames = framesFor(entry.outgoing.transfer, user);
     const before = sizeOf(entry.missing[user - 1]);
@@ -75,14 +100,62 @@ export class ArqSender {
     );
   }
 
-  /** Whether there is a transfer that has not yet been sent through once. */
-  get hasFresh(): boolean {
-    return this.entries.some(({ passes }) => passes === 0);
+  /** Whether a transfer that is not yet sent through once holds this user up. */
+  hasFresh(user: User): boolean {
+    return this.entries.some(({ passes, users }) => passes === 0 && users.includes(user));
+  }
+
+  get hasPending(): boolean {
+    return this.entries.some(isPending);
+  }
+
+  /** The user has heard the end of this many rounds. Gives what became of their first copies. */
+  settle(user: User, roundsEnded: number): Ack[] {
+    return this.entries.flatMap(({ users, missing, inFlight, outgoing }) => {
+      const isMissing = (index: number): boolean => nextIn(missing[user - 1], index) === index;
+      return users.includes(user) ? inFlight.settle(roundsEnded, isMissing, outgoing.maxPasses) : [];
+    });
+  }
+
+  /** Any report of what has been sent would have come by now. */
+  stopWaiting(): void {
+    for (const { inFlight } of this.entries) inFlight.stopWaiting();
+  }
+
+  /** With `prompt`: the frames that could go now. */
+  waiting(user: User): number {
+    const ahead = ({ missing, cursor }: Entry): number =>
+      missing[user - 1].reduce((sum, { start, end }) => sum + Math.max(0, end - Math.max(start, cursor)), 0);
+    return this.ready(user).reduce(
+      (sum, entry) => sum + entry.inFlight.lost.length + (ahead(entry) || sizeOf(entry.missing[user - 1])),
+      0,
+    );
+  }
+
+  /** With `prompt`: up to `room` of this user's frames for this round. */
+  nextFor(user: User, room: number, round: number): Run<Layers>[] {
+    this.forgetFinished();
+    let left = room;
+    const runs = this.ready(user).map((entry) => {
+      const { outgoing, inFlight, passes } = entry;
+      const again = inFlight.lost
+        .splice(0, left)
+        .filter(({ index }) => nextIn(entry.missing[user - 1], index) === index)
+        .map((copy) => ({ ...copy, content: contentOf(entry, [user], copy.index) }));
+      const frames = [
+        ...again,
+        ...this.take(entry, left - again.length).map((frame) => ({ ...frame, attempt: passes })),
+      ];
+      inFlight.note(round, frames, entry.passes > passes);
+      left -= frames.length;
+      return { transfer: outgoing.transfer, frames };
+    });
+    return runs.filter(({ frames }) => frames.length > 0);
   }
 
   /** Up to `room` frames, none twice. A frame has only the layers that are lacking. */
   nextRound(room: number): Run<Layers>[] {
-    this.entries = this.entries.filter((entry) => isPending(entry) || !entry.outgoing.transfer.segment);
+    this.forgetFinished();
     const runs: Run<Layers>[] = [];
     let left = room;
     for (const entry of this.entries.filter(isPending)) {
@@ -94,7 +167,17 @@ export class ArqSender {
       if (left === 0) break;
     }
     // A report may have settled all that lay beyond a cursor, and then the next pass begins at once.
-    return runs.length === 0 && this.entries.some(isPending) ? this.nextRound(room) : runs;
+    return runs.length === 0 && this.hasPending ? this.nextRound(room) : runs;
+  }
+
+  private forgetFinished(): void {
+    this.entries = this.entries.filter((entry) => isPending(entry) || !entry.outgoing.transfer.segment);
+  }
+
+  private ready(user: User): Entry[] {
+    return this.entries.filter(
+      (entry) => entry.users.includes(user) && isPending(entry) && !entry.inFlight.awaitsReport,
+    );
   }
 
   private take(entry: Entry, room: number): Frame<Layers>[] {
@@ -104,8 +187,14 @@ export class ArqSender {
       const index = Math.min(...next);
       if (index === Number.POSITIVE_INFINITY) break;
       if (frames.length === room) return frames;
-      const read = (user: User): Uint8Array => entry.outgoing.read(user, index * FRAME_BYTES, FRAME_BYTES);
-      frames.push({ index, content: perUser((user) => (next[user - 1] === index ? read(user) : undefined)) });
+      frames.push({
+        index,
+        content: contentOf(
+          entry,
+          USERS.filter((user) => next[user - 1] === index),
+          index,
+        ),
+      });
       entry.cursor = index + 1;
     }
     [entry.cursor, entry.passes] = [0, entry.passes + 1];

@@ -1,8 +1,10 @@
 // The points of a receiver's constellation diagrams.
+
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { type Details, detailsOf } from '../../src/hierarchical/details.js';
 import { BLOCK_BITS, FRAME_CODE, FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
 import { usualSnrDb } from '../../src/hierarchical/link-format.js';
+import { layoutOf } from '../../src/hierarchical/mcs/layout.js';
 import { fromSource, metricsOf } from '../../src/hierarchical/packets.js';
 import { USERS } from '../../src/modem/constellation.js';
 import { partOf } from '../../src/modem/observation.js';
@@ -17,11 +19,12 @@ const MAX_REMEMBERED = 64;
 
 export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): BurstReading {
   const details = detailsOf(header);
+  const fields = details ?? layoutOf(header);
   const start = partOf(payload, 0, POINTS);
-  const { symbols, gains } = details ? fromSource(start, details) : start;
+  const { symbols, gains } = fields ? fromSource(start, fields) : start;
   return {
     sender: header.sender,
-    snrDb: details ? usualSnrDb({ header, snrDb }) : snrDb,
+    snrDb: fields ? usualSnrDb({ header, snrDb }) : snrDb,
     cfoHz,
     symbols: Array.from(symbols, (value, at) => value / gains[at >> 1]),
     ...(details?.constellation ?? { ratio: 0, baseUser: 0 }),

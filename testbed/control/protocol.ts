@@ -1,4 +1,5 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+import type { UserMcs } from '../../src/modem/mcs.js';
 import type { Range } from '../../src/transport/frame-set.js';
 import type { Reading } from './readings.js';
 
@@ -17,6 +18,7 @@ export interface Report {
   readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
   readonly progress: readonly Progress[];
   readonly forwarded: boolean;
+  readonly roundsEnded?: number;
 }
 
 export interface Up {
@@ -31,6 +33,7 @@ export interface Down {
     readonly baseUser: number;
     readonly energyShare: number;
     readonly mode?: string;
+    readonly layers?: readonly UserMcs[];
   } | null;
   readonly plan?: { readonly round: number; readonly slots: string } | null;
   readonly progress?: Progress | null;

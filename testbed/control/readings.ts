@@ -1,5 +1,7 @@
 // What a dashboard learns of the nodes. control.proto explains these.
+
 import type { Gain } from '../../hardware/radio.js';
+import type { UserMcs } from '../../src/modem/mcs.js';
 
 export interface Levels {
   readonly sampleRate: number;
@@ -37,11 +39,19 @@ export interface FrameCounts {
   sent: number;
   decoded: number;
   unhelped: number;
+  retransmitted?: number;
+}
+
+export interface SlotReading {
+  readonly ratio: number;
+  readonly baseUser: number;
+  readonly energyShare: number;
+  readonly layers?: readonly UserMcs[];
 }
 
 export interface RoundReading {
   readonly time: number;
   readonly seconds: number;
-  readonly slots: readonly { readonly ratio: number; readonly baseUser: number; readonly energyShare: number }[];
+  readonly slots: readonly SlotReading[];
   readonly users: readonly FrameCounts[];
 }

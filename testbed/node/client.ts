@@ -1,5 +1,6 @@
 // The role of every node but the server: it reports CSI and ARQ progress, and follows the server's plans.
 
+import { isSound } from '../../src/modem/mcs.js';
 import { faultInPlan } from '../../src/scheme/faults.js';
 import type { Placement } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
@@ -52,10 +53,10 @@ export class Client implements Role {
       : slots;
   }
 
-  noteBurst({ stream }: Placement, links: Report['links']): void {
+  noteBurst({ stream, roundsEnded }: Placement, links: Report['links']): void {
     if (this.context.testbed.serverSendsFirst)
       this.serverSeenAt = stream ? Number.POSITIVE_INFINITY : performance.now();
-    this.report({ links, progress: this.flows.progress(false) });
+    this.report({ links, progress: this.flows.progress(false), roundsEnded });
   }
 
   noteSent(): void {
@@ -95,10 +96,11 @@ export class Client implements Role {
     if (done?.givenUp)
       emit({ event: 'notice', text: `the ${testbed.server} gave up before this whole file had arrived` });
     if (slot) {
-      const { ratio, baseUser, energyShare, mode } = slot;
+      const { ratio, baseUser, energyShare, mode, layers = [] } = slot;
       if (!(ratio > 1 && energyShare >= 0 && energyShare <= 1) || (baseUser !== 1 && baseUser !== 2))
         throw new Error('an impossible slot');
-      this.ownSlot = { ratio, baseUser, energyShare, ...(mode && { mode }) };
+      if (layers.length > 0 && !isSound({ layers, ratio })) throw new Error('an impossible MCS');
+      this.ownSlot = { ratio, baseUser, energyShare, ...(mode && { mode }), ...(layers.length > 0 && { layers }) };
     }
     if (plan) {
       const slots = JSON.parse(plan.slots);
@@ -107,7 +109,7 @@ export class Client implements Role {
     }
   }
 
-  private report({ links = [], progress = [], forwarded = false }: Partial<Report>): void {
-    this.control?.report({ links, progress, forwarded });
+  private report({ links = [], progress = [], forwarded = false, roundsEnded }: Partial<Report>): void {
+    this.control?.report({ links, progress, forwarded, roundsEnded });
   }
 }

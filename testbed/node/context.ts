@@ -15,7 +15,14 @@ export type NodeEvent =
       readonly frames: number;
       /** Whether the plan came from reports, or was the fixed one. */
       readonly planned: boolean;
-      readonly slots: readonly { readonly ratio: number; readonly baseUser: number; readonly energyShare: number }[];
+      readonly slots: readonly {
+        readonly ratio: number;
+        readonly baseUser: number;
+        readonly energyShare: number;
+        readonly mcs?: string;
+      }[];
+      /** With an MCS: each user's frames, and how many of those had been sent before. */
+      readonly users?: readonly { readonly sent: number; readonly retransmitted: number }[];
       /** As last reported, by `sender-receiver`. */
       readonly snrsDb: Readonly<Record<string, number>>;
     }

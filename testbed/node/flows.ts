@@ -1,6 +1,8 @@
 // The ends of the flows at one node: ARQ senders for those that start here, and ARQ receivers for those that end here.
+
 import { USERS, type User } from '../../src/modem/constellation.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
+import type { Feedback, Slot } from '../../src/scheme/protocol.js';
 import type { Layers, Run } from '../../src/transport/run.js';
 import type { Outlet } from '../arq/outlet.js';
 import { openPayload, type Payload } from '../arq/payload.js';
@@ -44,7 +46,7 @@ export class Flows {
         users.map((user) => names[node.feeds.indexOf(user)]),
         testbed,
       );
-      this.senders.push({ users, arq: new ArqSender(), payload });
+      this.senders.push({ users, arq: new ArqSender(testbed.protocol.format.framesIn !== undefined), payload });
     }
   }
 
@@ -61,13 +63,29 @@ export class Flows {
     return this.receivers.get(user)?.delivered?.complete ?? false;
   }
 
-  nextRound(): RoundFrames {
+  /** Takes in what the sources have ready. `afterPause` says that the reports of all that was sent have had time to come. */
+  refill(afterPause: boolean): void {
+    for (const { arq, payload } of this.senders) {
+      payload.refill(arq);
+      if (afterPause) arq.stopWaiting();
+    }
+  }
+
+  /** With rate adaptation: the frames that this user could be sent now. */
+  waiting(user: number): number {
+    return this.arqOf(user)?.waiting(this.streamOf(user)) ?? 0;
+  }
+
+  nextRound(round: number, slots: readonly Slot[]): RoundFrames {
     const { testbed, emit } = this.context;
+    const { capacity, framesIn } = testbed.protocol.format;
     const frames = new Map(
-      this.senders.map(({ users: [user], arq, payload }) => {
-        payload.refill(arq);
-        return [user - 1, arq.nextRound(testbed.protocol.format.capacity(user - 1))];
-      }),
+      this.senders.map(({ users, arq }) => [
+        users[0] - 1,
+        framesIn
+          ? users.flatMap((user) => arq.nextFor(this.streamOf(user), framesIn(slots, user - 1), round))
+          : arq.nextRound(capacity(users[0] - 1)),
+      ]),
     );
     const dropped = this.senders.reduce((sum, { payload }) => sum + payload.dropped, 0);
     if (dropped > this.dropped)
@@ -76,15 +94,25 @@ export class Flows {
         text: `${dropped} datagrams dropped so far; they come faster than the air carries them`,
       });
     const idle = [...frames.values()].flat().length === 0;
-    this.exhausted = idle && this.senders.every(({ payload }) => payload.exhausted);
+    this.exhausted = idle && this.senders.every(({ arq, payload }) => payload.exhausted && !arq.hasPending);
     [this.dropped, this.idleRounds] = [dropped, idle ? this.idleRounds + 1 : 0];
     return frames;
   }
 
   /** The frames that a report acknowledges for the first time. */
   acknowledge(progress: Progress): number {
-    const sender = this.senders.find(({ users }) => users.includes(progress.user));
-    return sender?.arq.update(this.streamOf(progress.user), progress.transferId, rangesIn(progress)) ?? 0;
+    return (
+      this.arqOf(progress.user)?.update(this.streamOf(progress.user), progress.transferId, rangesIn(progress)) ?? 0
+    );
+  }
+
+  /** This user has heard the end of so many rounds, so what it lacks of them is lost. */
+  settle(user: number, roundsEnded: number): Feedback['acks'] {
+    return (
+      this.arqOf(user)
+        ?.settle(this.streamOf(user), roundsEnded)
+        .map((ack) => ({ ...ack, flow: user - 1 })) ?? []
+    );
   }
 
   forgetReports(): void {
@@ -114,6 +142,10 @@ export class Flows {
   async close(): Promise<void> {
     for (const { payload } of this.senders) payload.close();
     for (const [user, arq] of this.receivers) if (!arq.delivered) await this.finish(user, arq);
+  }
+
+  private arqOf(user: number): ArqSender | undefined {
+    return this.senders.find(({ users }) => users.includes(user))?.arq;
   }
 
   /** Which of a transfer's two streams is this user's. */

@@ -8,15 +8,15 @@ import { scaled } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import type { NodeContext } from './context.js';
 
-function* samplesOf(packets: readonly OutgoingPacket[], link: Link): Generator<Iq, void> {
-  for (const packet of packets) yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(packet.power)), link);
+async function* samplesOf(packets: AsyncIterable<OutgoingPacket>, link: Link): AsyncGenerator<Iq, void> {
+  for await (const packet of packets) yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(packet.power)), link);
 }
 
 /** Sends packets back to back. Each is shaped only when the radio wants it. */
 export async function sendSlot(
   { testbed, emit }: NodeContext,
   radio: Radio,
-  packets: readonly OutgoingPacket[],
+  packets: AsyncIterable<OutgoingPacket>,
   at?: number,
 ): Promise<void> {
   const { underruns, late } = await radio.transmit(samplesOf(packets, testbed.link), at);

@@ -16,6 +16,8 @@ export interface Role {
   slotsOf(round: number): readonly Slot[];
   /** Before and after the node takes its frames for a round in which it sends. */
   endRound?(time: number): void;
+  /** With rate adaptation, between those two. `afterPause` is false if the round follows the last without a gap. */
+  planRound?(round: number, time: number, afterPause: boolean): void;
   beginRound?(round: number, frames: RoundFrames, time: number): void;
   /** After each burst, with the link that it measured. */
   noteBurst(placement: Placement, links: Report['links'], time: number): void;

@@ -1,10 +1,11 @@
 // Runs any node of any scheme on its radio: it listens until its next slot is due, and then sends.
+import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
-import { slotSymbols } from '../../src/burst/slot-timing.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
+import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
 import type { Outlet } from '../arq/outlet.js';
@@ -25,8 +26,8 @@ class Runner {
   private readonly clock: SlotClock;
   private readonly slotsARound: number;
   private round: number | undefined;
-  /** The length of this node's last slot. */
-  private sentSymbols = 0;
+  /** In this node's last slot. */
+  private sent: readonly OutgoingPacket[] = [];
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
 
@@ -43,7 +44,7 @@ class Runner {
       throw new InputError(`${node.name}'s radio cannot time a burst; ${NEEDS_TIMED}`);
     this.receiver = new NodeReceiver(radio, context);
     this.slotsARound = fixedSlots(testbed.protocol, 0).length;
-    const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sentSymbols);
+    const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sent);
     this.clock = testbed.overlaps ? sharedClock(testbed, radio.now()) : tokenClock(testbed, node, seconds, radio.now());
   }
 
@@ -121,22 +122,43 @@ class Runner {
     }
   }
 
-  /** False if the round is not to begin yet, or at all. */
-  private async beginRound(round: number): Promise<boolean> {
+  /** False if the round is not to begin yet, or at all. `afterPause` is false while the radio is still sending the last. */
+  private async beginRound(round: number, afterPause: boolean): Promise<boolean> {
     const { testbed, node } = this.context;
-    if (testbed.protocol.format.numbersRounds) await this.deliver(this.host.flush(round));
-    this.role.endRound?.(this.now());
-    const frames = this.host.hasData(round) ? undefined : this.flows.nextRound();
-    if (this.role.finished(this.now())) return false;
+    const { numbersRounds, framesIn } = testbed.protocol.format;
+    const { host, flows, role } = this;
+    if (numbersRounds) await this.deliver(host.flush(round));
+    role.endRound?.(this.now());
+    const needsData = !host.hasData(round);
+    if (needsData) flows.refill(afterPause);
+    if (framesIn) role.planRound?.(round, this.now(), afterPause);
+    const frames = needsData ? flows.nextRound(round, role.slotsOf(round)) : undefined;
+    if (role.finished(this.now())) return false;
     // Rounds that have numbers go on without data, since the other nodes keep time by them.
-    if (!testbed.protocol.format.numbersRounds && node.feeds.length > 0 && this.flows.idleRounds > 0) {
-      await this.pause();
+    if (!numbersRounds && node.feeds.length > 0 && flows.idleRounds > 0) {
+      if (afterPause) await this.pause();
       return false;
     }
-    if (frames) this.host.load(round, frames);
+    if (frames) host.load(round, frames);
     this.round = round;
-    this.role.beginRound?.(round, frames ?? new Map(), this.now());
+    role.beginRound?.(round, frames ?? new Map(), this.now());
     return true;
+  }
+
+  /** A slot's packets. With rate adaptation the next rounds' follow, for as long as no radio has to turn round. */
+  private async *backToBack(first: number, packets: readonly OutgoingPacket[]): AsyncGenerator<OutgoingPacket, void> {
+    const { testbed, node } = this.context;
+    this.sent = packets;
+    yield* packets;
+    // The first round is followed by a pause, in which the first reports come.
+    if (!testbed.protocol.format.framesIn || node.listens || first === 0) return;
+    for (let round = first; this.role.slotsOf(round).every(({ senders }, k) => k === 0 || senders.length === 0); ) {
+      // Reports that are waiting in their sockets are read first.
+      await setImmediate();
+      if (!(await this.beginRound(++round, false))) return;
+      this.sent = this.host.transmit(round, 0);
+      yield* this.sent;
+    }
   }
 
   private async send(position: number, at: number | undefined): Promise<void> {
@@ -145,14 +167,14 @@ class Runner {
     // The slot before this one has ended, but its last burst is still in the receiver.
     if (this.slotGoesOn) await this.take(receiver.flush(), false);
     this.slotGoesOn = false;
-    if (round !== this.round && !(await this.beginRound(round))) return;
+    if (round !== this.round && !(await this.beginRound(round, true))) return;
 
     const packets = this.slotAt(position).senders.includes(context.node.name) ? this.host.transmit(round, slot) : [];
-    if (packets.length > 0) await sendSlot(context, radio, packets, at);
+    if (packets.length > 0) await sendSlot(context, radio, this.backToBack(round, packets), at);
     await this.deliver(this.host.endSlot(round, slot));
     if (packets.length === 0) return this.clock.passed(position, receiver.time);
-    this.sentSymbols = slotSymbols(packets);
-    this.clock.ended(position, radio.timed || !context.node.listens ? radio.now() : receiver.time);
+    const last = (this.round ?? round) * this.slotsARound + slot;
+    this.clock.ended(last, radio.timed || !context.node.listens ? radio.now() : receiver.time);
     this.role.noteSent?.();
     const bursts = packets.filter(({ payload }) => payload.length > 0).length;
     if (context.node.feeds.length === 0 && bursts > 0) context.emit({ event: 'forwarded', time: this.now(), bursts });

@@ -1,16 +1,18 @@
 // The role of a protocol's first node: it gathers the reports, plans the rounds, and says when the run is over.
+
 import { addressText } from '../../hardware/net/address.js';
+import { allocationName } from '../../src/modem/mcs.js';
 import type { Placement } from '../../src/scheme/link-format.js';
-import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { type Feedback, fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { sizeOf } from '../arq/sender.js';
 import { type Progress, type Report, rangesIn } from '../control/protocol.js';
-import type { FrameCounts, RoundReading } from '../control/readings.js';
+import type { FrameCounts, SlotReading } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import type { NodeContext } from './context.js';
 import { CsiTable } from './csi-table.js';
 import type { Flows, RoundFrames } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
-import { slotSeconds } from './slot-clock.js';
+import { delaysOf, slotSeconds } from './slot-clock.js';
 
 /** Open loop, the sources have finished once they have been silent for this many rounds. */
 const SILENT_ROUNDS = 10;
@@ -25,6 +27,10 @@ export class Server implements Role {
   private frames: FrameCounts[] = [];
   private progressAt = performance.now();
   private heardAt = Number.POSITIVE_INFINITY;
+  /** Whether the link format adapts the rate; and then the ACKs since the last plan, and when all links should have reported. */
+  private readonly adapts: boolean;
+  private readonly acks: Feedback['acks'][number][] = [];
+  private reportsDue: number | undefined;
   private succeeded = false;
   private gaveUp = false;
 
@@ -32,6 +38,7 @@ export class Server implements Role {
     private readonly context: NodeContext,
     private readonly flows: Flows,
   ) {
+    this.adapts = context.testbed.protocol.format.framesIn !== undefined;
     this.csi = new CsiTable(context.testbed);
     this.round = { number: 0, start: 0, open: false };
     this.countFrames(new Map());
@@ -65,12 +72,25 @@ export class Server implements Role {
     if (frames.size > 0) this.countFrames(frames);
     if (!this.context.testbed.serverSendsFirst) return;
     this.round = { number, start: time, open: true };
-    this.plan(number);
-    this.emitRound(
-      number,
-      [...frames.values()].flat().reduce((sum, run) => sum + run.frames.length, 0),
-      time,
-    );
+    if (!this.adapts) this.plan(number);
+    const all = [...frames.values()].flat().reduce((sum, run) => sum + run.frames.length, 0);
+    this.emitRound(number, this.adapts ? Math.max(...this.frames.map(({ sent }) => sent)) : all, time);
+  }
+
+  planRound(round: number, time: number, afterPause: boolean): void {
+    const { testbed } = this.context;
+    const { protocol, link, guard } = testbed;
+    const waiting = protocol.flows.map((_, flow) => this.flows.waiting(flow + 1));
+    if (waiting.every((frames) => frames === 0)) return;
+    const { report, turnaround } = delaysOf(testbed);
+    // A round is planned before the last has left the radio. Silence counts only once a report could have come.
+    if (time >= (this.reportsDue ?? Number.POSITIVE_INFINITY)) {
+      this.endCsiRound(fixedSlots(protocol, round));
+      this.reportsDue = undefined;
+    }
+    this.reportsDue ??= time + report + (afterPause ? guard : 0);
+    const acks = this.acks.splice(0);
+    this.plan(round, { time: time * link.symbolRate, turnaround: turnaround * link.symbolRate, waiting, acks });
   }
 
   endRound(time: number): void {
@@ -137,6 +157,7 @@ export class Server implements Role {
       // A report follows each burst, and names its sender.
       if (feeds.includes(progress.user)) {
         this.noteGain(progress.user, this.flows.acknowledge(progress), report.links[0]?.sender === sender);
+        this.acks.push(...this.flows.settle(progress.user, report.roundsEnded ?? 0));
         continue;
       }
       const lacking = sizeOf(rangesIn(progress));
@@ -161,7 +182,8 @@ export class Server implements Role {
     this.frames = flows.map((_, flow) => {
       const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
       const sent = (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
-      return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0 };
+      const retransmitted = sent.filter(({ attempt }) => attempt).length;
+      return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0, ...(this.adapts && { retransmitted }) };
     });
   }
 
@@ -175,16 +197,17 @@ export class Server implements Role {
     this.plan(number + 2);
   }
 
-  private plan(round: number): void {
+  private plan(round: number, feedback?: Feedback): void {
     const { testbed, node, monitor } = this.context;
     const { protocol } = testbed;
     const backlogged = [...protocol.flows.keys()].filter((flow) =>
       node.feeds.includes(flow + 1) && !protocol.format.numbersRounds
-        ? this.frames[flow].sent > 0
+        ? (feedback?.waiting[flow] ?? this.frames[flow].sent) > 0
         : !this.hasEnded(flow + 1),
     );
     // Without a control link the other nodes would not learn of a plan.
-    const slots = this.control && protocol.plan?.(this.csi, { round, backlogged, steering: monitor?.steering ?? {} });
+    const slots =
+      this.control && protocol.plan?.(this.csi, { round, backlogged, steering: monitor?.steering ?? {}, feedback });
     if (slots) this.plans.set(round, slots);
     if (!protocol.format.numbersRounds) {
       for (const slot of this.allocations(round).slice(1)) this.control?.tell(slot.senders[0], { slot });
@@ -194,20 +217,37 @@ export class Server implements Role {
   }
 
   /** The constellations and power allocation, which only the hierarchical format has. */
-  private allocations(round: number): (Slot & RoundReading['slots'][number])[] {
+  private allocations(round: number): (Slot & SlotReading)[] {
     const slots = this.context.testbed.protocol.format.numbersRounds ? [] : this.slotsOf(round);
-    return slots.filter(({ senders }) => senders.length > 0) as (Slot & RoundReading['slots'][number])[];
+    return slots.filter(({ senders }) => senders.length > 0) as (Slot & SlotReading)[];
   }
 
   private emitRound(round: number, frames: number, time: number): void {
-    const slots = this.allocations(round).map(({ ratio, baseUser, energyShare }) => ({ ratio, baseUser, energyShare }));
-    this.context.emit({ event: 'round', time, frames, planned: this.plans.has(round), slots, snrsDb: this.csi.snrsDb });
+    const slots = this.allocations(round).map(({ ratio, baseUser, energyShare, layers }) => ({
+      ...{ ratio, baseUser, energyShare },
+      ...(layers && { mcs: allocationName({ layers, ratio }) }),
+    }));
+    const users = this.adapts && this.frames.map(({ sent, retransmitted = 0 }) => ({ sent, retransmitted }));
+    const planned = this.plans.has(round);
+    this.context.emit({
+      event: 'round',
+      time,
+      frames,
+      planned,
+      slots,
+      ...(users && { users }),
+      snrsDb: this.csi.snrsDb,
+    });
+  }
+
+  private endCsiRound(slots: readonly Slot[]): void {
+    this.csi.endRound(slots, (node) => this.control?.isConnected(node) ?? false);
   }
 
   private closeRound(time: number): void {
     const { number, start } = this.round;
     this.round.open = false;
-    this.csi.endRound(this.slotsOf(number), (node) => this.control?.isConnected(node) ?? false);
+    if (!this.adapts) this.endCsiRound(this.slotsOf(number));
     const users = this.frames.map((each) => ({ ...each }));
     this.context.monitor?.noteRound({ time, seconds: time - start, slots: this.allocations(number), users });
   }

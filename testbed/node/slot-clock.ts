@@ -1,4 +1,7 @@
 // When a node sends. Slots are counted on through the rounds as positions, and times are in seconds.
+import type { Packet } from '../../src/burst/builder.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../src/burst/format.js';
+import { airSymbols } from '../../src/burst/slot-timing.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 
@@ -20,11 +23,20 @@ export interface SlotClock {
 export function slotSeconds(
   { protocol, link, guard, latency }: Testbed,
   slot: Slot,
-  symbolsBefore: number = 0,
+  before: readonly Packet[] = [],
 ): number {
   if (slot.senders.length === 0) return 0;
-  const symbols = protocol.format.airSymbols(slot, symbolsBefore) + RECEIVER_DELAY_SYMBOLS;
+  const symbols = protocol.format.airSymbols(slot, before) + RECEIVER_DELAY_SYMBOLS;
   return guard + latency.handOver + latency.tail + symbols / link.symbolRate;
+}
+
+/** How long after a burst has begun to leave its report has surely come, and what a relay's slot costs besides its length. */
+export function delaysOf({ link, guard, latency }: Testbed): { report: number; turnaround: number } {
+  const passing = latency.handOver + latency.tail + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
+  return {
+    report: passing + airSymbols(MAX_PAYLOAD_SYMBOLS) / link.symbolRate,
+    turnaround: passing + 2 * guard + latency.tail,
+  };
 }
 
 /**
@@ -45,6 +57,10 @@ export function tokenClock(
   const longest = Math.max(...fixedSlots(protocol, 0).map((each) => slotSeconds(testbed, each)));
   // A node that may be joining a run listens first. On the virtual air, all begin together at time 0.
   const startsWithAll = testbed.air !== undefined && now === 0;
+  // There, a half-duplex radio also takes its turnaround to start, which can pass while the other radio turns back.
+  const startsLate =
+    protocol.format.framesIn && testbed.air?.radios.some(({ name, timed }) => name === node.name && !timed);
+  const ownStart = startsLate ? (testbed.air?.turnaround ?? 0) : 0;
   let last = { position: -1, time: leads || startsWithAll ? now : now + senders.length * longest, onAir: false };
   return {
     get next() {
@@ -56,7 +72,8 @@ export function tokenClock(
       if (!leads && !protocol.format.numbersRounds && unheard > 0) return { listenUntil: Number.POSITIVE_INFINITY };
       if (node.listens || !last.onAir) return { listenUntil: last.time + unheard };
       // Its own radio need not turn round, so it waits for the other sender's to do that, or else for the reports.
-      const wait = unheard > 0 ? guard + latency.tail : latency.handOver + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
+      const wait =
+        unheard > 0 ? guard - ownStart + latency.tail : latency.handOver + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
       return { listenUntil: last.time + unheard + wait };
     },
     ended(position, time) {

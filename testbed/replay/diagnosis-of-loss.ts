@@ -4,7 +4,8 @@ import type { Listener } from '../../flowgraphs/listener.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
 import { snrNeeded } from '../../src/hierarchical/code-model.js';
-import { detailsOf } from '../../src/hierarchical/details.js';
+import { contentsOf } from '../../src/hierarchical/contents.js';
+import { neededSnrDb } from '../../src/hierarchical/mcs/link-model.js';
 import type { User } from '../../src/modem/constellation.js';
 import { clipping, misplaced, misread, signalIn } from './diagnosis.js';
 
@@ -20,21 +21,28 @@ function weakness(listener: Listener, users: readonly User[]): string[] {
   const snrDb = median(listener.heard.map((burst) => burst.snrDb));
   const neededDb = median(
     listener.heard.flatMap(({ header }) => {
-      const constellation = detailsOf(header)?.constellation;
-      return constellation ? toDb(Math.max(...users.map((user) => snrNeeded(user, constellation)))) : [];
+      const contents = contentsOf(header);
+      if (!contents) return [];
+      const { layers, ratio } = contents;
+      if (!layers) return toDb(Math.max(...users.map((user) => snrNeeded(user, contents))));
+      const needs = layers.flatMap(({ user }, place) =>
+        users.includes(user) ? neededSnrDb({ layers, ratio }, place) : [],
+      );
+      return needs.length > 0 ? Math.max(...needs) : [];
     }),
   );
   if (!(snrDb < neededDb)) return [];
   if (neededDb === Number.POSITIVE_INFINITY) return ["its bursts carry only the other user's layer"];
 
+  const choice = listener.heard[0].header.extension ? 'MCS' : 'ratio';
   const band = signalIn(listener);
   const elsewhere = band && snrDb < 0 && misplaced(listener, band);
   if (elsewhere) return [elsewhere];
-  const measured = `their median Es/N0 is ${snrDb.toFixed(1)} dB, and at their ratio the data needs about ${neededDb.toFixed(1)} dB`;
+  const measured = `their median Es/N0 is ${snrDb.toFixed(1)} dB, and at their ${choice} the data needs about ${neededDb.toFixed(1)} dB`;
   if (band && band.snr > fromDb(Math.max(snrDb, 0) + SUSPECT_DB)) {
     return [`its bursts are strong but distorted: ${measured}; check --sample-rate, and for echoes or interference`];
   }
-  return [`its bursts are too weak: ${measured}; add a relayed copy, raise the signal or change the ratio`];
+  return [`its bursts are too weak: ${measured}; add a relayed copy, raise the signal or change the ${choice}`];
 }
 
 /** The likely causes of these users' frames being lost from a capture in which bursts were heard. */

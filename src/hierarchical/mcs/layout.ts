@@ -2,7 +2,7 @@
 import type { Packet } from '../../burst/builder.js';
 import type { Header } from '../../burst/header.js';
 import { otherUser } from '../../modem/constellation.js';
-import { BLOCK_BITS, QAM_NAMES, type UserMcs } from '../../modem/mcs.js';
+import { isSound, type UserMcs } from '../../modem/mcs.js';
 import type { Superposition } from '../../modem/superposition.js';
 import { consecutive } from '../../transport/run.js';
 import { framesFor, type Transfer } from '../../transport/transfer.js';
@@ -90,7 +90,7 @@ export function layoutOf(header: Header): Layout | undefined {
     const axisBits = next();
     if (axisBits === 0) break;
     const [symbols, groups] = [next(), next()];
-    if (!(axisBits <= QAM_NAMES.length && 2 * axisBits * symbols >= BLOCK_BITS / 4 && groups > 0)) return undefined;
+    if (!(symbols > 0 && groups > 0)) return undefined;
     const frames: Copy[] = [];
     for (let group = 0, index = 0; group < groups; group++) {
       index += next();
@@ -104,9 +104,6 @@ export function layoutOf(header: Header): Layout | undefined {
     layers.push({ user, axisBits, symbols, frames });
   }
   const { ratio } = constellation;
-  const sound = Number.isFinite(ratio)
-    ? layers.length === 2 && layers[0].axisBits + layers[1].axisBits <= QAM_NAMES.length
-    : layers.length > 0;
-  if (!sound || payloadSymbolsOf({ layers, ratio }) !== header.payloadSymbols) return undefined;
+  if (!isSound({ layers, ratio }) || payloadSymbolsOf({ layers, ratio }) !== header.payloadSymbols) return undefined;
   return { transfer, round: header.sequence, layers, ratio, forwardedSnrDb };
 }

@@ -59,13 +59,13 @@ function payloadOf(layout: Layout): Iq {
 /** Each user's blocks of one transfer, in rising order and each once, without those that only pad the shorter file. */
 function copiesIn(runs: readonly Run<Layers>[], { layers }: McsAllocation): PerUser<BlockCopy[]> {
   return perUser((user) => {
-    const planned = layers.find((layer) => layer.user === user)?.version;
+    const parityFirst = layers.some((layer) => layer.user === user && layer.parityFirst);
     const copies = new Map<number, BlockCopy>();
     for (const { transfer, frames } of runs) {
       for (const { index, content, attempt = 0 } of frames) {
         const block = content[user - 1];
         if (block && index < framesFor(transfer, user))
-          copies.set(index, { index, version: planned ?? attempt % REDUNDANCY_VERSIONS, block });
+          copies.set(index, { index, version: parityFirst ? 2 : attempt % REDUNDANCY_VERSIONS, block });
       }
     }
     return [...copies.values()].sort((a, b) => a.index - b.index);

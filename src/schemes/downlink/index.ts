@@ -1,9 +1,13 @@
+import { isAdaptive } from '../../modem/mcs.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
+import type { AnyProtocol } from '../../scheme/protocol.js';
 import { defineScheme, type Scheme } from '../../scheme/scheme.js';
 import type { Cooperation } from './planning/channel-state.js';
 import {
   DOWNLINK_FIELDS,
+  FALLBACK_MCS,
   ignoredInDownlink,
+  ignoredWithMcs,
   resolveDownlink,
   TESTBED_FIELDS,
   type TestbedSettings,
@@ -12,7 +16,9 @@ import {
 /** The hierarchical downlink of Sallam (2013), with this kind of cooperation. */
 export function downlink(cooperation: Cooperation, description: string): Scheme {
   const onAir = async (given: TestbedSettings, nodes: readonly string[]): Promise<AirProtocol> =>
-    (await import('./on-air.js')).downlinkOnAir(cooperation, given, nodes.includes('users'));
+    given.mcs === undefined
+      ? (await import('./on-air.js')).downlinkOnAir(cooperation, given, nodes.includes('users'))
+      : (await import('./mcs/on-air.js')).mcsOnAir(cooperation, { ...given, mcs: given.mcs }, nodes.includes('users'));
   return defineScheme({
     description,
     settings: DOWNLINK_FIELDS,
@@ -20,14 +26,30 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
     metrics: [],
     resolve: (given) => resolveDownlink(cooperation, given),
     ignored: (settings, given) => ignoredInDownlink(cooperation, settings, given),
-    protocol: async (settings) => (await import('./protocol.js')).simulatedDownlink(cooperation, settings),
-    plan: async (settings, snr) => (await import('./plan-report.js')).planReport(cooperation, settings, snr),
+    protocol: async (settings): Promise<AnyProtocol> =>
+      settings.mcs === undefined
+        ? (await import('./protocol.js')).simulatedDownlink(cooperation, settings)
+        : (await import('./mcs/simulation.js')).simulatedWithMcs(cooperation, settings),
+    plan: async (settings, snr) =>
+      (await (settings.mcs === undefined ? import('./plan-report.js') : import('./mcs/plan-report.js'))).planReport(
+        cooperation,
+        settings,
+        snr,
+      ),
     air: {
       code: 1,
       fields: TESTBED_FIELDS,
-      ignored: ({ plan }, hasControlLink) => ({
+      ignored: (given: TestbedSettings, hasControlLink) => ({
         relayRatio: cooperation !== 'df' && `with ${cooperation} only the base station chooses a ratio`,
-        plan: !hasControlLink && plan !== 'fixed' && 'with control: none no CSI reports arrive; the fixed plan is used',
+        plan:
+          !hasControlLink &&
+          given.plan !== 'fixed' &&
+          'with control: none no CSI reports arrive; the fixed plan is used',
+        mcs:
+          !hasControlLink &&
+          isAdaptive(given.mcs) &&
+          `with control: none no CSI reports arrive; ${FALLBACK_MCS} is used`,
+        ...ignoredWithMcs(cooperation, given),
       }),
       protocol: onAir,
       // A user's receiver needs no settings.

@@ -7,7 +7,7 @@ import { decoded, FrameReceiver } from '../../hierarchical/frame-receiver.js';
 import { acceptedOf, type Guesses, type LayerCode } from '../../hierarchical/layer-code.js';
 import { type Blocks, timingOf } from '../../hierarchical/link-format.js';
 import { amplified, encoded, fromSource, metricsOf, packetsOf, worthForwarding } from '../../hierarchical/packets.js';
-import { type PerUser, USERS, type User } from '../../modem/constellation.js';
+import type { PerUser, User } from '../../modem/constellation.js';
 import type { Reception, SchemeNode, Slot, Transmission } from '../../scheme/protocol.js';
 import { type Layers, mapFrames, type Run } from '../../transport/run.js';
 import { SoftBuffer, type SoftStore } from '../../transport/soft-buffer.js';
@@ -98,7 +98,7 @@ export function user(
   users: readonly User[],
   combiner: string,
   store: SoftStore,
-): Required<Omit<DownlinkNode, 'transmit'>> {
+): Required<Omit<SchemeNode<Blocks, Slot & Pick<DownlinkSlot, 'weights'>>, 'transmit'>> {
   const receiver = new FrameReceiver(users, code, new SoftBuffer(store));
   const copies: Reception[] = [];
   return {
@@ -114,15 +114,11 @@ export function user(
   };
 }
 
-/** User 2, which also forwards user 1's data. It needs its own layer for that only if it must have whole frames. */
-export function cooperatingUser(
-  code: LayerCode,
-  extras: readonly Extra[],
-  combiner: string,
-  softStore: () => SoftStore,
-): DownlinkNode {
-  const forwarder = relay(code, extras, extras.includes('one-layer') ? [1] : USERS, softStore());
-  const own = user(code, [2], combiner, softStore());
+/** User 2, which also forwards user 1's data. */
+export function cooperatingUser<S extends Slot>(
+  forwarder: Required<Omit<SchemeNode<Blocks, S>, 'decode'>>,
+  own: ReturnType<typeof user>,
+): SchemeNode<Blocks, S> {
   return {
     transmit: forwarder.transmit,
     decode: own.decode,

@@ -17,7 +17,7 @@ const BEARABLE_LOSS = 0.3;
 /** The links are taken to have faded by this much since they were reported, when judging that. */
 const FADE_MARGIN = fromDb(-1);
 /** The schemes that the same nodes can switch between. */
-const MODES: Readonly<Record<Cooperation, readonly Cooperation[]>> = {
+export const MODES: Readonly<Record<Cooperation, readonly Cooperation[]>> = {
   df: ['df', 'af', 'direct'],
   af: ['df', 'af', 'direct'],
   'user-coop': ['user-coop', 'direct'],
@@ -49,6 +49,10 @@ function stateOf(
 }
 
 /** `bothUsers` is whether one radio hosts them. */
+export function hostsOf(cooperation: Cooperation, bothUsers: boolean): PerUser<string> {
+  return perUser((user) => (bothUsers && cooperation !== 'user-coop' ? 'users' : `user${user}`));
+}
+
 export function downlinkOnAir(
   cooperation: Cooperation,
   given: TestbedSettings,
@@ -56,7 +60,7 @@ export function downlinkOnAir(
 ): AirProtocol<Blocks, DownlinkSlot> {
   const { plan = 'coded', ratio = 2, relayRatio = ratio, round = 96 } = given;
   const settings: DownlinkSettings = { code: 'turbo', combiner: 'optimal', extras: EXTRAS, ratio: [ratio, relayRatio] };
-  const hosts = perUser((user) => (bothUsers && cooperation !== 'user-coop' ? 'users' : `user${user}`));
+  const hosts = hostsOf(cooperation, bothUsers);
   const protocol = downlinkProtocol(cooperation, settings, hosts);
 
   const planned = (

@@ -7,6 +7,7 @@ import { AirCode } from '../../hierarchical/air-code.js';
 import { BLOCK_BITS, blockSeed } from '../../hierarchical/frame.js';
 import type { LayerCode } from '../../hierarchical/layer-code.js';
 import type { Blocks } from '../../hierarchical/link-format.js';
+import { equalRateCapacity } from '../../modem/bicm.js';
 import { type PerUser, perUser, USERS } from '../../modem/constellation.js';
 import type { BlockErrors, ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
 import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../transport/transfer.js';
@@ -20,7 +21,7 @@ import { ThesisCode } from './thesis-code.js';
 
 export type DownlinkProtocol = Protocol<Blocks, DownlinkSlot>;
 
-const USER_NODES: PerUser<string> = ['user1', 'user2'];
+export const USER_NODES: PerUser<string> = ['user1', 'user2'];
 /** Sallam 2013, eq. 3.5. */
 const PATH_LOSS_EXPONENT = 3.5;
 /** A simulated block travels as a transfer of one frame. */
@@ -59,6 +60,13 @@ export function slotsFor(
 }
 
 /** `hosts` are the users' nodes, which may be one and the same. */
+export function outlineOf(cooperation: Cooperation, hosts: PerUser<string>): Pick<DownlinkProtocol, 'nodes' | 'flows'> {
+  return {
+    nodes: [...new Set(['bs', ...(RELAY_NODES[cooperation] === 'relay' ? ['relay'] : []), ...hosts])],
+    flows: hosts.map((to) => ({ from: 'bs', to, bits: BLOCK_BITS, symbolBits: 2 })),
+  };
+}
+
 export function downlinkProtocol(
   cooperation: Cooperation,
   settings: DownlinkSettings,
@@ -69,25 +77,27 @@ export function downlinkProtocol(
   const senders = relayNode ? ['bs', relayNode] : ['bs'];
   const empty = senders.map((sender) => ({ senders: [sender], symbols: code.symbols }) as unknown as DownlinkSlot);
   return {
-    nodes: [...new Set([...senders.filter((name) => !hosts.includes(name)), ...hosts])],
-    flows: hosts.map((to) => ({ from: 'bs', to, bits: BLOCK_BITS, symbolBits: 2 })),
+    ...outlineOf(cooperation, hosts),
     slots: slotsFor(empty, fixedPlan(cooperation, settings), cooperation),
     node(name, softStore) {
       if (name === 'bs') return baseStation(code);
       if (name === 'relay') return relay(code, extras, USERS, softStore());
-      if (name === relayNode) return cooperatingUser(code, extras, combiner, softStore);
-      return user(
+      const own = user(
         code,
         USERS.filter((each) => hosts[each - 1] === name),
         combiner,
         softStore(),
       );
+      // User 2 needs its own layer for forwarding only if it must have whole frames.
+      return name === relayNode
+        ? cooperatingUser(relay(code, extras, extras.includes('one-layer') ? [1] : USERS, softStore()), own)
+        : own;
     },
   };
 }
 
 /** Under Rayleigh fading, |h|² is exponential. The SNR of a simulation is that of both slots together. */
-function downlinkChannel(
+export function downlinkChannel(
   cooperation: Cooperation,
   { gains, geometry = [], partnerDistance }: DownlinkSettings,
 ): ChannelModel {
@@ -106,8 +116,14 @@ function downlinkChannel(
   };
 }
 
+/** Of the base station's own links, with all of the energy. A relay can pass it. */
+export function directCapacity({ snr, gain }: Csi): PerUser<number> {
+  const each = equalRateCapacity(perUser((user) => 2 * snr * (gain('bs', USER_NODES[user - 1]) ?? 0)));
+  return [each, each];
+}
+
 /** Compares a guess with what was sent, two bits to a symbol. No guess counts as one of all zeros. */
-function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
+export function errorsBetween(sent: Uint8Array, guess: Uint8Array | undefined): BlockErrors {
   let bitErrors = 0;
   let symbolErrors = 0;
   for (let at = 0; at < sent.length; at++) {
@@ -150,6 +166,7 @@ export function simulatedDownlink(cooperation: Cooperation, settings: DownlinkSe
     ...protocol,
     testData,
     channel: downlinkChannel(cooperation, settings),
+    capacity: directCapacity,
     plan(csi) {
       const state = stateOf(csi);
       const plan = planFor(state, settings);

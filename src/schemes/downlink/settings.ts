@@ -2,7 +2,8 @@
 
 import { InputError } from '../../errors.js';
 import { choiceField, INFINITE, integerField, listField, numberField, orWords, type ValuesOf } from '../../fields.js';
-import type { Ignored } from '../../ignored.js';
+import { type Ignored, ignoring } from '../../ignored.js';
+import { isAdaptive, isSuperposed, mcsField } from '../../modem/mcs.js';
 import { choiceOrModuleField, isReference } from '../../scheme/user-code.js';
 import { EXTRAS, type Extra } from './extras.js';
 import { type Cooperation, LINK_COUNTS } from './planning/channel-state.js';
@@ -12,7 +13,24 @@ const ratioField = (description: string) => numberField('amplitudeRatio', descri
 const PLANNERS = ['uniform', 'mo', 'mpo', 'coded'] as const;
 export const TESTBED_PLANNERS = ['fixed', ...PLANNERS] as const;
 
+/** In place of `auto`, for as long as no CSI is reported. */
+export const FALLBACK_MCS = 'qpsk-1/2';
+
+const MCS_FIELDS = {
+  mcs: mcsField('modulation and code rate: auto, one such as 16qam-1/2, A,B for one a user, or A+B superposed', true),
+  relayMcs: mcsField("with a fixed --mcs: the relay's own", false),
+  baseUser: { ...integerField('with --mcs A+B: who gets the base layer (default: 1)', 1, 2), hint: '1|2' },
+};
+
+/** What decides the slots, when there is an MCS. */
+export type McsChoice = ValuesOf<typeof MCS_FIELDS> & {
+  readonly mcs: string;
+  readonly ratio?: number;
+  readonly relayRatio?: number;
+};
+
 export const DOWNLINK_FIELDS = {
+  ...MCS_FIELDS,
   code: choiceField('code', "the turbo code on the air, the thesis's, or none (default: turbo)", [
     'turbo',
     'thesis',
@@ -68,6 +86,7 @@ export const DOWNLINK_FIELDS = {
 const testbedRatio = orWords(ratioField(''), INFINITE);
 
 export const TESTBED_FIELDS = {
+  ...MCS_FIELDS,
   plan: choiceOrModuleField('', '', TESTBED_PLANNERS),
   ratio: testbedRatio,
   relayRatio: testbedRatio,
@@ -78,8 +97,8 @@ export type TestbedSettings = ValuesOf<typeof TESTBED_FIELDS>;
 
 type Given = ValuesOf<typeof DOWNLINK_FIELDS>;
 
-/** With every default filled in. There are either `gains` or a `geometry`, and either a `ratio` or a `plan`. */
-export type DownlinkSettings = Omit<Given, 'extras' | 'relayRatio'> &
+/** With every default filled in. There are either `gains` or a `geometry`, and without `mcs` either a `ratio` or a `plan`. */
+export type DownlinkSettings = Omit<Given, 'extras'> &
   Required<Pick<Given, 'code' | 'combiner'>> & { readonly extras: readonly Extra[] };
 
 function linksOf(
@@ -117,7 +136,36 @@ function ratiosOf(cooperation: Cooperation, { ratio = [2], relayRatio }: Given):
   throw new InputError(`with ${cooperation} only the base station chooses a ratio; give one`);
 }
 
+/** Which of a fixed MCS's settings have no effect. */
+export function ignoredWithMcs(cooperation: Cooperation, { mcs, relayMcs }: ValuesOf<typeof MCS_FIELDS>): Ignored {
+  if (mcs === undefined) return ignoring(['relayMcs', 'baseUser'], 'there is no mcs');
+  const chosen = isAdaptive(mcs) && `mcs ${mcs} chooses it`;
+  const silent = ['direct', 'af'].includes(cooperation) && `with ${cooperation} nobody decodes and forwards`;
+  const sharing = (text: string): string | false =>
+    !isSuperposed(text) && `with ${text} the users share time; A+B superposes them`;
+  const relays = !silent && cooperation === 'df' && isSuperposed(relayMcs ?? mcs);
+  return {
+    ...ignoring(['plan', 'combiner', 'extras', 'polynomials'], 'mcs is given'),
+    relayMcs: chosen || silent,
+    ratio: chosen || sharing(mcs),
+    relayRatio:
+      chosen || silent || (cooperation === 'user-coop' && 'user 2 forwards one layer') || sharing(relayMcs ?? mcs),
+    baseUser: chosen || (!relays && sharing(mcs)),
+  };
+}
+
+function resolveWithMcs(cooperation: Cooperation, given: Given): DownlinkSettings {
+  const { code = 'turbo', mcs, relayMcs, baseUser, ratio = [], relayRatio = ratio[1] } = given;
+  if (code !== 'turbo') throw new InputError(`an MCS has the turbo code; leave code ${code} out, or mcs`);
+  if (ratio.length > 2) throw new InputError(`ratio takes one value for each slot, so at most 2, not ${ratio.length}`);
+  const ignored = ignoredWithMcs(cooperation, given);
+  const wanted = Object.entries({ relayMcs, baseUser, ratio: given.ratio?.slice(0, 1), relayRatio });
+  const used = Object.fromEntries(wanted.filter(([name, value]) => value !== undefined && !ignored[name]));
+  return { mcs, ...used, code, combiner: 'optimal', extras: [], ...linksOf(cooperation, given) };
+}
+
 export function resolveDownlink(cooperation: Cooperation, given: Given): DownlinkSettings {
+  if (given.mcs !== undefined) return resolveWithMcs(cooperation, given);
   const { code = 'turbo', combiner = code === 'thesis' ? 'thesis' : 'optimal' } = given;
   const fixed = given.ratio !== undefined || given.relayRatio !== undefined;
   const plan = fixed ? undefined : (given.plan ?? ({ turbo: 'coded', thesis: 'mo', none: 'mpo' } as const)[code]);
@@ -145,13 +193,18 @@ export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSe
   const noRelay = LINK_COUNTS[cooperation] < 5 && `${cooperation} has no relay node`;
   const noDecoder = ['direct', 'af'].includes(cooperation) && `with ${cooperation} nobody decodes and forwards`;
   const has = (extra: Extra): boolean => given.extras?.includes(extra) ?? false;
+  const always = {
+    'geometry after its second value': given.geometry?.length === 5 && noRelay,
+    'gains after its second value': given.gains?.length === 5 && noRelay,
+    ...ignoredWithMcs(cooperation, given),
+  };
+  if (given.mcs !== undefined) return always;
   return {
+    ...always,
     plan: plan === undefined && 'the ratios are fixed',
     polynomials: code === 'none' && 'there is no code',
     combiner: cooperation === 'direct' && plan !== 'coded' && 'with direct each user has only one copy',
     relayRatio: cooperation !== 'df' && given.ratio && `with ${cooperation} only the base station chooses a ratio`,
-    'geometry after its second value': given.geometry?.length === 5 && noRelay,
-    'gains after its second value': given.gains?.length === 5 && noRelay,
     'extras swap': has('swap') && plan !== 'coded' && !isReference(plan) && 'only the coded plan chooses the base user',
     'extras one-layer': has('one-layer') && noDecoder,
     'extras parity': has('parity') && noDecoder,

@@ -1,0 +1,114 @@
+// The downlink with an MCS, in a simulation. `auto` has CSI without delay here, and so needs no outer loop.
+import { toDb } from '../../../dsp/decibels.js';
+import type { Random } from '../../../dsp/random.js';
+import { blockSeed, protectBlock } from '../../../hierarchical/frame.js';
+import type { Blocks } from '../../../hierarchical/link-format.js';
+import { type PerUser, perUser, USERS } from '../../../modem/constellation.js';
+import { isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
+import type { BlockErrors, Csi, TestData } from '../../../scheme/protocol.js';
+import type { Frame, Layers } from '../../../transport/run.js';
+import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../../transport/transfer.js';
+import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
+import { directCapacity, downlinkChannel, errorsBetween, USER_NODES } from '../protocol.js';
+import type { DownlinkSettings } from '../settings.js';
+import { directPlan, isRelayWorthIt, type Links, relayedPlan } from './allocation.js';
+import { type McsProtocol, mcsProtocol } from './protocol.js';
+import { type DownlinkMcsSlot, fixedAllocations, POWER, slotsWith } from './slots.js';
+
+/** With real bursts: for the receiver's loss, and the error of its SNR estimate. */
+const MARGIN_DB = 0.4;
+/** Superposed layers count as equally long when they differ by less than this. */
+const LENGTH_TOLERANCE = 0.01;
+
+/** The fewest frames that fill both of two superposed layers. With time sharing, one each. */
+function framesInBlock({ layers, ratio }: McsAllocation): PerUser<number> {
+  if (!Number.isFinite(ratio)) return [1, 1];
+  const lengths = perUser((user) => layers.find((layer) => layer.user === user)?.symbols ?? 0);
+  for (let count = 1; ; count++) {
+    const symbols = count * Math.max(...lengths);
+    const frames = perUser((user) => Math.round(symbols / lengths[user - 1]));
+    if (frames.every((each, k) => Math.abs((each * lengths[k]) / symbols - 1) < LENGTH_TOLERANCE)) return frames;
+  }
+}
+
+function testData(counts: PerUser<number>, random: Random): TestData<Blocks> {
+  const transfer: Transfer = { id: 0, lengths: perUser((user) => counts[user - 1] * FRAME_BYTES - DIGEST_BYTES) };
+  const blocks = perUser((user) =>
+    Array.from({ length: counts[user - 1] }, (_, index) =>
+      protectBlock(random.bytes(FRAME_BYTES), blockSeed(transfer.id, user, index)),
+    ),
+  );
+  const frames = Array.from(
+    { length: Math.max(...counts) },
+    (_, index): Frame<Layers> => ({ index, content: [blocks[0][index], blocks[1][index]] }),
+  );
+  return {
+    at: (node) => (node === 'bs' ? [{ transfer, frames }] : []),
+    errors(flow, runs = []) {
+      const guesses = runs.flatMap((run) => run?.frames ?? []).filter(({ content }) => content[flow]);
+      const each = blocks[flow].map((block, k) =>
+        errorsBetween(block, guesses.findLast(({ index }) => index === k)?.content[flow]),
+      );
+      const sum = (name: keyof Omit<BlockErrors, 'frames' | 'theoryBer'>): number =>
+        each.reduce((total, errors) => total + errors[name], 0);
+      return {
+        ...{
+          bits: sum('bits'),
+          bitErrors: sum('bitErrors'),
+          symbols: sum('symbols'),
+          symbolErrors: sum('symbolErrors'),
+        },
+        frames: { sent: each.length, lost: each.filter(({ bitErrors }) => bitErrors > 0).length },
+      };
+    },
+  };
+}
+
+/** The slots of one block, on links whose Es/N0 `snrDb` gives. */
+export function blockSlots(
+  cooperation: Cooperation,
+  settings: DownlinkSettings,
+  snrDb?: (from: string, to: string) => number,
+): DownlinkMcsSlot[] {
+  const { mcs = '', ratio } = settings;
+  if (!snrDb || !isAdaptive(mcs)) {
+    const allocations = fixedAllocations(cooperation, { ...settings, mcs, ratio: ratio?.[0] });
+    return slotsWith(cooperation, allocations, framesInBlock(allocations[0]));
+  }
+  const relay = RELAY_NODES[cooperation] ?? '';
+  const links: Links = {
+    direct: perUser((user) => snrDb('bs', USER_NODES[user - 1])),
+    toRelay: perUser(() => snrDb('bs', relay)),
+    fromRelay: perUser((user) => snrDb(relay, USER_NODES[user - 1])),
+  };
+  const [direct, relayed] = [
+    directPlan(links, USERS, mcs === 'auto'),
+    relayedPlan(cooperation, links, USERS, mcs === 'auto'),
+  ];
+  return slotsWith(
+    cooperation,
+    (relayed && isRelayWorthIt(direct, relayed, links, 1) ? relayed : direct).slots,
+    [1, 1],
+  );
+}
+
+export function simulatedWithMcs(
+  cooperation: Cooperation,
+  settings: DownlinkSettings & { readonly level?: string },
+): McsProtocol {
+  const fixed = blockSlots(cooperation, settings);
+  const marginDb = settings.level === 'waveform' ? MARGIN_DB : 0;
+  const plan = ({ snr, gain }: Csi): DownlinkMcsSlot[] =>
+    blockSlots(
+      cooperation,
+      settings,
+      (from, to) => toDb(from && to ? POWER * snr * (gain(from, to) ?? 0) : 0) - marginDb,
+    );
+  return {
+    ...mcsProtocol(cooperation, USER_NODES, fixed),
+    testData: (random) => testData(fixed[0].frames, random),
+    channel: downlinkChannel(cooperation, settings),
+    capacity: directCapacity,
+    ...(isAdaptive(settings.mcs) && { plan, adaptsRate: true }),
+  };
+}

@@ -1,0 +1,76 @@
+import type { McsSlot } from '../../../hierarchical/mcs/link-format.js';
+import { BURST_SYMBOLS, framesInBurst } from '../../../hierarchical/mcs/packing.js';
+import { type PerUser, perUser } from '../../../modem/constellation.js';
+import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
+import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
+import { FALLBACK_MCS, type McsChoice } from '../settings.js';
+import { symbolsOf } from './allocation.js';
+
+/** Over the usual, in every slot: as in a round of format version 1 that the base station has to itself. */
+export const POWER = 2;
+/** A header can state the length of twice as many. */
+const MAX_ROUND_BURSTS = 15;
+
+export interface DownlinkMcsSlot extends McsSlot {
+  readonly mode: Cooperation;
+  /** These two are for the log and the dashboard. */
+  readonly baseUser: number;
+  readonly energyShare: number;
+}
+
+/** The base station's and the relay's, as the settings have them. */
+export function fixedAllocations(
+  mode: Cooperation,
+  { mcs, relayMcs, ratio, relayRatio, baseUser }: McsChoice,
+): McsAllocation[] {
+  if (isAdaptive(mcs)) return fixedAllocations(mode, { mcs: FALLBACK_MCS });
+  const first = allocationOf(mcs, { ratio, baseUser });
+  const second = allocationOf(relayMcs ?? mcs, { ratio: relayRatio ?? (relayMcs ? undefined : ratio), baseUser });
+  const forUser1 = { layers: second.layers.filter(({ user }) => user === 1), ratio: Number.POSITIVE_INFINITY };
+  return [first, ...{ direct: [], af: [first], df: [second], 'user-coop': [forUser1] }[mode]];
+}
+
+/** A round of this many frames. `mode` differs from the scheme when a testbed is steered. */
+export function slotsWith(
+  cooperation: Cooperation,
+  allocations: readonly McsAllocation[],
+  frames: PerUser<number>,
+  mode: Cooperation = cooperation,
+): DownlinkMcsSlot[] {
+  const total = allocations.reduce((sum, allocation) => sum + symbolsOf(allocation, frames), 0);
+  return ['bs', RELAY_NODES[cooperation] ?? []].flat().map((sender, k) => {
+    const { layers, ratio } = allocations[k] ?? allocations[0];
+    const symbols = allocations[k] ? symbolsOf(allocations[k], frames) : 0;
+    const senders = allocations[k] ? [sender] : [];
+    return {
+      senders,
+      symbols,
+      power: POWER,
+      layers,
+      ratio,
+      frames,
+      mode,
+      baseUser: layers[0].user,
+      energyShare: symbols / total,
+    };
+  });
+}
+
+/** A round's payload: two bursts, or more to make up for the relay's `turnaround`. A still longer round loses more to old CSI. */
+export function roundSymbols(turnaround: number): number {
+  return Math.min(MAX_ROUND_BURSTS * BURST_SYMBOLS, Math.max(2 * BURST_SYMBOLS, 2.5 * turnaround));
+}
+
+/** Each user's frames in a round of about this payload, in which the base station's bursts are full. */
+export function framesInRound(
+  allocations: readonly McsAllocation[],
+  symbols: number,
+  most: number = Infinity,
+): PerUser<number> {
+  const perBurst = framesInBurst(allocations[0], [Infinity, Infinity]);
+  const bursts = Math.max(
+    1,
+    Math.round(symbols / allocations.reduce((sum, each) => sum + symbolsOf(each, perBurst), 0)),
+  );
+  return perUser((user) => Math.min(most, bursts * perBurst[user - 1]));
+}
