@@ -27,15 +27,21 @@ export class Propagation {
   private readonly arriving = new Map<string, { start: number; samples: Iq }[]>();
   /** The last move of each radio that was not in the settings. */
   private readonly moves = new Map<string, { time: number; position: Position }>();
+  private readonly listeners = new Set<string>();
   private readonly noisePower: number;
 
   constructor(private readonly settings: AirSettings) {
     this.noisePower =
       (BURST_AMPLITUDE ** 2 * settings.link.sampleRate) / settings.link.symbolRate / fromDb(settings.snrDb);
+    for (const { name } of settings.radios) this.arriving.set(name, []);
   }
 
-  /** Signals are worked out only for radios that have listened, since a base station never does. */
+  /**
+   * Signals are worked out only for radios that have listened, since a base station never does. Until time first moves
+   * they are for all, or the first burst would depend on which radio asked first.
+   */
   listen(name: string): void {
+    this.listeners.add(name);
     if (!this.arriving.has(name)) this.arriving.set(name, []);
   }
 
@@ -71,6 +77,7 @@ export class Propagation {
         name,
         pieces.filter(({ start, samples }) => start + sampleCount(samples) > time),
       );
+      if (!this.listeners.has(name)) this.arriving.delete(name);
     }
   }
 

@@ -41,6 +41,12 @@ const BLOCKS = {
   framer: [coopwave.framer({ framesPerBurst: 3 }), bytes, cutBytes],
   'turbo-encoder': [coopwave.turboEncoder(), blocks, cutRuns, framesOf],
   // A run is a burst's worth, so cutting runs moves the bounds of the packets, but no symbol.
+  'mcs-mapper': [
+    coopwave.mcsMapper({ mcs: 'qpsk-1/2+16qam-1/4' }),
+    blocks,
+    cutRuns,
+    (packets) => packets.flatMap(({ payload }) => [...payload]),
+  ],
   'hierarchical-mapper': [
     coopwave.hierarchicalMapper({ ratio: 3 }),
     coded,

@@ -46,7 +46,7 @@ const NUMERIC = {
     path-loss-exponent bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
-  `out out-datatype datatype fading preset antenna clock time-source mode transfer dashboard plot code plan
+  `out out-datatype datatype fading preset antenna clock time-source mode mcs relay-mcs transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
   nodes amp duplex remote address time events node between`.split(/\s+/);

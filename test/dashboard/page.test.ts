@@ -123,3 +123,16 @@ test("rx waits for its page, replays the captures to it, and shows a capture's n
   expect(await page.locator('img, h2 b, text b').count()).toBe(0);
   expect(await inkIn(page.getByRole('figure', { name: 'Combined' }).first())).toBeGreaterThan(100);
 });
+
+test("with an MCS, the page shows each user's, and its retransmissions", async (context) => {
+  const page = await newPage(context);
+  const { path } = workbench();
+  writeFileSync(path('t.json'), testbedFile({ mcs: '16qam-3/4,qpsk-1/2', scheme: 'direct', air: { snr: 5 } }));
+  const run = started(path(), 'testbed t.json --user1 /dev/zero --user2 /dev/zero --out run --dashboard');
+  await page.goto(await dashboardOf(run));
+  await eventually(() => page.locator('#plan').textContent()).toMatch(
+    /16qam-3\/4 for user 1, then qpsk-1\/2 for user 2/,
+  );
+  for (const name of ['MCS', 'Retransmissions'])
+    await eventually(() => inkIn(page.getByRole('figure', { name }))).toBeGreaterThan(20);
+});

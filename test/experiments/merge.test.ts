@@ -15,7 +15,18 @@ const engine = {
       const random = new Random(first + k, snrDb);
       const bitErrors = Math.floor(9 * random.uniform() ** 9);
       return tallyOf(
-        [{ bits: 99, bitErrors, symbols: 99, symbolErrors: bitErrors, theoryBer: random.uniform() ** 9 }],
+        [
+          {
+            bits: 99,
+            bitErrors,
+            symbols: 99,
+            symbolErrors: bitErrors,
+            theoryBer: random.uniform() ** 9,
+            deliveredBits: bitErrors ? 0 : 99,
+            channelUses: 99,
+            capacity: random.uniform(),
+          },
+        ],
         first + k,
       );
     }).reduce(merged, undefined);

@@ -31,10 +31,17 @@ export function testbedFile({ air = {}, ...settings } = {}) {
 /** A whole testbed in this process, over real sockets on loopback. `via` may reroute a node's control link. */
 export async function startTestbed(
   settings,
-  { frames = 48, sources = undefined, targets = undefined, via = async (address) => address, onEvent = (_) => {} } = {},
+  {
+    frames = 48,
+    firstFrames = frames,
+    sources = undefined,
+    targets = undefined,
+    via = async (address) => address,
+    onEvent = (_) => {},
+  } = {},
 ) {
   const path = scratchFolder();
-  const files = [fileOf(frames, 1), fileOf(frames - 5, 2).subarray(7)];
+  const files = [fileOf(firstFrames, 1), fileOf(frames - 5, 2).subarray(7)];
   for (const user of [1, 2]) writeFileSync(path(`in${user}`), files[user - 1]);
   writeFileSync(path('testbed.json'), testbedFile(settings));
   const testbed = await readTestbed(path('testbed.json'));
