@@ -24,6 +24,7 @@ export type {
   Transmission,
 } from './src/scheme/protocol.js';
 export type { AirProtocol, LinkFormat, Placement } from './src/scheme/link-format.js';
+export { onAir } from './src/scheme/default-air.js';
 export { type BlockFadingSettings, blockFading } from './src/scheme/block-fading.js';
 export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
 export type { Planner } from './src/schemes/downlink/planning/planners.js';
@@ -32,7 +33,8 @@ export type { Planner } from './src/schemes/downlink/planning/planners.js';
 export { TurboCodec, type TurboSettings } from './src/toolbox/turbo-codec.js';
 export { MODULATIONS, Modulation } from './src/toolbox/modulation.js';
 export { addLlrs, HarqBuffer, hardDecisions, mrc } from './src/toolbox/combining.js';
-export { amplify, throughAmplifier } from './src/modem/amplify.js';
+export { alamoutiCombine, alamoutiEncode } from './src/toolbox/alamouti.js';
+export { amplifiedSnr, amplify, throughAmplifier } from './src/modem/amplify.js';
 export { Psk } from './src/modem/psk.js';
 export { mapHierarchical } from './src/modem/mapper.js';
 export { combine, demap, llrsGiven, llrsOf } from './src/modem/soft-metrics.js';

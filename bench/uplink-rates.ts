@@ -1,13 +1,7 @@
 // Error rates of the uplink schemes from an independent model, good to about 5%; and a quick way to ours.
 
-import { symbolMedium } from '../experiments/engine/media.js';
-import { schemeSettings } from '../experiments/experiment.js';
-import { fromDb } from '../src/dsp/decibels.js';
-import type { Complex } from '../src/dsp/iq.js';
-import { Random } from '../src/dsp/random.js';
+import { simulate } from '../experiments/library.js';
 import type { Settings } from '../src/fields.js';
-import { trialOf } from '../src/scheme/simulator.js';
-import { SCHEMES } from '../src/schemes/table.js';
 
 interface UplinkRate {
   readonly settings: Settings & { readonly scheme: string };
@@ -50,51 +44,14 @@ export const UPLINK_RATES: readonly UplinkRate[] = [
   dlbc('4/7', 10, 0.00221),
 ];
 
-/** Steps of a low-discrepancy sequence, one for each user. */
-const STEPS = [2, 3, 5, 7, 11, 13, 17, 19].map(Math.sqrt);
-
-/** Draws half of all fades from the decades below the mean, down to `depth`, and keeps the weight that makes up for that. */
-class DeepFades extends Random {
-  weight = 1;
-  private drawn = 0;
-
-  constructor(
-    private readonly block: number,
-    private readonly depth: number,
-  ) {
-    super(block, 'deep');
-  }
-
-  override complexGaussian(): Complex {
-    const share = (0.25 + (this.block + 1) * STEPS[this.drawn++]) % 1;
-    const span = -Math.log(this.depth);
-    const power = share < 0.5 ? Math.exp(-span * 2 * share) : -Math.log(2 - 2 * share);
-    const deep = power < 1 && power > this.depth ? 1 / (span * power) : 0;
-    this.weight *= (2 * Math.exp(-power)) / (deep + Math.exp(-power));
-    return { re: Math.sqrt(power), im: 0 };
-  }
-}
-
-/** Each user's rates by importance sampling, which reaches in seconds what plain simulation would not in days. */
+/** Each user's rates, by importance sampling. */
 export async function sampledRates(
-  given: UplinkRate['settings'],
-  snrDb: number,
+  settings: UplinkRate['settings'],
+  snr: number,
   blocks: number,
 ): Promise<{ ber: number[]; ser: number[] }> {
-  const snr = fromDb(snrDb);
-  const settings = schemeSettings(given.scheme, given);
-  const trial = trialOf(await SCHEMES[given.scheme].protocol(settings, snr));
-  const depth = (0.1 * Math.min(...(settings.lambdas as number[]))) / snr;
-  const medium = symbolMedium(new Random(1, 'noise'));
-  const [ber, ser]: number[][] = [[], []];
-  for (let block = 0; block < blocks; block++) {
-    const fades = new DeepFades(block, depth);
-    for (const [user, { bits, bitErrors, symbols, symbolErrors }] of trial(snr, medium, fades, block).entries()) {
-      ber[user] = (ber[user] ?? 0) + (fades.weight * bitErrors) / bits / blocks;
-      ser[user] = (ser[user] ?? 0) + (fades.weight * symbolErrors) / symbols / blocks;
-    }
-  }
-  return { ber, ser };
+  const [{ users }] = (await simulate({ ...settings, snr, blocks, sampling: 'importance' }, { workers: 1 })).points;
+  return { ber: users.map(({ ber }) => ber), ser: users.map(({ ser }) => ser) };
 }
 
 export const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;

@@ -114,14 +114,7 @@ async function* speed(): AsyncGenerator<string[]> {
 async function* skew(): AsyncGenerator<string[]> {
   yield ['', 'symbols', 'bursts', 'gap (dB)'];
   for (const sources of [2, 4])
-    for (const faults of [
-      { skew: 0.2 },
-      { skew: 0.4 },
-      { skew: 0.6 },
-      { skewCfo: 300 },
-      { skewCfo: 600 },
-      { skewCfo: 1200 },
-    ])
+    for (const faults of [{ skew: 0.2 }, { skew: 0.4 }, { skew: 0.6 }, { skewCfo: 1200 }, { skewCfo: 9000 }])
       yield gapDb({ scheme: 'panc', sources }, faults, 6, 400, groupFer);
 }
 

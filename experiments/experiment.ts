@@ -9,6 +9,7 @@ import { type Fields, parsed, type Settings, type ValuesOf, written } from '../s
 import { ignoredIn, ignoring } from '../src/ignored.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { SCHEMES, schemeNamed, schemeNames } from '../src/schemes/table.js';
+import { type ChannelChoices, ignoredOfChannel, resolveChannel } from './channel-fields.js';
 import { type RUN_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
 export const MAX_POINTS = 10_000;
@@ -25,6 +26,7 @@ type Run = ValuesOf<typeof RUN_FIELDS>;
 /** All that decides a point's result, with every default filled in. */
 export type PointSettings = Settings &
   ValuesOf<typeof WAVEFORM_FIELDS> &
+  ChannelChoices &
   Omit<Run, 'snr'> &
   Required<Pick<Run, 'level' | 'seed'>> & { readonly scheme: string };
 
@@ -81,22 +83,29 @@ function requireSoundFault(name: string, value: unknown): void {
   }
 }
 
-function resolve(given: Settings & Run): PointSettings {
+function resolve(given: Settings & Run & ChannelChoices): PointSettings {
   const { scheme, level = 'symbol', seed = 1 } = given;
   if (typeof scheme !== 'string')
     throw new InputError(`scheme is missing; choose from ${Object.keys(SCHEMES).join(', ')}`);
   const faults =
     level === 'waveform' ? { ...(given.preset === undefined && USUAL_FAULTS), ...pick(given, WAVEFORM_FIELDS) } : {};
   for (const [name, value] of Object.entries(faults)) requireSoundFault(name, value);
-  return { scheme, ...schemeSettings(scheme, given), level, ...faults, seed, ...stoppingRule(given) };
+  const own = schemeSettings(scheme, given);
+  const channel = resolveChannel(
+    given,
+    ignoredOfChannel(given, level, schemeNamed(scheme).ignored?.(own, given) ?? {}),
+  );
+  return { scheme, ...own, ...channel, level, ...faults, seed, ...stoppingRule(given) };
 }
 
 /** The settings that have no effect on one point. */
 function ignoredAt(settings: PointSettings, given: Settings): ReturnType<typeof ignoredIn> {
   const { overlaps = true, ignored } = schemeNamed(settings.scheme);
+  const own = ignored?.(settings, given) ?? {};
   return ignoredIn(given, {
     ...ignoring(['skew', 'skewCfo'], !overlaps && `with ${settings.scheme} no two nodes send at once`),
-    ...ignored?.(settings, given),
+    ...own,
+    ...ignoredOfChannel(given, settings.level, own),
   });
 }
 

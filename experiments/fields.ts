@@ -1,7 +1,9 @@
 // The settings of a simulation that are no scheme's own. This file loads no signal processing.
+
 import { FAULT_FIELDS } from '../src/channel/fields.js';
 import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
 import { fieldsOf, SCHEME_FIELD } from '../src/schemes/table.js';
+import { CHANNEL_FIELDS } from './channel-fields.js';
 
 const MAX_BLOCKS = 1e12;
 
@@ -26,5 +28,5 @@ export const WAVEFORM_FIELDS = {
 
 /** With those of every scheme that is loaded. Which of them apply is settled once the scheme is known. */
 export function allFields(): Fields {
-  return { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...fieldsOf(), ...WAVEFORM_FIELDS };
+  return { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...CHANNEL_FIELDS, ...fieldsOf(), ...WAVEFORM_FIELDS };
 }

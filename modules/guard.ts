@@ -67,13 +67,13 @@ function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: B
 /** `maker` is the function that made the protocol. */
 export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown): Protocol {
   guarded(blame, 'the protocol', maker, () => protocol, faults.faultInOutline);
-  const { nodes, flows, plan, channel, theory, capacity } = protocol;
+  const { nodes, flows, plan, channel, theory, outage, capacity } = protocol;
   const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] => {
     const check = (slots: readonly Slot[]) => faults.faultInSlots(nodes, slots, first);
     return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
   };
   const first = slotsIn(0);
-  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'capacity' | 'channel'>> = {
+  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'outage' | 'capacity' | 'channel'>> = {
     node(name, softStore) {
       const check = (node: SchemeNode) => faults.faultInNode(node, name, protocol, first);
       const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
@@ -88,6 +88,11 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
       const check = (rates: readonly number[]) =>
         !flows.every((_, k) => rates[k] >= 0 && rates[k] <= 1) && 'it must give a BER from 0 to 1 for each flow';
       return guarded(blame, 'the theory', theory, () => protocol.theory?.(csi, slots) ?? [], check);
+    },
+    outage(csi, slots) {
+      const check = (states: readonly boolean[]) =>
+        !flows.every((_, k) => typeof states[k] === 'boolean') && 'it must give true or false for each flow';
+      return guarded(blame, 'the outage', outage, () => protocol.outage?.(csi, slots) ?? [], check);
     },
     capacity(csi) {
       const check = (limits: readonly number[]) =>
@@ -107,6 +112,7 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
       node: checked.node,
       plan: plan && checked.plan,
       theory: theory && checked.theory,
+      outage: outage && checked.outage,
       capacity: capacity && checked.capacity,
       channel: channel && checked.channel,
     },

@@ -166,7 +166,7 @@ export function listField<T>(item: Field<T>, ranges: boolean = false): Field<T[]
 /** Numbers joined by colons, such as `1:-10`, of which a flag may give several. The first two are required. */
 export function tuplesField(hint: string, description: string, dimensions: readonly Dimension[]): Field<number[][]> {
   const parse = (item: unknown): number[] => {
-    const parts = typeof item === 'string' ? item.split(':') : [];
+    const parts = typeof item === 'string' ? item.split(':') : Array.isArray(item) ? item : [];
     const numbers = parts.map((part, k) => (dimensions[k] ? quantityOf(part, dimensions[k]) : Number.NaN));
     return numbers.length >= 2 && numbers.every(Number.isFinite)
       ? numbers

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { CHANNEL_FIELDS } from '../../experiments/channel-fields.js';
 import { parseShard } from '../../experiments/engine/shard.js';
 import type { Point } from '../../experiments/experiment.js';
 import { allFields, RUN_FIELDS, WAVEFORM_FIELDS } from '../../experiments/fields.js';
@@ -28,6 +29,7 @@ export function simulateCommand(program: Command, usersScheme?: string): void {
       `\nSchemes:\n${schemes}\n${example('coopwave simulate df --snr 6:2:16 --errors 100 --out df.json')}`,
     );
   withFields(command, 'The run:', { ...RUN_FIELDS, ...WORKER_FIELDS });
+  withFields(command, 'Fading, CSI and rare errors:', CHANNEL_FIELDS);
   withFields(command, 'On many machines:', {
     queue: queueField('hand the batches to coopwave worker, through this Redis'),
     shard: { hint: 'i/n', description: 'run only this part, counted from 1, for coopwave merge', parse: parseShard },

@@ -11,29 +11,34 @@ import { jsonText, rateText, say, sayJson, table } from './print.js';
 function resultTable({ points }: Result): string {
   const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
-    point.users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, counts }, k) => {
-      const { metrics = ['ser', 'group-fer'] } = SCHEMES[point.settings.scheme] ?? {};
-      const once = (text: string): string => (k === 0 ? text : '');
-      const formula = point.formulas?.users?.[k];
-      return [
-        ['curve', once(curveName(point))],
-        ['SNR (dB)', once(`${point.snrDb}`)],
-        ['blocks', once(`${point.blocks}`)],
-        ['user', `${k + 1}`],
-        ['BER', rate(ber)],
-        ['95% interval', berInterval.map(rateText).join(' to ')],
-        ['FER', rate(fer)],
-        ['95% interval', ferInterval.map(rateText).join(' to ')],
-        ['SER', metrics.includes('ser') && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
-        ['group FER', metrics.includes('group-fer') && point.users.length > 1 ? once(rate(point.groupFer)) : ''],
-        ['closed-form BER', rate(theoryBer)],
-        ['BER bound', rate(formula?.ber)],
-        ['closed-form SER', rate(formula?.ser)],
-        ['outage bound', once(rate(point.formulas?.groupFer))],
-        ['throughput', throughput?.toFixed(3) ?? ''],
-        ['capacity', capacity?.toFixed(3) ?? ''],
-      ];
-    }),
+    point.users.map(
+      ({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, outage, diversity, counts }, k) => {
+        const { metrics = ['ser', 'group-fer'] } = SCHEMES[point.settings.scheme] ?? {};
+        const once = (text: string): string => (k === 0 ? text : '');
+        const formula = point.formulas?.users?.[k];
+        return [
+          ['curve', once(curveName(point))],
+          ['SNR (dB)', once(`${point.snrDb}`)],
+          ['blocks', once(`${point.blocks}`)],
+          ['user', `${k + 1}`],
+          ['BER', rate(ber)],
+          ['95% interval', berInterval.map(rateText).join(' to ')],
+          ['FER', rate(fer)],
+          ['95% interval', ferInterval.map(rateText).join(' to ')],
+          ['SER', metrics.includes('ser') && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
+          ['group FER', metrics.includes('group-fer') && point.users.length > 1 ? once(rate(point.groupFer)) : ''],
+          ['closed-form BER', rate(theoryBer ?? (point.formulas?.exact ? formula?.ber : undefined))],
+          ['BER bound', point.formulas?.exact ? '' : rate(formula?.ber)],
+          ['closed-form SER', rate(formula?.ser)],
+          ['outage bound', once(rate(point.formulas?.groupFer))],
+          ['outage', rate(outage)],
+          ['closed-form outage', rate(formula?.outage)],
+          ['BER diversity', diversity?.ber?.toFixed(2) ?? ''],
+          ['throughput', throughput?.toFixed(3) ?? ''],
+          ['capacity', capacity?.toFixed(3) ?? ''],
+        ];
+      },
+    ),
   );
   if (rows.length === 0) return 'No blocks.';
   const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));

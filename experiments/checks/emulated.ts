@@ -9,11 +9,15 @@ import type { Tally } from '../engine/tally.js';
 import type { EmulatedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';
 
-const UNITS = { ber: 'bits', fer: 'frames', ser: 'symbols' } as const;
+const UNITS = { ber: 'bits', fer: 'frames', ser: 'symbols', outage: 'outages' } as const;
+
+const LEAST_WEIGHTED_BLOCKS = 1000;
 
 /** Refuses a scenario so short that not even losing every block, or none, could put a rate beyond its bounds. */
 export function requireAbleToFail({ name, point, expectations }: EmulatedScenario, confidence: number): void {
-  const { blocks = 0 } = point.settings;
+  const { blocks = 0, sampling } = point.settings;
+  // Weights reach rates far below one in all the blocks.
+  if (sampling && blocks >= LEAST_WEIGHTED_BLOCKS) return;
   const [best, worst] = [0, blocks].map((errors) =>
     intervalOf({ units: blocks, errors, squares: errors }, blocks, confidence),
   );
@@ -51,6 +55,7 @@ export async function checkEmulated(scenario: EmulatedScenario, engine: Engine, 
 
   const findings = expectations.map(({ metric, ...bound }) => {
     const count = counts[UNITS[metric as keyof typeof UNITS]];
+    if (!count) throw new InputError(`"${name}": its scheme defines no outage; bound ber or fer instead`);
     return judged(metric, bound, count.errors / count.units, intervalOf(count, tally.blocks, confidence));
   });
   const passed = findings.every((finding) => finding.passed);

@@ -64,7 +64,7 @@ type Warn = (text: string) => void;
 
 const MAX_SCENARIOS = 1000;
 const RATE = ['share', 0, 1] as const;
-const RATE_LIMITS = { ber: RATE, fer: RATE, ser: RATE };
+const RATE_LIMITS = { ber: RATE, fer: RATE, ser: RATE, outage: RATE };
 const RECORDING_LIMITS = { fer: RATE, bursts: ['count', 0, 1e9], snr: ['decibels', -100, 100] } as const;
 
 function expectationsIn(

@@ -1,13 +1,19 @@
 import { faultSettings } from '../../src/channel/fields.js';
 import { fromDb } from '../../src/dsp/decibels.js';
-import type { Iq } from '../../src/dsp/iq.js';
+import type { Complex, Iq } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
+import { InputError } from '../../src/errors.js';
 import { scratch } from '../../src/kernels/runtime.js';
+import type { ImperfectCsi } from '../../src/scheme/imperfect-csi.js';
+import type { Medium } from '../../src/scheme/medium.js';
 import type { Outcome } from '../../src/scheme/outcome.js';
-import { type BlockTrial, type Medium, trialOf } from '../../src/scheme/simulator.js';
-import { isReference } from '../../src/scheme/user-code.js';
+import { trialOf } from '../../src/scheme/simulator.js';
+import { isReference, withoutHash } from '../../src/scheme/user-code.js';
 import { schemeNamed } from '../../src/schemes/table.js';
+import { CHANNEL_FIELDS, correlationOf } from '../channel-fields.js';
 import type { PointSettings } from '../experiment.js';
+import { drawsFor, lawOf, type Sampler } from './fades.js';
+import { fitProposal } from './importance.js';
 import { symbolMedium, waveformMedium } from './media.js';
 import { merged, type Tally, tallyOf } from './tally.js';
 
@@ -19,39 +25,103 @@ export interface Batch {
   readonly count: number;
 }
 
-let latest: { key: string; trial: BlockTrial } | undefined;
+/** Beyond this many in a block, a few blocks would have nearly all the weight, and the intervals would be too narrow. */
+const MAX_WEIGHTED_FADES = 64;
 
-async function trialFor(settings: PointSettings, snrDb: number): Promise<BlockTrial> {
-  const key = JSON.stringify([settings, snrDb]);
-  const trial =
-    latest?.key === key ? latest.trial : trialOf(await schemeNamed(settings.scheme).protocol(settings, fromDb(snrDb)));
-  latest = { key, trial };
-  return trial;
+/** Runs one block from its seed. With importance sampling it also gives the block's weight. */
+type Runner = (seed: readonly number[], block: number, onHeard?: OnHeard) => { outcomes: Outcome[]; weight?: number };
+type OnHeard = (samples: Iq, users: readonly number[]) => void;
+
+function requireMeaning(settings: PointSettings, hasPlan: boolean, fades: number): void {
+  const name = withoutHash(settings.scheme);
+  const wanted = settings.sampling
+    ? 'sampling importance'
+    : settings.fading
+      ? `fading ${settings.fading}`
+      : correlationOf(settings) !== undefined && 'outdated CSI';
+  if (correlationOf(settings) !== undefined && !hasPlan)
+    throw new InputError(`outdated CSI is for a planner, and ${name} has no plan; leave it out`);
+  if (wanted && fades === 0)
+    throw new InputError(
+      `${wanted} needs block fades, and ${name} draws none; use blockFading, or random.complexGaussian() in its channel`,
+    );
+  if (settings.sampling && fades > MAX_WEIGHTED_FADES)
+    throw new InputError(
+      `sampling importance gives honest intervals for up to ${MAX_WEIGHTED_FADES} fades a block, and ${name} has ${fades}; use plain sampling`,
+    );
 }
+
+async function runnerOf(settings: PointSettings, snr: number): Promise<Runner> {
+  const protocol = await schemeNamed(settings.scheme).protocol(settings, snr);
+  const [trial, law] = [trialOf(protocol), lawOf(settings)];
+  const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
+  // A user's code may keep an array for later, which kernel memory does not allow.
+  const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
+  const run = (
+    level: string,
+    seed: readonly number[],
+    block: number,
+    { random, imperfect }: { random: Random; imperfect?: ImperfectCsi },
+    onHeard?: OnHeard,
+  ): Outcome[] => {
+    let outcomes: Outcome[] = [];
+    // The outcomes hold no array, so they need not be copied out of the scope.
+    const over = (medium: Medium): void => {
+      outcomes = trial(snr, medium, random, block, imperfect);
+    };
+    if (level === 'waveform') over(waveformMedium(faults, new Random(...seed, 1), onHeard));
+    else scope(() => over(symbolMedium(new Random(...seed, 1))));
+    return outcomes;
+  };
+  if (!Object.keys(CHANNEL_FIELDS).some((name) => name in settings))
+    return (seed, block, onHeard) => ({
+      outcomes: run(settings.level, seed, block, { random: new Random(...seed, 0) }, onHeard),
+    });
+
+  const sampled = (
+    level: string,
+    sampler: Sampler,
+    seed: readonly number[],
+    block: number,
+    onHeard?: OnHeard,
+  ): { fades: readonly Complex[]; outcomes: Outcome[] } => {
+    const draws = drawsFor(settings, law, sampler, [...seed, 0]);
+    const outcomes = run(level, seed, block, draws, onHeard);
+    requireMeaning(settings, protocol.plan !== undefined, draws.random.drawn.length);
+    return { fades: draws.random.drawn, outcomes };
+  };
+  const proposal =
+    settings.sampling && fitProposal(law, snr, (sampler, block) => sampled('symbol', sampler, [block], block));
+  return (seed, block, onHeard) => {
+    const { fades, outcomes } = sampled(
+      settings.level,
+      proposal?.sampler ?? ((random) => () => law.draw(random)),
+      seed,
+      block,
+      onHeard,
+    );
+    return { outcomes, weight: proposal?.weight(fades) };
+  };
+}
+
+/** Of the latest points, since one thread may serve several runs, and a pilot takes seconds. */
+const runners = new Map<string, Promise<Runner>>();
+const MAX_RUNNERS = 16;
 
 /**
  * Each block's random numbers derive from the seed, the SNR and the block's number. So curves that share a seed meet
  * the same fades, which makes their differences sharper than their own intervals suggest.
  */
-export async function runBatch(
-  { settings, snrDb, first, count }: Batch,
-  onHeard?: (samples: Iq, users: readonly number[]) => void,
-): Promise<Tally> {
-  const trial = await trialFor(settings, snrDb);
+export async function runBatch({ settings, snrDb, first, count }: Batch, onHeard?: OnHeard): Promise<Tally> {
+  const key = JSON.stringify([{ ...settings, seed: 0, blocks: 0 }, snrDb]);
+  const made = runners.get(key) ?? runnerOf(settings, fromDb(snrDb));
+  runners.delete(key);
+  if (runners.set(key, made).size > MAX_RUNNERS) runners.delete(runners.keys().next().value ?? key);
+  const runner = await made;
   const point = [...new Random(settings.seed, String(snrDb)).words(2)];
-  const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
-  // A user's code may keep an array for later, which kernel memory does not allow.
-  const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
   const run = (block: number): Tally => {
-    const [fades, noise] = [0, 1].map((stream) => new Random(...point, Math.floor(block / 2 ** 32), block, stream));
-    let errors: Outcome[] = [];
-    // The errors hold no array, so they need not be copied out of the scope.
-    const over = (medium: Medium): void => {
-      errors = trial(fromDb(snrDb), medium, fades, block);
-    };
-    if (settings.level === 'waveform') over(waveformMedium(faults, noise, onHeard));
-    else scope(() => over(symbolMedium(noise)));
-    return tallyOf(errors, block);
+    const { outcomes, weight } = runner([...point, Math.floor(block / 2 ** 32), block], block, onHeard);
+    return tallyOf(outcomes, block, weight);
   };
   let tally = run(first);
   for (let block = first + 1; block < first + count; block++) tally = merged(tally, run(block));

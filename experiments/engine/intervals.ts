@@ -3,7 +3,9 @@
 // Errors come in clusters, a fade's worth at a time, so a million bits may hold only a handful of independent events.
 // The variance between blocks says how many independent trials they are worth (Korn and Graubard, 1998). The interval
 // is then the binomial likelihood-ratio one for that many trials, widened by half an event each way.
+
 import { erfc } from '../../src/dsp/erfc.js';
+import { PLAIN_SHARE } from './proposal.js';
 import type { Count } from './tally.js';
 
 /** However mild the errors so far, a kind of block not yet met may have this share of its units wrong. */
@@ -35,9 +37,18 @@ function effectiveTrials({ units, errors, squares }: Count, blocks: number): num
   return Math.max(blocks, Math.min(units, (rate * (1 - rate)) / Math.max(variance, 0)));
 }
 
+/** Normal in the logarithm of the rate, since weighted sums are skewed. With no error, only the blocks of true fades count. */
+function weightedInterval({ units, errors, squares }: Count, blocks: number, deviations: number): Interval {
+  if (errors === 0 || blocks < 2) return [0, Math.min(1, deviations ** 2 / (PLAIN_SHARE * blocks))];
+  const spread = deviations * Math.sqrt(Math.max(0, (blocks * squares) / errors ** 2 - 1) / (blocks - 1));
+  return [Math.min(1, (errors / units) * Math.exp(-spread)), Math.min(1, (errors / units) * Math.exp(spread))];
+}
+
 export function intervalOf(count: Count, blocks: number, confidence: number = 0.95): Interval {
+  const edge = boundary((x) => erfc(x) > 1 - confidence, 0, 10);
+  if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge);
   const trials = effectiveTrials(count, blocks);
-  const limit = boundary((x) => erfc(x) > 1 - confidence, 0, 10) ** 2 / trials;
+  const limit = edge ** 2 / trials;
   const [low, high] = [-0.5, 0.5].map((events) =>
     Math.max(0, Math.min(1, count.errors / count.units + events / trials)),
   );

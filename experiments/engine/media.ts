@@ -12,20 +12,14 @@ import { BURST_AMPLITUDE, shapePulses } from '../../src/burst/pulse.js';
 import { type ChannelSettings, converterLevel } from '../../src/channel/settings.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { scaled, transformed } from '../../src/dsp/level.js';
+import { scaled, sumOf, transformed } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import type { Random } from '../../src/dsp/random.js';
 import { newFloats } from '../../src/kernels/runtime.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
 import { NOTHING } from '../../src/modem/observation.js';
-import type { Medium } from '../../src/scheme/simulator.js';
-
-function sumOf(signals: readonly Iq[]): Iq {
-  const sum = signals[0].slice();
-  for (const signal of signals.slice(1)) for (let at = 0; at < sum.length; at++) sum[at] += signal[at];
-  return sum;
-}
+import type { Medium } from '../../src/scheme/medium.js';
 
 /** A steady gain and noise, with perfect synchronisation. A lone sender's phase is known, so it is left out. */
 export function symbolMedium(noise: Random): Medium {

@@ -2,7 +2,7 @@ import type { Point, PointSettings } from '../experiment.js';
 import type { Engine } from './engine.js';
 import { intervalOf } from './intervals.js';
 import { BATCH_BLOCKS } from './shard.js';
-import { type Counts, merged, type Tally } from './tally.js';
+import { type Count, type Counts, merged, type Tally } from './tally.js';
 
 /** With fewer blocks the deep fades may all be still to come, and an interval look tighter than it is. */
 const LEAST_BLOCKS_FOR_PRECISION = 1000;
@@ -15,17 +15,21 @@ export function shareDone(
   if (!tally) return 0;
   if (blocks !== undefined) return tally.blocks / blocks;
   const slowest = (share: (counts: Counts) => number): number => Math.min(...tally.users.map(share));
-  const sharpness = ({ bits }: Counts, wanted: number): number => {
-    const [low, high] = intervalOf(bits, tally.blocks);
+  const sharpness = (count: Count, wanted: number): number => {
+    const [low, high] = intervalOf(count, tally.blocks);
     return Math.min(
-      ((wanted * bits.errors) / bits.units / ((high - low) / 2)) ** 2,
+      ((wanted * count.errors) / count.units / ((high - low) / 2)) ** 2,
       tally.blocks / LEAST_BLOCKS_FOR_PRECISION,
     );
   };
   const shares = [
     tally.blocks / maxBlocks,
     errors === undefined ? 0 : slowest(({ frames }) => frames.errors / errors),
-    precision === undefined ? 0 : slowest((counts) => sharpness(counts, precision)),
+    precision === undefined
+      ? 0
+      : slowest(({ bits, outages }) =>
+          Math.min(sharpness(bits, precision), outages?.errors ? sharpness(outages, precision) : 1),
+        ),
   ];
   return Math.min(1, Math.max(...shares));
 }

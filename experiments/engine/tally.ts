@@ -5,12 +5,18 @@ export interface Count {
   readonly units: number;
   readonly errors: number;
   readonly squares: number;
+  /** With importance sampling, each block's errors are multiplied by its weight. */
+  readonly weighted?: true;
 }
 
 export interface Counts {
   readonly bits: Count;
   readonly symbols: Count;
   readonly frames: Count;
+  /** Of blocks, if the scheme defines an outage. */
+  readonly outages?: Count;
+  /** For all users as one, with importance sampling: the blocks in which any lost a frame. */
+  readonly groups?: Count;
   /** The bit errors that the closed forms expect of the same fades, if there are closed forms. */
   readonly theoryErrors?: number;
   /** What rounding left out of that. With it, the sum comes out the same however the blocks are grouped. */
@@ -36,40 +42,56 @@ export interface Tally {
 /** A capacity is rounded to these steps, so that its sums are exact. */
 const CAPACITY_STEPS = 2 ** 16;
 
-function countsOf(users: readonly Outcome[], block: number): Counts {
-  const total = (part: (errors: Outcome) => number): number => users.reduce((sum, errors) => sum + part(errors), 0);
-  const count = (units: number, errors: number): Count => ({ units, errors, squares: errors * errors });
+function countOf(units: number, errors: number, weight: number | undefined): Count {
+  if (weight === undefined) return { units, errors, squares: errors * errors };
+  return { units, errors: weight * errors, squares: (weight * errors) ** 2, weighted: true };
+}
+
+function countsOf(users: readonly Outcome[], block: number, weight: number | undefined): Counts {
+  const total = (part: (outcome: Outcome) => number): number => users.reduce((sum, outcome) => sum + part(outcome), 0);
+  const weighted = (part: (outcome: Outcome) => number): number => (weight ?? 1) * total(part);
   const lost = total(({ bitErrors, frames }) => frames?.lost ?? Number(bitErrors > 0));
-  const meanCapacity = total(({ capacity = 0 }) => capacity) / users.length;
+  const [{ theoryBer, capacity, inOutage }] = users;
   return {
-    bits: count(
+    bits: countOf(
       total(({ bits }) => bits),
       total(({ bitErrors }) => bitErrors),
+      weight,
     ),
-    symbols: count(
+    symbols: countOf(
       total(({ symbols }) => symbols),
       total(({ symbolErrors }) => symbolErrors),
+      weight,
     ),
-    frames: count(
+    frames: countOf(
       total(({ frames }) => frames?.sent ?? 1),
       lost,
+      weight,
     ),
-    theoryErrors: users[0].theoryBer === undefined ? undefined : total(({ bits, theoryBer = 0 }) => bits * theoryBer),
+    outages:
+      inOutage === undefined
+        ? undefined
+        : countOf(
+            users.length,
+            total((each) => Number(each.inOutage)),
+            weight,
+          ),
+    theoryErrors: theoryBer === undefined ? undefined : weighted((each) => each.bits * (each.theoryBer ?? 0)),
     firstLoss: lost > 0 ? block : undefined,
-    deliveredBits: total(({ deliveredBits }) => deliveredBits),
-    channelUses: total(({ channelUses }) => channelUses),
+    deliveredBits: weighted(({ deliveredBits }) => deliveredBits),
+    channelUses: weighted(({ channelUses }) => channelUses),
     capacitySum:
-      users[0].capacity === undefined ? undefined : Math.round(meanCapacity * CAPACITY_STEPS) / CAPACITY_STEPS,
+      capacity === undefined
+        ? undefined
+        : Math.round((weighted((each) => each.capacity ?? 0) / users.length) * CAPACITY_STEPS) / CAPACITY_STEPS,
   };
 }
 
-export function tallyOf(users: readonly Outcome[], block: number): Tally {
-  return {
-    blocks: 1,
-    users: users.map((errors) => countsOf([errors], block)),
-    pooled: countsOf(users, block),
-    groupLosses: Number(users.some(({ bitErrors }) => bitErrors > 0)),
-  };
+export function tallyOf(users: readonly Outcome[], block: number, weight?: number): Tally {
+  const [pooled, groupLosses] = [countsOf(users, block, weight), Number(users.some(({ bitErrors }) => bitErrors > 0))];
+  const each = users.map((outcome) => countsOf([outcome], block, weight));
+  if (weight === undefined) return { blocks: 1, users: each, pooled, groupLosses };
+  return { blocks: 1, users: each, pooled: { ...pooled, groups: countOf(1, groupLosses, weight) } };
 }
 
 /** A sum and its rounding error (Knuth, 1969). */
@@ -95,11 +117,14 @@ function addCounts(a: Counts, b: Counts): Counts {
     units: x.units + y.units,
     errors: x.errors + y.errors,
     squares: x.squares + y.squares,
+    weighted: x.weighted,
   });
   return {
     bits: add(a.bits, b.bits),
     symbols: add(a.symbols, b.symbols),
     frames: add(a.frames, b.frames),
+    outages: a.outages && b.outages && add(a.outages, b.outages),
+    groups: a.groups && b.groups && add(a.groups, b.groups),
     ...addTheory(a, b),
     firstLoss: a.firstLoss ?? b.firstLoss,
     deliveredBits: sumOfKnown(a.deliveredBits, b.deliveredBits),

@@ -1,7 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
-import { isAdaptive } from '../../src/modem/mcs.js';
+import { hasPerfectCsi } from '../channel-fields.js';
 import { curveName } from '../experiment.js';
 import type { PointResult, Result } from '../results/result.js';
 import { METRICS, type Metric, panelsWanted } from './panels.js';
@@ -21,6 +21,7 @@ const METRIC_NAMES = {
   fer: 'Frame error rate',
   ser: 'Symbol error rate',
   'group-fer': 'Blocks lost for any user',
+  outage: 'Outage probability',
   throughput: 'Throughput (bits a channel use)',
 };
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
@@ -95,6 +96,19 @@ function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } 
   };
 }
 
+/** What the points assume of the channel state information. */
+function idealisations(points: readonly PointResult[]): string[] {
+  const ideal = points.filter(({ settings }) => settings.level !== 'waveform');
+  const [perfect, some] = [
+    ideal.filter(({ settings }) => hasPerfectCsi(settings)),
+    ideal.length < points.length ? ' at the symbol level' : '',
+  ];
+  if (perfect.length === 0) return [];
+  return [
+    `Perfect synchronisation and CSI${some}${perfect.length < ideal.length ? ', unless a curve says otherwise' : ''}.`,
+  ];
+}
+
 /** Throughput, or error rates on a log axis with 95% intervals. A point without errors has no place on that, and is left out. */
 export function curvesChart(results: readonly (Result & { name: string })[], settings: CurveSettings): TopLevelSpec {
   const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
@@ -121,6 +135,10 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
     }),
   }));
   const rows = panels.flatMap((panel) => panel.rows);
+  if (metric === 'outage' && placed.every(({ point }) => point.mean?.outage === undefined))
+    throw new InputError(
+      'these results have no outage; relay-channel has one, and so does a scheme with outage(csi, slots)',
+    );
   if (rows.length === 0 && linear)
     throw new InputError('these results are older than the throughput; simulate them again');
   if (rows.length === 0)
@@ -192,15 +210,21 @@ export function curvesChart(results: readonly (Result & { name: string })[], set
   });
   const note = [
     linear ? 'Marks: simulation, without preambles, headers and pilots.' : 'Marks: simulation, with 95% intervals.',
-    placed.some(({ point }) => isAdaptive(`${point.settings.mcs}`)) && 'The MCS is chosen from CSI without delay.',
     rows.some(({ closedForm }) => closedForm) && 'Solid lines: closed forms, over the same fades.',
     rows.some(({ formula }) => formula) &&
-      `Solid lines: ${linear ? 'capacity over the same fades' : metric === 'ser' ? 'closed forms' : 'bounds'}.`,
+      `Solid lines: ${linear ? 'capacity over the same fades' : metric === 'ser' || metric === 'outage' || placed.some(({ point }) => point.formulas?.exact) ? 'closed forms' : 'bounds'}.`,
   ]
     .filter(Boolean)
     .join(' ');
+  const notes = [note, ...idealisations(placed.map(({ point }) => point))];
   return {
-    title: { text: title ?? '', subtitle: note, fontSize: 15, anchor: 'start', offset: 12, limit: 900 },
+    // Vega draws no subtitle without a title.
+    title: {
+      ...(title ? { text: title, subtitle: notes, fontSize: 15 } : { text: notes, fontSize: 12, fontWeight: 'normal' }),
+      anchor: 'start',
+      offset: 12,
+      limit: 900,
+    },
     concat: panels.map(panel),
     columns: Math.min(2, panels.length),
   };

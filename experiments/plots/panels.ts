@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors.js';
 import type { Interval } from '../engine/intervals.js';
 import type { PointResult } from '../results/result.js';
 
-export const METRICS = ['ber', 'fer', 'ser', 'group-fer', 'throughput'] as const;
+export const METRICS = ['ber', 'fer', 'ser', 'group-fer', 'outage', 'throughput'] as const;
 export type Metric = (typeof METRICS)[number];
 
 interface Reading {

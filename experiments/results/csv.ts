@@ -16,20 +16,29 @@ const COLUMNS = [
   ...'group_fer formula_ber formula_ser formula_group_fer'.split(' '),
 ];
 
+const LAST_COLUMNS =
+  'throughput capacity outage outage_low outage_high formula_outage ber_diversity outage_diversity'.split(' ');
+
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
     (name) => name !== 'blocks',
   );
   const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
-    users.map(({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity }, k) => [
-      ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
-      ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
-      ...names.map((name) => settings[name]),
-      ...[throughput, capacity],
-    ]),
+    users.map(
+      (
+        { ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, outage, outageInterval, diversity },
+        k,
+      ) => [
+        ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
+        ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
+        ...names.map((name) => settings[name]),
+        ...[throughput, capacity, outage, outageInterval?.[0], outageInterval?.[1], formulas?.users?.[k].outage],
+        ...[diversity?.ber, diversity?.outage],
+      ],
+    ),
   );
-  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_')), 'throughput', 'capacity'], ...rows]
+  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_')), ...LAST_COLUMNS], ...rows]
     .map((row) => `${row.map(cell).join(',')}\n`)
     .join('');
 }

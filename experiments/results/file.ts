@@ -15,11 +15,13 @@ const MAX_DEPTH = 100;
 const amount = z.number().min(0);
 const rate = amount.max(1);
 const interval = z.tuple([rate, rate]);
-const count = z.object({ units: amount, errors: amount, squares: amount });
+const count = z.object({ units: amount, errors: amount, squares: amount, weighted: z.literal(true).optional() });
 const counts = z.object({
   bits: count,
   symbols: count,
   frames: count,
+  outages: count.optional(),
+  groups: count.optional(),
   theoryErrors: amount.optional(),
   theoryResidue: z.number().optional(),
   firstLoss: amount.optional(),
@@ -34,10 +36,13 @@ const rates = z.object({
   berInterval: interval,
   ferInterval: interval,
   serInterval: interval,
+  outage: rate.optional(),
+  outageInterval: interval.optional(),
   theoryBer: rate.optional(),
   throughput: amount.optional(),
   capacity: amount.optional(),
   counts,
+  diversity: z.object({ ber: z.number().optional(), outage: z.number().optional() }).optional(),
 });
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
@@ -54,7 +59,10 @@ const point = z.object({
   groupFerInterval: interval.optional(),
   formulas: z
     .object({
-      users: z.array(z.object({ ber: amount.optional(), ser: amount.optional() })).optional(),
+      users: z
+        .array(z.object({ ber: amount.optional(), ser: amount.optional(), outage: amount.optional() }))
+        .optional(),
+      exact: z.boolean().optional(),
       groupFer: rate.optional(),
     })
     .optional(),

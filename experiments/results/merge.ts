@@ -53,7 +53,8 @@ function requireMergeable(results: readonly NamedResult[]): void {
 function addsUp({ blocks, users }: Tally): boolean {
   return users.every(
     ({ bits, symbols, frames }) =>
-      frames.units >= blocks && [bits, symbols, frames].every(({ errors, units }) => errors <= units),
+      frames.units >= blocks &&
+      [bits, symbols, frames].every(({ errors, units, weighted }) => weighted || errors <= units),
   );
 }
 

@@ -1,11 +1,13 @@
 // What a simulation came to, as it is printed and stored.
+
 import { fromDb } from '../../src/dsp/decibels.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
 import { schemeNamed, schemeNames } from '../../src/schemes/table.js';
+import { hasPerfectCsi } from '../channel-fields.js';
 import { type Interval, intervalOf } from '../engine/intervals.js';
 import { shareDone } from '../engine/monte-carlo.js';
 import type { Shard } from '../engine/shard.js';
-import type { Counts, Tally } from '../engine/tally.js';
+import type { Count, Counts, Tally } from '../engine/tally.js';
 import type { Point } from '../experiment.js';
 import { COOPWAVE_VERSION } from '../version.js';
 
@@ -22,6 +24,11 @@ export interface Rates {
   readonly serInterval: Interval;
   /** The closed forms, averaged over the same fades. */
   readonly theoryBer?: number;
+  /** The share of blocks in outage, if the scheme defines one. */
+  readonly outage?: number;
+  readonly outageInterval?: Interval;
+  /** The decades by which these rates fall in 10 dB, from the curve's point before this one. */
+  readonly diversity?: { readonly ber?: number; readonly outage?: number };
   /** Bits in frames without an error, for each channel use. */
   readonly throughput?: number;
   /** The limit of that, averaged over the same fades. */
@@ -56,31 +63,45 @@ export interface Result {
   readonly points: readonly PointResult[];
 }
 
+function rateOf({ errors, units }: Count): number {
+  return Math.min(1, errors / units);
+}
+
+/** The last digits of weighted sums depend on how the blocks were grouped, so a finished point is rounded to ten. */
+function rounded(counts: Counts): Counts {
+  return JSON.parse(JSON.stringify(counts), (_, value) =>
+    typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value,
+  );
+}
+
 /** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
-function ratesOf(counts: Counts, blocks: number, complete: boolean): Rates {
-  const { bits, frames, symbols, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
+function ratesOf(all: Counts, blocks: number, complete: boolean): Rates {
+  const counts = complete && all.bits.weighted ? rounded(all) : all;
+  const { bits, frames, symbols, outages, groups, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
   return {
-    ber: bits.errors / bits.units,
-    fer: frames.errors / frames.units,
-    ser: symbols.errors / symbols.units,
+    ber: rateOf(bits),
+    fer: rateOf(frames),
+    ser: rateOf(symbols),
     berInterval: intervalOf(bits, blocks),
     ferInterval: intervalOf(frames, blocks),
     serInterval: intervalOf(symbols, blocks),
-    theoryBer: theoryErrors === undefined ? undefined : theoryErrors / bits.units,
+    ...(outages && { outage: rateOf(outages), outageInterval: intervalOf(outages, blocks) }),
+    theoryBer: theoryErrors === undefined ? undefined : Math.min(1, theoryErrors / bits.units),
     throughput: deliveredBits && deliveredBits / (channelUses || 1),
     capacity: capacitySum && capacitySum / blocks,
     counts: {
-      bits,
-      symbols,
-      frames,
-      theoryErrors,
+      ...{ bits, symbols, frames, outages, groups, theoryErrors },
       theoryResidue: complete ? undefined : counts.theoryResidue,
-      firstLoss: counts.firstLoss,
-      deliveredBits,
-      channelUses,
-      capacitySum,
+      ...{ firstLoss: counts.firstLoss, deliveredBits, channelUses, capacitySum },
     },
   };
+}
+
+/** A scheme's formulas are for Rayleigh fading and perfect CSI. */
+function formulasFor(settings: Point['settings'], snrDb: number): Formulas | undefined {
+  return settings.fading || !hasPerfectCsi(settings)
+    ? undefined
+    : schemeNamed(settings.scheme).formulas?.(settings, fromDb(snrDb));
 }
 
 export function pointResult(
@@ -89,11 +110,13 @@ export function pointResult(
   firstBlock: number = 0,
 ): PointResult {
   // Results are merged without the user's module.
-  const formulas = schemeNames().includes(settings.scheme)
-    ? schemeNamed(settings.scheme).formulas?.(settings, fromDb(snrDb))
-    : stored;
-  const lost = tally?.groupLosses;
+  const known = schemeNames().includes(settings.scheme) ? formulasFor(settings, snrDb) : stored;
+  const formulas = known && Object.keys(known).length > 0 ? known : undefined;
   const complete = shareDone(settings, tally) === 1;
+  const mean = tally && ratesOf(tally.pooled, tally.blocks, complete);
+  const lost = tally?.groupLosses;
+  const groups =
+    tally && lost !== undefined ? { units: tally.blocks, errors: lost, squares: lost } : mean?.counts.groups;
   return {
     snrDb,
     label,
@@ -102,20 +125,34 @@ export function pointResult(
     firstBlock: firstBlock || undefined,
     complete,
     users: tally?.users.map((counts) => ratesOf(counts, tally.blocks, complete)) ?? [],
-    mean: tally && ratesOf(tally.pooled, tally.blocks, complete),
-    ...(tally &&
-      lost !== undefined && {
-        groupFer: lost / tally.blocks,
-        groupFerInterval: intervalOf({ units: tally.blocks, errors: lost, squares: lost }, tally.blocks),
-      }),
-    ...(formulas && Object.keys(formulas).length > 0 && { formulas }),
+    mean,
+    ...(groups && { groupFer: rateOf(groups), groupFerInterval: intervalOf(groups, groups.units) }),
+    ...(formulas && { formulas }),
     settings,
   };
 }
 
 export function tallyIn({ blocks, users, mean, groupFer }: PointResult): Tally | undefined {
-  const groupLosses = groupFer === undefined ? undefined : Math.round(groupFer * blocks);
+  const groupLosses = groupFer === undefined || mean?.counts.groups ? undefined : Math.round(groupFer * blocks);
   return mean && { blocks, users: users.map(({ counts }) => counts), pooled: mean.counts, groupLosses };
+}
+
+/** For points that have an outage or importance sampling, since only those reach the SNRs at which a slope means much. */
+function withDiversity(points: readonly PointResult[]): PointResult[] {
+  const curveOf = ({ label, varied, settings }: PointResult): string =>
+    JSON.stringify([label, varied, settings.scheme]);
+  return points.map((point, k) => {
+    const before = points[k - 1];
+    const wanted = point.settings.sampling || point.mean?.outage !== undefined;
+    if (!wanted || !(before?.snrDb < point.snrDb) || curveOf(before) !== curveOf(point)) return point;
+    const slope = (from: number | undefined, to: number | undefined): number | undefined =>
+      from && to ? (10 * Math.log10(from / to)) / (point.snrDb - before.snrDb) : undefined;
+    const measured = (rates: Rates, earlier: Rates | undefined): Rates => ({
+      ...rates,
+      diversity: { ber: slope(earlier?.ber, rates.ber), outage: slope(earlier?.outage, rates.outage) },
+    });
+    return { ...point, users: point.users.map((rates, user) => measured(rates, before.users[user])) };
+  });
 }
 
 export function resultOf(title: string | undefined, points: readonly PointResult[]): Result {
@@ -126,6 +163,6 @@ export function resultOf(title: string | undefined, points: readonly PointResult
     node: process.versions.node,
     title,
     complete: points.every(({ complete }) => complete),
-    points,
+    points: withDiversity(points),
   };
 }

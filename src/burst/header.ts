@@ -25,7 +25,7 @@ export interface Overlap {
 /** What a burst says about itself. */
 export interface Header {
   readonly scheme: number;
-  /** 0 is the base station, 1 the relay, 1 + n user n, and 128 + k any other node, at place k in its protocol. */
+  /** 0 is the base station, 1 the relay, 1 + n user n, 100 + n relay n, 126 a source, 127 a destination, and 128 + k any other node, at place k in its protocol. */
   readonly sender: number;
   readonly transferId: number;
   readonly sequence: number;
@@ -39,12 +39,14 @@ export interface Header {
 
 export const BASE_STATION = 0;
 export const RELAY = 1;
-const OTHER_NODES = 128;
+
+const numbered = (kind: string, count: number): string[] => Array.from({ length: count }, (_, k) => `${kind}${k + 1}`);
+/** By their numbers. */
+const KNOWN_NODES = ['bs', 'relay', ...numbered('user', 99), ...numbered('relay', 25), 'source', 'destination'];
 
 /** The sender's number of the node at this place in a protocol. */
 export function senderOf(name: string, place: number): number {
-  const user = /^user([1-9]\d?)$/.exec(name)?.[1];
-  return user ? 1 + Number(user) : name === 'bs' ? BASE_STATION : name === 'relay' ? RELAY : OTHER_NODES + place;
+  return KNOWN_NODES.includes(name) ? KNOWN_NODES.indexOf(name) : KNOWN_NODES.length + place;
 }
 
 export function nodeOf(sender: number, nodes: readonly string[]): string | undefined {
@@ -52,7 +54,7 @@ export function nodeOf(sender: number, nodes: readonly string[]): string | undef
 }
 
 export function senderName(sender: number): string {
-  return ['bs', 'relay'][sender] ?? (sender < OTHER_NODES ? `user${sender - 1}` : `node${sender - OTHER_NODES + 1}`);
+  return KNOWN_NODES[sender] ?? `node${sender - KNOWN_NODES.length + 1}`;
 }
 
 /** Rate 1/3 sent three times, so that the header outlives the data by about 8 dB. */

@@ -2,26 +2,30 @@
 //
 // Each has its preamble and header to itself, one after another, so any that is strong enough finds the whole.
 // Then all send their payloads together at an equal share of the power, and take turns with the pilots.
+
 import { blockSums, type Iq, sampleCount, span } from '../dsp/iq.js';
+import { meanPower } from '../dsp/level.js';
 import { mixed, times, timesConjugate } from '../dsp/mixing.js';
 import { bestNeighbours } from '../dsp/smoothing.js';
 import { strongestTone } from '../dsp/tone.js';
 import type { Mixture } from '../modem/observation.js';
 import {
   burstCells,
-  CELL_CONTENT,
   CELL_SYMBOLS,
   contentPosition,
   LEADING_CELLS,
   PILOT_POSITION,
   PREAMBLE_CELLS,
+  PREAMBLE_SYMBOLS,
   ROTATIONS,
 } from './format.js';
 import type { Overlap } from './header.js';
 
 export const LEADING_SYMBOLS = LEADING_CELLS * CELL_SYMBOLS;
 
-/** How far a sender's carrier may lie from that of the first one found, in cycles a cell: 625 Hz at 500 ksymbol/s. */
+/** How far a sender's carrier may lie from that of the first one found, in cycles a symbol: 10 kHz at 500 ksymbol/s. */
+const MAX_OFFSET = 0.02;
+/** How much of that its preamble may leave for the pilots to find, in cycles a cell: 625 Hz. */
 const MAX_RESIDUAL = 0.02;
 const CELLS_PER_GROUP = 4;
 const GAIN_MEMORIES = [486, 162, 54];
@@ -51,15 +55,23 @@ export function layOutOverlap(leader: Iq, payload: Iq, { place, count }: Overlap
 }
 
 interface Channel {
-  /** One for each cell of the whole. */
+  /** One for each symbol of the whole. */
   readonly gains: Iq;
   readonly strength: number;
   readonly known: number;
   readonly residue: number;
 }
 
-/** One sender's channel, from its preamble and its pilots. In `stripped`, each of those was sent as 1. */
-function estimate(stripped: Iq, { place, count }: Overlap): Channel {
+/** In cycles a symbol. 0 if the preamble is too weak to tell. */
+function preambleOffset(preamble: Iq): number {
+  const { cyclesPerSample, strength } = strongestTone(preamble, MAX_OFFSET);
+  return strength ** 2 > LEAST_SIGNIFICANCE * PREAMBLE_SYMBOLS * meanPower(preamble) ? cyclesPerSample : 0;
+}
+
+/** One sender's channel, from its preamble and its pilots. In `heard`, each of those was sent as 1. */
+function estimate(heard: Iq, { place, count }: Overlap): Channel {
+  const offset = preambleOffset(span(heard, place * LEADING_SYMBOLS, place * LEADING_SYMBOLS + PREAMBLE_SYMBOLS));
+  const stripped = mixed(heard, -offset);
   const cells = sampleCount(stripped) / CELL_SYMBOLS;
   const [sums, weights] = [new Float32Array(2 * cells), new Float64Array(cells)];
   let energy = 0;
@@ -79,16 +91,20 @@ function estimate(stripped: Iq, { place, count }: Overlap): Channel {
   const still = mixed(sums, -cycles);
   const [re, im] = [0, 1].map((part) => Float64Array.from(weights, (_, cell) => still[2 * cell + part]));
   const others = bestNeighbours({ re, im, weights }, GAIN_MEMORIES);
-  const gains = new Float32Array(2 * cells);
+  const gains = new Float32Array(heard.length);
   let [known, residue] = [0, energy];
   for (let cell = 0; cell < cells; cell++) {
     const weight = others.weights[cell] + weights[cell];
     const [i, q] = [(others.re[cell] + re[cell]) / weight, (others.im[cell] + im[cell]) / weight];
-    [gains[2 * cell], gains[2 * cell + 1]] = [i, q];
+    for (let at = 2 * cell * CELL_SYMBOLS; at < 2 * (cell + 1) * CELL_SYMBOLS; at += 2) {
+      gains[at] = i;
+      gains[at + 1] = q;
+    }
     known += weights[cell];
     residue += weights[cell] * (i * i + q * q) - 2 * (i * re[cell] + q * im[cell]);
   }
-  return { gains: mixed(gains, cycles), strength: tone.strength, known, residue };
+  const turning = mixed(gains, offset + cycles / CELL_SYMBOLS, (-cycles * PILOT_POSITION) / CELL_SYMBOLS);
+  return { gains: turning, strength: tone.strength, known, residue };
 }
 
 /** `symbols` are the matched filter's, for all of `overlapCells`. `snr` is that of all the senders together. */
@@ -122,7 +138,7 @@ export function separate(symbols: Iq, payloadSymbols: number, count: number): { 
     symbols: gather(stripped, (n) => contentPosition(firstCell, n), 1 / Math.sqrt(noise)),
     gains: channels.map(({ gains, strength, known }) =>
       strength ** 2 > LEAST_SIGNIFICANCE * known * noise
-        ? gather(gains, (n) => firstCell + Math.floor(n / CELL_CONTENT), 1 / Math.sqrt(count * noise))
+        ? gather(gains, (n) => contentPosition(firstCell, n), 1 / Math.sqrt(count * noise))
         : undefined,
     ),
   };

@@ -69,6 +69,14 @@ export function scaledEach(samples: Iq, factors: Float32Array): Iq {
   return takeFloats(address, samples.length);
 }
 
+/** Of one or more arrays of one length. */
+export function sumOf([first, ...others]: readonly Float32Array[]): Float32Array {
+  begin();
+  const sum = put(first);
+  for (const other of others) kernels.addTo(sum, lend(other), first.length);
+  return takeFloats(sum, first.length);
+}
+
 export function withIqSwapped(samples: Iq): Iq {
   return transformed(samples, { ii: 0, iq: 1, qi: 1, qq: 0 });
 }

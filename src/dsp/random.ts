@@ -51,9 +51,14 @@ export class Random {
     return { re: Math.cos(angle), im: Math.sin(angle) };
   }
 
-  /** Circular Gaussian, of unit mean power. */
+  /** Of unit mean: the power of a Rayleigh fade. */
+  exponential(): number {
+    return -Math.log(this.uniform());
+  }
+
+  /** Circular Gaussian, of unit mean power: a Rayleigh fade. */
   complexGaussian(): Complex {
-    const radius = Math.sqrt(-Math.log(this.uniform()));
+    const radius = Math.sqrt(this.exponential());
     const { re, im } = this.phasor();
     return { re: radius * re, im: radius * im };
   }

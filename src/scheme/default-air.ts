@@ -33,8 +33,11 @@ export function instancesFor(
   throw new InputError(`lanes must be at least ${least} to hold a frame, and at most ${most} to fit a burst`);
 }
 
-/** The id covers the schedule alone, so that a recording can be replayed with a better receiver. */
-export function onAir(one: Protocol, code: number, wanted: number | undefined): AirProtocol {
+/**
+ * A protocol in the slotted format, with the scheme's number and as many instances as `wanted`. The id in its headers is
+ * from `idOf`, or else covers the schedule alone, so that a recording can be replayed with a better receiver.
+ */
+export function onAir(one: Protocol, code: number, wanted?: number, idOf?: (instances: number) => number): AirProtocol {
   const longest = Math.max(...fixedSlots(one, 0).map(({ symbols }) => airSymbols(symbols)));
   const count = instancesFor(
     one,
@@ -45,7 +48,7 @@ export function onAir(one: Protocol, code: number, wanted: number | undefined): 
   const protocol = parallel(one, count);
   const flows = protocol.flows.map(({ from, to, bits }) => `${from} ${to} ${bits}`);
   const outline = [...one.nodes, ...flows, ...fixedSlots(protocol, 0).map(({ symbols }) => symbols), one.rounds ?? 1];
-  const id = crc32(Uint8Array.from(outline.join(), (letter) => letter.charCodeAt(0)));
+  const id = idOf?.(count) ?? crc32(Uint8Array.from(outline.join(), (letter) => letter.charCodeAt(0)));
   const slotSymbols = ({ symbols, senders }: Slot): number =>
     senders.length > 1 ? airSymbols(symbols, senders.length) : count * airSymbols(symbols / count);
   return withSlottedFormat(protocol, { code, id, airSymbols: slotSymbols });

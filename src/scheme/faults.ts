@@ -20,9 +20,8 @@ const MAX_NODES = 32;
 const MAX_BITS = 1 << 20;
 const MAX_ENERGY = 1.5;
 const MAX_POWER = 1e6;
-const PROTOCOL_KEYS = 'nodes flows slots rounds node plan steering channel theory capacity adaptsRate testData'.split(
-  ' ',
-);
+const PROTOCOL_KEYS =
+  'nodes flows slots rounds node plan steering channel theory outage capacity adaptsRate testData'.split(' ');
 const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
 
 const isCount = (value: number, least: number, most: number): boolean =>

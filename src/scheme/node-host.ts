@@ -3,8 +3,8 @@ import { nodeOf } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
 import type { AirProtocol, OutgoingPacket, Placement } from './link-format.js';
+import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
-import type { Carried } from './simulator.js';
 
 /** The frames that one round brought, for each flow. */
 export interface Decoded {

@@ -7,6 +7,7 @@ export interface Outcome extends BlockErrors {
   /** The symbols of all slots, without preambles, headers and pilots. */
   readonly channelUses: number;
   readonly capacity?: number;
+  readonly inOutage?: boolean;
 }
 
 /** With rate adaptation each fade counts as this many channel uses. Whole numbers add up the same in any order. */
@@ -27,6 +28,7 @@ export function added(a: Outcome, b: Outcome): Outcome {
     deliveredBits: a.deliveredBits + b.deliveredBits,
     channelUses: a.channelUses + b.channelUses,
     capacity: mean(a.capacity, b.capacity),
+    inOutage: a.inOutage || b.inOutage,
   };
 }
 

@@ -94,7 +94,11 @@ export interface Channel extends Csi {
   coefficient?(from: string, to: string): Complex;
 }
 
-/** Draws the channel of each round in one Monte-Carlo trial. Each `rounds` of them carry one block of data. */
+/**
+ * Draws the channel of each round in one Monte-Carlo trial. Each `rounds` of them carry one block of data. Take each fade
+ * from `random.complexGaussian()`, or its power from `random.exponential()`: other fading, outdated CSI and importance
+ * sampling all work by changing what those give.
+ */
 export type ChannelModel = (trial: {
   readonly snr: number;
   readonly random: Random;
@@ -165,6 +169,8 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly channel?: ChannelModel;
   /** For simulations: each flow's BER on this channel, by a closed form. */
   theory?(csi: Csi, slots: readonly S[]): readonly number[];
+  /** For simulations: whether each flow is in outage on this channel. */
+  outage?(csi: Csi, slots: readonly S[]): readonly boolean[];
   /** For simulations: each flow's limit on this channel, in bits a channel use. */
   capacity?(csi: Csi): readonly number[];
   /**

@@ -8,7 +8,9 @@ import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
 
 /** What a scheme's paper expects at one SNR: an approximation or a bound, for those users and rates that have one. */
 export interface Formulas {
-  readonly users?: readonly { readonly ber?: number; readonly ser?: number }[];
+  readonly users?: readonly { readonly ber?: number; readonly ser?: number; readonly outage?: number }[];
+  /** Whether `ber` is exact. Otherwise it is shown as a bound. */
+  readonly exact?: boolean;
   /** The chance that a block is lost for any user. */
   readonly groupFer?: number;
 }
@@ -41,7 +43,7 @@ export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned exte
   readonly defaults?: ValuesOf<F>;
   /** Fills in defaults that depend on other settings, and throws an `InputError` at settings that do not go together. */
   resolve?(given: ValuesOf<F>): S;
-  /** The settings that have no effect beside these resolved ones. */
+  /** The settings that have no effect beside these resolved ones. `fading` and `csiCorrelation` stand for their kinds. */
   ignored?(settings: S, given: ValuesOf<F>): Ignored;
   /** A simulation also gives its SNR, as a ratio. */
   protocol(settings: S, snr?: number): Protocol<Data, Planned> | Promise<Protocol<Data, Planned>>;

@@ -2,17 +2,16 @@
 
 import type { Packet } from '../burst/builder.js';
 import { DETAIL_BYTES, type Header, senderOf } from '../burst/header.js';
-import { type Complex, sampleCount } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 import { unpackBits } from '../fec/bits.js';
-import { newFloats } from '../kernels/runtime.js';
 import { blockFading } from './block-fading.js';
+import { type ImperfectCsi, linksOf } from './imperfect-csi.js';
+import { carry, type Links, type Medium, measured, type Sent } from './medium.js';
 import { added, type Outcome, overOneFade } from './outcome.js';
 import {
   type AnyProtocol,
   type Bits,
   type Channel,
-  type Csi,
   type Flow,
   fixedSlots,
   type Reception,
@@ -22,24 +21,15 @@ import {
   transmissionsOf,
 } from './protocol.js';
 
-export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture'>;
-
-/** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener. */
-export interface Medium {
-  /** Over one link at this Es/N0, fade included. Nothing, if the burst was not found. */
-  carry(packet: Packet, snr: number, users?: readonly number[]): Carried | undefined;
-  /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
-  mix(senders: readonly { packet: Packet; gain: Complex }[], users?: readonly number[]): Carried | undefined;
-  /** The Es/N0 that a real receiver would report of a link with this one. */
-  measure?(snr: number): number;
-}
-
 /** Runs one trial, and gives each user's errors. `random` draws the fades first, and then the data. */
-export type BlockTrial = (snr: number, medium: Medium, random: Random, block: number) => Outcome[];
+export type BlockTrial = (
+  snr: number,
+  medium: Medium,
+  random: Random,
+  block: number,
+  imperfect?: ImperfectCsi,
+) => Outcome[];
 
-type Sent = { readonly from: string; readonly packet: Packet; readonly power: number };
-
-const NEGLIGIBLE_NOISE = 1e-12;
 const NO_BITS = new Uint8Array(0);
 const newStore = (): Map<string, Float32Array> => new Map();
 
@@ -62,47 +52,6 @@ function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
   };
 }
 
-function withoutNoise({ header, payload }: Packet): Carried {
-  const payloadSymbols = sampleCount(payload);
-  const gains = newFloats(payloadSymbols, 1);
-  return {
-    header: { payloadSymbols, ...header },
-    payload: { symbols: payload, gains, noiseVariance: NEGLIGIBLE_NOISE },
-  };
-}
-
-/** What one listener gets of one slot. */
-function carry(
-  sent: readonly Sent[],
-  slot: number,
-  to: string,
-  channel: Channel,
-  medium: Medium,
-  users: number[],
-): Reception[] {
-  const receptions: Reception[] = [];
-  const add = (from: string, carried: Carried | undefined): void => {
-    if (!carried) return;
-    const { header, payload, mixture } = carried;
-    receptions.push({ slot, from, header, payload, mixture, note: header.details });
-  };
-  if (sent[0]?.packet.header.overlap) {
-    const senders = sent.map(({ from, packet, power }) => {
-      const { re, im } = channel.coefficient?.(from, to) ?? { re: Math.sqrt(channel.gain(from, to) ?? 0), im: 0 };
-      const size = Math.sqrt(channel.snr * power);
-      return { packet, gain: { re: size * re, im: size * im } };
-    });
-    add(sent[0].from, medium.mix(senders, users));
-    return receptions;
-  }
-  for (const { from, packet, power } of sent) {
-    const gain = channel.gain(from, to);
-    if (gain === Number.POSITIVE_INFINITY) add(from, withoutNoise(packet));
-    else if (gain !== undefined) add(from, medium.carry(packet, channel.snr * power * gain, users));
-  }
-  return receptions;
-}
-
 function headerFor(
   sender: number,
   slot: number,
@@ -112,20 +61,6 @@ function headerFor(
   const details = new Uint8Array(DETAIL_BYTES);
   if (note) details.set(note);
   return { scheme: 0, sender, transferId: 0, sequence: slot, details, overlap };
-}
-
-/** Each link is measured once at this power, when a planner first asks for it. A link that carries nothing has a gain of 0. */
-function measured({ snr, gain }: Channel, power: number, measure: (snr: number) => number): Csi {
-  const known = new Map<string, number | undefined>();
-  return {
-    snr,
-    gain(from, to) {
-      const [link, actual] = [`${from}-${to}`, gain(from, to)];
-      if (!known.has(link))
-        known.set(link, actual && Number.isFinite(actual) ? measure(power * snr * actual) / (power * snr) : actual);
-      return known.get(link);
-    },
-  };
 }
 
 export function trialOf(protocol: AnyProtocol): BlockTrial {
@@ -142,19 +77,20 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     nodes: readonly SchemeNode<unknown>[],
     data: TestData<unknown>,
     number: number,
-    channel: Channel,
+    links: Links,
     medium: Medium,
   ): Outcome[] => {
+    const { channel, reported } = links;
     const csi =
       protocol.adaptsRate && medium.measure
-        ? measured(channel, fixedSlots(protocol, number)[0].power ?? 1, medium.measure)
-        : channel;
+        ? measured(reported, fixedSlots(protocol, number)[0].power ?? 1, medium.measure)
+        : reported;
     const slots = protocol.plan?.(csi, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
     const sent: Sent[][] = [];
     const carried: Reception[][][] = names.map(() => []);
     const heard = (node: number, slot: number): Reception[] => {
       if (!sent[slot] || slots[slot].senders.includes(names[node])) return [];
-      carried[node][slot] ??= carry(sent[slot], slot, names[node], channel, medium, usersAt[node]);
+      carried[node][slot] ??= carry(sent[slot], slot, names[node], links, medium, usersAt[node]);
       return carried[node][slot];
     };
     const views = names.map(
@@ -192,7 +128,8 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
       }
     });
     const guesses = nodes.map((node, k) => node.decode?.(views[k]));
-    const theory = protocol.theory?.(channel, slots);
+    const theory = links.estimate ? undefined : protocol.theory?.(channel, slots);
+    const outages = protocol.outage?.(channel, slots);
     const limits = protocol.capacity?.(channel);
     const channelUses = slots.reduce(
       (sum, { senders, symbols, onDemand }, slot) => sum + ((onDemand ? sent[slot] : senders).length > 0 ? symbols : 0),
@@ -201,22 +138,34 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     return destinations.map((node, flow) => {
       const { bits, bitErrors, symbols, symbolErrors, frames } = data.errors(flow, guesses[node]);
       const deliveredBits = frames ? (bits / frames.sent) * (frames.sent - frames.lost) : bitErrors > 0 ? 0 : bits;
-      const [theoryBer, capacity] = [theory?.[flow], limits?.[flow]];
-      return { bits, bitErrors, symbols, symbolErrors, frames, theoryBer, deliveredBits, channelUses, capacity };
+      const [theoryBer, capacity, inOutage] = [theory?.[flow], limits?.[flow], outages?.[flow]];
+      return {
+        bits,
+        bitErrors,
+        symbols,
+        symbolErrors,
+        frames,
+        theoryBer,
+        deliveredBits,
+        channelUses,
+        capacity,
+        inOutage,
+      };
     });
   };
 
-  return (snr, medium, random, block) => {
+  return (snr, medium, random, block, imperfect) => {
     let total: Outcome[] | undefined;
     let earlierUses = 0;
     let current: { data: TestData<unknown>; nodes: SchemeNode<unknown>[] } | undefined;
     let attempt = 0;
-    for (const channel of drawChannels({ snr, random, nodes: names, rounds })) {
+    const draw = (random: Random): Iterable<Channel> => drawChannels({ snr, random, nodes: names, rounds });
+    for (const links of linksOf(draw, random, imperfect)) {
       current ??= {
         data: protocol.testData?.(random) ?? (randomBits(flows, random) as TestData<unknown>),
         nodes: names.map((name) => protocol.node(name, newStore)),
       };
-      const errors = runRound(current.nodes, current.data, block * rounds + attempt, channel, medium);
+      const errors = runRound(current.nodes, current.data, block * rounds + attempt, links, medium);
       if (++attempt < rounds) {
         earlierUses += errors[0].channelUses;
         continue;

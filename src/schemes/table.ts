@@ -8,6 +8,7 @@ import { braid } from './braid/index.js';
 import { dlbc } from './dlbc/index.js';
 import { downlink } from './downlink/index.js';
 import { panc, spc } from './multisource/index.js';
+import { relayChannel } from './relay-channel/index.js';
 import { sncc } from './sncc/index.js';
 
 /** The package's own schemes, by the name that commands and files use. */
@@ -21,6 +22,7 @@ export const SCHEMES: Readonly<Record<string, Scheme>> = {
   dlbc,
   spc,
   panc,
+  'relay-channel': relayChannel,
 };
 
 /** In a burst's header: any scheme without a number of its own. */

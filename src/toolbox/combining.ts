@@ -1,4 +1,6 @@
+import { scaledEach, sumOf } from '../dsp/level.js';
 import { InputError } from '../errors.js';
+import { newFloats } from '../kernels/runtime.js';
 import type { Observation } from '../modem/observation.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
 
@@ -12,32 +14,34 @@ function commonLength(arrays: readonly Float32Array[], what: string): number {
 
 /** Maximal-ratio combining (MRC) of copies of the same symbols. The result has unit noise, and its SNR is the sum of theirs. */
 export function mrc(copies: readonly Observation[]): Observation {
-  const gains = new Float32Array(
-    commonLength(
-      copies.map((copy) => copy.gains),
-      'symbols',
-    ),
+  const count = commonLength(
+    copies.map((copy) => copy.gains),
+    'symbols',
   );
-  const symbols = new Float32Array(2 * gains.length);
-  for (let n = 0; n < gains.length; n++) {
-    let [re, im, snr] = [0, 0, 0];
-    for (const copy of copies) {
-      const weight = copy.gains[n] / copy.noiseVariance;
-      re += weight * copy.symbols[2 * n];
-      im += weight * copy.symbols[2 * n + 1];
-      snr += weight * copy.gains[n];
+  const [snrs, factors] = [newFloats(count), newFloats(count)];
+  const weighted = copies.map(({ symbols, gains, noiseVariance }) => {
+    for (let n = 0; n < count; n++) {
+      const weight = gains[n] / noiseVariance;
+      factors[n] = weight;
+      snrs[n] += weight * gains[n];
     }
-    gains[n] = Math.sqrt(snr);
-    if (snr > 0) [symbols[2 * n], symbols[2 * n + 1]] = [re / gains[n], im / gains[n]];
+    return scaledEach(symbols, factors);
+  });
+  const gains = newFloats(count);
+  for (let n = 0; n < count; n++) {
+    const gain = Math.sqrt(snrs[n]);
+    gains[n] = gain;
+    factors[n] = gain > 0 ? 1 / gain : 0;
   }
+  const symbols = scaledEach(sumOf(weighted), factors);
   return { symbols, gains, noiseVariance: 1 };
 }
 
 /** The LLRs of independent copies of the same bits add. */
 export function addLlrs(copies: readonly Float32Array[]): Float32Array {
-  const sum = new Float32Array(commonLength(copies, 'LLRs'));
-  for (const llrs of copies) for (let at = 0; at < sum.length; at++) sum[at] += llrs[at];
-  return sum;
+  commonLength(copies, 'LLRs');
+  // A user may pass plain lists.
+  return sumOf(copies.map((llrs) => (llrs instanceof Float32Array ? llrs : Float32Array.from(llrs))));
 }
 
 export function hardDecisions(llrs: Float32Array): Uint8Array {

@@ -1,6 +1,8 @@
 import type { Iq } from '../dsp/iq.js';
 import { requireChoice } from '../errors.js';
+import { newFloats } from '../kernels/runtime.js';
 import type { Observation } from '../modem/observation.js';
+import { layerLlrs, levelsOf, plainQam } from '../modem/superposition.js';
 
 export const MODULATIONS = ['bpsk', 'qpsk', '16qam', '64qam', '256qam'] as const;
 
@@ -10,16 +12,13 @@ export class Modulation {
   private readonly axes: number;
   private readonly axisBits: number;
   /** By label. A first bit of 0 is positive. */
-  private readonly levels: Float64Array;
+  private readonly levels: Float32Array;
 
   constructor(name: (typeof MODULATIONS)[number]) {
     const place = MODULATIONS.indexOf(requireChoice('the modulation', name, MODULATIONS));
     [this.axes, this.axisBits] = place === 0 ? [1, 1] : [2, place];
     this.bitsPerSymbol = this.axes * this.axisBits;
-    const count = 2 ** this.axisBits;
-    const step = Math.sqrt(3 / (this.axes * (count * count - 1)));
-    this.levels = new Float64Array(count);
-    for (let k = 0; k < count; k++) this.levels[k ^ (k >> 1)] = step * (count - 1 - 2 * k);
+    this.levels = levelsOf(plainQam(this.axisBits)).map((level) => level * Math.sqrt(2 / this.axes));
   }
 
   /** How many symbols hold this many bits. */
@@ -29,30 +28,30 @@ export class Modulation {
 
   /** Zeros fill the last symbol. */
   modulate(bits: Uint8Array): Iq {
-    const symbols = new Float32Array(2 * this.symbolsFor(bits.length));
-    for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - this.axes) {
+    const { levels, axisBits, axes } = this;
+    const symbols = newFloats(2 * this.symbolsFor(bits.length));
+    for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - axes) {
       let label = 0;
-      for (let k = 0; k < this.axisBits; k++) label = 2 * label + (at < bits.length ? bits[at++] : 0);
-      symbols[axis] = this.levels[label];
+      for (let k = 0; k < axisBits; k++) label = 2 * label + (at < bits.length ? bits[at++] : 0);
+      symbols[axis] = levels[label];
     }
     return symbols;
   }
 
-  /** Max-log LLRs, ln(P(0) / P(1)), which are exact for BPSK and QPSK. */
-  llrs({ symbols, gains, noiseVariance }: Observation): Float32Array {
-    const { levels, axisBits } = this;
-    const llrs = new Float32Array(gains.length * this.bitsPerSymbol);
-    for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - this.axes) {
-      for (let bit = axisBits - 1; bit >= 0; bit--) {
-        let [zero, one] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
-        for (let label = 0; label < levels.length; label++) {
-          const distance = (symbols[axis] - gains[axis >> 1] * levels[label]) ** 2;
-          if ((label >> bit) & 1) one = Math.min(one, distance);
-          else zero = Math.min(zero, distance);
-        }
-        llrs[at++] = (one - zero) / noiseVariance;
-      }
+  /** Exact LLRs, ln(P(0) / P(1)). From 16-QAM up they are limited to about 80. */
+  llrs(heard: Observation): Float32Array {
+    const { levels, axisBits, axes } = this;
+    const { symbols, gains, noiseVariance } = heard;
+    const llrs = newFloats(gains.length * this.bitsPerSymbol);
+    if (axisBits === 1) {
+      const scale = (4 * levels[0]) / noiseVariance;
+      for (let axis = 0, at = 0; at < llrs.length; axis += 3 - axes)
+        llrs[at++] = scale * gains[axis >> 1] * symbols[axis];
+      return llrs;
     }
+    const planes = layerLlrs(heard, levels, [axisBits, 0], 0);
+    for (let bit = 0, at = 0; bit < axisBits; bit++)
+      for (let axis = 0; axis < symbols.length; axis++) llrs[axis * axisBits + bit] = planes[at++];
     return llrs;
   }
 }

@@ -95,6 +95,6 @@ test('plot draws the throughput beside the capacity, and plan names the MCS', ()
   expect(stderr).toMatch(/plan is ignored, since mcs is given/);
   expect(stdout).toMatch(/throughput +capacity[\s\S]*bs +\w+-0\.\d+\+\w+-0\.\d+ +9\d\d +\S+ +user 1/);
   expect(readFileSync(path('r.svg'), 'utf8')).toMatch(
-    /Throughput \(bits a channel use\)[\s\S]*capacity over the same fades/,
+    /capacity over the same fades[\s\S]*Throughput \(bits|Throughput \(bits[\s\S]*capacity over the same/,
   );
 });

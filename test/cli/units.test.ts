@@ -28,14 +28,14 @@ const UNITS = [
 
 /** The units that fit, and the settings that take them. `PLACE:NAME` overrules `NAME`. */
 const NUMERIC = {
-  'Hz kHz': 'frequency offset bandwidth cfo linewidth doppler skew-cfo',
+  'Hz kHz': 'frequency offset bandwidth cfo linewidth doppler skew-cfo csi-doppler',
   'Hz kHz ppm': 'channel:cfo',
   'Hz kHz S/s': 'sample-rate out-sample-rate',
   'Hz kHz S/s Bd': 'symbol-rate',
-  ms: 'duration patience guard turnaround at',
-  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above snr:min snr:max',
+  ms: 'duration patience guard turnaround at csi-delay',
+  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db snr:min snr:max',
   'dB dBFS': 'channel:level signal-level dc clip',
-  'dB %': 'gains lambdas ratio relay-ratio weights c1',
+  'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
   'ppm %': 'clock-ppm precision min max',
   deg: 'iq-phase',
   samples: 'delay drop',
@@ -43,10 +43,10 @@ const NUMERIC = {
   bits: 'bits',
   '': `seed user base-user frames-per-burst workers blocks errors max-blocks geometry partner-distance users order turns
     memory list lanes sources active iterations inner-iterations layers repeats systematic passes round version position
-    path-loss-exponent bursts:min bursts:max simulate:doppler plan:doppler`,
+    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
-  `out out-datatype datatype fading preset antenna clock time-source mode mcs relay-mcs transfer dashboard plot code plan
+  `out out-datatype datatype fading preset antenna clock time-source mode mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
   nodes amp duplex remote address time events node between`.split(/\s+/);

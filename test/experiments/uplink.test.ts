@@ -12,7 +12,7 @@ const near = (ours: number, theirs: number, share: number) =>
 test.each(UPLINK_RATES.map(({ settings, snrDb, rates }) => [settings, snrDb, rates] as const))(
   '%j at %d dB meets the independent model',
   async (settings, snrDb, rates) => {
-    const { ber, ser } = await sampledRates(settings, snrDb, settings.users === 2 ? 800 : 2000);
+    const { ber, ser } = await sampledRates({ ...settings, lanes: 6 }, snrDb, 6000);
     for (const [k, rate] of (rates.length > 1 ? ser : [mean(ber)]).entries()) near(rate, rates[k], 0.12);
   },
 );
@@ -28,25 +28,23 @@ test.each([
   [{ scheme: 'dlbc', rate: '2/5' }, 0, 3],
 ])('%j gives user %i + 1 a diversity of %i', async (settings, user, diversity) => {
   // The last turns of a braid are not repeated, so only a user that speaks early enough has its full diversity.
-  const [low, high] = await Promise.all(
-    [30, 40].map((snrDb) => sampledRates(settings, snrDb, settings.users === 3 ? 8000 : 1500)),
-  );
+  const [low, high] = await Promise.all([30, 40].map((snrDb) => sampledRates({ ...settings, lanes: 4 }, snrDb, 2500)));
   expect(Math.abs(Math.log10(low.ber[user] / high.ber[user]) - diversity)).toBeLessThan(0.3);
 });
 
 test("SNCC's closed forms lie near its simulation, and the direct baseline on Rayleigh's own", async () => {
   const given = { scheme: 'sncc', c1: 0.93, lambdas: [1, 0.1, 0.05], detector: 'selection' };
-  const { ser } = await sampledRates(given, 15, 2000);
+  const { ser } = await sampledRates(given, 15, 4000);
   const { formulas } = await simulate({ ...given, snr: 15, blocks: 1 });
   for (const user of [1, 2]) near(formulas.users[user].ser, ser[user], 0.2);
-  const direct = await sampledRates({ scheme: 'sncc', kind: 'direct', order: 2, users: 2 }, 10, 1000);
+  const direct = await sampledRates({ scheme: 'sncc', kind: 'direct', order: 2, users: 2 }, 10, 6000);
   near(mean(direct.ber), (1 - Math.sqrt(10 / 11)) / 2, 0.05);
 });
 
 test('repetition gives the first of two users the rate of two unequal Rayleigh branches', async () => {
   const [a, b] = [10, 10 * (1 - 0.8 ** 2)];
   const branch = (snr: number) => (1 - Math.sqrt(snr / (1 + snr))) / 2;
-  const { ber } = await sampledRates({ scheme: 'sncc', kind: 'repetition', order: 2, users: 2, c1: 0.8 }, 10, 3000);
+  const { ber } = await sampledRates({ scheme: 'sncc', kind: 'repetition', order: 2, users: 2, c1: 0.8 }, 10, 6000);
   near(ber[0], (a * branch(a) - b * branch(b)) / (a - b), 0.08);
 });
 
@@ -56,7 +54,7 @@ test("the joint receiver has a third of selection's errors, rotation evens the u
     ['selection', 'joint'].map((detector) => sampledRates({ ...given, detector }, 15, 1500)),
   );
   expect(joint.ser[0]).toBeLessThan(selection.ser[0] / 3);
-  const { ser } = await sampledRates({ scheme: 'sncc', rotate: true }, 15, 3000);
+  const { ser } = await sampledRates({ scheme: 'sncc', rotate: true }, 15, 6000);
   expect(Math.max(...ser) / Math.min(...ser)).toBeLessThan(1.25);
   const { result } = await SCHEMES.sncc.plan(
     SCHEMES.sncc.resolve({ order: 16, lambdas: [0.5, 0.1, 0.05] }),
@@ -147,7 +145,7 @@ test.each([
 });
 
 test("the uplink papers' experiment files all run", async () => {
-  for (const name of readdirSync('experiments/papers').filter((each) => !each.startsWith('sallam'))) {
+  for (const name of readdirSync('experiments/papers').filter((each) => !/^(sallam|laneman)/.test(each))) {
     const { points } = await readExperiment(`experiments/papers/${name}`, { blocks: 1, snr: [10] });
     for (const { settings } of points)
       expect((await simulate({ ...settings, snr: 10 })).users.length, name).toBeGreaterThan(1);

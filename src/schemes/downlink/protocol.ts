@@ -106,7 +106,7 @@ export function downlinkChannel(
   return ({ snr, random }) => {
     const { direct, toRelay, fromRelay } = gainsOf(
       cooperation,
-      gains ?? means.map((mean) => -Math.log(random.uniform()) * mean),
+      gains ?? means.map((mean) => random.exponential() * mean),
     );
     const gain = (from: string, to: string): number | undefined => {
       const user = USER_NODES.indexOf(to);

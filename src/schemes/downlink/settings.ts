@@ -193,7 +193,15 @@ export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSe
   const noRelay = LINK_COUNTS[cooperation] < 5 && `${cooperation} has no relay node`;
   const noDecoder = ['direct', 'af'].includes(cooperation) && `with ${cooperation} nobody decodes and forwards`;
   const has = (extra: Extra): boolean => given.extras?.includes(extra) ?? false;
+  const plans = given.mcs === undefined ? plan !== undefined && plan !== 'uniform' : isAdaptive(given.mcs);
+  const weighs =
+    settings.combiner === 'thesis' &&
+    cooperation !== 'direct' &&
+    "the thesis's combiner needs perfect CSI; choose combiner optimal";
   const always = {
+    fading: settings.gains && 'gains hold the links still',
+    csiCorrelation: weighs || (!plans && 'no planner uses CSI here'),
+    csiError: weighs,
     'geometry after its second value': given.geometry?.length === 5 && noRelay,
     'gains after its second value': given.gains?.length === 5 && noRelay,
     ...ignoredWithMcs(cooperation, given),

@@ -33,6 +33,11 @@ export function uplinkScheme<F extends Fields, S extends Settings>(definition: U
   return defineScheme<Fields, S & FadeSettings>({
     ...definition,
     overlaps,
+    ignored: (settings) => ({
+      ...ignored(settings),
+      fading: settings.doppler !== undefined && 'doppler makes the fades depend on one another',
+      csiCorrelation: 'no planner of this scheme uses CSI',
+    }),
     settings: { ...fields, ...FADE_FIELDS, lanes: LANES_FIELD },
     resolve(given) {
       const own = resolve(given as ValuesOf<F>);

@@ -53,7 +53,7 @@ function uplinkChannel(settings: FadeSettings, energy: number): ChannelModel {
         return { re: scale * re, im: scale * im };
       });
       const between =
-        partnerSnr && fades.map((_, i) => Array.from({ length: i }, () => -Math.log(random.uniform()) * partnerSnr));
+        partnerSnr && fades.map((_, i) => Array.from({ length: i }, () => random.exponential() * partnerSnr));
       const gain = (from: string, to: string): number => {
         const [i, j] = [userOf(from), userOf(to)];
         if (to === DESTINATION) return gains[i].re * gains[i].re + gains[i].im * gains[i].im;

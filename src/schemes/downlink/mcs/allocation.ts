@@ -1,10 +1,12 @@
 // Chooses MCSs and power allocations that get one frame to each user in the fewest symbols.
+
 import { fromDb, toDb } from '../../../dsp/decibels.js';
 import { informationAt, informationIn, ratioAtStep, supportedRate } from '../../../hierarchical/mcs/link-model.js';
+import { amplifiedSnr } from '../../../modem/amplify.js';
 import type { PerUser, User } from '../../../modem/constellation.js';
 import { CODE_RATES, codeRateOf, type McsAllocation, mcsOf, QAM_NAMES, type UserMcs } from '../../../modem/mcs.js';
 import type { Layer, Superposition } from '../../../modem/superposition.js';
-import { amplifiedSnr, type Cooperation } from '../planning/channel-state.js';
+import type { Cooperation } from '../planning/channel-state.js';
 
 /** No burst is found much below this Es/N0, so no lower rate is of use. */
 export const WEAKEST_DB = -5;

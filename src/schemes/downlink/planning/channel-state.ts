@@ -52,11 +52,6 @@ export function planOf(cooperation: Cooperation, share: number, first: Constella
   return [source, { ratio, baseUser, energyShare: 1 - share }];
 }
 
-/** The SNR of two hops through an amplifier, as one. */
-export function amplifiedSnr(first: number, second: number): number {
-  return (first * second) / (first + second + 1);
-}
-
 /** The ratio d1/d2 for a searched coordinate from 0 to 1, which is about d2/d1. It stays within what a header can state. */
 export function ratioAt(coordinate: number): number {
   return 1 / (0.001 + 0.998 * coordinate);

@@ -1,9 +1,10 @@
 // The uncoded bit error rates that a plan leads to (Sallam 2013, chapter 3 and appendix A).
 
 import { BLOCK_BITS } from '../../../hierarchical/frame.js';
+import { amplifiedSnr } from '../../../modem/amplify.js';
 import { distancesOf, type PerUser, perUser, type User } from '../../../modem/constellation.js';
 import { baseBer, jointBer, refinementBer } from '../../../modem/error-rates.js';
-import { type Allocation, amplifiedSnr, type ChannelState, type Plan } from './channel-state.js';
+import type { Allocation, ChannelState, Plan } from './channel-state.js';
 
 interface Forecast {
   /** If the relay forwards. */

@@ -1,4 +1,5 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
+
 import { byValue, descend, type Minimum, type Point } from '../../../dsp/minimise.js';
 import {
   chanceOfLoss,
@@ -8,9 +9,10 @@ import {
   oddsOfLoss,
   Separation,
 } from '../../../hierarchical/code-model.js';
+import { amplifiedSnr } from '../../../modem/amplify.js';
 import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
-import { amplifiedSnr, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
+import { type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 
 /** Once this many strategies are tried, odds of loss this low end the search for another. The rest would only add margin. */
 const LEAST_TRIED = 3;

@@ -1,0 +1,83 @@
+// How a simulation's fades are drawn, and what is known of them. This file loads no signal processing.
+import { besselJ0 } from '../src/dsp/bessel.js';
+import { InputError } from '../src/errors.js';
+import { choiceField, integerField, numberField, type ValuesOf } from '../src/fields.js';
+import { type Ignored, ignoring } from '../src/ignored.js';
+
+export const CHANNEL_FIELDS = {
+  fading: choiceField('law', 'of every link that fades: rayleigh, rician or nakagami (default: rayleigh)', [
+    'rayleigh',
+    'rician',
+    'nakagami',
+  ]),
+  ricianK: numberField('decibels', 'the line of sight over the scattered power (default: 6)', -100, 40),
+  nakagamiM: numberField('number', 'the shape, from 0.5; 1 is Rayleigh (default: 2)', 0.5, 100),
+  csiError: numberField(
+    'powerRatio',
+    "the variance of a receiver's channel estimate, over the link's mean power",
+    0,
+    1,
+  ),
+  csiPilots: integerField('or besides: each estimate is made from this many pilots', 1, 1e6),
+  csiCorrelation: numberField('number', 'of the fades that a planner is told with the true ones', -1, 1),
+  csiDoppler: numberField('frequency', 'or the largest Doppler shift, from which that follows', 0, 1e4),
+  csiDelay: numberField('time', "with it: the age of a planner's CSI", 0, 10),
+  sampling: choiceField('how', 'importance draws deep fades more often, for rare errors (default: plain)', [
+    'plain',
+    'importance',
+  ]),
+};
+
+export type ChannelChoices = ValuesOf<typeof CHANNEL_FIELDS>;
+
+const FADING = ['fading', 'ricianK', 'nakagamiM'];
+const OUTDATED = ['csiCorrelation', 'csiDoppler', 'csiDelay'];
+const ESTIMATION = ['csiError', 'csiPilots'];
+
+/** Those that have no effect at this level, given the scheme's own reasons for `fading`, `csiCorrelation` and `csiError`. */
+export function ignoredOfChannel({ fading }: ChannelChoices, level: string, scheme: Ignored): Ignored {
+  return {
+    ricianK: fading !== 'rician' && 'the fading is not rician',
+    nakagamiM: fading !== 'nakagami' && 'the fading is not nakagami',
+    ...ignoring(FADING, scheme.fading),
+    ...ignoring(OUTDATED, scheme.csiCorrelation || scheme.fading),
+    ...ignoring(ESTIMATION, scheme.csiError || (level === 'waveform' && 'the real receiver makes its own estimates')),
+  };
+}
+
+/** Without defaults and without those that are `ignored`, so that a point with none of them is drawn as ever. */
+export function resolveChannel(given: ChannelChoices & { readonly errors?: number }, ignored: Ignored): ChannelChoices {
+  const { fading, csiCorrelation, csiDoppler, csiDelay, sampling } = given;
+  if ((csiDoppler === undefined) !== (csiDelay === undefined))
+    throw new InputError('csi-doppler and csi-delay go together, such as 10Hz and 5ms; or give csi-correlation');
+  if (csiDoppler !== undefined && csiCorrelation !== undefined)
+    throw new InputError('give csi-correlation, or csi-doppler with csi-delay, but not both');
+  if (sampling === 'importance' && ignored.fading)
+    throw new InputError(
+      `sampling importance weights independent block fades, and here ${ignored.fading}; use plain sampling`,
+    );
+  if (sampling === 'importance' && given.errors !== undefined)
+    throw new InputError(
+      'sampling importance makes errors on purpose, so stopping at a count of them would bias the rates; give blocks or precision in place of errors',
+    );
+  const resolved: ChannelChoices = {
+    ...(fading === 'rician' && { fading, ricianK: given.ricianK ?? 6 }),
+    ...(fading === 'nakagami' && { fading, nakagamiM: given.nakagamiM ?? 2 }),
+    ...{ csiError: given.csiError, csiPilots: given.csiPilots, csiCorrelation, csiDoppler, csiDelay },
+    ...(sampling === 'importance' && { sampling }),
+  };
+  return Object.fromEntries(Object.entries(resolved).filter(([name, value]) => value !== undefined && !ignored[name]));
+}
+
+/** Between the fades that a planner is told and the true ones (Clarke, 1968). Nothing, with perfect CSI. */
+export function correlationOf({ csiCorrelation, csiDoppler, csiDelay = 0 }: ChannelChoices): number | undefined {
+  return csiDoppler === undefined ? csiCorrelation : besselJ0(2 * Math.PI * csiDoppler * csiDelay);
+}
+
+export function hasEstimationError({ csiError, csiPilots }: ChannelChoices): boolean {
+  return (csiError ?? csiPilots) !== undefined;
+}
+
+export function hasPerfectCsi(choices: ChannelChoices): boolean {
+  return correlationOf(choices) === undefined && !hasEstimationError(choices);
+}

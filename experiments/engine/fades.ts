@@ -1,0 +1,56 @@
+// The random numbers of a trial whose fades are not plain Rayleigh ones, or whose CSI is imperfect.
+import { type FadeLaw, nakagamiLaw, powerOf, ricianLaw } from '../../src/channel/fade-laws.js';
+import { lineOfSightShare } from '../../src/channel/fading.js';
+import type { Complex } from '../../src/dsp/iq.js';
+import { Random } from '../../src/dsp/random.js';
+import type { ImperfectCsi } from '../../src/scheme/imperfect-csi.js';
+import { type ChannelChoices, correlationOf, hasEstimationError } from '../channel-fields.js';
+
+/** Gives a channel model the fades of `next`, each at a random phase. All its other numbers follow from the seed alone. */
+class Fades extends Random {
+  /** Without those phases. */
+  readonly drawn: Complex[] = [];
+
+  constructor(
+    seed: readonly number[],
+    private readonly next: (place: number) => Complex,
+  ) {
+    super(...seed);
+  }
+
+  override exponential(): number {
+    return powerOf(this.complexGaussian());
+  }
+
+  override complexGaussian(): Complex {
+    const [h, turn] = [this.next(this.drawn.length), this.phasor()];
+    this.drawn.push(h);
+    return { re: h.re * turn.re - h.im * turn.im, im: h.re * turn.im + h.im * turn.re };
+  }
+}
+
+export function lawOf({ fading, ricianK = 0, nakagamiM = 1 }: ChannelChoices): FadeLaw {
+  return fading === 'nakagami' ? nakagamiLaw(nakagamiM) : ricianLaw(lineOfSightShare(fading ?? 'rayleigh', ricianK));
+}
+
+/** Makes what draws one trial's fades, by their place in it. */
+export type Sampler = (random: Random) => (place: number) => Complex;
+
+export function drawsFor(
+  choices: ChannelChoices,
+  law: FadeLaw,
+  sampler: Sampler,
+  seed: readonly number[],
+): { random: Random & { readonly drawn: readonly Complex[] }; imperfect: ImperfectCsi } {
+  const [fades, ageing, noise] = ['fades', 'ageing', 'estimates'].map((name) => new Random(...seed, name));
+  const random = new Fades(seed, sampler(fades));
+  const [correlation, { csiError = 0, csiPilots = Number.POSITIVE_INFINITY }] = [correlationOf(choices), choices];
+  const aged = (place: number): Complex => law.aged(random.drawn[place] ?? law.draw(ageing), correlation ?? 1, ageing);
+  const imperfect: ImperfectCsi = {
+    outdated: correlation === undefined ? undefined : new Fades(seed, aged),
+    estimation: hasEstimationError(choices)
+      ? { unfaded: new Fades(seed, () => ({ re: 1, im: 0 })), share: csiError, pilots: csiPilots, noise }
+      : undefined,
+  };
+  return { random, imperfect };
+}

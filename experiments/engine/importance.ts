@@ -1,0 +1,136 @@
+// Fits importance sampling's mixture to a scheme's own errors, from a pilot run, by the cross-entropy method (Rubinstein, 1997).
+import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
+import type { Complex } from '../../src/dsp/iq.js';
+import { median } from '../../src/dsp/statistics.js';
+import type { Outcome } from '../../src/scheme/outcome.js';
+import type { Sampler } from './fades.js';
+import { type Component, type Deep, exponentialDensity, NEVER, PLAIN_SHARE, Proposal } from './proposal.js';
+
+/** Of the blocks, this share tries every depth. */
+const SEARCH_SHARE = { pilot: 0.2, final: 0.04 };
+const PILOT_BLOCKS = [500, 500, 800, 1400];
+const CHANCE = { least: 0.03, most: 0.97 };
+/** A fit gives its heaviest blocks the same weight, or one of them would decide it. */
+const CAPPED_BLOCKS = 25;
+/** That makes a fit too narrow, which costs more than one that is too wide. */
+const WIDENING = 1.25;
+/** The likeliest sets of deep links each get a component, and together this share of their rate's blocks. */
+const PATTERNS = { most: 16, share: 0.6 };
+
+interface Sample {
+  readonly fades: readonly Complex[];
+  /** Its part in the rate that is being fitted. */
+  readonly weight: number;
+}
+
+/** One link's mixture, by expectation maximisation. */
+function fitLink(samples: readonly Sample[], place: number, law: FadeLaw): Deep {
+  const own = samples
+    .flatMap(({ fades, weight }) =>
+      fades[place] ? { x: powerOf(fades[place]), plain: law.density(fades[place]), weight } : [],
+    )
+    .sort((a, b) => a.x - b.x);
+  const total = own.reduce((sum, { weight }) => sum + weight, 0);
+  let below = 0;
+  const lowest = own.find(({ weight }) => {
+    below += weight;
+    return below >= total / 20;
+  });
+  let deep: Deep = { chance: 0.5, power: Math.min(1, 8 * (lowest?.x ?? 1)) };
+  for (let step = 0; step < 12; step++) {
+    let [share, power] = [0, 0];
+    for (const { x, plain, weight } of own) {
+      const own = deep.chance * exponentialDensity(x, deep.power);
+      const part = own > 0 ? (weight * own) / (own + (1 - deep.chance) * plain) : 0;
+      [share, power] = [share + part, power + part * x];
+    }
+    if (!(power > 0)) return NEVER;
+    deep = { chance: Math.max(CHANCE.least, Math.min(CHANCE.most, share / total)), power: Math.min(1, power / share) };
+  }
+  return { ...deep, power: Math.min(1, WIDENING * deep.power) };
+}
+
+/**
+ * A fit favours the links that it has seen fail, and so can lose sight of others that matter as much. So every link that
+ * is not nearly always deep is made so half of the time, and at least as deep as the typical one.
+ */
+function evened(links: readonly Deep[]): Deep[] {
+  const typical = median(links.flatMap(({ chance, power }) => (chance > 0.5 ? power : [])));
+  return links.map(({ chance, power }) => ({
+    chance: chance > 0.96 ? chance : 0.5,
+    power: power < 2 * typical ? power : typical || power,
+  }));
+}
+
+/** For one rate, with shares that add up to 1. Errors need certain links to fade together, such as one hop of each relay. */
+function componentsFor(all: readonly Sample[], law: FadeLaw): Component[] {
+  const weights = all.map(({ weight }) => weight).sort((a, b) => b - a);
+  const cap = weights[Math.min(CAPPED_BLOCKS, weights.length) - 1];
+  const samples = all.map(({ fades, weight }) => ({ fades, weight: Math.min(cap, weight) }));
+  const places = samples.reduce((most, { fades }) => Math.max(most, fades.length), 0);
+  const links = evened(Array.from({ length: places }, (_, place) => fitLink(samples, place, law)));
+
+  const byPattern = new Map<string, number>();
+  for (const { fades, weight } of samples) {
+    const isDeep = links.map(({ power }, k) => Number(fades[k] !== undefined && powerOf(fades[k]) < 5 * power));
+    byPattern.set(isDeep.join(''), (byPattern.get(isDeep.join('')) ?? 0) + weight);
+  }
+  const patterns = [...byPattern]
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, PATTERNS.most)
+    .map(([pattern, weight]) => ({
+      share: Math.sqrt(weight),
+      links: links.map(({ power }, k) => ({ chance: pattern[k] === '1' ? CHANCE.most : CHANCE.least, power })),
+      others: NEVER,
+    }));
+  return [{ share: 1 - PATTERNS.share, links, others: NEVER }, ...within(patterns, PATTERNS.share)];
+}
+
+function within(components: readonly Component[], share: number): Component[] {
+  const total = components.reduce((sum, each) => sum + each.share, 0);
+  return components.map((each) => ({ ...each, share: (share * each.share) / total }));
+}
+
+/** The rates that are fitted for each user, and their shares. */
+const RATES: readonly (readonly [share: number, of: (outcome: Outcome) => number])[] = [
+  [2, ({ bitErrors }) => bitErrors],
+  [1, ({ bitErrors }) => Number(bitErrors > 0)],
+  [1, ({ inOutage }) => Number(inOutage ?? false)],
+];
+
+function mixtureOf(law: FadeLaw, snr: number, fitted: readonly Component[], searchShare: number): Proposal {
+  const search: Component[] = [];
+  for (let power = 0.2; search.length === 0 || power > 0.002 / snr; power /= 5)
+    search.push({ share: 1, links: [], others: { chance: 0.7, power } });
+  const searching = fitted.length > 0 ? searchShare : 1 - PLAIN_SHARE;
+  const plain = { share: PLAIN_SHARE, links: [], others: NEVER };
+  return new Proposal(law, [plain, ...within(search, searching), ...within(fitted, 1 - PLAIN_SHARE - searching)]);
+}
+
+/** `run` gives one block of the pilot. It must depend on nothing else, since every thread and shard fits its own. */
+export function fitProposal(
+  law: FadeLaw,
+  snr: number,
+  run: (
+    sampler: Sampler,
+    block: number,
+  ) => { readonly fades: readonly Complex[]; readonly outcomes: readonly Outcome[] },
+): Proposal {
+  let [fitted, block] = [[] as Component[], 0];
+  for (const count of PILOT_BLOCKS) {
+    const proposal = mixtureOf(law, snr, fitted, SEARCH_SHARE.pilot);
+    const blocks = Array.from({ length: count }, () => run(proposal.sampler, block++)).map((each) => ({
+      ...each,
+      weight: proposal.weight(each.fades),
+    }));
+    fitted = blocks[0].outcomes.flatMap((_, user) =>
+      RATES.flatMap(([share, of]) => {
+        const samples = blocks
+          .map(({ fades, outcomes, weight }) => ({ fades, weight: weight * of(outcomes[user]) }))
+          .filter(({ weight }) => weight > 0);
+        return samples.length > 0 ? within(componentsFor(samples, law), share) : [];
+      }),
+    );
+  }
+  return mixtureOf(law, snr, fitted, SEARCH_SHARE.final);
+}

@@ -1,0 +1,63 @@
+// The distributions of a block fade h of unit mean power. Its phase is that relative to any line of sight.
+import type { Complex } from '../dsp/iq.js';
+import type { Random } from '../dsp/random.js';
+
+export interface FadeLaw {
+  draw(random: Random): Complex;
+  /** π times the density at h, which for a law without a line of sight is the density of |h|². */
+  density(h: Complex): number;
+  /** The same fade at another time, at which the scattered waves have this correlation with the present ones. */
+  aged(h: Complex, correlation: number, random: Random): Complex;
+}
+
+export const powerOf = ({ re, im }: Complex): number => re * re + im * im;
+
+/** `lineOfSight` is its share of the power. With none, this is Rayleigh fading. */
+export function ricianLaw(lineOfSight: number): FadeLaw {
+  const [steady, scattered] = [Math.sqrt(lineOfSight), 1 - lineOfSight];
+  const aged: FadeLaw['aged'] = (h, correlation, random) => {
+    const [{ re, im }, size] = [random.complexGaussian(), Math.sqrt(scattered * (1 - correlation ** 2))];
+    return { re: steady + correlation * (h.re - steady) + size * re, im: correlation * h.im + size * im };
+  };
+  return {
+    aged,
+    draw: (random) => aged({ re: 0, im: 0 }, 0, random),
+    density: ({ re, im }) => Math.exp(-powerOf({ re: re - steady, im }) / scattered) / scattered,
+  };
+}
+
+const normal = (random: Random): number => Math.SQRT2 * random.complexGaussian().re;
+
+/** Of this shape and a scale of 1 (Marsaglia and Tsang, 2000). */
+function gamma(shape: number, random: Random): number {
+  if (shape < 1) return shape > 0 ? gamma(shape + 1, random) * random.uniform() ** (1 / shape) : 0;
+  const d = shape - 1 / 3;
+  for (;;) {
+    const x = normal(random);
+    const cube = (1 + x / Math.sqrt(9 * d)) ** 3;
+    if (cube > 0 && Math.log(random.uniform()) < (x * x) / 2 + d * (1 - cube + Math.log(cube))) return d * cube;
+  }
+}
+
+/** By Stirling's series, after stepping up to where that is good to ten digits. */
+function logGamma(x: number): number {
+  if (x < 12) return logGamma(x + 1) - Math.log(x);
+  return (
+    (x - 0.5) * Math.log(x) - x + Math.log(2 * Math.PI) / 2 + 1 / (12 * x) - 1 / (360 * x ** 3) + 1 / (1260 * x ** 5)
+  );
+}
+
+/** |h|² has a gamma distribution of shape m, from 1/2 up: it is the power of 2m real Gaussian waves. */
+export function nakagamiLaw(m: number): FadeLaw {
+  const logScale = m * Math.log(m) - logGamma(m);
+  const aged: FadeLaw['aged'] = (h, correlation, random) => {
+    const spread = (1 - correlation ** 2) / m;
+    const along = correlation * Math.sqrt(powerOf(h)) + Math.sqrt(spread / 2) * normal(random);
+    return { re: Math.sqrt(along ** 2 + spread * gamma(m - 0.5, random)), im: 0 };
+  };
+  return {
+    aged,
+    draw: (random) => aged({ re: 0, im: 0 }, 0, random),
+    density: (h) => Math.exp(logScale + (m - 1) * Math.log(powerOf(h)) - m * powerOf(h)),
+  };
+}

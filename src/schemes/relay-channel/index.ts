@@ -1,0 +1,37 @@
+// The textbook relay channel (Laneman, Tse and Wornell, 2004; Bletsas et al., 2006).
+import { integerField, type Settings } from '../../fields.js';
+import { defineScheme, type Scheme } from '../../scheme/scheme.js';
+import { closedForms } from './closed-forms.js';
+import { FIELDS, ignored, LINK_FIELDS, type RelaySettings, resolve } from './settings.js';
+
+const CODE = 7;
+
+export const relayChannel: Scheme = defineScheme({
+  description: 'one source, any number of relays, one destination',
+  settings: FIELDS,
+  metrics: [],
+  resolve,
+  ignored,
+  formulas: closedForms,
+  protocol: async (settings: RelaySettings) => (await import('./simulation.js')).simulated(settings),
+  air: {
+    code: CODE,
+    fields: { ...LINK_FIELDS, lanes: integerField('blocks in a round', 1, 4095) },
+    ignored: (given, hasControlLink) => ({
+      ...ignored(resolve(given)),
+      ...(!hasControlLink &&
+        given.selection === 'best' && {
+          selection: 'with control: none no CSI reports arrive; the relays are tried in their order',
+        }),
+    }),
+    async protocol(given: Settings, nodes) {
+      const relays = nodes.filter((name) => /^relay\d+$/.test(name)).length || undefined;
+      return (await import('./on-air.js')).relayChannelOnAir(
+        resolve({ relays, ...given }),
+        CODE,
+        given.lanes as number | undefined,
+      );
+    },
+    protocolOf: async ({ transferId }) => (await import('./on-air.js')).statedBy(transferId, CODE),
+  },
+});

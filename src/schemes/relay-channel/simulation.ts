@@ -1,0 +1,64 @@
+// The relay channel in a simulation: its fades, its data and its outage.
+import type { Complex } from '../../dsp/iq.js';
+import type { Random } from '../../dsp/random.js';
+import { unpackBits } from '../../fec/bits.js';
+import { amplifiedSnr } from '../../modem/amplify.js';
+import type { Bits, ChannelModel, Csi, Protocol, Slot, TestData } from '../../scheme/protocol.js';
+import { BLOCK_BITS, blockCodec, DATA_BITS, withCheck } from './codec.js';
+import { DESTINATION, firstRelaySlot, relayNames, relayProtocol, SOURCE } from './protocol.js';
+import { meanGains, type RelaySettings, slotCount, slotPower } from './settings.js';
+
+/** Only the links that carry data fade. ACKs, and one relay's overhearing of another, have no errors. */
+function channelOf(settings: RelaySettings): ChannelModel {
+  const { direct, hops } = meanGains(settings);
+  const links = relayNames(settings).flatMap((name) => [`${SOURCE}-${name}`, `${name}-${DESTINATION}`]);
+  const places = new Map([`${SOURCE}-${DESTINATION}`, ...links].map((link, place) => [link, place]));
+  const sizes = [direct, ...hops.flat()].map(Math.sqrt);
+  return ({ snr, random }) => {
+    const fades = sizes.map((size): Complex => {
+      const { re, im } = random.complexGaussian();
+      return { re: size * re, im: size * im };
+    });
+    const coefficient = (from: string, to: string): Complex =>
+      fades[places.get(`${from}-${to}`) ?? -1] ?? { re: Infinity, im: 0 };
+    return [{ snr, coefficient, gain: (from, to) => coefficient(from, to).re ** 2 + coefficient(from, to).im ** 2 }];
+  };
+}
+
+/** Whether log2(1 + γ) / n < R, for the combined SNR γ and n slots. A DF relay counts if its first hop passes the same test. */
+function isInOutage(settings: RelaySettings, { snr, gain }: Csi, slots: readonly Slot[]): boolean {
+  const { forwarding, selection, incremental, outageRate } = settings;
+  const snrOf = (from: string, to: string): number => snr * slotPower(settings) * (gain(from, to) ?? 0);
+  const [direct, needed] = [snrOf(SOURCE, DESTINATION), 2 ** (slotCount(settings) * outageRate) - 1];
+  if (incremental && direct >= 2 ** outageRate - 1) return false;
+  const paths = slots.slice(firstRelaySlot(settings)).flatMap(({ senders }) =>
+    senders.flatMap((name) => {
+      const [first, second] = [snrOf(SOURCE, name), snrOf(name, DESTINATION) / senders.length];
+      return forwarding === 'af' ? amplifiedSnr(first, second) : first >= needed ? second : [];
+    }),
+  );
+  return (selection === 'best' ? paths.slice(0, 1) : paths).reduce((sum, path) => sum + path, direct) < needed;
+}
+
+/** An uncoded block with its CRC. */
+function checkedBlock(random: Random): TestData<Bits> {
+  const block = withCheck(unpackBits(random.bytes(DATA_BITS / 8), DATA_BITS));
+  return {
+    at: (node) => [node === SOURCE ? block : new Uint8Array(0)],
+    errors(_, guesses) {
+      const guess = guesses?.[0] ?? new Uint8Array(BLOCK_BITS);
+      let bitErrors = 0;
+      for (let at = 0; at < BLOCK_BITS; at++) bitErrors += block[at] ^ guess[at];
+      return { bits: BLOCK_BITS, bitErrors, symbols: BLOCK_BITS, symbolErrors: bitErrors };
+    },
+  };
+}
+
+export function simulated(settings: RelaySettings): Protocol {
+  return {
+    ...relayProtocol(settings, blockCodec(settings, true)),
+    ...(settings.code === 'none' && { testData: checkedBlock }),
+    channel: channelOf(settings),
+    outage: (csi, slots) => [isInOutage(settings, csi, slots)],
+  };
+}
