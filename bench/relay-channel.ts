@@ -51,6 +51,7 @@ async function diversity(): Promise<void> {
     ['all', 'best'].flatMap((selection) => [1, 2, 3].map((relays) => ({ forwarding, selection, relays }))),
   );
   const outdated = [0.999, 0.9, 0].map((csiCorrelation) => ({
+    blocks: 40_000,
     forwarding: 'df',
     selection: 'best',
     relays: 3,
@@ -62,7 +63,7 @@ async function diversity(): Promise<void> {
       {
         users: [{ diversity }],
       },
-    ] = await pointsOf({ ...settings, blocks: 6000 }, [35, 45]);
+    ] = await pointsOf({ blocks: 8000, ...settings }, [35, 45]);
     console.log(`${named(settings)}: BER ${diversity?.ber?.toFixed(2)}, outage ${diversity?.outage?.toFixed(2)}`);
   }
 }

@@ -79,5 +79,5 @@ export function hasEstimationError({ csiError, csiPilots }: ChannelChoices): boo
 }
 
 export function hasPerfectCsi(choices: ChannelChoices): boolean {
-  return correlationOf(choices) === undefined && !hasEstimationError(choices);
+  return (choices.csiCorrelation ?? choices.csiDoppler) === undefined && !hasEstimationError(choices);
 }

@@ -25,7 +25,7 @@ export interface Batch {
   readonly count: number;
 }
 
-/** Beyond this many in a block, a few blocks would have nearly all the weight, and the intervals would be too narrow. */
+/** Beyond this many in a block, the pilot could not tell which of them matter. */
 const MAX_WEIGHTED_FADES = 64;
 
 /** Runs one block from its seed. With importance sampling it also gives the block's weight. */
@@ -47,11 +47,13 @@ function requireMeaning(settings: PointSettings, hasPlan: boolean, fades: number
     );
   if (settings.sampling && fades > MAX_WEIGHTED_FADES)
     throw new InputError(
-      `sampling importance gives honest intervals for up to ${MAX_WEIGHTED_FADES} fades a block, and ${name} has ${fades}; use plain sampling`,
+      `sampling importance takes up to ${MAX_WEIGHTED_FADES} fades a block, and ${name} has ${fades}; use plain sampling`,
     );
 }
 
-async function runnerOf(settings: PointSettings, snr: number): Promise<Runner> {
+async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
+  const settings =
+    given.csiDoppler === undefined ? given : { ...given, csiDoppler: undefined, csiCorrelation: correlationOf(given) };
   const protocol = await schemeNamed(settings.scheme).protocol(settings, snr);
   const [trial, law] = [trialOf(protocol), lawOf(settings)];
   const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };

@@ -17,6 +17,8 @@ const WIDENING = 1.25;
 /** The likeliest sets of deep links each get a component, and together this share of their rate's blocks. */
 const PATTERNS = { most: 16, share: 0.6 };
 
+const WEAK = { power: 0.5, blocks: 4, chance: 0.7 };
+
 interface Sample {
   readonly fades: readonly Complex[];
   /** Its part in the rate that is being fitted. */
@@ -62,25 +64,52 @@ function evened(links: readonly Deep[]): Deep[] {
   }));
 }
 
+/** A link that is not deep in these blocks may still be weak, as a rival is when selection from outdated CSI goes wrong. */
+function otherLink(samples: readonly Sample[], place: number, deepPower: number): Deep {
+  const weight = samples.reduce((sum, each) => sum + each.weight, 0);
+  const power = samples.reduce(
+    (sum, each) => sum + (each.weight * (each.fades[place] ? powerOf(each.fades[place]) : 1)) / weight,
+    0,
+  );
+  return power < WEAK.power && samples.length >= WEAK.blocks
+    ? { chance: WEAK.chance, power }
+    : { chance: CHANCE.least, power: deepPower };
+}
+
 /** For one rate, with shares that add up to 1. Errors need certain links to fade together, such as one hop of each relay. */
 function componentsFor(all: readonly Sample[], law: FadeLaw): Component[] {
   const weights = all.map(({ weight }) => weight).sort((a, b) => b - a);
   const cap = weights[Math.min(CAPPED_BLOCKS, weights.length) - 1];
-  const samples = all.map(({ fades, weight }) => ({ fades, weight: Math.min(cap, weight) }));
+  const samples = all.map(({ fades, weight }) => ({ fades, weight: Math.min(cap, weight), whole: weight }));
   const places = samples.reduce((most, { fades }) => Math.max(most, fades.length), 0);
   const links = evened(Array.from({ length: places }, (_, place) => fitLink(samples, place, law)));
 
-  const byPattern = new Map<string, number>();
-  for (const { fades, weight } of samples) {
-    const isDeep = links.map(({ power }, k) => Number(fades[k] !== undefined && powerOf(fades[k]) < 5 * power));
-    byPattern.set(isDeep.join(''), (byPattern.get(isDeep.join('')) ?? 0) + weight);
+  const byPattern = new Map<string, typeof samples>();
+  for (const sample of samples) {
+    const { fades } = sample;
+    const pattern = links
+      .map(({ power }, k) => Number(fades[k] !== undefined && powerOf(fades[k]) < 5 * power))
+      .join('');
+    byPattern
+      .set(pattern, byPattern.get(pattern) ?? [])
+      .get(pattern)
+      ?.push(sample);
   }
+  // One heavy block is enough to earn its pattern a component, so that the next round of the pilot looks there.
+  const [total, cappedTotal] = [all, samples].map((each) => each.reduce((sum, { weight }) => sum + weight, 0));
   const patterns = [...byPattern]
-    .sort((a, b) => b[1] - a[1])
+    .map(([pattern, own]) => ({
+      pattern,
+      own,
+      merit: own.reduce((sum, each) => sum + each.weight / cappedTotal + each.whole / total, 0),
+    }))
+    .sort((a, b) => b.merit - a.merit)
     .slice(0, PATTERNS.most)
-    .map(([pattern, weight]) => ({
-      share: Math.sqrt(weight),
-      links: links.map(({ power }, k) => ({ chance: pattern[k] === '1' ? CHANCE.most : CHANCE.least, power })),
+    .map(({ pattern, own, merit }) => ({
+      share: Math.sqrt(merit),
+      links: links.map(({ power }, k) =>
+        pattern[k] === '1' ? { chance: CHANCE.most, power } : otherLink(own, k, power),
+      ),
       others: NEVER,
     }));
   return [{ share: 1 - PATTERNS.share, links, others: NEVER }, ...within(patterns, PATTERNS.share)];
@@ -116,13 +145,14 @@ export function fitProposal(
     block: number,
   ) => { readonly fades: readonly Complex[]; readonly outcomes: readonly Outcome[] },
 ): Proposal {
-  let [fitted, block] = [[] as Component[], 0];
+  const blocks: (ReturnType<typeof run> & { weight: number })[] = [];
+  let fitted: Component[] = [];
   for (const count of PILOT_BLOCKS) {
     const proposal = mixtureOf(law, snr, fitted, SEARCH_SHARE.pilot);
-    const blocks = Array.from({ length: count }, () => run(proposal.sampler, block++)).map((each) => ({
-      ...each,
-      weight: proposal.weight(each.fades),
-    }));
+    for (let k = 0; k < count; k++) {
+      const { fades, outcomes } = run(proposal.sampler, blocks.length);
+      blocks.push({ fades, outcomes, weight: proposal.weight(fades) });
+    }
     fitted = blocks[0].outcomes.flatMap((_, user) =>
       RATES.flatMap(([share, of]) => {
         const samples = blocks

@@ -37,9 +37,15 @@ function effectiveTrials({ units, errors, squares }: Count, blocks: number): num
   return Math.max(blocks, Math.min(units, (rate * (1 - rate)) / Math.max(variance, 0)));
 }
 
-/** Normal in the logarithm of the rate, since weighted sums are skewed. With no error, only the blocks of true fades count. */
+/** While fewer blocks than this carry the weighted errors, heavier ones may be still to come. */
+const LEAST_EFFECTIVE_ERRORS = 20;
+
+/** Normal in the logarithm of the rate, since weighted sums are skewed. Until that holds, only the blocks of true fades bound it. */
 function weightedInterval({ units, errors, squares }: Count, blocks: number, deviations: number): Interval {
-  if (errors === 0 || blocks < 2) return [0, Math.min(1, deviations ** 2 / (PLAIN_SHARE * blocks))];
+  if (!(errors ** 2 / squares >= LEAST_EFFECTIVE_ERRORS)) {
+    const plain = deviations ** 2 / (PLAIN_SHARE * blocks);
+    return [0, Math.min(1, Math.max(plain, (errors / units) * Math.exp(deviations)))];
+  }
   const spread = deviations * Math.sqrt(Math.max(0, (blocks * squares) / errors ** 2 - 1) / (blocks - 1));
   return [Math.min(1, (errors / units) * Math.exp(-spread)), Math.min(1, (errors / units) * Math.exp(spread))];
 }

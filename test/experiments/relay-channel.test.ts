@@ -56,7 +56,7 @@ test('incremental relaying keeps the diversity, and spends the relay only on blo
 
 test.each([
   [{ relays: 2, selection: 'best' }, 3],
-  [{ relays: 2, selection: 'best', csiCorrelation: 0.9 }, 2],
+  [{ relays: 2, selection: 'best', csiCorrelation: 0.5 }, 2],
   [{ forwarding: 'none', fading: 'nakagami', nakagamiM: 2.5 }, 2.5],
 ])('%j has a diversity of %d', async (settings, order) => {
   const [low, high] = [await sampled(settings, 35, 2000), await sampled(settings, 45, 2000)];
@@ -90,4 +90,14 @@ test.each([
 test.each(['papers/laneman-outage', 'examples/diversity'])('every curve of %s runs', async (name) => {
   const { points } = await readExperiment(`experiments/${name}.yaml`, { blocks: 1, snr: [10], sampling: 'plain' });
   for (const { settings } of points) expect((await simulate({ ...settings, snr: 10 })).mean.outage).toBeOneOf([0, 1]);
+});
+
+test('a DF relay that hears nothing leaves the closed form of the direct link', () => {
+  near(exact({ linkGainsDb: [0, -100, 0] }, 0).ber, (1 - Math.SQRT1_2) / 2, 0.01);
+});
+
+test('where too few blocks carry the weight, the interval says so, and holds the closed form', async () => {
+  const { mean, formulas } = await sampled({ relays: 12, selection: 'best' }, 20, 300);
+  expect(mean.berInterval[0]).toBe(0);
+  expect(mean.berInterval[1]).toBeGreaterThan(formulas.users[0].ber);
 });

@@ -136,3 +136,13 @@ test('the outer loop finds a loss that the SNR does not show, and leaves a fade 
   expect(mean(margins.slice(30))).toBeCloseTo(2.25, 0.7);
   expect(loop.marginDb(2)).toBe(0.2);
 });
+
+test('the base station gives up on a user that nothing reaches, and the other gets its file', async () => {
+  const run = await startTestbed(
+    { ...steady('auto', [12, 12], [blocked(0, 'bs', 'user1')]), patience: 1 },
+    { frames: 8 },
+  );
+  expect(await run.finished).toBe(false);
+  expect(run.of('notice')[0].text).toMatch(/giving up/);
+  expect(run.of('delivered').find(({ user }) => user === 2).complete).toBe(true);
+});

@@ -40,14 +40,15 @@ export class InFlight {
     this.passEnded = undefined;
   }
 
-  settle(roundsEnded: number, isMissing: (index: number) => boolean, maxCopies: number): Ack[] {
+  /** Without `prompt`, lost frames wait for the next pass. */
+  settle(roundsEnded: number, isMissing: (index: number) => boolean, prompt: boolean): Ack[] {
     const ended = this.rounds.filter(({ round }) => round < roundsEnded);
     this.rounds = this.rounds.slice(ended.length);
     if ((this.passEnded ?? roundsEnded) < roundsEnded) this.stopWaiting();
     return ended.flatMap(({ round, copies }) => {
       const lost = copies.filter(({ index }) => isMissing(index));
-      for (const { index, attempt } of round < this.passBegan ? [] : lost)
-        if (attempt + 1 < Math.min(MAX_ATTEMPTS, maxCopies)) this.lost.push({ index, attempt: attempt + 1 });
+      for (const { index, attempt } of round < this.passBegan || !prompt ? [] : lost)
+        if (attempt + 1 < MAX_ATTEMPTS) this.lost.push({ index, attempt: attempt + 1 });
       const [sent, lostFirst] = [copies, lost].map((each) => each.filter(({ attempt }) => attempt === 0).length);
       return sent > 0 ? { round, sent, lost: lostFirst } : [];
     });

@@ -113,7 +113,8 @@ export class ArqSender {
   settle(user: User, roundsEnded: number): Ack[] {
     return this.entries.flatMap(({ users, missing, inFlight, outgoing }) => {
       const isMissing = (index: number): boolean => nextIn(missing[user - 1], index) === index;
-      return users.includes(user) ? inFlight.settle(roundsEnded, isMissing, outgoing.maxPasses) : [];
+      // Where the passes are limited, so are a frame's copies.
+      return users.includes(user) ? inFlight.settle(roundsEnded, isMissing, !Number.isFinite(outgoing.maxPasses)) : [];
     });
   }
 

@@ -54,6 +54,11 @@ export class Flows {
     return Math.min(...this.senders.map(({ arq }) => arq.fruitlessPasses));
   }
 
+  /** Whether all that has come from the sources has been sent, and more may come. */
+  get awaitsData(): boolean {
+    return this.idleRounds > 0 && !this.exhausted && !this.senders.some(({ arq }) => arq.hasPending);
+  }
+
   /** Whether every delivery here has ended, well or badly. */
   get delivered(): boolean {
     return [...this.receivers.values()].every(({ delivered }) => delivered);

@@ -95,7 +95,7 @@ export class Server implements Role {
 
   endRound(time: number): void {
     // A stream may pause for any time.
-    if (this.flows.idleRounds > 0 && !this.flows.exhausted) this.progressAt = performance.now();
+    if (this.flows.awaitsData) this.progressAt = performance.now();
     if (this.round.open) this.closeRound(time);
   }
 

@@ -84,7 +84,10 @@ function berOf(settings: RelaySettings, snr: number): number {
   const failure = (mean: number): number =>
     Math.min(
       1,
-      SNRS.reduce((sum, x) => sum + (LOG_STEP * x * Math.exp(-x / mean) * blockLoss(x)) / mean, 0),
+      SNRS.reduce(
+        (sum, x) => sum + (LOG_STEP * x * Math.exp(-x / mean) * blockLoss(x)) / mean,
+        rayleigh(mean, SNRS[0] * Math.exp(-LOG_STEP / 2)),
+      ),
     );
   const tables = relayedParts(settings, snr, failure).map((part) => SNRS.map(part));
   const direct = snr * meanGains(settings).direct;
