@@ -16,11 +16,12 @@ interface Trial {
 
 export function trial(air: cw.ChannelSettings, user: cw.User, frames: number, framesPerBurst?: number): Trial {
   const [first, second] = [1, 2].map((seed) => new Random(seed).bytes(frames * FRAME_BYTES - DIGEST_BYTES));
+  const link = { sampleRate: air.sampleRate, symbolRate: air.symbolRate };
   const snrsDb: number[] = [];
   let delivered = 0;
   from(cw.byteSource(first, second))
     .pipe(
-      pipe(cw.transmitter({ framesPerBurst }), cw.channel(air), cw.burstReceiver()),
+      pipe(cw.transmitter({ ...link, framesPerBurst }), cw.channel(air), cw.burstReceiver(link)),
       tap(({ snrDb }) => snrsDb.push(snrDb)),
       cw.frameDecoder([user]),
       cw.deframer(user),

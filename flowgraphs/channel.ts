@@ -2,7 +2,7 @@ import { type OperatorFunction, pipe } from 'rxjs';
 import { converter } from '../blocks/converter.js';
 import { delayLine } from '../blocks/delay-line.js';
 import { echoAdder } from '../blocks/echo-adder.js';
-import { fader } from '../blocks/fader.js';
+import { fader, tapFader } from '../blocks/fader.js';
 import { gain } from '../blocks/gain.js';
 import { mixer } from '../blocks/mixer.js';
 import { noiseAdder } from '../blocks/noise-adder.js';
@@ -26,6 +26,7 @@ export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq
     const noisePower = (signalPower * samplesPerSymbol) / fromDb(snrDb);
     const air = pipe(
       fader(link, way.lineOfSight, way.dopplerHz, seed),
+      tapFader(link, way.taps, way.dopplerHz, seed),
       echoAdder(way.echoes, samplesPerSymbol),
       delayLine(Math.floor(delaySamples)),
     );

@@ -46,11 +46,12 @@ async function emulate(
 
   const { capture, datatype } = await openEnds(input, out, flags);
   const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: capture.symbolRate });
-  const level = flags.level ?? (isInteger(datatype) ? converterLevel(flags.fading) : undefined);
+  const fades = (flags.fading ?? 'none') !== 'none' || (flags.profile ?? flags.tap) !== undefined;
+  const level = flags.level ?? (isInteger(datatype) ? converterLevel(fades) : undefined);
   const { frequency, signalOffsetHz } = capture;
   const cfo = flags.cfo && cfoHzOf(flags.cfo, frequency && frequency + (signalOffsetHz ?? 0));
   const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }), ...link });
-  const isRandom = flags.snr !== undefined || (flags.fading ?? 'none') !== 'none' || flags.linewidth || flags.preset;
+  const isRandom = flags.snr !== undefined || fades || flags.linewidth || flags.preset;
   warnOfIgnored(flags, {
     ...ignoredBetween([input], out),
     ...(flags.cfo && 'ppm' in flags.cfo && { frequency: false }),

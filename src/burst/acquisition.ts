@@ -11,7 +11,10 @@ import { GUARD_SYMBOLS, matchedFilter, SAMPLES_PER_SYMBOL, shapePulses } from '.
 
 /** Whole carrier turns in a segment that are tried each way: a quarter of the symbol rate. */
 const MAX_TURNS = 8;
-const TURNS = Array.from({ length: 2 * MAX_TURNS + 1 }, (_, k) => (k % 2 === 0 ? -k : k + 1) / 2);
+export const TURNS: readonly number[] = Array.from(
+  { length: 2 * MAX_TURNS + 1 },
+  (_, k) => (k % 2 === 0 ? -k : k + 1) / 2,
+);
 /** A match that explains this share of the power is no sidelobe, so a search ends there. */
 const CERTAIN_MATCH = 0.7;
 /** The detector's turn errs by about 0.02 cycles at the weakest SNR; these corrections are tried. */

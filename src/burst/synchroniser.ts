@@ -5,6 +5,7 @@ import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
+import { DISPERSIVE_MARGIN, hasEchoes, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
 import { readExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
@@ -23,6 +24,9 @@ export type Miss = 'mirrored' | 'newer format' | 'weak header' | 'broken header'
 const CONVINCING_SCORE = 13;
 /** From -3 dB up, noise is no reason for a header to fail. */
 const DESIGN_SNR = 0.5;
+
+/** A candidate above this whose header fails may have come over many paths. Noise scores it once in 10^9 samples. */
+const DISPERSIVE_SCORE = 18;
 
 /** No sidelobe of a preamble scores this. */
 const CERTAIN_SCORE = 30;
@@ -126,8 +130,12 @@ export class Synchroniser {
 
   private *read(candidate: Candidate): Reading {
     if (candidate.start < this.leadersEnd) return undefined;
-    const from = candidate.start - MARGIN;
-    const { lock, headerBytes } = yield* this.readStart(candidate, false);
+    const flat = yield* this.readStart(candidate, false);
+    const suspect = flat.headerBytes ? flat.echoes : candidate.score > DISPERSIVE_SCORE;
+    const dispersive = suspect ? yield* this.readDispersiveStart(candidate, flat.headerBytes && flat.lock) : undefined;
+    const { lock, headerBytes } = dispersive ?? flat;
+    const margin = dispersive ? DISPERSIVE_MARGIN : 0;
+    const from = candidate.start - MARGIN - margin;
     const header = headerBytes && unpackHeader(headerBytes);
     if (!lock || !headerBytes || !header) {
       if (headerBytes) this.onMiss('newer format');
@@ -138,10 +146,15 @@ export class Synchroniser {
     }
 
     if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
-    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
+    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols)) + margin;
     yield end;
     const { intactCells, ...burst } = scratch(() =>
-      readPayload(this.buffer.padded(from, Math.min(end, this.buffer.end)), lock, headerBytes, header.payloadSymbols),
+      (dispersive ? readDispersivePayload : readPayload)(
+        this.buffer.padded(from, Math.min(end, this.buffer.end)),
+        lock,
+        headerBytes,
+        header.payloadSymbols,
+      ),
     );
     if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
     const whole = readExtension(header, burst.payload);
@@ -165,7 +178,7 @@ export class Synchroniser {
   private *readStart(
     { start, cyclesPerSegment }: Candidate,
     mirrored: boolean,
-  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
+  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array; echoes?: boolean }> {
     const from = start - MARGIN;
     const seen = (samples: Iq): Iq => (mirrored ? withIqSwapped(samples) : samples);
 
@@ -178,6 +191,25 @@ export class Synchroniser {
 
     const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
     yield headerEnd;
-    return { lock, headerBytes: scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock)) };
+    const headerBytes = scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock));
+    return {
+      lock,
+      headerBytes,
+      echoes: headerBytes && scratch(() => hasEchoes(this.buffer.padded(from, preambleEnd), lock)),
+    };
+  }
+
+  /** The same through the MMSE equaliser, from a `lock` that is known to be good if there is one. Bursts that overlap have a channel for each sender, and are left as they are. */
+  private *readDispersiveStart(
+    { start, cyclesPerSegment }: Candidate,
+    lock: Lock | undefined,
+  ): Generator<number, ReturnType<typeof readDispersiveHeader>> {
+    const [before, end] = [MARGIN + DISPERSIVE_MARGIN, start + LEADING_SAMPLES + DISPERSIVE_MARGIN];
+    yield end;
+    const found = readDispersiveHeader(this.buffer.padded(start - before, end), {
+      firstSymbol: DISPERSIVE_MARGIN + (lock?.firstSymbol ?? MARGIN),
+      cyclesPerSample: lock?.cyclesPerSample ?? cyclesPerSegment / SEGMENT_SAMPLES,
+    });
+    return found && !unpackHeader(found.headerBytes)?.overlap ? found : undefined;
   }
 }

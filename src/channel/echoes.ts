@@ -1,6 +1,6 @@
 import { fromDb } from '../dsp/decibels.js';
 import type { Complex, Iq } from '../dsp/iq.js';
-import { scaled } from '../dsp/level.js';
+import { scaled, sumOf } from '../dsp/level.js';
 import { resamplingBank, SHARP_FILTER } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 
@@ -12,47 +12,62 @@ export interface Echo {
   readonly phaseDegrees?: number;
 }
 
-/** Adds delayed copies to a stream. All paths together keep its power, but for what they cancel or reinforce. */
+export interface Path {
+  /** In samples. It need not be whole. */
+  readonly delay: number;
+  readonly gain: Complex;
+  /** Fades the next samples of the stream, of which the first has this index. */
+  fade?(samples: Iq, first: number): Iq;
+}
+
+/** The direct path and its echoes. Together they keep the signal's power, but for what they cancel or reinforce. */
+export function pathsOf(echoes: readonly Echo[], samplesPerSymbol: number): Path[] {
+  const direct = 1 / Math.sqrt(echoes.reduce((power, { gainDb }) => power + fromDb(gainDb), 1));
+  return [{ delaySymbols: 0, gainDb: 0 }, ...echoes].map(({ delaySymbols, gainDb, phaseDegrees = 0 }: Echo) => {
+    const [amplitude, angle] = [direct * Math.sqrt(fromDb(gainDb)), (phaseDegrees * Math.PI) / 180];
+    return {
+      delay: delaySymbols * samplesPerSymbol,
+      gain: { re: amplitude * Math.cos(angle), im: amplitude * Math.sin(angle) },
+    };
+  });
+}
+
+/** A tapped delay line: the sum of delayed copies of a stream. */
 export class Multipath {
   private readonly bank = resamplingBank(1, SHARP_FILTER);
-  private readonly buffer = new SampleBuffer();
-  private readonly direct: number;
-  private readonly paths: { delay: number; gain: Complex }[];
+  private readonly buffers: SampleBuffer[];
   private readonly longestDelay: number;
   private produced = 0;
 
-  constructor(echoes: readonly Echo[], samplesPerSymbol: number) {
-    this.direct = 1 / Math.sqrt(echoes.reduce((power, { gainDb }) => power + fromDb(gainDb), 1));
-    this.paths = echoes.map(({ delaySymbols, gainDb, phaseDegrees = 0 }) => {
-      const amplitude = this.direct * Math.sqrt(fromDb(gainDb));
-      const angle = (phaseDegrees * Math.PI) / 180;
-      return {
-        delay: delaySymbols * samplesPerSymbol,
-        gain: { re: amplitude * Math.cos(angle), im: amplitude * Math.sin(angle) },
-      };
-    });
-    this.longestDelay = Math.ceil(Math.max(...this.paths.map(({ delay }) => delay)));
+  constructor(private readonly paths: readonly Path[]) {
+    this.buffers = paths.map(() => new SampleBuffer());
+    this.longestDelay = Math.ceil(Math.max(...paths.map(({ delay }) => delay)));
   }
 
   push(samples: Iq): Iq {
-    this.buffer.append(samples);
-    return this.produceBefore(this.buffer.end - this.bank.reach);
+    for (const [k, buffer] of this.buffers.entries())
+      buffer.append(this.paths[k].fade?.(samples, buffer.end) ?? samples);
+    return this.produceBefore(this.buffers[0].end - this.bank.reach);
   }
 
   flush(): Iq {
-    return this.produceBefore(this.buffer.end + this.longestDelay);
+    return this.produceBefore(this.buffers[0].end + this.longestDelay);
   }
 
   private produceBefore(end: number): Iq {
-    const { bank, buffer, produced: first } = this;
+    const { bank, produced: first } = this;
     const count = Math.max(0, end - first);
-    const sum = scaled(buffer.padded(first, first + count), this.direct);
-    for (const { delay, gain } of this.paths) {
-      const echo = scaled(bank.apply(buffer.view(), { origin: -delay, step: 1, first, count }, buffer.start), gain);
-      for (let at = 0; at < sum.length; at++) sum[at] += echo[at];
-    }
     this.produced += count;
-    buffer.discardBefore(this.produced - this.longestDelay - bank.reach);
-    return sum;
+    const copies = this.paths.map(({ delay, gain }, k) => {
+      const buffer = this.buffers[k];
+      const late =
+        k === 0 && delay === 0
+          ? buffer.padded(first, first + count)
+          : bank.apply(buffer.view(), { origin: -delay, step: 1, first, count }, buffer.start);
+      const copy = scaled(late, gain);
+      buffer.discardBefore(this.produced - this.longestDelay - bank.reach);
+      return copy;
+    });
+    return sumOf(copies);
   }
 }

@@ -1,6 +1,8 @@
 // The channel's settings as users write them. settings.ts holds their limits, some of which depend on the link.
+
 import { InputError } from '../errors.js';
 import { choiceField, type Field, numberField, tuplesField, type ValuesOf } from '../fields.js';
+import { PROFILES } from './profiles.js';
 import type { ChannelSettings } from './settings.js';
 
 /** What lies between two radios whatever their distance. A simulation at the waveform level takes these. */
@@ -47,6 +49,9 @@ export const CHANNEL_FIELDS = {
   level: numberField('level', 'the mean power at the converter (default: unchanged for floats)'),
   fading: choiceField('kind', 'flat fading, new for each burst', ['none', 'rayleigh', 'rician']),
   ricianK: numberField('decibels', 'line of sight over scattered power (default: 6)'),
+  profile: choiceField('name', `frequency-selective fading instead: ${PROFILES.join(', ')}`, PROFILES),
+  delaySpread: numberField('time', 'the RMS delay spread of a tdl profile (default: 100 ns)', 0, 1),
+  tap: tuplesField('delay:db', 'or a fading path of your own, such as 1.5us:-3; may be repeated', ['time', 'decibels']),
   doppler: numberField('frequency', 'fade continuously, with this largest Doppler shift'),
   delay: numberField('samples', 'delay, which need not be whole'),
   drop: tuplesField('sample:count', 'leave samples out, as an overrun does; may be repeated', ['samples', 'samples']),
@@ -76,6 +81,9 @@ export function channelSettings(values: ValuesOf<typeof CHANNEL_FIELDS & typeof 
     levelDbfs: values.level,
     fading: values.fading,
     ricianKDb: values.ricianK,
+    profile: values.profile,
+    delaySpread: values.delaySpread,
+    taps: values.tap?.map(([delaySeconds, gainDb]) => ({ delaySeconds, gainDb })),
     dopplerHz: values.doppler,
     delaySamples: values.delay,
     drops: values.drop?.map(([at, samples]) => ({ at, samples })),

@@ -4,6 +4,7 @@ import type { ConverterFaults } from './converter.js';
 import type { Echo } from './echoes.js';
 import { FADING_KINDS, type FadingKind, lineOfSightShare } from './fading.js';
 import { PRESETS, type Preset } from './presets.js';
+import { isScalable, PROFILES, type Profile, type Tap, tapsOf } from './profiles.js';
 
 /** `samples` samples go missing, from number `at` of what would otherwise come out. */
 export interface Drop {
@@ -24,6 +25,11 @@ export interface ChannelSettings extends Partial<Link>, ConverterFaults {
   readonly fading?: FadingKind;
   /** For Rician fading: the line of sight's power over that of the scattered paths; 6 dB by default. */
   readonly ricianKDb?: number;
+  /** Frequency-selective fading in its place: a standard profile, or taps of your own. */
+  readonly profile?: Profile;
+  readonly taps?: readonly Tap[];
+  /** In seconds, for a TDL profile; 100 ns by default. */
+  readonly delaySpread?: number;
   /** The fading's largest Doppler shift. With none, each burst has a steady gain of its own. */
   readonly dopplerHz?: number;
   readonly echoes?: readonly Echo[];
@@ -45,6 +51,7 @@ interface CheckedChannel {
   readonly levelDbfs: number | undefined;
   readonly lineOfSight: number;
   readonly dopplerHz: number;
+  readonly taps: readonly Tap[];
   readonly echoes: readonly Echo[];
   readonly cfoHz: number;
   readonly linewidthHz: number;
@@ -56,11 +63,13 @@ interface CheckedChannel {
 }
 
 const MAX_ECHOES = 32;
+const MAX_TAPS = 64;
+const MAX_DELAY_SYMBOLS = 1000;
 const MAX_DROPS = 10_000;
 
 /** The mean power, in dBFS, that uses a converter well: neither peaks of noise nor the tops of fades clip. */
-export function converterLevel(fading: FadingKind = 'none'): number {
-  return fading === 'none' ? -15 : -20;
+export function converterLevel(fades: boolean = false): number {
+  return fades ? -20 : -15;
 }
 
 function ifGiven(name: string, value: number | undefined, least: number, most: number): number | undefined {
@@ -80,7 +89,7 @@ function checkedFaults({ iqGainDb, iqPhaseDegrees, dcDbfs, clipDbfs, bits }: Con
 function requireSoundLists(echoes: readonly Echo[], drops: readonly Drop[]): void {
   requireInteger('the number of echoes', echoes.length, 0, MAX_ECHOES);
   for (const { delaySymbols, gainDb, phaseDegrees } of echoes) {
-    requireRange("an echo's delay in symbols", delaySymbols, 0, 1000);
+    requireRange("an echo's delay in symbols", delaySymbols, 0, MAX_DELAY_SYMBOLS);
     requireRange("an echo's gain in dB", gainDb, -200, 60);
     ifGiven("an echo's phase in degrees", phaseDegrees, -360, 360);
   }
@@ -89,6 +98,23 @@ function requireSoundLists(echoes: readonly Echo[], drops: readonly Drop[]): voi
     requireInteger("a drop's first sample", at, 0, 1e15);
     requireInteger("a drop's length", samples, 1, 1e15);
   }
+}
+
+function checkedTaps(
+  { profile, taps, delaySpread, fading = 'none' }: ChannelSettings,
+  symbolRate: number,
+): readonly Tap[] {
+  if (delaySpread !== undefined && !isScalable(profile))
+    throw new InputError('a delay spread is for the profiles tdl-a to tdl-e');
+  if ([profile, taps, fading !== 'none'].filter(Boolean).length > 1)
+    throw new InputError('a profile, taps and flat fading each make the whole channel; give only one of them');
+  const all = profile ? tapsOf(requireChoice('the profile', profile, PROFILES), delaySpread) : (taps ?? []);
+  requireInteger('the number of taps', all.length, 0, MAX_TAPS);
+  for (const { delaySeconds, gainDb } of all) {
+    requireRange("a tap's delay in seconds", delaySeconds, 0, MAX_DELAY_SYMBOLS / symbolRate);
+    requireRange("a tap's gain in dB", gainDb, -200, 60);
+  }
+  return all;
 }
 
 function withPreset(settings: ChannelSettings): ChannelSettings {
@@ -104,15 +130,18 @@ export function checkedChannel(given: ChannelSettings, { sampleRate, symbolRate 
   const settings = withPreset(given);
   const { fading = 'none', ricianKDb, dopplerHz = 0, echoes = [], drops = [], levelDbfs, bits } = settings;
   requireChoice('the fading', fading, FADING_KINDS);
-  if (fading === 'none' && dopplerHz !== 0) throw new InputError('a Doppler shift needs fading; add --fading rayleigh');
+  const taps = checkedTaps(settings, symbolRate);
+  const fades = fading !== 'none' || taps.length > 0;
+  if (!fades && dopplerHz !== 0) throw new InputError('a Doppler shift needs fading; add --fading rayleigh');
   if (fading !== 'rician' && ricianKDb !== undefined) throw new InputError('a K factor needs --fading rician');
   requireSoundLists(echoes, drops);
   return {
     snrDb: ifGiven('the SNR in dB', settings.snrDb, -100, 300) ?? Number.POSITIVE_INFINITY,
     signalDbfs: ifGiven('the signal level in dBFS', settings.signalDbfs, -200, 200),
-    levelDbfs: ifGiven('the output level in dBFS', levelDbfs, -200, 200) ?? (bits ? converterLevel(fading) : undefined),
+    levelDbfs: ifGiven('the output level in dBFS', levelDbfs, -200, 200) ?? (bits ? converterLevel(fades) : undefined),
     lineOfSight: lineOfSightShare(fading, requireRange('the K factor in dB', ricianKDb ?? 6, -100, 100)),
     dopplerHz: requireRange('the Doppler shift in Hz', dopplerHz, 0, symbolRate / 50),
+    taps,
     echoes,
     cfoHz: requireRange('the frequency offset in Hz', settings.cfoHz ?? 0, -sampleRate / 2, sampleRate / 2),
     linewidthHz: requireRange('the linewidth in Hz', settings.linewidthHz ?? 0, 0, symbolRate / 100),

@@ -32,7 +32,7 @@ const NUMERIC = {
   'Hz kHz ppm': 'channel:cfo',
   'Hz kHz S/s': 'sample-rate out-sample-rate',
   'Hz kHz S/s Bd': 'symbol-rate',
-  ms: 'duration patience guard turnaround at csi-delay',
+  ms: 'duration patience guard turnaround at csi-delay delay-spread tap',
   dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db snr:min snr:max',
   'dB dBFS': 'channel:level signal-level dc clip',
   'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
@@ -46,7 +46,7 @@ const NUMERIC = {
     path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
-  `out out-datatype datatype fading preset antenna clock time-source mode mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
+  `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
   nodes amp duplex remote address time events node between`.split(/\s+/);

@@ -1,0 +1,22 @@
+// The share of refinement frames lost at 5 Msymbol/s, with a new multipath channel for each burst.
+import type { ChannelSettings } from '../index.js';
+import { CHEAP_RADIOS, trial } from './receiver-trials.js';
+
+const FRAMES = 12 * Number(process.argv[2] ?? 1000);
+const tapsOf = (...gainsDb: number[]): ChannelSettings => ({
+  taps: gainsDb.map((gainDb, k) => ({ delaySeconds: (5e-6 * k) / (gainsDb.length - 1), gainDb })),
+});
+const CHANNELS: Readonly<Record<string, ChannelSettings>> = {
+  EVA: { profile: 'eva' },
+  ETU: { profile: 'etu' },
+  'eight equal paths over 5 µs': tapsOf(0, 0, 0, 0, 0, 0, 0, 0),
+  'seven paths, the last the strongest': tapsOf(-9, -8, -6, -5, -4, -2, 0),
+};
+
+for (const [name, channel] of Object.entries(CHANNELS)) {
+  const lost = [14, 18, 30].map((snrDb) => {
+    const { fer } = trial({ ...CHEAP_RADIOS, ...channel, snrDb, sampleRate: 10e6, symbolRate: 5e6 }, 2, FRAMES);
+    return `${(100 * fer).toFixed(1)}% at ${snrDb} dB`;
+  });
+  console.log(`${name}: ${lost.join(', ')}`);
+}
