@@ -2,7 +2,7 @@
 import type { ChannelSettings } from '../index.js';
 import { CHEAP_RADIOS, trial } from './receiver-trials.js';
 
-const FRAMES = 12 * Number(process.argv[2] ?? 1000);
+const FRAMES = 12 * Number(process.argv[2] ?? 400);
 const tapsOf = (...gainsDb: number[]): ChannelSettings => ({
   taps: gainsDb.map((gainDb, k) => ({ delaySeconds: (5e-6 * k) / (gainsDb.length - 1), gainDb })),
 });

@@ -16,7 +16,7 @@ const CAPPED_BLOCKS = 25;
 const WIDENING = 1.25;
 /** The likeliest sets of deep links each get a component, and together this share of their rate's blocks. */
 const PATTERNS = { most: 16, share: 0.6 };
-
+/** Within a pattern of so many blocks, a link of less mean power than this is drawn at that power. */
 const WEAK = { power: 0.5, blocks: 4, chance: 0.7 };
 
 interface Sample {

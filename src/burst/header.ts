@@ -7,7 +7,7 @@ import { QPSK } from '../modem/constellation.js';
 import { mapQpsk } from '../modem/mapper.js';
 import type { Observation } from '../modem/observation.js';
 import { demap, llrsOf } from '../modem/soft-metrics.js';
-import { MAX_SENDERS } from './format.js';
+import { HEADER_SYMBOLS, MAX_SENDERS } from './format.js';
 
 export const DETAIL_BYTES = 15;
 export const HEADER_BYTES = 32;
@@ -83,9 +83,9 @@ export function packHeader(header: Header): Uint8Array {
 
 /** Undefined if the header is of another format version. An extension is still empty, and counts among the payload's symbols. */
 export function unpackHeader(bytes: Uint8Array): Header | undefined {
-  const extended = bytes[0] === 2 && !(bytes[1] & OVERLAPS);
-  if (bytes[0] !== 1 && !extended) return undefined;
   const fields = new DataView(bytes.buffer, bytes.byteOffset);
+  const extended = bytes[0] === 2 && !(bytes[1] & OVERLAPS) && fields.getUint16(11) >= HEADER_SYMBOLS;
+  if (bytes[0] !== 1 && !extended) return undefined;
   const last = bytes[DETAILS_AT + DETAIL_BYTES - 1];
   const overlap = bytes[1] & OVERLAPS ? { place: last >> 4, count: last & 0xf } : undefined;
   if (overlap && !(overlap.place < overlap.count && overlap.count <= MAX_SENDERS)) return undefined;

@@ -1,17 +1,17 @@
 // The role of a protocol's first node: it gathers the reports, plans the rounds, and says when the run is over.
 
 import { addressText } from '../../hardware/net/address.js';
-import { allocationName } from '../../src/modem/mcs.js';
 import type { Placement } from '../../src/scheme/link-format.js';
 import { type Feedback, fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { sizeOf } from '../arq/sender.js';
 import { type Progress, type Report, rangesIn } from '../control/protocol.js';
-import type { FrameCounts, SlotReading } from '../control/readings.js';
+import type { FrameCounts } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import type { NodeContext } from './context.js';
 import { CsiTable } from './csi-table.js';
 import type { Flows, RoundFrames } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
+import { allocationsIn, frameCountsOf, loggedRound } from './round-counts.js';
 import { delaysOf, slotSeconds } from './slot-clock.js';
 
 /** Open loop, the sources have finished once they have been silent for this many rounds. */
@@ -24,7 +24,7 @@ export class Server implements Role {
   /** By user, for flows between other nodes: how many frames the destination lacks. */
   private readonly lacking = new Map<number, number>();
   private round: { number: number; start: number; open: boolean };
-  private frames: FrameCounts[] = [];
+  private frames: FrameCounts[];
   private progressAt = performance.now();
   private heardAt = Number.POSITIVE_INFINITY;
   /** Whether the link format adapts the rate; and then the ACKs since the last plan, and when all links should have reported. */
@@ -41,7 +41,7 @@ export class Server implements Role {
     this.adapts = context.testbed.protocol.format.framesIn !== undefined;
     this.csi = new CsiTable(context.testbed);
     this.round = { number: 0, start: 0, open: false };
-    this.countFrames(new Map());
+    this.frames = frameCountsOf(this.context.testbed.protocol, new Map());
   }
 
   async start(): Promise<void> {
@@ -69,7 +69,7 @@ export class Server implements Role {
   }
 
   beginRound(number: number, frames: RoundFrames, time: number): void {
-    if (frames.size > 0) this.countFrames(frames);
+    if (frames.size > 0) this.frames = frameCountsOf(this.context.testbed.protocol, frames);
     if (!this.context.testbed.serverSendsFirst) return;
     this.round = { number, start: time, open: true };
     if (!this.adapts) this.plan(number);
@@ -177,23 +177,13 @@ export class Server implements Role {
     if (direct) this.frames[user - 1].unhelped += gained;
   }
 
-  private countFrames(frames: RoundFrames): void {
-    const { flows, format } = this.context.testbed.protocol;
-    this.frames = flows.map((_, flow) => {
-      const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
-      const sent = (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
-      const retransmitted = sent.filter(({ attempt }) => attempt).length;
-      return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0, ...(this.adapts && { retransmitted }) };
-    });
-  }
-
   /** Where another node sends first, the next round has begun by now. So the plan is for the one after it. */
   private followRound(number: number, frames: number, time: number): void {
     this.round.number = number;
     this.emitRound(number, frames, time);
     this.closeRound(time);
     this.round = { number: number + 1, start: time, open: false };
-    this.countFrames(new Map());
+    this.frames = frameCountsOf(this.context.testbed.protocol, new Map());
     this.plan(number + 2);
   }
 
@@ -216,26 +206,18 @@ export class Server implements Role {
     }
   }
 
-  /** The constellations and power allocation, which only the hierarchical format has. */
-  private allocations(round: number): (Slot & SlotReading)[] {
-    const slots = this.context.testbed.protocol.format.numbersRounds ? [] : this.slotsOf(round);
-    return slots.filter(({ senders }) => senders.length > 0) as (Slot & SlotReading)[];
+  private allocations(round: number): ReturnType<typeof allocationsIn> {
+    return allocationsIn(this.context.testbed.protocol, this.slotsOf(round));
   }
 
   private emitRound(round: number, frames: number, time: number): void {
-    const slots = this.allocations(round).map(({ ratio, baseUser, energyShare, layers }) => ({
-      ...{ ratio, baseUser, energyShare },
-      ...(layers && { mcs: allocationName({ layers, ratio }) }),
-    }));
-    const users = this.adapts && this.frames.map(({ sent, retransmitted = 0 }) => ({ sent, retransmitted }));
-    const planned = this.plans.has(round);
+    const logged = loggedRound(this.allocations(round), this.frames);
     this.context.emit({
       event: 'round',
       time,
       frames,
-      planned,
-      slots,
-      ...(users && { users }),
+      planned: this.plans.has(round),
+      ...logged,
       snrsDb: this.csi.snrsDb,
     });
   }

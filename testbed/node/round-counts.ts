@@ -1,0 +1,38 @@
+// What the server says of each round, in the log and to the dashboard.
+import { allocationName } from '../../src/modem/mcs.js';
+import type { AirProtocol } from '../../src/scheme/link-format.js';
+import type { Slot } from '../../src/scheme/protocol.js';
+import type { FrameCounts, SlotReading } from '../control/readings.js';
+import type { NodeEvent } from './context.js';
+import type { RoundFrames } from './flows.js';
+
+type RoundEvent = Extract<NodeEvent, { event: 'round' }>;
+
+/** Each user's, as the round begins. */
+export function frameCountsOf({ flows, format }: AirProtocol, frames: RoundFrames): FrameCounts[] {
+  return flows.map((_, flow) => {
+    const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
+    const sent = (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
+    const retransmitted = sent.filter(({ attempt }) => attempt).length;
+    return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0, ...(format.framesIn && { retransmitted }) };
+  });
+}
+
+/** The constellations and power allocation, which only the downlink's formats have. */
+export function allocationsIn({ format }: AirProtocol, slots: readonly Slot[]): (Slot & SlotReading)[] {
+  return format.numbersRounds ? [] : (slots.filter(({ senders }) => senders.length > 0) as (Slot & SlotReading)[]);
+}
+
+export function loggedRound(
+  allocations: readonly SlotReading[],
+  counts: readonly FrameCounts[],
+): Pick<RoundEvent, 'slots' | 'users'> {
+  const slots = allocations.map(({ ratio, baseUser, energyShare, layers }) => ({
+    ...{ ratio, baseUser, energyShare },
+    ...(layers && { mcs: allocationName({ layers, ratio }) }),
+  }));
+  const users = counts.flatMap(({ sent, retransmitted }) =>
+    retransmitted === undefined ? [] : { sent, retransmitted },
+  );
+  return { slots, ...(users.length > 0 && { users }) };
+}
