@@ -88,7 +88,12 @@ export async function opened(name: string, settings, options = {}) {
 /** `coopwave`, running in a process group of its own, as under a shell. */
 export function started(folder: string, args: string, main = MAIN) {
   const child = spawn(process.execPath, [main, ...args.split(' ')], { cwd: folder, detached: true });
-  onTestFinished(() => void child.kill('SIGKILL'));
+  const closed = once(child, 'close');
+  // Its drivers write into the test's folder, which can be removed only when they have gone too.
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await closed;
+  });
   const said = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (said[stream] += text));
   return {
@@ -96,7 +101,7 @@ export function started(folder: string, args: string, main = MAIN) {
     said,
     ctrlC: () => process.kill(-child.pid, 'SIGINT'),
     /** Once it and its drivers have all gone. */
-    ended: once(child, 'close').then(([code, signal]) => ({ status: code ?? signal, ...said })),
+    ended: closed.then(([code, signal]) => ({ status: code ?? signal, ...said })),
   };
 }
 
