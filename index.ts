@@ -94,7 +94,9 @@ export { InputError } from './src/errors.js';
 // What flows between blocks
 export type { Packet } from './src/burst/builder.js';
 export type { Miss } from './src/burst/synchroniser.js';
+export type { Cancelled } from './src/burst/narrowband.js';
 export type { Link } from './src/burst/link.js';
+export type { Interferer } from './src/channel/interferers.js';
 export type { ChannelSettings } from './src/channel/settings.js';
 export type { Iq } from './src/dsp/iq.js';
 export type { PerUser, User } from './src/modem/constellation.js';

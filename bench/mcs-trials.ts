@@ -1,6 +1,6 @@
 // Frames of one MCS, as ideal symbols or through the real transmitter, channel and receiver.
 import { from, map, type OperatorFunction, pipe, takeWhile } from 'rxjs';
-import { symbolMedium } from '../experiments/engine/media.js';
+import { symbolMedium } from '../experiments/engine/symbol-medium.js';
 import * as cw from '../index.js';
 import type { Preset } from '../src/channel/presets.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../src/transport/transfer.js';

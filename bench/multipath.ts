@@ -11,6 +11,8 @@ const CHANNELS: Readonly<Record<string, ChannelSettings>> = {
   ETU: { profile: 'etu' },
   'eight equal paths over 5 µs': tapsOf(0, 0, 0, 0, 0, 0, 0, 0),
   'seven paths, the last the strongest': tapsOf(-9, -8, -6, -5, -4, -2, 0),
+  'EVA with a Doppler shift of 5 Hz': { profile: 'eva', dopplerHz: 5 },
+  'EVA with 70 Hz': { profile: 'eva', dopplerHz: 70 },
 };
 
 for (const [name, channel] of Object.entries(CHANNELS)) {

@@ -30,6 +30,12 @@ export interface ReceivedBurst {
   readonly cfoHz: number;
   /** How much faster the sender's symbol clock ran than the receiver's. */
   readonly clockPpm: number;
+  /** In seconds: the RMS delay spread, if it came over many paths. */
+  readonly delaySpread?: number;
+  /** The share of it that pulses of interference hit, if any did. */
+  readonly pulseShare?: number;
+  /** How far above its final frequency it began, if its carrier was still settling. */
+  readonly settlingHz?: number;
 }
 
 /**
@@ -46,7 +52,7 @@ export function burstSynchroniser(
   return pipe(
     splitter(),
     block<Iq, FoundBurst>(() => new Synchroniser(onMiss)),
-    map(({ header, payload, mixture, clock, cyclesPerSample, snr }) => ({
+    map(({ header, payload, mixture, clock, cyclesPerSample, snr, delaySpread, hits, settling }) => ({
       header,
       payload,
       ...(mixture && { mixture }),
@@ -62,6 +68,9 @@ export function burstSynchroniser(
       snrDb: toDb(Math.max(snr, 1e-10)),
       cfoHz: cyclesPerSample * workingRate,
       clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
+      ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
+      ...(hits && { pulseShare: hits.filter(Boolean).length / hits.length }),
+      ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
     })),
   );
 }

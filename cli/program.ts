@@ -9,6 +9,7 @@ import { convertCommand } from './commands/convert.js';
 import { demoCommand } from './commands/demo.js';
 import { devicesCommand } from './commands/devices.js';
 import { exampleCommand } from './commands/example.js';
+import { fitPaCommand } from './commands/fit-pa.js';
 import { inspectCommand } from './commands/inspect.js';
 import { mergeCommand } from './commands/merge.js';
 import { nodeCommand } from './commands/node.js';
@@ -39,7 +40,15 @@ export function newProgram(args: readonly string[] = []): Command {
       '\nNumbers may be written 2e6, 2M, 500k or with a unit, such as 915MHz. The name - is standard input or output.' +
         '\nExit status: 0 done, 1 ran but fell short, 2 bad usage or input.',
     );
-  const signalCommands = [txCommand, channelCommand, relayCommand, rxCommand, inspectCommand, convertCommand];
+  const signalCommands = [
+    txCommand,
+    channelCommand,
+    relayCommand,
+    rxCommand,
+    inspectCommand,
+    convertCommand,
+    fitPaCommand,
+  ];
   const testbedCommands = [devicesCommand, selftestCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
   const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
   for (const addCommand of [demoCommand, exampleCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])

@@ -1,7 +1,9 @@
 // How a simulation's fades are drawn, and what is known of them. This file loads no signal processing.
+import { type Environment, hasMultipath } from '../src/channel/environment-fields.js';
+import { ignoredOfTrace, TRACE_FIELDS } from '../src/channel/trace-fields.js';
 import { besselJ0 } from '../src/dsp/bessel.js';
 import { InputError } from '../src/errors.js';
-import { choiceField, integerField, numberField, type ValuesOf } from '../src/fields.js';
+import { choiceField, integerField, numberField, parsed, type ValuesOf } from '../src/fields.js';
 import { type Ignored, ignoring } from '../src/ignored.js';
 
 export const CHANNEL_FIELDS = {
@@ -26,6 +28,7 @@ export const CHANNEL_FIELDS = {
     'plain',
     'importance',
   ]),
+  ...TRACE_FIELDS,
 };
 
 export type ChannelChoices = ValuesOf<typeof CHANNEL_FIELDS>;
@@ -34,13 +37,21 @@ const FADING = ['fading', 'ricianK', 'nakagamiM'];
 const OUTDATED = ['csiCorrelation', 'csiDoppler', 'csiDelay'];
 const ESTIMATION = ['csiError', 'csiPilots'];
 
+/** Why the scheme's own fades are not drawn, if they are not. */
+export function replacedFades(given: ChannelChoices & Environment, level: string): string | false {
+  if (given.trace !== undefined) return 'the trace gives the gains';
+  return level === 'waveform' && hasMultipath(given) && 'the taps fade in their place';
+}
+
 /** Those that have no effect at this level, given the scheme's own reasons for `fading`, `csiCorrelation` and `csiError`. */
-export function ignoredOfChannel({ fading }: ChannelChoices, level: string, scheme: Ignored): Ignored {
+export function ignoredOfChannel(given: ChannelChoices, level: string, scheme: Ignored): Ignored {
+  const [{ fading }, still] = [given, scheme.fading || replacedFades(given, level)];
   return {
+    ...ignoredOfTrace(given),
     ricianK: fading !== 'rician' && 'the fading is not rician',
     nakagamiM: fading !== 'nakagami' && 'the fading is not nakagami',
-    ...ignoring(FADING, scheme.fading),
-    ...ignoring(OUTDATED, scheme.csiCorrelation || scheme.fading),
+    ...ignoring(FADING, still),
+    ...ignoring(OUTDATED, scheme.csiCorrelation || still),
     ...ignoring(ESTIMATION, scheme.csiError || (level === 'waveform' && 'the real receiver makes its own estimates')),
   };
 }
@@ -65,6 +76,7 @@ export function resolveChannel(given: ChannelChoices & { readonly errors?: numbe
     ...(fading === 'nakagami' && { fading, nakagamiM: given.nakagamiM ?? 2 }),
     ...{ csiError: given.csiError, csiPilots: given.csiPilots, csiCorrelation, csiDoppler, csiDelay },
     ...(sampling === 'importance' && { sampling }),
+    ...parsed(TRACE_FIELDS, given),
   };
   return Object.fromEntries(Object.entries(resolved).filter(([name, value]) => value !== undefined && !ignored[name]));
 }

@@ -1,7 +1,6 @@
 // From what a user asks for to the points that are simulated.
 
-import { DEFAULT_LINK } from '../src/burst/link.js';
-import { faultSettings } from '../src/channel/fields.js';
+import { hasMultipath, ignoredOfEnvironment } from '../src/channel/environment-fields.js';
 import { checkedChannel } from '../src/channel/settings.js';
 import { grid } from '../src/dsp/minimise.js';
 import { InputError } from '../src/errors.js';
@@ -10,6 +9,7 @@ import { ignoredIn, ignoring } from '../src/ignored.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { SCHEMES, schemeNamed, schemeNames } from '../src/schemes/table.js';
 import { type ChannelChoices, ignoredOfChannel, resolveChannel } from './channel-fields.js';
+import { emulatorSettings } from './engine/waveform-settings.js';
 import { type RUN_FIELDS, WAVEFORM_FIELDS } from './fields.js';
 
 export const MAX_POINTS = 10_000;
@@ -75,11 +75,17 @@ function stoppingRule({ blocks, errors, precision, maxBlocks }: Run): Run {
   );
 }
 
-function requireSoundFault(name: string, value: unknown): void {
-  try {
-    checkedChannel(faultSettings({ [name]: value }), DEFAULT_LINK);
-  } catch (error) {
-    throw new InputError(`${written(name)} is out of range: ${(error as Error).message}`);
+/** They are added one by one, so that an error can name the first that does not fit. */
+function requireSoundFaults(faults: ValuesOf<typeof WAVEFORM_FIELDS>): void {
+  const names = Object.keys(WAVEFORM_FIELDS).filter((name) => name in faults);
+  for (const [k, name] of names.entries()) {
+    const some = Object.entries(faults).filter(([each]) => names.indexOf(each) <= k);
+    const settings = emulatorSettings({ ...Object.fromEntries(some), symbolRate: faults.symbolRate });
+    try {
+      checkedChannel(settings, settings);
+    } catch (error) {
+      throw new InputError(`${written(name)} is out of range: ${(error as Error).message}`);
+    }
   }
 }
 
@@ -89,7 +95,7 @@ function resolve(given: Settings & Run & ChannelChoices): PointSettings {
     throw new InputError(`scheme is missing; choose from ${Object.keys(SCHEMES).join(', ')}`);
   const faults =
     level === 'waveform' ? { ...(given.preset === undefined && USUAL_FAULTS), ...pick(given, WAVEFORM_FIELDS) } : {};
-  for (const [name, value] of Object.entries(faults)) requireSoundFault(name, value);
+  requireSoundFaults(faults);
   const own = schemeSettings(scheme, given);
   const channel = resolveChannel(
     given,
@@ -104,6 +110,8 @@ function ignoredAt(settings: PointSettings, given: Settings): ReturnType<typeof 
   const own = ignored?.(settings, given) ?? {};
   return ignoredIn(given, {
     ...ignoring(['skew', 'skewCfo'], !overlaps && `with ${settings.scheme} no two nodes send at once`),
+    ...ignoredOfEnvironment(settings),
+    tapDoppler: !hasMultipath(settings) && 'there is no profile and no tap',
     ...own,
     ...ignoredOfChannel(given, settings.level, own),
   });

@@ -1,5 +1,6 @@
 // The settings of a simulation that are no scheme's own. This file loads no signal processing.
 
+import { ENVIRONMENT_FIELDS } from '../src/channel/environment-fields.js';
 import { FAULT_FIELDS } from '../src/channel/fields.js';
 import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
 import { fieldsOf, SCHEME_FIELD } from '../src/schemes/table.js';
@@ -22,6 +23,10 @@ export const RUN_FIELDS = {
 
 export const WAVEFORM_FIELDS = {
   ...FAULT_FIELDS,
+  rxGain: numberField('decibels', 'a fixed gain before the converter, such as 30 (default: an ideal AGC)', -200, 200),
+  symbolRate: numberField('symbolRate', 'symbols a second, at four samples each (default: 500k)', 1, 1e9),
+  ...ENVIRONMENT_FIELDS,
+  tapDoppler: numberField('frequency', "the taps' largest Doppler shift, with which they move within a burst"),
   skew: numberField('symbols', 'between the first and the last of those that send at once', 0, 8),
   skewCfo: numberField('frequency', 'between their carriers, likewise', 0, 1e5),
 };

@@ -47,6 +47,7 @@ export async function simulate(settings: SimulationSettings, options: Simulation
   const fields = allFields();
   requireKeys('simulate', given, Object.keys(fields));
   const points = pointsOf({ settings: parsed(fields, given) }, {}, onWarning);
+  await (await import('./engine/named-files.js')).checkNamedFiles(points, onWarning);
 
   const simulation = new Simulation(points);
   const soFar = (): Result => simulation.result(undefined);

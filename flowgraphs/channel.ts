@@ -4,13 +4,16 @@ import { delayLine } from '../blocks/delay-line.js';
 import { echoAdder } from '../blocks/echo-adder.js';
 import { fader, tapFader } from '../blocks/fader.js';
 import { gain } from '../blocks/gain.js';
+import { interferer } from '../blocks/interferer.js';
 import { mixer } from '../blocks/mixer.js';
 import { noiseAdder } from '../blocks/noise-adder.js';
 import { phaseNoise } from '../blocks/phase-noise.js';
 import { withSignalPower } from '../blocks/power-meter.js';
 import { resampler } from '../blocks/resampler.js';
 import { sampleDropper } from '../blocks/sample-dropper.js';
+import { senderFaults } from '../blocks/sender-faults.js';
 import { checkedLink } from '../src/burst/link.js';
+import { meanInterference } from '../src/channel/interferers.js';
 import { type ChannelSettings, checkedChannel } from '../src/channel/settings.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
@@ -24,7 +27,9 @@ export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq
 
   const atPower = (signalPower: number): OperatorFunction<Iq, Iq> => {
     const noisePower = (signalPower * samplesPerSymbol) / fromDb(snrDb);
+    const totalPower = signalPower * (1 + meanInterference(way.interferers)) + noisePower;
     const air = pipe(
+      senderFaults(link, way.sender, signalPower),
       fader(link, way.lineOfSight, way.dopplerHz, seed),
       tapFader(link, way.taps, way.dopplerHz, seed),
       echoAdder(way.echoes, samplesPerSymbol),
@@ -34,8 +39,9 @@ export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq
       resampler(1 + way.clockPpm * 1e-6, SHARP_FILTER, delaySamples % 1),
       mixer(way.cfoHz / link.sampleRate),
       phaseNoise(way.linewidthHz / link.sampleRate, seed),
+      interferer(link, way.interferers, signalPower, seed),
       noiseAdder(noisePower, seed),
-      gain(levelDbfs === undefined ? 1 : Math.sqrt(fromDb(levelDbfs) / (signalPower + noisePower))),
+      gain(levelDbfs === undefined ? 1 : Math.sqrt(fromDb(levelDbfs) / totalPower)),
       converter(way.faults),
       sampleDropper(way.drops),
     );

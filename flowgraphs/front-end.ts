@@ -1,19 +1,26 @@
 import { type OperatorFunction, pipe } from 'rxjs';
-import { corrector } from '../blocks/corrector.js';
+import { corrector, estimationSamples } from '../blocks/corrector.js';
 import { mixer } from '../blocks/mixer.js';
+import { narrowbandCanceller } from '../blocks/narrowband-canceller.js';
 import { resampler } from '../blocks/resampler.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
+import type { Cancelled } from '../src/burst/narrowband.js';
 import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { SHORT_FILTER } from '../src/dsp/resampler.js';
 
-/** A radio's or a capture's samples in; the signal, rid of DC and its image, centred and at two samples a symbol, out. */
-export function frontEnd(link: Partial<Link> = {}): OperatorFunction<Iq, Iq> {
+/**
+ * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and
+ * chirps are taken out of it, and `onCancelled` hears of the last two.
+ */
+export function frontEnd(link: Partial<Link> = {}, onCancelled?: (sweep: Cancelled) => void): OperatorFunction<Iq, Iq> {
   const { sampleRate, symbolRate, offsetHz } = checkedLink(link);
   const samplesPerSymbol = sampleRate / symbolRate;
+  const step = samplesPerSymbol / SAMPLES_PER_SYMBOL;
   return pipe(
     corrector(samplesPerSymbol),
     mixer(-offsetHz / sampleRate),
-    resampler(samplesPerSymbol / SAMPLES_PER_SYMBOL, SHORT_FILTER),
+    resampler(step, SHORT_FILTER),
+    narrowbandCanceller(estimationSamples(samplesPerSymbol) / step, onCancelled),
   );
 }

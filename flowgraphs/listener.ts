@@ -5,6 +5,7 @@ import { rechunker } from '../blocks/rechunker.js';
 import { through } from '../blocks/through.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Header } from '../src/burst/header.js';
+import { InterferenceLog } from '../src/burst/interference-log.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import type { Miss } from '../src/burst/synchroniser.js';
 import type { Iq } from '../src/dsp/iq.js';
@@ -30,6 +31,7 @@ export class Listener {
   /** Otherwise the survey relaxes once it has seen enough bursts to explain a failure. */
   thorough = false;
   readonly heard: BurstReport[] = [];
+  readonly interference = new InterferenceLog();
   /** Preambles that led to no burst. */
   readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
 
@@ -47,7 +49,7 @@ export class Listener {
     const flowgraph = pipe(
       rechunker(estimationSamples(this.link.sampleRate / this.link.symbolRate)),
       tap((samples) => this.note(samples)),
-      frontEnd(this.link),
+      frontEnd(this.link, (sweep) => this.interference.add(sweep)),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++),
       tap(({ payload: _, mixture: __, ...report }) =>
         this.heard.push({ ...report, from: this.nameOf?.(report.header) ?? report.from }),

@@ -11,7 +11,12 @@ function sourceField(description: string): Field<string> {
 /** Each driver checks them against its own radio's ranges. */
 export const RADIO_FIELDS = {
   txGain: numberField('decibels', 'the transmit gain (default: the lowest; 0 on the virtual air)', -200, 200),
-  rxGain: numberField('decibels', 'usrp and soapy: the receive gain (default: a third of its range)', -200, 200),
+  rxGain: numberField(
+    'decibels',
+    'usrp, soapy and air: the receive gain (default: a third of its range; 30 on the air)',
+    -200,
+    200,
+  ),
   lnaGain: numberField('decibels', 'hackrf: the first receive gain, 0 to 40 in steps of 8 (default: 16)', -200, 200),
   vgaGain: numberField('decibels', 'hackrf: the second, 0 to 62 in steps of 2 (default: 16)', -200, 200),
   amp: flagField('hackrf: switch the RF amplifier on, both ways'),
@@ -49,8 +54,10 @@ const CONTROLS: Record<RadioName['kind'], readonly string[]> = {
   usrp: SOAPY_CONTROLS,
   soapy: SOAPY_CONTROLS,
   zmq: [],
-  air: ['txGain'],
+  air: ['txGain', 'rxGain'],
 };
+
+export const NO_CONVERTERS = 'the virtual air has no converters; give it bits, such as 8';
 
 /** The controls that this kind of radio does not have. */
 export function missingControls({ kind, text }: Pick<RadioName, 'kind' | 'text'>): Ignored {

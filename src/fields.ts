@@ -131,6 +131,12 @@ export function textField(hint: string, description: string): Field<string> {
   return { hint, description, parse };
 }
 
+/** The path of a file that several threads or processes may read, so it cannot be standard input. */
+export function fileField(hint: string, description: string): Field<string> {
+  const text = textField(hint, description);
+  return { ...text, parse: (value) => (/^-?$/.test(text.parse(value)) ? refuse("a file's path", value) : `${value}`) };
+}
+
 /** `START:STEP:STOP`, with both ends. A range of ratios that is written in dB has even steps in dB. */
 function rangeIn(text: string, dimension: Dimension): unknown[] | undefined {
   const parts = text.split(':');
@@ -163,8 +169,8 @@ export function listField<T>(item: Field<T>, ranges: boolean = false): Field<T[]
   return { ...item, hint: item.dimension ? 'list' : item.hint, parse };
 }
 
-/** Numbers joined by colons, such as `1:-10`, of which a flag may give several. The first two are required. */
-export function tuplesField(hint: string, description: string, dimensions: readonly Dimension[]): Field<number[][]> {
+/** Numbers joined by colons, such as `1:-10`. The first two are required. */
+export function tupleField(hint: string, description: string, dimensions: readonly Dimension[]): Field<number[]> {
   const parse = (item: unknown): number[] => {
     const parts = typeof item === 'string' ? item.split(':') : Array.isArray(item) ? item : [];
     const numbers = parts.map((part, k) => (dimensions[k] ? quantityOf(part, dimensions[k]) : Number.NaN));
@@ -172,7 +178,12 @@ export function tuplesField(hint: string, description: string, dimensions: reado
       ? numbers
       : refuse(`written ${hint.toUpperCase()}`, item);
   };
-  return { ...listField({ hint, description, parse }), repeatable: true };
+  return { hint, description, parse };
+}
+
+/** Of which a flag may give several. */
+export function tuplesField(hint: string, description: string, dimensions: readonly Dimension[]): Field<number[][]> {
+  return { ...listField(tupleField(hint, description, dimensions)), repeatable: true };
 }
 
 export function flagField(description: string = ''): Field<boolean> {

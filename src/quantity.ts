@@ -37,6 +37,7 @@ export const DIMENSIONS = {
   },
   decibels: { hint: 'db', wanted: 'in dB', units: { db: 0 }, prefixes: NOT_M },
   level: { hint: 'dbfs', wanted: 'in dBFS', units: { dbfs: 0, db: 0 }, prefixes: NOT_M },
+  power: { hint: 'db', wanted: 'in dB or dBm', units: { db: 0, dbm: 0 }, prefixes: NONE },
   powerRatio: {
     hint: 'gain',
     wanted: 'a ratio of powers, plain or in dB',

@@ -1,9 +1,26 @@
 // The part of a testbed's file that describes the virtual air.
-import { AIR_DEFAULTS, type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
-import { type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
+import {
+  AIR_DEFAULTS,
+  type AirEvent,
+  type AirRadio,
+  type AirSettings,
+  FARTHEST,
+  type Position,
+} from '../hardware/air/settings.js';
+import { readInterferer } from '../hardware/captures/whole.js';
+import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import { traceOf } from '../hardware/traces/trace.js';
 import type { Link } from '../src/burst/link.js';
+import {
+  ENVIRONMENT_FIELDS,
+  environmentSettings,
+  hasMultipath,
+  ignoredOfEnvironment,
+} from '../src/channel/environment-fields.js';
 import { lineOfSightShare } from '../src/channel/fading.js';
+import { checkedChannel } from '../src/channel/settings.js';
+import { ignoredOfTrace, TRACE_FIELDS } from '../src/channel/trace-fields.js';
 import {
   choiceField,
   integerField,
@@ -31,6 +48,9 @@ const AIR = {
   ricianK: numberField('decibels', '', -100, 100),
   doppler: numberField('frequency', '', 0, 1000),
   turnaround: numberField('time', '', 0, 10),
+  bits: numberField('bits', '', 2, 24),
+  ...ENVIRONMENT_FIELDS,
+  ...TRACE_FIELDS,
 };
 /** A node's keys that only the air reads. */
 export const AIR_NODE = {
@@ -48,10 +68,11 @@ export function airRadioOf(
   name: string,
   entry: Entry,
   { position, clockPpm = 0, duplex }: ValuesOf<typeof AIR_NODE>,
+  traced: boolean,
 ): AirRadio {
   return {
     name,
-    position: position ?? entry.fail('needs a position on the air, such as [1, 0]'),
+    position: position ?? (traced ? [0, 0] : entry.fail('needs a position on the air, such as [1, 0]')),
     clockPpm,
     timed: duplex === 'timed',
   };
@@ -70,12 +91,44 @@ function eventOf(item: Entry, names: readonly string[]): AirEvent {
   return item.fail('must have either a node and its position, or between two nodes a gain in dB, which may be blocked');
 }
 
-export function airOf(
+/** The parts of the air that the channel emulator has too. */
+async function environmentOf(
+  section: Entry,
+  entries: Record<string, Entry | undefined>,
+  values: ValuesOf<typeof AIR>,
+  link: Link,
+  names: readonly string[],
+): Promise<Partial<AirSettings>> {
+  const { interferer, fading, bits } = values;
+  const blamed = async <T>(key: string, reading: Promise<T>): Promise<T> =>
+    reading.catch((error: unknown) =>
+      blameSettings(entries[key] ?? section, [], [], () => {
+        throw error;
+      }),
+    );
+  const readTrace = async (path: string): Promise<AirSettings['trace']> => {
+    const { readRows } = await import('../hardware/traces/rows.js');
+    return traceOf(await readRows(path), values, names, (text) => entries.trace?.warn(text));
+  };
+  const recording = interferer
+    ? await blamed(
+        'interferer',
+        readInterferer(interferer, link.sampleRate, (text) => entries.interferer?.warn(text)),
+      )
+    : undefined;
+  const { taps, sender, interferers } = blameSettings(section, [entries], Object.keys(AIR), () =>
+    checkedChannel({ ...environmentSettings(values, recording), fading, bits }, link),
+  );
+  const trace = values.trace ? await blamed('trace', readTrace(values.trace)) : undefined;
+  return { taps, sender, interferers, bits, trace };
+}
+
+export async function airOf(
   section: Entry | undefined,
   radios: readonly AirRadio[],
   link: Link,
   frequency: number,
-): NonNullable<Testbed['air']> {
+): Promise<NonNullable<Testbed['air']>> {
   const entries = section?.entries([...Object.keys(AIR), 'events']) ?? {};
   const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
   const {
@@ -89,7 +142,10 @@ export function airOf(
     turnaround = AIR_DEFAULTS.turnaround,
   } = values;
   warnOfIgnored(entries, {
-    doppler: fading === 'none' && 'there is no fading; add fading: rayleigh',
+    ...ignoredOfEnvironment(values),
+    ...ignoredOfTrace(values),
+    pathLossExponent: values.trace !== undefined && 'the trace gives the gains',
+    doppler: fading === 'none' && !hasMultipath(values) && 'there is no fading; add fading: rayleigh',
     ricianK: fading !== 'rician' && 'the fading is not rician',
     turnaround: radios.every(({ timed }) => timed) && 'every radio is full duplex',
   });
@@ -97,6 +153,7 @@ export function airOf(
   const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
   return {
     ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },
+    ...(section && (await environmentOf(section, entries, values, link, names))),
     realTime: values.time === 'real',
     snrDb: snr,
     lineOfSight: lineOfSightShare(fading, ricianK),

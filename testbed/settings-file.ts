@@ -4,7 +4,7 @@ import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js
 import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
 import { latencyOf, longestOf } from '../hardware/radio-models.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
-import { RADIO_FIELDS } from '../hardware/radio-settings.js';
+import { NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
 import { senderOf } from '../src/burst/header.js';
@@ -82,6 +82,7 @@ function nodesOf(
   scheme: string,
   roles: readonly NodeRole[],
   overlaps: boolean,
+  airKeys: readonly string[],
 ): { nodes: NodeSettings[]; onAir: AirRadio[] } {
   const needed = roles.map(({ name }) => name);
   const entries = list.entries([...needed, ...list.keys]);
@@ -97,7 +98,7 @@ function nodesOf(
     const entry = entries[name] ?? list.fail(`needs ${name}, since ${scheme} has the nodes ${needed.join(', ')}`);
     const keys = entry.entries(Object.keys(NODE));
     const { radio, record = false, remote = false, ...values }: ValuesOf<typeof NODE> = valuesOf(keys, NODE);
-    if (!radio) onAir.push(airRadioOf(name, entry, values));
+    if (!radio) onAir.push(airRadioOf(name, entry, values, airKeys.includes('trace')));
     if (onAir.length !== 0 && onAir.length !== k + 1)
       entry.fail(
         `and ${needed[0]} cannot hear each other, since only one is on the virtual air; give every node a radio, or none`,
@@ -106,8 +107,11 @@ function nodesOf(
       ? ['usrp', 'soapy'].includes(radio.kind) && values.timeSource !== undefined
       : values.duplex === 'timed';
     if (overlaps && role.sends && !timed) entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
-    const node = { ...role, radio, controls: valuesOf(keys, RADIO_FIELDS), record, remote };
+    const noConverter = !radio && !airKeys.includes('bits') && NO_CONVERTERS;
+    const controls = { ...valuesOf(keys, RADIO_FIELDS), ...(noConverter && { rxGain: undefined }) };
+    const node = { ...role, radio, controls, record, remote };
     warnOfIgnored(keys, {
+      rxGain: noConverter,
       ...ignoredAtNode(node),
       ...ignoring(Object.keys(AIR_NODE), radio && `${name} is not on the virtual air`),
       record: record && !role.listens && `${name} never receives`,
@@ -136,7 +140,7 @@ export async function readTestbed(path: string): Promise<Testbed> {
   const list = entries.nodes ?? root.fail(`needs nodes, each with its radio or position: ${protocol.nodes.join(', ')}`);
   const schedules = protocol.nodes.map((_, round) => fixedSlots(protocol, round));
   const overlaps = schedules.flat().some(({ senders }) => senders.length > 1);
-  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), overlaps);
+  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), overlaps, entries.air?.keys ?? []);
   const signal = {
     sampleRate: top.sampleRate,
     symbolRate: top.symbolRate,
@@ -152,7 +156,8 @@ export async function readTestbed(path: string): Promise<Testbed> {
       (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
     ).failWith(message.replaceAll('--', ''));
   }
-  const air = onAir.length > 0 ? airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
+  const air =
+    onAir.length > 0 ? await airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
   if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
     (entries.guard ?? entries.air ?? root).failWith(
       `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so slots would collide; raise guard`,

@@ -7,9 +7,8 @@ const under = (folder: string): string[] =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => `${folder}/${name.replaceAll('\\', '/')}`);
 
 const paths = [
-  ...['src', 'blocks'].flatMap(under).filter((path) => path.endsWith('.ts')),
+  ...['src', 'blocks', 'hardware/traces', 'experiments/engine'].flatMap(under).filter((path) => path.endsWith('.ts')),
   ...['channel', 'front-end', 'receiver'].map((name) => `flowgraphs/${name}.ts`),
-  ...['batch', 'intervals', 'media', 'monte-carlo', 'shard', 'tally'].map((name) => `experiments/engine/${name}.ts`),
 ];
 const hash = createHash('sha256');
 for (const path of paths.sort()) hash.update(readFileSync(path, 'utf8').replaceAll('\r', ''));

@@ -29,7 +29,7 @@ const LAYERS: readonly string[] = [
 ];
 
 /** Pure mathematics, like src/ itself. */
-const PURE_PACKAGES: readonly string[] = ['#kernels', 'fft.js'];
+const PURE_PACKAGES: readonly string[] = ['#kernels'];
 
 const IMPORT = /(?<!')\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 

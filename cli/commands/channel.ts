@@ -1,5 +1,11 @@
 import type { Command } from 'commander';
 import {
+  ENVIRONMENT_FIELDS,
+  hasInterference,
+  hasMultipath,
+  ignoredOfEnvironment,
+} from '../../src/channel/environment-fields.js';
+import {
   CHANNEL_FIELDS,
   cfoHzOf,
   channelSettings,
@@ -10,7 +16,7 @@ import type { ValuesOf } from '../../src/fields.js';
 import type { ThroughFlags } from '../captures.js';
 import { example, outDatatypeFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { withRadioFlags } from '../flags/radio.js';
-import { counted, report } from '../reports/print.js';
+import { counted, report, warn } from '../reports/print.js';
 
 const FAULTS = { ...FAULT_FIELDS, cfo: RELATIVE_CFO_FIELD };
 
@@ -26,6 +32,7 @@ export function channelCommand(program: Command): void {
       example('coopwave channel bs.sigmf-meta heard.cs8 --snr 14 --preset hackrf --echo 1:-10 --seed 2'),
     );
   withFields(command, 'The link:', CHANNEL_FIELDS);
+  withFields(command, 'The transmitter, multipath and interference:', ENVIRONMENT_FIELDS);
   withFields(command, 'Faults:', FAULTS);
   withSampleFlags(withRadioFlags(command, { listens: true, sends: true })).action(emulate);
 }
@@ -33,11 +40,12 @@ export function channelCommand(program: Command): void {
 async function emulate(
   input: string,
   out: string,
-  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULTS> & ThroughFlags,
+  flags: ValuesOf<typeof CHANNEL_FIELDS & typeof ENVIRONMENT_FIELDS & typeof FAULTS> & ThroughFlags,
 ): Promise<void> {
   const { through } = await import('../../blocks/through.js');
   const { channel } = await import('../../flowgraphs/channel.js');
   const { isInteger } = await import('../../hardware/captures/datatypes.js');
+  const { readInterferer } = await import('../../hardware/captures/whole.js');
   const { checkedLink } = await import('../../src/burst/link.js');
   const { converterLevel } = await import('../../src/channel/settings.js');
   const { openEnds, save } = await import('../captures.js');
@@ -45,21 +53,35 @@ async function emulate(
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
 
   const { capture, datatype } = await openEnds(input, out, flags);
-  const link = checkedLink({ sampleRate: capture.sampleRate, symbolRate: capture.symbolRate });
-  const fades = (flags.fading ?? 'none') !== 'none' || (flags.profile ?? flags.tap) !== undefined;
+  const link = checkedLink({
+    sampleRate: capture.sampleRate,
+    symbolRate: capture.symbolRate,
+    offsetHz: capture.signalOffsetHz,
+  });
+  const fades = (flags.fading ?? 'none') !== 'none' || hasMultipath(flags);
   const level = flags.level ?? (isInteger(datatype) ? converterLevel(fades) : undefined);
   const { frequency, signalOffsetHz } = capture;
   const cfo = flags.cfo && cfoHzOf(flags.cfo, frequency && frequency + (signalOffsetHz ?? 0));
-  const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }), ...link });
-  const isRandom = flags.snr !== undefined || fades || flags.linewidth || flags.preset;
+  const recording = flags.interferer ? await readInterferer(flags.interferer, link.sampleRate, warn) : undefined;
+  const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }, recording), ...link });
+  const isRandom = flags.snr !== undefined || fades || hasInterference(flags) || flags.linewidth || flags.preset;
   warnOfIgnored(flags, {
     ...ignoredBetween([input], out),
     ...(flags.cfo && 'ppm' in flags.cfo && { frequency: false }),
+    ...ignoredOfEnvironment(flags),
     seed: !isRandom && 'there is no noise, fading or phase noise',
     signalLevel:
-      (flags.snr ?? level ?? flags.bits ?? flags.preset) === undefined && 'there is no --snr or --level to refer to it',
+      (flags.snr ?? level ?? flags.bits ?? flags.preset ?? flags.pa) === undefined &&
+      !hasInterference(flags) &&
+      'there is no --snr or --level to refer to it',
   });
-  const settings = { ...link, datatype: datatype.name, frequency, signalOffsetHz, inputs: capture.files };
+  const settings = {
+    ...link,
+    datatype: datatype.name,
+    frequency,
+    signalOffsetHz,
+    inputs: [...capture.files, ...(flags.interferer ? [flags.interferer] : [])],
+  };
   const written = await save(out, through(capture.read(), flowgraph), settings, flags);
   report(
     { ...flags, out },

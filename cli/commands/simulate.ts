@@ -64,5 +64,8 @@ async function simulate(what: string, flags: Settings & SimulateFlags): Promise<
   const { runAndReport } = await import('./simulate-run.js');
   const { inputs, ...experiment } = await experimentNamed(what, flags);
   const modules = [...USER_MODULES.values()].flatMap(({ path }) => path ?? []);
-  await runAndReport({ ...experiment, inputs: [...inputs, ...modules] }, flags);
+  const { checkNamedFiles, namedFiles } = await import('../../experiments/engine/named-files.js');
+  await checkNamedFiles(experiment.points, warn);
+  const files = new Set(experiment.points.flatMap(({ settings }) => namedFiles(settings)));
+  await runAndReport({ ...experiment, inputs: [...inputs, ...modules, ...files] }, flags);
 }

@@ -30,7 +30,8 @@ interface BurstResult extends Omit<BurstReport, 'header'> {
   readonly uplink?: ReturnType<typeof slotIn>;
 }
 
-export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clockPpm }: BurstReport): BurstResult {
+export function burstResult(burst: BurstReport): BurstResult {
+  const { header, sample, samples, from, snrDb, cfoHz, clockPpm, delaySpread, pulseShare, settlingHz } = burst;
   const { ratio = Number.NaN, layers } = contentsOf(header) ?? {};
   return {
     sample,
@@ -44,6 +45,9 @@ export function burstResult({ header, sample, samples, from, snrDb, cfoHz, clock
     snrDb: rounded(snrDb, 2),
     cfoHz: rounded(cfoHz, 1),
     clockPpm: rounded(clockPpm, 1),
+    delaySpread: delaySpread && rounded(delaySpread, 9),
+    pulseShare: pulseShare && rounded(pulseShare, 4),
+    settlingHz: settlingHz && rounded(settlingHz, 0),
   };
 }
 

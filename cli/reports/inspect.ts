@@ -8,6 +8,7 @@ import { toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
 import type { Inspection } from '../../testbed/replay/inspection.js';
 import { burstResult } from './bursts.js';
+import { impairmentRows } from './impairments.js';
 import { counted, rounded, table } from './print.js';
 
 interface Handover {
@@ -48,7 +49,7 @@ function handovers(bursts: readonly BurstReport[], sampleRate: number = DEFAULT_
   });
 }
 
-export function inspectionResult(capture: Capture, { survey, bursts }: Inspection): object {
+export function inspectionResult(capture: Capture, { survey, bursts, interferers }: Inspection): object {
   const { re, im } = survey.dc;
   return {
     container: capture.container,
@@ -61,6 +62,7 @@ export function inspectionResult(capture: Capture, { survey, bursts }: Inspectio
     dc: [re, im],
     dcDbfs: dbfs(re * re + im * im),
     clippedShare: survey.clippedShare,
+    interferers,
     bursts: bursts.map(burstResult),
     handovers: handovers(bursts, capture.sampleRate),
   };
@@ -96,7 +98,7 @@ function burstTable(bursts: readonly BurstReport[]): string {
 
 export function inspectionText(
   { container, datatype, sampleRate, frequency }: Capture,
-  { survey, bursts }: Inspection,
+  { survey, bursts, interferers }: Inspection,
 ): string {
   const level = (power: number): string => (power > 0 ? `${toDb(power).toFixed(1)} dBFS` : 'none');
   const duration = sampleRate === undefined ? '' : `, ${Number((survey.samples / sampleRate).toPrecision(4))} s`;
@@ -113,6 +115,7 @@ export function inspectionText(
       survey.clippedShare > 0 ? `${Number((100 * survey.clippedShare).toPrecision(2))}% of I and Q values` : 'none',
     ],
     ['bursts', String(bursts.length)],
+    ...impairmentRows(interferers, bursts),
     ...handovers(bursts, sampleRate).map(({ from, to, medianMs, longestMs }) => [
       `${from} to ${to}`,
       `a pause of ${medianMs} ms, and ${longestMs} at the longest`,

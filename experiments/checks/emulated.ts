@@ -1,4 +1,3 @@
-import { DEFAULT_LINK } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { InputError } from '../../src/errors.js';
 import { runBatch } from '../engine/batch.js';
@@ -6,6 +5,7 @@ import type { Engine } from '../engine/engine.js';
 import { intervalOf } from '../engine/intervals.js';
 import { runPoint } from '../engine/monte-carlo.js';
 import type { Tally } from '../engine/tally.js';
+import { simulatedLink } from '../engine/waveform-settings.js';
 import type { EmulatedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';
 
@@ -65,6 +65,6 @@ export async function checkEmulated(scenario: EmulatedScenario, engine: Engine, 
     name,
     passed,
     findings,
-    evidence: { samples: heardInFirstLoss(scenario, tally), sampleRate: DEFAULT_LINK.sampleRate, inputs: [] },
+    evidence: { samples: heardInFirstLoss(scenario, tally), ...simulatedLink(point.settings), inputs: [] },
   };
 }

@@ -15,6 +15,7 @@ import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { MAX_USERS } from '../../src/scheme/protocol.js';
 import { isReference } from '../../src/scheme/user-code.js';
 import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
+import { checkNamedFiles } from '../engine/named-files.js';
 import { type Point, pointsOf } from '../experiment.js';
 import { allFields } from '../fields.js';
 
@@ -134,5 +135,10 @@ export async function readScenarios(path: string, overrides: Settings, warn: War
   const { root, entries } = await readProgramFile(path, () => ['scenarios']);
   const items = entries.scenarios?.items() ?? root.fail('needs scenarios: a list of things to check');
   if (items.length > MAX_SCENARIOS) entries.scenarios?.fail(`holds at most ${MAX_SCENARIOS}; split the file`);
-  return items.map((item) => scenarioOf(item, dirname(path), overrides, warn));
+  const scenarios = items.map((item) => scenarioOf(item, dirname(path), overrides, warn));
+  await checkNamedFiles(
+    scenarios.flatMap((scenario) => ('point' in scenario ? scenario.point : [])),
+    warn,
+  );
+  return scenarios;
 }

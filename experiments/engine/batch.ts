@@ -1,6 +1,6 @@
-import { faultSettings } from '../../src/channel/fields.js';
+import { hasMultipath } from '../../src/channel/environment-fields.js';
 import { fromDb } from '../../src/dsp/decibels.js';
-import type { Complex, Iq } from '../../src/dsp/iq.js';
+import type { Complex } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { InputError } from '../../src/errors.js';
 import { scratch } from '../../src/kernels/runtime.js';
@@ -14,8 +14,11 @@ import { CHANNEL_FIELDS, correlationOf } from '../channel-fields.js';
 import type { PointSettings } from '../experiment.js';
 import { drawsFor, lawOf, type Sampler } from './fades.js';
 import { fitProposal } from './importance.js';
-import { symbolMedium, waveformMedium } from './media.js';
+import { namedFiles, readNamedFiles, stampOf } from './named-files.js';
+import { symbolMedium } from './symbol-medium.js';
 import { merged, type Tally, tallyOf } from './tally.js';
+import { traced } from './traced.js';
+import { type OnHeard, waveformMedia } from './waveform-medium.js';
 
 /** Some consecutive blocks of one point. Its result depends on nothing else, so it can run anywhere. */
 export interface Batch {
@@ -30,7 +33,6 @@ const MAX_WEIGHTED_FADES = 64;
 
 /** Runs one block from its seed. With importance sampling it also gives the block's weight. */
 type Runner = (seed: readonly number[], block: number, onHeard?: OnHeard) => { outcomes: Outcome[]; weight?: number };
-type OnHeard = (samples: Iq, users: readonly number[]) => void;
 
 function requireMeaning(settings: PointSettings, hasPlan: boolean, fades: number): void {
   const name = withoutHash(settings.scheme);
@@ -55,8 +57,9 @@ async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
   const settings =
     given.csiDoppler === undefined ? given : { ...given, csiDoppler: undefined, csiCorrelation: correlationOf(given) };
   const protocol = await schemeNamed(settings.scheme).protocol(settings, snr);
-  const [trial, law] = [trialOf(protocol), lawOf(settings)];
-  const faults = { ...faultSettings(settings), skew: settings.skew, skewCfoHz: settings.skewCfo };
+  const { trace, recording } = await readNamedFiles(settings, protocol.nodes);
+  const [trial, law] = [trialOf(protocol, trace && traced(trace, protocol.channel)), lawOf(settings)];
+  const waveformMedium = waveformMedia(settings, snr, recording);
   // A user's code may keep an array for later, which kernel memory does not allow.
   const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
   const run = (
@@ -71,11 +74,11 @@ async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
     const over = (medium: Medium): void => {
       outcomes = trial(snr, medium, random, block, imperfect);
     };
-    if (level === 'waveform') over(waveformMedium(faults, new Random(...seed, 1), onHeard));
+    if (level === 'waveform') over(waveformMedium([...seed, 1], onHeard));
     else scope(() => over(symbolMedium(new Random(...seed, 1))));
     return outcomes;
   };
-  if (!Object.keys(CHANNEL_FIELDS).some((name) => name in settings))
+  if (!hasMultipath(settings) && !Object.keys(CHANNEL_FIELDS).some((name) => name in settings))
     return (seed, block, onHeard) => ({
       outcomes: run(settings.level, seed, block, { random: new Random(...seed, 0) }, onHeard),
     });
@@ -94,14 +97,9 @@ async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
   };
   const proposal =
     settings.sampling && fitProposal(law, snr, (sampler, block) => sampled('symbol', sampler, [block], block));
+  const plain: Sampler = (random) => () => (hasMultipath(settings) ? { re: 1, im: 0 } : law.draw(random));
   return (seed, block, onHeard) => {
-    const { fades, outcomes } = sampled(
-      settings.level,
-      proposal?.sampler ?? ((random) => () => law.draw(random)),
-      seed,
-      block,
-      onHeard,
-    );
+    const { fades, outcomes } = sampled(settings.level, proposal?.sampler ?? plain, seed, block, onHeard);
     return { outcomes, weight: proposal?.weight(fades) };
   };
 }
@@ -115,7 +113,7 @@ const MAX_RUNNERS = 16;
  * the same fades, which makes their differences sharper than their own intervals suggest.
  */
 export async function runBatch({ settings, snrDb, first, count }: Batch, onHeard?: OnHeard): Promise<Tally> {
-  const key = JSON.stringify([{ ...settings, seed: 0, blocks: 0 }, snrDb]);
+  const key = JSON.stringify([{ ...settings, seed: 0, blocks: 0 }, snrDb, namedFiles(settings).map(stampOf)]);
   const made = runners.get(key) ?? runnerOf(settings, fromDb(snrDb));
   runners.delete(key);
   if (runners.set(key, made).size > MAX_RUNNERS) runners.delete(runners.keys().next().value ?? key);

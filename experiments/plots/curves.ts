@@ -96,16 +96,23 @@ function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } 
   };
 }
 
-/** What the points assume of the channel state information. */
+/** What the points assume of the channel state information and the gain control. */
 function idealisations(points: readonly PointResult[]): string[] {
   const ideal = points.filter(({ settings }) => settings.level !== 'waveform');
   const [perfect, some] = [
     ideal.filter(({ settings }) => hasPerfectCsi(settings)),
     ideal.length < points.length ? ' at the symbol level' : '',
   ];
-  if (perfect.length === 0) return [];
+  const real = points.filter(({ settings }) => settings.level === 'waveform');
+  const withAgc = real.filter(({ settings }) => settings.rxGain === undefined);
+  const agc =
+    withAgc.length === 0
+      ? []
+      : [`Real bursts have an ideal AGC${withAgc.length < real.length ? ', unless a curve has an rx-gain' : ''}.`];
+  if (perfect.length === 0) return agc;
   return [
     `Perfect synchronisation and CSI${some}${perfect.length < ideal.length ? ', unless a curve says otherwise' : ''}.`,
+    ...agc,
   ];
 }
 

@@ -3,7 +3,7 @@
 import { fromDb } from '../../src/dsp/decibels.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
 import { schemeNamed, schemeNames } from '../../src/schemes/table.js';
-import { hasPerfectCsi } from '../channel-fields.js';
+import { hasPerfectCsi, replacedFades } from '../channel-fields.js';
 import { type Interval, intervalOf } from '../engine/intervals.js';
 import { shareDone } from '../engine/monte-carlo.js';
 import type { Shard } from '../engine/shard.js';
@@ -99,7 +99,7 @@ function ratesOf(all: Counts, blocks: number, complete: boolean): Rates {
 
 /** A scheme's formulas are for Rayleigh fading and perfect CSI. */
 function formulasFor(settings: Point['settings'], snrDb: number): Formulas | undefined {
-  return settings.fading || !hasPerfectCsi(settings)
+  return settings.fading || replacedFades(settings, settings.level) || !hasPerfectCsi(settings)
     ? undefined
     : schemeNamed(settings.scheme).formulas?.(settings, fromDb(snrDb));
 }

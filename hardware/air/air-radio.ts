@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { USUAL_RX_GAIN } from '../../src/channel/converter.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { pieces } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
@@ -9,9 +10,9 @@ import { type Address, addressText, parseAddress } from '../net/address.js';
 import { connect } from '../net/client.js';
 import type { Peer } from '../net/peer.js';
 import { tokenFromEnvironment } from '../net/token.js';
-import { type Radio, RadioLost, type RadioOptions } from '../radio.js';
+import { type Gain, type Radio, RadioLost, type RadioOptions } from '../radio.js';
 import type { RadioName } from '../radio-name.js';
-import type { RadioSettings } from '../radio-settings.js';
+import { NO_CONVERTERS, type RadioSettings } from '../radio-settings.js';
 import { AIR_PROTOCOL, MAX_SAMPLES, type Reply, type Request } from './protocol.js';
 
 /** Nodes and the air are often started together, so it has this long to come up. */
@@ -19,6 +20,10 @@ const STARTUP_MS = 10_000;
 const RETRY_MS = 200;
 /** The air refuses samples that are 60 dB above full scale, and bursts may be 9 dB below it. */
 const MAX_GAIN_DB = 60;
+
+function gainAround(name: Gain['name'], db: number, least: number, most: number): Gain {
+  return { name, db, least: Math.min(least, Math.floor(db)), most: Math.max(most, Math.ceil(db)), step: 1 };
+}
 
 async function reach(
   address: Address,
@@ -38,7 +43,7 @@ export async function openAirRadio(
   address: Address,
   token: string | undefined,
   name: string,
-  { sampleRate, txGain = 0 }: RadioSettings,
+  { sampleRate, txGain = 0, rxGain }: RadioSettings,
   { signal, onNotice }: RadioOptions = {},
 ): Promise<Radio> {
   const peer = await reach(address, token, signal);
@@ -68,23 +73,28 @@ export async function openAirRadio(
       else peer.send(request);
     });
 
-  const { timed } = await ask({ attach: { name, sampleRate } }).catch(async (error: unknown) => {
+  const { timed, converts } = await ask({ attach: { name, sampleRate } }).catch(async (error: unknown) => {
     throw signal?.aborted
       ? error
       : new InputError(`the air at ${addressText(address)} turned ${name} away: ${await peer.closed}`);
   });
   const db = Math.min(txGain, MAX_GAIN_DB);
   if (db < txGain) onNotice?.(`the virtual air's tx-gain is at most ${MAX_GAIN_DB} dB, so that is used`);
-  // The air has no converters, so a receive gain would change nothing.
+  if (rxGain !== undefined && !converts) onNotice?.(`rx-gain is ignored, since ${NO_CONVERTERS}`);
   const gains = new GainPanel([
-    { name: 'txGain', db, least: Math.min(-30, Math.floor(db)), most: Math.max(20, Math.ceil(db)), step: 1 },
+    gainAround('txGain', db, -30, 20),
+    ...(converts ? [gainAround('rxGain', rxGain ?? USUAL_RX_GAIN, 0, 70)] : []),
   ]);
   return {
     timed,
     gains,
     now: () => now,
     async receive() {
-      const { samples = new Uint8Array(0), dropped = 0, firstSampleTime } = await ask({ receive: {} });
+      const {
+        samples = new Uint8Array(0),
+        dropped = 0,
+        firstSampleTime,
+      } = await ask({ receive: { gain: gains.all[1]?.db } });
       return { samples: decodeSamples(samples, CF32), dropped, time: timed ? firstSampleTime : undefined };
     },
     async transmit(chunks, at) {

@@ -1,14 +1,18 @@
 // The air's physics. Time is counted in samples.
 import { halfWidthHz } from '../../src/burst/link.js';
 import { BURST_AMPLITUDE } from '../../src/burst/pulse.js';
-import { DopplerFading } from '../../src/channel/fading.js';
+import { converted, noiseDbfsAt } from '../../src/channel/converter.js';
+import { interference, type Signal } from '../../src/channel/interferers.js';
+import { faultySender } from '../../src/channel/sender.js';
+import { traceGainDb } from '../../src/channel/trace.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
-import { mixed, times } from '../../src/dsp/mixing.js';
+import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 import { Resampler, resamplingBank, SHARP_FILTER, SHORT_FILTER } from '../../src/dsp/resampler.js';
+import { linkFading } from './link-fading.js';
 import type { AirRadio, AirSettings, Position } from './settings.js';
 
 /** Nearer than this, path loss stops falling. */
@@ -29,10 +33,13 @@ export class Propagation {
   private readonly moves = new Map<string, { time: number; position: Position }>();
   private readonly listeners = new Set<string>();
   private readonly noisePower: number;
+  private readonly interference: Signal | undefined;
 
   constructor(private readonly settings: AirSettings) {
     this.noisePower =
       (BURST_AMPLITUDE ** 2 * settings.link.sampleRate) / settings.link.symbolRate / fromDb(settings.snrDb);
+    const { interferers = [], link, seed } = settings;
+    if (interferers.length > 0) this.interference = interference(interferers, link, BURST_AMPLITUDE ** 2, seed);
     for (const { name } of settings.radios) this.arriving.set(name, []);
   }
 
@@ -49,11 +56,13 @@ export class Propagation {
     const paths = this.settings.radios
       .filter(({ name }) => name !== sender.name)
       .map((receiver) => this.path(sender, receiver));
+    const withFaults = faultySender(this.settings.link, this.settings.sender ?? {}, BURST_AMPLITUDE ** 2);
     const transmission = {
       end: start,
       write(samples: Iq, notBefore: number): void {
         const from = Math.max(transmission.end, notBefore);
-        for (const path of paths) path(samples, start, from - transmission.end);
+        const sent = withFaults(samples);
+        for (const path of paths) path(sent, start, from - transmission.end);
         transmission.end = from + sampleCount(samples);
       },
     };
@@ -62,13 +71,21 @@ export class Propagation {
 
   /** The sum of all that reaches a radio from `from` to `to`, and its own noise. */
   hear(name: string, from: number, to: number): Iq {
-    const sum = new Float32Array(2 * (to - from));
+    const sum = this.interference?.(from, to - from) ?? new Float32Array(2 * (to - from));
     for (const { start, samples } of this.arriving.get(name) ?? []) {
       const offset = 2 * (start - from);
       const end = Math.min(sum.length, offset + samples.length);
       for (let at = Math.max(0, offset); at < end; at++) sum[at] += samples[at - offset];
     }
     return withNoise(sum, this.noisePower, new Random(this.settings.seed, name, Math.floor(from / 2 ** 32), from));
+  }
+
+  /** What a radio's converter makes of what it heard, at this gain. */
+  convert(heard: Iq, rxGainDb: number): Iq {
+    const { bits } = this.settings;
+    return bits
+      ? converted(scaled(heard, Math.sqrt(fromDb(noiseDbfsAt(rxGainDb)) / this.noisePower)), { bits })
+      : heard;
   }
 
   forgetBefore(time: number): void {
@@ -98,9 +115,9 @@ export class Propagation {
     );
   }
 
-  /** A link's mean power gain, which is the same both ways. */
+  /** A link's mean power gain. Only a trace can make it differ between the two ways. */
   private meanGain(ends: readonly AirRadio[], time: number): number {
-    const { events, link, pathLossExponent } = this.settings;
+    const { events, link, pathLossExponent, trace } = this.settings;
     const past = events.filter(({ at }) => at * link.sampleRate <= time);
     const [a, b] = ends.map((radio) => this.positionOf(radio, time));
     const extraDb = past
@@ -108,12 +125,13 @@ export class Propagation {
         'between' in event && ends.every(({ name }) => event.between.includes(name)) ? event.gainDb : [],
       )
       .at(-1);
+    if (trace) return fromDb((extraDb ?? 0) + traceGainDb(trace, ends[0].name, ends[1].name, time / link.sampleRate));
     return fromDb(extraDb ?? 0) / Math.max(NEAREST, Math.hypot(a[0] - b[0], a[1] - b[1])) ** pathLossExponent;
   }
 
-  /** Carries one transmission to one radio. A link's fading depends on the time alone, whoever sends and whenever. */
+  /** Carries one transmission to one radio. */
   private path(sender: AirRadio, receiver: AirRadio): (samples: Iq, start: number, gap: number) => void {
-    const { link, frequency, seed, lineOfSight, dopplerHz } = this.settings;
+    const { link, frequency } = this.settings;
     const drift = (sender.clockPpm - receiver.clockPpm) * 1e-6;
     const cycles = (drift * frequency) / link.sampleRate;
     const edge = (Math.abs(link.offsetHz) + halfWidthHz(link.symbolRate)) / link.sampleRate;
@@ -121,11 +139,7 @@ export class Propagation {
       drift === 0
         ? undefined
         : new Resampler(resamplingBank(1 + drift, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER), 1 + drift);
-    const fading = new DopplerFading(
-      lineOfSight,
-      dopplerHz / link.sampleRate,
-      new Random(seed, [sender.name, receiver.name].sort().join(' ')),
-    );
+    const fade = linkFading(this.settings, [sender.name, receiver.name]);
     let elapsed = 0;
     return (sent, start, gap) => {
       const first = start + elapsed + gap;
@@ -134,7 +148,7 @@ export class Propagation {
       const samples = pieces && clock ? clock.push(sent) : sent;
       elapsed += gap + sampleCount(samples);
       if (!pieces) return;
-      const faded = times(samples, scaled(fading.gains(first, sampleCount(samples)), Math.sqrt(gain)));
+      const faded = scaled(fade(samples, first), Math.sqrt(gain));
       pieces.push({ start: first, samples: mixed(faded, cycles, (first * cycles) % 1) });
     };
   }

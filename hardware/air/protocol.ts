@@ -9,7 +9,7 @@ export interface Place {
 /** Exactly one of these; air.proto explains them. */
 export interface Request {
   readonly attach?: { readonly name: string; readonly sampleRate: number } | null;
-  readonly receive?: object | null;
+  readonly receive?: { readonly gain?: number } | null;
   readonly send?: { readonly samples: Uint8Array; readonly at?: number } | null;
   readonly finish?: object | null;
   readonly idle?: { readonly until: number } | null;
@@ -19,6 +19,7 @@ export interface Request {
 export interface Reply {
   readonly now: number;
   readonly timed: boolean;
+  readonly converts?: boolean;
   readonly samples?: Uint8Array;
   readonly firstSampleTime?: number;
   readonly dropped?: number;

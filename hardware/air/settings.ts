@@ -1,4 +1,8 @@
 import type { Link } from '../../src/burst/link.js';
+import type { Interferer } from '../../src/channel/interferers.js';
+import type { Tap } from '../../src/channel/profiles.js';
+import type { SenderFaults } from '../../src/channel/sender.js';
+import type { Trace } from '../../src/channel/trace.js';
 
 export type Position = readonly [x: number, y: number];
 
@@ -28,6 +32,16 @@ export interface AirSettings {
   /** The steady share of each link's power: 1 is no fading, and 0 Rayleigh. */
   readonly lineOfSight: number;
   readonly dopplerHz: number;
+  /** Frequency-selective fading in its place. */
+  readonly taps?: readonly Tap[];
+  /** In place of path loss. */
+  readonly trace?: Trace;
+  /** Of every radio. */
+  readonly sender?: SenderFaults;
+  /** Every radio hears them alike. Their powers refer to a burst at `snrDb`. */
+  readonly interferers?: readonly Interferer[];
+  /** Of each radio's converter, which then has a fixed gain. */
+  readonly bits?: number;
   /** In seconds, each way between receiving and sending, for a radio that is not timed. */
   readonly turnaround: number;
   readonly radios: readonly AirRadio[];

@@ -31,7 +31,7 @@ export class Station {
     private readonly reply: (reply: Reply) => void,
   ) {
     this.turnaround = radio.timed ? 0 : Math.round(settings.turnaround * settings.link.sampleRate);
-    this.pending = () => ({});
+    this.pending = () => ({ converts: settings.bits !== undefined });
   }
 
   /** Whether it can do nothing more until time passes. */
@@ -44,7 +44,7 @@ export class Station {
     if (send) this.send(send, now);
     else if (finish) this.finish();
     else if (this.transmission) throw new Error('a transmission must be finished first');
-    else if (receive) this.receive();
+    else if (receive) this.receive(receive.gain ?? 0);
     else if (idle) this.idle(this.sampleAt(idle.until, now));
     else throw new Error('no known request');
     this.serve(now);
@@ -75,7 +75,8 @@ export class Station {
     return Math.round(seconds * sampleRate);
   }
 
-  private receive(): void {
+  private receive(gainDb: number): void {
+    if (!(Math.abs(gainDb) <= 200)) throw new Error('an impossible gain');
     this.receiving = true;
     this.propagation.listen(this.radio.name);
     this.pending = () => {
@@ -90,7 +91,7 @@ export class Station {
       this.heard.splice(0, fitting.length);
       const samples = fitting.length === 1 ? fitting[0].samples : concatenate(fitting.map((piece) => piece.samples));
       return {
-        samples: encodeSamples(samples, CF32).bytes,
+        samples: encodeSamples(this.propagation.convert(samples, gainDb), CF32).bytes,
         dropped,
         firstSampleTime: this.radio.timed ? fitting[0].start / this.settings.link.sampleRate : 0,
       };

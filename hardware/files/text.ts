@@ -26,8 +26,8 @@ export function decodeText(bytes: Buffer): { text: string; exact: boolean } {
   return { text: new TextDecoder(encoding).decode(bytes), exact: true };
 }
 
-/** A whole text file or pipe, with plain line ends. `what` says what it is meant to be, for messages. */
-export async function readText(path: string, what: string, maxBytes: number): Promise<string> {
+/** A whole file or pipe. `what` says what it is meant to be, for messages. */
+export async function readWhole(path: string, what: string, maxBytes: number): Promise<Buffer> {
   const tooLong = new InputError(
     `${inputName(path)}: ${what} holds at most ${maxBytes} bytes; check that it is the right file`,
   );
@@ -39,7 +39,12 @@ export async function readText(path: string, what: string, maxBytes: number): Pr
     length += piece.length;
     if (length > maxBytes) throw tooLong;
   }
-  const { text, exact } = decodeText(Buffer.concat(pieces));
+  return Buffer.concat(pieces);
+}
+
+/** The same as text, with plain line ends. */
+export async function readText(path: string, what: string, maxBytes: number): Promise<string> {
+  const { text, exact } = decodeText(await readWhole(path, what, maxBytes));
   if (exact) return text.replace(/\r\n?/g, '\n');
   const line = text.slice(0, text.search(/[\x80-\xff]/)).split('\n').length;
   throw new InputError(`${inputName(path)}, line ${line}: the text is in an unknown encoding; save it as UTF-8`);

@@ -18,7 +18,7 @@ export const PREAMBLE_SAMPLES = SEGMENT_SIGNS.length * SEGMENT_SAMPLES;
 export const SCAN_STEP = 16;
 const STEPS_PER_SEGMENT = SEGMENT_SAMPLES / SCAN_STEP;
 const PRODUCT_SIGNS = SEGMENT_SIGNS.slice(1).map((sign, m) => sign * SEGMENT_SIGNS[m]);
-const SUM_BYTES = 32;
+const SUM_BYTES = 48;
 const [POSITIVE, NEGATIVE] = [1, -1].map((wanted) =>
   PRODUCT_SIGNS.flatMap((sign, m) => (sign === wanted ? m * STEPS_PER_SEGMENT * SUM_BYTES : [])),
 );
@@ -29,6 +29,11 @@ const OFFSETS = Uint32Array.from(POSITIVE.flatMap((offset, k) => [offset, NEGATI
  * about once in 10^5 samples, which costs little: the later stages throw those candidates out.
  */
 const THRESHOLD = 8;
+/**
+ * One strong pulse would drown that score, so a second one gives each segment the same weight. It is less sensitive,
+ * and counts only above this, and where it is clearly the higher.
+ */
+const LIMITED_THRESHOLD = 18;
 
 /**
  * Detection and acquisition listen through this low-pass filter, at 0.62 of the symbol rate and 50 dB down from 0.78.
@@ -61,6 +66,7 @@ export function scan(samples: Iq, start: number): Candidate[] {
     lendConstant(OFFSETS),
     POSITIVE.length,
     THRESHOLD,
+    LIMITED_THRESHOLD,
     sums,
     found,
   );

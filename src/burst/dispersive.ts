@@ -1,59 +1,36 @@
 // Reads a burst that came over many paths: it gathers the energy of all, whichever is the strongest.
-import { correlate } from '../dsp/correlation.js';
-import { concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
-import { meanPower, scaled, sumOf } from '../dsp/level.js';
+import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { mixed } from '../dsp/mixing.js';
 import { type Lock, TURNS } from './acquisition.js';
-import { layOut } from './builder.js';
-import { readHeader, readPayload } from './demodulator.js';
+import { residualIsi } from './decision-feedback.js';
+import { demodulate, readHeader, undisturbed } from './demodulator.js';
 import { SEGMENT_SAMPLES } from './detector.js';
-import { CELL_SYMBOLS, LEADING_CELLS, PREAMBLE_SYMBOLS, ROTATIONS } from './format.js';
-import { FILTER_REACH, mmseFiltered } from './mmse-filter.js';
-import { estimatePaths, PATH_REACH, type Paths } from './multipath.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from './pulse.js';
+import { PREAMBLE_SYMBOLS, ROTATIONS } from './format.js';
+import { FILTER_REACH, type MmseFilter, mmseFilter, mmseFiltered } from './mmse-filter.js';
+import { delaySpreadOf, estimatePaths, PATH_REACH, type Paths } from './multipath.js';
+import { LEADING_SYMBOLS } from './overlap.js';
+import { type Demodulation, payloadOf, referenceFor } from './payload.js';
+import { SAMPLES_PER_SYMBOL } from './pulse.js';
+import type { Hits } from './pulses.js';
 
 /** A window needs this many samples more at each end. */
 export const DISPERSIVE_MARGIN = FILTER_REACH + PATH_REACH * SAMPLES_PER_SYMBOL;
 
 const PREAMBLE = span(ROTATIONS, 0, PREAMBLE_SYMBOLS);
-/** Noise alone gives 1 ± 0.15 for the echoes' power over its own. */
-const SIGNIFICANT = 2;
-/** Echoes with less of the power than this limit no MCS. */
-const NEGLIGIBLE = 3e-4;
-/** Echoes within this many symbols are left to the short equaliser if they have less than this share, at a fifth of the cost. */
-const NEAR = { symbols: 3, share: 0.02 };
 /** No header decodes below this Es/N0. */
 const LEAST_SNR = 0.1;
 
-/** Whether the preamble shows other paths than the one that `lock` is on. */
-export function hasEchoes(window: Iq, { firstSymbol, cyclesPerSample }: Lock): boolean {
-  const heard = matchedFilter(
-    mixed(window, -cyclesPerSample),
-    { firstSymbol, period: SAMPLES_PER_SYMBOL },
-    PREAMBLE_SYMBOLS,
-  );
-  const [re, im] = correlate(heard, PREAMBLE).map((sum) => sum / PREAMBLE_SYMBOLS);
-  const [rest, power] = [sumOf([heard, scaled(PREAMBLE, { re: -re, im: -im })]), re * re + im * im];
-  const zeros = new Float32Array(2 * PATH_REACH);
-  const lags = correlate(concatenate([zeros, rest, zeros]), PREAMBLE);
-  const exceeds = (part: Iq, share: number): boolean =>
-    meanPower(part) > SIGNIFICANT * PREAMBLE_SYMBOLS * meanPower(rest) &&
-    meanPower(part) * sampleCount(part) > share * power * PREAMBLE_SYMBOLS ** 2;
-  const far = concatenate([span(lags, 0, PATH_REACH - NEAR.symbols), span(lags, PATH_REACH + NEAR.symbols + 1)]);
-  return exceeds(far, NEGLIGIBLE) || exceeds(lags, NEAR.share);
-}
-
 type Estimate = { readonly lock: Lock; readonly paths: Paths };
 
-function estimate(window: Iq, { firstSymbol, cyclesPerSample }: Omit<Lock, 'snr'>, known: Iq): Estimate {
+function estimate(window: Iq, { firstSymbol, cyclesPerSample }: Omit<Lock, 'snr'>, known: Iq, hits?: Hits): Estimate {
   const start = span(window, 0, Math.ceil(firstSymbol) + (sampleCount(known) + 8) * SAMPLES_PER_SYMBOL);
-  const paths = estimatePaths(mixed(start, -cyclesPerSample), firstSymbol, known);
+  const paths = estimatePaths(mixed(start, -cyclesPerSample), firstSymbol, known, hits);
   return { lock: { firstSymbol, cyclesPerSample, snr: paths.signal / paths.noise }, paths };
 }
 
 /** `window` through the equaliser, and the lock on that. */
-function flattened(window: Iq, { lock, paths }: Estimate): [Iq, Lock] {
-  return [mmseFiltered(mixed(window, -lock.cyclesPerSample), paths), { ...lock, cyclesPerSample: 0 }];
+function flattened(window: Iq, lock: Lock, filter: MmseFilter): [Iq, Lock] {
+  return [mmseFiltered(mixed(window, -lock.cyclesPerSample), filter), { ...lock, cyclesPerSample: 0 }];
 }
 
 type Found = { readonly lock: Lock; readonly headerBytes: Uint8Array };
@@ -68,7 +45,7 @@ export function readDispersiveHeader(window: Iq, first: Omit<Lock, 'snr'>): Foun
   const trial = (turns: number): Estimate => shifted(first, turns / SEGMENT_SAMPLES);
   const read = ({ lock, paths }: Estimate): Found | undefined => {
     const found = lock.snr > LEAST_SNR && shifted(lock, paths.cyclesPerSample);
-    const headerBytes = found && readHeader(...flattened(window, found));
+    const headerBytes = found && readHeader(...flattened(window, found.lock, mmseFilter(found.paths)));
     return found && headerBytes ? { lock: found.lock, headerBytes } : undefined;
   };
   return (
@@ -81,14 +58,32 @@ export function readDispersiveHeader(window: Iq, first: Omit<Lock, 'snr'>): Foun
   );
 }
 
-/** As `readPayload`. The header, now known, more than triples the training. */
+/**
+ * `flat` is what `readPayload` made of the same window without its margins. Its disturbances are taken out first, and
+ * its frequency is better than the lock's if it found a path.
+ */
 export function readDispersivePayload(
-  window: Iq,
+  wide: Iq,
   lock: Lock,
   headerBytes: Uint8Array,
   payloadSymbols: number,
-): ReturnType<typeof readPayload> {
-  const found = estimate(window, lock, span(layOut(LEADING_CELLS, headerBytes), 0, LEADING_CELLS * CELL_SYMBOLS));
-  const burst = readPayload(...flattened(window, found), headerBytes, payloadSymbols);
-  return { ...burst, cyclesPerSample: found.lock.cyclesPerSample + burst.cyclesPerSample };
+  flat: Demodulation,
+): Demodulation {
+  const { hits, settling } = flat;
+  const window = undisturbed(wide, { ...flat.clock, firstSymbol: DISPERSIVE_MARGIN + flat.clock.firstSymbol }, flat);
+  const cyclesPerSample = settling || flat.snr > LEAST_SNR ? flat.cyclesPerSample : lock.cyclesPerSample;
+  const start = { firstSymbol: DISPERSIVE_MARGIN + lock.firstSymbol, cyclesPerSample };
+  const reference = referenceFor(window, { ...lock, ...start }, headerBytes, payloadSymbols);
+  const found = estimate(window, start, span(reference.symbols, 0, LEADING_SYMBOLS), hits);
+  const filter = mmseFilter(found.paths);
+  const burst = demodulate(...flattened(window, found.lock, filter), reference, hits);
+  const read = payloadOf(burst, reference, payloadSymbols);
+  return {
+    ...read,
+    payload: { ...read.payload, isi: residualIsi(burst, filter) },
+    clock: { ...burst.clock, firstSymbol: burst.clock.firstSymbol - DISPERSIVE_MARGIN },
+    cyclesPerSample: cyclesPerSample + burst.cyclesPerSample,
+    settling,
+    delaySpread: delaySpreadOf(found.paths),
+  };
 }

@@ -1,9 +1,11 @@
 // Estimates a channel with many paths from a burst's known symbols, by least squares, at two taps a symbol.
 import { correlate } from '../dsp/correlation.js';
 import { blockSums, concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
-import { meanPower, scaled, sumOf } from '../dsp/level.js';
+import { meanPower, scaled, scaledEach, sumOf } from '../dsp/level.js';
 import { timesConjugate } from '../dsp/mixing.js';
 import { strongestTone } from '../dsp/tone.js';
+import { newFloats } from '../kernels/runtime.js';
+import { CELL_SYMBOLS, PREAMBLE_SYMBOLS, ROLL_OFF, ROTATIONS } from './format.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL } from './pulse.js';
 
 /** Paths may lie this many symbols to each side of the one that timing goes by: 7 µs at 5 Msymbol/s. */
@@ -12,8 +14,17 @@ const TAPS = 2 * PATH_REACH;
 /** The known symbols are nearly uncorrelated, so conjugate gradients are done after this many steps. */
 const STEPS = 8;
 const BLOCK_SYMBOLS = 32;
+/** The raised-cosine pulse's own mean square width, in symbols². */
+const PULSE_SPREAD = 1 / (4 * ROLL_OFF * (4 - ROLL_OFF));
 /** A tap is kept as far as the power around it passes this many times that of its own error. */
 const NOISE_MARGIN = 1.5;
+
+/** Noise alone gives 1 ± 0.15 for the echoes' power over its own. */
+const SIGNIFICANT = 2;
+/** Echoes with less of the power than this limit no MCS. */
+const NEGLIGIBLE = 3e-4;
+/** Echoes within this many symbols are left to the short equaliser if they have less than this share, at a fifth of the cost. */
+const NEAR = { symbols: 3, share: 0.02 };
 
 export interface Paths {
   /** The matched filter's response to one symbol, at each sample from `PATH_REACH` symbols before it. */
@@ -27,6 +38,29 @@ export interface Paths {
 
 const energyOf = (values: Iq): number => meanPower(values) * sampleCount(values);
 
+/** Whether a burst's symbols show other paths in its preamble than the one that timing goes by. The cells of `hits` are blank. */
+export function hasEchoes(symbols: Iq, hits?: Float32Array): boolean {
+  const [heard, whole] = [span(symbols, 0, PREAMBLE_SYMBOLS), span(ROTATIONS, 0, PREAMBLE_SYMBOLS)];
+  const sent = hits ? whole.map((value, at) => (hits[Math.floor(at / (2 * CELL_SYMBOLS))] ? 0 : value)) : whole;
+  const count = energyOf(sent);
+  const [re, im] = correlate(heard, sent).map((sum) => sum / count);
+  const rest = sumOf([heard, scaled(sent, { re: -re, im: -im })]);
+  const zeros = newFloats(2 * PATH_REACH);
+  const lags = correlate(concatenate([zeros, rest, zeros]), sent);
+  const exceeds = (part: Iq, share: number): boolean =>
+    meanPower(part) > SIGNIFICANT * energyOf(rest) && energyOf(part) > share * (re * re + im * im) * count ** 2;
+  const far = concatenate([span(lags, 0, PATH_REACH - NEAR.symbols), span(lags, PATH_REACH + NEAR.symbols + 1)]);
+  return exceeds(far, NEGLIGIBLE) || exceeds(lags, NEAR.share);
+}
+
+/** The RMS spread of the response, in symbols, without that of the pulse itself. */
+export function delaySpreadOf({ response }: Paths): number {
+  const [power, first, second] = [0, 1, 2].map((order) =>
+    response.reduce((sum, value, at) => sum + value ** 2 * ((at >> 1) / SAMPLES_PER_SYMBOL) ** order, 0),
+  );
+  return Math.sqrt(Math.max(0, second / power - (first / power) ** 2 - PULSE_SPREAD) || 0);
+}
+
 /** Reverses and conjugates, which turns a filter's taps into the pattern that `correlate` takes. */
 function mirrored(taps: Iq): Iq {
   const pattern = new Float32Array(taps.length);
@@ -38,8 +72,8 @@ function mirrored(taps: Iq): Iq {
 }
 
 /** The taps, one a symbol, through which the `padded` symbols come nearest to `heard`; and what they make of those. */
-function fitTaps(padded: Iq, heard: Iq): { taps: Iq; model: Iq } {
-  const through = (pattern: Iq): Iq => correlate(padded, pattern);
+function fitTaps(padded: Iq, heard: Iq, counted: (symbols: Iq) => Iq): { taps: Iq; model: Iq } {
+  const through = (pattern: Iq): Iq => counted(correlate(padded, pattern));
   const slope = (errors: Iq): Iq => correlate(padded, errors);
   let [pattern, errors]: Iq[] = [new Float32Array(2 * TAPS), heard];
   let gradient = slope(errors);
@@ -64,20 +98,24 @@ function withoutNoise(response: Iq, errorPower: number): Iq {
   });
 }
 
-/** `known` are the burst's first symbols, and silence precedes them. The samples have little frequency offset. */
-export function estimatePaths(samples: Iq, firstSymbol: number, known: Iq): Paths {
+/** `known` are the burst's first symbols, and silence precedes them. The samples have little frequency offset, and the cells of `hits` are blank. */
+export function estimatePaths(samples: Iq, firstSymbol: number, known: Iq, hits?: Float32Array): Paths {
   const count = sampleCount(known);
+  const isHit = (n: number): boolean => [-1, 1].some((by) => hits?.[Math.floor((n + by - PATH_REACH) / CELL_SYMBOLS)]);
+  const weights = hits && new Float32Array(count).map((_, n) => (isHit(n) ? 0 : 1));
+  const counted = (symbols: Iq): Iq => (weights ? scaledEach(symbols, weights) : symbols);
+  const freedom = Math.max(1, (weights?.reduce((sum, weight) => sum + weight) ?? count) - TAPS);
   const padded = concatenate([new Float32Array(2 * (TAPS - 1)), known]);
   const fits = [0, 1].map((phase) => {
     const clock = { firstSymbol: firstSymbol - PATH_REACH * SAMPLES_PER_SYMBOL + phase, period: SAMPLES_PER_SYMBOL };
-    const heard = matchedFilter(samples, clock, count);
-    return { heard, ...fitTaps(padded, heard) };
+    const heard = counted(matchedFilter(samples, clock, count));
+    return { heard, ...fitTaps(padded, heard, counted) };
   });
   const unexplained = fits.map(({ heard, model }) => energyOf(sumOf([heard, scaled(model, -1)])));
-  const noise = (unexplained[0] + unexplained[1]) / 2 / (count - TAPS);
+  const noise = (unexplained[0] + unexplained[1]) / 2 / freedom;
   const response = new Float32Array(4 * TAPS).map((_, at) => fits[(at >> 1) & 1].taps[2 * (at >> 2) + (at & 1)]);
   const turns = blockSums(sumOf(fits.map(({ heard, model }) => timesConjugate(heard, model))), BLOCK_SYMBOLS);
-  const clean = withoutNoise(response, noise / (count - TAPS));
+  const clean = withoutNoise(response, noise / freedom);
   const cyclesPerSample = strongestTone(turns, 0.05).cyclesPerSample / (BLOCK_SYMBOLS * SAMPLES_PER_SYMBOL);
   return { response: clean, signal: energyOf(clean) / SAMPLES_PER_SYMBOL, noise, cyclesPerSample };
 }

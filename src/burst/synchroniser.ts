@@ -3,14 +3,16 @@ import { withIqSwapped } from '../dsp/level.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
-import { type Demodulation, readHeader, readOverlap, readPayload, samplesNeeded } from './demodulator.js';
+import { readHeader, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
-import { DISPERSIVE_MARGIN, hasEchoes, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
+import { DISPERSIVE_MARGIN, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
 import { readExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
 import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
+import { type Demodulation, readOverlap, readPayload } from './payload.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
+import { withoutLoudBlocks } from './pulses.js';
 
 /** A burst whose header was read. Its clock counts samples from the start of the stream. */
 export interface FoundBurst extends Demodulation {
@@ -131,11 +133,10 @@ export class Synchroniser {
   private *read(candidate: Candidate): Reading {
     if (candidate.start < this.leadersEnd) return undefined;
     const flat = yield* this.readStart(candidate, false);
-    const suspect = flat.headerBytes ? flat.echoes : candidate.score > DISPERSIVE_SCORE;
-    const dispersive = suspect ? yield* this.readDispersiveStart(candidate, flat.headerBytes && flat.lock) : undefined;
+    const dispersive =
+      !flat.headerBytes && candidate.score > DISPERSIVE_SCORE ? yield* this.readDispersiveStart(candidate) : undefined;
     const { lock, headerBytes } = dispersive ?? flat;
-    const margin = dispersive ? DISPERSIVE_MARGIN : 0;
-    const from = candidate.start - MARGIN - margin;
+    const from = candidate.start - MARGIN;
     const header = headerBytes && unpackHeader(headerBytes);
     if (!lock || !headerBytes || !header) {
       if (headerBytes) this.onMiss('newer format');
@@ -146,16 +147,20 @@ export class Synchroniser {
     }
 
     if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
-    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols)) + margin;
+    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
+    const window = (margin: number): Iq => this.buffer.padded(from - margin, Math.min(end + margin, this.buffer.end));
     yield end;
-    const { intactCells, ...burst } = scratch(() =>
-      (dispersive ? readDispersivePayload : readPayload)(
-        this.buffer.padded(from, Math.min(end, this.buffer.end)),
-        lock,
-        headerBytes,
-        header.payloadSymbols,
-      ),
+    const { intactCells, echoes, ...onePath } = scratch(() =>
+      readPayload(window(0), lock, headerBytes, header.payloadSymbols),
     );
+    let burst = onePath;
+    if (echoes || dispersive) {
+      yield end + DISPERSIVE_MARGIN;
+      const allPaths = scratch(() =>
+        readDispersivePayload(window(DISPERSIVE_MARGIN), lock, headerBytes, header.payloadSymbols, onePath),
+      );
+      if (allPaths.snr > onePath.snr) burst = allPaths;
+    }
     if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
     const whole = readExtension(header, burst.payload);
     if (!whole) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
@@ -178,38 +183,37 @@ export class Synchroniser {
   private *readStart(
     { start, cyclesPerSegment }: Candidate,
     mirrored: boolean,
-  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array; echoes?: boolean }> {
+  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
     const from = start - MARGIN;
     const seen = (samples: Iq): Iq => (mirrored ? withIqSwapped(samples) : samples);
 
     const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
     yield preambleEnd;
     const lock = scratch(() =>
-      acquire(seen(this.filtered(from, preambleEnd)), mirrored ? -cyclesPerSegment : cyclesPerSegment),
+      acquire(
+        withoutLoudBlocks(seen(this.filtered(from, preambleEnd))),
+        mirrored ? -cyclesPerSegment : cyclesPerSegment,
+      ),
     );
     if (!lock) return {};
 
     const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
     yield headerEnd;
-    const headerBytes = scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock));
-    return {
-      lock,
-      headerBytes,
-      echoes: headerBytes && scratch(() => hasEchoes(this.buffer.padded(from, preambleEnd), lock)),
-    };
+    return { lock, headerBytes: scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock)) };
   }
 
-  /** The same through the MMSE equaliser, from a `lock` that is known to be good if there is one. Bursts that overlap have a channel for each sender, and are left as they are. */
-  private *readDispersiveStart(
-    { start, cyclesPerSegment }: Candidate,
-    lock: Lock | undefined,
-  ): Generator<number, ReturnType<typeof readDispersiveHeader>> {
-    const [before, end] = [MARGIN + DISPERSIVE_MARGIN, start + LEADING_SAMPLES + DISPERSIVE_MARGIN];
+  /** The same through the MMSE equaliser. Bursts that overlap have a channel for each sender, and are left as they are. */
+  private *readDispersiveStart({
+    start,
+    cyclesPerSegment,
+  }: Candidate): Generator<number, ReturnType<typeof readDispersiveHeader>> {
+    const [firstSymbol, end] = [MARGIN + DISPERSIVE_MARGIN, start + LEADING_SAMPLES + DISPERSIVE_MARGIN];
     yield end;
-    const found = readDispersiveHeader(this.buffer.padded(start - before, end), {
-      firstSymbol: DISPERSIVE_MARGIN + (lock?.firstSymbol ?? MARGIN),
-      cyclesPerSample: lock?.cyclesPerSample ?? cyclesPerSegment / SEGMENT_SAMPLES,
-    });
-    return found && !unpackHeader(found.headerBytes)?.overlap ? found : undefined;
+    const first = { firstSymbol, cyclesPerSample: cyclesPerSegment / SEGMENT_SAMPLES };
+    const found = scratch(() =>
+      readDispersiveHeader(withoutLoudBlocks(this.buffer.padded(start - firstSymbol, end)), first),
+    );
+    if (!found || unpackHeader(found.headerBytes)?.overlap) return undefined;
+    return { ...found, lock: { ...found.lock, firstSymbol: MARGIN } };
   }
 }

@@ -19,6 +19,9 @@ const CELLS_PER_GROUP = 8;
 /** Noise counts as no weaker than this, relative to the burst: below it lie rounding and the pulses' own overlap. */
 const NOISE_FLOOR = 1e-6;
 
+/** Not 0, since sums are divided by their weights. */
+const HIT_WEIGHT = 1e-9;
+
 /** Pilots are judged this many cells at a time. Anything else within 4.8 dB of them fails this share of the power. */
 const WINDOW_CELLS = 32;
 const INTACT_SHARE = 0.75;
@@ -30,6 +33,8 @@ export interface Track {
   readonly sin: Float64Array;
   readonly gains: Float64Array;
   readonly noiseVariances: Float64Array;
+  /** Es/N0 over the whole burst, without what hit it. */
+  readonly snr: number;
   /** How many of the first cells are surely this burst's alone, with no samples dropped. */
   readonly intactCells: number;
 }
@@ -38,7 +43,8 @@ interface KnownSums extends WeightedSeries {
   readonly energies: Float64Array;
 }
 
-function sumKnown(symbols: Iq, knownCells: number): KnownSums {
+/** Each cell's known symbols, added up. `hits` says of each cell whether a pulse hit it, so that it does not count. */
+export function sumKnown(symbols: Iq, knownCells: number, hits?: Float32Array): KnownSums {
   const cells = sampleCount(symbols) / CELL_SYMBOLS;
   const [re, im, weights, energies] = [0, 1, 2, 3].map(() => newDoubles(cells));
   for (let cell = 0; cell < cells; cell++) {
@@ -52,10 +58,11 @@ function sumKnown(symbols: Iq, knownCells: number): KnownSums {
       sumIm += symbols[at + 1];
       energy += symbols[at] ** 2 + symbols[at + 1] ** 2;
     }
-    re[cell] = sumRe;
-    im[cell] = sumIm;
-    energies[cell] = energy;
-    weights[cell] = end - first;
+    const share = hits?.[cell] ? HIT_WEIGHT : 1;
+    re[cell] = share * sumRe;
+    im[cell] = share * sumIm;
+    energies[cell] = share * energy;
+    weights[cell] = share * (end - first);
   }
   return { re, im, weights, energies };
 }
@@ -125,22 +132,26 @@ function meansOf(own: WeightedSeries, others: WeightedSeries, floor: number): Fl
 
 /**
  * Phase, gain and noise each get a smoother of their own, since an oscillator's phase wanders while its amplitude
- * stays. A cell is judged against what its neighbours predict, so the noise includes the tracking error.
+ * stays. A cell is judged against what its neighbours predict, so the noise includes the tracking error. `hits`
+ * adds to each cell's noise, as a multiple of its power.
  */
-export function track(symbols: Iq, knownCells: number): Track {
-  const known = sumKnown(symbols, knownCells);
+export function track(symbols: Iq, knownCells: number, hits?: Float32Array): Track {
+  const known = sumKnown(symbols, knownCells, hits);
   const { weights, energies } = known;
   const zeros = newDoubles(weights.length);
   const { cos, sin, inPhase } = followPhase(known, bestNeighbours(known, GAIN_MEMORIES));
   const amplitudes = { re: inPhase, im: zeros, weights };
   const nearAmplitudes = bestNeighbours(amplitudes, GAIN_MEMORIES);
   const errors = { re: errorsOf(known, inPhase, nearAmplitudes), im: zeros, weights };
-  const floor = (NOISE_FLOOR * energies[0]) / weights[0] || Number.MIN_VALUE;
-  return {
-    cos,
-    sin,
-    gains: meansOf(amplitudes, nearAmplitudes, 0),
-    noiseVariances: meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor),
-    intactCells: intactCells(known),
-  };
+  const first = Math.max(0, hits?.indexOf(0) ?? 0);
+  const floor = (NOISE_FLOOR * energies[first]) / weights[first] || Number.MIN_VALUE;
+  const gains = meansOf(amplitudes, nearAmplitudes, 0);
+  const noiseVariances = meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor);
+  let [signal, noise] = [0, 0];
+  for (let cell = 0; cell < gains.length; cell++) {
+    signal += gains[cell] ** 2;
+    noise += noiseVariances[cell];
+    if (hits) noiseVariances[cell] += hits[cell] * (gains[cell] ** 2 + noiseVariances[cell]);
+  }
+  return { cos, sin, gains, noiseVariances, snr: signal / noise, intactCells: intactCells(known) };
 }

@@ -17,6 +17,16 @@ export interface ConverterFaults {
   readonly bits?: number;
 }
 
+/** With a fixed gain of 0 dB, a receiver's noise has this power at its converter. */
+const NOISE_DBFS = -70;
+/** In dB. The noise is then 10 dB above the rounding of 8 bits, and bursts clip from an Es/N0 of about 40 dB. */
+export const USUAL_RX_GAIN = 30;
+
+/** The power of the noise at a converter without AGC. */
+export function noiseDbfsAt(rxGainDb: number): number {
+  return NOISE_DBFS + rxGainDb;
+}
+
 export function converted(
   samples: Iq,
   { iqGainDb = 0, iqPhaseDegrees = 0, dcDbfs, clipDbfs, bits }: ConverterFaults,

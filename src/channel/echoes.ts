@@ -3,6 +3,8 @@ import type { Complex, Iq } from '../dsp/iq.js';
 import { scaled, sumOf } from '../dsp/level.js';
 import { resamplingBank, SHARP_FILTER } from '../dsp/resampler.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
+import type { Fade } from './fading.js';
+import type { Tap } from './profiles.js';
 
 /** A second path, relative to the first. */
 export interface Echo {
@@ -16,8 +18,7 @@ export interface Path {
   /** In samples. It need not be whole. */
   readonly delay: number;
   readonly gain: Complex;
-  /** Fades the next samples of the stream, of which the first has this index. */
-  fade?(samples: Iq, first: number): Iq;
+  readonly fade?: Fade;
 }
 
 /** The direct path and its echoes. Together they keep the signal's power, but for what they cancel or reinforce. */
@@ -30,6 +31,16 @@ export function pathsOf(echoes: readonly Echo[], samplesPerSymbol: number): Path
       gain: { re: amplitude * Math.cos(angle), im: amplitude * Math.sin(angle) },
     };
   });
+}
+
+/** Paths of unit mean power together. `fadeOf` gives the fading of the tap at this place. */
+export function pathsOfTaps(taps: readonly Tap[], sampleRate: number, fadeOf: (place: number) => Fade): Path[] {
+  const total = taps.reduce((sum, { gainDb }) => sum + fromDb(gainDb), 0);
+  return taps.map(({ delaySeconds, gainDb, steady }, place) => ({
+    delay: delaySeconds * sampleRate,
+    gain: { re: Math.sqrt(fromDb(gainDb) / total), im: 0 },
+    fade: steady ? undefined : fadeOf(place),
+  }));
 }
 
 /** A tapped delay line: the sum of delayed copies of a stream. */

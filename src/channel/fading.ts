@@ -1,6 +1,9 @@
+import type { Link } from '../burst/link.js';
 import { fromDb } from '../dsp/decibels.js';
-import type { Complex, Iq } from '../dsp/iq.js';
+import { type Complex, type Iq, sampleCount } from '../dsp/iq.js';
+import { times } from '../dsp/mixing.js';
 import type { Random } from '../dsp/random.js';
+import { perBurst } from './per-burst.js';
 
 export const FADING_KINDS = ['none', 'rayleigh', 'rician'] as const;
 export type FadingKind = (typeof FADING_KINDS)[number];
@@ -68,4 +71,21 @@ export class DopplerFading {
     }
     return { re, im };
   }
+}
+
+/** Fades the next samples of a stream, of which the first has this index. */
+export type Fade = (samples: Iq, first: number) => Iq;
+
+export function dopplerFade(fading: DopplerFading): Fade {
+  return (samples, first) => times(samples, fading.gains(first, sampleCount(samples)));
+}
+
+/** Without a Doppler shift, each burst has a steady gain of its own. */
+export function fadingOf(link: Link, lineOfSight: number, dopplerHz: number, random: Random): Fade {
+  if (dopplerHz !== 0) return dopplerFade(new DopplerFading(lineOfSight, dopplerHz / link.sampleRate, random));
+  let gain = { re: 0, im: 0 };
+  return perBurst(link, (n) => {
+    if (n === 0) gain = drawGain(lineOfSight, random);
+    return gain;
+  });
 }

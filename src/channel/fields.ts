@@ -1,8 +1,9 @@
 // The channel's settings as users write them. settings.ts holds their limits, some of which depend on the link.
 
+import type { Iq } from '../dsp/iq.js';
 import { InputError } from '../errors.js';
 import { choiceField, type Field, numberField, tuplesField, type ValuesOf } from '../fields.js';
-import { PROFILES } from './profiles.js';
+import { type ENVIRONMENT_FIELDS, environmentSettings } from './environment-fields.js';
 import type { ChannelSettings } from './settings.js';
 
 /** What lies between two radios whatever their distance. A simulation at the waveform level takes these. */
@@ -49,9 +50,6 @@ export const CHANNEL_FIELDS = {
   level: numberField('level', 'the mean power at the converter (default: unchanged for floats)'),
   fading: choiceField('kind', 'flat fading, new for each burst', ['none', 'rayleigh', 'rician']),
   ricianK: numberField('decibels', 'line of sight over scattered power (default: 6)'),
-  profile: choiceField('name', `frequency-selective fading instead: ${PROFILES.join(', ')}`, PROFILES),
-  delaySpread: numberField('time', 'the RMS delay spread of a tdl profile (default: 100 ns)', 0, 1),
-  tap: tuplesField('delay:db', 'or a fading path of your own, such as 1.5us:-3; may be repeated', ['time', 'decibels']),
   doppler: numberField('frequency', 'fade continuously, with this largest Doppler shift'),
   delay: numberField('samples', 'delay, which need not be whole'),
   drop: tuplesField('sample:count', 'leave samples out, as an overrun does; may be repeated', ['samples', 'samples']),
@@ -72,8 +70,12 @@ export function faultSettings(values: ValuesOf<typeof FAULT_FIELDS>): ChannelSet
   };
 }
 
-export function channelSettings(values: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULT_FIELDS>): ChannelSettings {
+export function channelSettings(
+  values: ValuesOf<typeof CHANNEL_FIELDS & typeof FAULT_FIELDS & typeof ENVIRONMENT_FIELDS>,
+  recording?: Iq,
+): ChannelSettings {
   return {
+    ...environmentSettings(values, recording),
     ...faultSettings(values),
     snrDb: values.snr,
     seed: values.seed,
@@ -81,9 +83,6 @@ export function channelSettings(values: ValuesOf<typeof CHANNEL_FIELDS & typeof 
     levelDbfs: values.level,
     fading: values.fading,
     ricianKDb: values.ricianK,
-    profile: values.profile,
-    delaySpread: values.delaySpread,
-    taps: values.tap?.map(([delaySeconds, gainDb]) => ({ delaySeconds, gainDb })),
     dopplerHz: values.doppler,
     delaySamples: values.delay,
     drops: values.drop?.map(([at, samples]) => ({ at, samples })),

@@ -3,8 +3,10 @@ import { InputError, requireChoice, requireInteger, requireRange } from '../erro
 import type { ConverterFaults } from './converter.js';
 import type { Echo } from './echoes.js';
 import { FADING_KINDS, type FadingKind, lineOfSightShare } from './fading.js';
+import type { Interferer } from './interferers.js';
 import { PRESETS, type Preset } from './presets.js';
 import { isScalable, PROFILES, type Profile, type Tap, tapsOf } from './profiles.js';
+import type { SenderFaults } from './sender.js';
 
 /** `samples` samples go missing, from number `at` of what would otherwise come out. */
 export interface Drop {
@@ -13,14 +15,14 @@ export interface Drop {
 }
 
 /** Whatever is left out is not applied. */
-export interface ChannelSettings extends Partial<Link>, ConverterFaults {
+export interface ChannelSettings extends Partial<Link>, SenderFaults, ConverterFaults {
   /** The faults of a pair of such radios. Any other setting overrules its value. */
   readonly preset?: Preset;
   /** The bursts' mean Es/N0. */
   readonly snrDb?: number;
   /** The bursts' power in the input, to which `snrDb` refers. By default it is measured on the first of them. */
   readonly signalDbfs?: number;
-  /** The mean power of signal and noise at the converter. By default the signal keeps its level, unless `bits` is set. */
+  /** The mean power of signal, noise and interference at the converter. By default the signal keeps its level, unless `bits` is set. */
   readonly levelDbfs?: number;
   readonly fading?: FadingKind;
   /** For Rician fading: the line of sight's power over that of the scattered paths; 6 dB by default. */
@@ -33,6 +35,7 @@ export interface ChannelSettings extends Partial<Link>, ConverterFaults {
   /** The fading's largest Doppler shift. With none, each burst has a steady gain of its own. */
   readonly dopplerHz?: number;
   readonly echoes?: readonly Echo[];
+  readonly interferers?: readonly Interferer[];
   readonly cfoHz?: number;
   /** Phase noise, as the width at half power of the line into which it spreads a carrier. */
   readonly linewidthHz?: number;
@@ -45,7 +48,9 @@ export interface ChannelSettings extends Partial<Link>, ConverterFaults {
   readonly seed?: number;
 }
 
-interface CheckedChannel {
+export interface CheckedChannel {
+  readonly sender: SenderFaults;
+  readonly interferers: readonly Interferer[];
   readonly snrDb: number;
   readonly signalDbfs: number | undefined;
   readonly levelDbfs: number | undefined;
@@ -66,6 +71,9 @@ const MAX_ECHOES = 32;
 const MAX_TAPS = 64;
 const MAX_DELAY_SYMBOLS = 1000;
 const MAX_DROPS = 10_000;
+const MAX_INTERFERERS = 32;
+const MAX_PULSE_SYMBOLS = 50_000;
+export const MAX_COEFFICIENTS = 8;
 
 /** The mean power, in dBFS, that uses a converter well: neither peaks of noise nor the tops of fades clip. */
 export function converterLevel(fades: boolean = false): number {
@@ -100,6 +108,37 @@ function requireSoundLists(echoes: readonly Echo[], drops: readonly Drop[]): voi
   }
 }
 
+function checkedSender({ settling, amplifier }: SenderFaults, symbolRate: number): SenderFaults {
+  if (settling) {
+    requireRange("the settling carrier's first offset in Hz", settling.offsetHz, -symbolRate, symbolRate);
+    requireRange("the settling carrier's time constant in seconds", settling.seconds, 1e-9, 10);
+  }
+  if (amplifier) {
+    requireRange("the amplifier's back-off in dB", amplifier.backoffDb, -30, 100);
+    ifGiven("the amplifier's smoothness", amplifier.smoothness, 0.1, 20);
+    const sizes = amplifier.coefficients?.map(({ re, im }) => Math.hypot(re, im)) ?? [1];
+    requireInteger("the number of the amplifier's coefficients", sizes.length, 1, MAX_COEFFICIENTS);
+    for (const size of sizes)
+      requireRange("the size of an amplifier's coefficient over its first", size / sizes[0], 0, 1e6);
+  }
+  return { settling, amplifier };
+}
+
+function requireSoundInterferer(interferer: Interferer, { sampleRate, symbolRate, offsetHz }: Link): void {
+  const { kind, powerDb, frequencyHz = 0 } = interferer;
+  requireChoice("an interferer's kind", kind, ['tone', 'pulses', 'chirp', 'recording']);
+  requireRange("an interferer's power in dB", powerDb, -100, 100);
+  const width = kind === 'chirp' ? requireRange("a chirp's bandwidth in Hz", interferer.bandwidthHz, 1, sampleRate) : 0;
+  const room = (sampleRate - width) / 2;
+  requireRange("an interferer's frequency in Hz", frequencyHz, -room - offsetHz, room - offsetHz);
+  if (kind === 'chirp') requireRange("a chirp's period in seconds", interferer.seconds, 8 / sampleRate, 100);
+  if (kind === 'recording')
+    requireInteger("the length of an interferer's recording", interferer.samples.length / 2, 1, 2 ** 31);
+  if (kind !== 'pulses') return;
+  requireRange("a pulse's length in seconds", interferer.seconds, 1 / symbolRate, MAX_PULSE_SYMBOLS / symbolRate);
+  requireRange("the pulses' share of the time", interferer.share, 1e-6, 1);
+}
+
 function checkedTaps(
   { profile, taps, delaySpread, fading = 'none' }: ChannelSettings,
   symbolRate: number,
@@ -126,16 +165,30 @@ function withPreset(settings: ChannelSettings): ChannelSettings {
   };
 }
 
-export function checkedChannel(given: ChannelSettings, { sampleRate, symbolRate }: Link): CheckedChannel {
+export function checkedChannel(given: ChannelSettings, link: Link): CheckedChannel {
+  const { sampleRate, symbolRate } = link;
   const settings = withPreset(given);
-  const { fading = 'none', ricianKDb, dopplerHz = 0, echoes = [], drops = [], levelDbfs, bits } = settings;
+  const {
+    fading = 'none',
+    ricianKDb,
+    dopplerHz = 0,
+    echoes = [],
+    drops = [],
+    interferers = [],
+    levelDbfs,
+    bits,
+  } = settings;
   requireChoice('the fading', fading, FADING_KINDS);
   const taps = checkedTaps(settings, symbolRate);
   const fades = fading !== 'none' || taps.length > 0;
   if (!fades && dopplerHz !== 0) throw new InputError('a Doppler shift needs fading; add --fading rayleigh');
   if (fading !== 'rician' && ricianKDb !== undefined) throw new InputError('a K factor needs --fading rician');
   requireSoundLists(echoes, drops);
+  requireInteger('the number of interferers', interferers.length, 0, MAX_INTERFERERS);
+  for (const interferer of interferers) requireSoundInterferer(interferer, link);
   return {
+    sender: checkedSender(settings, symbolRate),
+    interferers,
     snrDb: ifGiven('the SNR in dB', settings.snrDb, -100, 300) ?? Number.POSITIVE_INFINITY,
     signalDbfs: ifGiven('the signal level in dBFS', settings.signalDbfs, -200, 200),
     levelDbfs: ifGiven('the output level in dBFS', levelDbfs, -200, 200) ?? (bits ? converterLevel(fades) : undefined),

@@ -6,6 +6,8 @@ import { RunningEstimate } from './running-estimate.js';
 const FINEST_SYMBOLS = 32;
 /** In variances: two halves whose means differ by this much have a step between or within them. */
 const STEP = 16;
+/** One step cuts a chunk into as many as eight pieces. */
+const MAX_PIECES = 15;
 
 interface Reading extends Complex {
   readonly variance: number;
@@ -18,22 +20,37 @@ function meanOf(samples: Iq, samplesPerSymbol: number): Reading {
   return { re: i, im: q, variance: (spread * samplesPerSymbol) / sampleCount(samples) };
 }
 
-/** Subtracts the receiver's DC offset, chunk after chunk. Quiet stretches show it best, so they count most. Exact zeros stay zeros. */
+/** The samples, cut wherever their mean steps. Nothing, if it steps more often than a receiver's gain can. */
+function steadyPieces(samples: Iq, samplesPerSymbol: number): { samples: Iq; mean: Reading }[] | undefined {
+  const middle = sampleCount(samples) >> 1;
+  if (middle === 0) return [{ samples, mean: { re: 0, im: 0, variance: 0 } }];
+  const halves = [span(samples, 0, middle), span(samples, middle)];
+  const [a, b] = halves.map((half) => meanOf(half, samplesPerSymbol));
+  const stepped = (a.re - b.re) ** 2 + (a.im - b.im) ** 2 > STEP * (a.variance + b.variance);
+  if (!stepped || middle < FINEST_SYMBOLS * samplesPerSymbol)
+    return [
+      { samples, mean: { re: (a.re + b.re) / 2, im: (a.im + b.im) / 2, variance: (a.variance + b.variance) / 4 } },
+    ];
+  const [first, second] = halves.map((half) => steadyPieces(half, samplesPerSymbol));
+  return first && second && first.length + second.length <= MAX_PIECES ? [...first, ...second] : undefined;
+}
+
+/**
+ * Subtracts the receiver's DC offset, chunk after chunk. Quiet stretches show it best, so they count most. Exact zeros
+ * stay zeros. A tone near 0 Hz is left whole, since it can be cancelled later only so.
+ */
 export function dcRemoval(samplesPerSymbol: number): (samples: Iq) => Iq {
   const dc = new RunningEstimate();
   const withoutDc = (samples: Iq): Iq => {
-    const middle = sampleCount(samples) >> 1;
-    if (middle === 0) return samples;
-    const halves = [span(samples, 0, middle), span(samples, middle)];
-    const [a, b] = halves.map((half) => meanOf(half, samplesPerSymbol));
-    const stepped = (a.re - b.re) ** 2 + (a.im - b.im) ** 2 > STEP * (a.variance + b.variance);
-    if (stepped && middle >= FINEST_SYMBOLS * samplesPerSymbol) return concatenate(halves.map(withoutDc));
-
-    const variance = (a.variance + b.variance) / 4;
-    if (variance === 0) return samples;
-    dc.update({ re: (a.re + b.re) / 2, im: (a.im + b.im) / 2 }, variance, 1 / variance);
     const { re, im } = dc.value;
     return re === 0 && im === 0 ? samples : transformed(samples, { i: -re, q: -im });
   };
-  return withoutDc;
+  return (chunk) => {
+    const pieces = steadyPieces(chunk, samplesPerSymbol)?.map(({ samples, mean }) => {
+      if (mean.variance === 0) return samples;
+      dc.update(mean, mean.variance, 1 / mean.variance);
+      return withoutDc(samples);
+    });
+    return !pieces ? withoutDc(chunk) : pieces.length === 1 ? pieces[0] : concatenate(pieces);
+  };
 }

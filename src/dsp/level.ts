@@ -39,6 +39,15 @@ export function meanPower(samples: Iq): number {
   return ii + qq;
 }
 
+/** The sum of I² + Q² over each whole block. `blockLength` is even. */
+export function blockEnergies(samples: Iq, blockLength: number): Float32Array {
+  const blocks = Math.floor(sampleCount(samples) / blockLength);
+  begin();
+  const output = reserve(4 * blocks);
+  kernels.blockEnergies(lend(samples), blockLength, blocks, output);
+  return takeFloats(output, blocks);
+}
+
 /** The least and the greatest I or Q of at least one sample, and how many values equal either; and the moments, from the same copy. */
 export function extremesOf(samples: Iq): { least: number; greatest: number; occurrences: number; moments: Moments } {
   begin();

@@ -1,5 +1,7 @@
-import FFT from 'fft.js';
-import { type Iq, sampleCount } from './iq.js';
+import { scratch } from '../kernels/runtime.js';
+import { fft } from './fft.js';
+import { type Iq, sampleCount, span } from './iq.js';
+import { scaledEach } from './level.js';
 
 export const BINS = 512;
 const MAX_ROWS = 256;
@@ -7,7 +9,7 @@ const MAX_ROWS = 256;
 const SPECTRA_PER_ROW = 16;
 const MAX_STRIDE = 16384;
 
-const HANN = Float64Array.from({ length: BINS }, (_, n) => Math.sin((Math.PI * n) / BINS) ** 2);
+const HANN = Float32Array.from({ length: BINS }, (_, n) => Math.sin((Math.PI * n) / BINS) ** 2);
 /** Makes the bins add up to the mean power. */
 const SCALE = 1 / (BINS * HANN.reduce((sum, weight) => sum + weight * weight, 0));
 
@@ -30,9 +32,6 @@ export function averageOf(spectra: readonly Spectrum[]): Spectrum {
 export class Waterfall {
   rows: Spectrum[] = [];
   samplesPerRow = BINS;
-  private readonly fft = new FFT(BINS);
-  private readonly windowed = new Float64Array(2 * BINS);
-  private readonly transformed = new Float64Array(2 * BINS);
 
   /** `first` is the stream index of the first sample, and a multiple of BINS. */
   add(samples: Iq, first: number): void {
@@ -41,7 +40,7 @@ export class Waterfall {
       if ((first + at) % stride !== 0) continue;
       if (first + at >= MAX_ROWS * this.samplesPerRow) this.halveRows();
       const row = Math.floor((first + at) / this.samplesPerRow);
-      this.rows[row] = this.withSpectrumAt(samples, at, this.rows[row]);
+      this.rows[row] = scratch(() => this.withSpectrumAt(samples, at, this.rows[row]));
     }
   }
 
@@ -52,9 +51,7 @@ export class Waterfall {
 
   /** The row's powers are updated in place. */
   private withSpectrumAt(samples: Iq, start: number, row: Spectrum | undefined): Spectrum {
-    const { windowed, transformed } = this;
-    for (let at = 0; at < 2 * BINS; at++) windowed[at] = samples[2 * start + at] * HANN[at >> 1];
-    this.fft.transform(transformed, windowed);
+    const transformed = fft(scaledEach(span(samples, start, start + BINS), HANN));
     const [powers, averaged] = [row?.powers ?? new Float64Array(BINS), (row?.averaged ?? 0) + 1];
     const share = 1 / averaged;
     for (let k = 0; k < BINS; k++) {

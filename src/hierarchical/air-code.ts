@@ -18,6 +18,7 @@ interface AirCodeSettings {
 
 export class AirCode implements LayerCode {
   readonly symbols = FRAME_SYMBOLS;
+  readonly separable = true;
   private readonly first: { encoder: TurboEncoder; decoder: TurboDecoder };
   private readonly both: { encoder: TurboEncoder; decoder: TurboDecoder };
   private readonly secondEncoder: TurboEncoder;

@@ -1,14 +1,17 @@
 import type { Header } from '../burst/header.js';
-import { perUser, type User } from '../modem/constellation.js';
-import type { Observation } from '../modem/observation.js';
+import { otherUser, perUser, type User } from '../modem/constellation.js';
+import { type Observation, partOf } from '../modem/observation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
 import { type Frame, mapFrames, type Run, withFrames } from '../transport/run.js';
 import type { SoftBuffer } from '../transport/soft-buffer.js';
 import { framesFor } from '../transport/transfer.js';
+import { detailsOf } from './details.js';
 import { blockSeed } from './frame.js';
-import type { Guesses, LayerCode } from './layer-code.js';
+import { acceptedOf, type Guesses, type LayerCode } from './layer-code.js';
 import { LayerReceiver } from './mcs/layer-receiver.js';
-import { demapped } from './packets.js';
+import { demapped, feedbackGain } from './packets.js';
+
+type Received = { readonly header: Header; readonly payload: Observation };
 
 export function decoded(run: Run<SoftMetrics>, code: LayerCode, users: readonly User[]): Run<Guesses> {
   return mapFrames(run, (metrics, index) =>
@@ -36,7 +39,7 @@ export class FrameReceiver {
   ) {}
 
   /** A frame that several of these bursts hold is decoded once, with the last. */
-  decode(bursts: readonly { readonly header: Header; readonly payload: Observation }[]): Run<Guesses>[] {
+  decode(bursts: readonly Received[]): Run<Guesses>[] {
     const sums: Run<SoftMetrics>[] = [];
     for (const burst of bursts) {
       const run = demapped(burst, this.code.symbols);
@@ -56,13 +59,34 @@ export class FrameReceiver {
         this.code,
         this.users,
       );
-      const guesses = this.withMcs?.retry(plain) ?? plain;
+      const equalised = bursts.reduce((soFar, burst) => this.withFeedback(soFar, burst), plain);
+      const guesses = this.withMcs?.retry(equalised) ?? equalised;
       this.release(guesses);
       return guesses;
     });
     if (!bursts.some(({ header }) => header.extension)) return runs;
     this.withMcs ??= new LayerReceiver(this.users, this.buffer, this.once);
     return [...runs, ...this.withMcs.decode(bursts)];
+  }
+
+  /** Tries a refinement layer that failed again, if `burst` brought it over many paths and its base layer decodes. */
+  private withFeedback(run: Run<Guesses>, { header, payload }: Received): Run<Guesses> {
+    const { code, buffer, users } = this;
+    const details = payload.isi && code.separable ? detailsOf(header, code.symbols) : undefined;
+    if (details?.transfer.id !== run.transfer.id || !Number.isFinite(details.constellation.ratio)) return run;
+    const { baseUser } = details.constellation;
+    if (!users.includes(otherUser(baseUser))) return run;
+    return mapFrames(run, (guesses, index) => {
+      const [from, sum] = [(index - details.firstFrame) * code.symbols, buffer.get(run.transfer, index)];
+      if (guesses[otherUser(baseUser) - 1]?.accepted || !sum || from < 0 || from >= payload.gains.length)
+        return guesses;
+      const seeds = perUser((user) => blockSeed(run.transfer.id, user, index));
+      const base = acceptedOf(users.includes(baseUser) ? guesses : code.decode(sum, seeds, [baseUser]));
+      const bits = code.encode(base, details.secondParity)[baseUser - 1];
+      const content = bits && feedbackGain(partOf(payload, from, from + code.symbols), details, bits);
+      const [better] = content ? buffer.add(run.transfer, { index, content }) : [];
+      return better ? code.decode(better.content, seeds, users) : guesses;
+    });
   }
 
   /** Whether a burst has this user's layer. */

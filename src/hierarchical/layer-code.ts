@@ -14,6 +14,8 @@ export type Guesses = PerUser<Guess | undefined>;
 export interface LayerCode {
   /** In a frame. */
   readonly symbols: number;
+  /** Whether each layer is a codeword of its own, which can be decoded and encoded without the other. */
+  readonly separable?: boolean;
   /** `secondParity` asks for the parity bits that are otherwise punctured. */
   encode(blocks: Layers, secondParity: boolean): Layers;
   /** Guesses at least these users' blocks. `seeds` are those of their CRCs. */

@@ -1,11 +1,13 @@
 // From frames to packets and back. The blocks and the downlink's nodes both go through here.
 import type { Packet } from '../burst/builder.js';
+import { withFeedback } from '../burst/decision-feedback.js';
 import { type Header, RELAY } from '../burst/header.js';
 import { fromDb, toDb } from '../dsp/decibels.js';
 import { concatenate } from '../dsp/iq.js';
+import { scaled } from '../dsp/level.js';
 import { amplify, throughAmplifier } from '../modem/amplify.js';
-import { type Constellation, USERS } from '../modem/constellation.js';
-import { mapHierarchical } from '../modem/mapper.js';
+import { type Constellation, distancesOf, USERS } from '../modem/constellation.js';
+import { mapHierarchical, mapQpsk } from '../modem/mapper.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import { demap, type SoftMetrics } from '../modem/soft-metrics.js';
 import { consecutive, type Layers, mapFrames, type Run, withFrames } from '../transport/run.js';
@@ -85,6 +87,19 @@ export function metricsOf(payload: Observation, details: Details, frameSymbols: 
     frames.push(details.secondParity ? alignedWithFirst(metrics) : metrics);
   }
   return frames;
+}
+
+/**
+ * What one frame's metrics gain when the echoes of its base layer, whose coded bits these are, are cancelled. That is
+ * 80% of all ISI in uniform 16-QAM. Nothing, over a flat channel.
+ */
+export function feedbackGain(frame: Observation, details: Details, baseBits: Uint8Array): SoftMetrics | undefined {
+  const signalShare = 1 / (1 + fromDb(-(details.forwardedSnrDb ?? Number.POSITIVE_INFINITY)));
+  const means = scaled(mapQpsk(baseBits), Math.sqrt(2 * signalShare) * distancesOf(details.constellation.ratio).d1);
+  const better = withFeedback(frame, means);
+  if (!better) return undefined;
+  const [[before], [after]] = [frame, better].map((each) => metricsOf(each, details, frame.gains.length));
+  return after.map((value, at) => value - before[at]);
 }
 
 /** Nothing, for another scheme's burst. */

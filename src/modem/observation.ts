@@ -1,5 +1,14 @@
 import type { Iq } from '../dsp/iq.js';
 
+/** What the linear equaliser left of a burst's multipath, for decision feedback. */
+export interface ResidualIsi {
+  /** All of the burst's symbols, which are what was sent through a filter with this real `spectrum`, and noise. */
+  readonly burst: Iq;
+  readonly spectrum: Float32Array;
+  /** Where the observation begins in the burst's payload. */
+  readonly first: number;
+}
+
 /** What a node heard, with the carrier's phase removed: symbols[n] = gains[n] × sent[n] + noise. */
 export interface Observation {
   readonly symbols: Iq;
@@ -7,10 +16,12 @@ export interface Observation {
   readonly gains: Float32Array;
   /** Of I and Q together. */
   readonly noiseVariance: number;
+  readonly isi?: ResidualIsi;
 }
 
-export function partOf({ symbols, gains, noiseVariance }: Observation, from: number, to: number): Observation {
-  return { symbols: symbols.subarray(2 * from, 2 * to), gains: gains.subarray(from, to), noiseVariance };
+export function partOf({ symbols, gains, noiseVariance, isi }: Observation, from: number, to: number): Observation {
+  const part = { symbols: symbols.subarray(2 * from, 2 * to), gains: gains.subarray(from, to), noiseVariance };
+  return isi ? { ...part, isi: { ...isi, first: isi.first + from } } : part;
 }
 
 /** What a node heard of several senders at once: symbols[n] = Σ gains[k][n] × sent[k][n] + noise of unit power. */

@@ -6,14 +6,19 @@ import type { Channel, Csi, Reception } from './protocol.js';
 
 export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture'>;
 
-/** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener. */
+/** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener, and `ends` are a link's two nodes. */
 export interface Medium {
   /** Over one link at this Es/N0, fade included. Nothing, if the burst was not found. */
-  carry(packet: Packet, snr: number, users?: readonly number[]): Carried | undefined;
+  carry(packet: Packet, snr: number, users?: readonly number[], ends?: readonly string[]): Carried | undefined;
   /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
-  mix(senders: readonly { packet: Packet; gain: Complex }[], users?: readonly number[]): Carried | undefined;
+  mix(
+    senders: readonly { packet: Packet; gain: Complex; ends?: readonly string[] }[],
+    users?: readonly number[],
+  ): Carried | undefined;
   /** The Es/N0 that a real receiver would report of a link with this one. */
-  measure?(snr: number): number;
+  measure?(snr: number, ends?: readonly string[]): number;
+  /** If it has fades of its own: draws those of the next round. A planner is then told what `measure` gives. */
+  drawFades?(): void;
 }
 
 export type Sent = { readonly from: string; readonly packet: Packet; readonly power: number };
@@ -57,7 +62,7 @@ export function carry(
     const senders = sent.map(({ from, packet, power }) => {
       const { re, im } = channel.coefficient?.(from, to) ?? { re: Math.sqrt(channel.gain(from, to) ?? 0), im: 0 };
       const size = Math.sqrt(channel.snr * power);
-      return { packet, gain: { re: size * re, im: size * im } };
+      return { packet, gain: { re: size * re, im: size * im }, ends: [from, to] };
     });
     add(sent[0].from, medium.mix(senders, users), sent);
     return receptions;
@@ -66,20 +71,23 @@ export function carry(
     const { from, packet, power } = each;
     const gain = channel.gain(from, to);
     if (gain === Number.POSITIVE_INFINITY) add(from, withoutNoise(packet));
-    else if (gain !== undefined) add(from, medium.carry(packet, channel.snr * power * gain, users), [each]);
+    else if (gain !== undefined) add(from, medium.carry(packet, channel.snr * power * gain, users, [from, to]), [each]);
   }
   return receptions;
 }
 
 /** Each link is measured once at this power, when a planner first asks for it. A link that carries nothing has a gain of 0. */
-export function measured({ snr, gain }: Channel, power: number, measure: (snr: number) => number): Csi {
+export function measured({ snr, gain }: Channel, power: number, measure: NonNullable<Medium['measure']>): Csi {
   const known = new Map<string, number | undefined>();
   return {
     snr,
     gain(from, to) {
       const [link, actual] = [`${from}-${to}`, gain(from, to)];
       if (!known.has(link))
-        known.set(link, actual && Number.isFinite(actual) ? measure(power * snr * actual) / (power * snr) : actual);
+        known.set(
+          link,
+          actual && Number.isFinite(actual) ? measure(power * snr * actual, [from, to]) / (power * snr) : actual,
+        );
       return known.get(link);
     },
   };

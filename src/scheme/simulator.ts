@@ -12,6 +12,7 @@ import {
   type AnyProtocol,
   type Bits,
   type Channel,
+  type ChannelModel,
   type Flow,
   fixedSlots,
   type Reception,
@@ -63,8 +64,11 @@ function headerFor(
   return { scheme: 0, sender, transferId: 0, sequence: slot, details, overlap };
 }
 
-export function trialOf(protocol: AnyProtocol): BlockTrial {
-  const { nodes: names, flows, rounds = 1, channel: drawChannels = blockFading() } = protocol;
+export function trialOf(
+  protocol: AnyProtocol,
+  drawChannels: ChannelModel = protocol.channel ?? blockFading(),
+): BlockTrial {
+  const { nodes: names, flows, rounds = 1 } = protocol;
   const usersAt = names.map((name) => flows.flatMap(({ to }, flow) => (to === name ? flow + 1 : [])));
   const senderNumbers = names.map(senderOf);
   const destinations = flows.map(({ to }) => names.indexOf(to));
@@ -81,8 +85,9 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
     medium: Medium,
   ): Outcome[] => {
     const { channel, reported } = links;
+    medium.drawFades?.();
     const csi =
-      protocol.adaptsRate && medium.measure
+      (protocol.adaptsRate || medium.drawFades) && medium.measure
         ? measured(reported, fixedSlots(protocol, number)[0].power ?? 1, medium.measure)
         : reported;
     const slots = protocol.plan?.(csi, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
@@ -128,9 +133,11 @@ export function trialOf(protocol: AnyProtocol): BlockTrial {
       }
     });
     const guesses = nodes.map((node, k) => node.decode?.(views[k]));
-    const theory = links.estimate ? undefined : protocol.theory?.(channel, slots);
-    const outages = protocol.outage?.(channel, slots);
-    const limits = protocol.capacity?.(channel);
+    // Formulas know nothing of a medium's own fades.
+    const formulas = medium.drawFades ? undefined : protocol;
+    const theory = links.estimate ? undefined : formulas?.theory?.(channel, slots);
+    const outages = formulas?.outage?.(channel, slots);
+    const limits = formulas?.capacity?.(channel);
     const channelUses = slots.reduce(
       (sum, { senders, symbols, onDemand }, slot) => sum + ((onDemand ? sent[slot] : senders).length > 0 ? symbols : 0),
       0,

@@ -7,13 +7,16 @@ import { delayLine } from '../../blocks/delay-line.js';
 import { echoAdder } from '../../blocks/echo-adder.js';
 import { fader } from '../../blocks/fader.js';
 import { gain } from '../../blocks/gain.js';
+import { interferer } from '../../blocks/interferer.js';
 import { mixer } from '../../blocks/mixer.js';
+import { narrowbandCanceller } from '../../blocks/narrowband-canceller.js';
 import { noiseAdder } from '../../blocks/noise-adder.js';
 import { phaseNoise } from '../../blocks/phase-noise.js';
 import { withSignalPower } from '../../blocks/power-meter.js';
 import { rechunker } from '../../blocks/rechunker.js';
 import { resampler } from '../../blocks/resampler.js';
 import { sampleDropper } from '../../blocks/sample-dropper.js';
+import { senderFaults } from '../../blocks/sender-faults.js';
 import * as coopwave from '../../index.js';
 import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { concatenate } from '../../src/dsp/iq.js';
@@ -37,7 +40,23 @@ const frames = run(decoded, coopwave.deframer(1));
 
 const samples = (operator, input = sent) => [operator, input, cutSamples, concatenate];
 
+const others = interferer(
+  DEFAULT_LINK,
+  [
+    { kind: 'chirp', powerDb: 0, bandwidthHz: 125e3, seconds: 2e-3 },
+    { kind: 'pulses', powerDb: 10, seconds: 1e-4, share: 0.02 },
+    { kind: 'recording', powerDb: -20, samples: noise(999) },
+  ],
+  0.06,
+  1,
+);
+
 const BLOCKS = {
+  interferer: samples(others),
+  'narrowband-canceller': samples(pipe(others, corrector(4), narrowbandCanceller(16384))),
+  'sender-faults': samples(
+    senderFaults(DEFAULT_LINK, { settling: { offsetHz: 4e3, seconds: 1e-3 }, amplifier: { backoffDb: 3 } }, 0.06),
+  ),
   framer: [coopwave.framer({ framesPerBurst: 3 }), bytes, cutBytes],
   'turbo-encoder': [coopwave.turboEncoder(), blocks, cutRuns, framesOf],
   // A run is a burst's worth, so cutting runs moves the bounds of the packets, but no symbol.

@@ -28,12 +28,13 @@ const UNITS = [
 
 /** The units that fit, and the settings that take them. `PLACE:NAME` overrules `NAME`. */
 const NUMERIC = {
-  'Hz kHz': 'frequency offset bandwidth cfo linewidth doppler skew-cfo csi-doppler',
+  'Hz kHz': 'frequency offset bandwidth cfo linewidth doppler skew-cfo csi-doppler tap-doppler settling',
   'Hz kHz ppm': 'channel:cfo',
   'Hz kHz S/s': 'sample-rate out-sample-rate',
   'Hz kHz S/s Bd': 'symbol-rate',
   ms: 'duration patience guard turnaround at csi-delay delay-spread tap',
-  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db snr:min snr:max',
+  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db snr:min snr:max pa-backoff interferer-power tone pulses chirp',
+  'dB dBm': 'trace-reference',
   'dB dBFS': 'channel:level signal-level dc clip',
   'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
   'ppm %': 'clock-ppm precision min max',
@@ -43,13 +44,13 @@ const NUMERIC = {
   bits: 'bits',
   '': `seed user base-user frames-per-burst workers blocks errors max-blocks geometry partner-distance users order turns
     memory list lanes sources active iterations inner-iterations layers repeats systematic passes round version position
-    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation bursts:min bursts:max simulate:doppler plan:doppler`,
+    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation terms trace-channel bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
   `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
-  nodes amp duplex remote address time events node between`.split(/\s+/);
+  nodes amp duplex remote address time events node between pa interferer trace trace-nodes`.split(/\s+/);
 
 /** Undefined for a setting that is no number. */
 function fitting(place: string, name: string) {

@@ -1,17 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import { CHEAP_RADIOS, trial } from '../../bench/receiver-trials.js';
 import * as cw from '../../index.js';
+import { withFeedback } from '../../src/burst/decision-feedback.js';
 import { tapsOf } from '../../src/channel/profiles.js';
 import { correlate } from '../../src/dsp/correlation.js';
 import { span } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { workbench } from '../support/cli.js';
-import { scratchFolder } from '../support/folder.js';
-import { needsPython, PYTHON } from '../support/python.js';
-import { fileOf, pass, run, sameBytes, signalOf, tone } from '../support/signals.js';
+import { fileOf, pass, run, sameBytes, tone } from '../support/signals.js';
 
 const FAST = { sampleRate: 10e6, symbolRate: 5e6 };
 
@@ -46,23 +43,52 @@ test.each([
   expect(trial({ ...CHEAP_RADIOS, ...FAST, ...channel, snrDb: 25 }, 2, 60, 3).fer).toBe(0);
 });
 
-test("through NumPy's tapped delay line at 18 dB, few refinement frames are lost on ETU", (context) => {
-  needsPython(context, 'numpy');
-  const path = scratchFolder();
-  const sent = signalOf(fileOf(120, 1), fileOf(120, 2), { ...FAST, framesPerBurst: 2 });
-  writeFileSync(path('in'), sent);
-  const etu = ['0,50,120,200,230,500,1600,2300,5000', '-1,-1,-1,0,0,0,-3,-5,-7'];
-  execFileSync(PYTHON, [
-    'test/support/multipath-channel.py',
-    path('in'),
-    path('out'),
-    `${sent.length / 2 / 60}`,
-    '18',
-    ...etu,
-  ]);
-  const heard = new Float32Array(new Uint8Array(readFileSync(path('out'))).buffer);
-  const [{ frames }] = run([heard], cw.receiver({ ...FAST, user: 2 }));
-  expect(frames.delivered).toBeGreaterThanOrEqual(114);
+/** A notch that the linear equaliser pays 4 dB for. */
+const NOTCH = { echoes: [{ delaySymbols: 7, gainDb: -1 }], snrDb: 11.3 };
+
+test.each([
+  ['the base station', cw.transmitter()],
+  ['a relay in the other redundancy version', pipe(cw.transmitter({ baseUser: 1 }), cw.relay({ mode: 'df' }))],
+  ['an amplifying relay', pipe(cw.transmitter(), cw.channel({ snrDb: 25, seed: 5 }), cw.relay({ mode: 'af' }))],
+])('decision feedback saves frames from %s that the linear equaliser loses', (_, sender) => {
+  const bursts = run(cw.byteSource(fileOf(24, 1), fileOf(24, 2)), pipe(sender, cw.channel(NOTCH), cw.burstReceiver()));
+  const delivered = (all) =>
+    run(all, pipe(cw.frameDecoder([2]), cw.deframer(2))).flatMap(({ frames }) => frames).length;
+  expect(delivered(bursts.map((burst) => ({ ...burst, payload: { ...burst.payload, isi: undefined } })))).toBeLessThan(
+    6,
+  );
+  expect(delivered(bursts)).toBe(24);
+});
+
+test("after the equaliser, and after feedback, the noise is what the LLRs assume; and the first is the MMSE bound's", () => {
+  const sent = cw.mapHierarchical(
+    [1, 2].map((seed) => cw.unpackBits(new cw.Random(seed).bytes(384 * 8), 3072 * 8)),
+    { ratio: 2, baseUser: 1 },
+  );
+  const packet = {
+    header: { scheme: 0, sender: 0, transferId: 0, sequence: 0, details: new Uint8Array(15) },
+    payload: sent,
+  };
+  const [{ payload, snrDb, delaySpread }] = run(
+    [packet],
+    pipe(cw.burstBuilder(), cw.pulseShaper(), cw.channel(NOTCH), cw.burstReceiver()),
+  );
+  const noiseIn = ({ symbols, gains }, wanted) =>
+    meanPower(symbols.map((value, at) => value - gains[at >> 1] * wanted[at]));
+  // With |H|² = 1 + b cos(w), the mean of 1 / (1 + snr |H|²) is 1 / sqrt((1 + snr)² - (snr b)²).
+  const [snr, echo] = [cw.fromDb(NOTCH.snrDb), cw.fromDb(-1)];
+  const bound = Math.sqrt((1 + snr) ** 2 - ((snr * 2 * Math.sqrt(echo)) / (1 + echo)) ** 2) - 1;
+  expect(Math.abs(snrDb - cw.toDb(bound))).toBeLessThan(0.4);
+  expect(noiseIn(payload, sent)).toBeCloseTo(1, 0.8);
+  expect(delaySpread / (((7 * Math.sqrt(echo)) / (1 + echo)) * 2e-6)).toBeCloseTo(1, 1);
+
+  const frame = span(sent, 3072, 4608);
+  const better = withFeedback(
+    cw.partOf(payload, 3072, 4608),
+    frame.map((value) => Math.sign(value) * Math.sqrt(0.4)),
+  );
+  expect(noiseIn(better, frame)).toBeCloseTo(1, 0.5);
+  expect(cw.toDb(better.gains[0] ** 2 / bound)).toBeGreaterThan(1.5);
 });
 
 test.each(['df', 'af'] as const)('a %s relay forwards over multipath, in format version 2', (mode) => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { mcsFer } from '../../bench/mcs-trials.js';
-import { symbolMedium } from '../../experiments/engine/media.js';
+import { symbolMedium } from '../../experiments/engine/symbol-medium.js';
 import * as cw from '../../index.js';
 import { extensionSymbols } from '../../src/burst/extension.js';
 import { headerFor, layoutOf, payloadSymbolsOf } from '../../src/hierarchical/mcs/layout.js';

@@ -45,8 +45,16 @@ function weakness(listener: Listener, users: readonly User[]): string[] {
   return [`its bursts are too weak: ${measured}; add a relayed copy, raise the signal or change the ${choice}`];
 }
 
+function interference({ interference, link, heard }: Listener): string[] {
+  const kinds = new Set(interference.interferers(link).map(({ kind }) => `a ${kind}`));
+  if (heard.some(({ pulseShare }) => pulseShare)) kinds.add('pulses');
+  return kinds.size === 0
+    ? []
+    : [`it has interference (${[...kinds].join(', ')}), which coopwave inspect describes; try another frequency`];
+}
+
 /** The likely causes of these users' frames being lost from a capture in which bursts were heard. */
 export function whyFramesLost(listener: Listener, users: readonly User[]): string[] {
   if (listener.capture.likelyDatatype) return misread(listener.capture);
-  return [...clipping(listener), ...cutShort(listener), ...weakness(listener, users)];
+  return [...clipping(listener), ...cutShort(listener), ...interference(listener), ...weakness(listener, users)];
 }

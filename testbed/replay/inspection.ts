@@ -3,6 +3,7 @@ import { rechunker } from '../../blocks/rechunker.js';
 import { through } from '../../blocks/through.js';
 import { type BurstReport, Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
+import type { NarrowbandInterferer } from '../../src/burst/interference-log.js';
 import { DEFAULT_LINK, fitsSampleRate } from '../../src/burst/link.js';
 import { Survey } from '../../src/dsp/survey.js';
 import { whyNoBursts } from './diagnosis.js';
@@ -10,6 +11,7 @@ import { whyNoBursts } from './diagnosis.js';
 export interface Inspection {
   readonly survey: Survey;
   readonly bursts: readonly BurstReport[];
+  readonly interferers: readonly NarrowbandInterferer[];
   readonly strongest: ReceivedBurst | undefined;
   /** Why there are no bursts, if there are none. */
   readonly causes: readonly string[];
@@ -23,7 +25,7 @@ export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<
     const survey = new Survey();
     for await (const samples of through(capture.read(), rechunker())) survey.add(samples);
     const cause = `none was looked for, since ${sampleRate} samples a second do not suit ${symbolRate} symbols a second; pass --symbol-rate`;
-    return { survey, bursts: [], strongest: undefined, causes: [cause] };
+    return { survey, bursts: [], interferers: [], strongest: undefined, causes: [cause] };
   }
 
   const listener = new Listener(capture, tuning);
@@ -32,5 +34,11 @@ export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<
   for await (const burst of listener.bursts()) {
     if (!strongest || burst.snrDb > strongest.snrDb) strongest = burst;
   }
-  return { survey: listener.survey, bursts: listener.heard, strongest, causes: strongest ? [] : whyNoBursts(listener) };
+  return {
+    survey: listener.survey,
+    bursts: listener.heard,
+    interferers: listener.interference.interferers(listener.link),
+    strongest,
+    causes: strongest ? [] : whyNoBursts(listener),
+  };
 }

@@ -1,6 +1,13 @@
 // The detector's score, which src/burst/detector.ts explains. It is in f64, since it takes a signal's fourth power.
 
-/** For each step, the sum of the products over one segment of `perSegment` steps, and that of their powers: 32 bytes. */
+function sumOfBoth(a: v128): f64 {
+  return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+}
+
+/**
+ * For each step, the sum of the products over one segment of `perSegment` steps, that of their powers, and the first
+ * over the root of the second: 48 bytes.
+ */
 function sumSegments(products: usize, steps: i32, perSegment: i32, sums: usize): void {
   for (let step: usize = 0; step < usize(steps); step++) {
     let plain = f64x2.splat(0);
@@ -10,13 +17,10 @@ function sumSegments(products: usize, steps: i32, perSegment: i32, sums: usize):
       plain = f64x2.add(plain, product);
       squares = f64x2.add(squares, f64x2.mul(product, product));
     }
-    v128.store(sums + step * 32, plain);
-    v128.store(sums + step * 32, squares, 16);
+    v128.store(sums + step * 48, plain);
+    v128.store(sums + step * 48, squares, 16);
+    v128.store(sums + step * 48, f64x2.div(plain, f64x2.splat(sqrt(sumOfBoth(squares) + 1e-300))), 32);
   }
-}
-
-function sumOfBoth(a: v128): f64 {
-  return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
 }
 
 /**
@@ -31,6 +35,7 @@ export function scorePreambles(
   offsets: usize,
   pairs: i32,
   threshold: f64,
+  limitedThreshold: f64,
   sums: usize,
   found: usize,
 ): i32 {
@@ -38,27 +43,31 @@ export function scorePreambles(
   const share = 1 / f64(2 * pairs * perSegment);
   let count = 0;
   for (let step = 0; step < steps; step++) {
-    const start = sums + usize(step) * 32;
+    const start = sums + usize(step) * 48;
     let positive = f64x2.splat(0);
     let negative = f64x2.splat(0);
     let squares = f64x2.splat(0);
+    let limited = f64x2.splat(0);
     for (let at = offsets; at < offsets + usize(pairs) * 8; at += 8) {
       const plus = start + load<u32>(at);
       const minus = start + load<u32>(at, 4);
       positive = f64x2.add(positive, v128.load(plus));
       negative = f64x2.add(negative, v128.load(minus));
       squares = f64x2.add(squares, f64x2.add(v128.load(plus, 16), v128.load(minus, 16)));
+      limited = f64x2.add(limited, f64x2.sub(v128.load(plus, 32), v128.load(minus, 32)));
     }
     const signed = f64x2.sub(positive, negative);
     const plain = f64x2.add(positive, negative);
     // The small excess keeps a pure tone's rounding errors from scoring.
     const variance = 1.000001 * sumOfBoth(squares) - sumOfBoth(f64x2.mul(plain, plain)) * share;
     const power = sumOfBoth(f64x2.mul(signed, signed));
-    if (!(power > threshold * variance)) continue;
+    const limitedScore = sumOfBoth(f64x2.mul(limited, limited)) * share * f64(perSegment);
+    const pulsed = limitedScore > limitedThreshold && limitedScore * variance > 1.5 * power;
+    if (!pulsed && !(power > threshold * variance)) continue;
     const entry = found + usize(count++) * 32;
     store<f64>(entry, f64(step));
-    store<f64>(entry, power / variance, 8);
-    v128.store(entry, signed, 16);
+    store<f64>(entry, pulsed ? limitedScore : power / variance, 8);
+    v128.store(entry, pulsed ? limited : signed, 16);
   }
   return count;
 }

@@ -83,3 +83,13 @@ export function extremes(values: usize, count: i32, output: usize): void {
 export function fill(values: usize, count: i32, value: f32): void {
   for (let at = values; at < values + usize(count) * 4; at += 16) v128.store(at, f32x4.splat(value));
 }
+
+/** output[block] = sum of I² + Q² over that block, whose length is even. */
+export function blockEnergies(samples: usize, blockLength: i32, blocks: i32, output: usize): void {
+  for (let block: usize = 0, at = samples; block < usize(blocks); block++) {
+    let sum = f32x4.splat(0);
+    for (const end = at + usize(blockLength) * 8; at < end; at += 16)
+      sum = f32x4.add(sum, f32x4.mul(v128.load(at), v128.load(at)));
+    store<f32>(output + block * 4, inline.always(sumOfLanes(sum)));
+  }
+}

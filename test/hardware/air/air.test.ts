@@ -3,7 +3,7 @@ import { serveAir } from '../../../hardware/air/air.js';
 import { openAirRadio } from '../../../hardware/air/air-radio.js';
 import { AIR_PROTOCOL } from '../../../hardware/air/protocol.js';
 import { connect } from '../../../hardware/net/client.js';
-import { burstReceiver } from '../../../index.js';
+import { burstReceiver, toDb } from '../../../index.js';
 import { concatenate } from '../../../src/dsp/iq.js';
 import { meanPower } from '../../../src/dsp/level.js';
 import { fileOf, run, signalOf, tone } from '../../support/signals.js';
@@ -128,4 +128,38 @@ test.each([
   for (const request of requests) bad.send(request);
   expect(await bad.closed).toMatch(reason);
   expect(meanPower((await good.receive()).samples)).toBeCloseTo(0.00125, 4);
+});
+
+async function heardOver(more, rxGain?: number) {
+  const { air, open } = await airOf([radio('a', 0), radio('b', 1)], more);
+  const [a, b] = await Promise.all([open('a'), openAirRadio(air.address, undefined, 'b', { sampleRate: 1e6, rxGain })]);
+  const [heard] = await Promise.all([listen(b, 0.2), send(a, signalOf(fileOf(12), fileOf(1), link))]);
+  return { heard, ...run([heard], burstReceiver(link))[0] };
+}
+
+test("with bits, a radio's gain sets its noise level, and too little or too much of it costs SNR", async () => {
+  const [low, usual, high] = [
+    await heardOver({ bits: 8 }, 15),
+    await heardOver({ bits: 8 }),
+    await heardOver({ bits: 8 }, 62),
+  ];
+  // Rounding to 8 bits adds noise at -49.9 dBFS.
+  expect(toDb(meanPower(usual.heard.subarray(0, 100_000)))).toBeCloseTo(toDb(1e-4 + 10 ** -4.99), 1);
+  expect(usual.snrDb).toBeCloseTo(19.6, 0);
+  expect(Math.max(low.snrDb, high.snrDb)).toBeLessThan(15);
+});
+
+test("taps, a trace, pulses and the sender's faults all reach a listener", async () => {
+  const taps = [0, 20e-6].map((delaySeconds) => ({ delaySeconds, gainDb: 0, steady: true }));
+  expect((await heardOver({ taps })).delaySpread).toBeCloseTo(10e-6, 6);
+  const trace = { links: new Map([['a b', { times: [0, 0.05], gainsDb: [0, -7] }]]), seconds: 1 };
+  const interferers = [{ kind: 'pulses', powerDb: 10, seconds: 80e-6, share: 0.02 }];
+  expect(
+    await heardOver({ trace, interferers, sender: { settling: { offsetHz: 3000, seconds: 1e-3 } } }),
+  ).toMatchObject({
+    snrDb: expect.closeTo(13, -0.2),
+    pulseShare: expect.closeTo(0.028, 2),
+    settlingHz: expect.closeTo(3000, -2.7),
+  });
+  expect((await heardOver({ sender: { amplifier: { backoffDb: 0 } } })).snrDb).toBeLessThan(17.5);
 });

@@ -1,0 +1,37 @@
+import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { scaled, sumOf, transformed } from '../../src/dsp/level.js';
+import { withNoise } from '../../src/dsp/noise.js';
+import type { Random } from '../../src/dsp/random.js';
+import { newFloats } from '../../src/kernels/runtime.js';
+import { NOTHING } from '../../src/modem/observation.js';
+import type { Medium } from '../../src/scheme/medium.js';
+
+/** A steady gain and noise, with perfect synchronisation. A lone sender's phase is known, so it is left out. */
+export function symbolMedium(noise: Random): Medium {
+  return {
+    carry({ header, payload }, snr) {
+      const payloadSymbols = sampleCount(payload);
+      const gain = Math.sqrt(snr);
+      return {
+        header: { payloadSymbols, ...header },
+        payload: {
+          symbols: withNoise(payload, 1, noise, gain),
+          gains: newFloats(payloadSymbols, gain),
+          noiseVariance: 1,
+        },
+      };
+    },
+    mix(senders) {
+      const { header, payload } = senders[0].packet;
+      const count = header.overlap?.count ?? 1;
+      const gains = Array<Iq | undefined>(count).fill(undefined);
+      const signals = senders.map(({ packet, gain }) => {
+        const share = { re: gain.re / Math.sqrt(count), im: gain.im / Math.sqrt(count) };
+        gains[packet.header.overlap?.place ?? 0] = transformed(payload, { ii: 0, qq: 0, i: share.re, q: share.im });
+        return scaled(packet.payload, share);
+      });
+      const mixture = { symbols: withNoise(sumOf(signals), 1, noise), gains };
+      return { header: { ...header, payloadSymbols: sampleCount(payload) }, payload: NOTHING, mixture };
+    },
+  };
+}

@@ -1,0 +1,132 @@
+// Carries a scheme's packets as real bursts, through the channel emulator and the real receiver.
+import { pipe, tap } from 'rxjs';
+import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { tapFader } from '../../blocks/fader.js';
+import { senderFaults } from '../../blocks/sender-faults.js';
+import { collect } from '../../blocks/through.js';
+import { channel } from '../../flowgraphs/channel.js';
+import { burstReceiver } from '../../flowgraphs/receiver.js';
+import { buildBurst, type Packet } from '../../src/burst/builder.js';
+import { DETAIL_BYTES } from '../../src/burst/header.js';
+import { BURST_AMPLITUDE, shapePulses } from '../../src/burst/pulse.js';
+import { noiseDbfsAt } from '../../src/channel/converter.js';
+import { meanInterference } from '../../src/channel/interferers.js';
+import { checkedChannel, converterLevel } from '../../src/channel/settings.js';
+import { fromDb, toDb } from '../../src/dsp/decibels.js';
+import { concatenate, type Iq } from '../../src/dsp/iq.js';
+import { scaled, sumOf } from '../../src/dsp/level.js';
+import { mixed } from '../../src/dsp/mixing.js';
+import { Random } from '../../src/dsp/random.js';
+import { mapQpsk } from '../../src/modem/mapper.js';
+import type { Medium } from '../../src/scheme/medium.js';
+import { emulatorSettings, simulatedLink, type WaveformChoices } from './waveform-settings.js';
+
+/** A burst comes after up to this many samples of noise. */
+const LONGEST_DELAY = 256;
+/** Long enough for its pilots to show how well the carrier is tracked. */
+const SOUNDING_SYMBOLS = 8192;
+
+function soundingPacket(): Packet {
+  const header = { scheme: 0, sender: 0, transferId: 0, sequence: 0, details: new Uint8Array(DETAIL_BYTES) };
+  return { header, payload: mapQpsk(new Uint8Array(2 * SOUNDING_SYMBOLS)) };
+}
+
+/** Hears the samples that reach these users. */
+export type OnHeard = (samples: Iq, users: readonly number[]) => void;
+
+/** Makes each trial's medium. The interferers' powers refer to a burst at `pointSnr`, and `recording` is that of `interferer`. */
+export function waveformMedia(
+  choices: WaveformChoices,
+  pointSnr: number,
+  recording?: Iq,
+): (seed: readonly number[], onHeard?: OnHeard) => Medium {
+  const { skew = 0, skewCfo = 0, rxGain } = choices;
+  const [link, settings] = [simulatedLink(choices), emulatorSettings(choices, recording)];
+  const samplesPerSymbol = link.sampleRate / link.symbolRate;
+  const { sender, taps, dopplerHz, interferers } = checkedChannel(settings, link);
+  // The rest of the emulator serves a listener, after all that send at once are added up.
+  const { settling, amplifier, profile, delaySpread, taps: _, dopplerHz: __, ...atListener } = settings;
+  const bursts = new WeakMap<Packet, Iq>();
+  const sounding = soundingPacket();
+
+  const shaped = (packet: Packet, delaySymbols?: number): Iq =>
+    concatenate(
+      collect(
+        [shapePulses(buildBurst(packet), samplesPerSymbol, delaySymbols)],
+        senderFaults(link, sender, BURST_AMPLITUDE ** 2),
+      ),
+    );
+
+  const listenerAt = (snr: number, noise: Random): ReturnType<typeof channel> => {
+    const snrDb = Math.max(-100, Math.min(300, toDb(snr)));
+    const others = interferers.map((each) => ({
+      ...each,
+      powerDb: Math.max(-100, Math.min(100, each.powerDb + toDb(pointSnr) - snrDb)),
+    }));
+    const overNoiseDb = toDb(1 + (fromDb(snrDb) * (1 + meanInterference(others))) / samplesPerSymbol);
+    return channel({
+      ...atListener,
+      snrDb,
+      interferers: others,
+      signalDbfs: toDb(BURST_AMPLITUDE ** 2),
+      levelDbfs:
+        rxGain === undefined
+          ? converterLevel(taps.length > 0)
+          : Math.max(-200, Math.min(200, noiseDbfsAt(rxGain) + overNoiseDb)),
+      delaySamples: LONGEST_DELAY * noise.uniform(),
+      seed: noise.uint32(),
+    });
+  };
+
+  return (seed, onHeard) => {
+    const noise = new Random(...seed);
+    let round = 0;
+    const faded = (sent: Iq, ends: readonly string[]): Iq =>
+      taps.length === 0
+        ? sent
+        : concatenate(
+            collect(
+              [sent],
+              tapFader(link, taps, dopplerHz, new Random(...seed, round, ends.toSorted().join(' ')).uint32()),
+            ),
+          );
+    const receive = (arriving: Iq, snr: number, users: readonly number[] = []): ReceivedBurst | undefined =>
+      collect(
+        [arriving],
+        pipe(
+          listenerAt(snr, noise),
+          tap((samples) => onHeard?.(samples, users)),
+          burstReceiver(link),
+        ),
+      ).at(0);
+    const carry = (
+      packet: Packet,
+      snr: number,
+      users: readonly number[] = [],
+      ends: readonly string[] = [],
+    ): ReceivedBurst | undefined => {
+      const sent = bursts.get(packet) ?? shaped(packet);
+      bursts.set(packet, sent);
+      return receive(faded(sent, ends), snr, users);
+    };
+    return {
+      carry,
+      measure: (snr, ends) => fromDb(carry(sounding, snr, [], ends)?.snrDb ?? Number.NEGATIVE_INFINITY),
+      ...(taps.length > 0 && { drawFades: () => void round++ }),
+      mix(senders, users) {
+        const snr = senders.reduce((sum, { gain }) => sum + gain.re ** 2 + gain.im ** 2, 0) / senders.length;
+        if (snr === 0) return undefined;
+        const signals = senders.map(({ packet, gain, ends = [] }) => {
+          const { place = 0, count = 2 } = packet.header.overlap ?? {};
+          const offset = place / (count - 1) - 0.5;
+          const arriving = scaled(faded(shaped(packet, offset * skew), ends), {
+            re: gain.re / Math.sqrt(snr),
+            im: gain.im / Math.sqrt(snr),
+          });
+          return mixed(arriving, (offset * skewCfo) / link.sampleRate);
+        });
+        return receive(sumOf(signals), snr, users);
+      },
+    };
+  };
+}

@@ -1,0 +1,23 @@
+import { DEFAULT_LINK, type Link } from '../../src/burst/link.js';
+import { environmentSettings, hasMultipath } from '../../src/channel/environment-fields.js';
+import { faultSettings } from '../../src/channel/fields.js';
+import type { ChannelSettings } from '../../src/channel/settings.js';
+import type { Iq } from '../../src/dsp/iq.js';
+import type { ValuesOf } from '../../src/fields.js';
+import type { WAVEFORM_FIELDS } from '../fields.js';
+
+export type WaveformChoices = ValuesOf<typeof WAVEFORM_FIELDS>;
+
+export function simulatedLink({ symbolRate = DEFAULT_LINK.symbolRate }: WaveformChoices): Link {
+  return { symbolRate, sampleRate: 4 * symbolRate, offsetHz: 0 };
+}
+
+/** `recording` holds the samples of the capture that `interferer` names. */
+export function emulatorSettings(choices: WaveformChoices, recording?: Iq): ChannelSettings & Link {
+  return {
+    ...simulatedLink(choices),
+    ...faultSettings(choices),
+    ...environmentSettings(choices, recording),
+    dopplerHz: hasMultipath(choices) ? choices.tapDoppler : undefined,
+  };
+}

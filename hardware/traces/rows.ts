@@ -1,0 +1,127 @@
+// The rows of a trace: our CSV, or K7, which is a line of JSON and then CSV. Either may be compressed with gzip.
+import { gunzipSync } from 'node:zlib';
+import { CsvError, parse } from 'csv-parse/sync';
+import { InputError } from '../../src/errors.js';
+import { type Dimension, parseQuantity } from '../../src/quantity.js';
+import { decodeText, readWhole } from '../files/text.js';
+
+const MAX_BYTES = 128 << 20;
+const MAX_ROWS = 2_000_000;
+const MAX_LINE = 1 << 16;
+
+export interface Row {
+  readonly seconds: number;
+  readonly from: string;
+  readonly to: string;
+  /** In K7. A row without one is for all channels. */
+  readonly channel?: number;
+  /** -Infinity for a blocked link. */
+  readonly db: number;
+}
+
+/** Each column's usual name, and its others. */
+const COLUMNS = {
+  time: ['time', 'time_s', 'datetime'],
+  from: ['from', 'src'],
+  to: ['to', 'dst'],
+  gain: ['gain_db', 'gain', 'mean_rssi'],
+};
+
+async function textOf(path: string): Promise<string> {
+  const bytes = await readWhole(path, 'a trace', MAX_BYTES);
+  try {
+    const plain = bytes.toString('hex', 0, 2) === '1f8b' ? gunzipSync(bytes, { maxOutputLength: MAX_BYTES }) : bytes;
+    return decodeText(plain).text.replace(/\r\n?/g, '\n');
+  } catch {
+    throw new InputError(`${path} is damaged, or unpacks to more than ${MAX_BYTES} bytes; check the file, or split it`);
+  }
+}
+
+/** A spreadsheet that parts its cells by semicolons writes decimal commas. */
+function numberIn(cell: string, dimension: Dimension): number | undefined {
+  return parseQuantity(cell.replace(',', '.'), dimension);
+}
+
+/** A number of seconds, or a date and time as in ISO 8601, which is UTC unless it says otherwise. */
+function secondsIn(cell: string): number | undefined {
+  if (!/^\d{4}-\d\d-\d\d[T ]\d\d:/.test(cell)) return numberIn(cell, 'time');
+  const ms = Date.parse(`${cell.replace(' ', 'T')}${/(Z|[+-]\d\d:?\d\d)$/.test(cell) ? '' : 'Z'}`);
+  return Number.isNaN(ms) ? undefined : ms / 1000;
+}
+
+/** Makes what reads a row, from the line that names the columns. */
+function rowReader(
+  head: readonly string[],
+  isK7: boolean,
+  fail: (problem: string) => never,
+): (cells: readonly string[]) => Row | undefined {
+  const names = head.map((name) => name.toLowerCase());
+  const [time, from, to, gain] = Object.values(COLUMNS).map((known) => {
+    const places = [...names.keys()].filter((place) => known.includes(names[place]));
+    return places.length === 1
+      ? places[0]
+      : fail(`there must be one column ${known[0]}; begin with the line time,from,to,gain_db`);
+  });
+  const channel = isK7 ? names.indexOf('channel') : -1;
+  const misread = (cell: string, wanted: string): never =>
+    fail(`${JSON.stringify(cell.slice(0, 40))} is not ${wanted}`);
+  return (cells) => {
+    if (cells.length <= Math.max(time, from, to, gain) || cells.slice(names.length).some(Boolean))
+      fail(
+        `it has ${cells.length} cells and the first line ${names.length}; with decimal commas, part the cells by semicolons`,
+      );
+    if (!isK7 && cells[gain] === '') return undefined;
+    const seconds = secondsIn(cells[time]) ?? misread(cells[time], 'a time; write seconds, or 2018-01-11T16:32:22');
+    const blocked = /^(|none|blocked|-inf(inity)?)$/i.test(cells[gain]);
+    const db = blocked ? Number.NEGATIVE_INFINITY : (numberIn(cells[gain], 'power') ?? Number.NaN);
+    if (!(db <= 300)) misread(cells[gain], 'a gain of at most 300 dB, or the word blocked');
+    if (!cells[from] || !cells[to]) fail('a node has no name; give both ends of the link');
+    if (cells[channel] && !/^\d{1,6}$/.test(cells[channel])) misread(cells[channel], "one channel's number");
+    return {
+      seconds,
+      from: cells[from],
+      to: cells[to],
+      channel: cells[channel] ? Number(cells[channel]) : undefined,
+      db,
+    };
+  };
+}
+
+/** In order of time. */
+export async function readRows(path: string): Promise<{ rows: Row[]; isK7: boolean }> {
+  const whole = await textOf(path);
+  const isK7 = /^\s*"?\{/.test(whole);
+  // Lines are emptied and not removed, so that they keep their numbers.
+  const text = whole.replace(isK7 ? /^\s*.*/ : /^sep=.$/im, (line) => line.replace(/./g, ''));
+  const delimiter = /^[^#\n]*?([,;\t])/m.exec(text.slice(0, MAX_LINE))?.[1] ?? ',';
+  const rows: Row[] = [];
+  let [line, read]: [number, ReturnType<typeof rowReader>?] = [0];
+  const fail = (problem: string): never => {
+    throw new InputError(`${path}, line ${line}: ${problem}`);
+  };
+  const onRecord = (cells: string[], { lines }: { lines: number }): null => {
+    line = lines;
+    const row = read?.(cells);
+    read ??= rowReader(cells, isK7, fail);
+    if (row && rows.push(row) > MAX_ROWS) fail(`a trace has at most ${MAX_ROWS} rows; split it`);
+    return null;
+  };
+  try {
+    parse(text, {
+      ...{ delimiter, trim: true, comment: '#', comment_no_infix: true, max_record_size: MAX_LINE },
+      ...{
+        relax_column_count: true,
+        skip_empty_lines: true,
+        skip_records_with_empty_values: true,
+        on_record: onRecord,
+      },
+    });
+  } catch (error) {
+    throw error instanceof CsvError
+      ? new InputError(`${path} is not CSV (${error.message.slice(0, 200)}); check the file`)
+      : error;
+  }
+  if (rows.length === 0)
+    throw new InputError(`${path} has no rows; write time,from,to,gain_db and then a line for each reading`);
+  return { rows: rows.sort((a, b) => a.seconds - b.seconds), isK7 };
+}

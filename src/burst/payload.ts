@@ -1,0 +1,111 @@
+// Reads a burst's payload, with its header as training.
+import { type Iq, sampleCount, span } from '../dsp/iq.js';
+import { mixed, times } from '../dsp/mixing.js';
+import { newFloats } from '../kernels/runtime.js';
+import { type Mixture, NOTHING, type Observation } from '../modem/observation.js';
+import type { Lock } from './acquisition.js';
+import { layOut } from './builder.js';
+import {
+  type Demodulated,
+  type Disturbances,
+  demodulate,
+  observe,
+  type Reference,
+  tracked,
+  withoutDisturbances,
+} from './demodulator.js';
+import { equalised } from './equaliser.js';
+import { burstCells, CELL_SYMBOLS, LEADING_CELLS, ROTATIONS } from './format.js';
+import type { Overlap } from './header.js';
+import { hasEchoes } from './multipath.js';
+import { LEADING_SYMBOLS, overlapCells, separate } from './overlap.js';
+import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+import { recoverClock } from './symbol-timing.js';
+import type { Track } from './tracking.js';
+
+/** A burst's payload, and what the receiver measured on the way to it. */
+export interface Demodulation extends Disturbances {
+  readonly payload: Observation;
+  /** In the payload's place, where several sent at once. */
+  readonly mixture?: Mixture;
+  readonly clock: SymbolClock;
+  readonly cyclesPerSample: number;
+  /** Es/N0 over the whole burst, after the equaliser. */
+  readonly snr: number;
+  /** In symbols: the RMS delay spread, if the burst came over many paths. */
+  readonly delaySpread?: number;
+}
+
+/** For as much of a burst as `window` holds. That may end early, as a capture that was cut does. */
+export function referenceFor(window: Iq, lock: Lock, headerBytes: Uint8Array, payloadSymbols: number): Reference {
+  const cellsHeard = Math.round((sampleCount(window) - lock.firstSymbol) / (CELL_SYMBOLS * SAMPLES_PER_SYMBOL));
+  const cells = Math.max(LEADING_CELLS, Math.min(cellsHeard, burstCells(payloadSymbols)));
+  const symbols = newFloats(2 * cells * CELL_SYMBOLS);
+  symbols.set(span(ROTATIONS, 0, cells * CELL_SYMBOLS));
+  symbols.set(layOut(LEADING_CELLS, headerBytes));
+  return { symbols, knownCells: LEADING_CELLS };
+}
+
+/** The preamble and header as they would have come through the tracked channel, with no echo and no noise. */
+function expectedStart(reference: Iq, { cos, sin, gains }: Track, hits?: Float32Array): Iq {
+  const carrier = newFloats(2 * LEADING_SYMBOLS);
+  for (let n = 0; n < LEADING_SYMBOLS; n++) {
+    const cell = Math.floor(n / CELL_SYMBOLS);
+    if (hits?.[cell]) continue;
+    carrier[2 * n] = gains[cell] * cos[cell];
+    carrier[2 * n + 1] = gains[cell] * sin[cell];
+  }
+  return times(carrier, reference);
+}
+
+/** Through the short equaliser, if that helps. */
+export function payloadOf(burst: Demodulated, reference: Reference, payloadSymbols: number): Demodulation {
+  const { clock, cyclesPerSample, hits, settling } = burst;
+  const withoutEchoes = equalised(burst.symbols, expectedStart(reference.symbols, burst.channel, hits));
+  const best = withoutEchoes ? tracked(withoutEchoes, reference, hits) : burst;
+  return {
+    payload: observe(best, LEADING_CELLS, payloadSymbols),
+    snr: best.channel.snr,
+    clock,
+    cyclesPerSample,
+    hits,
+    settling,
+  };
+}
+
+/** As over one path. `echoes` says whether the preamble shows more of them than the short equaliser can undo. */
+export function readPayload(
+  window: Iq,
+  lock: Lock,
+  headerBytes: Uint8Array,
+  payloadSymbols: number,
+): Demodulation & { readonly intactCells: number; readonly echoes: boolean } {
+  const reference = referenceFor(window, lock, headerBytes, payloadSymbols);
+  const first = demodulate(window, lock, reference);
+  const burst = withoutDisturbances(first, window, lock, reference);
+  return {
+    ...payloadOf(burst, reference, payloadSymbols),
+    intactCells: first.channel.intactCells,
+    echoes: hasEchoes(burst.symbols, burst.hits),
+  };
+}
+
+/** All the senders of an overlap, from the lock on one of them. Its own window begins `earlier` samples into `window`. */
+export function readOverlap(
+  window: Iq,
+  earlier: number,
+  lock: Lock,
+  { place, count }: Overlap,
+  payloadSymbols: number,
+): Demodulation {
+  const samples = mixed(window, -lock.cyclesPerSample);
+  const { firstSymbol, period } = recoverClock(span(samples, earlier), lock);
+  const clock = { firstSymbol: earlier + firstSymbol - place * LEADING_SYMBOLS * period, period };
+  const symbols = matchedFilter(samples, clock, overlapCells(payloadSymbols, count) * CELL_SYMBOLS);
+  return {
+    ...separate(symbols, payloadSymbols, count),
+    payload: NOTHING,
+    clock,
+    cyclesPerSample: lock.cyclesPerSample,
+  };
+}
