@@ -1,14 +1,15 @@
 // Cancels narrow-band interference, such as tones and LoRa's chirps, in a stream at two samples a symbol.
 //
-// A burst's spectrum is flat, whatever it carries. So a few short spectra of each chunk tell whether anything else is
+// A burst's spectrum is flat, whatever it carries. So a few short spectra of a chunk tell whether anything else is
 // there, and a clean chunk passes untouched. Otherwise sweeps are fitted and subtracted one by one (matching pursuit).
 import { concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
+import { meanPower } from '../dsp/level.js';
 import { type FittedSweep, fitSweep, type Sweep, SweepFinder, subtractSweep } from '../dsp/sweeps.js';
 import { scratch } from '../kernels/runtime.js';
 
 /** Peaks, over the spectrum's density. The highest in a probe of noise is 5 on average, and in a long one 8. */
 const PROBES = { count: 4, finder: new SweepFinder(128), meanPeak: 6.8 };
-const LONG = { finder: new SweepFinder(2048), everyChunks: 8, peak: 16 };
+const LONG = { finder: new SweepFinder(2048), peak: 16 };
 const SHORT = { samples: 256, peak: 9 };
 /** Each way from 0, in cycles a sample²: to 0.0005, or 500 MHz/s at 500 ksymbol/s, which is LoRa's SF7 at 250 kHz. */
 const RATES = { steps: 16, step: 2 / SHORT.samples ** 2, remembered: 2 };
@@ -19,6 +20,9 @@ const [MOST_UNEVEN, MEASURING_SAMPLES] = [6, 256];
 const MAX_SWEEPS_AT_ONCE = 6;
 /** A sweep may begin this long before its chunk; and the search goes on for this many chunks after the last was seen. */
 const [HISTORY_SAMPLES, PATIENCE_CHUNKS] = [512, 2];
+
+/** A clean stream is searched at every so many chunks, and for two after its power has risen by this factor. */
+const WATCH = { everyChunks: 8, rise: 1.12, samples: 2048 };
 
 /** One that was subtracted. Times are in samples from the stream's start, and frequencies in cycles a sample. */
 export interface Cancelled {
@@ -87,6 +91,8 @@ export class NarrowbandCanceller {
   private position = 0;
   private chunks = 0;
   private activeUntil = 0;
+  private searchUntil = 0;
+  private power = 0;
 
   constructor(private readonly onCancelled: (sweep: Cancelled) => void = () => {}) {}
 
@@ -95,18 +101,25 @@ export class NarrowbandCanceller {
     const copy = (): Iq => concatenate([this.history, chunk]);
     if (this.chunks >= this.activeUntil) this.finders.length = 1;
     let work = this.chunks < this.activeUntil ? this.cancelAll(copy()) : undefined;
-    const found = this.search(work ?? (sampleCount(chunk) >= LONG.finder.length ? chunk : copy()));
+    const recent = sampleCount(chunk) >= LONG.finder.length ? chunk : copy();
+    const found = this.isDue(recent) || work ? this.search(work ?? recent) : undefined;
     if (found) {
       this.remember([found]);
       work = this.cancelAll(work ?? copy());
     }
     const cleaned = work ? span(work, sampleCount(this.history)) : chunk;
-    const recent = sampleCount(chunk) >= LONG.finder.length ? chunk : copy();
     const kept = Math.max(HISTORY_SAMPLES, LONG.finder.length - sampleCount(chunk));
     this.history = span(recent, Math.max(0, sampleCount(recent) - kept));
     this.position += sampleCount(chunk);
     this.chunks++;
     return cleaned;
+  }
+
+  private isDue(samples: Iq): boolean {
+    const power = meanPower(span(samples, Math.max(0, sampleCount(samples) - WATCH.samples)));
+    if (power > WATCH.rise * this.power) this.searchUntil = this.chunks + 2;
+    this.power = power;
+    return this.chunks < this.searchUntil || this.chunks % WATCH.everyChunks === 0;
   }
 
   /** A sweep of any rate that is certainly there. */
@@ -120,7 +133,7 @@ export class NarrowbandCanceller {
     });
     const suspect = heights > PROBES.meanPeak * PROBES.count;
     const longStart = sampleCount(samples) - LONG.finder.length;
-    if (longStart >= 0 && (suspect || this.chunks % LONG.everyChunks === 0)) {
+    if (longStart >= 0 && (suspect || this.chunks % WATCH.everyChunks === 0)) {
       const peak = highestPeak(samples, longStart, [LONG.finder]);
       const tone = heightOf(peak) > LONG.peak && certainSweep(samples, peak);
       if (tone) return tone;

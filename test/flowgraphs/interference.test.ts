@@ -114,3 +114,12 @@ test('any capture can interfere, at its own rate', () => {
   refuse('coopwave channel bs x --tone 10:5M', /interferer's frequency in Hz/);
   refuse('coopwave channel bs x --pulses 10:80', /pulse's length in seconds/);
 });
+
+test('chirps that come and go are cancelled from their start', () => {
+  const sent = signalOf(fileOf(240), fileOf(240, 2));
+  const endless = pass(new Float32Array(sent.length), cw.channel({ interferers: [chirp(0)], signalDbfs: -12 }));
+  // On for 41 ms in every 103.
+  const heard = sent.map((value, at) => value + ((at >> 1) % 206_000 > 124_000 ? endless[at] : 0));
+  const [{ frames }] = run([heard], pipe(cw.channel({ snrDb: 14, signalDbfs: -12 }), cw.receiver({ user: 2 })));
+  expect(frames.delivered).toBeGreaterThanOrEqual(236);
+});
