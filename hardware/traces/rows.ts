@@ -27,6 +27,11 @@ const COLUMNS = {
   gain: ['gain_db', 'gain', 'mean_rssi'],
 };
 
+/** Letter case does not matter. */
+function nodeName(text: string): string {
+  return text.normalize('NFKC').toLowerCase();
+}
+
 async function textOf(path: string): Promise<string> {
   const bytes = await readWhole(path, 'a trace', MAX_BYTES);
   try {
@@ -79,8 +84,8 @@ function rowReader(
     if (cells[channel] && !/^\d{1,6}$/.test(cells[channel])) misread(cells[channel], "one channel's number");
     return {
       seconds,
-      from: cells[from],
-      to: cells[to],
+      from: nodeName(cells[from]),
+      to: nodeName(cells[to]),
       channel: cells[channel] ? Number(cells[channel]) : undefined,
       db,
     };

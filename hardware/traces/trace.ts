@@ -15,7 +15,7 @@ function namesIn({ trace, traceNodes }: TraceChoice, nodes: readonly string[], k
   // A relay may stay in the list while other schemes are tried.
   const unknown = [...given.keys()].find((node) => node !== 'relay' && !nodes.includes(node));
   if (unknown) throw new InputError(`trace-nodes names ${unknown}, but the nodes are ${nodes.join(', ')}`);
-  const names = nodes.map((node) => given.get(node) ?? node);
+  const names = nodes.map((node) => (given.get(node) ?? node).normalize('NFKC').toLowerCase());
   const missing = names.findIndex((name) => !known.has(name));
   if (missing >= 0) {
     const some = [...known].slice(0, 8).map((name) => name.slice(0, 40));
@@ -66,7 +66,11 @@ export function traceOf(
   nodes: readonly string[],
   onWarning?: (text: string) => void,
 ): Trace {
-  const names = namesIn(choice, nodes, new Set(rows.flatMap(({ from, to }) => [from, to])));
+  const known = new Set(rows.flatMap(({ from, to }) => [from, to]));
+  const names = namesIn(choice, nodes, known);
+  const stranger = !choice.traceNodes && [...known].find((name) => name !== 'relay' && !names.includes(name));
+  if (stranger)
+    onWarning?.(`${choice.trace} has rows of ${stranger.slice(0, 40)}, which is no node here, so they are left out`);
   const sent = rows.filter(({ from }) => names.includes(from));
   const own = isK7 ? withBlockedLinks(sent, names) : sent.filter(({ to }) => names.includes(to));
   const [start, instants] = [rows[0].seconds, new Set(rows.map(({ seconds }) => seconds)).size];
