@@ -30,10 +30,10 @@ const OFFSETS = Uint32Array.from(POSITIVE.flatMap((offset, k) => [offset, NEGATI
  */
 const THRESHOLD = 8;
 /**
- * One strong pulse would drown that score, so a second one gives each segment the same weight. It is less sensitive,
- * and counts only above this, and where it is clearly the higher.
+ * One strong pulse would drown that score, so a second one gives each segment the same weight. It is less exact,
+ * so it is halved, and counts only above this and where it is still the higher.
  */
-const LIMITED_THRESHOLD = 18;
+const LIMITED_THRESHOLD = 9;
 
 /**
  * Detection and acquisition listen through this low-pass filter, at 0.62 of the symbol rate and 50 dB down from 0.78.

@@ -7,7 +7,7 @@ import { demodulate, readHeader, undisturbed } from './demodulator.js';
 import { SEGMENT_SAMPLES } from './detector.js';
 import { PREAMBLE_SYMBOLS, ROTATIONS } from './format.js';
 import { FILTER_REACH, type MmseFilter, mmseFilter, mmseFiltered } from './mmse-filter.js';
-import { delaySpreadOf, estimatePaths, PATH_REACH, type Paths } from './multipath.js';
+import { delaysOf, estimatePaths, PATH_REACH, type Paths } from './multipath.js';
 import { LEADING_SYMBOLS } from './overlap.js';
 import { type Demodulation, payloadOf, referenceFor } from './payload.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
@@ -44,7 +44,9 @@ export function readDispersiveHeader(window: Iq, first: Omit<Lock, 'snr'>): Foun
     estimate(window, { ...lock, cyclesPerSample: lock.cyclesPerSample + by }, PREAMBLE);
   const trial = (turns: number): Estimate => shifted(first, turns / SEGMENT_SAMPLES);
   const read = ({ lock, paths }: Estimate): Found | undefined => {
-    const found = lock.snr > LEAST_SNR && shifted(lock, paths.cyclesPerSample);
+    // The detector's time may be a segment off, and then the furthest paths were out of reach.
+    const firstSymbol = lock.firstSymbol + Math.round(delaysOf(paths).mean * SAMPLES_PER_SYMBOL);
+    const found = lock.snr > LEAST_SNR && shifted({ ...lock, firstSymbol }, paths.cyclesPerSample);
     const headerBytes = found && readHeader(...flattened(window, found.lock, mmseFilter(found.paths)));
     return found && headerBytes ? { lock: found.lock, headerBytes } : undefined;
   };
@@ -59,8 +61,8 @@ export function readDispersiveHeader(window: Iq, first: Omit<Lock, 'snr'>): Foun
 }
 
 /**
- * `flat` is what `readPayload` made of the same window without its margins. Its disturbances are taken out first, and
- * its frequency is better than the lock's if it found a path.
+ * `flat` is what `readPayload` made of the same window without its margins. Its frequency is used, and its
+ * disturbances are taken out first.
  */
 export function readDispersivePayload(
   wide: Iq,
@@ -69,9 +71,8 @@ export function readDispersivePayload(
   payloadSymbols: number,
   flat: Demodulation,
 ): Demodulation {
-  const { hits, settling } = flat;
+  const { hits, settling, cyclesPerSample } = flat;
   const window = undisturbed(wide, { ...flat.clock, firstSymbol: DISPERSIVE_MARGIN + flat.clock.firstSymbol }, flat);
-  const cyclesPerSample = settling || flat.snr > LEAST_SNR ? flat.cyclesPerSample : lock.cyclesPerSample;
   const start = { firstSymbol: DISPERSIVE_MARGIN + lock.firstSymbol, cyclesPerSample };
   const reference = referenceFor(window, { ...lock, ...start }, headerBytes, payloadSymbols);
   const found = estimate(window, start, span(reference.symbols, 0, LEADING_SYMBOLS), hits);
@@ -84,6 +85,6 @@ export function readDispersivePayload(
     clock: { ...burst.clock, firstSymbol: burst.clock.firstSymbol - DISPERSIVE_MARGIN },
     cyclesPerSample: cyclesPerSample + burst.cyclesPerSample,
     settling,
-    delaySpread: delaySpreadOf(found.paths),
+    delaySpread: delaysOf(found.paths).spread,
   };
 }

@@ -53,12 +53,13 @@ export function hasEchoes(symbols: Iq, hits?: Float32Array): boolean {
   return exceeds(far, NEGLIGIBLE) || exceeds(lags, NEAR.share);
 }
 
-/** The RMS spread of the response, in symbols, without that of the pulse itself. */
-export function delaySpreadOf({ response }: Paths): number {
+/** In symbols: the mean delay, after the symbol that timing goes by; and the RMS spread, without that of the pulse itself. */
+export function delaysOf({ response }: Paths): { mean: number; spread: number } {
   const [power, first, second] = [0, 1, 2].map((order) =>
-    response.reduce((sum, value, at) => sum + value ** 2 * ((at >> 1) / SAMPLES_PER_SYMBOL) ** order, 0),
+    response.reduce((sum, value, at) => sum + value ** 2 * ((at >> 1) / SAMPLES_PER_SYMBOL - PATH_REACH) ** order, 0),
   );
-  return Math.sqrt(Math.max(0, second / power - (first / power) ** 2 - PULSE_SPREAD) || 0);
+  const mean = first / power || 0;
+  return { mean, spread: Math.sqrt(Math.max(0, second / power - mean ** 2 - PULSE_SPREAD) || 0) };
 }
 
 /** Reverses and conjugates, which turns a filter's taps into the pattern that `correlate` takes. */

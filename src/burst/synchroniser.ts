@@ -156,8 +156,10 @@ export class Synchroniser {
     let burst = onePath;
     if (echoes || dispersive) {
       yield end + DISPERSIVE_MARGIN;
+      // If one path did not give the header, then it may not give the carrier either.
+      const known = dispersive ? { ...onePath, cyclesPerSample: lock.cyclesPerSample, settling: undefined } : onePath;
       const allPaths = scratch(() =>
-        readDispersivePayload(window(DISPERSIVE_MARGIN), lock, headerBytes, header.payloadSymbols, onePath),
+        readDispersivePayload(window(DISPERSIVE_MARGIN), lock, headerBytes, header.payloadSymbols, known),
       );
       if (allPaths.snr > onePath.snr) burst = allPaths;
     }
@@ -214,6 +216,6 @@ export class Synchroniser {
       readDispersiveHeader(withoutLoudBlocks(this.buffer.padded(start - firstSymbol, end)), first),
     );
     if (!found || unpackHeader(found.headerBytes)?.overlap) return undefined;
-    return { ...found, lock: { ...found.lock, firstSymbol: MARGIN } };
+    return { ...found, lock: { ...found.lock, firstSymbol: found.lock.firstSymbol - DISPERSIVE_MARGIN } };
   }
 }

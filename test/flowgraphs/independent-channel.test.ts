@@ -15,6 +15,7 @@ const EVA = {
 };
 const ETU = { delaysNs: [0, 50, 120, 200, 230, 500, 1600, 2300, 5000], gainsDb: [-1, -1, -1, 0, 0, 0, -3, -5, -7] };
 const LATE = { delaysNs: [0, 700, 1300, 2200, 3100, 3900, 4800], gainsDb: [-9, -8, -6, -5, -4, -2, 0] };
+const EQUAL = { delaysNs: [0, 714, 1429, 2143, 2857, 3571, 4286, 5000], gainsDb: Array(8).fill(0) };
 
 test.for([
   ['EVA at 18 dB', { ...FAST, ...EVA, snrDb: 18 }, 0.05],
@@ -22,6 +23,8 @@ test.for([
   ['a late strongest path at 18 dB', { ...FAST, ...LATE, snrDb: 18 }, 0.05],
   ['EVA at 30 dB', { ...FAST, ...EVA, snrDb: 30 }, 0.005],
   ['ETU at 30 dB', { ...FAST, ...ETU, snrDb: 30 }, 0.005],
+  ['a late strongest path at 30 dB', { ...FAST, ...LATE, snrDb: 30 }, 0.005],
+  ['eight equal paths at 30 dB', { ...FAST, ...EQUAL, snrDb: 30 }, 0.005],
   ['pulses 15 dB up', { pulsesDb: 15, snrDb: 14 }, 0.02],
   ['a settling carrier', { settlingHz: 4000, snrDb: 11 }, 0.01],
   // Without it, 1% are lost at 8.4 dB.

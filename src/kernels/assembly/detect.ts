@@ -61,8 +61,8 @@ export function scorePreambles(
     // The small excess keeps a pure tone's rounding errors from scoring.
     const variance = 1.000001 * sumOfBoth(squares) - sumOfBoth(f64x2.mul(plain, plain)) * share;
     const power = sumOfBoth(f64x2.mul(signed, signed));
-    const limitedScore = sumOfBoth(f64x2.mul(limited, limited)) * share * f64(perSegment);
-    const pulsed = limitedScore > limitedThreshold && limitedScore * variance > 1.5 * power;
+    const limitedScore = sumOfBoth(f64x2.mul(limited, limited)) * share * f64(perSegment) * 0.5;
+    const pulsed = limitedScore > limitedThreshold && limitedScore * variance > power;
     if (!pulsed && !(power > threshold * variance)) continue;
     const entry = found + usize(count++) * 32;
     store<f64>(entry, f64(step));
