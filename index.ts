@@ -58,6 +58,7 @@ export type { TestbedSummary } from './testbed/summary.js';
 export type { TestbedEvent } from './testbed/supervisor.js';
 
 // Flowgraphs
+export { type BurstRecord, burstRecords, TAP_DELAYS } from './flowgraphs/burst-records.js';
 export { channel } from './flowgraphs/channel.js';
 export { frontEnd } from './flowgraphs/front-end.js';
 export { burstReceiver, frameDecoder, type ReceiverSettings, receiver } from './flowgraphs/receiver.js';

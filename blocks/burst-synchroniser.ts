@@ -36,6 +36,8 @@ export interface ReceivedBurst {
   readonly pulseShare?: number;
   /** How far above its final frequency it began, if its carrier was still settling. */
   readonly settlingHz?: number;
+  /** If `taps` was asked for: the channel, as in a `BurstRecord`. */
+  readonly taps?: Iq;
 }
 
 /**
@@ -46,13 +48,14 @@ export interface ReceivedBurst {
 export function burstSynchroniser(
   link: Partial<Link> = {},
   onMiss?: (miss: Miss) => void,
+  { taps: withTaps = false }: { readonly taps?: boolean } = {},
 ): OperatorFunction<Iq, ReceivedBurst> {
   const { sampleRate, symbolRate } = checkedLink(link);
   const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
   return pipe(
     splitter(),
-    block<Iq, FoundBurst>(() => new Synchroniser(onMiss)),
-    map(({ header, payload, mixture, clock, cyclesPerSample, snr, delaySpread, hits, settling }) => ({
+    block<Iq, FoundBurst>(() => new Synchroniser(onMiss, withTaps)),
+    map(({ header, payload, mixture, clock, cyclesPerSample, snr, delaySpread, hits, settling, taps }) => ({
       header,
       payload,
       ...(mixture && { mixture }),
@@ -69,6 +72,7 @@ export function burstSynchroniser(
       cfoHz: cyclesPerSample * workingRate,
       clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
       ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
+      ...(taps && { taps }),
       ...(hits && { pulseShare: hits.filter(Boolean).length / hits.length }),
       ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
     })),

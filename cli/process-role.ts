@@ -2,6 +2,7 @@
 
 import { type Address, parseAddress } from '../hardware/net/address.js';
 import type { Field } from '../src/fields.js';
+import { BRIEF_VARIABLE, type Brief } from '../testbed/brief.js';
 import type { NodeEvent } from '../testbed/node/context.js';
 import { onInterrupt } from './interrupts.js';
 import { eventText } from './reports/node-events.js';
@@ -16,24 +17,33 @@ export function isSupervised(): boolean {
   return process.send !== undefined;
 }
 
+export function briefOfSupervisor(): Brief {
+  return JSON.parse((isSupervised() && process.env[BRIEF_VARIABLE]) || '{}');
+}
+
 /**
  * Runs `job` with a signal that Ctrl-C raises, and waits for it to end in good order. Under `testbed`, events go to
  * that instead of to standard error, and its word or its death stops the job too.
  */
 export async function runRole(
   name: string,
-  job: (signal: AbortSignal, emit: (event: NodeEvent) => void) => Promise<void>,
+  job: (signal: AbortSignal, emit: (event: NodeEvent) => void, allReady: () => boolean) => Promise<void>,
 ): Promise<void> {
   const stop = new AbortController();
   const abort = (): void => stop.abort();
-  if (isSupervised()) process.on('message', abort).on('disconnect', abort);
+  let allReady = false;
+  const obey = (message: unknown): void => {
+    if (message === 'ready') allReady = true;
+    else abort();
+  };
+  if (isSupervised()) process.on('message', obey).on('disconnect', abort);
   const emit = (event: NodeEvent): void => {
     const text = eventText(event);
     if (process.connected) process.send?.(event, () => {});
     else if (text) warn(`${name}: ${text}`);
   };
 
-  const running = job(stop.signal, emit);
+  const running = job(stop.signal, emit, () => allReady);
   onInterrupt(() => {
     abort();
     return running;
@@ -41,6 +51,6 @@ export async function runRole(
   try {
     await running;
   } finally {
-    process.off('message', abort).off('disconnect', abort);
+    process.off('message', obey).off('disconnect', abort);
   }
 }

@@ -11,6 +11,7 @@ import { devicesCommand } from './commands/devices.js';
 import { exampleCommand } from './commands/example.js';
 import { fitPaCommand } from './commands/fit-pa.js';
 import { inspectCommand } from './commands/inspect.js';
+import { measureCommand } from './commands/measure.js';
 import { mergeCommand } from './commands/merge.js';
 import { nodeCommand } from './commands/node.js';
 import { planCommand } from './commands/plan.js';
@@ -49,7 +50,15 @@ export function newProgram(args: readonly string[] = []): Command {
     convertCommand,
     fitPaCommand,
   ];
-  const testbedCommands = [devicesCommand, selftestCommand, recordCommand, testbedCommand, nodeCommand, airCommand];
+  const testbedCommands = [
+    devicesCommand,
+    selftestCommand,
+    recordCommand,
+    testbedCommand,
+    measureCommand,
+    nodeCommand,
+    airCommand,
+  ];
   const experimentCommands = [planCommand, simulateCommand, workerCommand, mergeCommand, plotCommand, checkCommand];
   for (const addCommand of [demoCommand, exampleCommand, ...signalCommands, ...experimentCommands, ...testbedCommands])
     addCommand(program, usersSchemeIn(args));

@@ -1,7 +1,6 @@
 import { senderName } from '../src/burst/header.js';
 import type { Protocol, Steering } from '../src/scheme/protocol.js';
 import type { Monitor } from '../testbed/control/monitor.js';
-import type { Probe } from '../testbed/control/probe.js';
 import type { Down } from '../testbed/control/protocol.js';
 import type { Reading, RoundReading } from '../testbed/control/readings.js';
 import type { AirMap } from './air-map.js';
@@ -22,6 +21,8 @@ interface Layout {
   /** As the file has it, where it can be changed. */
   readonly steering?: Protocol['steering'];
   readonly air?: AirMap;
+  /** Whether the nodes measure even while no page is open. */
+  readonly alwaysWatched?: boolean;
 }
 
 function optionOf<T extends string>(options: readonly T[], wanted: string): T {
@@ -33,6 +34,7 @@ function optionOf<T extends string>(options: readonly T[], wanted: string): T {
 /** All that a dashboard knows, and the way from a page's orders to the nodes. */
 export class Board implements Monitor {
   steering: Steering<string>;
+  campaign: View['campaign'];
   readonly rounds: RoundReading[] = [];
   private roundsInAll = 0;
   private roundsShown = 0;
@@ -48,12 +50,6 @@ export class Board implements Monitor {
   join(node: string, tell: (message: Down) => void): void {
     this.present.set(node, tell);
     if (this.watched) tell({ watch: { on: true } });
-  }
-
-  /** Joins a probe that is in this process. */
-  attach(node: string, probe: Probe): void {
-    probe.onReading = (reading) => this.noteReading(node, reading);
-    this.join(node, (message) => probe.obey(message));
   }
 
   leave(node: string): void {
@@ -83,7 +79,8 @@ export class Board implements Monitor {
 
   noteRound(round: RoundReading): void {
     this.roundsInAll++;
-    if (this.rounds.push(round) > MAX_ROUNDS) this.rounds.shift();
+    if (this.rounds.push({ ...round, unwatched: !this.watched && !this.layout.alwaysWatched }) > MAX_ROUNDS)
+      this.rounds.shift();
   }
 
   /** Nodes measure only while they are watched. */
@@ -108,6 +105,7 @@ export class Board implements Monitor {
     const view: View = {
       title,
       ended,
+      campaign: this.campaign,
       nodes: nodes.map(({ name, listens }) => ({
         ...{ name, listens },
         present: this.present.has(name),

@@ -5,10 +5,12 @@ import { checkedLink } from '../src/burst/link.js';
 import { type Iq, pieces, sampleCount } from '../src/dsp/iq.js';
 import { Copies } from '../testbed/control/clouds.js';
 import { Probe } from '../testbed/control/probe.js';
+import type { RoundReading } from '../testbed/control/readings.js';
 import type { ReplaySettings } from '../testbed/replay/replay.js';
 import { Board } from './board.js';
 import { RoundCounter } from './round-counter.js';
 import { type Dashboard, serveDashboard } from './server.js';
+import { SlottedCounter } from './slotted-counter.js';
 
 const PIECE_SAMPLES = 1 << 14;
 
@@ -47,11 +49,13 @@ export async function replayDashboard(
   const board = new Board({
     title: `user ${user}`,
     nodes: names.map((name) => ({ name, sends: false, listens: true })),
+    alwaysWatched: true,
   });
   const copies = new Copies();
   const probes = sources.map(({ live }, k) => new Probe(rates[k], copies, live));
-  for (const [k, probe] of probes.entries()) board.attach(names[k], probe);
-  const counter = new RoundCounter(user === 2 ? 2 : 1, (round) => board.noteRound(round));
+  for (const [k, probe] of probes.entries()) probe.attach(names[k], board);
+  const onRound = (round: RoundReading): void => board.noteRound(round);
+  let counter: RoundCounter | SlottedCounter = new RoundCounter(user === 2 ? 2 : 1, onRound);
 
   const dashboard = await serveDashboard(board, address, token);
   const paced = sources.every(({ live, samples }) => !live && samples !== undefined);
@@ -69,7 +73,9 @@ export async function replayDashboard(
       },
     })),
     monitor: {
-      noteBurst(burst, k) {
+      noteBurst(burst, k, protocol) {
+        if (protocol?.format.numbersRounds && counter instanceof RoundCounter)
+          counter = new SlottedCounter(protocol, user, onRound);
         probes[k].noteBurst(burst, names[k]);
         counter.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k]);
       },

@@ -16,8 +16,8 @@ export async function testbedDashboard(
 ): Promise<{ url: string; monitor: Monitor; close(): Promise<void> }> {
   const air = testbed.air && new AirMap(testbed.air, testbed.token);
   const { steering } = testbed.protocol;
-  const board = new Board({ title: basename(path), nodes: testbed.nodes, steering, air });
-  board.attach(testbed.server, probe);
+  const board = new Board({ title: basename(path), nodes: testbed.listed, steering, air });
+  probe.attach(testbed.server, board);
   const { url, close } = await serveDashboard(board, address, testbed.token);
   return { url, monitor: board, close: () => close().then(() => air?.close()) };
 }

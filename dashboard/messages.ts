@@ -42,7 +42,16 @@ export interface Choice {
   readonly options: readonly string[];
 }
 
+export interface CampaignView {
+  readonly status: string;
+  readonly key: string;
+  readonly places: readonly number[];
+  readonly labels: readonly string[];
+  readonly curves: readonly { readonly name: string; readonly fers: readonly number[] }[];
+}
+
 export interface View {
+  readonly campaign?: CampaignView | null;
   readonly title: string;
   readonly nodes: readonly NodeView[];
   readonly links: readonly LinkView[];

@@ -4,7 +4,7 @@ import { InputError } from '../src/errors.js';
 import { parsed, type Settings } from '../src/fields.js';
 import { requireKeys } from '../src/keys.js';
 import type { Scheme } from '../src/scheme/scheme.js';
-import type { CurveSettings } from './plots/curves.js';
+import type { FigureSettings } from './plots/save-figure.js';
 import type { Result } from './results/result.js';
 
 /** The keys of an experiment file, in camelCase. A scheme is a name, a module's path, or what `defineScheme` returned. */
@@ -67,20 +67,19 @@ export async function simulate(settings: SimulationSettings, options: Simulation
 /** A `name` tells results apart in the legend. */
 type Plottable = string | (Result & { readonly name?: string });
 
-export interface PlotSettings extends Omit<CurveSettings, 'user'> {
+export interface PlotSettings extends Omit<FigureSettings, 'user'> {
   readonly out: string;
   readonly user?: number | 'mean';
   readonly signal?: AbortSignal;
 }
 
-/** Draws results or result files as error-rate curves, and saves them as `out`, which ends in .svg or .png. */
+/** Draws results or result files as curves or CDFs, and saves them as `out`, which ends in .pdf, .svg, .png, .tex or .csv. */
 export async function plot(results: Plottable | readonly Plottable[], settings: PlotSettings): Promise<void> {
   if (typeof settings?.out !== 'string')
     throw new InputError("plot needs a file to write, such as { out: 'curves.svg' }");
-  requireKeys('plot', settings, ['out', 'metric', 'user', 'x', 'title', 'signal']);
-  const [{ curvesChart }, { savePicture }, { readResult }] = await Promise.all([
-    import('./plots/curves.js'),
-    import('./plots/render.js'),
+  requireKeys('plot', settings, ['out', 'metric', 'user', 'x', 'title', 'cdf', 'width', 'signal']);
+  const [{ saveFigure }, { readResult }] = await Promise.all([
+    import('./plots/save-figure.js'),
     import('./results/file.js'),
   ]);
   const named = [];
@@ -91,5 +90,5 @@ export async function plot(results: Plottable | readonly Plottable[], settings: 
       throw new InputError("plot takes what simulate resolved to, or a result file's path; did you leave out await?");
   }
   settings.signal?.throwIfAborted();
-  await savePicture(settings.out, curvesChart(named, { ...settings, user: settings.user?.toString() }), []);
+  await saveFigure([settings.out], named, { ...settings, user: settings.user?.toString() }, []);
 }

@@ -15,7 +15,7 @@ import { frontEnd } from './front-end.js';
 const TELLING_BURSTS = 100;
 
 /** A burst without its symbols. */
-export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture'>;
+export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture' | 'taps'>;
 
 /** A link as a capture's reader knows it: the sample rate is the capture's. */
 export type Tuning = Partial<Omit<Link, 'sampleRate'>> & {
@@ -45,13 +45,13 @@ export class Listener {
     this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });
   }
 
-  bursts(): AsyncGenerator<ReceivedBurst, void> {
+  bursts(options?: { readonly taps?: boolean }): AsyncGenerator<ReceivedBurst, void> {
     const flowgraph = pipe(
       rechunker(estimationSamples(this.link.sampleRate / this.link.symbolRate)),
       tap((samples) => this.note(samples)),
       frontEnd(this.link, (sweep) => this.interference.add(sweep)),
-      burstSynchroniser(this.link, (miss) => this.misses[miss]++),
-      tap(({ payload: _, mixture: __, ...report }) =>
+      burstSynchroniser(this.link, (miss) => this.misses[miss]++, options),
+      tap(({ payload: _, mixture: __, taps: ___, ...report }) =>
         this.heard.push({ ...report, from: this.nameOf?.(report.header) ?? report.from }),
       ),
     );

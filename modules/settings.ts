@@ -31,8 +31,13 @@ async function loadModulesIn(document: Document, folder: string): Promise<void> 
 }
 
 /** Reads a settings file, and loads the modules that it names. Their settings are then among `known()`. Its paths are relative to itself. */
-export function readProgramFile(path: string, known: () => readonly string[]): ReturnType<typeof readSettingsFile> {
+export function readProgramFile(
+  path: string,
+  known: () => readonly string[],
+  change?: (document: Document) => void,
+): ReturnType<typeof readSettingsFile> {
   return readSettingsFile(path, async (document) => {
+    change?.(document);
     await loadModulesIn(document, dirname(path));
     for (const file of valuesAt(document, /^(trace|interferer)$/i))
       if (typeof file.value === 'string' && !isAbsolute(file.value)) file.value = join(dirname(path), file.value);

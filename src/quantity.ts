@@ -62,6 +62,12 @@ export const DIMENSIONS = {
   symbols: { hint: 'symbols', wanted: 'in symbols', units: { sym: 0, symbol: 0, symbols: 0 }, prefixes: NOT_M },
   bits: { hint: 'n', wanted: 'in bits', units: { bit: 0, bits: 0 }, prefixes: NONE },
   distance: { hint: 'distance', wanted: 'a relative distance, with no unit', units: {}, prefixes: NOT_M },
+  length: {
+    hint: 'mm',
+    wanted: 'in mm, cm, in or pt',
+    units: { mm: 0, cm: 1, in: (value) => 25.4 * value, pt: (value) => (25.4 * value) / 72 },
+    prefixes: NONE,
+  },
   count: { hint: 'n', wanted: 'a count, with no unit', units: {}, prefixes: LARGE },
   number: { hint: 'number', wanted: 'a number with no unit', units: {}, prefixes: NOT_M },
 } as const satisfies Record<string, Units>;

@@ -108,7 +108,9 @@ async function environmentOf(
     );
   const readTrace = async (path: string): Promise<AirSettings['trace']> => {
     const { readRows } = await import('../hardware/traces/rows.js');
-    return traceOf(await readRows(path), values, names, (text) => entries.trace?.warn(text));
+    const rows = await readRows(path);
+    const traceReference = values.traceReference ?? (rows.areSnrs ? (values.snr ?? AIR_DEFAULTS.snrDb) : undefined);
+    return traceOf(rows, { ...values, traceReference }, names, (text) => entries.trace?.warn(text));
   };
   const recording = interferer
     ? await blamed(

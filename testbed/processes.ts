@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { withSerials } from '../hardware/native/native-radio.js';
 import { type Address, addressText } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
+import type { Brief } from './brief.js';
 import type { NodeSettings, Testbed } from './settings.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
 
@@ -23,13 +24,15 @@ interface TestbedRun {
   readonly folder: string;
   /** Where the server is to serve one. */
   readonly dashboard?: Address;
+  readonly brief?: Brief;
   readonly signal: AbortSignal;
   emit(event: TestbedEvent): void;
 }
 
 /** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
 export async function runProcesses(run: TestbedRun): Promise<void> {
-  const { path, testbed, sources, folder, dashboard, signal, emit } = run;
+  const { path, testbed, sources, folder, dashboard, brief, signal, emit } = run;
+  const carriesFiles = !brief?.testFrames;
   const local = testbed.nodes.filter(({ remote }) => !remote);
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
   const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
@@ -70,6 +73,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
         if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
           end(new InputError(`${name}: ${event.said}`));
       },
+      brief,
     );
     children.push(child);
     return child;
@@ -82,9 +86,9 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
         ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
         ...(testbed.transmit ? ['--transmit'] : []),
         ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
-        ...feeds.map((user) => `--user${user}=${sources[user]}`),
-        ...users.map((user) => `--out=${join(folder, `user${user}.bin`)}`),
-        ...(record && listens
+        ...(carriesFiles ? feeds.map((user) => `--user${user}=${sources[user]}`) : []),
+        ...(carriesFiles ? users.map((user) => `--out=${join(folder, `user${user}.bin`)}`) : []),
+        ...(carriesFiles && record && listens
           ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
           : []),
       ],
@@ -94,7 +98,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
       // A pipe cannot be read again, and its source would start over with an empty file.
-      if (node.feeds.some((user) => sizeOf(sources[user] ?? '-') === undefined)) return;
+      if (!carriesFiles || node.feeds.some((user) => sizeOf(sources[user] ?? '-') === undefined)) return;
       const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
       if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });
@@ -128,6 +132,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
       ? [startMain, startOthers]
       : [startOthers, startMain])
       await step();
+    for (const child of carriesFiles ? [] : children) child.release();
     await ended;
   } finally {
     ending = true;

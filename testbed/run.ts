@@ -6,6 +6,7 @@ import { requireOneStandardInput } from '../hardware/files/input.js';
 import { requireWritable } from '../hardware/files/output.js';
 import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
+import { GainTrace } from './gain-trace.js';
 import { requireTransmitPermission } from './node/node-radio.js';
 import { runProcesses } from './processes.js';
 import { ignoredTransmit, requireDashboardAt, type Testbed } from './settings.js';
@@ -20,6 +21,8 @@ export interface TestbedOptions {
   readonly out: string;
   /** Lets physical radios send. */
   readonly transmit?: boolean;
+  /** Where to save the links' SNRs as a trace. If any node records, that is gains.csv in `out` by default. */
+  readonly trace?: string;
   /** Where to serve one. */
   readonly dashboard?: Address;
   /** Stops the nodes in good order. The summary then says what had arrived. */
@@ -60,7 +63,12 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
     ...users.flatMap((user) => [`user${user}.bin`, `user${user}.bin.partial`]),
   ]);
   for (const name of ['log.jsonl', ...outputs]) requireWritable(join(out, name), [path, ...Object.values(sources)]);
+  const tracePath = options.trace ?? (testbed.nodes.some(({ record }) => record) ? join(out, 'gains.csv') : undefined);
+  if (tracePath === '-') throw new InputError('the trace needs a file; name one');
+  if (tracePath !== undefined)
+    requireWritable(tracePath, [path, ...Object.values(sources), `${testbed.stated['air.trace']}`]);
   attempt('write', log, () => writeFileSync(log, ''));
+  const trace = tracePath === undefined ? undefined : new GainTrace(tracePath, testbed);
 
   const record = new RunRecord(testbed);
   const write = (entry: object): void =>
@@ -70,6 +78,11 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
   const failed = new AbortController();
   const emit = (event: TestbedEvent): void => {
     try {
+      if (event.event === 'meter') {
+        trace?.note({ ...event.reading, node: event.node, time: event.time });
+        return;
+      }
+      if (event.event === 'exited') trace?.leave(event.node);
       record.note(event);
       write(event);
       options.onEvent?.(event, record);
@@ -78,7 +91,17 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
     }
   };
   const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
-  await runProcesses({ path, testbed, sources, folder: out, dashboard, signal, emit });
+  await runProcesses({
+    path,
+    testbed,
+    sources,
+    folder: out,
+    dashboard,
+    brief: { metered: trace !== undefined },
+    signal,
+    emit,
+  });
+  trace?.judgeBefore(Number.POSITIVE_INFINITY);
   failed.signal.throwIfAborted();
 
   const summary = record.summary();

@@ -9,13 +9,24 @@ import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
 import { senderOf } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
-import { flagField, integerField, numberField, parsedField, refuse, textField, type ValuesOf } from '../src/fields.js';
+import {
+  flagField,
+  integerField,
+  numberField,
+  parsedField,
+  refuse,
+  type Settings,
+  textField,
+  type ValuesOf,
+} from '../src/fields.js';
 import { ignoring } from '../src/ignored.js';
+import { folded } from '../src/keys.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
 import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/schemes/table.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
+import { applyOverrides, flattened } from './overrides.js';
 import {
   ignoredAtNode,
   ignoredTransmit,
@@ -121,11 +132,15 @@ function nodesOf(
   return { nodes, onAir };
 }
 
-/** `COOPWAVE_TOKEN` overrules the file's token. */
-export async function readTestbed(path: string): Promise<Testbed> {
+/** `COOPWAVE_TOKEN` overrules the file's token, and `overrides` any of its keys. */
+export async function readTestbed(path: string, overrides: Settings = {}): Promise<Testbed> {
   const shared = [...Object.keys(TOP), 'air', 'nodes'];
   const keysOf = (name: string): string[] => Object.keys(airInterfaceOf(schemeNamed(name)).fields);
-  const file = await readProgramFile(path, () => [...new Set([...shared, ...schemeNames().flatMap(keysOf)])]);
+  const file = await readProgramFile(
+    path,
+    () => [...new Set([...shared, ...schemeNames().flatMap(keysOf)])],
+    (document) => applyOverrides(document, overrides),
+  );
   const { root } = file;
   const top: ValuesOf<typeof TOP> = valuesOf(file.entries, TOP);
   const { scheme = 'df', transmit = false, guard = 0.1, passes = 3, patience = 60 } = top;
@@ -172,6 +187,8 @@ export async function readTestbed(path: string): Promise<Testbed> {
   return {
     ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
     protocol,
+    stated: { ...root.as({ parse: flattened }), scheme },
+    listed: list.keys.flatMap((key) => nodes.find(({ name }) => folded(name) === key) ?? []),
     overlaps,
     serverSendsFirst: schedules.every(([{ senders }]) => senders.includes(nodes[0].name)),
     latency: longestOf(

@@ -5,6 +5,7 @@ import { isPhysical, type RadioName } from '../hardware/radio-name.js';
 import { ignoredControls, missingControls, type RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
+import type { Settings } from '../src/fields.js';
 import type { Ignored } from '../src/ignored.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
 
@@ -61,6 +62,10 @@ export interface Testbed {
   /** Undefined if the nodes have radios of their own. */
   readonly air: (AirSettings & { readonly address: Address }) | undefined;
   readonly nodes: readonly NodeSettings[];
+  /** The same in the file's order. */
+  readonly listed: readonly NodeSettings[];
+  /** The file's values, by their paths. */
+  readonly stated: Settings;
   /** About keys of its file that have no effect. */
   readonly warnings: readonly string[];
 }

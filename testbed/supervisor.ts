@@ -1,6 +1,7 @@
 // Starts a testbed's processes, and watches them.
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
+import { BRIEF_VARIABLE, type Brief } from './brief.js';
 import type { NodeEvent } from './node/context.js';
 
 export type TestbedEvent = { readonly node: string } & (
@@ -18,6 +19,8 @@ export interface Child {
   readonly ready: Promise<{ address?: string } | undefined>;
   /** Its exit status or the signal that ended it, and the last that it wrote to standard error. */
   readonly exited: Promise<{ status: number | string; said: string }>;
+  /** Tells it that every node is ready. */
+  release(): void;
   stop(): Promise<void>;
 }
 
@@ -28,9 +31,13 @@ export function startChild(
   args: readonly string[],
   stdin: boolean,
   emit: (event: TestbedEvent) => void,
+  brief: Brief = {},
 ): Child {
   const child: ChildProcess = fork(program, args, {
     execArgv: process.execArgv.filter((arg) => arg.startsWith('--max')),
+    env: { ...process.env, [BRIEF_VARIABLE]: JSON.stringify(brief) },
+    // A dashboard's readings have infinities, which JSON cannot hold.
+    serialization: brief.watched ? 'advanced' : 'json',
     stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'],
   });
   emit({ node, event: 'started', pid: child.pid });
@@ -53,6 +60,7 @@ export function startChild(
   return {
     ready,
     exited,
+    release: () => void (child.connected && child.send('ready', () => {})),
     async stop() {
       // One that was stopped with SIGSTOP must run again to hear the rest.
       for (const signal of process.platform === 'win32' ? [] : (['SIGCONT'] as const)) child.kill(signal);

@@ -6,6 +6,7 @@ import { counted, say, sayJson, warn } from '../reports/print.js';
 
 interface InspectFlags extends RadioFlags {
   readonly plot?: string;
+  readonly export?: string;
   readonly annotate?: boolean;
   readonly offset?: number;
 }
@@ -15,7 +16,8 @@ export function inspectCommand(program: Command): void {
     .command('inspect')
     .description('say what a capture is, how well it was recorded, and which bursts are in it')
     .argument('<source>', 'the capture; or a radio, for one second unless --duration says otherwise')
-    .option('--plot <file>', 'draw the spectrum, waterfall and constellation, as .png or .svg')
+    .option('--plot <file>', 'draw the spectrum, waterfall and constellation, as .png, .svg or .pdf')
+    .option('--export <file>', "save each burst's SNR, CFO, EVM, channel taps, symbols and LLRs, as .npz or .mat")
     .option('--annotate', "save the bursts as annotations in the capture's SigMF metadata")
     .addOption(offsetFlag())
     .addHelpText('after', example('coopwave inspect lab.cs8 --sample-rate 8M --offset 1M --plot lab.png'));
@@ -38,8 +40,16 @@ async function inspect(source: string, flags: InspectFlags): Promise<void> {
   if (flags.annotate && capture.live) throw new InputError(`${source} has no metadata to annotate; record it first`);
   if (flags.annotate) requireAnnotatable(capture);
 
+  const exported =
+    flags.export === undefined
+      ? undefined
+      : new (await import('../../testbed/replay/export.js')).BurstExport(flags.export, capture.files);
+
   const tuning = { symbolRate: capture.symbolRate, offsetHz: flags.offset ?? capture.signalOffsetHz };
-  const found = await withProgress([capture], ([watched]) => inspectCapture(watched, tuning));
+  const found = await withProgress([capture], ([watched]) =>
+    inspectCapture(watched, tuning, exported && ((record) => exported.add(record))),
+  );
+  await exported?.save();
   const losses = reportLosses([capture]);
   if (flags.json) sayJson({ ...inspectionResult(capture, found), ...losses });
   else say(inspectionText(capture, found));

@@ -15,7 +15,7 @@ import {
 import { example, sourcesIn, userFlag, withFields, withSourceFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { withRadioFlags } from '../flags/radio.js';
-import { addressField, isSupervised, runRole } from '../process-role.js';
+import { addressField, briefOfSupervisor, isSupervised, runRole } from '../process-role.js';
 import { FELL_SHORT, warn } from '../reports/print.js';
 
 interface NodeFlags extends RadioControls, DashboardFlags {
@@ -65,6 +65,12 @@ function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettin
         : `this testbed's nodes are ${nodes.map(({ name }) => name).join(', ')}, not ${wanted[0]}`,
     );
   }
+  if (!node.listens && flags.record !== undefined)
+    throw new InputError(`${node.name} never listens, so it has nothing to record; record at another node`);
+  return node;
+}
+
+function requireSources(node: NodeSettings, flags: NodeFlags): void {
   if ([...sourcesIn(flags).keys()].sort((a, b) => a - b).join() !== node.feeds.join()) {
     const needed = node.feeds.map((user) => `--user${user}`).join(' and ');
     throw new InputError(
@@ -73,9 +79,6 @@ function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettin
         : `${node.name} sends no data of its own; leave --user1 and the like out`,
     );
   }
-  if (!node.listens && flags.record !== undefined)
-    throw new InputError(`${node.name} never listens, so it has nothing to record; record at another node`);
-  return node;
 }
 
 function outputsOf({ name, users }: NodeSettings, { out = [] }: NodeFlags): string[] {
@@ -102,7 +105,7 @@ function withFlags(testbed: Testbed, node: NodeSettings, flags: NodeFlags): Test
 }
 
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
-  return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit) => {
+  return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit, allReady) => {
     const { Copies } = await import('../../testbed/control/clouds.js');
     const { Probe } = await import('../../testbed/control/probe.js');
     const runner = await import('../../testbed/node/runner.js');
@@ -112,9 +115,14 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const { requireRadio } = await import('../../hardware/radio-name.js');
     const { warnOfIgnored } = await import('../flags/ignored.js');
 
-    const stated = await readTestbed(path);
+    const { NO_OUTLET } = await import('../../testbed/arq/test-frames.js');
+    const { forwardingMonitor } = await import('../../testbed/control/monitor.js');
+
+    const brief = briefOfSupervisor();
+    const stated = await readTestbed(path, brief.overrides);
     const named = nodeFor(role.toLowerCase(), stated, flags);
-    const outputs = outputsOf(named, flags);
+    if (!brief.testFrames) requireSources(named, flags);
+    const outputs = brief.testFrames ? undefined : outputsOf(named, flags);
     const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
     const node = { ...named, radio, controls: { ...named.controls, ...flags } };
     if (!isSupervised()) {
@@ -130,7 +138,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
     if (flags.dashboard) requireDashboardAt(node.name, testbed);
     const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
-    const outlets = outputs.map((name) => openOutlet(name, [path]));
+    const outlets = outputs?.map((name) => openOutlet(name, [path])) ?? node.users.map(() => NO_OUTLET);
     const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies(2) : undefined);
     const onNotice = (text: string): void => emit({ event: 'notice', text });
     const options = { signal, onNotice, record: flags.record, inputs: [path, ...sources] };
@@ -140,7 +148,22 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
       flags.dashboard &&
       (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
     if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
-    const context = { testbed, node, signal, emit, openRadio, probe, monitor: dashboard?.monitor };
+    const forwarded =
+      brief.watched && node.name === testbed.server
+        ? forwardingMonitor((call) => emit({ event: 'monitor', call }))
+        : undefined;
+    if (forwarded) probe.attach(node.name, forwarded);
+    const context = {
+      testbed,
+      node,
+      signal,
+      emit,
+      openRadio,
+      probe,
+      brief,
+      allReady,
+      monitor: dashboard?.monitor ?? forwarded,
+    };
     const whole = await runner.runNode(context, sources, outlets).finally(() => dashboard?.close());
     if (!whole) process.exitCode = FELL_SHORT;
   });

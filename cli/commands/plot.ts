@@ -1,32 +1,52 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import type { CurveSettings } from '../../experiments/plots/curves.js';
 import { METRICS } from '../../experiments/plots/panels.js';
-import { choice, example } from '../flags/common.js';
+import type { FigureSettings } from '../../experiments/plots/save-figure.js';
+import { numberField } from '../../src/fields.js';
+import { choice, example, flagOf } from '../flags/common.js';
 import { warn } from '../reports/print.js';
 
 export function plotCommand(program: Command): void {
   program
     .command('plot')
-    .description("draw simulate's results as curves of error rate or throughput")
+    .description('draw simulated and measured results as curves or CDFs')
     .argument('<results...>', 'result files')
-    .requiredOption('--out <file>', 'the picture to write, as .svg or .png')
-    .addOption(choice('--metric <rate>', 'an error rate, or the throughput beside capacity (default: ber)', METRICS))
+    .requiredOption(
+      '--out <file>',
+      'a picture as .pdf, .svg or .png, or its data as .tex for pgfplots or .csv; may be repeated',
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .addOption(choice('--metric <rate>', 'what to draw; the last three must be measured (default: ber)', METRICS))
     .option('--user <n|mean>', "one user's curves, or the mean (default: a panel for each)")
-    .option('--x <setting>', 'a swept setting for the horizontal axis (default: snr, if it varies)')
+    .option('--x <setting>', 'a swept setting for the horizontal axis, or snr; for --cdf, the one to pool')
+    .option('--cdf', "draw the metric's distribution: over frames, over bursts, or over the points of a sweep")
+    .addOption(
+      flagOf(
+        'width',
+        numberField(
+          'length',
+          "lay it out for print, this wide (default: for a PDF, a journal's column of 88.9 mm)",
+          50,
+          500,
+        ),
+      ),
+    )
     .option('--title <text>', "in place of the experiment's own")
     .addHelpText('after', example('coopwave plot uniform.json coded.json --metric fer --user mean --out df.svg'))
     .action(plot);
 }
 
-async function plot(paths: string[], flags: CurveSettings & { out: string }): Promise<void> {
-  const { curvesChart } = await import('../../experiments/plots/curves.js');
-  const { requireDrawable, savePicture } = await import('../../experiments/plots/render.js');
+async function plot(paths: string[], flags: FigureSettings & { out: string[] }): Promise<void> {
+  const { saveFigure } = await import('../../experiments/plots/save-figure.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');
   const { readResult } = await import('../../experiments/results/file.js');
 
-  requireDrawable(flags.out, paths);
-  warnOfIgnored(flags, { user: flags.metric === 'group-fer' && 'group-fer is of all users together' });
+  warnOfIgnored(flags, {
+    user:
+      (flags.metric === 'group-fer' && 'group-fer is of all users together') ||
+      (flags.cdf && flags.metric === 'snr' && 'each link has a panel'),
+    width: flags.out.every((path) => /\.(tex|csv)$/i.test(path)) && 'no picture is drawn',
+  });
   const distinct = new Set(paths.map((path) => parse(path).name)).size === paths.length;
   const results = [];
   for (const path of paths) {
@@ -35,5 +55,5 @@ async function plot(paths: string[], flags: CurveSettings & { out: string }): Pr
       warn(`${path} is ${result.shard ? 'only a shard' : 'unfinished'}; drawing what it has`);
     results.push({ ...result, name: distinct ? parse(path).name : path });
   }
-  await savePicture(flags.out, curvesChart(results, flags), paths);
+  await saveFigure(flags.out, results, flags, paths);
 }

@@ -8,6 +8,7 @@ import { FELL_SHORT, say, sayJson } from '../reports/print.js';
 
 interface TestbedFlags extends DashboardFlags {
   readonly out: string;
+  readonly trace?: string;
   readonly transmit?: boolean;
   readonly json?: boolean;
 }
@@ -17,6 +18,10 @@ export function testbedCommand(program: Command): void {
     .description("start a testbed's local nodes, watch them, and sum up")
     .argument('<file>', "the testbed's file")
     .requiredOption('--out <dir>', 'the folder for user1.bin and the others, log.jsonl and any recordings')
+    .option(
+      '--trace <file>',
+      "save the links' SNRs as CSV, for air.trace (default: gains.csv in --out, if a node records)",
+    )
     .addOption(transmitFlag())
     .addOption(dashboardFlag())
     .option('--json', 'print the summary as JSON')

@@ -12,14 +12,17 @@ function resultTable({ points }: Result): string {
   const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
   const rows = points.flatMap((point) =>
     point.users.map(
-      ({ ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, outage, diversity, counts }, k) => {
+      (
+        { ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, outage, diversity, counts, ...own },
+        k,
+      ) => {
         const { metrics = ['ser', 'group-fer'] } = SCHEMES[point.settings.scheme] ?? {};
         const once = (text: string): string => (k === 0 ? text : '');
         const formula = point.formulas?.users?.[k];
         return [
           ['curve', once(curveName(point))],
-          ['SNR (dB)', once(`${point.snrDb}`)],
-          ['blocks', once(`${point.blocks}`)],
+          ['SNR (dB)', point.measured ? (own.snrDb?.toFixed(1) ?? '-') : once(`${point.snrDb}`)],
+          point.measured ? ['frames', once(`${counts.frames.units}`)] : ['blocks', once(`${point.blocks}`)],
           ['user', `${k + 1}`],
           ['BER', rate(ber)],
           ['95% interval', berInterval.map(rateText).join(' to ')],
@@ -36,6 +39,8 @@ function resultTable({ points }: Result): string {
           ['BER diversity', diversity?.ber?.toFixed(2) ?? ''],
           ['throughput', throughput?.toFixed(3) ?? ''],
           ['capacity', capacity?.toFixed(3) ?? ''],
+          ['kbit/s', own.goodputBps === undefined ? '' : (own.goodputBps / 1000).toFixed(0)],
+          ['latency (ms)', own.latency?.median === undefined ? '' : (1000 * own.latency.median).toFixed(0)],
         ];
       },
     ),

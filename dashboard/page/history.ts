@@ -34,30 +34,25 @@ const RATIOS: Axis = {
   ],
 };
 
-function chartOf(
-  title: string,
-  y: Axis,
-  lines: readonly Line[],
-  keys: readonly HTMLElement[],
-  height: number = HEIGHT,
-): Chart {
+function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[]): Chart {
   const x: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
-  const plot = new Plot({ title, x, y, height: () => height, series: lines.map(({ style }) => style) });
+  const plot = new Plot({ title, x, y, height: () => HEIGHT, series: lines.map(({ style }) => style) });
   plot.label(...keys);
   return { plot, lines };
 }
 
-function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
+function userCharts(users: readonly number[]): Chart[] {
   const linesOf = (value: (frames: number, of: FrameCounts, seconds: number) => number | undefined): Line[] =>
     users.flatMap((user) =>
-      (isDownlink ? (['unhelped', 'decoded'] as const) : (['decoded'] as const)).map((count) => ({
+      (['unhelped', 'decoded'] as const).map((count) => ({
         // Two users often fare alike, so the first shows from under the second.
         style: {
           stroke: userColour(user),
           width: user === 1 ? 4 : 2,
           ...(count === 'unhelped' && { dash: DASH, width: 1.5 }),
         },
-        valueIn({ users: all, seconds }: RoundReading) {
+        valueIn({ users: all, seconds, unwatched }: RoundReading) {
+          if (unwatched && count === 'unhelped') return undefined;
           const frames = all.find((each) => each.user === user);
           return frames && value(frames[count], frames, seconds);
         },
@@ -65,12 +60,11 @@ function userCharts(users: readonly number[], isDownlink: boolean): Chart[] {
     );
   const keys = (): HTMLElement[] => [
     ...users.map((user) => key(userColour(user), '—', `user ${user}`)),
-    ...(isDownlink ? [key(MUTED, '- -', 'without relay')] : []),
+    key(MUTED, '- -', 'without relay'),
   ];
   const goodput = linesOf((frames, _, seconds) => (8 * FRAME_BYTES * frames) / seconds / 1000);
   const lost = linesOf((frames, { sent }) => 100 * Math.max(0, 1 - frames / sent));
   const rate: Axis = { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] };
-  if (!isDownlink) return [chartOf('Goodput', rate, goodput, keys(), 2 * HEIGHT)];
   return [
     chartOf('Goodput', rate, goodput, keys()),
     chartOf('Lost frames', { label: '% of the frames', ...PERCENT }, lost, keys()),
@@ -132,7 +126,9 @@ function mcsCharts(users: readonly number[]): Chart[] {
 
 export class History {
   private rounds: RoundReading[] = [];
-  private charts: Chart[] | undefined;
+  private charts: Chart[] = [];
+  /** A campaign may go on to another scheme, which has other charts. */
+  private kind = '';
 
   constructor(
     private readonly element: HTMLElement,
@@ -147,11 +143,12 @@ export class History {
     if (!last) return;
     this.rounds = [...this.rounds, ...rounds].slice(-MAX_ROUNDS);
     const isDownlink = last.slots.length > 0;
-    if (!this.charts) {
-      const users = last.users.map(({ user }) => user);
-      const hasMcs = last.slots.some(({ layers }) => layers?.length);
-      this.charts = [...userCharts(users, isDownlink), ...(hasMcs ? mcsCharts(users) : isDownlink ? planCharts() : [])];
-      this.element.append(...this.charts.map(({ plot }) => plot.element));
+    const users = last.users.map(({ user }) => user);
+    const hasMcs = last.slots.some(({ layers }) => layers?.length);
+    if (this.kind !== `${users} ${isDownlink} ${hasMcs}`) {
+      this.kind = `${users} ${isDownlink} ${hasMcs}`;
+      this.charts = [...userCharts(users), ...(hasMcs ? mcsCharts(users) : isDownlink ? planCharts() : [])];
+      this.element.replaceChildren(...this.charts.map(({ plot }) => plot.element));
     }
     const [own, helpers] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));
     this.planLine.textContent = isDownlink ? `Base station: ${own}. Relay: ${helpers ?? 'silent'}.` : '';

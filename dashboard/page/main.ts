@@ -1,4 +1,5 @@
 import type { Order, View } from '../messages.js';
+import { CampaignCard } from './campaign.js';
 import { stayConnected } from './connection.js';
 import { Controls } from './controls.js';
 import { Diagram } from './diagram.js';
@@ -19,6 +20,7 @@ class Page {
   readonly controls: Controls;
   private readonly diagram: Diagram;
   private readonly history = new History(byId('charts'), byId('plan'));
+  private readonly campaign = new CampaignCard();
   private readonly receivers = new Map<string, ReceiverCard>();
 
   constructor(send: (order: Order) => void) {
@@ -35,8 +37,8 @@ class Page {
     this.history.add(view.rounds);
     this.controls.show(view);
     this.diagram.show(view);
-    const relayLast = view.nodes.toSorted((a, b) => Number(a.name === 'relay') - Number(b.name === 'relay'));
-    for (const { name, reading } of relayLast.filter(({ listens }) => listens)) {
+    if (view.campaign) this.campaign.show(view.campaign);
+    for (const { name, reading } of view.nodes.filter(({ listens }) => listens)) {
       const card = entryOf(this.receivers, name, () => new ReceiverCard(name));
       if (!card.element.isConnected) byId('receivers').append(card.element);
       card.show(reading);

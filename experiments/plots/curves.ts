@@ -1,238 +1,98 @@
-import type { TopLevelSpec } from 'vega-lite';
 import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
-import { hasPerfectCsi } from '../channel-fields.js';
-import { curveName } from '../experiment.js';
-import type { PointResult, Result } from '../results/result.js';
-import { METRICS, type Metric, panelsWanted } from './panels.js';
-import { COLOURS, type Panel } from './render.js';
+import type { PointResult } from '../results/result.js';
+import { type CurveStyle, type Figure, type Row, rangeOf, requireFewCurves } from './figure.js';
+import { idealisations, placeOfMeasurement } from './notes.js';
+import { isErrorRate, MEASURED_METRICS, METRIC_NAMES, METRICS, type Metric, panelsWanted } from './panels.js';
+import { axisOf, type NamedResults, place, snrOffset } from './placing.js';
 
 export interface CurveSettings {
   readonly metric?: Metric;
   /** A user's number, or `mean`. By default each user has a panel. */
   readonly user?: string;
-  /** The swept setting to put on the horizontal axis. By default the SNR, unless there is only one. */
+  /** The swept setting to put on the horizontal axis. By default the SNR, unless there is only one or all were measured. */
   readonly x?: string;
   readonly title?: string;
+  /** Draws the metric's distribution in place of its curves. */
+  readonly cdf?: boolean;
 }
 
-const METRIC_NAMES = {
-  ber: 'Bit error rate',
-  fer: 'Frame error rate',
-  ser: 'Symbol error rate',
-  'group-fer': 'Blocks lost for any user',
-  outage: 'Outage probability',
-  throughput: 'Throughput (bits a channel use)',
-};
-const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
-/** Seven colours and six shapes make this many pairs. */
-const MAX_CURVES = 42;
-const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
-
-interface Placed {
-  readonly curve: string;
-  readonly x: number;
-  readonly point: PointResult;
-}
-
-function numberIn(value: unknown): number | undefined {
-  const [first] = [value].flat();
-  return typeof first === 'number' && [value].flat().length === 1 ? first : undefined;
-}
-
-function axisOf(points: readonly PointResult[], wanted: string | undefined): string {
-  const swept = [...new Set(points.flatMap(({ varied }) => Object.keys(varied)))].filter((name) =>
-    points.every(({ varied }) => numberIn(varied[name]) !== undefined),
-  );
-  if (wanted === undefined) return points.every(({ snrDb }) => snrDb === points[0].snrDb) ? (swept[0] ?? 'snr') : 'snr';
-  const axis = ['snr', ...swept].find((name) => written(name) === wanted);
-  if (!axis)
-    throw new InputError(
-      `--x must be a number that the results sweep (${['snr', ...swept].map(written).join(', ')}), not ${wanted}`,
-    );
-  return axis;
-}
-
-function place(results: readonly (Result & { name: string })[], axis: string): Placed[] {
-  const severalSnrs =
-    axis !== 'snr' && new Set(results.flatMap(({ points }) => points.map(({ snrDb }) => snrDb))).size > 1;
-  return results.flatMap(({ name, points }) =>
-    points
-      .filter(({ blocks }) => blocks > 0)
-      .map((point) => {
-        const parts = [results.length > 1 && name, curveName(point, axis), severalSnrs && `${point.snrDb} dB`].filter(
-          Boolean,
-        );
-        return {
-          curve: parts.join(', ') || `${point.settings.scheme}`,
-          x: numberIn(point.varied[axis]) ?? point.snrDb,
-          point,
-        };
-      }),
-  );
-}
-
-/** Whole decades around the rates, or a tighter frame for rates that span less than one. */
-function rateAxis(rates: readonly number[]): { domain: number[]; axis: object } {
-  const [least, most] = [rates.reduce((a, b) => Math.min(a, b)), rates.reduce((a, b) => Math.max(a, b))];
-  if (most < 5 * least) return { domain: [least / 1.2, Math.min(1, most * 1.2)], axis: { format: '.2~g' } };
-  const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
-  const decades = Array.from({ length: high - low + 1 }, (_, k) => low + k);
-  const labels = decades.map((power) =>
-    power === 0 ? '1' : `10⁻${[...`${-power}`].map((digit) => SUPERSCRIPTS[Number(digit)]).join('')}`,
-  );
-  const values = decades.flatMap((power) =>
-    (power === high ? [1] : [1, 2, 3, 4, 5, 6, 7, 8, 9]).map((step) => Number(`${step}e${power}`)),
-  );
-  const onDecade = 'abs(log(datum.value) / LN10 - round(log(datum.value) / LN10)) < 1e-6';
-  return {
-    domain: [values[0], values[values.length - 1]],
-    axis: {
-      values,
-      labelExpr: `${onDecade} ? ${JSON.stringify(labels)}[round(log(datum.value) / LN10) - (${low})] : ''`,
-      labelOverlap: false,
-      gridColor: { condition: { test: onDecade, value: '#d0d0d0' }, value: '#f0f0f0' },
-    },
-  };
-}
-
-/** What the points assume of the channel state information and the gain control. */
-function idealisations(points: readonly PointResult[]): string[] {
-  const ideal = points.filter(({ settings }) => settings.level !== 'waveform');
-  const [perfect, some] = [
-    ideal.filter(({ settings }) => hasPerfectCsi(settings)),
-    ideal.length < points.length ? ' at the symbol level' : '',
-  ];
-  const real = points.filter(({ settings }) => settings.level === 'waveform');
-  const withAgc = real.filter(({ settings }) => settings.rxGain === undefined);
-  const agc =
-    withAgc.length === 0
-      ? []
-      : [`Real bursts have an ideal AGC${withAgc.length < real.length ? ', unless a curve has an rx-gain' : ''}.`];
-  if (perfect.length === 0) return agc;
-  return [
-    `Perfect synchronisation and CSI${some}${perfect.length < ideal.length ? ', unless a curve says otherwise' : ''}.`,
-    ...agc,
-  ];
-}
-
-/** Throughput, or error rates on a log axis with 95% intervals. A point without errors has no place on that, and is left out. */
-export function curvesChart(results: readonly (Result & { name: string })[], settings: CurveSettings): TopLevelSpec {
-  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
-  const linear = requireChoice('the metric', metric, METRICS) === 'throughput';
-  const axis = axisOf(
-    results.flatMap(({ points }) => points),
-    settings.x,
-  );
-  const placed = place(results, axis);
-  const curves = [...new Set(placed.map(({ curve }) => curve))];
-  if (curves.length > MAX_CURVES)
-    throw new InputError(`a picture holds at most ${MAX_CURVES} curves, not ${curves.length}; split the experiment`);
-
-  const panels = panelsWanted(
-    placed.map(({ point }) => point),
-    metric,
-    settings.user,
-  ).map(({ title, of }) => ({
-    title,
-    rows: placed.flatMap(({ curve, x, point }) => {
-      const { rate, interval: [low, high] = [], exact, formula } = of(point) ?? {};
-      if (rate === undefined || (rate === 0 && !linear)) return [];
-      return [{ curve, x, rate, low, high, line: exact || rate, closedForm: Boolean(exact), formula }];
-    }),
-  }));
-  const rows = panels.flatMap((panel) => panel.rows);
-  if (metric === 'outage' && placed.every(({ point }) => point.mean?.outage === undefined))
+export function requireSomething(rows: readonly unknown[], metric: Metric, points: readonly PointResult[]): void {
+  if (rows.length > 0) return;
+  if (points.every(({ blocks }) => blocks === 0))
+    throw new InputError('these results have no point yet; finish the run');
+  if (metric === 'outage' && points.every(({ mean }) => mean?.outage === undefined))
     throw new InputError(
       'these results have no outage; relay-channel has one, and so does a scheme with outage(csi, slots)',
     );
-  if (rows.length === 0 && linear)
-    throw new InputError('these results are older than the throughput; simulate them again');
-  if (rows.length === 0)
-    throw new InputError('there is no error in these results to draw; simulate more blocks, or at a lower SNR');
-  const shown = rows.flatMap(({ rate, formula }) =>
-    (linear || metric === 'group-fer') && formula ? [rate, formula] : rate,
-  );
-  const { domain, axis: rateTicks } = linear
-    ? { domain: [0, 1.05 * shown.reduce((a, b) => Math.max(a, b), 0.1)], axis: {} }
-    : rateAxis(shown);
+  if (MEASURED_METRICS.includes(metric))
+    throw new InputError(`these results have no ${metric}; only coopwave measure gives that, where frames arrive`);
+  if (metric === 'throughput') throw new InputError('these results are older than the throughput; simulate them again');
+  throw new InputError('there is no error in these results to draw; simulate more blocks, or at a lower SNR');
+}
 
-  const legend = { title: null, orient: 'right', symbolOpacity: 1 } as const;
-  const cycled = <T>(values: readonly T[]): { domain: string[]; range: T[] } => ({
-    domain: curves,
-    range: curves.map((_, k) => values[k % values.length]),
-  });
-  const y = (field: string) =>
-    ({
-      field,
-      type: 'quantitative',
-      title: METRIC_NAMES[metric],
-      scale: { type: linear ? 'linear' : 'log', domain, nice: false, clamp: true },
-      axis: rateTicks,
-    }) as const;
-  const panel = ({ title, rows }: (typeof panels)[number]): Panel => ({
-    title,
-    width: 330,
-    height: 330,
-    data: { values: rows },
-    encoding: {
-      x: {
-        field: 'x',
-        type: 'quantitative',
-        title: axis === 'snr' ? 'SNR (dB)' : written(axis),
-        scale: { zero: false, nice: false, padding: 10 },
-        axis: { tickCount: 8 },
-      },
-      color: { field: 'curve', type: 'nominal', scale: cycled(COLOURS), legend },
-    },
-    layer: [
-      {
-        mark: { type: 'line', strokeWidth: 1.4 },
-        encoding: {
-          y: y('line'),
-          strokeDash: {
-            field: 'closedForm',
-            scale: {
-              domain: [true, false],
-              range: [
-                [1, 0],
-                [5, 3],
-              ],
-            },
-            legend: null,
-          },
-        },
-      },
-      {
-        transform: [{ filter: `isValid(datum.formula) && datum.formula >= ${domain[0]}` }],
-        mark: { type: 'line', strokeWidth: 1 },
-        encoding: { y: y('formula') },
-      },
-      { mark: { type: 'rule', strokeWidth: 1 }, encoding: { y: y('low'), y2: { field: 'high' } } },
-      {
-        mark: { type: 'point', filled: true, size: 40, opacity: 1 },
-        encoding: { y: y('rate'), shape: { field: 'curve', type: 'nominal', scale: cycled(SHAPES), legend } },
-      },
-    ],
-  });
-  const note = [
-    linear ? 'Marks: simulation, without preambles, headers and pilots.' : 'Marks: simulation, with 95% intervals.',
-    rows.some(({ closedForm }) => closedForm) && 'Solid lines: closed forms, over the same fades.',
+function notesOf(
+  points: readonly PointResult[],
+  rows: readonly Row[],
+  metric: Metric,
+  offset: number | undefined,
+): string[] {
+  const [where, isRate] = [placeOfMeasurement(points), isErrorRate(metric)];
+  const isExact = metric === 'ser' || metric === 'outage' || points.some(({ formulas }) => formulas?.exact);
+  const detail = isRate
+    ? ', with 95% intervals'
+    : metric === 'throughput'
+      ? ', without preambles, headers and pilots'
+      : metric === 'latency'
+        ? ', as medians'
+        : '';
+  const shift = offset === undefined ? '' : `, whose SNR is ${offset.toFixed(1)} dB above this axis`;
+  const marks = [
+    `Marks: ${where ? `measured ${where}` : 'simulation'}${detail}.`,
+    where && points.some(({ measured }) => !measured) && `Lines: simulation${shift}.`,
+    !where && rows.some(({ exact }) => exact) && 'Solid lines: closed forms, over the same fades.',
     rows.some(({ formula }) => formula) &&
-      `Solid lines: ${linear ? 'capacity over the same fades' : metric === 'ser' || metric === 'outage' || placed.some(({ point }) => point.formulas?.exact) ? 'closed forms' : 'bounds'}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-  const notes = [note, ...idealisations(placed.map(({ point }) => point))];
+      `${where ? 'Thin' : 'Solid'} lines: ${isRate ? (isExact ? 'closed forms' : 'bounds') : 'capacity over the same fades'}.`,
+  ];
+  return [marks.filter(Boolean).join(' '), ...idealisations(points)];
+}
+
+/** Error rates are on a logarithmic axis. A point without errors has no place on that, and is left out. */
+export function curvesFigure(results: NamedResults, settings: CurveSettings): Figure {
+  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
+  const logarithmic = isErrorRate(requireChoice('the metric', metric, METRICS));
+  const all = results.flatMap(({ points }) => points);
+  const axis = axisOf(all, settings.x);
+  const offset = axis !== 'snr' && all.some(({ varied }) => !(axis in varied)) ? snrOffset(all, axis) : undefined;
+  const placed = place(results, axis, offset);
+  const points = placed.map(({ point }) => point);
+  const isMixed = points.some(({ measured }) => measured) && points.some(({ measured }) => !measured);
+  const styleOf = ({ measured }: PointResult): CurveStyle => (!isMixed ? 'joined' : measured ? 'marks' : 'line');
+  const curves = new Map(placed.map(({ curve, point }) => [curve, styleOf(point)]));
+  requireFewCurves(curves);
+  requireSomething(points, metric, all);
+
+  const panels = panelsWanted(points, metric, settings.user).map(({ title, of }) => ({
+    title,
+    rows: placed
+      .flatMap(({ curve, xOf, point }): Row[] => {
+        const { rate: y, interval: [low, high] = [], exact, formula, snrDb } = of(point) ?? {};
+        if (y === undefined || (y === 0 && logarithmic) || Number.isNaN(xOf(snrDb))) return [];
+        return [{ curve, x: xOf(snrDb), y, low, high, exact: exact || undefined, formula }];
+      })
+      .sort((a, b) => a.x - b.x),
+  }));
+  const rows = panels.flatMap((panel) => panel.rows);
+  requireSomething(rows, metric, all);
+  const { least, most } = rangeOf(
+    rows.flatMap(({ y, formula }) => ((!logarithmic || metric === 'group-fer') && formula ? [y, formula] : y)),
+  );
+  const linear =
+    metric === 'snr' ? { least: least - 1, most: most + 1 } : { least: 0, most: 1.05 * Math.max(most, 0.1) };
   return {
-    // Vega draws no subtitle without a title.
-    title: {
-      ...(title ? { text: title, subtitle: notes, fontSize: 15 } : { text: notes, fontSize: 12, fontWeight: 'normal' }),
-      anchor: 'start',
-      offset: 12,
-      limit: 900,
-    },
-    concat: panels.map(panel),
-    columns: Math.min(2, panels.length),
+    ...{ title, curves, panels, notes: notesOf(points, rows, metric, offset) },
+    xTitle: axis === 'snr' ? 'SNR (dB)' : written(axis),
+    yTitle: METRIC_NAMES[metric],
+    y: { logarithmic, ...(logarithmic ? { least, most } : linear) },
   };
 }

@@ -3,8 +3,25 @@ import { InputError } from '../../src/errors.js';
 import type { Interval } from '../engine/intervals.js';
 import type { PointResult } from '../results/result.js';
 
-export const METRICS = ['ber', 'fer', 'ser', 'group-fer', 'outage', 'throughput'] as const;
-export type Metric = (typeof METRICS)[number];
+export const METRIC_NAMES = {
+  ber: 'Bit error rate',
+  fer: 'Frame error rate',
+  ser: 'Symbol error rate',
+  'group-fer': 'Blocks lost for any user',
+  outage: 'Outage probability',
+  throughput: 'Throughput (bits a channel use)',
+  goodput: 'Goodput (kbit/s)',
+  latency: 'Latency (ms)',
+  snr: 'Measured SNR (dB)',
+};
+export type Metric = keyof typeof METRIC_NAMES;
+export const METRICS = Object.keys(METRIC_NAMES) as Metric[];
+/** Only a testbed gives these. */
+export const MEASURED_METRICS: readonly Metric[] = ['goodput', 'latency', 'snr'];
+
+export function isErrorRate(metric: Metric): boolean {
+  return metric !== 'throughput' && !MEASURED_METRICS.includes(metric);
+}
 
 interface Reading {
   readonly rate?: number;
@@ -12,18 +29,20 @@ interface Reading {
   /** A closed form over the same fades, and the paper's own formula. */
   readonly exact?: number;
   readonly formula?: number;
+  readonly snrDb?: number;
 }
 
 export function panelsWanted(
   points: readonly PointResult[],
   metric: Metric,
   user: string | undefined,
-): { title: string; of(point: PointResult): Reading | undefined }[] {
+): { title: string; user?: number; of(point: PointResult): Reading | undefined }[] {
   if (metric === 'group-fer')
     return [
       {
         title: '',
-        of: ({ groupFer, groupFerInterval, formulas }) => ({
+        of: ({ groupFer, groupFerInterval, formulas, snrDb }) => ({
+          snrDb,
           rate: groupFer,
           interval: groupFerInterval,
           formula: formulas?.groupFer,
@@ -33,12 +52,17 @@ export function panelsWanted(
 
   const reading = (point: PointResult, k: number | undefined): Reading | undefined => {
     const rates = k === undefined ? point.mean : point.users[k];
-    if (metric === 'throughput') return rates && { rate: rates.throughput, formula: rates.capacity };
+    const { snrDb, goodputBps, latency } = rates ?? {};
+    if (metric === 'throughput') return { snrDb, rate: rates?.throughput, formula: rates?.capacity };
+    if (metric === 'goodput') return { snrDb, rate: goodputBps && goodputBps / 1000 };
+    if (metric === 'latency') return { snrDb, rate: latency?.median && 1000 * latency.median };
+    if (metric === 'snr') return { snrDb, rate: snrDb };
     const each = (point.formulas?.users ?? []).map((formula) => (metric === 'fer' ? undefined : formula[metric]));
     const formula =
       k === undefined ? each.reduce<number>((sum, value = Number.NaN) => sum + value, 0) / each.length : each[k];
     return (
       rates && {
+        snrDb,
         rate: rates[metric],
         interval: rates[`${metric}Interval`],
         exact: metric === 'ber' ? rates.theoryBer : undefined,
@@ -50,5 +74,5 @@ export function panelsWanted(
   const count = points.reduce((most, { users }) => Math.max(most, users.length), 0);
   const users = Array.from({ length: count }, (_, k) => k).filter((k) => user === undefined || user === `${k + 1}`);
   if (users.length === 0) throw new InputError(`--user must be mean or a number from 1 to ${count}, not ${user}`);
-  return users.map((k) => ({ title: `User ${k + 1}`, of: (point) => reading(point, k) }));
+  return users.map((k) => ({ title: `User ${k + 1}`, user: k + 1, of: (point) => reading(point, k) }));
 }

@@ -2,7 +2,8 @@ import { written } from '../../src/fields.js';
 import type { Result } from './result.js';
 
 /** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
-function cell(value: unknown): string {
+export function cell(value: unknown): string {
+  if (Number.isNaN(value)) return '';
   if (value === undefined || typeof value === 'number') return `${value ?? ''}`;
   const text = (Array.isArray(value) ? value.map((item) => [item].flat().join(':')).join(' ') : `${value}`).replace(
     /^[=+\-@\t\r]/,
@@ -19,15 +20,31 @@ const COLUMNS = [
 const LAST_COLUMNS =
   'throughput capacity outage outage_low outage_high formula_outage ber_diversity outage_diversity'.split(' ');
 
+const MEASURED_COLUMNS = 'user_snr_db missed_frames goodput_bps latency_median_s latency_p99_s'.split(' ');
+
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
     (name) => name !== 'blocks',
   );
+  const isMeasured = points.some(({ measured }) => measured);
   const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
     users.map(
       (
-        { ber, berInterval, fer, ferInterval, ser, theoryBer, throughput, capacity, outage, outageInterval, diversity },
+        {
+          ber,
+          berInterval,
+          fer,
+          ferInterval,
+          ser,
+          theoryBer,
+          throughput,
+          capacity,
+          outage,
+          outageInterval,
+          diversity,
+          ...own
+        },
         k,
       ) => [
         ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
@@ -35,10 +52,19 @@ export function csvOf({ points }: Result): string {
         ...names.map((name) => settings[name]),
         ...[throughput, capacity, outage, outageInterval?.[0], outageInterval?.[1], formulas?.users?.[k].outage],
         ...[diversity?.ber, diversity?.outage],
+        ...(isMeasured ? [own.snrDb, own.missedFrames, own.goodputBps, own.latency?.median, own.latency?.p99] : []),
       ],
     ),
   );
-  return [[...COLUMNS, ...names.map((name) => written(name).replaceAll('-', '_')), ...LAST_COLUMNS], ...rows]
+  return [
+    [
+      ...COLUMNS,
+      ...names.map((name) => written(name).replaceAll('-', '_')),
+      ...LAST_COLUMNS,
+      ...(isMeasured ? MEASURED_COLUMNS : []),
+    ],
+    ...rows,
+  ]
     .map((row) => `${row.map(cell).join(',')}\n`)
     .join('');
 }

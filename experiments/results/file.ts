@@ -29,6 +29,7 @@ const counts = z.object({
   channelUses: amount.optional(),
   capacitySum: amount.optional(),
 });
+const histogram = z.array(z.tuple([z.number(), amount]));
 const rates = z.object({
   ber: rate,
   fer: rate,
@@ -43,11 +44,30 @@ const rates = z.object({
   capacity: amount.optional(),
   counts,
   diversity: z.object({ ber: z.number().optional(), outage: z.number().optional() }).optional(),
+  snrDb: z.number().optional(),
+  missedFrames: amount.optional(),
+  airSeconds: amount.optional(),
+  goodputBps: amount.optional(),
+  latency: z.object({ median: amount.optional(), p99: amount.optional(), histogram }).optional(),
+});
+const measured = z.object({
+  visits: z.array(z.object({ started: z.string(), ended: z.string(), notices: z.array(z.string()) })),
+  radios: z.record(z.string(), z.object({ radio: z.string(), gains: z.record(z.string(), z.number()) })),
+  links: z.array(
+    z.object({
+      ...{ from: z.string(), to: z.string(), bursts: amount, snrDb: z.number(), nominalSnrDb: z.number() },
+      ...{ cfoHz: z.number().optional(), evm: amount.optional(), snrHistogram: histogram },
+    }),
+  ),
 });
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
 const point = z.object({
-  snrDb: z.number(),
+  // JSON holds a NaN as null.
+  snrDb: z
+    .number()
+    .nullable()
+    .transform((snrDb) => snrDb ?? Number.NaN),
   label: z.string().optional(),
   varied: settings,
   blocks: amount.int(),
@@ -67,6 +87,7 @@ const point = z.object({
     })
     .optional(),
   settings,
+  measured: measured.optional(),
 });
 const result = z.object({
   format: z.literal(RESULT_FORMAT),

@@ -32,6 +32,9 @@ function differenceBetween(a: Result, b: Result): string | undefined {
 
 function requireMergeable(results: readonly NamedResult[]): void {
   const [first] = results;
+  const measured = results.find(({ points }) => points.some((point) => point.measured));
+  if (measured)
+    throw new InputError(`${measured.name} was measured, and only simulations have shards; plot the files together`);
   const shard = results.find((each) => each.shard) ?? first;
   for (const other of results) {
     const against = other.shard ? shard : first;

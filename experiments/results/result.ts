@@ -10,12 +10,13 @@ import type { Shard } from '../engine/shard.js';
 import type { Count, Counts, Tally } from '../engine/tally.js';
 import type { Point } from '../experiment.js';
 import { COOPWAVE_VERSION } from '../version.js';
+import type { MeasuredRates, Measurement } from './measured.js';
 
 export const RESULT_FORMAT = 'coopwave-result';
 export const RESULT_VERSION = 1;
 
 /** Intervals are at 95%. */
-export interface Rates {
+export interface Rates extends MeasuredRates {
   readonly ber: number;
   readonly fer: number;
   readonly ser: number;
@@ -49,6 +50,8 @@ export interface PointResult extends Point {
   readonly groupFerInterval?: Interval;
   /** What the scheme's paper expects, where it has a formula. */
   readonly formulas?: Formulas;
+  /** Only from a testbed. `snrDb` is then the users' mean, or NaN if no burst of their sources was found. */
+  readonly measured?: Measurement;
 }
 
 export interface Result {
@@ -75,7 +78,7 @@ function rounded(counts: Counts): Counts {
 }
 
 /** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
-function ratesOf(all: Counts, blocks: number, complete: boolean): Rates {
+export function ratesOf(all: Counts, blocks: number, complete: boolean): Rates {
   const counts = complete && all.bits.weighted ? rounded(all) : all;
   const { bits, frames, symbols, outages, groups, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
   return {

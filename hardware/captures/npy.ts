@@ -54,7 +54,12 @@ export function describeNpy(content: Seekable): Layout {
 
 /** All that goes before a vector of complex floats. */
 export function npyHeader({ sampleBytes }: Datatype, samples: number): Buffer {
-  const text = `{'descr': '<c${sampleBytes}', 'fortran_order': False, 'shape': (${samples},), }`;
+  return npyHeaderOf(`<c${sampleBytes}`, [samples]);
+}
+
+/** `descr` is NumPy's name for the type. */
+export function npyHeaderOf(descr: string, shape: readonly number[]): Buffer {
+  const text = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape.join(',')},), }`;
   const length = ALIGNMENT * Math.ceil((text.length + 11) / ALIGNMENT) - 10;
   return Buffer.from(`${MAGIC}\x01\0${String.fromCharCode(length)}\0${text.padEnd(length - 1)}\n`, 'latin1');
 }

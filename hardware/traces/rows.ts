@@ -19,12 +19,19 @@ export interface Row {
   readonly db: number;
 }
 
+export interface Rows {
+  readonly rows: readonly Row[];
+  readonly isK7: boolean;
+  /** Whether its values are SNRs, and not gains. */
+  readonly areSnrs: boolean;
+}
+
 /** Each column's usual name, and its others. */
 const COLUMNS = {
   time: ['time', 'time_s', 'datetime'],
   from: ['from', 'src'],
   to: ['to', 'dst'],
-  gain: ['gain_db', 'gain', 'mean_rssi'],
+  gain: ['gain_db', 'gain', 'snr_db', 'mean_rssi'],
 };
 
 /** Letter case does not matter. */
@@ -93,13 +100,14 @@ function rowReader(
 }
 
 /** In order of time. */
-export async function readRows(path: string): Promise<{ rows: Row[]; isK7: boolean }> {
+export async function readRows(path: string): Promise<Rows> {
   const whole = await textOf(path);
   const isK7 = /^\s*"?\{/.test(whole);
   // Lines are emptied and not removed, so that they keep their numbers.
   const text = whole.replace(isK7 ? /^\s*.*/ : /^sep=.$/im, (line) => line.replace(/./g, ''));
   const delimiter = /^[^#\n]*?([,;\t])/m.exec(text.slice(0, MAX_LINE))?.[1] ?? ',';
   const rows: Row[] = [];
+  let areSnrs = false;
   let [line, read]: [number, ReturnType<typeof rowReader>?] = [0];
   const fail = (problem: string): never => {
     throw new InputError(`${path}, line ${line}: ${problem}`);
@@ -107,6 +115,7 @@ export async function readRows(path: string): Promise<{ rows: Row[]; isK7: boole
   const onRecord = (cells: string[], { lines }: { lines: number }): null => {
     line = lines;
     const row = read?.(cells);
+    areSnrs ||= !read && cells.some((name) => /^snr_db$/i.test(name));
     read ??= rowReader(cells, isK7, fail);
     if (row && rows.push(row) > MAX_ROWS) fail(`a trace has at most ${MAX_ROWS} rows; split it`);
     return null;
@@ -128,5 +137,5 @@ export async function readRows(path: string): Promise<{ rows: Row[]; isK7: boole
   }
   if (rows.length === 0)
     throw new InputError(`${path} has no rows; write time,from,to,gain_db and then a line for each reading`);
-  return { rows: rows.sort((a, b) => a.seconds - b.seconds), isK7 };
+  return { rows: rows.sort((a, b) => a.seconds - b.seconds), isK7, areSnrs };
 }

@@ -2,7 +2,7 @@
 import { linkName, type Trace } from '../../src/channel/trace.js';
 import type { TraceChoice } from '../../src/channel/trace-fields.js';
 import { InputError } from '../../src/errors.js';
-import type { Row } from './rows.js';
+import type { Row, Rows } from './rows.js';
 
 /** In dBm: the middle of the range in which IEEE 802.15.4 radios work. */
 const K7_REFERENCE = -80;
@@ -61,7 +61,7 @@ function withBlockedLinks(rows: readonly Row[], names: readonly string[]): Row[]
 
 /** `onWarning` hears of links that have no rows either way. */
 export function traceOf(
-  { rows, isK7 }: { readonly rows: readonly Row[]; readonly isK7: boolean },
+  { rows, isK7 }: Rows,
   choice: TraceChoice,
   nodes: readonly string[],
   onWarning?: (text: string) => void,

@@ -6,7 +6,7 @@ import { timesConjugate } from '../dsp/mixing.js';
 import { strongestTone } from '../dsp/tone.js';
 import { newFloats } from '../kernels/runtime.js';
 import { CELL_SYMBOLS, PREAMBLE_SYMBOLS, ROLL_OFF, ROTATIONS } from './format.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from './pulse.js';
+import { BURST_AMPLITUDE, matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
 
 /** Paths may lie this many symbols to each side of the one that timing goes by: 7 µs at 5 Msymbol/s. */
 export const PATH_REACH = 36;
@@ -90,6 +90,23 @@ function fitTaps(padded: Iq, heard: Iq, counted: (symbols: Iq) => Iq): { taps: I
   return { taps: mirrored(pattern), model: through(pattern) };
 }
 
+const afterSilence = (known: Iq): Iq => concatenate([new Float32Array(2 * (TAPS - 1)), known]);
+
+/** What leaves the blank ones among `count` symbols out of a fit, and that fit's degrees of freedom. */
+function withoutHits(count: number, hits?: Float32Array): { counted(symbols: Iq): Iq; freedom: number } {
+  const isHit = (n: number): boolean => [-1, 1].some((by) => hits?.[Math.floor((n + by - PATH_REACH) / CELL_SYMBOLS)]);
+  const weights = hits && new Float32Array(count).map((_, n) => (isHit(n) ? 0 : 1));
+  const counted = (symbols: Iq): Iq => (weights ? scaledEach(symbols, weights) : symbols);
+  return { counted, freedom: Math.max(1, (weights?.reduce((sum, weight) => sum + weight) ?? count) - TAPS) };
+}
+
+/** One tap a symbol, from `PATH_REACH` symbols before the clock's first. Samples as they were sent give a single tap of size 1. */
+export function channelTaps(samples: Iq, { firstSymbol, period }: SymbolClock, known: Iq, hits?: Float32Array): Iq {
+  const { counted } = withoutHits(sampleCount(known), hits);
+  const heard = matchedFilter(samples, { firstSymbol: firstSymbol - PATH_REACH * period, period }, sampleCount(known));
+  return scaled(fitTaps(afterSilence(known), counted(heard), counted).taps, 1 / BURST_AMPLITUDE);
+}
+
 /** Most taps hold no path. Shrinking those takes most of the estimate's noise away. */
 function withoutNoise(response: Iq, errorPower: number): Iq {
   const count = sampleCount(response);
@@ -102,11 +119,7 @@ function withoutNoise(response: Iq, errorPower: number): Iq {
 /** `known` are the burst's first symbols, and silence precedes them. The samples have little frequency offset, and the cells of `hits` are blank. */
 export function estimatePaths(samples: Iq, firstSymbol: number, known: Iq, hits?: Float32Array): Paths {
   const count = sampleCount(known);
-  const isHit = (n: number): boolean => [-1, 1].some((by) => hits?.[Math.floor((n + by - PATH_REACH) / CELL_SYMBOLS)]);
-  const weights = hits && new Float32Array(count).map((_, n) => (isHit(n) ? 0 : 1));
-  const counted = (symbols: Iq): Iq => (weights ? scaledEach(symbols, weights) : symbols);
-  const freedom = Math.max(1, (weights?.reduce((sum, weight) => sum + weight) ?? count) - TAPS);
-  const padded = concatenate([new Float32Array(2 * (TAPS - 1)), known]);
+  const [{ counted, freedom }, padded] = [withoutHits(count, hits), afterSilence(known)];
   const fits = [0, 1].map((phase) => {
     const clock = { firstSymbol: firstSymbol - PATH_REACH * SAMPLES_PER_SYMBOL + phase, period: SAMPLES_PER_SYMBOL };
     const heard = counted(matchedFilter(samples, clock, count));

@@ -12,12 +12,13 @@ import {
   observe,
   type Reference,
   tracked,
+  undisturbed,
   withoutDisturbances,
 } from './demodulator.js';
 import { equalised } from './equaliser.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, ROTATIONS } from './format.js';
 import type { Overlap } from './header.js';
-import { hasEchoes } from './multipath.js';
+import { channelTaps, hasEchoes } from './multipath.js';
 import { LEADING_SYMBOLS, overlapCells, separate } from './overlap.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
 import { recoverClock } from './symbol-timing.js';
@@ -34,6 +35,8 @@ export interface Demodulation extends Disturbances {
   readonly snr: number;
   /** In symbols: the RMS delay spread, if the burst came over many paths. */
   readonly delaySpread?: number;
+  /** Only on request: as `channelTaps` gives them. */
+  readonly taps?: Iq;
 }
 
 /** For as much of a burst as `window` holds. That may end early, as a capture that was cut does. */
@@ -88,6 +91,13 @@ export function readPayload(
     intactCells: first.channel.intactCells,
     echoes: hasEchoes(burst.symbols, burst.hits),
   };
+}
+
+/** From the preamble and the header, at the timing that one path gave. `burst` has the best frequency, and the disturbances. */
+export function tapsOf(window: Iq, clock: SymbolClock, burst: Demodulation, headerBytes: Uint8Array): Iq {
+  const start = span(window, 0, Math.ceil(clock.firstSymbol + LEADING_SYMBOLS * clock.period));
+  const still = mixed(undisturbed(start, clock, burst), -burst.cyclesPerSample);
+  return channelTaps(still, clock, layOut(LEADING_CELLS, headerBytes), burst.hits);
 }
 
 /** All the senders of an overlap, from the lock on one of them. Its own window begins `earlier` samples into `window`. */

@@ -10,7 +10,7 @@ import { readExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
 import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
-import { type Demodulation, readOverlap, readPayload } from './payload.js';
+import { type Demodulation, readOverlap, readPayload, tapsOf } from './payload.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
 import { withoutLoudBlocks } from './pulses.js';
 
@@ -59,7 +59,10 @@ export class Synchroniser {
   /** Candidates are read one at a time and in order, so the output does not depend on how the input was cut. */
   private readonly queue: { start: number; reading: Reading; needs: number }[] = [];
 
-  constructor(private readonly onMiss: (miss: Miss) => void = () => {}) {}
+  constructor(
+    private readonly onMiss: (miss: Miss) => void = () => {},
+    private readonly withTaps: boolean = false,
+  ) {}
 
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
@@ -163,6 +166,7 @@ export class Synchroniser {
       );
       if (allPaths.snr > onePath.snr) burst = allPaths;
     }
+    if (this.withTaps) burst = { ...burst, taps: scratch(() => tapsOf(window(0), onePath.clock, burst, headerBytes)) };
     if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
     const whole = readExtension(header, burst.payload);
     if (!whole) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');

@@ -6,8 +6,6 @@ import { RunningEstimate } from './running-estimate.js';
 const FINEST_SYMBOLS = 32;
 /** In variances: two halves whose means differ by this much have a step between or within them. */
 const STEP = 16;
-/** One step cuts a chunk into as many as eight pieces. */
-const MAX_PIECES = 15;
 
 interface Reading extends Complex {
   readonly variance: number;
@@ -20,7 +18,7 @@ function meanOf(samples: Iq, samplesPerSymbol: number): Reading {
   return { re: i, im: q, variance: (spread * samplesPerSymbol) / sampleCount(samples) };
 }
 
-/** The samples, cut wherever their mean steps. Nothing, if it steps more often than a receiver's gain can. */
+/** The samples, cut wherever their mean steps. Nothing, if it moves in both halves, as a tone near 0 Hz makes it do. */
 function steadyPieces(samples: Iq, samplesPerSymbol: number): { samples: Iq; mean: Reading }[] | undefined {
   const middle = sampleCount(samples) >> 1;
   if (middle === 0) return [{ samples, mean: { re: 0, im: 0, variance: 0 } }];
@@ -32,7 +30,7 @@ function steadyPieces(samples: Iq, samplesPerSymbol: number): { samples: Iq; mea
       { samples, mean: { re: (a.re + b.re) / 2, im: (a.im + b.im) / 2, variance: (a.variance + b.variance) / 4 } },
     ];
   const [first, second] = halves.map((half) => steadyPieces(half, samplesPerSymbol));
-  return first && second && first.length + second.length <= MAX_PIECES ? [...first, ...second] : undefined;
+  return first && second && Math.min(first.length, second.length) === 1 ? [...first, ...second] : undefined;
 }
 
 /**

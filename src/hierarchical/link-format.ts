@@ -46,11 +46,18 @@ export function hierarchicalFormat(framesPerRound: number): LinkFormat<Blocks> {
   return {
     numbersRounds: false,
     sharesTransfer: true,
+    fullPower: 2,
     capacity: () => framesPerRound,
     // A relay sends no more than it heard of, and that is rounded up.
     airSymbols: (_, before) => slotSymbols(before) + 2 * TIMING_UNIT_SYMBOLS,
     pack: (frames) => (frames.get(0) ?? []).flatMap(burstsOf),
     unpack: (runs, flow) => runs.flatMap((run) => (run ? framesOfUser(run, USERS[flow], true) : [])),
+    failed: (runs, flow) =>
+      runs.flatMap((run) => {
+        if (!run) return [];
+        const passed = framesOfUser(run, USERS[flow], true).frames.map(({ index }) => index);
+        return framesOfUser(run, USERS[flow]).frames.filter(({ index }) => !passed.includes(index));
+      }),
     packets(transmissions, { node, slot, slots }) {
       const invites = slots.some(({ senders }, k) => k > slot && senders.length > 0);
       const bursts = transmissions.flatMap(({ header, symbols, power = 1 }) =>

@@ -4,6 +4,7 @@ import { CRC_BYTES, crc32, passesCrc, withCrc } from '../fec/crc32.js';
 import { scrambled } from '../fec/scrambler.js';
 import type { Layers, Run } from '../transport/run.js';
 import { FRAME_BYTES, framesIn, loneTransfer } from '../transport/transfer.js';
+import type { FailedFrame } from './link-format.js';
 
 const ADDRESS_BYTES = 12;
 const ADDRESSED_BYTES = ADDRESS_BYTES + FRAME_BYTES + CRC_BYTES;
@@ -33,12 +34,22 @@ export function packFrames(runs: readonly Run<Layers>[], flow: number, block: nu
   return unpackBits(scrambled(bytes, seedOf(flow, block)), count);
 }
 
-/** The frames that pass their CRC, each as a run of its own. */
-export function unpackFrames(bits: Uint8Array, flow: number, block: number): Run<Uint8Array>[] {
+function addressedFrames(bits: Uint8Array, flow: number, block: number): Uint8Array[] {
   const bytes = scrambled(packBits(bits), seedOf(flow, block));
   return Array.from({ length: Math.floor(bits.length / FRAME_BITS) }, (_, k) =>
     bytes.slice(k * ADDRESSED_BYTES, (k + 1) * ADDRESSED_BYTES),
-  )
+  );
+}
+
+export function failedFrames(bits: Uint8Array, flow: number, block: number): FailedFrame[] {
+  return addressedFrames(bits, flow, block).flatMap((addressed, place) =>
+    passesCrc(addressed) ? [] : { place, content: addressed.subarray(ADDRESS_BYTES, -CRC_BYTES) },
+  );
+}
+
+/** The frames that pass their CRC, each as a run of its own. */
+export function unpackFrames(bits: Uint8Array, flow: number, block: number): Run<Uint8Array>[] {
+  return addressedFrames(bits, flow, block)
     .filter((addressed) => passesCrc(addressed))
     .map((addressed) => {
       const address = new DataView(addressed.buffer);

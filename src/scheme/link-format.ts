@@ -25,11 +25,15 @@ export interface Placement {
 
 export type OutgoingPacket = Packet & { readonly power: number };
 
+export type FailedFrame = { readonly content: Uint8Array } & ({ readonly index: number } | { readonly place: number });
+
 export interface LinkFormat<Data> {
   /** Without numbers, a node sends only after it has heard the slot before, and decodes after every burst. */
   readonly numbersRounds: boolean;
   /** Whether both users' data travels as one transfer. Otherwise each flow has its own. */
   readonly sharesTransfer: boolean;
+  /** The power of a burst to which a simulation's SNR refers; 1 by default. */
+  readonly fullPower?: number;
   /** The frames of a flow that fit in one round. */
   capacity(flow: number): number;
   /**
@@ -43,6 +47,8 @@ export interface LinkFormat<Data> {
   pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number): Data;
   /** Those frames of a flow that pass their CRC. */
   unpack(guess: Partial<Data>, flow: number, block: number): Run<Uint8Array>[];
+  /** Those that fail it, for a measured BER. One whose number is unknown has its place among the block's frames. */
+  failed?(guess: Partial<Data>, flow: number, block: number): FailedFrame[];
   packets(
     transmissions: readonly Transmission[],
     at: { node: string; round: number; slot: number; slots: readonly Slot[]; busy: boolean },

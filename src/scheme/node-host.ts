@@ -2,7 +2,7 @@
 import { nodeOf } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
-import type { AirProtocol, OutgoingPacket, Placement } from './link-format.js';
+import type { AirProtocol, FailedFrame, OutgoingPacket, Placement } from './link-format.js';
 import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
 
@@ -10,6 +10,13 @@ import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, tra
 export interface Decoded {
   readonly round: number;
   readonly runs: readonly (readonly Run<Uint8Array>[])[];
+  /** Those of a flow that fail their CRC. */
+  failed(flow: number): FailedFrame[];
+}
+
+/** A block of data lasts for the protocol's `rounds`. */
+export function blockOf({ rounds = 1 }: AirProtocol, round: number): number {
+  return Math.floor(round / rounds);
 }
 
 /** Keeps the entries for `number` and its neighbours. */
@@ -84,11 +91,11 @@ export class NodeHost {
     this.received.delete(round);
     const { flows, format } = this.protocol;
     const runs = flows.map(({ to }, flow) => (to === this.name ? format.unpack(guess, flow, this.blockOf(round)) : []));
-    return [{ round, runs }];
+    return [{ round, runs, failed: (flow) => format.failed?.(guess, flow, this.blockOf(round)) ?? [] }];
   }
 
   private blockOf(round: number): number {
-    return Math.floor(round / (this.protocol.rounds ?? 1));
+    return blockOf(this.protocol, round);
   }
 
   private view(number: number, lastSlot: number = Number.POSITIVE_INFINITY): Round<unknown> {

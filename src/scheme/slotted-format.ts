@@ -3,7 +3,7 @@
 import { DETAIL_BYTES, senderOf } from '../burst/header.js';
 import { slotTimingOf, slotTimingWords } from '../burst/slot-timing.js';
 import { InputError } from '../errors.js';
-import { FRAME_BITS, packFrames, unpackFrames } from './bit-frames.js';
+import { FRAME_BITS, failedFrames, packFrames, unpackFrames } from './bit-frames.js';
 import type { AirProtocol, LinkFormat } from './link-format.js';
 import { type Bits, fixedSlots, MAX_SLOTS, type Protocol, type Slot } from './protocol.js';
 
@@ -36,6 +36,7 @@ export function withSlottedFormat(protocol: Protocol, { code, id, settings, airS
     pack: (frames, block) =>
       flows.map(({ bits }, flow) => packFrames(frames.get(flow) ?? [], flow, block, frames.has(flow) ? bits : 0)),
     unpack: (guess, flow, block) => unpackFrames(guess[flow] ?? new Uint8Array(0), flow, block),
+    failed: (guess, flow, block) => failedFrames(guess[flow] ?? new Uint8Array(0), flow, block),
     packets(transmissions, { node, round, slot, slots, busy }) {
       const { senders, power: planned = 1 } = slots[slot];
       const overlap = senders.length > 1 ? { place: senders.indexOf(node), count: senders.length } : undefined;

@@ -44,7 +44,7 @@ test("what a capture does not tell is null, and a file's name stays text in a pi
 
 test('inspect refuses a picture or annotations that it could not save, before it reads', () => {
   const { refuse } = workbench();
-  refuse('coopwave inspect - --plot x.jpg < /dev/zero', /end the name in .svg or .png/);
+  refuse('coopwave inspect - --plot x.jpg < /dev/zero', /end the name in .pdf, .svg or .png/);
   refuse('coopwave inspect - --annotate < /dev/zero', /convert/);
 });
 

@@ -24,6 +24,7 @@ const UNITS = [
   'symbols',
   'bits',
   'km',
+  'mm',
 ];
 
 /** The units that fit, and the settings that take them. `PLACE:NAME` overrules `NAME`. */
@@ -39,18 +40,19 @@ const NUMERIC = {
   'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
   'ppm %': 'clock-ppm precision min max',
   deg: 'iq-phase',
+  mm: 'width',
   samples: 'delay drop',
   symbols: 'echo skew',
   bits: 'bits',
   '': `seed user base-user frames-per-burst workers blocks errors max-blocks geometry partner-distance users order turns
     memory list lanes sources active iterations inner-iterations layers repeats systematic passes round version position
-    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation terms trace-channel bursts:min bursts:max simulate:doppler plan:doppler`,
+    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation frames interleave warm-up terms trace-channel bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
   `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
-  nodes amp duplex remote address time events node between pa interferer trace trace-nodes`.split(/\s+/);
+  nodes amp duplex remote address time events node between before export pa interferer trace trace-nodes`.split(/\s+/);
 
 /** Undefined for a setting that is no number. */
 function fitting(place: string, name: string) {

@@ -197,3 +197,16 @@ test('--dashboard is refused where it cannot work', () => {
   refuse('coopwave rx --dashboard a.cf32 --user 1 --out got', /put --dashboard last/);
   refuse('touch a.cf32; coopwave rx a.cf32 --user 1 --out got --dashboard 0.0.0.0:0', /needs a token/);
 });
+
+test('a frame that decodes only together with an earlier copy does not count as unhelped', async () => {
+  const { path } = workbench();
+  // One copy is too weak for the refinement, and two are enough. User 1 hears nothing, so both layers come again.
+  const nodes = { ...NODES, relay: { position: [99, 0] }, user1: { position: [0, 99] } };
+  writeFileSync(path('t.json'), testbedFile({ plan: 'fixed', nodes, air: { snr: 6.5 } }));
+  const run = started(path(), 'testbed t.json --user1 /dev/zero --user2 /dev/zero --out run --dashboard');
+  const { rounds, until } = await watch(await dashboardOf(run));
+  const watched = (user: number) => rounds().flatMap(({ unwatched, users }) => (unwatched ? [] : users[user - 1]));
+  const total = (user: number, count: string) => watched(user).reduce((sum, each) => sum + (each[count] ?? 0), 0);
+  await until(() => total(2, 'decoded') > 10);
+  expect(total(2, 'unhelped')).toBe(0);
+});

@@ -1,11 +1,11 @@
 // The page in headless Chromium, against real processes.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { dashboardOf, newPage, SOON, tunnelTo } from '../support/browser.js';
 import { TX, workbench } from '../support/cli.js';
 import { started } from '../support/radios.js';
 import { fileOf, sameBytes } from '../support/signals.js';
-import { testbedFile } from '../support/testbed.js';
+import { NODES, testbedFile } from '../support/testbed.js';
 
 const numberIn = (text: string) => Number(/(?<![a-z\d])-?\d+(\.\d+)?/.exec(text.replace('−', '-'))?.[0]);
 const eventually = (read) => expect.poll(read, SOON);
@@ -105,7 +105,46 @@ test("an uplink's page labels the links to the destination, and lists those betw
     expect.stringMatching(/^user3 → user1 .* dB$/),
   );
   await eventually(() => page.getByRole('img', { name: / to / }).count()).toBe(3);
-  await eventually(() => inkIn(page.getByRole('figure', { name: 'Goodput' }))).toBeGreaterThan(20);
+  for (const name of ['Goodput', 'Lost frames'])
+    await eventually(() => inkIn(page.getByRole('figure', { name }))).toBeGreaterThan(20);
+  expect(await page.getByRole('figure', { name: 'Lost frames' }).textContent()).toMatch(/user 3.*without relay/);
+});
+
+test("a campaign's page has the nodes in the file's order, and a curve that grows", async (context) => {
+  const page = await newPage(context);
+  const { path } = workbench();
+  const { bs, relay, user1, user2 } = NODES;
+  writeFileSync(path('t.json'), testbedFile({ plan: 'fixed', nodes: { user2, relay, bs, user1 } }));
+  // Each point waits until the test has seen the one before.
+  writeFileSync(path('wait'), 'until [ -e go$1 ]; do sleep 0.1; done');
+  chmodSync(path('wait'), 0o755);
+  const run = started(path(), 'measure t.json --sweep air.snr=-8,-4,0 --frames 24 --before ./wait --dashboard');
+  await page.goto(await dashboardOf(run));
+  const curves = page.getByRole('figure', { name: 'Frame error rate' });
+  await eventually(() => page.locator('.receiver h2').allTextContents()).toEqual(['user2', 'relay', 'user1']);
+  writeFileSync(path('go-8'), '');
+  await eventually(() => curves.textContent()).toMatch(/user 1.*user 2/);
+  await eventually(() => inkIn(curves)).toBeGreaterThan(10);
+  const first = await inkIn(curves);
+  writeFileSync(path('go-4'), '');
+  await eventually(() => page.locator('#campaign-status').textContent()).toBe('visit 2 of 3: air.snr=-4');
+  await eventually(() => inkIn(curves)).toBeGreaterThan(3 * first);
+  expect(await inkIn(page.getByRole('figure', { name: 'Goodput' }))).toBeGreaterThan(20);
+  expect(await page.getByRole('slider').count()).toBe(0);
+  writeFileSync(path('go0'), '');
+  await page.getByText('The run has ended').waitFor();
+  expect((await run.ended).status).toBe(0);
+});
+
+test("an uplink's replay has goodput and lost frames too", async (context) => {
+  const page = await newPage(context);
+  const { path, succeed } = workbench();
+  writeFileSync(path('t.yaml'), readFileSync('flowgraphs/testbeds/relays.yaml'));
+  writeFileSync(path('data'), fileOf(100));
+  succeed('coopwave testbed t.yaml --user1 data --out run');
+  await page.goto(await dashboardOf(started(path(), 'rx run/destination.sigmf-meta --user 1 --out got --dashboard')));
+  for (const name of ['Goodput', 'Lost frames'])
+    await eventually(() => inkIn(page.getByRole('figure', { name }))).toBeGreaterThan(20);
 });
 
 test("rx waits for its page, replays the captures to it, and shows a capture's name as text", async (context) => {

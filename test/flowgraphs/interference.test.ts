@@ -22,6 +22,7 @@ test.each([
   ['a tone', { interferers: [tone(10, 83e3)] }, 0.3],
   ['a weak tone', { interferers: [tone(-14, -150e3)] }, 0.3],
   ['a tone near 0 Hz', { interferers: [tone(10, 400)] }, 0.3],
+  ['a tone within a cycle of 0 Hz in a chunk', { interferers: [tone(10, 20)] }, 0.5],
   ['three tones', { interferers: [tone(5, 20e3), tone(5, 31e3), tone(0, -200e3)] }, 0.4],
   ['slow chirps', { interferers: [chirp(0, 32.768e-3)] }, 0.8],
   ['fast chirps beside a tone', { interferers: [chirp(0), tone(6, 150e3)] }, 4],

@@ -59,6 +59,16 @@ export class ArqReceiver {
     return [...this.transfers.values()].slice(all ? 0 : -1).map((each) => progressOf(this.user, each));
   }
 
+  countLacking(runs: readonly Run<Uint8Array>[]): number {
+    const lacking = runs.flatMap(({ transfer, frames }) => {
+      const missing = this.transfers.get(transferKey(transfer))?.missing;
+      const lacks = (index: number): boolean =>
+        missing?.some(({ start, end }) => index >= start && index < end) ?? true;
+      return frames.flatMap(({ index }) => (lacks(index) ? `${transfer.id} ${index}` : []));
+    });
+    return new Set(lacking).size;
+  }
+
   async add({ transfer, frames }: Run<Uint8Array>): Promise<void> {
     if (transfer.segment && transfer.lengths[this.user - 1] === 0) return;
     const key = transferKey(transfer);

@@ -11,3 +11,22 @@ export interface Monitor {
   noteReading(node: string, reading: Reading): void;
   noteRound(round: RoundReading): void;
 }
+
+export type MonitorCall =
+  | { readonly node: string; readonly present: boolean }
+  | { readonly node: string; readonly reading: Reading }
+  | { readonly round: RoundReading };
+
+/** For a dashboard in another process. Every node is watched, and nothing can be steered. */
+export function forwardingMonitor(forward: (call: MonitorCall) => void): Monitor {
+  return {
+    steering: {},
+    join(node, tell) {
+      tell({ watch: { on: true } });
+      forward({ node, present: true });
+    },
+    leave: (node) => forward({ node, present: false }),
+    noteReading: (node, reading) => forward({ node, reading }),
+    noteRound: (round) => forward({ round }),
+  };
+}

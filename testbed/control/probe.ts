@@ -6,6 +6,7 @@ import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { Survey } from '../../src/dsp/survey.js';
 import { averageOf, BINS } from '../../src/dsp/waterfall.js';
 import { type Copies, heardOf } from './clouds.js';
+import type { Monitor } from './monitor.js';
 import type { Down } from './protocol.js';
 import type { Levels, Reading, SoftBits } from './readings.js';
 
@@ -17,7 +18,7 @@ const dbfs = (power: number): number => toDb(Math.max(power, 1e-16));
 /** Measures one radio for the dashboard: a little, a few times a second at any sample rate, and only while it is watched. */
 export class Probe {
   onReading: (reading: Reading) => void = () => {};
-  private watched = false;
+  watched = false;
   private sending = false;
   private readAt = 0;
   private readonly latest = new Map<number, ReceivedBurst>();
@@ -29,6 +30,12 @@ export class Probe {
     private readonly copies: Copies | undefined,
     private radio: { readonly losses: Losses; readonly gains?: Gains } = { losses: new Losses() },
   ) {}
+
+  /** Joins a monitor that is in this process. */
+  attach(node: string, monitor: Monitor): void {
+    this.onReading = (reading) => monitor.noteReading(node, reading);
+    monitor.join(node, (message) => this.obey(message));
+  }
 
   obey({ watch, gain }: Down): void {
     if (watch) this.watched = watch.on;

@@ -1,7 +1,7 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
 import type { UserMcs } from '../../src/modem/mcs.js';
 import type { Range } from '../../src/transport/frame-set.js';
-import type { Reading } from './readings.js';
+import type { FrameCounts, Reading } from './readings.js';
 
 // control.proto explains these.
 export interface Progress {
@@ -14,11 +14,14 @@ export function rangesIn({ missing }: Progress): Range[] {
   return Array.from({ length: missing.length >> 1 }, (_, k) => ({ start: missing[2 * k], end: missing[2 * k + 1] }));
 }
 
+export type ReportedFrames = Pick<FrameCounts, 'user'> & Partial<Pick<FrameCounts, 'sent' | 'unhelped'>>;
+
 export interface Report {
   readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
   readonly progress: readonly Progress[];
   readonly forwarded: boolean;
   readonly roundsEnded?: number;
+  readonly frames?: readonly ReportedFrames[];
 }
 
 export interface Up {

@@ -54,4 +54,5 @@ export interface RoundReading {
   readonly seconds: number;
   readonly slots: readonly SlotReading[];
   readonly users: readonly FrameCounts[];
+  readonly unwatched?: boolean;
 }

@@ -20,7 +20,9 @@ interface ControlHandlers {
   onChange(node: string, connected: boolean, reason?: string): void;
 }
 
-function requireSound({ links, progress }: Report, { users }: NodeSettings): void {
+function requireSound({ links, progress, frames = [] }: Report, { users, feeds }: NodeSettings): void {
+  if (frames.some(({ user }) => !users.includes(user) && !feeds.includes(user)))
+    throw new Error("another user's frames");
   if (links.some(({ snrDb }) => !(Math.abs(snrDb) <= 200))) throw new Error('an SNR beyond ±200 dB');
   for (const { user, missing } of progress) {
     if (!users.some((own) => own === user)) throw new Error("another user's progress");

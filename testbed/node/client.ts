@@ -5,10 +5,11 @@ import { faultInPlan } from '../../src/scheme/faults.js';
 import type { Placement } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { ControlClient } from '../control/client.js';
-import type { Down, Report } from '../control/protocol.js';
+import type { Down, Report, ReportedFrames } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
 import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
+import { frameCountsOf, type RoundFrames } from './round-counts.js';
 
 /** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
 const LAST_REPORT_MS = 10_000;
@@ -57,6 +58,14 @@ export class Client implements Role {
     if (this.context.testbed.serverSendsFirst)
       this.serverSeenAt = stream ? Number.POSITIVE_INFINITY : performance.now();
     this.report({ links, progress: this.flows.progress(false), roundsEnded });
+  }
+
+  beginRound(_: number, frames: RoundFrames): void {
+    this.noteFrames(frameCountsOf(this.context.testbed.protocol, frames).filter(({ sent }) => sent > 0));
+  }
+
+  noteFrames(frames: readonly ReportedFrames[]): void {
+    if (frames.length > 0) this.report({ frames });
   }
 
   noteSent(): void {
@@ -109,7 +118,7 @@ export class Client implements Role {
     }
   }
 
-  private report({ links = [], progress = [], forwarded = false, roundsEnded }: Partial<Report>): void {
-    this.control?.report({ links, progress, forwarded, roundsEnded });
+  private report({ links = [], progress = [], forwarded = false, roundsEnded, frames }: Partial<Report>): void {
+    this.control?.report({ links, progress, forwarded, roundsEnded, frames });
   }
 }

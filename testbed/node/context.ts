@@ -1,7 +1,9 @@
 import type { Radio } from '../../hardware/radio.js';
-import type { Monitor } from '../control/monitor.js';
+import type { Brief } from '../brief.js';
+import type { Monitor, MonitorCall } from '../control/monitor.js';
 import type { Probe } from '../control/probe.js';
 import type { NodeSettings, Testbed } from '../settings.js';
+import type { MeterReading } from './meter-readings.js';
 
 /** What a node says of itself, for people and for the testbed's log. `time` is the air's, or else since its radio opened. */
 export type NodeEvent =
@@ -26,6 +28,9 @@ export type NodeEvent =
       /** As last reported, by `sender-receiver`. */
       readonly snrsDb: Readonly<Record<string, number>>;
     }
+  /** These two are for a supervisor that asked for them, and not for the log. */
+  | { readonly event: 'meter'; readonly time: number; readonly reading: MeterReading }
+  | { readonly event: 'monitor'; readonly call: MonitorCall }
   | { readonly event: 'forwarded'; readonly time: number; readonly bursts: number }
   | {
       readonly event: 'progress';
@@ -53,6 +58,9 @@ export interface NodeContext {
   readonly probe?: Probe;
   /** At the server, if there is a dashboard. */
   readonly monitor?: Monitor;
+  readonly brief?: Brief;
+  /** Whether the supervisor has said that every node is ready. */
+  allReady?(): boolean;
   emit(event: NodeEvent): void;
   openRadio(): Promise<Radio>;
 }

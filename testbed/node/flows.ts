@@ -3,18 +3,17 @@
 import { USERS, type User } from '../../src/modem/constellation.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Feedback, Slot } from '../../src/scheme/protocol.js';
-import type { Layers, Run } from '../../src/transport/run.js';
+import type { Run } from '../../src/transport/run.js';
 import type { Outlet } from '../arq/outlet.js';
 import { openPayload, type Payload } from '../arq/payload.js';
 import { ArqReceiver } from '../arq/receiver.js';
 import { ArqSender } from '../arq/sender.js';
+import { testPayload } from '../arq/test-frames.js';
 import { type Progress, rangesIn } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
+import type { RoundFrames } from './round-counts.js';
 
 const STATUS_MS = 200;
-
-/** One round's frames of each transfer, by its first flow. */
-export type RoundFrames = ReadonlyMap<number, readonly Run<Layers>[]>;
 
 export class Flows {
   /** Whether the sources have nothing left to send, and never will. */
@@ -39,13 +38,17 @@ export class Flows {
 
   /** One name for each user that this node feeds. */
   async open(names: readonly string[]): Promise<void> {
-    const { testbed, node } = this.context;
-    const shared = testbed.protocol.format.sharesTransfer && names.length > 0;
+    const { testbed, node, brief, allReady } = this.context;
+    const shared = testbed.protocol.format.sharesTransfer && node.feeds.length > 0;
+    // The virtual air itself waits for every node.
+    const mayStart = (): boolean => testbed.air !== undefined || (allReady?.() ?? true);
     for (const users of shared ? [node.feeds] : node.feeds.map((user) => [user])) {
-      const payload = await openPayload(
-        users.map((user) => names[node.feeds.indexOf(user)]),
-        testbed,
-      );
+      const payload = brief?.testFrames
+        ? testPayload(brief.testFrames, users, mayStart)
+        : await openPayload(
+            users.map((user) => names[node.feeds.indexOf(user)]),
+            testbed,
+          );
       this.senders.push({ users, arq: new ArqSender(testbed.protocol.format.framesIn !== undefined), payload });
     }
   }
@@ -127,6 +130,11 @@ export class Flows {
   /** What the users here lack: of the transfer heard last, or of all. */
   progress(all: boolean): Progress[] {
     return [...this.receivers].flatMap(([user, arq]) => arq.progress(all).map((progress) => ({ ...progress, user })));
+  }
+
+  /** How many of these frames, which are by flow, each user here still lacks. */
+  lacking(runs: readonly (readonly Run<Uint8Array>[])[]): Map<number, number> {
+    return new Map([...this.receivers].map(([user, arq]) => [user, arq.countLacking(runs[user - 1])]));
   }
 
   /** Gives the count of new frames, by user. */

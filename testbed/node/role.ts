@@ -1,7 +1,7 @@
 import type { Placement } from '../../src/scheme/link-format.js';
 import type { Slot } from '../../src/scheme/protocol.js';
-import type { Report } from '../control/protocol.js';
-import type { RoundFrames } from './flows.js';
+import type { Report, ReportedFrames } from '../control/protocol.js';
+import type { RoundFrames } from './round-counts.js';
 
 /** Open loop, the sources have finished once nobody has had frames to send for more rounds than this. */
 export const IDLE_ROUNDS = 2;
@@ -24,6 +24,8 @@ export interface Role {
   /** The frames that a round brought, and the new ones by user. */
   noteDecoded?(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void;
   noteSent?(): void;
+  /** For the dashboard. */
+  noteFrames(counts: readonly ReportedFrames[]): void;
   finished(time: number): boolean;
   /** Whether the node's work succeeded, apart from its own deliveries. */
   close(): Promise<boolean>;

@@ -2,17 +2,25 @@
 import { allocationName } from '../../src/modem/mcs.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import type { Slot } from '../../src/scheme/protocol.js';
+import type { Frame, Layers, Run } from '../../src/transport/run.js';
 import type { FrameCounts, SlotReading } from '../control/readings.js';
 import type { NodeEvent } from './context.js';
-import type { RoundFrames } from './flows.js';
 
 type RoundEvent = Extract<NodeEvent, { event: 'round' }>;
 
+/** One round's frames of each transfer, by its first flow. */
+export type RoundFrames = ReadonlyMap<number, readonly Run<Layers>[]>;
+
+export function framesOfFlow({ format }: AirProtocol, frames: RoundFrames, flow: number): Frame<Layers>[] {
+  const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
+  return (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
+}
+
 /** Each user's, as the round begins. */
-export function frameCountsOf({ flows, format }: AirProtocol, frames: RoundFrames): FrameCounts[] {
+export function frameCountsOf(protocol: AirProtocol, frames: RoundFrames): FrameCounts[] {
+  const { flows, format } = protocol;
   return flows.map((_, flow) => {
-    const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];
-    const sent = (frames.get(first) ?? []).flatMap((run) => run.frames).filter(({ content }) => content[layer]);
+    const sent = framesOfFlow(protocol, frames, flow);
     const retransmitted = sent.filter(({ attempt }) => attempt).length;
     return { user: flow + 1, sent: sent.length, decoded: 0, unhelped: 0, ...(format.framesIn && { retransmitted }) };
   });

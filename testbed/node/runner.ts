@@ -8,11 +8,13 @@ import { InputError } from '../../src/errors.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
+import { WithoutRelay } from '../../src/scheme/without-relay.js';
 import type { Outlet } from '../arq/outlet.js';
 import { NEEDS_TIMED } from '../settings.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
 import { Flows } from './flows.js';
+import { Meter } from './meter.js';
 import { NodeReceiver, type TimedBurst } from './node-receiver.js';
 import { sendSlot, withRadio } from './on-air.js';
 import type { Role } from './role.js';
@@ -25,6 +27,9 @@ class Runner {
   private readonly receiver: NodeReceiver;
   private readonly clock: SlotClock;
   private readonly slotsARound: number;
+  private readonly meter: Meter | undefined;
+  /** It works only while a dashboard is open. */
+  private readonly withoutRelay: WithoutRelay;
   private round: number | undefined;
   /** In this node's last slot. */
   private sent: readonly OutgoingPacket[] = [];
@@ -43,16 +48,18 @@ class Runner {
     if (testbed.overlaps && node.sends && !radio.timed)
       throw new InputError(`${node.name}'s radio cannot time a burst; ${NEEDS_TIMED}`);
     this.receiver = new NodeReceiver(radio, context);
+    this.meter = context.brief?.metered ? new Meter(context, radio) : undefined;
+    this.withoutRelay = new WithoutRelay(testbed.protocol, node.name, (round) => role.slotsOf(round));
     this.slotsARound = fixedSlots(testbed.protocol, 0).length;
     const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sent);
     this.clock = testbed.overlaps ? sharedClock(testbed, radio.now()) : tokenClock(testbed, node, seconds, radio.now());
   }
 
   async run(): Promise<void> {
-    const { receiver, clock, role } = this;
+    const { receiver, clock } = this;
     try {
       if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
-      while (!role.finished(this.now())) {
+      while (!this.finished()) {
         const position = this.nextOwnSlot();
         const { listenUntil = Number.POSITIVE_INFINITY, at } = position === undefined ? {} : clock.due(position);
         if (position === undefined || receiver.time < listenUntil) await this.take(await receiver.listen(listenUntil));
@@ -62,6 +69,13 @@ class Runner {
       await this.deliver(this.host.flush());
       receiver.tellLosses();
     }
+  }
+
+  private finished(): boolean {
+    const { brief, node } = this.context;
+    if (!brief?.testFrames) return this.role.finished(this.now());
+    if (node.feeds.length > 0 && this.flows.exhausted) this.meter?.noteExhausted();
+    return false;
   }
 
   private now(): number {
@@ -94,7 +108,7 @@ class Runner {
   }
 
   private async take(bursts: readonly TimedBurst[], setsClock: boolean = true): Promise<void> {
-    const { testbed, node } = this.context;
+    const { testbed, node, probe } = this.context;
     for (const burst of bursts) {
       const placement = testbed.protocol.format.read(burst.header);
       if (!placement) continue;
@@ -107,14 +121,21 @@ class Runner {
       this.slotGoesOn = remainingSymbols > 0;
       if (placement.busy) this.flows.idleRounds = 0;
 
-      await this.deliver(this.host.receive(burst, placement, round));
+      const age = this.receiver.time - burst.endsAt + burst.samples / 2 / testbed.link.sampleRate;
+      this.meter?.noteBurst(burst, placement.power, this.role.slotsOf(round)[slot]?.senders ?? [], age);
+      if (probe?.watched) this.withoutRelay.receive(burst, placement, round);
+      await this.deliver(this.host.receive(burst, placement, round), round);
       const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(placement.power) }];
       this.role.noteBurst(placement, links, this.now());
     }
   }
 
-  private async deliver(rounds: readonly Decoded[]): Promise<void> {
+  /** `heard` is the round of the burst that has just come, which may go on. */
+  private async deliver(rounds: readonly Decoded[], heard?: number): Promise<void> {
     for (const decoded of rounds) {
+      this.meter?.noteDecoded(decoded);
+      const unhelped = this.flows.lacking(this.withoutRelay.take(decoded.round === heard ? undefined : heard));
+      this.role.noteFrames([...unhelped].flatMap(([user, count]) => (count > 0 ? { user, unhelped: count } : [])));
       this.flows.now = this.now();
       const frames = decoded.runs.flat().reduce((sum, run) => sum + run.frames.length, 0);
       const gains = await this.flows.deliver(decoded);
@@ -133,7 +154,8 @@ class Runner {
     if (needsData) flows.refill(afterPause);
     if (framesIn) role.planRound?.(round, this.now(), afterPause);
     const frames = needsData ? flows.nextRound(round, role.slotsOf(round)) : undefined;
-    if (role.finished(this.now())) return false;
+    if (frames) this.meter?.noteRound(round, frames);
+    if (this.finished()) return false;
     // Rounds that have numbers go on without data, since the other nodes keep time by them.
     if (!numbersRounds && node.feeds.length > 0 && flows.idleRounds > 0) {
       if (afterPause) await this.pause();
@@ -157,6 +179,7 @@ class Runner {
       await setImmediate();
       if (!(await this.beginRound(++round, false))) return;
       this.sent = this.host.transmit(round, 0);
+      this.meter?.noteSlot(this.sent, [node.name]);
       yield* this.sent;
     }
   }
@@ -170,6 +193,7 @@ class Runner {
     if (round !== this.round && !(await this.beginRound(round, true))) return;
 
     const packets = this.slotAt(position).senders.includes(context.node.name) ? this.host.transmit(round, slot) : [];
+    this.meter?.noteSlot(packets, this.slotAt(position).senders);
     if (packets.length > 0) await sendSlot(context, radio, this.backToBack(round, packets), at);
     await this.deliver(this.host.endSlot(round, slot));
     if (packets.length === 0) return this.clock.passed(position, receiver.time);

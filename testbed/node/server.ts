@@ -4,14 +4,14 @@ import { addressText } from '../../hardware/net/address.js';
 import type { Placement } from '../../src/scheme/link-format.js';
 import { type Feedback, fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { sizeOf } from '../arq/sender.js';
-import { type Progress, type Report, rangesIn } from '../control/protocol.js';
+import { type Progress, type Report, type ReportedFrames, rangesIn } from '../control/protocol.js';
 import type { FrameCounts } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import type { NodeContext } from './context.js';
 import { CsiTable } from './csi-table.js';
-import type { Flows, RoundFrames } from './flows.js';
+import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
-import { allocationsIn, frameCountsOf, loggedRound } from './round-counts.js';
+import { allocationsIn, frameCountsOf, loggedRound, type RoundFrames } from './round-counts.js';
 import { delaysOf, slotSeconds } from './slot-clock.js';
 
 /** Open loop, the sources have finished once they have been silent for this many rounds. */
@@ -108,9 +108,16 @@ export class Server implements Role {
   }
 
   noteDecoded(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void {
-    for (const [user, gained] of gains) this.noteGain(user, gained, false);
+    for (const [user, gained] of gains) this.noteGain(user, gained);
     for (const progress of this.flows.progress(false)) this.tellSource(progress);
     if (!this.context.testbed.serverSendsFirst) this.followRound(round, frames, time);
+  }
+
+  noteFrames(counts: readonly ReportedFrames[]): void {
+    for (const { user, sent = 0, unhelped = 0 } of counts) {
+      this.frames[user - 1].sent += sent;
+      this.frames[user - 1].unhelped += unhelped;
+    }
   }
 
   finished(time: number): boolean {
@@ -151,17 +158,17 @@ export class Server implements Role {
   }
 
   private noteReport(node: string, report: Report): void {
-    const { feeds, sender } = this.context.node;
+    const { feeds } = this.context.node;
     this.csi.note(node, report);
+    this.noteFrames(report.frames ?? []);
     for (const progress of report.progress) {
-      // A report follows each burst, and names its sender.
       if (feeds.includes(progress.user)) {
-        this.noteGain(progress.user, this.flows.acknowledge(progress), report.links[0]?.sender === sender);
+        this.noteGain(progress.user, this.flows.acknowledge(progress));
         this.acks.push(...this.flows.settle(progress.user, report.roundsEnded ?? 0));
         continue;
       }
       const lacking = sizeOf(rangesIn(progress));
-      this.noteGain(progress.user, Math.max(0, (this.lacking.get(progress.user) ?? lacking + 1) - lacking), false);
+      this.noteGain(progress.user, Math.max(0, (this.lacking.get(progress.user) ?? lacking + 1) - lacking));
       this.lacking.set(progress.user, lacking);
       this.tellSource(progress);
     }
@@ -171,10 +178,9 @@ export class Server implements Role {
     this.control?.tell(this.context.testbed.protocol.flows[progress.user - 1].from, { progress });
   }
 
-  private noteGain(user: number, gained: number, direct: boolean): void {
+  private noteGain(user: number, gained: number): void {
     if (gained > 0) this.progressAt = performance.now();
     this.frames[user - 1].decoded += gained;
-    if (direct) this.frames[user - 1].unhelped += gained;
   }
 
   /** Where another node sends first, the next round has begun by now. So the plan is for the one after it. */

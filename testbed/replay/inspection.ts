@@ -1,6 +1,7 @@
 import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { rechunker } from '../../blocks/rechunker.js';
 import { through } from '../../blocks/through.js';
+import { type BurstRecord, recordOf } from '../../flowgraphs/burst-records.js';
 import { type BurstReport, Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import type { NarrowbandInterferer } from '../../src/burst/interference-log.js';
@@ -18,7 +19,11 @@ export interface Inspection {
 }
 
 /** Reads a capture through once. Any capture can be surveyed, also one at a rate that cannot hold our bursts. */
-export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<Inspection> {
+export async function inspectCapture(
+  capture: Capture,
+  tuning: Tuning,
+  onRecord?: (record: BurstRecord) => void,
+): Promise<Inspection> {
   const { sampleRate = DEFAULT_LINK.sampleRate } = capture;
   const { symbolRate = capture.symbolRate ?? DEFAULT_LINK.symbolRate } = tuning;
   if (!fitsSampleRate(sampleRate, symbolRate)) {
@@ -31,7 +36,8 @@ export async function inspectCapture(capture: Capture, tuning: Tuning): Promise<
   const listener = new Listener(capture, tuning);
   listener.thorough = true;
   let strongest: ReceivedBurst | undefined;
-  for await (const burst of listener.bursts()) {
+  for await (const burst of listener.bursts({ taps: Boolean(onRecord) })) {
+    onRecord?.(recordOf(burst, listener.link));
     if (!strongest || burst.snrDb > strongest.snrDb) strongest = burst;
   }
   return {

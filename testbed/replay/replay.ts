@@ -24,7 +24,10 @@ export interface ReplaySettings extends Tuning {
   /** Files besides the captures that `out` must not replace. */
   readonly inputs?: readonly string[];
   /** Hears of each burst, by its capture's place in the list, and then of the frames that it brought. */
-  readonly monitor?: { noteBurst(burst: ReceivedBurst, source: number): void; noteRun(run: Run<Uint8Array>): void };
+  readonly monitor?: {
+    noteBurst(burst: ReceivedBurst, source: number, protocol?: AirProtocol): void;
+    noteRun(run: Run<Uint8Array>): void;
+  };
 }
 
 export interface Replay extends Saved {
@@ -81,9 +84,11 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
 
   try {
     for await (const [burst, source] of interleave(listeners.map(burstsOf), anyPipe)) {
-      monitor?.noteBurst(burst, source);
       const host = await hostFor(burst, source);
       const placement = host?.protocol.format.read(burst.header);
+      // A round whose last slot was not heard is over now, and its frames are no part of the next.
+      if (placement?.round !== undefined) await takeAll(host?.flush(placement.round));
+      monitor?.noteBurst(burst, source, host?.protocol);
       // Without round numbers the header names the transfer, so an unwanted one need not be decoded.
       if (placement && (placement.round !== undefined || wanted(burst.header.transferId)))
         await takeAll(host?.receive(burst, placement, placement.round ?? 0));

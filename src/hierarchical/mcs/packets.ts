@@ -115,7 +115,12 @@ export function amplifiedWithMcs({
 }
 
 /** Gives the LLRs of the whole codeword, for a frame by its place in this layer. `heard` is from `fromSource`. */
-export function layerDemapper(heard: Observation, layout: Layout, place: number): (frame: number) => Float32Array {
+export function layerDemapper(
+  heard: Observation,
+  layout: Layout,
+  place: number,
+  asSent: boolean = false,
+): (frame: number) => Float32Array {
   const { axisBits, symbols, frames } = layout.layers[place];
   const superposed = Number.isFinite(layout.ratio);
   const constellation = superposed ? superpositionOf(layout) : plainQam(axisBits);
@@ -123,6 +128,9 @@ export function layerDemapper(heard: Observation, layout: Layout, place: number)
   const [levels, layer] = [levelsOf(constellation), (superposed ? place : 0) as Layer];
   return (frame) => {
     const part = partOf(heard, start + frame * symbols, start + (frame + 1) * symbols);
-    return scratch(() => rateRecovered(layerLlrs(part, levels, constellation.bits, layer), frames[frame].version));
+    return scratch(() => {
+      const llrs = layerLlrs(part, levels, constellation.bits, layer);
+      return asSent ? llrs : rateRecovered(llrs, frames[frame].version);
+    });
   };
 }

@@ -1,0 +1,111 @@
+import type { Command } from 'commander';
+import type { Sweep } from '../../experiments/measure/sweeps.js';
+import { isStream, requireWritable } from '../../hardware/files/output.js';
+import { InputError } from '../../src/errors.js';
+import { integerField, textField, type ValuesOf } from '../../src/fields.js';
+import { USER_MODULES } from '../../src/scheme/user-code.js';
+import { example, withFields } from '../flags/common.js';
+import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
+import { transmitFlag } from '../flags/radio.js';
+import { type ResultFlags, withResultFlags } from '../flags/result.js';
+import { interruptSignal } from '../interrupts.js';
+import { counted, FELL_SHORT, warn } from '../reports/print.js';
+
+const MEASURE_FIELDS = {
+  sweep: {
+    ...textField(
+      'key=values',
+      "a key of the testbed's file and its values, such as nodes.bs.tx-gain=-6:2:6; several make a grid",
+    ),
+    repeatable: true,
+    parse: (value: unknown): string[] => [`${value}`],
+  },
+  frames: integerField("each user's at each point (default: 1200)", 1, 1e6),
+  interleave: integerField("spread each point's frames over this many passes through the points (default: 1)", 1, 1000),
+  warmUp: integerField('frames that are sent first at each visit, and not counted (default: two rounds)', 0, 1e5),
+  seed: integerField('for the test frames (default: 1)', 0, 2 ** 32 - 1),
+  before: textField('command', 'run this before each visit, with the swept values as its arguments'),
+};
+
+type MeasureFlags = ValuesOf<typeof MEASURE_FIELDS> &
+  ResultFlags &
+  DashboardFlags & { transmit?: boolean; restart?: boolean };
+
+export function measureCommand(program: Command): void {
+  const command = withResultFlags(program.command('measure'))
+    .description('measure error rates on a testbed, real or virtual, at each point of a sweep')
+    .argument('<file>', "the testbed's file")
+    .option('--restart', 'replace the result in --out instead of resuming it')
+    .addOption(transmitFlag())
+    .addOption(dashboardFlag())
+    .addHelpText(
+      'after',
+      example('coopwave measure lab.yaml --sweep nodes.bs.tx-gain=-6:2:6 --frames 1200 --out lab.json'),
+    );
+  withFields(command, 'The campaign:', MEASURE_FIELDS).action(measure);
+}
+
+async function measure(path: string, flags: MeasureFlags): Promise<void> {
+  const { earlierVisits, runCampaign } = await import('../../experiments/measure/campaign.js');
+  const { plannedPoints, pointName, requireWorkingRadios } = await import('../../experiments/measure/plan.js');
+  const { parseSweep } = await import('../../experiments/measure/sweeps.js');
+  const { VisitFailed } = await import('../../experiments/measure/visit.js');
+  const { warnOfIgnored } = await import('../flags/ignored.js');
+  const { Progress } = await import('../reports/progress.js');
+  const { isCsv, printResult, saveResult } = await import('../reports/result.js');
+
+  if (isStream(path)) throw new InputError("every node reads the testbed's file, so it cannot be a pipe; name a file");
+  const { out = '-', frames = 1200, interleave = 1, seed = 1 } = flags;
+  const sweeps: Sweep[] = flags.sweep?.map(parseSweep) ?? [];
+  const campaign = { ...flags, path, sweeps, frames, interleave, seed };
+  const points = await plannedPoints(campaign, warn);
+  const files = points.flatMap(({ settings }) => ['air.trace', 'air.interferer'].map((key) => `${settings[key]}`));
+  const inputs = [path, ...new Set(files), ...[...USER_MODULES.values()].flatMap((module) => module.path ?? [])];
+  const resumable = !isCsv(out) && !isStream(out);
+  if (out !== '-') requireWritable(out, inputs);
+  warnOfIgnored(flags, { restart: !resumable && 'only a JSON file named with --out is ever resumed' });
+  const earlier = resumable && !flags.restart ? await earlierVisits(out, points) : undefined;
+  const [kept, total] = [
+    earlier?.reduce((sum, { measured }) => sum + (measured?.visits.length ?? 0), 0) ?? 0,
+    points.length * interleave,
+  ];
+  if (earlier) warn(`resuming ${out}, which has ${kept} of ${counted(total, 'visit')}`);
+
+  const signal = interruptSignal();
+  if (kept < total) await requireWorkingRadios(points, warn, signal);
+  const dashboard =
+    flags.dashboard &&
+    (await (
+      await import('../../dashboard/for-campaign.js')
+    ).campaignDashboard(campaign, points, earlier, flags.dashboard));
+  if (dashboard) warn(`the dashboard is at ${dashboard.url}`);
+  let [shown, status] = [kept, ''];
+  const progress = new Progress(total - kept, () => status);
+  const resumes = resumable ? `; the same command resumes from ${out}` : '';
+  try {
+    const result = await runCampaign(campaign, points, earlier, {
+      signal,
+      onWarning: warn,
+      onMonitor: dashboard?.note,
+      onProgress(finished, share, { values }) {
+        status = [`visit ${finished + 1} of ${total}`, pointName(values)].filter(Boolean).join(': ');
+        dashboard?.showStatus(status);
+        progress.advance(finished + share - shown);
+        shown = finished + share;
+      },
+      async onResult(soFar) {
+        dashboard?.showResult(soFar.points);
+        if (!isStream(out)) await saveResult(soFar, flags, inputs);
+      },
+    }).finally(() => progress.stop());
+    if (signal.aborted) return warn(`interrupted${resumes}`);
+    printResult(result, flags);
+    if (isStream(out)) await saveResult(result, flags, inputs);
+  } catch (error) {
+    if (!(error instanceof VisitFailed)) throw error;
+    warn(`giving up at ${status}: ${error.message}${resumes}`);
+    process.exitCode = FELL_SHORT;
+  } finally {
+    await dashboard?.close();
+  }
+}

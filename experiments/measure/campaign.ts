@@ -1,0 +1,104 @@
+// Runs a campaign's visits, one after another, and saves the result after each.
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Random } from '../../src/dsp/random.js';
+import { InputError } from '../../src/errors.js';
+import type { MonitorCall } from '../../testbed/control/monitor.js';
+import { readResult } from '../results/file.js';
+import { type PointResult, type Result, resultOf } from '../results/result.js';
+import { COOPWAVE_VERSION } from '../version.js';
+import { runBefore } from './before.js';
+import { type Campaign, type PlannedPoint, pointName } from './plan.js';
+import { unvisited, withVisit } from './point-result.js';
+import { type Visit, VisitFailed, visit } from './visit.js';
+
+/** A visit that fails is tried this often, with a pause in which a radio can come back. */
+const TRIES = { count: 3, pauseMs: 3000 };
+
+export interface CampaignHooks {
+  readonly signal?: AbortSignal;
+  /** The visits that are done, and how far the next is. */
+  onProgress(done: number, share: number, point: PlannedPoint): void;
+  onResult(result: Result): Promise<void>;
+  onWarning(text: string): void;
+  onMonitor?(call: MonitorCall): void;
+}
+
+const visitsOf = ({ measured }: PointResult): number => measured?.visits.length ?? 0;
+
+function differenceBetween(earlier: Result, points: readonly PlannedPoint[]): string | undefined {
+  if (earlier.coopwave !== COOPWAVE_VERSION) return `by coopwave ${earlier.coopwave}`;
+  if (earlier.points.length !== points.length) return `of ${earlier.points.length} points`;
+  const keys = points.flatMap(({ settings }, k) => {
+    const old = earlier.points[k].settings;
+    return Object.keys({ ...old, ...settings }).filter(
+      (key) => JSON.stringify(old[key]) !== JSON.stringify(settings[key]),
+    );
+  });
+  return keys.length > 0 ? `with another ${keys[0]}` : undefined;
+}
+
+/** What the same campaign left in `path`. A measurement cannot be made again, so any other result there is kept. */
+export async function earlierVisits(
+  path: string,
+  points: readonly PlannedPoint[],
+): Promise<readonly PointResult[] | undefined> {
+  if (!existsSync(path)) return undefined;
+  const remedy = 'write to another file, or pass --restart to replace it';
+  const earlier = await readResult(path).catch((error: unknown) => {
+    throw error instanceof InputError
+      ? new InputError(`${path} exists, and is no result that can be resumed; ${remedy}`)
+      : error;
+  });
+  const difference = differenceBetween(earlier, points);
+  if (difference) throw new InputError(`${path} holds a result ${difference}; ${remedy}`);
+  return earlier.points;
+}
+
+async function patientVisit(
+  campaign: Campaign,
+  point: PlannedPoint,
+  number: number,
+  done: number,
+  hooks: CampaignHooks,
+): Promise<Visit | undefined> {
+  const { path, frames, interleave, before } = campaign;
+  const { signal, onMonitor } = hooks;
+  const share = Math.floor((frames * (number + 1)) / interleave) - Math.floor((frames * number) / interleave);
+  const seed = new Random(campaign.seed, 'visit', number).uint32();
+  const onProgress = (part: number): void => hooks.onProgress(done, part, point);
+  if (before !== undefined) await runBefore(before, point.values, signal);
+  for (let tries = 1; !signal?.aborted; tries++) {
+    try {
+      onProgress(0);
+      return await visit(point, { path, frames: share, number, seed, signal, onProgress, onMonitor });
+    } catch (error) {
+      if (!(error instanceof VisitFailed) || tries === TRIES.count) throw error;
+      hooks.onWarning(`${error.message}; this visit does not count, and is made again`);
+      await sleep(TRIES.pauseMs, undefined, { signal }).catch(() => {});
+    }
+  }
+  return undefined;
+}
+
+/** Each pass visits every point once, and every second pass goes backwards, so that a steady drift favours none. */
+export async function runCampaign(
+  campaign: Campaign,
+  points: readonly PlannedPoint[],
+  earlier: readonly PointResult[] | undefined,
+  hooks: CampaignHooks,
+): Promise<Result> {
+  const results = [...(earlier ?? points.map(unvisited))];
+  for (let pass = 0; pass < campaign.interleave; pass++) {
+    for (const k of pass % 2 === 0 ? points.keys() : [...points.keys()].reverse()) {
+      if (visitsOf(results[k]) > pass) continue;
+      const done = results.reduce((sum, result) => sum + visitsOf(result), 0);
+      const found = await patientVisit(campaign, points[k], pass, done, hooks);
+      if (!found) return resultOf(undefined, results);
+      for (const text of found.notices) hooks.onWarning([pointName(points[k].values), text].filter(Boolean).join(': '));
+      results[k] = withVisit(results[k], found, points[k], campaign.interleave);
+      await hooks.onResult(resultOf(undefined, results));
+    }
+  }
+  return resultOf(undefined, results);
+}

@@ -1,0 +1,100 @@
+// What became of one user's test frames in one visit.
+import type { Outcome } from '../../src/scheme/outcome.js';
+import { FRAME_BYTES, FRAMES_PER_BURST } from '../../src/transport/transfer.js';
+import { testFrame } from '../../testbed/arq/test-frames.js';
+import type { Metered } from '../../testbed/node/meter-readings.js';
+import { type Histogram, histogramOf } from './histogram.js';
+
+const FRAME_BITS = 8 * FRAME_BYTES;
+const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
+
+export interface FrameResults {
+  /** One for each burst's worth of frames, since those are lost together. */
+  readonly outcomes: readonly Outcome[];
+  /** The lost frames of which the receiver had nothing. */
+  readonly missed: number;
+  readonly seconds: number;
+  readonly latencies: Histogram;
+}
+
+export class FrameLog {
+  private readonly rounds: Metered<'sent'>[] = [];
+  private readonly decodings: Metered<'decoded'>[] = [];
+
+  /** The frames from `first` up to `end` count. */
+  constructor(
+    private readonly seed: number,
+    private readonly user: number,
+    private readonly first: number,
+    private readonly end: number,
+  ) {}
+
+  note(metered: Metered): void {
+    if (metered.kind === 'sent' && metered.user === this.user) this.rounds.push(metered);
+    if (metered.kind === 'decoded' && metered.user === this.user) this.decodings.push(metered);
+  }
+
+  /** `timeline` has every round and slot, in order. */
+  results(timeline: readonly Metered<'sent' | 'slot'>[]): FrameResults {
+    const [sentAt, arrivedAt, bitErrors] = [0, 1, 2].map(() => new Map<number, number>());
+    const blocks = new Map(this.rounds.map(({ block, frames }) => [block, frames]));
+    for (const { time, frames } of this.rounds) for (const index of frames) sentAt.set(index, time);
+    for (const { time, block, right, wrong } of this.decodings) {
+      for (const index of right) if (!arrivedAt.has(index)) arrivedAt.set(index, time);
+      for (const { place = 0, index = blocks.get(block)?.[place], base64 } of wrong) {
+        if (index === undefined) continue;
+        const sent = testFrame(this.seed, this.user, index);
+        bitErrors.set(
+          index,
+          Buffer.from(base64, 'base64').reduce((sum, byte, at) => sum + ONES[byte ^ sent[at]], 0),
+        );
+      }
+    }
+
+    const counted = Array.from({ length: this.end - this.first }, (_, k) => this.first + k);
+    const { symbols, seconds } = this.costIn(timeline);
+    const outcomes: Outcome[] = [];
+    for (let at = 0; at < counted.length; at += FRAMES_PER_BURST) {
+      const group = counted.slice(at, at + FRAMES_PER_BURST);
+      const lost = group.filter((index) => !arrivedAt.has(index));
+      const [bits, errors] = [
+        group.length * FRAME_BITS,
+        lost.reduce((sum, index) => sum + (bitErrors.get(index) ?? FRAME_BITS / 2), 0),
+      ];
+      outcomes.push({
+        ...{ bits, bitErrors: errors, symbols: bits, symbolErrors: errors },
+        frames: { sent: group.length, lost: lost.length },
+        deliveredBits: bits - lost.length * FRAME_BITS,
+        channelUses: (symbols * group.length) / counted.length,
+      });
+    }
+    const delays = counted.map((index) => (arrivedAt.get(index) ?? Number.NaN) - (sentAt.get(index) ?? Number.NaN));
+    return {
+      outcomes,
+      seconds,
+      missed: counted.filter((index) => !arrivedAt.has(index) && !bitErrors.has(index)).length,
+      latencies: histogramOf(
+        delays.filter(Number.isFinite).map((delay) => [Number(Math.max(0, delay).toPrecision(3)), 1]),
+      ),
+    };
+  }
+
+  /** The payload symbols of all senders, and the time, from the first counted frame's round to the last one's. */
+  private costIn(timeline: readonly Metered<'sent' | 'slot'>[]): { symbols: number; seconds: number } {
+    let [symbols, seconds, share, since, latest] = [0, 0, 0, 0, -1];
+    for (const event of timeline) {
+      if (event.kind === 'slot') symbols += share * event.symbols;
+      if (event.kind !== 'sent' || event.user !== this.user) continue;
+      seconds += share * (event.time - since);
+      const own = event.frames.filter((index) => index >= this.first && index < this.end);
+      latest = event.frames.at(-1) ?? latest;
+      // A round for other users alone takes this one's time too.
+      share =
+        event.frames.length > 0
+          ? own.length / event.frames.length
+          : Number(latest >= this.first && latest < this.end - 1);
+      since = event.time;
+    }
+    return { symbols, seconds };
+  }
+}

@@ -1,0 +1,100 @@
+// Cumulative distribution functions (CDFs): of a measured point's frames or bursts, or of a metric over the points of a sweep.
+import { InputError, requireChoice } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
+import { cdfOf, type Histogram, histogramOf } from '../measure/histogram.js';
+import type { PointResult } from '../results/result.js';
+import { type CurveSettings, requireSomething } from './curves.js';
+import { type Figure, type Row, requireFewCurves } from './figure.js';
+import { idealisations, placeOfMeasurement } from './notes.js';
+import { METRIC_NAMES, METRICS, panelsWanted } from './panels.js';
+import { type NamedResults, nameOf } from './placing.js';
+
+/** The one that was asked for, or else the one with the most values. */
+function pooledKey(points: readonly PointResult[], wanted: string | undefined): string {
+  const keys = [
+    ...new Set(points.flatMap(({ varied, measured }) => [...Object.keys(varied), ...(measured ? [] : ['snr'])])),
+  ];
+  const count = (key: string): number =>
+    new Set(points.map(({ varied, snrDb }) => `${key === 'snr' ? snrDb : varied[key]}`)).size;
+  const key =
+    wanted === undefined
+      ? keys.sort((a, b) => count(b) - count(a))[0]
+      : keys.find((each) => [each, written(each)].includes(wanted));
+  if (key === undefined)
+    throw new InputError(
+      `a CDF of this metric is over a swept key; give --x one of those (${keys.map(written).join(', ') || 'none'})`,
+    );
+  return key;
+}
+
+function rowsOf(histograms: readonly (readonly [curve: string, Histogram])[]): Row[] {
+  const curves = new Set(histograms.map(([curve]) => curve));
+  return [...curves].flatMap((curve) => {
+    const steps = cdfOf(histogramOf(...histograms.flatMap(([own, histogram]) => (own === curve ? [histogram] : []))));
+    return steps.length === 0 ? [] : [[steps[0][0], 0], ...steps].map(([x, y]) => ({ curve, x, y }));
+  });
+}
+
+export function cdfFigure(results: NamedResults, settings: CurveSettings): Figure {
+  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
+  const isWithinPoints = ['latency', 'snr'].includes(requireChoice('the metric', metric, METRICS));
+  const points = results.flatMap((result) => result.points.filter(({ blocks }) => blocks > 0));
+  requireSomething(points, metric, points);
+  const pooled = isWithinPoints && settings.x === undefined ? undefined : pooledKey(points, settings.x);
+  const severalSnrs =
+    pooled !== 'snr' && new Set(points.flatMap(({ measured, snrDb }) => (measured ? [] : snrDb))).size > 1;
+  const named = results.flatMap((result) =>
+    result.points.map(
+      (point) =>
+        [
+          nameOf(results, result, point, pooled, severalSnrs && !point.measured ? `${point.snrDb} dB` : undefined),
+          point,
+        ] as const,
+    ),
+  );
+
+  const linkOf = ({ from, to }: { from: string; to: string }): string => `${from} to ${to}`;
+  const links = new Set(points.flatMap(({ measured }) => measured?.links.map(linkOf) ?? []));
+  const sources: { title: string; of(point: PointResult): Histogram | undefined }[] =
+    metric === 'snr'
+      ? [...links].map((link) => ({
+          title: link,
+          of: ({ measured }) => measured?.links.find((each) => linkOf(each) === link)?.snrHistogram,
+        }))
+      : panelsWanted(points, metric, settings.user).map(({ title, user, of }) => ({
+          title,
+          of(point) {
+            const { rate } = of(point) ?? {};
+            if (metric !== 'latency') return rate === undefined ? undefined : [[rate, 1]];
+            return (user ? point.users[user - 1] : point.mean)?.latency?.histogram.map(([seconds, count]) => [
+              1000 * seconds,
+              count,
+            ]);
+          },
+        }));
+  const panels = sources.map(({ title, of }) => ({
+    title,
+    rows: rowsOf(named.map(([curve, point]) => [curve, of(point) ?? []])),
+  }));
+  const rows = panels.flatMap((panel) => panel.rows);
+  requireSomething(rows, metric, points);
+  const curves = new Map(rows.map(({ curve }) => [curve, 'steps'] as const));
+  requireFewCurves(curves);
+
+  const where = placeOfMeasurement(points);
+  const over =
+    metric === 'latency'
+      ? 'the frames that arrived'
+      : metric === 'snr'
+        ? 'the bursts that were found'
+        : `the values of ${written(pooled ?? '')}`;
+  const made = [where && `measured ${where}`, points.some(({ measured }) => !measured) && 'simulated']
+    .filter(Boolean)
+    .join(' or ');
+  return {
+    ...{ title, curves, panels, notes: [`Over ${over}, ${made}.`, ...idealisations(points)] },
+    xTitle: METRIC_NAMES[metric],
+    yTitle: 'CDF',
+    y: { logarithmic: false, least: 0, most: 1 },
+  };
+}

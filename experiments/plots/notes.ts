@@ -1,0 +1,26 @@
+// What a figure says of how its points were made.
+import { hasPerfectCsi } from '../channel-fields.js';
+import type { PointResult } from '../results/result.js';
+
+/** Where the measured ones were measured. */
+export function placeOfMeasurement(points: readonly PointResult[]): string {
+  const levels = new Set(points.flatMap(({ measured, settings }) => (measured ? `${settings.level}` : [])));
+  return [levels.has('radios') && 'on radios', levels.has('virtual-air') && 'on the virtual air']
+    .filter(Boolean)
+    .join(' and ');
+}
+
+/** What they assume of the channel state information and the gain control. */
+export function idealisations(points: readonly PointResult[]): string[] {
+  const ideal = points.filter(({ settings, measured }) => !measured && settings.level !== 'waveform');
+  const perfect = ideal.filter(({ settings }) => hasPerfectCsi(settings));
+  const emulated = points.filter(({ settings }) => ['waveform', 'virtual-air'].includes(settings.level));
+  const withAgc = emulated.filter(({ settings }) => (settings.rxGain ?? settings['air.bits']) === undefined);
+  const unless = (some: readonly unknown[], all: readonly unknown[]): string =>
+    some.length < all.length ? ', unless a curve says otherwise' : '';
+  return [
+    perfect.length > 0 &&
+      `Perfect synchronisation and CSI${ideal.length < points.length ? ' at the symbol level' : ''}${unless(perfect, ideal)}.`,
+    withAgc.length > 0 && `Emulated bursts have an ideal AGC${unless(withAgc, emulated)}.`,
+  ].filter((note) => note !== false);
+}

@@ -1,0 +1,102 @@
+// Which curve a point belongs to, and where it lies on the horizontal axis.
+import { InputError } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
+import { withoutHash } from '../../src/scheme/user-code.js';
+import { curveName } from '../experiment.js';
+import type { PointResult, Result } from '../results/result.js';
+
+export type NamedResults = readonly (Result & { readonly name: string })[];
+
+/** In dB: how far the measured SNR may stray from following a gain, for simulated curves to be drawn against that gain. */
+const MOST_STRAY = 1;
+
+export interface Placed {
+  readonly curve: string;
+  readonly point: PointResult;
+  /** From the SNR of the user that the panel shows, if it was measured. NaN if that is needed and unknown. */
+  xOf(snrDb: number | undefined): number;
+}
+
+function numberIn(value: unknown): number | undefined {
+  const [first] = [value].flat();
+  return typeof first === 'number' && [value].flat().length === 1 ? first : undefined;
+}
+
+const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+function numericKeys(points: readonly PointResult[]): string[] {
+  const keys = new Set(points.flatMap(({ varied }) => Object.keys(varied)));
+  return [...keys].filter((name) => points.every(({ varied }) => numberIn(varied[name]) !== undefined));
+}
+
+/** `snr`, or a swept key. */
+export function axisOf(points: readonly PointResult[], wanted: string | undefined): string {
+  const measured = points.filter((point) => point.measured);
+  const swept = numericKeys(measured.length > 0 ? measured : points);
+  if (wanted === undefined) {
+    const byKey =
+      measured.length > 0 ? measured.length === points.length : points.every(({ snrDb }) => snrDb === points[0].snrDb);
+    return (byKey && swept[0]) || 'snr';
+  }
+  const axis = ['snr', ...swept].find((name) => [name, written(name)].includes(wanted));
+  if (!axis)
+    throw new InputError(
+      `--x must be a number that the results sweep (${['snr', ...swept].map(written).join(', ')}), not ${wanted}`,
+    );
+  return axis;
+}
+
+/** The swept key that moves the measured SNR most, and so names no curve that is drawn against the SNR. */
+function keyOfSnr(points: readonly PointResult[]): string | undefined {
+  const known = points.filter(({ snrDb }) => Number.isFinite(snrDb));
+  const spread = (key: string): number => {
+    const means = known.map(({ varied }) =>
+      meanOf(known.flatMap((other) => (other.varied[key] === varied[key] ? other.snrDb : []))),
+    );
+    return Math.max(...means) - Math.min(...means);
+  };
+  return Object.keys(known[0]?.varied ?? {})
+    .filter((key) => key !== 'scheme')
+    .sort((a, b) => spread(b) - spread(a))[0];
+}
+
+/** By how many dB the measured SNR lies above the value of `key`. */
+export function snrOffset(points: readonly PointResult[], key: string): number {
+  const offsets = points.flatMap(({ measured, snrDb, varied }) =>
+    measured && Number.isFinite(snrDb) ? snrDb - Number(varied[key]) : [],
+  );
+  const mean = meanOf(offsets);
+  if (Math.sqrt(meanOf(offsets.map((offset) => (offset - mean) ** 2))) <= MOST_STRAY) return mean;
+  throw new InputError(
+    `the measured SNR does not follow ${key} dB for dB, so simulated curves have no place on that axis; use --x snr`,
+  );
+}
+
+export function nameOf(
+  results: NamedResults,
+  { name }: NamedResults[number],
+  point: PointResult,
+  except?: string,
+  more?: string,
+): string {
+  return (
+    [results.length > 1 && name, curveName(point, except), more].filter(Boolean).join(', ') ||
+    withoutHash(point.settings.scheme)
+  );
+}
+
+/** `offset` is for simulated points that lack the axis's key. */
+export function place(results: NamedResults, axis: string, offset: number | undefined): Placed[] {
+  const simulated = results.flatMap(({ points }) => points.filter(({ measured }) => !measured));
+  const severalSnrs = axis !== 'snr' && offset === undefined && new Set(simulated.map(({ snrDb }) => snrDb)).size > 1;
+  return results.flatMap((result) => {
+    const points = result.points.filter(({ blocks }) => blocks > 0);
+    const except = axis === 'snr' && points[0]?.measured ? keyOfSnr(points) : axis;
+    return points.map((point) => ({
+      curve: nameOf(results, result, point, except, severalSnrs && !point.measured ? `${point.snrDb} dB` : undefined),
+      point,
+      xOf: (snrDb) =>
+        numberIn(point.varied[axis]) ?? (point.measured ? (snrDb ?? Number.NaN) : point.snrDb - (offset ?? 0)),
+    }));
+  });
+}

@@ -1,0 +1,38 @@
+// What a measured point has besides a simulated one's fields.
+import type { Histogram } from '../measure/histogram.js';
+
+export interface MeasuredLink {
+  readonly from: string;
+  readonly to: string;
+  /** Those that were found. The rest is of them. */
+  readonly bursts: number;
+  /** The mean Es/N0 as received; and as it would be at the power to which a simulation's SNR refers. */
+  readonly snrDb: number;
+  readonly nominalSnrDb: number;
+  /** Not for bursts that overlap. The EVM is the RMS error of the known symbols, over their amplitude. */
+  readonly cfoHz?: number;
+  readonly evm?: number;
+  /** Of `nominalSnrDb`, in steps of 0.1 dB. */
+  readonly snrHistogram: Histogram;
+}
+
+export interface MeasuredRates {
+  /** The nominal SNR of the link from its source, if any burst of that was found. */
+  readonly snrDb?: number;
+  /** The lost frames of which the receiver had nothing. Half of their bits count as wrong. */
+  readonly missedFrames?: number;
+  /** The time that its frames' rounds took, and the bits delivered in each second of that. */
+  readonly airSeconds?: number;
+  readonly goodputBps?: number;
+  /** In seconds, from the start of a frame's round until it was decoded. */
+  readonly latency?: { readonly median?: number; readonly p99?: number; readonly histogram: Histogram };
+}
+
+export interface Measurement {
+  readonly visits: readonly { readonly started: string; readonly ended: string; readonly notices: readonly string[] }[];
+  /** By node: its radio's name, and the gains that the radio reported. */
+  readonly radios: Readonly<
+    Record<string, { readonly radio: string; readonly gains: Readonly<Record<string, number>> }>
+  >;
+  readonly links: readonly MeasuredLink[];
+}

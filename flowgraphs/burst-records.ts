@@ -1,0 +1,52 @@
+import { map, type OperatorFunction, pipe } from 'rxjs';
+import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
+import { checkedLink, type Link } from '../src/burst/link.js';
+import { PATH_REACH } from '../src/burst/multipath.js';
+import { fromDb } from '../src/dsp/decibels.js';
+import type { Iq } from '../src/dsp/iq.js';
+import { scaledEach } from '../src/dsp/level.js';
+import { burstLlrs } from '../src/hierarchical/burst-llrs.js';
+import type { PerUser } from '../src/modem/constellation.js';
+import { frontEnd } from './front-end.js';
+
+/** In symbols, of a record's taps. */
+export const TAP_DELAYS: readonly number[] = Array.from({ length: 2 * PATH_REACH }, (_, k) => k - PATH_REACH);
+
+/** All that the receiver measured of one burst. */
+export interface BurstRecord extends Pick<ReceivedBurst, 'from' | 'snrDb' | 'cfoHz' | 'clockPpm'> {
+  /** In seconds from the first sample, of its first symbol. */
+  readonly time: number;
+  /** The RMS error of its known symbols after the equaliser, over their amplitude. */
+  readonly evm: number;
+  /** The complex channel at `TAP_DELAYS`. A burst as it was sent has one tap of size 1. NaN where bursts overlap. */
+  readonly taps: Iq;
+  /** Its payload after the equaliser, on the sender's scale of unit mean energy. Where bursts overlap, the noise has unit power. */
+  readonly symbols: Iq;
+  /** ln(P(0) / P(1)) of each user's coded bits, as sent. Empty but for the downlink. */
+  readonly llrs: PerUser<Float32Array>;
+}
+
+export function recordOf(burst: ReceivedBurst, { sampleRate }: Link): BurstRecord {
+  const { header, payload, mixture, from, snrDb, cfoHz, clockPpm } = burst;
+  return {
+    ...{ time: burst.sample / sampleRate, from, snrDb, cfoHz, clockPpm, evm: fromDb(-snrDb / 2) },
+    taps: burst.taps ?? new Float32Array(2 * TAP_DELAYS.length).fill(Number.NaN),
+    symbols:
+      mixture?.symbols ??
+      scaledEach(
+        payload.symbols,
+        payload.gains.map((gain) => (gain > 0 ? 1 / gain : 0)),
+      ),
+    llrs: burstLlrs(header, payload),
+  };
+}
+
+/** Samples in, a record of each burst out. */
+export function burstRecords(link: Partial<Link> = {}): OperatorFunction<Iq, BurstRecord> {
+  const whole = checkedLink(link);
+  return pipe(
+    frontEnd(link),
+    burstSynchroniser(link, undefined, { taps: true }),
+    map((burst) => recordOf(burst, whole)),
+  );
+}

@@ -1,0 +1,87 @@
+// Tells the supervisor of every slot, burst and test frame. Times are on the air's clock, or else on the wall's, so that
+// those of different nodes compare.
+import type { Gain, Radio } from '../../hardware/radio.js';
+import { nodeOf } from '../../src/burst/header.js';
+import { toDb } from '../../src/dsp/decibels.js';
+import { sampleCount } from '../../src/dsp/iq.js';
+import { meanPower } from '../../src/dsp/level.js';
+import type { OutgoingPacket } from '../../src/scheme/link-format.js';
+import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
+import { fixedSlots } from '../../src/scheme/protocol.js';
+import type { NodeContext } from './context.js';
+import type { MeterReading } from './meter-readings.js';
+import type { TimedBurst } from './node-receiver.js';
+import { framesOfFlow, type RoundFrames } from './round-counts.js';
+import { delaysOf, slotSeconds } from './slot-clock.js';
+
+export class Meter {
+  private wasIdle = true;
+  private endsAt: number | undefined;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly radio: Radio,
+  ) {
+    const gains = radio.gains?.all.map(({ name, db }: Gain) => [name, db]) ?? [];
+    this.tell({ kind: 'radio', radio: context.node.radio?.text ?? 'air', gains: Object.fromEntries(gains) });
+  }
+
+  noteRound(round: number, frames: RoundFrames): void {
+    const { testbed, node, brief } = this.context;
+    const sent = node.feeds.map((user) => framesOfFlow(testbed.protocol, frames, user - 1).map(({ index }) => index));
+    const isIdle = sent.flat().length === 0;
+    // The first idle round marks the end of the one before.
+    for (const [k, user] of brief?.testFrames && !(isIdle && this.wasIdle) ? node.feeds.entries() : [])
+      this.tell({ kind: 'sent', user, block: blockOf(testbed.protocol, round), frames: sent[k] });
+    this.wasIdle = isIdle;
+  }
+
+  noteSlot(packets: readonly OutgoingPacket[], senders: readonly string[]): void {
+    const symbols = packets.reduce((sum, { payload }) => sum + sampleCount(payload), 0) / senders.length;
+    if (packets.length > 0) this.tell({ kind: 'slot', symbols, senders });
+  }
+
+  /** `age` is how long ago the burst's middle was. */
+  noteBurst(
+    { header, mixture, snrDb, cfoHz }: TimedBurst,
+    power: number,
+    senders: readonly string[],
+    age: number,
+  ): void {
+    const from = nodeOf(header.sender, this.context.testbed.protocol.nodes) ?? '';
+    if (!mixture) this.tell({ kind: 'heard', from, snrDb, cfoHz, power }, age);
+    for (const [place, gains] of mixture?.gains.entries() ?? [])
+      if (gains && senders[place])
+        this.tell(
+          { kind: 'heard', from: senders[place], snrDb: toDb(meanPower(gains)), power: power / senders.length },
+          age,
+        );
+  }
+
+  noteDecoded({ round, runs, failed }: Decoded): void {
+    const { testbed, node, brief } = this.context;
+    for (const user of brief?.testFrames ? node.users : []) {
+      const right = runs[user - 1].flatMap(({ frames }) => frames.map(({ index }) => index));
+      const wrong = failed(user - 1).map(({ content, ...where }) => ({
+        ...where,
+        base64: Buffer.from(content).toString('base64'),
+      }));
+      this.tell({ kind: 'decoded', user, block: blockOf(testbed.protocol, round), right, wrong });
+    }
+  }
+
+  /** Says so once the last frame has had the time to arrive by any way. */
+  noteExhausted(): void {
+    const { testbed } = this.context;
+    const round = fixedSlots(testbed.protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
+    this.endsAt ??= this.radio.now() + round + delaysOf(testbed).report;
+    if (this.radio.now() < this.endsAt) return;
+    this.endsAt = Number.POSITIVE_INFINITY;
+    this.tell({ kind: 'finished' });
+  }
+
+  private tell(reading: MeterReading, age: number = 0): void {
+    const now = this.context.testbed.air ? this.radio.now() : (performance.timeOrigin + performance.now()) / 1000;
+    this.context.emit({ event: 'meter', time: now - age, reading });
+  }
+}
