@@ -23,7 +23,7 @@ export type {
   TestData,
   Transmission,
 } from './src/scheme/protocol.js';
-export type { AirProtocol, LinkFormat, Placement } from './src/scheme/link-format.js';
+export type { Acknowledged, AirProtocol, FailedFrame, LinkFormat, Placement } from './src/scheme/link-format.js';
 export { onAir } from './src/scheme/default-air.js';
 export { type BlockFadingSettings, blockFading } from './src/scheme/block-fading.js';
 export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
@@ -31,6 +31,7 @@ export type { Planner } from './src/schemes/downlink/planning/planners.js';
 
 // The toolbox
 export { TurboCodec, type TurboSettings } from './src/toolbox/turbo-codec.js';
+export { McsCodec } from './src/hierarchical/mcs/mcs-codec.js';
 export { MODULATIONS, Modulation } from './src/toolbox/modulation.js';
 export { addLlrs, HarqBuffer, hardDecisions, mrc } from './src/toolbox/combining.js';
 export { alamoutiCombine, alamoutiEncode } from './src/toolbox/alamouti.js';

@@ -11,16 +11,20 @@ import { SHORT_FILTER } from '../src/dsp/resampler.js';
 
 /**
  * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and
- * chirps are taken out of it, and `onCancelled` hears of the last two.
+ * chirps are taken out of it, and `onCancelled` hears of the last two. It holds back up to `chunkSymbols`, or 4096.
  */
-export function frontEnd(link: Partial<Link> = {}, onCancelled?: (sweep: Cancelled) => void): OperatorFunction<Iq, Iq> {
+export function frontEnd(
+  link: Partial<Link> = {},
+  onCancelled?: (sweep: Cancelled) => void,
+  chunkSymbols?: number,
+): OperatorFunction<Iq, Iq> {
   const { sampleRate, symbolRate, offsetHz } = checkedLink(link);
   const samplesPerSymbol = sampleRate / symbolRate;
   const step = samplesPerSymbol / SAMPLES_PER_SYMBOL;
   return pipe(
-    corrector(samplesPerSymbol),
+    corrector(samplesPerSymbol, chunkSymbols),
     mixer(-offsetHz / sampleRate),
     resampler(step, SHORT_FILTER),
-    narrowbandCanceller(estimationSamples(samplesPerSymbol) / step, onCancelled),
+    narrowbandCanceller(estimationSamples(samplesPerSymbol, chunkSymbols) / step, onCancelled),
   );
 }

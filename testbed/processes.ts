@@ -4,7 +4,9 @@ import { sizeOf } from '../hardware/files/input.js';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { withSerials } from '../hardware/native/native-radio.js';
 import { type Address, addressText } from '../hardware/net/address.js';
+import { tunNamed } from '../hardware/net/tun.js';
 import { InputError } from '../src/errors.js';
+import { isDatagramSource } from './arq/inlet.js';
 import type { Brief } from './brief.js';
 import type { NodeSettings, Testbed } from './settings.js';
 import { type Child, startChild, type TestbedEvent } from './supervisor.js';
@@ -78,6 +80,9 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     children.push(child);
     return child;
   };
+  /** A node whose own data comes from an interface gives what it receives to the same. */
+  const sinkOf = (feeds: readonly number[], user: number): string =>
+    feeds.map((own) => sources[own]).find(tunNamed) ?? join(folder, `user${user}.bin`);
   const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
     start(
       name,
@@ -87,7 +92,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
         ...(testbed.transmit ? ['--transmit'] : []),
         ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
         ...(carriesFiles ? feeds.map((user) => `--user${user}=${sources[user]}`) : []),
-        ...(carriesFiles ? users.map((user) => `--out=${join(folder, `user${user}.bin`)}`) : []),
+        ...(carriesFiles ? users.map((user) => `--out=${sinkOf(feeds, user)}`) : []),
         ...(carriesFiles && record && listens
           ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
           : []),
@@ -98,7 +103,11 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
       // A pipe cannot be read again, and its source would start over with an empty file.
-      if (!carriesFiles || node.feeds.some((user) => sizeOf(sources[user] ?? '-') === undefined)) return;
+      if (
+        !carriesFiles ||
+        node.feeds.some((user) => !isDatagramSource(sources[user]) && sizeOf(sources[user]) === undefined)
+      )
+        return;
       const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
       if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });

@@ -84,6 +84,7 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
       }
       if (event.event === 'exited') trace?.leave(event.node);
       record.note(event);
+      if (event.event === 'datagrams') return;
       write(event);
       options.onEvent?.(event, record);
     } catch (error) {

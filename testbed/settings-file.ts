@@ -59,6 +59,9 @@ const NODE = {
   remote: flagField(),
 };
 
+/** In seconds, for a scheme whose slots follow one another at once. The hand-over is two ticks, and the front end's delay. */
+const PROMPT_AIR = { tick: 0.002, latency: { handOver: 0.008, tail: 0 } };
+
 /** Undefined for the testbed's own air. */
 function parseRadio(value: unknown): RadioName | undefined {
   // To YAML, `radio: hackrf:` is a mistake, so the colon may be left out.
@@ -171,6 +174,7 @@ export async function readTestbed(path: string, overrides: Settings = {}): Promi
       (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
     ).failWith(message.replaceAll('--', ''));
   }
+  const prompt = protocol.format.poller !== undefined && onAir.length > 0;
   const air =
     onAir.length > 0 ? await airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
   if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
@@ -185,15 +189,27 @@ export async function readTestbed(path: string, overrides: Settings = {}): Promi
     ...own.ignored?.(given, top.control !== null),
   });
   return {
-    ...{ signal, link, transmit, guard, passes, patience, air, nodes, warnings: file.warnings },
+    ...{
+      signal,
+      link,
+      transmit,
+      guard,
+      passes,
+      patience,
+      air: air && prompt ? { ...air, tick: PROMPT_AIR.tick } : air,
+      nodes,
+      warnings: file.warnings,
+    },
     protocol,
     stated: { ...root.as({ parse: flattened }), scheme },
     listed: list.keys.flatMap((key) => nodes.find(({ name }) => folded(name) === key) ?? []),
     overlaps,
     serverSendsFirst: schedules.every(([{ senders }]) => senders.includes(nodes[0].name)),
-    latency: longestOf(
-      nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
-    ),
+    latency: prompt
+      ? PROMPT_AIR.latency
+      : longestOf(
+          nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
+        ),
     server: nodes[0].name,
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),
     token: tokenFromEnvironment() ?? top.token,

@@ -1,3 +1,4 @@
+import { DatagramLog, type DatagramSummary } from './datagram-log.js';
 import type { Testbed } from './settings.js';
 import type { TestbedEvent } from './supervisor.js';
 
@@ -14,6 +15,8 @@ export interface TestbedSummary {
   readonly users: readonly (Omit<EventOf<'delivered'>, 'event' | 'node' | 'time'> & {
     readonly airSeconds: number;
     readonly goodputBps: number;
+    /** If its data is datagrams or IP packets. */
+    readonly datagrams?: DatagramSummary;
   })[];
 }
 
@@ -27,6 +30,7 @@ export class RunRecord {
   readonly starts = new Map<string, number>();
   private readonly started = performance.now();
   private readonly counts = { rounds: 0, helperTurns: 0 };
+  private readonly datagrams = new Map<number, DatagramLog>();
   private serverFinished = false;
 
   constructor(readonly testbed: Testbed) {}
@@ -37,6 +41,11 @@ export class RunRecord {
 
   note(event: TestbedEvent): void {
     if (event.event === 'round') this.counts.rounds++;
+    else if (event.event === 'datagrams')
+      this.datagrams
+        .set(event.user, this.datagrams.get(event.user) ?? new DatagramLog())
+        .get(event.user)
+        ?.note(event);
     else if (event.event === 'forwarded') this.counts.helperTurns++;
     else if (event.event === 'started') this.starts.set(event.node, (this.starts.get(event.node) ?? 0) + 1);
     else if (event.event === 'exited') this.serverFinished ||= event.node === this.testbed.server && event.status === 0;
@@ -56,7 +65,16 @@ export class RunRecord {
         const { time = 0, bytes = 0 } = last ?? {};
         const { complete = false, file, holes } = last?.event === 'delivered' ? last : {};
         const goodputBps = time > 0 ? Math.round((8 * bytes) / time) : 0;
-        return { user, complete, bytes, file, holes, airSeconds: toMilliseconds(time), goodputBps };
+        return {
+          user,
+          complete,
+          bytes,
+          file,
+          holes,
+          airSeconds: toMilliseconds(time),
+          goodputBps,
+          datagrams: this.datagrams.get(user)?.summary(),
+        };
       });
     const complete = users.length > 0 ? users.every((user) => user.complete) : this.serverFinished;
     const restarts = [...this.starts.values()].reduce((sum, count) => sum + count - 1, 0);

@@ -6,16 +6,19 @@ import type { User } from '../../src/modem/constellation.js';
 import { allocationName } from '../../src/modem/mcs.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { BUSY } from '../../src/scheme/slotted-format.js';
-import { protocolIn, schemeIn, USERS_SCHEME_CODE } from '../../src/schemes/table.js';
+import { protocolIn, SCHEMES, schemeIn, USERS_SCHEME_CODE } from '../../src/schemes/table.js';
 import { transferName } from '../../src/transport/transfer.js';
 import { whyNoBursts } from '../../testbed/replay/diagnosis.js';
 import { whyFramesLost } from '../../testbed/replay/diagnosis-of-loss.js';
 import { counted, rounded } from './print.js';
 
+const slotOf = (header: Header): number =>
+  SCHEMES[schemeIn(header) ?? '']?.air?.slotOf?.(header) ?? header.details[0] & ~BUSY;
+
 /** For a burst in the slotted format. `turn` is its slot. */
 export function slotIn(header: Header): { scheme: string; turn: number; senders: number } | undefined {
   const scheme = header.scheme === USERS_SCHEME_CODE ? 'module' : header.scheme !== DOWNLINK_SCHEME && schemeIn(header);
-  return scheme ? { scheme, turn: header.details[0] & ~BUSY, senders: header.overlap?.count ?? 1 } : undefined;
+  return scheme ? { scheme, turn: slotOf(header), senders: header.overlap?.count ?? 1 } : undefined;
 }
 
 /** A burst as rx and inspect print it. */

@@ -9,16 +9,23 @@ import { BAD_INPUT, counted, table, warn } from './print.js';
 const REFRESH_MS = { terminal: 250, log: 5000 };
 
 export function summaryText({ users, rounds, helperTurns, restarts, wallSeconds }: TestbedSummary): string {
-  const rows = users.map(({ user, complete, bytes, file, airSeconds, goodputBps }) => [
+  const rows = users.map(({ user, complete, bytes, file, airSeconds, goodputBps, datagrams }) => [
     `user ${user}`,
-    `${counted(bytes, 'byte')}, ${complete ? 'verified' : 'not whole'}`,
+    `${counted(bytes, 'byte')}${datagrams ? ' in datagrams' : complete ? ', verified' : ', not whole'}`,
     `${airSeconds.toFixed(1)} s`,
     `${(goodputBps / 1000).toFixed(0)} kbit/s`,
     file ?? '-',
   ]);
   const again = restarts > 0 ? `, and ${counted(restarts, 'restart')}` : '';
   const totals = `${counted(rounds, 'round')}${helperTurns > 0 ? `, ${counted(helperTurns, 'relay slot')}` : ''}${again}, in ${wallSeconds.toFixed(1)} s on the wall's clock.`;
-  return `${table([['', 'received', 'air time', 'goodput', 'file'], ...rows])}\n${totals}`;
+  const ms = (seconds: number | undefined): string =>
+    seconds === undefined ? '-' : `${(1000 * seconds).toFixed(0)} ms`;
+  const packets = users.flatMap(({ user, datagrams: each }) =>
+    each
+      ? `User ${user}: ${each.delivered} of ${counted(each.sent, 'datagram')} arrived, and ${each.dropped} were dropped. The median latency is ${ms(each.latency.median)}, and the 99th percentile ${ms(each.latency.p99)}.`
+      : [],
+  );
+  return [table([['', 'received', 'air time', 'goodput', 'file'], ...rows]), ...packets, totals].join('\n');
 }
 
 export class TestbedStatus {

@@ -30,7 +30,11 @@ export function symbolMedium(noise: Random): Medium {
         gains[packet.header.overlap?.place ?? 0] = transformed(payload, { ii: 0, qq: 0, i: share.re, q: share.im });
         return scaled(packet.payload, share);
       });
-      const mixture = { symbols: withNoise(sumOf(signals), 1, noise), gains };
+      const headers = gains.map((_, place) => {
+        const own = senders.find(({ packet }) => (packet.header.overlap?.place ?? 0) === place)?.packet;
+        return own && { ...own.header, payloadSymbols: sampleCount(own.payload) };
+      });
+      const mixture = { symbols: withNoise(sumOf(signals), 1, noise), gains, headers };
       return { header: { ...header, payloadSymbols: sampleCount(payload) }, payload: NOTHING, mixture };
     },
   };

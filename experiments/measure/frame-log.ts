@@ -1,9 +1,10 @@
 // What became of one user's test frames in one visit.
+
+import { type Histogram, histogramOf } from '../../src/dsp/histogram.js';
 import type { Outcome } from '../../src/scheme/outcome.js';
 import { FRAME_BYTES, FRAMES_PER_BURST } from '../../src/transport/transfer.js';
 import { testFrame } from '../../testbed/arq/test-frames.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
-import { type Histogram, histogramOf } from './histogram.js';
 
 const FRAME_BITS = 8 * FRAME_BYTES;
 const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);

@@ -1,10 +1,10 @@
 // Adds a visit to a point's result. The result holds all that is needed for that, so a saved one can be resumed.
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
+import { histogramOf, quantileOf } from '../../src/dsp/histogram.js';
 import { type Counts, merged, tallyOf } from '../engine/tally.js';
 import type { MeasuredLink, MeasuredRates } from '../results/measured.js';
 import { type PointResult, type Rates, ratesOf, tallyIn } from '../results/result.js';
 import type { FrameResults } from './frame-log.js';
-import { histogramOf, quantileOf } from './histogram.js';
 import type { PlannedPoint } from './plan.js';
 import type { Visit } from './visit.js';
 
@@ -105,7 +105,9 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
   const radios = Object.fromEntries(visit.radios.map(({ node, radio, gains }) => [node, { radio, gains }]));
   const links = linksWith(earlier.measured?.links ?? [], visit, point);
   const snrsDb = point.testbed.protocol.flows.map(
-    (flow) => links.find(({ from, to }) => from === flow.from && to === flow.to)?.nominalSnrDb,
+    (flow) =>
+      links.find(({ from, to }) => from === flow.from && to === (point.testbed.protocol.format.poller ?? flow.to))
+        ?.nominalSnrDb,
   );
   const known = snrsDb.filter((snrDb) => snrDb !== undefined);
   const snrDb = known.length > 0 ? known.reduce((sum, each) => sum + each) / known.length : undefined;

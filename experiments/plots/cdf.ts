@@ -1,7 +1,8 @@
 // Cumulative distribution functions (CDFs): of a measured point's frames or bursts, or of a metric over the points of a sweep.
+
+import { cdfOf, type Histogram, histogramOf } from '../../src/dsp/histogram.js';
 import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
-import { cdfOf, type Histogram, histogramOf } from '../measure/histogram.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveSettings, requireSomething } from './curves.js';
 import { type Figure, type Row, requireFewCurves } from './figure.js';

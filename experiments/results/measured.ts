@@ -1,5 +1,5 @@
 // What a measured point has besides a simulated one's fields.
-import type { Histogram } from '../measure/histogram.js';
+import type { Histogram } from '../../src/dsp/histogram.js';
 
 export interface MeasuredLink {
   readonly from: string;

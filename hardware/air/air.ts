@@ -11,7 +11,9 @@ const TICK_SECONDS = 0.008;
 /** How long virtual time waits for a radio before it goes on without it, and how often the air says who is missing. */
 const PATIENCE_MS = 2000;
 const REMINDER_MS = 5000;
-const TIMER_MS = 4;
+const TIMER_MS = 1;
+/** In real time, how far the air may fall behind before its clock slips. */
+const MOST_BEHIND_MS = 40;
 
 class Air {
   private readonly propagation: Propagation;
@@ -31,7 +33,10 @@ class Air {
     private readonly notice: (text: string) => void,
   ) {
     this.propagation = new Propagation(settings);
-    this.tick = Math.min(MAX_SAMPLES, 2 ** Math.ceil(Math.log2(TICK_SECONDS * settings.link.sampleRate)));
+    this.tick = Math.min(
+      MAX_SAMPLES,
+      2 ** Math.ceil(Math.log2((settings.tick ?? TICK_SECONDS) * settings.link.sampleRate)),
+    );
   }
 
   admit(peer: Peer<Request, Reply>): void {
@@ -132,7 +137,7 @@ class Air {
     const due = (): number => this.epoch + (1000 * (this.now + this.tick)) / this.settings.link.sampleRate;
     const behind = performance.now() - due();
     // Catching up in a rush would leave the radios no time to answer, so the clock slips instead.
-    if (behind > 10 * TIMER_MS) {
+    if (behind > MOST_BEHIND_MS) {
       this.epoch += behind;
       if (!this.slipped && behind > 200)
         this.notice('this computer cannot keep up with real time, so the air runs slow; use time: virtual');

@@ -42,6 +42,8 @@ export interface AirSettings {
   readonly interferers?: readonly Interferer[];
   /** Of each radio's converter, which then has a fixed gain. */
   readonly bits?: number;
+  /** In seconds: the steps in which time moves; 8 ms by default. */
+  readonly tick?: number;
   /** In seconds, each way between receiving and sending, for a radio that is not timed. */
   readonly turnaround: number;
   readonly radios: readonly AirRadio[];

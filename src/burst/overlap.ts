@@ -63,13 +63,13 @@ interface Channel {
 }
 
 /** In cycles a symbol. 0 if the preamble is too weak to tell. */
-function preambleOffset(preamble: Iq): number {
+export function preambleOffset(preamble: Iq): number {
   const { cyclesPerSample, strength } = strongestTone(preamble, MAX_OFFSET);
   return strength ** 2 > LEAST_SIGNIFICANCE * PREAMBLE_SYMBOLS * meanPower(preamble) ? cyclesPerSample : 0;
 }
 
 /** One sender's channel, from its preamble and its pilots. In `heard`, each of those was sent as 1. */
-function estimate(heard: Iq, { place, count }: Overlap): Channel {
+function estimate(heard: Iq, { place, count }: Overlap, payloadSymbols: number): Channel {
   const offset = preambleOffset(span(heard, place * LEADING_SYMBOLS, place * LEADING_SYMBOLS + PREAMBLE_SYMBOLS));
   const stripped = mixed(heard, -offset);
   const cells = sampleCount(stripped) / CELL_SYMBOLS;
@@ -84,7 +84,8 @@ function estimate(heard: Iq, { place, count }: Overlap): Channel {
   };
   for (let n = 0; n < PREAMBLE_CELLS * CELL_SYMBOLS; n++)
     note(place * LEADING_CELLS + Math.floor(n / CELL_SYMBOLS), n % CELL_SYMBOLS);
-  for (let cell = count * LEADING_CELLS + place; cell < cells; cell += count) note(cell, PILOT_POSITION);
+  for (let cell = count * LEADING_CELLS + place; cell < overlapCells(payloadSymbols, count); cell += count)
+    note(cell, PILOT_POSITION);
 
   const tone = strongestTone(blockSums(sums, CELLS_PER_GROUP), MAX_RESIDUAL * CELLS_PER_GROUP);
   const cycles = tone.cyclesPerSample / CELLS_PER_GROUP;
@@ -107,8 +108,9 @@ function estimate(heard: Iq, { place, count }: Overlap): Channel {
   return { gains: turning, strength: tone.strength, known, residue };
 }
 
-/** `symbols` are the matched filter's, for all of `overlapCells`. `snr` is that of all the senders together. */
-export function separate(symbols: Iq, payloadSymbols: number, count: number): { mixture: Mixture; snr: number } {
+/** `symbols` are the matched filter's, for all of `overlapCells`. `lengths` are the senders' payloads, and `snr` is that of all together. */
+export function separate(symbols: Iq, lengths: readonly number[]): { mixture: Mixture; snr: number } {
+  const [count, payloadSymbols] = [lengths.length, Math.max(...lengths)];
   const stripped = new Float32Array(symbols.length);
   for (let place = 0; place <= count; place++) {
     const from = place * LEADING_SYMBOLS;
@@ -118,7 +120,7 @@ export function separate(symbols: Iq, payloadSymbols: number, count: number): { 
         : [span(symbols, from), span(ROTATIONS, LEADING_SYMBOLS)];
     stripped.set(timesConjugate(part, rotations), 2 * from);
   }
-  const channels = Array.from({ length: count }, (_, place) => estimate(stripped, { place, count }));
+  const channels = Array.from({ length: count }, (_, place) => estimate(stripped, { place, count }, lengths[place]));
   const total = (part: (channel: Channel) => number): number =>
     channels.reduce((sum, channel) => sum + part(channel), 0);
   const power = total(({ strength, known }) => (strength / known) ** 2) / count;
@@ -136,9 +138,9 @@ export function separate(symbols: Iq, payloadSymbols: number, count: number): { 
   const firstCell = count * LEADING_CELLS;
   const mixture = {
     symbols: gather(stripped, (n) => contentPosition(firstCell, n), 1 / Math.sqrt(noise)),
-    gains: channels.map(({ gains, strength, known }) =>
+    gains: channels.map(({ gains, strength, known }, place) =>
       strength ** 2 > LEAST_SIGNIFICANCE * known * noise
-        ? gather(gains, (n) => contentPosition(firstCell, n), 1 / Math.sqrt(count * noise))
+        ? gather(gains, (n) => contentPosition(firstCell, n), 1 / Math.sqrt(count * noise)).fill(0, 2 * lengths[place])
         : undefined,
     ),
   };

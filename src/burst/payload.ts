@@ -1,6 +1,6 @@
 // Reads a burst's payload, with its header as training.
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
-import { mixed, times } from '../dsp/mixing.js';
+import { mixed, times, timesConjugate } from '../dsp/mixing.js';
 import { newFloats } from '../kernels/runtime.js';
 import { type Mixture, NOTHING, type Observation } from '../modem/observation.js';
 import type { Lock } from './acquisition.js';
@@ -11,15 +11,17 @@ import {
   demodulate,
   observe,
   type Reference,
+  readHeader,
+  samplesNeeded,
   tracked,
   undisturbed,
   withoutDisturbances,
 } from './demodulator.js';
 import { equalised } from './equaliser.js';
-import { burstCells, CELL_SYMBOLS, LEADING_CELLS, ROTATIONS } from './format.js';
-import type { Overlap } from './header.js';
+import { burstCells, CELL_SYMBOLS, LEADING_CELLS, PREAMBLE_SYMBOLS, ROTATIONS } from './format.js';
+import { type Header, unpackHeader } from './header.js';
 import { channelTaps, hasEchoes } from './multipath.js';
-import { LEADING_SYMBOLS, overlapCells, separate } from './overlap.js';
+import { LEADING_SYMBOLS, overlapCells, preambleOffset, separate } from './overlap.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
 import { recoverClock } from './symbol-timing.js';
 import type { Track } from './tracking.js';
@@ -100,22 +102,29 @@ export function tapsOf(window: Iq, clock: SymbolClock, burst: Demodulation, head
   return channelTaps(still, clock, layOut(LEADING_CELLS, headerBytes), burst.hits);
 }
 
+/** The header at another place in the same overlap. `window` is as the lock's, but moved on to that place. */
+export function headerOfPartner(window: Iq, lock: Lock, known: Header, place: number): Header | undefined {
+  const own = span(window, 0, samplesNeeded(lock, LEADING_CELLS));
+  const clock = { firstSymbol: lock.firstSymbol, period: SAMPLES_PER_SYMBOL };
+  const offset = preambleOffset(
+    timesConjugate(matchedFilter(mixed(own, -lock.cyclesPerSample), clock, PREAMBLE_SYMBOLS), ROTATIONS),
+  );
+  const bytes = readHeader(own, { ...lock, cyclesPerSample: lock.cyclesPerSample + offset / SAMPLES_PER_SYMBOL });
+  const header = bytes && unpackHeader(bytes);
+  return header?.overlap?.place === place && header.sequence === known.sequence ? header : undefined;
+}
+
 /** All the senders of an overlap, from the lock on one of them. Its own window begins `earlier` samples into `window`. */
 export function readOverlap(
   window: Iq,
   earlier: number,
   lock: Lock,
-  { place, count }: Overlap,
-  payloadSymbols: number,
+  place: number,
+  lengths: readonly number[],
 ): Demodulation {
   const samples = mixed(window, -lock.cyclesPerSample);
   const { firstSymbol, period } = recoverClock(span(samples, earlier), lock);
   const clock = { firstSymbol: earlier + firstSymbol - place * LEADING_SYMBOLS * period, period };
-  const symbols = matchedFilter(samples, clock, overlapCells(payloadSymbols, count) * CELL_SYMBOLS);
-  return {
-    ...separate(symbols, payloadSymbols, count),
-    payload: NOTHING,
-    clock,
-    cyclesPerSample: lock.cyclesPerSample,
-  };
+  const symbols = matchedFilter(samples, clock, overlapCells(Math.max(...lengths), lengths.length) * CELL_SYMBOLS);
+  return { ...separate(symbols, lengths), payload: NOTHING, clock, cyclesPerSample: lock.cyclesPerSample };
 }

@@ -10,7 +10,7 @@ import { readExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
 import { type Header, type Overlap, unpackHeader } from './header.js';
 import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
-import { type Demodulation, readOverlap, readPayload, tapsOf } from './payload.js';
+import { type Demodulation, headerOfPartner, readOverlap, readPayload, tapsOf } from './payload.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
 import { withoutLoudBlocks } from './pulses.js';
 
@@ -173,16 +173,30 @@ export class Synchroniser {
     return whole && { ...burst, ...whole, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
   }
 
-  private *readOverlap(from: number, lock: Lock, header: Header, overlap: Overlap): Reading {
-    const [earlier, later] = [overlap.place, overlap.count - overlap.place];
-    this.leadersEnd = from + (later - 0.5) * LEADING_SAMPLES;
-    const [start, end] = [
-      from - earlier * LEADING_SAMPLES,
-      from + samplesNeeded(lock, overlapCells(header.payloadSymbols, later)),
-    ];
-    yield end;
-    const burst = readOverlap(this.buffer.padded(start, end), from - start, lock, overlap, header.payloadSymbols);
-    return { ...burst, header, clock: { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol } };
+  private *readOverlap(from: number, lock: Lock, header: Header, { place, count }: Overlap): Reading {
+    const start = from - place * LEADING_SAMPLES;
+    this.leadersEnd = start + (count - 0.5) * LEADING_SAMPLES;
+    const endOf = (payloadSymbols: number): number => start + samplesNeeded(lock, overlapCells(payloadSymbols, count));
+    yield endOf(0);
+    const headers = Array.from({ length: count }, (_, other) =>
+      other === place
+        ? header
+        : scratch(() =>
+            headerOfPartner(this.buffer.padded(start + other * LEADING_SAMPLES, endOf(0)), lock, header, other),
+          ),
+    );
+    const lengths = headers.map((each = header) => each.payloadSymbols);
+    const payloadSymbols = Math.max(...lengths);
+    yield endOf(payloadSymbols);
+    const { mixture, ...burst } = readOverlap(
+      this.buffer.padded(start, endOf(payloadSymbols)),
+      from - start,
+      lock,
+      place,
+      lengths,
+    );
+    const clock = { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol };
+    return { ...burst, header: { ...header, payloadSymbols }, mixture: mixture && { ...mixture, headers }, clock };
   }
 
   /** The preamble and the header, as far as they can be read; with `mirrored`, as if I and Q were swapped. */

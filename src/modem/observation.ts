@@ -29,6 +29,8 @@ export interface Mixture {
   readonly symbols: Iq;
   /** For each sender, a complex gain for each symbol; or nothing, if it was silent or too weak to tell. */
   readonly gains: readonly (Iq | undefined)[];
+  /** For each sender, what its own header says, if that was read. After its `payloadSymbols` its gains are 0. */
+  readonly headers?: readonly ({ readonly payloadSymbols: number; readonly details: Uint8Array } | undefined)[];
 }
 
 /** The payload of a burst that has a mixture instead. */

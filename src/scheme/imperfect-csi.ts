@@ -49,7 +49,7 @@ function estimator(
       const [error] = sender ? errorOf(sender, to) : [];
       return own && error && transformed(own, { i: error.re, q: error.im });
     });
-    return { header, payload, mixture: { symbols: mixture.symbols, gains } };
+    return { header, payload, mixture: { ...mixture, gains } };
   };
 }
 

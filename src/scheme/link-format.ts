@@ -21,17 +21,30 @@ export interface Placement {
   readonly roundsEnded?: number;
   /** Whether its data is a stream, which may pause for any time. */
   readonly stream?: boolean;
+  /** With a poller: whether this burst gives no sign that the protocol's first node is still running. */
+  readonly serverAbsent?: boolean;
 }
 
 export type OutgoingPacket = Packet & { readonly power: number };
 
 export type FailedFrame = { readonly content: Uint8Array } & ({ readonly index: number } | { readonly place: number });
 
+/** Frames of one transfer that have arrived. */
+export interface Acknowledged {
+  readonly transferId: number;
+  readonly indices: readonly number[];
+}
+
 export interface LinkFormat<Data> {
   /** Without numbers, a node sends only after it has heard the slot before, and decodes after every burst. */
   readonly numbersRounds: boolean;
   /** Whether both users' data travels as one transfer. Otherwise each flow has its own. */
   readonly sharesTransfer: boolean;
+  /**
+   * A node that all others hear. Each of them sends only just after its slot, so slots may have any length and the nodes
+   * need no shared clock. Pipes and datagrams then go as they come, and receivers hold little back.
+   */
+  readonly poller?: string;
   /** The power of a burst to which a simulation's SNR refers; 1 by default. */
   readonly fullPower?: number;
   /** The frames of a flow that fit in one round. */
@@ -43,8 +56,10 @@ export interface LinkFormat<Data> {
   framesIn?(slots: readonly Slot[], flow: number): number;
   /** The longest that a slot can be with its preambles and pilots, after a slot in which this node sent `before`. */
   airSymbols(slot: Slot, before: readonly Packet[]): number;
-  /** A source's data for one block, from the frames of each of its transfers, by their first flow. */
-  pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number): Data;
+  /** A source's data for one block, from the frames of each of its transfers, by their first flow; and from its ACKs. */
+  pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number, arrived?: readonly Acknowledged[]): Data;
+  /** If ACKs can travel on the air: those that came with this flow. */
+  acknowledged?(guess: Partial<Data>, flow: number, block: number): readonly Acknowledged[];
   /** Those frames of a flow that pass their CRC. */
   unpack(guess: Partial<Data>, flow: number, block: number): Run<Uint8Array>[];
   /** Those that fail it, for a measured BER. One whose number is unknown has its place among the block's frames. */

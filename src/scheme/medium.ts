@@ -4,7 +4,7 @@ import { type Complex, sampleCount } from '../dsp/iq.js';
 import { newFloats } from '../kernels/runtime.js';
 import type { Channel, Csi, Reception } from './protocol.js';
 
-export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture'>;
+export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture' | 'snrDb'>;
 
 /** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener, and `ends` are a link's two nodes. */
 export interface Medium {
@@ -55,8 +55,8 @@ export function carry(
   const receptions: Reception[] = [];
   const add = (from: string, carried: Carried | undefined, estimated?: readonly Sent[]): void => {
     if (!carried) return;
-    const { header, payload, mixture } = estimated && estimate ? estimate(carried, estimated, to) : carried;
-    receptions.push({ slot, from, header, payload, mixture, note: header.details });
+    const { header, payload, mixture, snrDb } = estimated && estimate ? estimate(carried, estimated, to) : carried;
+    receptions.push({ slot, from, header, payload, mixture, note: header.details, snrDb });
   };
   if (sent[0]?.packet.header.overlap) {
     const senders = sent.map(({ from, packet, power }) => {

@@ -2,7 +2,7 @@
 import { nodeOf } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
-import type { AirProtocol, FailedFrame, OutgoingPacket, Placement } from './link-format.js';
+import type { Acknowledged, AirProtocol, FailedFrame, OutgoingPacket, Placement } from './link-format.js';
 import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
 
@@ -10,6 +10,8 @@ import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, tra
 export interface Decoded {
   readonly round: number;
   readonly runs: readonly (readonly Run<Uint8Array>[])[];
+  /** The ACKs that came with them. */
+  readonly acknowledged: readonly Acknowledged[];
   /** Those of a flow that fail their CRC. */
   failed(flow: number): FailedFrame[];
 }
@@ -46,10 +48,10 @@ export class NodeHost {
     return this.data.has(this.blockOf(round));
   }
 
-  load(round: number, frames: ReadonlyMap<number, readonly Run<Layers>[]>): void {
+  load(round: number, frames: ReadonlyMap<number, readonly Run<Layers>[]>, arrived?: readonly Acknowledged[]): void {
     const block = this.blockOf(round);
     const busy = [...frames.values()].some((runs) => runs.length > 0);
-    keepNear(this.data.set(block, { content: this.protocol.format.pack(frames, block), busy }), block);
+    keepNear(this.data.set(block, { content: this.protocol.format.pack(frames, block, arrived), busy }), block);
   }
 
   transmit(round: number, slot: number): OutgoingPacket[] {
@@ -60,13 +62,13 @@ export class NodeHost {
   }
 
   /** A round is decoded at the end of its last slot, or once another has begun. */
-  receive({ header, payload, mixture }: Carried, placement: Placement, round: number): Decoded[] {
+  receive({ header, payload, mixture, snrDb }: Carried, placement: Placement, round: number): Decoded[] {
     const { slot, note, remainingSymbols, endsRound } = placement;
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];
     const receptions = (!repeats && this.received.get(round)) || [];
     const from = nodeOf(header.sender, this.protocol.nodes) ?? '';
-    receptions[slot] = { slot, from, header, payload, mixture, note };
+    receptions[slot] = { slot, from, header, payload, mixture, note, snrDb };
     keepNear(this.received.set(round, receptions), round);
     this.node.receive?.(receptions[slot], this.view(round, endsRound ? slot : undefined));
 
@@ -91,7 +93,10 @@ export class NodeHost {
     this.received.delete(round);
     const { flows, format } = this.protocol;
     const runs = flows.map(({ to }, flow) => (to === this.name ? format.unpack(guess, flow, this.blockOf(round)) : []));
-    return [{ round, runs, failed: (flow) => format.failed?.(guess, flow, this.blockOf(round)) ?? [] }];
+    const acknowledged = flows.flatMap(
+      ({ to }, flow) => (to === this.name && format.acknowledged?.(guess, flow, this.blockOf(round))) || [],
+    );
+    return [{ round, runs, acknowledged, failed: (flow) => format.failed?.(guess, flow, this.blockOf(round)) ?? [] }];
   }
 
   private blockOf(round: number): number {

@@ -54,6 +54,8 @@ export interface Reception {
   readonly mixture?: Mixture;
   /** The sender's note, followed by zeros. */
   readonly note: Uint8Array;
+  /** Of a real burst: the Es/N0 that the receiver measured. */
+  readonly snrDb?: number;
 }
 
 /** Each flow's block, one bit to a byte. */

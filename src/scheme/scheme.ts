@@ -34,6 +34,8 @@ export interface AirInterface {
   protocol(given: Settings, nodes: readonly string[]): Promise<AirProtocol>;
   /** The protocol that sent a burst, if the header states its settings. */
   protocolOf?(header: Header): Promise<AirProtocol | undefined>;
+  /** A burst's slot, if that is not where the slotted format has it. */
+  slotOf?(header: Header): number;
 }
 
 export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned extends Slot = Slot> {

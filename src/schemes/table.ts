@@ -10,6 +10,7 @@ import { downlink } from './downlink/index.js';
 import { panc, spc } from './multisource/index.js';
 import { relayChannel } from './relay-channel/index.js';
 import { sncc } from './sncc/index.js';
+import { twoWay } from './two-way/index.js';
 
 /** The package's own schemes, by the name that commands and files use. */
 export const SCHEMES: Readonly<Record<string, Scheme>> = {
@@ -23,6 +24,7 @@ export const SCHEMES: Readonly<Record<string, Scheme>> = {
   spc,
   panc,
   'relay-channel': relayChannel,
+  'two-way': twoWay,
 };
 
 /** In a burst's header: any scheme without a number of its own. */

@@ -34,12 +34,12 @@ const NUMERIC = {
   'Hz kHz S/s': 'sample-rate out-sample-rate',
   'Hz kHz S/s Bd': 'symbol-rate',
   ms: 'duration patience guard turnaround at csi-delay delay-spread tap',
-  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db snr:min snr:max pa-backoff interferer-power tone pulses chirp',
+  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db hop-gains-db snr:min snr:max pa-backoff interferer-power tone pulses chirp',
   'dB dBm': 'trace-reference',
   'dB dBFS': 'channel:level signal-level dc clip',
   'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
   'ppm %': 'clock-ppm precision min max',
-  deg: 'iq-phase',
+  deg: 'iq-phase phase',
   mm: 'width',
   samples: 'delay drop',
   symbols: 'echo skew',
@@ -52,7 +52,9 @@ const NOT_NUMERIC =
   `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
-  nodes amp duplex remote address time events node between before export pa interferer trace trace-nodes`.split(/\s+/);
+  nodes amp duplex remote address time events node between before export method steady pa interferer trace trace-nodes`.split(
+    /\s+/,
+  );
 
 /** Undefined for a setting that is no number. */
 function fitting(place: string, name: string) {

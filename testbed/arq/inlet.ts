@@ -3,11 +3,19 @@ import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { readBytes } from '../../hardware/files/input.js';
 import { type Address, addressText, isLoopback, parseAddress } from '../../hardware/net/address.js';
+import { openTun, type Tun, tunNamed } from '../../hardware/net/tun.js';
 import { InputError } from '../../src/errors.js';
 import { MAX_RECORD_BYTES, RECORD_OVERHEAD } from './segments.js';
 
 /** What may wait to be sent. A pipe is then left unread, and datagrams are dropped. */
 const MAX_QUEUED_BYTES = 1 << 20;
+
+/** For IP, about two seconds' worth, since TCP fills any queue. */
+const MAX_QUEUED_IP_BYTES = 1 << 15;
+
+export function isDatagramSource(name: string): boolean {
+  return (udpAddress(name) ?? tunNamed(name)) !== undefined;
+}
 
 /** The address in `udp://HOST:PORT`, if that is what `name` is. */
 export function udpAddress(name: string): Address | undefined {
@@ -19,11 +27,15 @@ export function udpAddress(name: string): Address | undefined {
   }
 }
 
-/** One user's data as it comes, from a pipe, a file or a UDP port. */
+/** One user's data as it comes, from a pipe, a file, a UDP port or a TUN interface. */
 export class Inlet {
   /** Datagrams that found the queue full. */
   dropped = 0;
+  /** When each of the datagrams that were taken last had come. */
+  takenAt: number[] = [];
   private readonly queue: Uint8Array[] = [];
+  private readonly times: number[] = [];
+  private now = 0;
   private queued = 0;
   private ended = false;
   private failure: unknown;
@@ -32,10 +44,13 @@ export class Inlet {
   private constructor(
     readonly datagrams: boolean,
     readonly close: () => void,
+    private readonly tun?: Tun,
   ) {}
 
   static async open(name: string): Promise<Inlet> {
-    const address = udpAddress(name);
+    const [address, interfaceName] = [udpAddress(name), tunNamed(name)];
+    const tun = interfaceName && (await openTun(interfaceName));
+    if (tun) return new Inlet(true, tun.close, tun);
     if (!address) {
       const inlet = new Inlet(false, () => name === '-' && process.stdin.destroy());
       inlet.readAll(name).catch((error: unknown) => {
@@ -61,6 +76,14 @@ export class Inlet {
     return this.ended && this.queue.length === 0;
   }
 
+  poll(time: number): void {
+    this.now = time;
+    for (let packet = this.tun?.read(); packet; packet = this.tun?.read()) {
+      if (this.queued < MAX_QUEUED_IP_BYTES) this.add(packet);
+      else this.dropped++;
+    }
+  }
+
   /** Records that fill about `room` bytes. A datagram is never cut, so the first may be longer. */
   take(room: number): Uint8Array[] {
     if (this.failure) throw this.failure;
@@ -75,12 +98,14 @@ export class Inlet {
       left -= record.length + RECORD_OVERHEAD;
       records.push(record);
     }
+    this.takenAt = this.times.splice(0, records.length);
     this.makeRoom();
     return records;
   }
 
   private add(bytes: Uint8Array): void {
     this.queue.push(bytes);
+    if (this.datagrams) this.times.push(this.now);
     this.queued += bytes.length + RECORD_OVERHEAD;
   }
 

@@ -8,7 +8,7 @@ import { InputError } from '../../src/errors.js';
 import { type PerUser, perUser, USERS, type User } from '../../src/modem/constellation.js';
 import { DIGEST_BYTES, FRAME_BYTES, loneTransfer } from '../../src/transport/transfer.js';
 import type { Testbed } from '../settings.js';
-import { Inlet, udpAddress } from './inlet.js';
+import { Inlet, isDatagramSource } from './inlet.js';
 import { packSegment, SEGMENT_OVERHEAD } from './segments.js';
 import type { ArqSender, Outgoing } from './sender.js';
 
@@ -19,11 +19,19 @@ export interface Payload {
   readonly exhausted: boolean;
   /** Datagrams that came faster than the air could carry them. */
   readonly dropped: number;
+  /** Looks for datagrams, which then count as having come at this time. */
+  poll?(time: number): void;
   close(): void;
 }
 
+/** Hears of each new segment of datagrams: its stream, its transfer's id, and when each of them came. */
+export type OnDatagrams = (stream: User, transferId: number, times: readonly number[]) => void;
+
 /** How far a user's newest segment may run ahead of the oldest that it lacks. */
 export const SEGMENT_WINDOW = 6;
+
+const hasAcks = ({ control, protocol }: Testbed): boolean =>
+  control !== undefined || protocol.format.acknowledged !== undefined;
 
 function segmentOf(contents: PerUser<Uint8Array>, maxPasses: number): Outgoing {
   const prints = perUser((user) => fingerprintOf(contents[user - 1]));
@@ -42,19 +50,27 @@ class Segmenter implements Payload {
   private readonly session = randomInt(2 ** 32);
   private readonly numbers = new WeakMap<Outgoing, PerUser<number>>();
   private readonly next = [0, 0];
-  private readonly finished = [false, false];
+  private readonly finished: boolean[];
 
   constructor(
-    private readonly inlets: PerUser<Inlet>,
+    /** One for each stream that there is. */
+    private readonly inlets: readonly Inlet[],
     private readonly testbed: Testbed,
-  ) {}
+    private readonly onDatagrams?: OnDatagrams,
+  ) {
+    this.finished = [false, inlets.length < 2];
+  }
+
+  poll(time: number): void {
+    for (const inlet of this.inlets) inlet.poll(time);
+  }
 
   get exhausted(): boolean {
     return this.finished.every(Boolean);
   }
 
   get dropped(): number {
-    return this.inlets[0].dropped + this.inlets[1].dropped;
+    return this.inlets.reduce((sum, { dropped }) => sum + dropped, 0);
   }
 
   refill(arq: ArqSender): void {
@@ -63,10 +79,13 @@ class Segmenter implements Payload {
     const users = USERS.filter((user) => contents[user - 1].length > 0);
     if (users.length === 0) return;
     // A datagram that comes very late is worse than none, but a stream of bytes is of no use with a gap.
-    const insist = this.testbed.control !== undefined && users.some((user) => !this.inlets[user - 1].datagrams);
+    const insist = hasAcks(this.testbed) && users.some((user) => !this.inlets[user - 1].datagrams);
     const outgoing = segmentOf(contents, insist ? Number.POSITIVE_INFINITY : this.testbed.passes);
     this.numbers.set(outgoing, numbers);
     arq.add(outgoing);
+    for (const user of users)
+      if (this.inlets[user - 1].datagrams)
+        this.onDatagrams?.(user, outgoing.transfer.id, this.inlets[user - 1].takenAt);
   }
 
   close(): void {
@@ -91,7 +110,7 @@ class Segmenter implements Payload {
 }
 
 async function openLoneFile(name: string): Promise<Omit<Outgoing, 'maxPasses' | 'users'> & { close(): void }> {
-  if (udpAddress(name))
+  if (isDatagramSource(name))
     throw new InputError(`this scheme's source is a file or a pipe, not ${name}; save the datagrams first`);
   const { sha256, length, store } = await copyAside(name);
   return {
@@ -101,16 +120,22 @@ async function openLoneFile(name: string): Promise<Omit<Outgoing, 'maxPasses' | 
   };
 }
 
-/** Each name is a file, a pipe or `-`. Where two share a transfer, a pipe is sent as it comes, and so is `udp://HOST:PORT`. */
-export async function openPayload([first, second]: readonly string[], testbed: Testbed): Promise<Payload> {
-  const isFile = (name: string): boolean => udpAddress(name) === undefined && sizeOf(name) !== undefined;
+/** Each name is a file, a pipe or `-`. Where two share a transfer or a node polls, a pipe is sent as it comes, and so are datagrams. */
+export async function openPayload(
+  [first, second]: readonly string[],
+  testbed: Testbed,
+  onDatagrams?: OnDatagrams,
+): Promise<Payload> {
+  const isFile = (name: string): boolean => !isDatagramSource(name) && sizeOf(name) !== undefined;
   requireOneStandardInput([first, second]);
   if (second !== undefined && !(isFile(first) && isFile(second)))
-    return new Segmenter([await Inlet.open(first), await Inlet.open(second)], testbed);
+    return new Segmenter([await Inlet.open(first), await Inlet.open(second)], testbed, onDatagrams);
+  if (testbed.protocol.format.poller && !isFile(first))
+    return new Segmenter([await Inlet.open(first)], testbed, onDatagrams);
   const { transfer, read, close } = await (second === undefined
     ? openLoneFile(first)
     : openFileSource([first, second]));
-  const maxPasses = testbed.control ? Number.POSITIVE_INFINITY : testbed.passes;
+  const maxPasses = hasAcks(testbed) ? Number.POSITIVE_INFINITY : testbed.passes;
   const waiting: Outgoing[] = [{ transfer, users: second === undefined ? [1] : USERS, read, maxPasses }];
   return {
     refill(arq) {

@@ -36,6 +36,7 @@ export class ArqReceiver {
   /** Of all the transfers heard of. */
   readonly frames = { expected: 0, delivered: 0 };
   private readonly transfers = new Map<string, Assembly>();
+  private readonly unreported = new Set<Assembly>();
   private file: Assembly | undefined;
   private session: number | undefined;
   /** Segments of a stream that came before their turn. */
@@ -46,6 +47,8 @@ export class ArqReceiver {
   constructor(
     readonly user: User,
     private readonly outlet: Outlet,
+    /** Hears of each segment of datagrams that has gone out, by its transfer's id. */
+    private readonly onDatagrams: (transferId: number) => void = () => {},
   ) {}
 
   /** How much has arrived, and of how much if that is known. */
@@ -54,9 +57,11 @@ export class ArqReceiver {
     return { bytes: Math.min(this.file.length, this.file.frames * FRAME_BYTES), total: this.file.length };
   }
 
-  /** Of the transfer heard last, or of all. */
+  /** Of the transfers heard since the last call, or else of the last; or of all. */
   progress(all: boolean): Progress[] {
-    return [...this.transfers.values()].slice(all ? 0 : -1).map((each) => progressOf(this.user, each));
+    const count = Math.max(1, this.unreported.size);
+    this.unreported.clear();
+    return [...this.transfers.values()].slice(all ? 0 : -count).map((each) => progressOf(this.user, each));
   }
 
   countLacking(runs: readonly Run<Uint8Array>[]): number {
@@ -77,6 +82,7 @@ export class ArqReceiver {
       new Reassembly(transfer, this.user, transfer.segment ? new Pieces() : new ScratchFile());
     if (!this.transfers.delete(key)) this.frames.expected += framesFor(transfer, this.user);
     this.transfers.set(key, assembly);
+    this.unreported.add(assembly);
     if (this.transfers.size > MAX_TRANSFERS) this.forgetOldest();
     if (assembly.hasEveryFrame || this.delivered) return;
 
@@ -92,6 +98,7 @@ export class ArqReceiver {
     }
     const segment = assembly.outcome().complete ? unpackSegment(assembly.store.read(0, assembly.length)) : undefined;
     if (segment) await this.addSegment(segment);
+    if (segment?.datagrams) this.onDatagrams(transfer.id);
   }
 
   /** Ends the delivery with what there is. Only a file keeps data with holes, and then as `.partial`. */
@@ -116,6 +123,7 @@ export class ArqReceiver {
     const [[key, oldest]] = [...this.transfers].filter(([, each]) => each !== this.file);
     oldest.store.close?.();
     this.transfers.delete(key);
+    this.unreported.delete(oldest);
   }
 
   private async addSegment(segment: Segment): Promise<void> {

@@ -1,4 +1,5 @@
 import { perUser, USERS, type User } from '../../src/modem/constellation.js';
+import type { Acknowledged } from '../../src/scheme/link-format.js';
 import type { Range } from '../../src/transport/frame-set.js';
 import type { Frame, Layers, Run } from '../../src/transport/run.js';
 import { FRAME_BYTES, framesFor, type Transfer } from '../../src/transport/transfer.js';
@@ -22,6 +23,8 @@ interface Entry {
   missing: (readonly Range[])[];
   cursor: number;
   passes: number;
+  /** The first round in which its next pass may begin. */
+  restsUntil: number;
   readonly inFlight: InFlight;
 }
 
@@ -58,7 +61,13 @@ export class ArqSender {
   fruitlessPasses = 0;
   private entries: Entry[] = [];
 
-  constructor(private readonly prompt: boolean = false) {}
+  private rounds = 0;
+
+  /** The next pass waits until `ackRounds` after the last, for its ACKs. */
+  constructor(
+    private readonly prompt: boolean = false,
+    private readonly ackRounds: number = 0,
+  ) {}
 
   add(outgoing: Outgoing): void {
     for (const users of this.prompt ? outgoing.users.map((user) => [user]) : [USERS])
@@ -68,6 +77,7 @@ export class ArqSender {
         missing: allFrames({ outgoing, users }),
         cursor: 0,
         passes: 0,
+        restsUntil: 0,
         inFlight: new InFlight(),
       });
   }
@@ -91,6 +101,21 @@ export class ArqSender {
     const gained = Math.max(0, before - sizeOf(entry.missing[user - 1]));
     if (gained > 0) this.fruitlessPasses = 0;
     return gained;
+  }
+
+  /** For ACKs that name the frames that arrived. Gives how many of those are news. */
+  acknowledge(user: User, { transferId, indices }: Acknowledged): number {
+    const entry = this.entries.find(({ outgoing }) => outgoing.transfer.id === transferId);
+    const without = (ranges: readonly Range[], index: number): Range[] =>
+      ranges.flatMap(({ start, end }) =>
+        index < start || index >= end
+          ? { start, end }
+          : [
+              { start, end: index },
+              { start: index + 1, end },
+            ],
+      );
+    return entry ? this.update(user, transferId, indices.reduce(without, entry.missing[user - 1])) : 0;
   }
 
   /** The transfers that a user still lacks some of. */
@@ -157,9 +182,11 @@ export class ArqSender {
   /** Up to `room` frames, none twice. A frame has only the layers that are lacking. */
   nextRound(room: number): Run<Layers>[] {
     this.forgetFinished();
+    this.rounds++;
     const runs: Run<Layers>[] = [];
+    const isReady = (entry: Entry): boolean => isPending(entry) && entry.restsUntil <= this.rounds;
     let left = room;
-    for (const entry of this.entries.filter(isPending)) {
+    for (const entry of this.entries.filter(isReady)) {
       // Each pass has the other redundancy version, so that a user's copies add up to the whole codeword.
       const secondParity = entry.passes % 2 === 1;
       const frames = this.take(entry, left);
@@ -168,7 +195,7 @@ export class ArqSender {
       if (left === 0) break;
     }
     // A report may have settled all that lay beyond a cursor, and then the next pass begins at once.
-    return runs.length === 0 && this.hasPending ? this.nextRound(room) : runs;
+    return runs.length === 0 && this.entries.some(isReady) ? this.nextRound(room) : runs;
   }
 
   private forgetFinished(): void {
@@ -199,6 +226,7 @@ export class ArqSender {
       entry.cursor = index + 1;
     }
     [entry.cursor, entry.passes] = [0, entry.passes + 1];
+    entry.restsUntil = this.rounds + this.ackRounds;
     this.fruitlessPasses++;
     this.entries = [...this.entries.filter((other) => other !== entry), entry];
     return frames;

@@ -54,8 +54,8 @@ export class Client implements Role {
       : slots;
   }
 
-  noteBurst({ stream, roundsEnded }: Placement, links: Report['links']): void {
-    if (this.context.testbed.serverSendsFirst)
+  noteBurst({ stream, roundsEnded, serverAbsent }: Placement, links: Report['links']): void {
+    if (this.context.testbed.serverSendsFirst && !serverAbsent)
       this.serverSeenAt = stream ? Number.POSITIVE_INFINITY : performance.now();
     this.report({ links, progress: this.flows.progress(false), roundsEnded });
   }

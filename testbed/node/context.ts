@@ -28,7 +28,16 @@ export type NodeEvent =
       /** As last reported, by `sender-receiver`. */
       readonly snrsDb: Readonly<Record<string, number>>;
     }
-  /** These two are for a supervisor that asked for them, and not for the log. */
+  /** These three are for the supervisor, and not for the log. A source says when each datagram came, and a sink when they went out. */
+  | {
+      readonly event: 'datagrams';
+      readonly user: number;
+      readonly transferId: number;
+      readonly cameAt?: readonly number[];
+      readonly passedAt?: number;
+      /** At this node, so far. */
+      readonly dropped: number;
+    }
   | { readonly event: 'meter'; readonly time: number; readonly reading: MeterReading }
   | { readonly event: 'monitor'; readonly call: MonitorCall }
   | { readonly event: 'forwarded'; readonly time: number; readonly bursts: number }

@@ -1,12 +1,14 @@
 // The ends of the flows at one node: ARQ senders for those that start here, and ARQ receivers for those that end here.
 
 import { USERS, type User } from '../../src/modem/constellation.js';
+import type { Acknowledged } from '../../src/scheme/link-format.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Feedback, Slot } from '../../src/scheme/protocol.js';
 import type { Run } from '../../src/transport/run.js';
 import type { Outlet } from '../arq/outlet.js';
 import { openPayload, type Payload } from '../arq/payload.js';
 import { ArqReceiver } from '../arq/receiver.js';
+import { RecentAcks } from '../arq/recent-acks.js';
 import { ArqSender } from '../arq/sender.js';
 import { testPayload } from '../arq/test-frames.js';
 import { type Progress, rangesIn } from '../control/protocol.js';
@@ -14,6 +16,9 @@ import type { NodeContext } from './context.js';
 import type { RoundFrames } from './round-counts.js';
 
 const STATUS_MS = 200;
+const NOTICE_MS = 5000;
+/** Where a node polls, a frame's ACK comes in the round after its own. */
+const ACK_ROUNDS = 2;
 
 export class Flows {
   /** Whether the sources have nothing left to send, and never will. */
@@ -24,7 +29,12 @@ export class Flows {
   now = 0;
   private readonly senders: { users: readonly number[]; arq: ArqSender; payload: Payload }[] = [];
   private readonly receivers: Map<number, ArqReceiver>;
+  /** Without a control link, if the format can carry them. */
+  private readonly acks: RecentAcks | undefined;
+  /** On the clock that all nodes share. */
+  private sharedTime = 0;
   private dropped = 0;
+  private droppedAt = Number.NEGATIVE_INFINITY;
   private statusAt = 0;
 
   constructor(
@@ -32,7 +42,13 @@ export class Flows {
     outlets: readonly Outlet[],
   ) {
     const { users, feeds } = context.node;
-    this.receivers = new Map(users.map((user, k) => [user, new ArqReceiver(this.streamOf(user), outlets[k])]));
+    const { control, protocol } = context.testbed;
+    const onDatagrams = (user: number, outlet: Outlet) => (transferId: number) =>
+      context.emit({ event: 'datagrams', user, transferId, passedAt: this.sharedTime, dropped: outlet.refused ?? 0 });
+    this.receivers = new Map(
+      users.map((user, k) => [user, new ArqReceiver(this.streamOf(user), outlets[k], onDatagrams(user, outlets[k]))]),
+    );
+    this.acks = protocol.format.acknowledged && !control ? new RecentAcks() : undefined;
     this.exhausted = feeds.length === 0;
   }
 
@@ -40,16 +56,25 @@ export class Flows {
   async open(names: readonly string[]): Promise<void> {
     const { testbed, node, brief, allReady } = this.context;
     const shared = testbed.protocol.format.sharesTransfer && node.feeds.length > 0;
+    const { framesIn, poller } = testbed.protocol.format;
     // The virtual air itself waits for every node.
     const mayStart = (): boolean => testbed.air !== undefined || (allReady?.() ?? true);
     for (const users of shared ? [node.feeds] : node.feeds.map((user) => [user])) {
-      const payload = brief?.testFrames
+      const payload: Payload = brief?.testFrames
         ? testPayload(brief.testFrames, users, mayStart)
         : await openPayload(
             users.map((user) => names[node.feeds.indexOf(user)]),
             testbed,
+            (stream, transferId, cameAt) =>
+              this.context.emit({
+                event: 'datagrams',
+                user: users[stream - 1],
+                transferId,
+                cameAt,
+                dropped: payload.dropped,
+              }),
           );
-      this.senders.push({ users, arq: new ArqSender(testbed.protocol.format.framesIn !== undefined), payload });
+      this.senders.push({ users, arq: new ArqSender(framesIn !== undefined, poller ? ACK_ROUNDS : 0), payload });
     }
   }
 
@@ -69,6 +94,15 @@ export class Flows {
 
   isComplete(user: number): boolean {
     return this.receivers.get(user)?.delivered?.complete ?? false;
+  }
+
+  poll(sharedTime: number): void {
+    this.sharedTime = sharedTime;
+    for (const { payload } of this.senders) payload.poll?.(sharedTime);
+  }
+
+  takeAcks(): Acknowledged[] | undefined {
+    return this.acks?.take();
   }
 
   /** Takes in what the sources have ready. `afterPause` says that the reports of all that was sent have had time to come. */
@@ -96,14 +130,16 @@ export class Flows {
       ]),
     );
     const dropped = this.senders.reduce((sum, { payload }) => sum + payload.dropped, 0);
-    if (dropped > this.dropped)
+    if (dropped > this.dropped && performance.now() - this.droppedAt > NOTICE_MS) {
+      [this.dropped, this.droppedAt] = [dropped, performance.now()];
       emit({
         event: 'notice',
         text: `${dropped} datagrams dropped so far; they come faster than the air carries them`,
       });
+    }
     const idle = [...frames.values()].flat().length === 0;
     this.exhausted = idle && this.senders.every(({ arq, payload }) => payload.exhausted && !arq.hasPending);
-    [this.dropped, this.idleRounds] = [dropped, idle ? this.idleRounds + 1 : 0];
+    this.idleRounds = idle ? this.idleRounds + 1 : 0;
     return frames;
   }
 
@@ -137,11 +173,17 @@ export class Flows {
     return new Map([...this.receivers].map(([user, arq]) => [user, arq.countLacking(runs[user - 1])]));
   }
 
-  /** Gives the count of new frames, by user. */
-  async deliver({ runs }: Decoded): Promise<Map<number, number>> {
+  /** Gives the count of frames that are new, or newly acknowledged, by user. */
+  async deliver({ runs, acknowledged }: Decoded): Promise<Map<number, number>> {
     const showStatus = performance.now() - this.statusAt > STATUS_MS;
     if (showStatus) this.statusAt = performance.now();
     const gains = new Map<number, number>();
+    this.acks?.note(runs.flat());
+    for (const { users, arq } of acknowledged.length > 0 ? this.senders : [])
+      gains.set(
+        users[0],
+        acknowledged.reduce((sum, each) => sum + arq.acknowledge(1, each), 0),
+      );
     for (const [user, arq] of this.receivers) {
       const [wasOpen, before] = [!arq.delivered, arq.frames.delivered];
       for (const run of runs[user - 1]) await arq.add(run);

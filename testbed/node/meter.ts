@@ -8,11 +8,16 @@ import { meanPower } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
+import type { Testbed } from '../settings.js';
 import type { NodeContext } from './context.js';
 import type { MeterReading } from './meter-readings.js';
 import type { TimedBurst } from './node-receiver.js';
 import { framesOfFlow, type RoundFrames } from './round-counts.js';
 import { delaysOf, slotSeconds } from './slot-clock.js';
+
+export function sharedTime({ air }: Testbed, radio: Radio): number {
+  return air ? radio.now() : (performance.timeOrigin + performance.now()) / 1000;
+}
 
 export class Meter {
   private wasIdle = true;
@@ -81,7 +86,6 @@ export class Meter {
   }
 
   private tell(reading: MeterReading, age: number = 0): void {
-    const now = this.context.testbed.air ? this.radio.now() : (performance.timeOrigin + performance.now()) / 1000;
-    this.context.emit({ event: 'meter', time: now - age, reading });
+    this.context.emit({ event: 'meter', time: sharedTime(this.context.testbed, this.radio) - age, reading });
   }
 }

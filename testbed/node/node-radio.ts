@@ -52,7 +52,9 @@ export async function openNodeRadio(
     signalOffsetHz: link.offsetHz,
     symbolRate: link.symbolRate,
   };
-  return recording(radio, record, node.radio ? datatypeOf(node.radio) : CF32, stated, inputs).catch(
+  // Where a source is a destination too, a replay may need what it sent.
+  const withSent = testbed.protocol.format.poller !== undefined && node.feeds.length > 0;
+  return recording(radio, record, node.radio ? datatypeOf(node.radio) : CF32, stated, inputs, withSent).catch(
     async (error: unknown) => {
       await radio.close();
       throw error;

@@ -1,10 +1,13 @@
 import { Subject } from 'rxjs';
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
-import { burstReceiver } from '../../flowgraphs/receiver.js';
+import { burstSynchroniser, type ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { frontEnd } from '../../flowgraphs/front-end.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import type { NodeContext } from './context.js';
+
+/** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */
+const PROMPT_SYMBOLS = 512;
 
 /** With the time of its last sample. */
 export type TimedBurst = ReceivedBurst & { readonly endsAt: number };
@@ -53,19 +56,21 @@ export class NodeReceiver {
 
   /** Ending the stream makes the burst receiver give up what it holds. */
   flush(): TimedBurst[] {
-    const { link } = this.context.testbed;
+    const { link, protocol } = this.context.testbed;
     this.samples.complete();
     [this.samples, this.count] = [new Subject(), 0];
-    this.samples.pipe(burstReceiver(link)).subscribe({
-      next: (burst) =>
-        this.found.push({
-          ...burst,
-          endsAt: this.time - (this.count - burst.sample - burst.samples) / link.sampleRate,
-        }),
-      error: (error: unknown) => {
-        this.failure = error;
-      },
-    });
+    this.samples
+      .pipe(frontEnd(link, undefined, protocol.format.poller ? PROMPT_SYMBOLS : undefined), burstSynchroniser(link))
+      .subscribe({
+        next: (burst) =>
+          this.found.push({
+            ...burst,
+            endsAt: this.time - (this.count - burst.sample - burst.samples) / link.sampleRate,
+          }),
+        error: (error: unknown) => {
+          this.failure = error;
+        },
+      });
     return this.taken();
   }
 

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
+import { airSymbols } from '../../src/burst/slot-timing.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
@@ -14,12 +15,12 @@ import { NEEDS_TIMED } from '../settings.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
 import { Flows } from './flows.js';
-import { Meter } from './meter.js';
+import { Meter, sharedTime } from './meter.js';
 import { NodeReceiver, type TimedBurst } from './node-receiver.js';
 import { sendSlot, withRadio } from './on-air.js';
 import type { Role } from './role.js';
 import { Server } from './server.js';
-import { type SlotClock, sharedClock, slotSeconds, tokenClock } from './slot-clock.js';
+import { polledClock, type SlotClock, sharedClock, slotSeconds, tokenClock } from './slot-clock.js';
 
 const ROLL_CALL_SECONDS = 20;
 
@@ -52,7 +53,12 @@ class Runner {
     this.withoutRelay = new WithoutRelay(testbed.protocol, node.name, (round) => role.slotsOf(round));
     this.slotsARound = fixedSlots(testbed.protocol, 0).length;
     const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sent);
-    this.clock = testbed.overlaps ? sharedClock(testbed, radio.now()) : tokenClock(testbed, node, seconds, radio.now());
+    if (testbed.protocol.format.poller)
+      this.clock = polledClock(testbed, node, (position) => this.slotAt(position), radio.now());
+    else
+      this.clock = testbed.overlaps
+        ? sharedClock(testbed, radio.now())
+        : tokenClock(testbed, node, seconds, radio.now());
   }
 
   async run(): Promise<void> {
@@ -60,6 +66,7 @@ class Runner {
     try {
       if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
       while (!this.finished()) {
+        this.flows.poll(this.sharedTime());
         const position = this.nextOwnSlot();
         const { listenUntil = Number.POSITIVE_INFINITY, at } = position === undefined ? {} : clock.due(position);
         if (position === undefined || receiver.time < listenUntil) await this.take(await receiver.listen(listenUntil));
@@ -80,6 +87,11 @@ class Runner {
 
   private now(): number {
     return this.radio.now() - this.epoch;
+  }
+
+  /** On a clock that other nodes have too. */
+  private sharedTime(): number {
+    return sharedTime(this.context.testbed, this.radio);
   }
 
   private slotAt(position: number): ReturnType<Role['slotsOf']>[number] {
@@ -117,7 +129,12 @@ class Runner {
       if (this.role.slotsOf(round)[slot]?.senders.includes(node.name) || burst.header.sender === node.sender) continue;
       const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
       const position = round * this.slotsARound + (endsRound ? this.slotsARound - 1 : slot);
-      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail);
+      // By its stated length, since each listener's measure of that is rounded in its own way.
+      const exactly =
+        burst.endsAt -
+        burst.samples / testbed.link.sampleRate +
+        airSymbols(burst.header.payloadSymbols) / testbed.link.symbolRate;
+      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail, exactly);
       this.slotGoesOn = remainingSymbols > 0;
       if (placement.busy) this.flows.idleRounds = 0;
 
@@ -137,6 +154,7 @@ class Runner {
       const unhelped = this.flows.lacking(this.withoutRelay.take(decoded.round === heard ? undefined : heard));
       this.role.noteFrames([...unhelped].flatMap(([user, count]) => (count > 0 ? { user, unhelped: count } : [])));
       this.flows.now = this.now();
+      this.flows.poll(this.sharedTime());
       const frames = decoded.runs.flat().reduce((sum, run) => sum + run.frames.length, 0);
       const gains = await this.flows.deliver(decoded);
       this.role.noteDecoded?.(decoded.round, frames, gains, this.now());
@@ -161,7 +179,7 @@ class Runner {
       if (afterPause) await this.pause();
       return false;
     }
-    if (frames) host.load(round, frames);
+    if (frames) host.load(round, frames, flows.takeAcks());
     this.round = round;
     role.beginRound?.(round, frames ?? new Map(), this.now());
     return true;

@@ -126,13 +126,16 @@ export class Server implements Role {
     const { control, flows } = this;
     if (this.gaveUp) return true;
     this.succeeded = protocol.flows.every((_, flow) => this.hasEnded(flow + 1));
-    if (!control && !this.succeeded && protocol.format.numbersRounds) {
+    if (!control && !this.succeeded && protocol.format.numbersRounds && !protocol.format.acknowledged) {
       const silence =
         SILENT_ROUNDS * fixedSlots(protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
       this.succeeded = node.sends ? flows.idleRounds > IDLE_ROUNDS : time - this.heardAt >= silence;
     }
     if (this.succeeded) return true;
-    const hasTried = flows.exhausted || (control !== undefined && flows.fruitlessPasses >= passes);
+    const hasTried =
+      flows.exhausted ||
+      protocol.format.poller !== undefined ||
+      (control !== undefined && flows.fruitlessPasses >= passes);
     if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
     emit({
       event: 'notice',

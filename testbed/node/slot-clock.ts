@@ -13,8 +13,8 @@ export interface SlotClock {
   readonly next: number;
   /** Until when to listen before taking this position, and on a shared clock, when its burst starts. */
   due(position: number): { readonly listenUntil: number; readonly at?: number };
-  /** This position's burst has just ended. */
-  ended(position: number, time: number): void;
+  /** This position's burst has just ended. One that was heard has the time at which it did so `exactly`. */
+  ended(position: number, time: number, exactly?: number): void;
   /** This position was ours, and we let it pass. */
   passed(position: number, time: number): void;
 }
@@ -82,6 +82,41 @@ export function tokenClock(
     passed(position, time) {
       last = { position, time: time + slot(position), onAir: false };
     },
+  };
+}
+
+/**
+ * The poller takes each of its slots once it has heard the one before, or has waited for that. Any other node sends only
+ * just after the poller, whose round numbers it takes whatever they are. Those that send at once time that from its burst.
+ */
+export function polledClock(
+  testbed: Testbed,
+  node: NodeSettings,
+  slotAt: (position: number) => Slot,
+  now: number,
+): SlotClock {
+  const { protocol, guard, latency } = testbed;
+  const polls = node.name === protocol.format.poller;
+  let last: { position: number; time: number; exactly?: number } = { position: -1, time: now };
+  const moveOn = (position: number, time: number, exactly?: number): void => {
+    if (!polls || position > last.position) last = { position, time, exactly };
+  };
+  return {
+    get next() {
+      return last.position + 1;
+    },
+    due(position) {
+      let unheard = 0;
+      for (let each = last.position + 1; each < position; each++) unheard += slotSeconds(testbed, slotAt(each)) + guard;
+      if (polls) return { listenUntil: last.time + unheard };
+      if (unheard > 0 || last.exactly === undefined) return { listenUntil: Number.POSITIVE_INFINITY };
+      return {
+        listenUntil: last.time,
+        at: slotAt(position).senders.length > 1 ? last.exactly + guard + latency.handOver : undefined,
+      };
+    },
+    ended: moveOn,
+    passed: moveOn,
   };
 }
 

@@ -1,0 +1,106 @@
+// Physical-layer network coding (Zhang, Liew and Lam, 2006): the relay decodes the XOR of two frames that were sent at once.
+import { type Iq, sampleCount, span } from '../../dsp/iq.js';
+import { scaled, sumOf } from '../../dsp/level.js';
+import { mixed, times } from '../../dsp/mixing.js';
+import type { PerUser } from '../../modem/constellation.js';
+import type { Mixture } from '../../modem/observation.js';
+import type { Held } from './broadcast.js';
+import { type Codec, FRAME_BITS, type Frame } from './codecs.js';
+
+/**
+ * With carriers 90° apart, two users' QPSK hardly shows its XOR, however strong it is. So user 2 turns each symbol by this
+ * many cycles more than the last, and every frame meets all phases alike. It is the golden section, which no CFO undoes.
+ */
+export const TURN = 0.381966;
+
+/** What XOR decoding needs more than a lone user, over all phases. bench/two-way.ts measures it. */
+export function pncLossDb({ modulation, symbols }: Codec): number {
+  if (modulation.bitsPerSymbol > 2) return Number.POSITIVE_INFINITY;
+  const rate = FRAME_BITS / (2 * symbols);
+  return rate < 0.3 ? 3.5 : rate < 0.7 ? 1 + 9 * rate : 14 * rate - 1.5;
+}
+
+/** Exact LLRs of the XOR of the users' bits, of user 1's and of user 2's. A user whose gains are 0 is absent. */
+export function jointLlrs({ modulation }: Codec, symbols: Iq, [first, second]: readonly Iq[]): Float32Array[] {
+  const bits = modulation.bitsPerSymbol;
+  const labels = [...Array(2 ** bits).keys()];
+  const points = modulation.modulate(Uint8Array.from(labels.flatMap((label) => [label >> 1, label & 1].slice(-bits))));
+  const llrs = [0, 1, 2].map(() => new Float32Array(bits * sampleCount(symbols)));
+  const [distances, sums] = [new Float64Array(labels.length ** 2), new Float64Array(3 * labels.length)];
+  for (let at = 0; at < symbols.length; at += 2) {
+    let least = Number.POSITIVE_INFINITY;
+    for (let pair = 0; pair < distances.length; pair++) {
+      const a = 2 * (pair >> bits);
+      const b = 2 * (pair % labels.length);
+      const re =
+        symbols[at] -
+        first[at] * points[a] +
+        first[at + 1] * points[a + 1] -
+        second[at] * points[b] +
+        second[at + 1] * points[b + 1];
+      const im =
+        symbols[at + 1] -
+        first[at] * points[a + 1] -
+        first[at + 1] * points[a] -
+        second[at] * points[b + 1] -
+        second[at + 1] * points[b];
+      distances[pair] = re * re + im * im;
+      least = Math.min(least, distances[pair]);
+    }
+    // The floor limits an LLR to about 30.
+    sums.fill(1e-13);
+    for (let pair = 0; pair < distances.length; pair++) {
+      const likelihood = Math.exp(least - distances[pair]);
+      sums[(pair >> bits) ^ (pair % labels.length)] += likelihood;
+      sums[labels.length + (pair >> bits)] += likelihood;
+      sums[2 * labels.length + (pair % labels.length)] += likelihood;
+    }
+    for (let kind = 0, k = 0; kind < 3; kind++, k += labels.length) {
+      if (bits === 1) llrs[kind][at >> 1] = Math.log(sums[k] / sums[k + 1]);
+      else {
+        llrs[kind][at] = Math.log((sums[k] + sums[k + 1]) / (sums[k + 2] + sums[k + 3]));
+        llrs[kind][at + 1] = Math.log((sums[k] + sums[k + 2]) / (sums[k + 1] + sums[k + 3]));
+      }
+    }
+  }
+  return llrs;
+}
+
+/** One frame of each user that has `gains`. It tries the XOR, and then successive interference cancellation (SIC). */
+function decodePair(codec: Codec, symbols: Iq, gains: readonly (Iq | undefined)[]): (Frame | undefined)[] {
+  const silence = new Float32Array(symbols.length);
+  const [ofXor, ...own] = jointLlrs(
+    codec,
+    symbols,
+    gains.map((each) => each ?? silence),
+  );
+  const xor = gains.every(Boolean) ? codec.decode(ofXor, true) : undefined;
+  if (xor?.ok) return [xor, { bytes: new Uint8Array(xor.bytes.length), ok: true }];
+  const frames = gains.map((each, user) => each && codec.decode(own[user]));
+  const known = frames.findIndex((frame) => frame?.ok);
+  const [frame, gain, otherGain] = [frames[known], gains[known], gains[1 - known]];
+  if (!frame || !gain || !otherGain || frames[1 - known]?.ok) return frames;
+  const rest = sumOf([symbols, scaled(times(codec.encode(frame.bytes), gain), -1)]);
+  frames[1 - known] = codec.decode(jointLlrs(codec, rest, [otherGain, silence])[1]);
+  return frames;
+}
+
+/** `counts` are how many frames each user sent, and `turn` is what user 2 used. */
+export function decodeMixture(
+  codec: Codec,
+  { symbols, gains: [first, second] }: Mixture,
+  counts: PerUser<number>,
+  turn: number,
+): Held {
+  const gains = [first, second && mixed(second, turn)];
+  const count = Math.min(Math.max(...counts), Math.floor(sampleCount(symbols) / codec.symbols));
+  const pairs = Array.from({ length: count }, (_, k) => {
+    const part = (all: Iq): Iq => span(all, k * codec.symbols, (k + 1) * codec.symbols);
+    return decodePair(
+      codec,
+      part(symbols),
+      gains.map((each, user) => (each && k < counts[user] ? part(each) : undefined)),
+    );
+  });
+  return [pairs.map(([frame]) => frame), pairs.map(([, frame]) => frame)];
+}

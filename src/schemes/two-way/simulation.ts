@@ -1,0 +1,89 @@
+// Two-way relaying in a simulation: one frame each way in a block, and no link between the users.
+import { fromDb, toDb } from '../../dsp/decibels.js';
+import { erfc } from '../../dsp/erfc.js';
+import type { Complex } from '../../dsp/iq.js';
+import type { Random } from '../../dsp/random.js';
+import { unpackBits } from '../../fec/bits.js';
+import { type PerUser, perUser } from '../../modem/constellation.js';
+import type { ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
+import { FRAME_BYTES } from '../../transport/transfer.js';
+import { CODECS, FRAME_BITS } from './codecs.js';
+import { codecsIn, type Data, RELAY, slotsOf, type TwoWaySlot, twoWayProtocol, USERS } from './protocol.js';
+import type { TwoWaySettings } from './settings.js';
+
+function channelOf({ hopGainsDb, steady, phase }: TwoWaySettings): ChannelModel {
+  return ({ snr, random }) => {
+    const fades = hopGainsDb.map((db, user): Complex => {
+      const fade = steady ? random.phasor() : random.complexGaussian();
+      const size = Math.sqrt(fromDb(db)) * Math.hypot(fade.re, fade.im);
+      const angle = phase === undefined ? Math.atan2(fade.im, fade.re) : (user * phase * Math.PI) / 180;
+      return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
+    });
+    const fadeOf = (from: string, to: string): Complex | undefined =>
+      [from, to].includes(RELAY) ? fades[[from, to].includes(USERS[0]) ? 0 : 1] : undefined;
+    const gain = (from: string, to: string): number | undefined => {
+      const fade = fadeOf(from, to);
+      return fade && fade.re ** 2 + fade.im ** 2;
+    };
+    return [{ snr, gain, coefficient: (from, to) => fadeOf(from, to) ?? { re: 0, im: 0 } }];
+  };
+}
+
+function testData(random: Random): TestData<Data> {
+  const frames = USERS.map(() => ({ bytes: random.bytes(FRAME_BYTES), ok: true }));
+  return {
+    at: (node) => USERS.map((name, flow) => (name === node ? [frames[flow]] : [])),
+    errors(flow, guess) {
+      const wrong = frames[flow].bytes.map((byte, at) => byte ^ (guess?.[flow]?.[0]?.bytes[at] ?? 0));
+      const bitErrors = unpackBits(wrong, FRAME_BITS).reduce((sum, bit) => sum + bit, 0);
+      return { bits: FRAME_BITS, bitErrors, symbols: FRAME_BITS, symbolErrors: bitErrors };
+    },
+  };
+}
+
+const snrsOf = ({ snr, gain }: Csi): PerUser<number> => perUser((user) => snr * (gain(USERS[user - 1], RELAY) ?? 0));
+/** The chance that noise of unit power moves one axis up by more than this. */
+const beyond = (distance: number): number => erfc(distance) / 2;
+/** The chance that exactly one of two errors happens. */
+const either = (p: number, q: number): number => p + q - 2 * p * q;
+
+/** For BPSK in phase: the XOR is 0 where |y| passes the point at which the outer levels are as likely as the inner. */
+function xorError([first, second]: PerUser<number>): number {
+  const [outer, inner] = [Math.sqrt(first) + Math.sqrt(second), Math.abs(Math.sqrt(first) - Math.sqrt(second))];
+  const merit = (level: number, y: number): number => -((y - level) ** 2) + Math.log1p(Math.exp(-4 * y * level));
+  let [low, high] = [0, outer + 10];
+  while (high - low > 1e-9) {
+    const middle = (low + high) / 2;
+    if (merit(outer, middle) > merit(inner, middle)) high = middle;
+    else low = middle;
+  }
+  const outside = (level: number): number => beyond(low - level) + beyond(low + level);
+  return (outside(inner) + beyond(outer - low) - beyond(outer + low)) / 2;
+}
+
+/** Each flow's BER for uncoded BPSK. */
+function theory({ method }: TwoWaySettings, csi: Csi): number[] {
+  const hops = snrsOf(csi).map((snr) => beyond(Math.sqrt(snr)));
+  const atRelay = (flow: number): number =>
+    method === 'routing' ? hops[flow] : method === 'xor' ? either(hops[0], hops[1]) : xorError(snrsOf(csi));
+  return [0, 1].map((flow) => either(atRelay(flow), hops[1 - flow]));
+}
+
+export function simulated(settings: TwoWaySettings): Protocol<Data, TwoWaySlot> {
+  const { method, code, mcs, phase } = settings;
+  const plan = (csi: Csi): TwoWaySlot[] => {
+    const snrsDb = perUser((user) => toDb(snrsOf(csi)[user - 1]));
+    return slotsOf(settings, 1).map((slot) => {
+      const codecs = codecsIn(settings, slot, snrsDb);
+      return { ...slot, snrsDb, symbols: Math.max(0, ...slot.flows.map((flow) => CODECS[codecs[flow]].symbols)) };
+    });
+  };
+  const hasClosedForm = code === 'none' && (method !== 'pnc' || (phase ?? 1) % 180 === 0);
+  return {
+    ...twoWayProtocol(settings, 1),
+    testData,
+    channel: channelOf(settings),
+    ...(mcs === 'auto' && { plan, adaptsRate: true }),
+    ...(hasClosedForm && { theory: (csi: Csi) => theory(settings, csi) }),
+  };
+}
