@@ -12,7 +12,7 @@ import type { Iq } from '../src/dsp/iq.js';
 import { Survey } from '../src/dsp/survey.js';
 import { frontEnd } from './front-end.js';
 
-const TELLING_BURSTS = 100;
+const TELLING_BURSTS = 20;
 
 /** A burst without its symbols. */
 export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture' | 'taps'>;

@@ -32,6 +32,9 @@ for (const [name, path] of Object.entries(PROGRAMS)) {
     resolve: { alias: { rxjs: resolve('node_modules/rxjs/dist/esm/index.js') } },
     output: {
       dir: FOLDER,
+      // Names stay, for profiles and stacks. Node would read the comments and the spaces at every start.
+      minify: { compress: false, mangle: false },
+      comments: false,
       codeSplitting: {
         groups: [
           { name: 'start', tags: ['$initial'], test: (id: string): boolean => id !== resolve(path) },

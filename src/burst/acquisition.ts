@@ -1,7 +1,7 @@
 // The second stage of finding a burst: from a candidate to its time and frequency, by coherent correlation.
 import { correlate } from '../dsp/correlation.js';
-import { blockSums, concatenate, type Iq, span } from '../dsp/iq.js';
-import { meanPower } from '../dsp/level.js';
+import { concatenate, type Iq, span } from '../dsp/iq.js';
+import { blockSums, meanPower } from '../dsp/level.js';
 import { mixed, timesConjugate } from '../dsp/mixing.js';
 import { peakOffset, strongestTone, type Tone } from '../dsp/tone.js';
 import { newFloats } from '../kernels/runtime.js';

@@ -1,7 +1,7 @@
 // Estimates a channel with many paths from a burst's known symbols, by least squares, at two taps a symbol.
 import { correlate } from '../dsp/correlation.js';
-import { blockSums, concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
-import { meanPower, scaled, scaledEach, sumOf } from '../dsp/level.js';
+import { concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
+import { blockSums, meanPower, scaled, scaledEach, sumOf } from '../dsp/level.js';
 import { timesConjugate } from '../dsp/mixing.js';
 import { strongestTone } from '../dsp/tone.js';
 import { newFloats } from '../kernels/runtime.js';

@@ -3,8 +3,8 @@
 // Each has its preamble and header to itself, one after another, so any that is strong enough finds the whole.
 // Then all send their payloads together at an equal share of the power, and take turns with the pilots.
 
-import { blockSums, type Iq, sampleCount, span } from '../dsp/iq.js';
-import { meanPower } from '../dsp/level.js';
+import { type Iq, sampleCount, span } from '../dsp/iq.js';
+import { blockSums, meanPower } from '../dsp/level.js';
 import { mixed, times, timesConjugate } from '../dsp/mixing.js';
 import { bestNeighbours } from '../dsp/smoothing.js';
 import { strongestTone } from '../dsp/tone.js';

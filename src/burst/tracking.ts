@@ -2,11 +2,11 @@
 //
 // The input is a burst with its rotations and header undone, so that every known symbol was sent as 1. All the
 // symbols of the first `knownCells` cells are known, and of the others only the pilot.
-import { blockSums, type Iq, sampleCount } from '../dsp/iq.js';
+import { type Iq, sampleCount } from '../dsp/iq.js';
 import { bestNeighbours, type WeightedSeries } from '../dsp/smoothing.js';
 import { strongestTone } from '../dsp/tone.js';
-import { newDoubles, newFloats } from '../kernels/runtime.js';
-import { CELL_SYMBOLS, PILOT_POSITION } from './format.js';
+import { begin, kernels, lend, reserve, takeDoubles, takeFloats } from '../kernels/runtime.js';
+import { CELL_SYMBOLS } from './format.js';
 
 /** The time constants, in cells, among which the smoothers choose, besides the whole burst. */
 const GAIN_MEMORIES = [162, 54, 18, 6, 2];
@@ -26,6 +26,8 @@ const HIT_WEIGHT = 1e-9;
 const WINDOW_CELLS = 32;
 const INTACT_SHARE = 0.75;
 
+const REAL = new Float64Array(0);
+
 /** One value for each cell. */
 export interface Track {
   /** The carrier, as a point on the unit circle. */
@@ -43,91 +45,51 @@ interface KnownSums extends WeightedSeries {
   readonly energies: Float64Array;
 }
 
+/** Runs a kernel that fills `count` arrays with a value for each cell. */
+function doublesFrom(count: number, cells: number, run: (...addresses: number[]) => void): Float64Array[] {
+  begin();
+  const addresses = Array.from({ length: count }, () => reserve(8 * cells));
+  run(...addresses);
+  return addresses.map((address) => takeDoubles(address, cells));
+}
+
+const lent = (...arrays: Float64Array[]): number[] => arrays.map(lend);
+
 /** Each cell's known symbols, added up. `hits` says of each cell whether a pulse hit it, so that it does not count. */
 export function sumKnown(symbols: Iq, knownCells: number, hits?: Float32Array): KnownSums {
   const cells = sampleCount(symbols) / CELL_SYMBOLS;
-  const [re, im, weights, energies] = [0, 1, 2, 3].map(() => newDoubles(cells));
-  for (let cell = 0; cell < cells; cell++) {
-    const first = cell * CELL_SYMBOLS + (cell < knownCells ? 0 : PILOT_POSITION);
-    const end = first + (cell < knownCells ? CELL_SYMBOLS : 1);
-    let sumRe = 0;
-    let sumIm = 0;
-    let energy = 0;
-    for (let at = 2 * first; at < 2 * end; at += 2) {
-      sumRe += symbols[at];
-      sumIm += symbols[at + 1];
-      energy += symbols[at] ** 2 + symbols[at + 1] ** 2;
-    }
-    const share = hits?.[cell] ? HIT_WEIGHT : 1;
-    re[cell] = share * sumRe;
-    im[cell] = share * sumIm;
-    energies[cell] = share * energy;
-    weights[cell] = share * (end - first);
-  }
+  const [re, im, weights, energies] = doublesFrom(4, cells, (...outputs) =>
+    kernels.sumKnown(lend(symbols), cells, knownCells, hits ? lend(hits) : 0, HIT_WEIGHT, ...outputs),
+  );
   return { re, im, weights, energies };
 }
 
 /** The frequency offset that remains, in cycles a symbol. */
 export function residualFrequency(symbols: Iq, knownCells: number): number {
   const { re, im } = sumKnown(symbols, knownCells);
-  const sums = newFloats(2 * re.length);
-  for (let cell = 0; cell < re.length; cell++) {
-    sums[2 * cell] = re[cell];
-    sums[2 * cell + 1] = im[cell];
-  }
-  const { cyclesPerSample } = strongestTone(blockSums(sums, CELLS_PER_GROUP), MAX_RESIDUAL * CELLS_PER_GROUP);
+  const groups = Math.ceil(re.length / CELLS_PER_GROUP);
+  begin();
+  const sums = reserve(8 * groups);
+  kernels.groupSums(re.length, CELLS_PER_GROUP, lend(re), lend(im), sums);
+  const { cyclesPerSample } = strongestTone(takeFloats(sums, 2 * groups), MAX_RESIDUAL * CELLS_PER_GROUP);
   return cyclesPerSample / (CELLS_PER_GROUP * CELL_SYMBOLS);
 }
 
 /** A break late in a window can pass, so the last window that passes is not counted. */
 function intactCells({ re, im, weights, energies }: KnownSums): number {
-  let passed = 0;
-  for (; passed + WINDOW_CELLS <= re.length; passed += WINDOW_CELLS) {
-    let [sumRe, sumIm, energy] = [0, 0, 0];
-    for (let cell = passed; cell < passed + WINDOW_CELLS; cell++) {
-      sumRe += re[cell] / weights[cell];
-      sumIm += im[cell] / weights[cell];
-      energy += energies[cell] / weights[cell];
-    }
-    if (!(sumRe ** 2 + sumIm ** 2 > INTACT_SHARE * WINDOW_CELLS * energy)) break;
-  }
+  begin();
+  const passed = kernels.coherentCells(re.length, WINDOW_CELLS, INTACT_SHARE, ...lent(re, im, weights, energies));
   return Math.max(0, passed - WINDOW_CELLS);
 }
 
-/** The carrier, and the part of each cell's sum that lies along what its neighbours predict. */
-function followPhase(
-  { re, im }: KnownSums,
-  others: WeightedSeries,
-): Pick<Track, 'cos' | 'sin'> & { inPhase: Float64Array } {
-  const [cos, sin, inPhase] = [newDoubles(re.length), newDoubles(re.length), newDoubles(re.length)];
-  for (let k = 0; k < re.length; k++) {
-    const predicted = Math.sqrt(others.re[k] ** 2 + others.im[k] ** 2) || 1;
-    inPhase[k] = (re[k] * others.re[k] + im[k] * others.im[k]) / predicted;
-    const allRe = others.re[k] + re[k];
-    const allIm = others.im[k] + im[k];
-    const scale = 1 / (Math.sqrt(allRe * allRe + allIm * allIm) || 1);
-    cos[k] = allRe * scale;
-    sin[k] = allIm * scale;
-  }
-  return { cos, sin, inPhase };
-}
-
-/** The energy that each cell's known symbols have beside the amplitude that its neighbours predict. */
-function errorsOf({ weights, energies }: KnownSums, inPhase: Float64Array, others: WeightedSeries): Float64Array {
-  const errors = newDoubles(weights.length);
-  for (let k = 0; k < errors.length; k++) {
-    const predicted = others.re[k] / others.weights[k];
-    errors[k] = energies[k] - 2 * predicted * inPhase[k] + weights[k] * predicted ** 2;
-  }
-  return errors;
-}
-
-/** The weighted mean of each cell and its neighbours, but no less than `floor`. */
-function meansOf(own: WeightedSeries, others: WeightedSeries, floor: number): Float64Array {
-  const means = newDoubles(own.re.length);
-  for (let k = 0; k < means.length; k++)
-    means[k] = Math.max(floor, (others.re[k] + own.re[k]) / (others.weights[k] + own.weights[k]));
-  return means;
+/** The weighted mean of each cell and its neighbours, but no less than `floor`; and the sum of those, or of their squares. */
+function meansOf(own: WeightedSeries, others: WeightedSeries, floor: number, squares: boolean): [Float64Array, number] {
+  const cells = own.re.length;
+  begin();
+  const means = reserve(8 * cells);
+  const inputs = lent(own.re, own.weights, others.re, others.weights);
+  const sum = kernels.weightedMeans(cells, floor, Number(squares), ...inputs, means);
+  return [takeDoubles(means, cells), sum];
 }
 
 /**
@@ -138,20 +100,26 @@ function meansOf(own: WeightedSeries, others: WeightedSeries, floor: number): Fl
 export function track(symbols: Iq, knownCells: number, hits?: Float32Array): Track {
   const known = sumKnown(symbols, knownCells, hits);
   const { weights, energies } = known;
-  const zeros = newDoubles(weights.length);
-  const { cos, sin, inPhase } = followPhase(known, bestNeighbours(known, GAIN_MEMORIES));
-  const amplitudes = { re: inPhase, im: zeros, weights };
+  const cells = weights.length;
+  const near = bestNeighbours(known, GAIN_MEMORIES);
+  const [cos, sin, inPhase] = doublesFrom(3, cells, (...outputs) =>
+    kernels.followPhase(cells, ...lent(known.re, known.im, near.re, near.im), ...outputs),
+  );
+  const amplitudes = { re: inPhase, im: REAL, weights };
   const nearAmplitudes = bestNeighbours(amplitudes, GAIN_MEMORIES);
-  const errors = { re: errorsOf(known, inPhase, nearAmplitudes), im: zeros, weights };
+  const [energiesLeft] = doublesFrom(1, cells, (output) =>
+    kernels.trackingErrors(
+      cells,
+      ...lent(weights, energies, inPhase, nearAmplitudes.re, nearAmplitudes.weights),
+      output,
+    ),
+  );
+  const errors = { re: energiesLeft, im: REAL, weights };
   const first = Math.max(0, hits?.indexOf(0) ?? 0);
   const floor = (NOISE_FLOOR * energies[first]) / weights[first] || Number.MIN_VALUE;
-  const gains = meansOf(amplitudes, nearAmplitudes, 0);
-  const noiseVariances = meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor);
-  let [signal, noise] = [0, 0];
-  for (let cell = 0; cell < gains.length; cell++) {
-    signal += gains[cell] ** 2;
-    noise += noiseVariances[cell];
-    if (hits) noiseVariances[cell] += hits[cell] * (gains[cell] ** 2 + noiseVariances[cell]);
-  }
+  const [gains, signal] = meansOf(amplitudes, nearAmplitudes, 0, true);
+  const [noiseVariances, noise] = meansOf(errors, bestNeighbours(errors, NOISE_MEMORIES), floor, false);
+  for (let cell = 0; hits && cell < cells; cell++)
+    noiseVariances[cell] += hits[cell] * (gains[cell] ** 2 + noiseVariances[cell]);
   return { cos, sin, gains, noiseVariances, snr: signal / noise, intactCells: intactCells(known) };
 }

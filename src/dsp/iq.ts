@@ -29,20 +29,3 @@ export function concatenate(parts: readonly Float32Array[]): Float32Array {
   }
   return whole;
 }
-
-/** Adds up every `length` consecutive samples; the last sum may have fewer. */
-export function blockSums(samples: Iq, length: number): Iq {
-  const sums = new Float32Array(2 * Math.ceil(sampleCount(samples) / length));
-  for (let block = 0; block < sums.length; block += 2) {
-    let re = 0;
-    let im = 0;
-    const end = Math.min((block + 2) * length, samples.length);
-    for (let at = block * length; at < end; at += 2) {
-      re += samples[at];
-      im += samples[at + 1];
-    }
-    sums[block] = re;
-    sums[block + 1] = im;
-  }
-  return sums;
-}

@@ -48,6 +48,15 @@ export function blockEnergies(samples: Iq, blockLength: number): Float32Array {
   return takeFloats(output, blocks);
 }
 
+/** Adds up every `length` consecutive samples; the last sum may have fewer. */
+export function blockSums(samples: Iq, length: number): Iq {
+  const blocks = Math.ceil(sampleCount(samples) / length);
+  begin();
+  const output = reserve(8 * blocks);
+  kernels.blockSums(lend(samples), sampleCount(samples), length, output);
+  return takeFloats(output, 2 * blocks);
+}
+
 /** The least and the greatest I or Q of at least one sample, and how many values equal either; and the moments, from the same copy. */
 export function extremesOf(samples: Iq): { least: number; greatest: number; occurrences: number; moments: Moments } {
   begin();

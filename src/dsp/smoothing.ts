@@ -3,6 +3,7 @@ import { begin, kernels, lend, reserve, takeDoubles, viewDoubles } from '../kern
 /** A slowly changing complex value, observed as `re + j im` = weight × value + noise at evenly spaced points. */
 export interface WeightedSeries {
   readonly re: Float64Array;
+  /** Empty, for a real value. */
   readonly im: Float64Array;
   readonly weights: Float64Array;
 }
@@ -18,7 +19,7 @@ function neighbours(values: Float64Array, decay: number): Float64Array {
 function bestDecay({ re, im, weights }: WeightedSeries, decays: readonly number[]): number {
   begin();
   const [output, room] = [reserve(8 * decays.length), reserve(48 * weights.length)];
-  const [reAt, imAt, weightsAt] = [lend(re), lend(im), lend(weights)];
+  const [reAt, imAt, weightsAt] = [lend(re), im.length > 0 ? lend(im) : 0, lend(weights)];
   for (let k = 0; k < decays.length; k += 2)
     kernels.neighbourErrors(reAt, imAt, weightsAt, weights.length, decays[k], decays[k + 1] ?? 1, room, output + 8 * k);
   const errors = viewDoubles(output, decays.length);
@@ -34,7 +35,7 @@ export function bestNeighbours(series: WeightedSeries, memories: readonly number
   const decay = bestDecay(series, [1, ...memories.map((memory) => Math.exp(-1 / memory))]);
   return {
     re: neighbours(series.re, decay),
-    im: neighbours(series.im, decay),
+    im: series.im.length > 0 ? neighbours(series.im, decay) : series.im,
     weights: neighbours(series.weights, decay),
   };
 }

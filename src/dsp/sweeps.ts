@@ -1,9 +1,9 @@
 // A sweep is a stretch of a signal with a constant amplitude and a frequency that changes at a steady rate, as a tone
 // and each part of a LoRa chirp are. Fitting one takes few numbers, so subtracting it leaves what lies under it.
-import { newFloats, scratch } from '../kernels/runtime.js';
+import { begin, kernels, lend, newFloats, reserve, scratch, viewDoubles } from '../kernels/runtime.js';
 import { fft } from './fft.js';
-import { blockSums, type Complex, type Iq, sampleCount, span } from './iq.js';
-import { meanPower } from './level.js';
+import { type Complex, type Iq, sampleCount, span } from './iq.js';
+import { blockSums, meanPower } from './level.js';
 import { times } from './mixing.js';
 import { peakOffset } from './tone.js';
 
@@ -80,14 +80,10 @@ export class SweepFinder {
     const powerAt = (bin: number): number =>
       spectrum[2 * (bin & (length - 1))] ** 2 + spectrum[2 * (bin & (length - 1)) + 1] ** 2;
     const [widest, centre] = [Math.floor(WIDEST * length), CENTRE * length];
-    let [best, power, amplitudes] = [0, 0, 0];
-    for (let bin = -widest; bin <= widest; bin++) {
-      const each = powerAt(bin);
-      if (bin >= -centre && bin < centre) amplitudes += Math.sqrt(each);
-      if (each <= power) continue;
-      best = bin;
-      power = each;
-    }
+    begin();
+    const sum = reserve(8);
+    const best = kernels.strongestBin(lend(spectrum), length, widest, centre, sum);
+    const [power, amplitudes] = [powerAt(best), viewDoubles(sum, 1)[0]];
     const frequency =
       (best + peakOffset(Math.sqrt(powerAt(best - 1)), Math.sqrt(power), Math.sqrt(powerAt(best + 1)))) / length;
     let near = 0;

@@ -1,4 +1,4 @@
-import { scratch } from '../kernels/runtime.js';
+import { begin, kernels, lend, put, scratch, viewDoubles } from '../kernels/runtime.js';
 import { fft } from './fft.js';
 import { type Iq, sampleCount, span } from './iq.js';
 import { scaledEach } from './level.js';
@@ -53,11 +53,10 @@ export class Waterfall {
   private withSpectrumAt(samples: Iq, start: number, row: Spectrum | undefined): Spectrum {
     const transformed = fft(scaledEach(span(samples, start, start + BINS), HANN));
     const [powers, averaged] = [row?.powers ?? new Float64Array(BINS), (row?.averaged ?? 0) + 1];
-    const share = 1 / averaged;
-    for (let k = 0; k < BINS; k++) {
-      const bin = k ^ (BINS / 2);
-      powers[bin] += share * (SCALE * (transformed[2 * k] ** 2 + transformed[2 * k + 1] ** 2) - powers[bin]);
-    }
+    begin();
+    const address = put(powers);
+    kernels.averagePowers(lend(transformed), BINS, SCALE, 1 / averaged, address);
+    powers.set(viewDoubles(address, BINS));
     return { powers, averaged };
   }
 }

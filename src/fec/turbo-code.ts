@@ -27,6 +27,8 @@ const parityOf = (bits: number): number => (bits ^ (bits >> 1) ^ (bits >> 2) ^ (
 export class TurboEncoder {
   /** Indexed by 2 × state + input bit; holds 2 × next state + parity bit. */
   private readonly steps: Uint8Array;
+  /** The same for eight bits, the first lowest, with 256 in place of 2. */
+  private readonly byteSteps = new Uint16Array(8 * 256);
 
   constructor(private readonly code: TurboCode) {
     const { feedback, feedforward } = POLYNOMIALS[code.polynomials];
@@ -35,6 +37,14 @@ export class TurboEncoder {
       const register = (((entry & 1) ^ parityOf(state & feedback)) << 3) | state;
       return (register & 0b1110) | parityOf(register & feedforward);
     });
+    for (let entry = 0; entry < this.byteSteps.length; entry++) {
+      let step = 2 * (entry >> 8);
+      for (let bit = 0; bit < 8; bit++) {
+        step = this.steps[(step & 14) | ((entry >> bit) & 1)];
+        this.byteSteps[entry] |= (step & 1) << bit;
+      }
+      this.byteSteps[entry] |= (step >> 1) << 8;
+    }
   }
 
   /** Bytes in, highest bit first; the sent bits out, one to a byte. */
@@ -42,8 +52,8 @@ export class TurboEncoder {
     const { interleaver, sent } = this.code;
     begin();
     const [output, codeword] = [reserve(sent.length), reserve(3 * interleaver.length + TAIL_BITS)];
-    const [steps, order, places] = [this.steps, interleaver, sent].map(lendConstant);
-    kernels.turboEncode(put(bytes), interleaver.length, steps, order, codeword, places, sent.length, output);
+    const [steps, byteSteps, order, places] = [this.steps, this.byteSteps, interleaver, sent].map(lendConstant);
+    kernels.turboEncode(put(bytes), interleaver.length, steps, byteSteps, order, codeword, places, sent.length, output);
     return takeBytes(output, sent.length);
   }
 }

@@ -1,5 +1,10 @@
 import { sumOfLanes, swapIq } from './complex';
 
+function storeSums(output: usize, straight: v128, crossed: v128): void {
+  store<f32>(output, sumOfLanes(straight));
+  store<f32>(output, sumOfLanes(f32x4.mul(crossed, f32x4(1, -1, 1, -1))), 4);
+}
+
 /** Stores the sum of a[n] conj(b[n]) over `length` samples, an even number. */
 function storeInnerProduct(a: usize, b: usize, length: i32, output: usize): void {
   let straight = f32x4.splat(0);
@@ -10,14 +15,28 @@ function storeInnerProduct(a: usize, b: usize, length: i32, output: usize): void
     straight = f32x4.add(straight, f32x4.mul(left, right));
     crossed = f32x4.add(crossed, f32x4.mul(swapIq(left), right));
   }
-  store<f32>(output, sumOfLanes(straight));
-  store<f32>(output, sumOfLanes(f32x4.mul(crossed, f32x4(1, -1, 1, -1))), 4);
+  inline.always(storeSums(output, straight, crossed));
 }
 
-/** output[lag] = sum of samples[lag + n] conj(pattern[n]). */
+/** output[lag] = sum of samples[lag + n] conj(pattern[n]). Two lags at a time share the pattern's loads, and swap it once. */
 export function correlate(samples: usize, pattern: usize, length: i32, lags: i32, output: usize): void {
-  for (let at: usize = 0; at < usize(lags) * 8; at += 8) {
-    inline.always(storeInnerProduct(samples + at, pattern, length, output + at));
+  for (let lag: usize = 0; lag < usize(lags) * 8; lag += 16) {
+    let straight = f32x4.splat(0);
+    let crossed = straight;
+    let nextStraight = straight;
+    let nextCrossed = straight;
+    for (let at: usize = 0; at < usize(length) * 8; at += 16) {
+      const right = v128.load(pattern + at);
+      const swapped = swapIq(right);
+      const left = v128.load(samples + lag + at);
+      const nextLeft = v128.load(samples + lag + at, 8);
+      straight = f32x4.add(straight, f32x4.mul(left, right));
+      crossed = f32x4.add(crossed, f32x4.mul(left, swapped));
+      nextStraight = f32x4.add(nextStraight, f32x4.mul(nextLeft, right));
+      nextCrossed = f32x4.add(nextCrossed, f32x4.mul(nextLeft, swapped));
+    }
+    inline.always(storeSums(output + lag, straight, swapIq(crossed)));
+    inline.always(storeSums(output + lag + 8, nextStraight, swapIq(nextCrossed)));
   }
 }
 

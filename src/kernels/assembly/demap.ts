@@ -14,14 +14,16 @@ export function demap(
   coupling: usize,
 ): void {
   const weight = f32x4.splat(2 / noiseVariance);
-  for (let at: usize = 0; at < usize(count) * 8; at += 16) {
+  let at: usize = 0;
+  do {
     const gain = loadRealPair(gains + at / 2);
     const weighted = f32x4.mul(gain, weight);
     const matched = f32x4.mul(v128.load(symbols + at), weighted);
     v128.store(base + at, f32x4.mul(matched, f32x4.splat(d1)));
     v128.store(coupling + at, f32x4.mul(matched, f32x4.splat(d2)));
     v128.store(refinement + at, f32x4.mul(f32x4.mul(gain, weighted), f32x4.splat(-d1 * d2)));
-  }
+    at += 16;
+  } while (at < usize(count) * 8);
 }
 
 /** ln(2 cosh x) = |x| + ln(1 + exp(-2|x|)), where 0.6955 (1 - 0.1895|x|)^8 gives the second term to within 0.003. */
@@ -35,13 +37,15 @@ function logCosh(x: v128): v128 {
 
 /** One user's log-likelihood ratios, with the other user's bit summed out. */
 export function bitLikelihoods(own: usize, other: usize, coupling: usize, count: i32, output: usize): void {
-  for (let at: usize = 0; at < usize(count) * 4; at += 16) {
+  let at: usize = 0;
+  do {
     const mine = v128.load(own + at);
     const theirs = v128.load(other + at);
     const both = v128.load(coupling + at);
     const shared = inline.always(f32x4.sub(logCosh(f32x4.add(theirs, both)), logCosh(f32x4.sub(theirs, both))));
     v128.store(output + at, f32x4.add(f32x4.add(mine, mine), shared));
-  }
+    at += 16;
+  } while (at < usize(count) * 4);
 }
 
 /** In place: each of `count` values plus its own of `others`. It overruns nothing, since `values` may be one term of three. */

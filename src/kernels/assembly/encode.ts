@@ -20,14 +20,41 @@ function terminate(steps: usize, endState: u32, tail: usize): void {
   }
 }
 
+/** The bits at `count` u16 `places`, four at a time. Zeros follow the places, so the last four may run over. */
+function gather(bits: usize, places: usize, count: i32, output: usize): void {
+  for (let n: usize = 0; n < usize(count); n += 4) {
+    const four = load<u64>(places + n * 2);
+    const low = u32(load<u8>(bits + (u32(four) & 0xffff))) | (u32(load<u8>(bits + (u32(four) >> 16))) << 8);
+    const high = u32(load<u8>(bits + (u32(four >> 32) & 0xffff))) | (u32(load<u8>(bits + u32(four >> 48))) << 8);
+    store<u32>(output + n, low | (high << 16));
+  }
+}
+
+/** One constituent encoder, from bits to bits, which may be in place. Gives twice its last state. */
+function encodeBits(input: usize, count: i32, byteSteps: usize, parities: usize): u32 {
+  const masks = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
+  const ones = i8x16.splat(1);
+  let step: u32 = 0;
+  for (let at: usize = 0; at < usize(count); at += 16) {
+    const sixteen = u32(i8x16.bitmask(i16x8.shl(v128.load(input + at), 7)));
+    const first = u32(load<u16>(byteSteps + ((step & 0x700) | (sixteen & 0xff)) * 2));
+    step = load<u16>(byteSteps + ((first & 0x700) | (sixteen >> 8)) * 2);
+    const spread = v128.shuffle<i64>(i8x16.splat(i8(first)), i8x16.splat(i8(step)), 0, 2);
+    v128.store(parities + at, i8x16.min_u(v128.and(spread, masks), ones));
+  }
+  return (step >> 8) * 2;
+}
+
 /**
- * `steps` is indexed by 2 × state + input bit, and holds 2 × next state + parity bit. `codeword` is room for the data,
- * both parities and the tails, of which the `count` bits at the u16 places `sent` go to `output`.
+ * `steps` is indexed by 2 × state + input bit, and holds 2 × next state + parity bit. `byteSteps` is the same for eight
+ * bits at once, as u16s with 256 for 2. `codeword` is room for the data, both parities and the tails, of which the
+ * `count` bits at the u16 places `sent` go to `output`.
  */
 export function turboEncode(
   bytes: usize,
   length: i32,
   steps: usize,
+  byteSteps: usize,
   interleaver: usize,
   codeword: usize,
   sent: usize,
@@ -35,16 +62,10 @@ export function turboEncode(
   output: usize,
 ): void {
   const bits = usize(length);
+  const second = codeword + bits * 2;
   unpack(bytes, length >> 3, codeword);
-  let first: u32 = 0;
-  let second: u32 = 0;
-  for (let n: usize = 0; n < bits; n++) {
-    first = load<u8>(steps + ((first & 14) | load<u8>(codeword + n)));
-    second = load<u8>(steps + ((second & 14) | load<u8>(codeword + load<u16>(interleaver + n * 2))));
-    store<u8>(codeword + bits + n, u8(first & 1));
-    store<u8>(codeword + bits * 2 + n, u8(second & 1));
-  }
-  terminate(steps, first, codeword + bits * 3);
-  terminate(steps, second, codeword + bits * 3 + 6);
-  for (let n: usize = 0; n < usize(count); n++) store<u8>(output + n, load<u8>(codeword + load<u16>(sent + n * 2)));
+  gather(codeword, interleaver, length, second);
+  terminate(steps, encodeBits(codeword, length, byteSteps, codeword + bits), codeword + bits * 3);
+  terminate(steps, encodeBits(second, length, byteSteps, second), codeword + bits * 3 + 6);
+  gather(codeword, sent, count, output);
 }

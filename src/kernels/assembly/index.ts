@@ -10,12 +10,13 @@ export { turboEncode, unpack } from './encode';
 export { fft } from './fft';
 export { polyphase } from './filter';
 export { halve } from './half-band';
-export { affine, blockEnergies, extremes, fill, moments, scaleEach } from './level';
+export { affine, blockEnergies, blockSums, extremes, fill, moments, scaleEach } from './level';
 export { demapLevels, nestLevels } from './levels';
 export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
 export { neighbourErrors, neighbours } from './smooth';
-export { periodogram } from './tone';
+export { averagePowers, periodogram, strongestBin } from './tone';
+export { coherentCells, followPhase, groupSums, sumKnown, trackingErrors, weightedMeans } from './track';
 export { turboIterate, turboLoad } from './turbo';
 
 /** The first byte after the module's own constants. */

@@ -93,3 +93,13 @@ export function blockEnergies(samples: usize, blockLength: i32, blocks: i32, out
     store<f32>(output + block * 4, inline.always(sumOfLanes(sum)));
   }
 }
+
+/** The sum of every `length` consecutive samples, of which the last may have fewer. */
+export function blockSums(samples: usize, count: i32, length: i32, output: usize): void {
+  for (let first = 0, to = output; first < count; first += length, to += 8) {
+    let sum = f64x2.splat(0);
+    for (let n = first; n < min(count, first + length); n++)
+      sum = f64x2.add(sum, f64x2.promote_low_f32x4(v128.load_zero<i64>(samples + usize(n) * 8)));
+    v128.store_lane<i64>(to, f32x4.demote_f64x2_zero(sum), 0);
+  }
+}

@@ -1,17 +1,21 @@
 // Gaussian noise by the Box-Muller method, four samples at a time.
 
-/** Steps four xoshiro128+ generators (Blackman and Vigna, 2018), whose words lie in four vectors at `state`. */
-function nextWords(state: usize): v128 {
-  const s0 = v128.load(state);
-  const s1 = v128.load(state, 16);
-  const s2 = v128.xor(v128.load(state, 32), s0);
-  const old3 = v128.load(state, 48);
-  const s3 = v128.xor(old3, s1);
-  v128.store(state, v128.xor(s0, s3));
-  v128.store(state, v128.xor(s1, s2), 16);
-  v128.store(state, v128.xor(s2, i32x4.shl(s1, 9)), 32);
-  v128.store(state, v128.or(i32x4.shl(s3, 11), i32x4.shr_u(s3, 21)), 48);
-  return i32x4.add(s0, old3);
+/** Fills `bytes` at `words` from four xoshiro128+ generators (Blackman and Vigna, 2018), whose states lie in four vectors. */
+function randomWords(state: usize, words: usize, bytes: usize): void {
+  let s0 = v128.load(state);
+  let s1 = v128.load(state, 16);
+  let s2 = v128.load(state, 32);
+  let s3 = v128.load(state, 48);
+  for (let at = words; at < words + bytes; at += 16) {
+    v128.store(at, i32x4.add(s0, s3));
+    const shifted = i32x4.shl(s1, 9);
+    s2 = v128.xor(s2, s0);
+    s3 = v128.xor(s3, s1);
+    s1 = v128.xor(s1, s2);
+    s0 = v128.xor(s0, s3);
+    s2 = v128.xor(s2, shifted);
+    s3 = v128.or(i32x4.shl(s3, 11), i32x4.shr_u(s3, 21));
+  }
 }
 
 /** One step of Horner's rule. */
@@ -36,29 +40,36 @@ function sine(x: v128): v128 {
   return f32x4.mul(horner(horner(tail, x2, -1.0 / 6), x2, 1), x);
 }
 
-/** The samples times `gain`, plus complex noise of this total power. 31-bit uniforms reach 6.6 standard deviations. */
+/**
+ * The samples times `gain`, plus complex noise of this total power. 31-bit uniforms reach 6.6 standard deviations.
+ * It makes three passes over `output`, since each then has registers for its constants.
+ */
 export function addNoise(samples: usize, count: i32, gain: f32, power: f32, state: usize, output: usize): void {
   const perInteger: f32 = 1.0 / 2147483648.0;
-  for (let at: usize = 0; at < usize(count) * 8; at += 32) {
-    const whole = f32x4.convert_i32x4_s(i32x4.shr_u(inline.always(nextWords(state)), 1));
-    const uniform = f32x4.mul(f32x4.add(whole, f32x4.splat(0.5)), f32x4.splat(perInteger));
-    const radius = f32x4.sqrt(f32x4.mul(inline.always(logarithm(uniform)), f32x4.splat(-power)));
+  const bytes = (usize(count) * 8 + 31) & ~31;
+  randomWords(state, output, bytes);
 
+  let at: usize = 0;
+  do {
+    const whole = f32x4.convert_i32x4_s(i32x4.shr_u(v128.load(output + at), 1));
+    const uniform = f32x4.mul(f32x4.add(whole, f32x4.splat(0.5)), f32x4.splat(perInteger));
+    v128.store(output + at, f32x4.sqrt(f32x4.mul(inline.always(logarithm(uniform)), f32x4.splat(-power))));
+    at += 32;
+  } while (at < bytes);
+
+  at = 0;
+  do {
     // The top bit picks the left or right half plane, and the rest an angle within it.
-    const word = inline.always(nextWords(state));
+    const radius = v128.load(output + at);
+    const word = v128.load(output + at, 16);
     const angle = f32x4.mul(f32x4.convert_i32x4_s(i32x4.shl(word, 1)), f32x4.splat((Mathf.PI / 2) * perInteger));
     const cosine = inline.always(sine(f32x4.sub(f32x4.splat(Mathf.PI / 2), f32x4.abs(angle))));
     const i = v128.xor(f32x4.mul(radius, cosine), v128.and(word, i32x4.splat(i32.MIN_VALUE)));
     const q = f32x4.mul(radius, inline.always(sine(angle)));
-
-    v128.store(
-      output + at,
-      f32x4.add(f32x4.mul(v128.load(samples + at), f32x4.splat(gain)), v128.shuffle<f32>(i, q, 0, 4, 1, 5)),
-    );
-    v128.store(
-      output + at,
-      f32x4.add(f32x4.mul(v128.load(samples + at, 16), f32x4.splat(gain)), v128.shuffle<f32>(i, q, 2, 6, 3, 7)),
-      16,
-    );
-  }
+    const first = f32x4.mul(v128.load(samples + at), f32x4.splat(gain));
+    const second = f32x4.mul(v128.load(samples + at, 16), f32x4.splat(gain));
+    v128.store(output + at, f32x4.add(first, v128.shuffle<f32>(i, q, 0, 4, 1, 5)));
+    v128.store(output + at, f32x4.add(second, v128.shuffle<f32>(i, q, 2, 6, 3, 7)), 16);
+    at += 32;
+  } while (at < bytes);
 }

@@ -19,7 +19,7 @@ function shrunk(sum: v128, value: v128, decays: v128): v128 {
 
 /**
  * For two decays at once: how badly each point's neighbours predict it, less a part that is the same for every decay.
- * `earlier` is room for 48 bytes a point.
+ * `im` is 0 for a real series, and `earlier` is room for 48 bytes a point.
  */
 export function neighbourErrors(
   re: usize,
@@ -40,7 +40,7 @@ export function neighbourErrors(
     v128.store(earlier + at * 6, sumIm, 16);
     v128.store(earlier + at * 6, sumWeights, 32);
     sumRe = shrunk(sumRe, v128.load_splat<f64>(re + at), decays);
-    sumIm = shrunk(sumIm, v128.load_splat<f64>(im + at), decays);
+    if (im) sumIm = shrunk(sumIm, v128.load_splat<f64>(im + at), decays);
     sumWeights = shrunk(sumWeights, v128.load_splat<f64>(weights + at), decays);
   }
 
@@ -49,16 +49,20 @@ export function neighbourErrors(
   for (let k = count - 1; k >= 0; k--) {
     const at = usize(k) * 8;
     const ownRe = v128.load_splat<f64>(re + at);
-    const ownIm = v128.load_splat<f64>(im + at);
     const weight = v128.load_splat<f64>(weights + at);
     const scale = f64x2.div(f64x2.splat(1), f64x2.add(sumWeights, v128.load(earlier + at * 6, 32)));
     const guessRe = f64x2.mul(f64x2.add(sumRe, v128.load(earlier + at * 6)), scale);
-    const guessIm = f64x2.mul(f64x2.add(sumIm, v128.load(earlier + at * 6, 16)), scale);
-    const power = f64x2.add(f64x2.mul(guessRe, guessRe), f64x2.mul(guessIm, guessIm));
-    const match = f64x2.add(f64x2.mul(guessRe, ownRe), f64x2.mul(guessIm, ownIm));
+    let power = f64x2.mul(guessRe, guessRe);
+    let match = f64x2.mul(guessRe, ownRe);
+    if (im) {
+      const ownIm = v128.load_splat<f64>(im + at);
+      const guessIm = f64x2.mul(f64x2.add(sumIm, v128.load(earlier + at * 6, 16)), scale);
+      power = f64x2.add(power, f64x2.mul(guessIm, guessIm));
+      match = f64x2.add(match, f64x2.mul(guessIm, ownIm));
+      sumIm = inline.always(shrunk(sumIm, ownIm, decays));
+    }
     error = f64x2.add(error, f64x2.sub(f64x2.mul(weight, power), f64x2.add(match, match)));
     sumRe = shrunk(sumRe, ownRe, decays);
-    sumIm = shrunk(sumIm, ownIm, decays);
     sumWeights = shrunk(sumWeights, weight, decays);
   }
   v128.store(errors, error);
