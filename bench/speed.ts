@@ -1,11 +1,12 @@
 // How fast the kernels, the blocks and the commands are, beside native peers. It needs 5 GB in the temporary folder.
-// Name some of parts, commands, simulations and relay to run only those.
+// Name some of parts, commands, simulations, relay, relayed and air to run only those.
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { table } from '../cli/reports/print.js';
 import { Random } from '../src/dsp/random.js';
 import { median } from '../src/dsp/statistics.js';
+import { airInRealTime } from './speed/air.js';
 import { startSeconds, usageOf } from './speed/measure.js';
 import { blockRates, filterRate, kernelRates, turboRates } from './speed/parts.js';
 import { compiledPeer, gnuRadio, type Rates } from './speed/peers.js';
@@ -40,7 +41,7 @@ function commands(): string[][] {
     usageOf(`channel sent.cs16 ${name}.cf32 --snr 11 --cfo 37k --clock-ppm 40`, folder);
     return statSync(join(folder, `${name}.cf32`)).size / 8;
   };
-  const [short, long] = [capture('short', 1e6), capture('long', 1e7)];
+  const [tiny, short, long] = [capture('tiny', 5e3), capture('short', 2e6), capture('long', 1e7)];
   const liquid = compiledPeer('liquid', folder);
   /** GNU Radio runs after each of our runs, since a shared machine's speed drifts. */
   const row = (name: string, samples: number, command: string, liquidRate?: string, status?: number): string[] => {
@@ -52,7 +53,7 @@ function commands(): string[][] {
     const [cpuSeconds, peakMegabytes, chain] = ['cpuSeconds', 'peakMegabytes', 'chain'].map(middle);
     const rate = samples / cpuSeconds;
     return [
-      ...[name, millions(samples), cpuSeconds.toFixed(1), peakMegabytes.toFixed(0), millions(rate)],
+      ...[name, millions(samples), cpuSeconds.toFixed(2), peakMegabytes.toFixed(0), millions(rate)],
       beside(rate, 'GNU Radio', chain || undefined),
       liquidRate ? beside(rate, 'liquid-dsp', liquid[liquidRate]) : '',
     ];
@@ -60,12 +61,36 @@ function commands(): string[][] {
   const rows = [
     ['', 'million samples', 'CPU seconds', 'peak MB', 'millions a second', '', ''],
     row('rx, refinement layer', long, 'rx long.cf32 --user 2 --out got', 'frames'),
-    row('the same, on a tenth', short, 'rx short.cf32 --user 2 --out got'),
+    row('the same, on a fifth', short, 'rx short.cf32 --user 2 --out got'),
+    row('the same, on three bursts', tiny, 'rx tiny.cf32 --user 2 --out got'),
     row('tx', long, 'tx --user1 1 --user2 2 --out /dev/null'),
   ];
   rmSync(join(folder, 'long.cf32'));
   usageOf('channel sent.cs16 noise.cf32 --snr -40', folder);
   return [...rows, row('rx on noise', long, 'rx noise.cf32 --user 1 --out got', 'scanning', 1)];
+}
+
+/** A half-duplex relay keeps up with any sample rate below this, since the time includes its sending. */
+function relayed(): string[][] {
+  const link = '--sample-rate 20M --symbol-rate 5M';
+  const row = (bytes: number, sent: string, channel: string, status?: number): string[] => {
+    for (const user of [1, 2]) writeFileSync(join(folder, `${user}`), new Random(user).bytes(bytes));
+    usageOf(`tx --user1 1 --user2 2 --out sent.sigmf-meta ${link} ${sent}`, folder);
+    usageOf(
+      `channel sent.sigmf-meta heard.sigmf-meta --out-datatype ci8 --level -15 --cfo 37k --clock-ppm 40 ${channel}`,
+      folder,
+    );
+    const { cpuSeconds, peakMegabytes } = usageOf('relay heard.sigmf-meta /dev/null --mode df', folder, status);
+    const samples = statSync(join(folder, 'heard.sigmf-data')).size / 2;
+    return [`${sent} ${channel}`, millions(samples / cpuSeconds), peakMegabytes.toFixed(0)];
+  };
+  return [
+    ['relay --mode df', 'million samples a CPU second', 'peak MB'],
+    row(3e6, '--ratio 2', '--snr 11'),
+    row(8e6, '--mcs 256qam-5/6', '--snr 30'),
+    // A few frames are lost in deep fades.
+    row(1e6, '--ratio 2', '--snr 18 --profile eva', 1),
+  ];
 }
 
 function simulations(): string[][] {
@@ -76,16 +101,23 @@ function simulations(): string[][] {
   };
   return [
     ['simulate df', 'workers', 'blocks a CPU second', 'a second', 'peak MB'],
-    row('--code none --plan uniform', 150_000, 1),
-    row('--plan uniform', 240_000, 1),
-    row('--plan uniform', 240_000, 2),
-    row('--plan coded', 80_000, 1),
+    row('--code none --plan uniform', 60_000, 1),
+    row('--plan uniform', 100_000, 1),
+    row('--plan uniform', 100_000, 2),
+    row('--plan coded', 60_000, 1),
   ];
 }
 
 try {
   const wanted = process.argv.slice(2);
-  for (const [name, part] of Object.entries({ parts, commands, simulations, relay: () => relayInRealTime(folder) }))
+  for (const [name, part] of Object.entries({
+    parts,
+    commands,
+    simulations,
+    relay: () => relayInRealTime(folder),
+    relayed,
+    air: () => airInRealTime(folder),
+  }))
     if (wanted.length === 0 || wanted.includes(name)) console.log(`${table(await part())}\n`);
   const [help, node] = startSeconds();
   console.log(`coopwave --help takes ${(1000 * help).toFixed(0)} ms, ${(help / node).toFixed(2)} times node -e 0.`);

@@ -33,7 +33,11 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => {});
 
 // Our heap is small and samples pass through it fast, so by default V8 would mark all of it after every 15 MB of them.
-setFlagsFromString('--heap-growing-percent=1000');
+// A testbed's processes have larger heaps, and run for long.
+const [, , command] = process.argv;
+setFlagsFromString(`--heap-growing-percent=${['node', 'air'].includes(command) ? 400 : 1000}`);
+// A receiver's JavaScript is glue between kernels, and inlining it takes V8 longer than it saves.
+if (['rx', 'node', 'relay', 'inspect', 'air'].includes(command)) setFlagsFromString('--no-turbo-inlining');
 handleInterrupts();
 
 try {

@@ -32,8 +32,7 @@ for (const [name, path] of Object.entries(PROGRAMS)) {
     resolve: { alias: { rxjs: resolve('node_modules/rxjs/dist/esm/index.js') } },
     output: {
       dir: FOLDER,
-      // Names stay, for profiles and stacks. Node would read the comments and the spaces at every start.
-      minify: { compress: false, mangle: false },
+      // Node would read them at every start.
       comments: false,
       codeSplitting: {
         groups: [

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { ReplayDashboard } from '../../dashboard/for-replay.js';
 import type { Capture } from '../../hardware/captures/reader.js';
@@ -67,8 +66,6 @@ async function showing(captures: readonly Capture[], user: number, address: Addr
 }
 
 async function receive(sources: string[], flags: RxFlags): Promise<void> {
-  // The receiver's JavaScript is glue between kernels, and inlining all of it takes V8 longer than it saves.
-  setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
   const { replay } = await import('../../testbed/replay/replay.js');
   const { openSource } = await import('../captures.js');
   const { withProgress } = await import('../reports/progress.js');

@@ -1,6 +1,7 @@
 import { Multipath, pathsOfTaps } from '../../src/channel/echoes.js';
 import { DopplerFading, dopplerFade, type Fade } from '../../src/channel/fading.js';
 import { concatenate } from '../../src/dsp/iq.js';
+import { scaled } from '../../src/dsp/level.js';
 import { Random } from '../../src/dsp/random.js';
 import { SHARP_FILTER } from '../../src/dsp/resampler.js';
 import type { AirSettings } from './settings.js';
@@ -17,6 +18,10 @@ export function linkFading(
     dopplerFade(
       new DopplerFading(steady, dopplerHz / link.sampleRate, new Random(seed, ends.toSorted().join(' '), ...place)),
     );
+  if (taps.length === 0 && lineOfSight === 1) {
+    const [re, im] = fadeOf(1)(Float32Array.of(1, 0), 0);
+    return (samples) => scaled(samples, { re, im });
+  }
   if (taps.length === 0) return fadeOf(lineOfSight);
   const paths = pathsOfTaps(taps, link.sampleRate, (place) => fadeOf(0, place));
   const margin = new Float32Array(2 * SHARP_FILTER.halfWidth);

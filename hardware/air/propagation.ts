@@ -7,7 +7,7 @@ import { faultySender } from '../../src/channel/sender.js';
 import { traceGainDb } from '../../src/channel/trace.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { scaled } from '../../src/dsp/level.js';
+import { meanPower, overlaid, scaled } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
@@ -17,6 +17,8 @@ import type { AirRadio, AirSettings, Position } from './settings.js';
 
 /** Nearer than this, path loss stops falling. */
 const NEAREST = 0.01;
+/** A signal that arrives with less than this share of the noise's power is left out. */
+const AUDIBLE = 1e-4;
 
 /** One radio's signal, from its first sample to its last. */
 export interface Transmission {
@@ -62,7 +64,8 @@ export class Propagation {
       write(samples: Iq, notBefore: number): void {
         const from = Math.max(transmission.end, notBefore);
         const sent = withFaults(samples);
-        for (const path of paths) path(sent, start, from - transmission.end);
+        const power = meanPower(sent);
+        for (const path of paths) path(sent, power, start, from - transmission.end);
         transmission.end = from + sampleCount(samples);
       },
     };
@@ -71,12 +74,8 @@ export class Propagation {
 
   /** The sum of all that reaches a radio from `from` to `to`, and its own noise. */
   hear(name: string, from: number, to: number): Iq {
-    const sum = this.interference?.(from, to - from) ?? new Float32Array(2 * (to - from));
-    for (const { start, samples } of this.arriving.get(name) ?? []) {
-      const offset = 2 * (start - from);
-      const end = Math.min(sum.length, offset + samples.length);
-      for (let at = Math.max(0, offset); at < end; at++) sum[at] += samples[at - offset];
-    }
+    const others = this.interference ? [{ start: from, samples: this.interference(from, to - from) }] : [];
+    const sum = overlaid([...others, ...(this.arriving.get(name) ?? [])], from, to);
     return withNoise(sum, this.noisePower, new Random(this.settings.seed, name, Math.floor(from / 2 ** 32), from));
   }
 
@@ -130,21 +129,19 @@ export class Propagation {
   }
 
   /** Carries one transmission to one radio. */
-  private path(sender: AirRadio, receiver: AirRadio): (samples: Iq, start: number, gap: number) => void {
+  private path(sender: AirRadio, receiver: AirRadio): (samples: Iq, power: number, start: number, gap: number) => void {
     const { link, frequency } = this.settings;
     const drift = (sender.clockPpm - receiver.clockPpm) * 1e-6;
     const cycles = (drift * frequency) / link.sampleRate;
     const edge = (Math.abs(link.offsetHz) + halfWidthHz(link.symbolRate)) / link.sampleRate;
     const clock =
-      drift === 0
-        ? undefined
-        : new Resampler(resamplingBank(1 + drift, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER), 1 + drift);
+      drift === 0 ? undefined : new Resampler(resamplingBank(1, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER), 1 + drift);
     const fade = linkFading(this.settings, [sender.name, receiver.name]);
     let elapsed = 0;
-    return (sent, start, gap) => {
+    return (sent, power, start, gap) => {
       const first = start + elapsed + gap;
       const gain = this.meanGain([sender, receiver], first);
-      const pieces = gain > 0 ? this.arriving.get(receiver.name) : undefined;
+      const pieces = gain * power > AUDIBLE * this.noisePower ? this.arriving.get(receiver.name) : undefined;
       const samples = pieces && clock ? clock.push(sent) : sent;
       elapsed += gap + sampleCount(samples);
       if (!pieces) return;

@@ -1,5 +1,5 @@
 import { begin, kernels, lend, put, reserve, takeFloats, viewDoubles, viewFloats } from '../kernels/runtime.js';
-import { type Complex, type Iq, sampleCount } from './iq.js';
+import { type Complex, type Iq, sampleCount, span } from './iq.js';
 
 /** The means of I, Q, I², Q² and IQ. */
 interface Moments {
@@ -93,6 +93,18 @@ export function sumOf([first, ...others]: readonly Float32Array[]): Float32Array
   const sum = put(first);
   for (const other of others) kernels.addTo(sum, lend(other), first.length);
   return takeFloats(sum, first.length);
+}
+
+/** Samples `from` to `to` of the sum of pieces that each start at a time of their own. */
+export function overlaid(pieces: readonly { start: number; samples: Iq }[], from: number, to: number): Iq {
+  begin();
+  const sum = reserve(8 * (to - from));
+  kernels.fill(sum, 2 * (to - from), 0);
+  for (const { start, samples } of pieces) {
+    const part = span(samples, Math.max(0, from - start), Math.max(0, to - start));
+    if (part.length > 0) kernels.addTo(sum + 8 * Math.max(0, start - from), lend(part), part.length);
+  }
+  return takeFloats(sum, 2 * (to - from));
 }
 
 export function withIqSwapped(samples: Iq): Iq {

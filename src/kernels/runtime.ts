@@ -17,6 +17,7 @@ type KernelName =
   | 'blockEnergies'
   | 'blockProducts'
   | 'blockSums'
+  | 'chanceOfLossAlone'
   | 'coherentCells'
   | 'correlate'
   | 'demap'
@@ -38,6 +39,8 @@ type KernelName =
   | 'neighbours'
   | 'nestLevels'
   | 'periodogram'
+  | 'planLoss'
+  | 'planRisk'
   | 'polyphase'
   | 'scaleEach'
   | 'scatter'
@@ -50,6 +53,8 @@ type KernelName =
   | 'turboIterate'
   | 'turboLoad'
   | 'unpack'
+  | 'useCodeTables'
+  | 'useLinks'
   | 'weightedMeans';
 
 const ALIGNMENT = 64;

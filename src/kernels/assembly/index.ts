@@ -1,8 +1,9 @@
-// Kernels keep no state between calls and allocate nothing: ../runtime.ts lays out all their memory.
+// Kernels allocate nothing, and keep no state but what a `use...` call has just set: ../runtime.ts lays out all their memory.
 // IQ is interleaved f32, so one vector holds two samples. Any kernel may read and write up to 64 bytes past
 // the end of a buffer; the runtime leaves that room, and fills it with zeros behind an input that
 // ends within a vector.
 
+export { chanceOfLossAlone, useCodeTables } from './code-model';
 export { blockProducts, correlate, symbolClock } from './correlate';
 export { addTo, bitLikelihoods, demap, mapLevels, nearestBytes, scatter } from './demap';
 export { scorePreambles } from './detect';
@@ -14,6 +15,7 @@ export { affine, blockEnergies, blockSums, extremes, fill, moments, scaleEach } 
 export { demapLevels, nestLevels } from './levels';
 export { derotate, mix, multiply } from './mix';
 export { addNoise } from './noise';
+export { planLoss, planRisk, useLinks } from './prospect';
 export { neighbourErrors, neighbours } from './smooth';
 export { averagePowers, periodogram, strongestBin } from './tone';
 export { coherentCells, followPhase, groupSums, sumKnown, trackingErrors, weightedMeans } from './track';

@@ -1,105 +1,37 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
 
 import { byValue, descend, type Minimum, type Point } from '../../../dsp/minimise.js';
-import {
-  chanceOfLoss,
-  equivocationOf,
-  equivocationWithNewParity,
-  findable,
-  oddsOfLoss,
-  Separation,
-} from '../../../hierarchical/code-model.js';
-import { amplifiedSnr } from '../../../modem/amplify.js';
+import { beginCodeModel } from '../../../hierarchical/code-model.js';
+import { kernels, put } from '../../../kernels/runtime.js';
 import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
 import type { Extra } from '../extras.js';
-import { type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
+import { type Allocation, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 
 /** Once this many strategies are tried, odds of loss this low end the search for another. The rest would only add margin. */
 const LEAST_TRIED = 3;
 const SAFE = 1e-7;
 
-const NOBODY: readonly User[] = [];
-const ONLY: PerUser<readonly User[]> = [[1], [2]];
 const ALONE: PerUser<Constellation> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
 const alone = (user: User): Constellation => ALONE[user - 1];
 
-/** The equivocations that a plan leaves at each node. */
-class Prospect {
-  private readonly newParity: boolean;
-  private readonly oneLayer: boolean;
-  private readonly first = new Separation();
-  private readonly second = new Separation();
+/** Gives the kernels in ../../../kernels/assembly/prospect.ts the CSI that `risk` and `loss` then judge plans by. */
+function useState({ cooperation, snr, direct, toRelay, fromRelay }: ChannelState, extras: readonly Extra[]): void {
+  beginCodeModel();
+  const flags = [cooperation === 'af', extras.includes('parity'), extras.includes('one-layer')];
+  kernels.useLinks(put(Float64Array.of(snr, ...direct, toRelay, ...fromRelay)), ...flags.map(Number));
+}
 
-  constructor(
-    readonly state: ChannelState,
-    extras: readonly Extra[],
-  ) {
-    this.newParity = extras.includes('parity');
-    this.oneLayer = extras.includes('one-layer');
-  }
+const SILENT: Allocation = { ratio: Number.POSITIVE_INFINITY, baseUser: 1, energyShare: 0 };
 
-  direct(plan: Plan, user: User): Separation {
-    const first = plan[0];
-    const { snr, direct } = this.state;
-    return this.first.of(user, first, findable(snr * first.energyShare * direct[user - 1]));
-  }
+function risk(plan: Plan, served: readonly User[]): number {
+  const [a, b] = [plan[0], plan.length > 1 ? plan[1] : SILENT];
+  const users = served.length > 1 ? 3 : served[0];
+  return kernels.planRisk(users, a.ratio, a.baseUser, a.energyShare, b.ratio, b.baseUser, b.energyShare);
+}
 
-  atRelay(plan: Plan, layer: User): number {
-    const first = plan[0];
-    return equivocationOf(
-      this.first.of(layer, first, findable(this.state.snr * first.energyShare * this.state.toRelay)),
-    );
-  }
-
-  /** At a user, once the relay has sent `sent`. */
-  helped(plan: Plan, user: User, sent: Constellation): number {
-    const { cooperation, snr, toRelay, fromRelay } = this.state;
-    const direct = this.direct(plan, user);
-    const lastHop = findable(snr * (plan[1]?.energyShare ?? 0) * fromRelay[user - 1]);
-    if (lastHop === 0) return equivocationOf(direct);
-    if (cooperation === 'af') {
-      return equivocationOf(
-        direct,
-        this.second.of(user, sent, amplifiedSnr(findable(snr * plan[0].energyShare * toRelay), lastHop)),
-      );
-    }
-    return (this.newParity ? equivocationWithNewParity : equivocationOf)(direct, this.second.of(user, sent, lastHop));
-  }
-
-  /** The layers that the relay must decode to do as planned. */
-  needed(plan: Plan): readonly User[] {
-    const second = plan[1];
-    if (!second || second.energyShare === 0 || this.state.cooperation === 'af') return NOBODY;
-    return this.oneLayer && second.ratio === Number.POSITIVE_INFINITY ? ONLY[second.baseUser - 1] : USERS;
-  }
-
-  /**
-   * The summed odds that any decoding on the way to these users fails. Unlike a probability it has no plateau where
-   * all is lost, so a search can follow it from anywhere.
-   */
-  risk(plan: Plan, served: readonly User[]): number {
-    let odds = 0;
-    for (const layer of this.needed(plan)) odds += oddsOfLoss(this.atRelay(plan, layer));
-    for (const user of served) odds += oddsOfLoss(this.helped(plan, user, plan[1]));
-    return odds;
-  }
-
-  /** Each user's chance of losing the frame, over all that the relay may decode. */
-  losses(plan: Plan): PerUser<number> {
-    if (this.needed(plan).length === 0) return perUser((user) => chanceOfLoss(this.helped(plan, user, plan[1])));
-    const miss1 = chanceOfLoss(this.atRelay(plan, 1));
-    const miss2 = chanceOfLoss(this.atRelay(plan, 2));
-    return [this.loss(plan, 1, miss1, miss2), this.loss(plan, 2, miss1, miss2)];
-  }
-
-  /** Given the chances that the relay misses each layer. */
-  private loss(plan: Plan, user: User, miss1: number, miss2: number): number {
-    const planned = chanceOfLoss(this.helped(plan, user, plan[1]));
-    const unhelped = chanceOfLoss(equivocationOf(this.direct(plan, user)));
-    const only1 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(1))) : unhelped;
-    const only2 = this.oneLayer ? chanceOfLoss(this.helped(plan, user, alone(2))) : unhelped;
-    return (1 - miss1) * ((1 - miss2) * planned + miss2 * only1) + miss1 * ((1 - miss2) * only2 + miss2 * unhelped);
-  }
+function loss(plan: Plan, user: User): number {
+  const [a, b] = [plan[0], plan.length > 1 ? plan[1] : SILENT];
+  return kernels.planLoss(user, a.ratio, a.baseUser, a.energyShare, b.ratio, b.baseUser, b.energyShare);
 }
 
 /** A family of plans, smooth in its coordinates. */
@@ -152,16 +84,14 @@ function strategies({ cooperation }: ChannelState, extras: readonly Extra[]): St
 
 /** Each user's chance of losing a frame under any plan, by the model that the planner uses. */
 export function expectedLosses(state: ChannelState, plan: Plan, extras: readonly Extra[]): PerUser<number> {
-  return new Prospect(state, extras).losses(plan);
+  useState(state, extras);
+  return perUser((user) => loss(plan, user));
 }
 
 export function planForCode(state: ChannelState, extras: readonly Extra[]): Plan {
-  const prospect = new Prospect(state, extras);
-  const totalLoss = (plan: Plan): number => {
-    const losses = prospect.losses(plan);
-    return losses[0] + losses[1];
-  };
-  const riskOf = (strategy: Strategy, at: Point): number => prospect.risk(planAt(strategy, at), strategy.served);
+  useState(state, extras);
+  const totalLoss = (plan: Plan): number => loss(plan, 1) + loss(plan, 2);
+  const riskOf = (strategy: Strategy, at: Point): number => risk(planAt(strategy, at), strategy.served);
   const improved = (strategy: Strategy, from: Point, size: number, calls: number): Found => ({
     strategy,
     ...descend((point) => riskOf(strategy, point), from, size, calls * from.length),
