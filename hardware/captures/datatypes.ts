@@ -1,5 +1,6 @@
 // Sample formats, under SigMF's names. Integers are scaled so that 2^(bits-1) is 1; floats are taken as they are.
 import type { Iq } from '../../src/dsp/iq.js';
+import { widened } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 
 const ARRAYS = {
@@ -93,8 +94,10 @@ export function decodeSamples(bytes: Uint8Array, datatype: Datatype): Iq {
   const stored = new ARRAYS[component](own.buffer as ArrayBuffer, own.byteOffset, own.length / size);
   if (stored instanceof Float32Array && fullScale === 1 && zero === 0) return stored;
 
-  const samples = new Float32Array(stored.length);
   const scale = 1 / fullScale;
+  if (stored instanceof Int8Array || stored instanceof Uint8Array || stored instanceof Int16Array)
+    return widened(stored, zero, scale);
+  const samples = new Float32Array(stored.length);
   for (let at = 0; at < samples.length; at++) samples[at] = (stored[at] - zero) * scale;
   return samples;
 }

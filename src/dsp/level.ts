@@ -107,6 +107,15 @@ export function overlaid(pieces: readonly { start: number; samples: Iq }[], from
   return takeFloats(sum, 2 * (to - from));
 }
 
+/** (value - zero) × scale, for a converter's integers. */
+export function widened(values: Int8Array | Uint8Array | Int16Array, zero: number, scale: number): Iq {
+  begin();
+  const output = reserve(4 * values.length);
+  const [wide, signed] = [values instanceof Int16Array, values instanceof Int8Array].map(Number);
+  kernels.widen(lend(values), values.length, wide, signed, zero, scale, output);
+  return takeFloats(output, values.length);
+}
+
 export function withIqSwapped(samples: Iq): Iq {
   return transformed(samples, { ii: 0, iq: 1, qi: 1, qq: 0 });
 }

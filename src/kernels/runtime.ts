@@ -55,7 +55,8 @@ type KernelName =
   | 'unpack'
   | 'useCodeTables'
   | 'useLinks'
-  | 'weightedMeans';
+  | 'weightedMeans'
+  | 'widen';
 
 const ALIGNMENT = 64;
 const PAGE_BYTES = 65536;

@@ -103,3 +103,14 @@ export function blockSums(samples: usize, count: i32, length: i32, output: usize
     v128.store_lane<i64>(to, f32x4.demote_f64x2_zero(sum), 0);
   }
 }
+
+/** (value - zero) × scale as f32s, from `count` integers of 16 bits if `wide`, and else of 8. */
+export function widen(values: usize, count: i32, wide: bool, signed: bool, zero: f32, scale: f32, output: usize): void {
+  for (let n: usize = 0; n < usize(count); n += 8) {
+    const eight = wide ? v128.load(values + n * 2) : signed ? v128.load8x8_s(values + n) : v128.load8x8_u(values + n);
+    const low = f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_s(eight));
+    const high = f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_s(eight));
+    v128.store(output + n * 4, f32x4.mul(f32x4.sub(low, f32x4.splat(zero)), f32x4.splat(scale)));
+    v128.store(output + n * 4, f32x4.mul(f32x4.sub(high, f32x4.splat(zero)), f32x4.splat(scale)), 16);
+  }
+}
