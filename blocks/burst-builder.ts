@@ -7,7 +7,11 @@ export interface Burst {
   readonly symbols: Iq;
 }
 
-/** Puts the preamble and the coded header before a packet's payload, and pilots among it. */
+/**
+ * Puts the preamble and the coded header before a packet's payload, and pilots among it.
+ * N symbols become 544 + 16 (78 + ceil(N / 15)).
+ * @example burstBuilder()
+ */
 export function burstBuilder(): OperatorFunction<Packet, Burst> {
   return map((packet) => ({ symbols: buildBurst(packet) }));
 }

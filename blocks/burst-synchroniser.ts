@@ -44,6 +44,8 @@ export interface ReceivedBurst {
  * Finds bursts in samples from `frontEnd`, and recovers each one's frequency, timing and phase from the samples
  * alone. The matched filter is in here, because it matches only after a burst's own frequency offset is removed.
  * `onMiss` hears of each preamble that led to no burst.
+ * Each payload symbol is y = g s + n, with a real gain g and noise of variance 1. So Es/N0 is g².
+ * @example burstSynchroniser({ sampleRate: 8e6 })
  */
 export function burstSynchroniser(
   link: Partial<Link> = {},

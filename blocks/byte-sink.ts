@@ -15,7 +15,11 @@ function deliver(file: Reassembly<Pieces>): Delivery {
   return { ...file.outcome(), bytes: file.store.read(0, file.length) };
 }
 
-/** Gathers a user's frames in memory. Each transfer comes out once: with its last frame, or else when the input ends. */
+/**
+ * Gathers a user's frames in memory. Each transfer comes out once: with its last frame, or else when the input ends.
+ * Unless it is `complete`, its `bytes` have zeros in its `holes`.
+ * @example byteSink(2)
+ */
 export function byteSink(user: User): OperatorFunction<Run<Uint8Array>, Delivery> {
   requireChoice('the user', user, USERS);
   return block(() => {

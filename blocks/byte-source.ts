@@ -45,7 +45,10 @@ export function* chunksOf(
     yield { transfer, bytes: perUser((user) => read(user, endOf(user, k), endOf(user, k + 1) - endOf(user, k))) };
 }
 
-/** Two files in memory, as the chunks of one transfer. */
+/**
+ * Two files in memory, as the chunks of one transfer.
+ * @example byteSource(new Uint8Array(3000), new Uint8Array(0))
+ */
 export function* byteSource(user1: Uint8Array, user2: Uint8Array): Generator<UserData, void> {
   const files = [user1, user2];
   const transfer = transferOf([fingerprintOf(user1), fingerprintOf(user2)]);

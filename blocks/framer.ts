@@ -94,7 +94,11 @@ export function paceOf(settings: FramerSettings): Counts {
   return perUser((user) => counts[user - 1] / Math.max(...counts));
 }
 
-/** Cuts both users' bytes into scrambled blocks with a CRC, a burst's worth at a time. Transfers follow one another. */
+/**
+ * Cuts both users' bytes into scrambled blocks with a CRC, a burst's worth at a time. Transfers follow one another.
+ * Each is 188 bytes XOR a pseudo-random sequence, and their CRC-32.
+ * @example framer({ framesPerBurst: 4 })
+ */
 export function framer(
   settings?: FramerSettings & { mcs?: undefined },
 ): OperatorFunction<UserData, Run<PerUser<Uint8Array>>>;

@@ -19,6 +19,8 @@ export interface MapperSettings {
 /**
  * Maps both users' coded bits onto one stream of 4/16-QAM symbols, and writes the header that explains it.
  * A frame with only one layer goes as QPSK, and one with none is left out.
+ * For base bit b and refinement bit c, an axis is (1 - 2b)(d1 + (1 - 2c) d2), with `ratio` = d1/d2 and unit mean energy.
+ * @example hierarchicalMapper({ ratio: 3, baseUser: 2 })
  */
 export function hierarchicalMapper(settings: MapperSettings = {}): OperatorFunction<Run<Layers>, Packet> {
   const ratio = settings.ratio === undefined ? undefined : checkedRatio(settings.ratio);

@@ -31,6 +31,8 @@ export function allocationIn({ mcs, ratio, baseUser }: McsSettings): McsAllocati
  * Turns blocks into packets of format version 2: turbo code, rate matching and Gray-labelled QAM, with an MCS for each
  * user. `ratio` is the base layer's RMS amplitude over the refinement's; by default the levels are evenly spaced.
  * Without `mcs`, frames go as they were heard.
+ * A frame takes about 1536 / (code rate × bits a symbol) symbols.
+ * @example mcsMapper({ mcs: '16qam-3/4' })
  */
 export function mcsMapper(settings: McsSettings): OperatorFunction<Run<Layers>, Packet> {
   const [wanted, { baseUser, from = 'bs' }] = [allocationIn(settings), settings];

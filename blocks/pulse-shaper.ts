@@ -6,6 +6,8 @@ import type { Burst } from './burst-builder.js';
 /**
  * Gives each symbol a root-raised-cosine pulse and moves the burst to the link's offset. A burst becomes one chunk at
  * -12 dBFS that starts and ends in exact zeros, so nothing is held back when the next burst is slow to come.
+ * x(t) = 0.25 Σ s[n] h(t - n) exp(j 2π offsetHz t / symbolRate), with t in symbols and a roll-off of 0.35.
+ * @example pulseShaper({ sampleRate: 8e6, offsetHz: 1e6 })
  */
 export function pulseShaper(link: Partial<Link> = {}): OperatorFunction<Burst, Iq> {
   const checked = checkedLink(link);

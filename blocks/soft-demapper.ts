@@ -5,7 +5,11 @@ import type { SoftMetrics } from '../src/modem/soft-metrics.js';
 import type { Run } from '../src/transport/run.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
-/** Turns each frame of a burst into soft metrics for both users' bits. Bursts of other schemes are passed over. */
+/**
+ * Turns each frame of a burst into soft metrics for both users' bits. Bursts of other schemes are passed over.
+ * An axis y has three terms, in nats: 2 g y d1 / N, -2 g² d1 d2 / N and 2 g y d2 / N, for gain g and noise variance N.
+ * @example softDemapper()
+ */
 export function softDemapper(): OperatorFunction<ReceivedBurst, Run<SoftMetrics>> {
   return concatMap((burst) => [demapped(burst, FRAME_SYMBOLS) ?? []].flat());
 }

@@ -11,6 +11,8 @@ import { mapFrames, type Run } from '../src/transport/run.js';
 /**
  * Decodes these users' layers of each frame, and gives the blocks that pass their CRC: max-log-MAP, up to 8 iterations.
  * If a layer fails and the other decodes, that one is cancelled (SIC) and the first is tried again.
+ * Extrinsic LLRs are scaled by 0.75.
+ * @example turboDecoder([2])
  */
 export function turboDecoder(users: readonly User[] = USERS): OperatorFunction<Run<SoftMetrics>, Run<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);

@@ -8,7 +8,11 @@ export interface EncoderSettings {
   readonly newParity?: boolean;
 }
 
-/** Turns each user's block of 1536 bits into 3084 coded bits, one to a byte: encoded, punctured and interleaved. */
+/**
+ * Turns each user's block of 1536 bits into 3084 coded bits, one to a byte: encoded, punctured and interleaved.
+ * Each parity is the input times (1 + D + D² + D³) / (1 + D + D³).
+ * @example turboEncoder({ newParity: true })
+ */
 export function turboEncoder({ newParity = false }: EncoderSettings = {}): OperatorFunction<Run<Layers>, Run<Layers>> {
   const code = new AirCode();
   return map((run) => ({ ...run, ...encoded(run, code, newParity) }));

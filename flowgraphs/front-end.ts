@@ -12,6 +12,7 @@ import { SHORT_FILTER } from '../src/dsp/resampler.js';
 /**
  * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and
  * chirps are taken out of it, and `onCancelled` hears of the last two. It holds back up to `chunkSymbols`, or 4096.
+ * @example frontEnd({ sampleRate: 8e6, offsetHz: 1e6 })
  */
 export function frontEnd(
   link: Partial<Link> = {},

@@ -57,7 +57,7 @@ export function parsedField<T>(parse: (value: unknown) => T): Field<T> {
   return { hint: '', description: '', parse };
 }
 
-/** Without limits of its own, it is checked where it is used. */
+/** A number, with or without a unit of its dimension, such as 'number', 'decibels', 'powerRatio', 'share', 'frequency' or 'time'. */
 export function numberField(
   dimension: Dimension,
   description: string = '',
@@ -110,7 +110,7 @@ export const INFINITE: Readonly<Record<string, number>> = Object.fromEntries(
   ['inf', '.inf', 'infinity', 'infinite'].map((word) => [word, Number.POSITIVE_INFINITY]),
 );
 
-/** In any letter case. */
+/** One of these words, in any letter case. The hint stands for the value in `--help`. */
 export function choiceField<const T extends string>(
   hint: string,
   description: string,

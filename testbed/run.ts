@@ -43,6 +43,7 @@ function requireSources({ nodes }: Testbed, sources: TestbedOptions['sources']):
   requireOneStandardInput(Object.values(sources));
 }
 
+/** Runs a testbed's file, with `sources` such as `{ 1: 'a.txt' }`. Physical radios need `transmit: true`. */
 export async function runTestbed(path: string, options: TestbedOptions): Promise<TestbedSummary> {
   if (typeof options?.out !== 'string')
     throw new InputError("runTestbed needs options, such as { sources: { 1: 'a.txt' }, out: 'run' }");

@@ -17,6 +17,7 @@ export function unpackBits(bytes: Uint8Array, count: number = 8 * bytes.length):
   return takeBytes(output, count);
 }
 
+/** Eight bits to a byte, the first highest. */
 export function packBits(bits: Uint8Array): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(bits.length / 8));
   for (let n = 0; n < bits.length; n++) bytes[n >> 3] |= bits[n] << (7 - (n & 7));

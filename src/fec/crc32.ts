@@ -22,6 +22,7 @@ export function withCrc(bytes: Uint8Array, previous: number = 0): Uint8Array {
   return sealed;
 }
 
+/** Checks what `withCrc` made. */
 export function passesCrc(sealed: Uint8Array, previous: number = 0): boolean {
   const end = sealed.length - CRC_BYTES;
   const stated = (sealed[end] << 24) | (sealed[end + 1] << 16) | (sealed[end + 2] << 8) | sealed[end + 3];

@@ -19,6 +19,7 @@ export interface Observation {
   readonly isi?: ResidualIsi;
 }
 
+/** Symbols `from` up to `to`, without a copy. */
 export function partOf({ symbols, gains, noiseVariance, isi }: Observation, from: number, to: number): Observation {
   const part = { symbols: symbols.subarray(2 * from, 2 * to), gains: gains.subarray(from, to), noiseVariance };
   return isi ? { ...part, isi: { ...isi, first: isi.first + from } } : part;

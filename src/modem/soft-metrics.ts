@@ -23,6 +23,7 @@ import type { Observation } from './observation.js';
 /** User 1's term for every axis, then user 2's, then the products'. */
 export type SoftMetrics = Float32Array;
 
+/** What one copy of hierarchical symbols says about both users' bits. */
 export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, baseUser }: Constellation): SoftMetrics {
   const { d1, d2 } = distancesOf(ratio);
   begin();

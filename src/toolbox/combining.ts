@@ -44,6 +44,7 @@ export function addLlrs(copies: readonly Float32Array[]): Float32Array {
   return sumOf(copies.map((llrs) => (llrs instanceof Float32Array ? llrs : Float32Array.from(llrs))));
 }
 
+/** A bit for each LLR: 1 where it is negative. */
 export function hardDecisions(llrs: Float32Array): Uint8Array {
   const bits = new Uint8Array(llrs.length);
   for (let at = 0; at < bits.length; at++) {

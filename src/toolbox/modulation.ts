@@ -11,7 +11,7 @@ export class Modulation {
   readonly bitsPerSymbol: number;
   private readonly axes: number;
   private readonly axisBits: number;
-  /** By label. A first bit of 0 is positive. */
+  // By label. A first bit of 0 is positive.
   private readonly levels: Float32Array;
 
   constructor(name: (typeof MODULATIONS)[number]) {
