@@ -95,7 +95,7 @@ export class SymbolCloud extends Cloud<BurstReading> {
   }
 }
 
-/** Linear near zero, where bits are in doubt, and logarithmic far from it. */
+/** Linear near zero, where bits are uncertain, and logarithmic far from it. */
 const squeezed = (likelihood: number): number => Math.asinh(likelihood / 2);
 
 /** Each user's layer as the decoder gets it. */

@@ -150,8 +150,8 @@ export class History {
       this.charts = [...userCharts(users), ...(hasMcs ? mcsCharts(users) : isDownlink ? planCharts() : [])];
       this.element.replaceChildren(...this.charts.map(({ plot }) => plot.element));
     }
-    const [own, helpers] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));
-    this.planLine.textContent = isDownlink ? `Base station: ${own}. Relay: ${helpers ?? 'silent'}.` : '';
+    const [own, relays] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));
+    this.planLine.textContent = isDownlink ? `Base station: ${own}. Relay: ${relays ?? 'silent'}.` : '';
     const finite = (value: number | undefined): number | null => (Number.isFinite(value) ? Number(value) : null);
     for (const { plot, lines } of this.charts)
       plot.show([

@@ -5,7 +5,7 @@ import { type Exchange, exchange } from './exchange.js';
 import type { TestedRadio } from './recording.js';
 
 /** Enough for both layers of 16-QAM, with a margin of 10 dB. */
-export const WANTED_SNR_DB = 20;
+const WANTED_SNR_DB = 20;
 /** Above this mean level, peaks begin to clip. */
 const HIGHEST_LEVEL_DBFS = -12;
 export const HARMFUL_CLIPPING = 0.001;

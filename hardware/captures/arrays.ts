@@ -28,7 +28,7 @@ const PIECE_VALUES = 1 << 16;
 
 const valueBytes = ({ datatype }: Plane): number => datatype.sampleBytes / 2;
 
-export function readPlane(plane: Plane, first: number, count: number): Float32Array {
+function readPlane(plane: Plane, first: number, count: number): Float32Array {
   const { content, offset, stride, datatype } = plane;
   const size = valueBytes(plane);
   return decodeSamples(content.peek(offset + first * stride * size, ((count - 1) * stride + 1) * size), datatype);

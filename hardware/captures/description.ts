@@ -12,8 +12,8 @@ export interface Tuning {
   /** Of those bursts. */
   readonly symbolRate?: number;
   /** Warnings about rate and frequency, which fall away when the user gives the value. */
-  readonly rateDoubt?: string;
-  readonly frequencyDoubt?: string;
+  readonly rateWarning?: string;
+  readonly frequencyWarning?: string;
 }
 
 /** What a capture's name, header and sidecars say about it. Each format has a function that makes one. */
@@ -78,15 +78,15 @@ export function saneFrequency(value: unknown): number | undefined {
 export function statedTuning(source: string, rate: unknown, centre: unknown): Tuning {
   const sampleRate = saneRate(rate);
   const frequency = saneFrequency(centre);
-  const doubt = (what: string, value: unknown, flag: string): string =>
+  const warning = (what: string, value: unknown, flag: string): string =>
     value === undefined
       ? `${source} states no ${what}; pass ${flag}`
       : `${source} gives its ${what} as ${shown(value)}, which cannot be used and counts as unknown; pass ${flag}`;
   return {
     sampleRate,
     frequency,
-    rateDoubt: sampleRate === undefined ? doubt('sample rate', rate, '--sample-rate') : undefined,
-    frequencyDoubt:
-      frequency === undefined && centre !== undefined ? doubt('frequency', centre, '--frequency') : undefined,
+    rateWarning: sampleRate === undefined ? warning('sample rate', rate, '--sample-rate') : undefined,
+    frequencyWarning:
+      frequency === undefined && centre !== undefined ? warning('frequency', centre, '--frequency') : undefined,
   };
 }

@@ -55,7 +55,7 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
   const datatype = isComplex === true && format ? parseDatatype(format) : undefined;
   const tuning = statedTuning(name, first.rate === DEFAULT_RATE ? undefined : first.rate, undefined);
   let { frequency } = first;
-  let { rateDoubt, frequencyDoubt } = tuning;
+  let { rateWarning, frequencyWarning } = tuning;
   let [end, samples, gaps] = [0, 0, 0];
   let last: Header | undefined;
   for (let count = 0; end < size; count++) {
@@ -65,9 +65,9 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
     // Tags on the very first sample may come in a second header.
     if (samples === 0) frequency = header.frequency ?? frequency;
     if (header.rate !== first.rate)
-      rateDoubt ??= `${name}: the sample rate changes to ${header.rate} at sample ${samples}, but all is read as ${first.rate}`;
+      rateWarning ??= `${name}: the sample rate changes to ${header.rate} at sample ${samples}, but all is read as ${first.rate}`;
     if ((header.frequency ?? frequency) !== frequency)
-      frequencyDoubt ??= `${name}: the frequency changes to ${header.frequency} at sample ${samples}`;
+      frequencyWarning ??= `${name}: the frequency changes to ${header.frequency} at sample ${samples}`;
     const seconds = last ? header.time[0] - last.time[0] + header.time[1] - last.time[1] : 0;
     if (last && samples > 0 && seconds * Number(last.rate) - last.dataBytes / last.itemBytes > 1.5) gaps++;
     samples += Math.floor(header.dataBytes / (datatype?.sampleBytes ?? 1));
@@ -76,7 +76,7 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
   }
   return {
     container: 'GNU Radio',
-    ...{ ...tuning, rateDoubt, frequencyDoubt, datatype, end },
+    ...{ ...tuning, rateWarning, frequencyWarning, datatype, end },
     frequency: statedTuning(name, undefined, frequency).frequency,
     obstacle: datatype
       ? undefined

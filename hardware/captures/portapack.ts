@@ -36,6 +36,6 @@ export function describePortapack(dataPath: string, textPath: string): Layout {
     return { ...pair, ...statedTuning(textPath, settingIn(text, 'sample_rate'), settingIn(text, 'center_frequency')) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { ...pair, rateDoubt: `${error.message}; or pass --sample-rate` };
+    return { ...pair, rateWarning: `${error.message}; or pass --sample-rate` };
   }
 }

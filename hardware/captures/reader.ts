@@ -89,8 +89,8 @@ function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: 
     ...warnings,
     obstacle && `${obstacle}; the samples are read as ${datatype.name} all the same`,
     channels > 1 && `${dataPath} holds ${channels} channels; reading only the first`,
-    overrides.sampleRate === undefined && stated.rateDoubt,
-    overrides.frequency === undefined && stated.frequencyDoubt,
+    overrides.sampleRate === undefined && stated.rateWarning,
+    overrides.frequency === undefined && stated.frequencyWarning,
   ].filter((warning) => typeof warning === 'string');
 }
 
@@ -112,12 +112,12 @@ function datatypeOf(
   if (!own) throw unknownFormat(stated, likelyFormat(bytes));
   const likely = contradiction(bytes, own);
   if (!likely) return { datatype: own };
-  const doubt = `${name} should hold ${own.name}, but its content looks like ${likely}`;
+  const mismatch = `${name} should hold ${own.name}, but its content looks like ${likely}`;
   if (given?.name === likely)
-    return { datatype: given, warning: `${doubt}, so --datatype ${likely} is applied to it too` };
+    return { datatype: given, warning: `${mismatch}, so --datatype ${likely} is applied to it too` };
   // Integers that are read as floats are NaN or next to nothing, and would pass for missing samples and silence.
-  if (!isInteger(own)) throw new InputError(`${doubt}; pass --datatype ${likely}`);
-  return { datatype: own, likelyDatatype: likely, warning: `${doubt}; if so, pass --datatype ${likely}` };
+  if (!isInteger(own)) throw new InputError(`${mismatch}; pass --datatype ${likely}`);
+  return { datatype: own, likelyDatatype: likely, warning: `${mismatch}; if so, pass --datatype ${likely}` };
 }
 
 function captureOf(path: string, stated: Description, overrides: CaptureOverrides, options: CaptureOptions): Capture {

@@ -68,8 +68,8 @@ function tuningOf({ name, global }: Metadata, segments: readonly Segment[]): Tun
     ...tuning,
     signalOffsetHz: saneFrequency(global[SIGNAL_OFFSET]),
     symbolRate: saneRate(global[SYMBOL_RATE]),
-    rateDoubt: tuning.rateDoubt ?? change('sdrangel:sample_rate', 'sample rate', tuning.sampleRate),
-    frequencyDoubt: tuning.frequencyDoubt ?? change('core:frequency', 'frequency', tuning.frequency),
+    rateWarning: tuning.rateWarning ?? change('sdrangel:sample_rate', 'sample rate', tuning.sampleRate),
+    frequencyWarning: tuning.frequencyWarning ?? change('core:frequency', 'frequency', tuning.frequency),
   };
 }
 

@@ -140,7 +140,7 @@ export function withSigmfBeside(own: Description, choose: DatatypeChoice): Descr
       return {
         ...pair,
         sampleRate: rateFrom.sampleRate,
-        rateDoubt: rateFrom.rateDoubt,
+        rateWarning: rateFrom.rateWarning,
         frequency: pair.frequency ?? own.frequency,
         sidecars: [metaPath, ...sidecars],
         warnings: [...(pair.warnings ?? []), ...disagreements(own, pair)],

@@ -49,6 +49,12 @@ async function textOf(path: string): Promise<string> {
   }
 }
 
+function linesIn(text: string): number {
+  let lines = 0;
+  for (let at = text.indexOf('\n'); at >= 0 && lines <= MAX_ROWS; at = text.indexOf('\n', at + 1)) lines++;
+  return lines;
+}
+
 /** A spreadsheet that parts its cells by semicolons writes decimal commas. */
 function numberIn(cell: string, dimension: Dimension): number | undefined {
   return parseQuantity(cell.replace(',', '.'), dimension);
@@ -88,12 +94,12 @@ function rowReader(
     const db = blocked ? Number.NEGATIVE_INFINITY : (numberIn(cells[gain], 'power') ?? Number.NaN);
     if (!(db <= 300)) misread(cells[gain], 'a gain of at most 300 dB, or the word blocked');
     if (!cells[from] || !cells[to]) fail('a node has no name; give both ends of the link');
-    if (cells[channel] && !/^\d{1,6}$/.test(cells[channel])) misread(cells[channel], "one channel's number");
+    if (cells[channel] && !/^\d{1,6}([.,]0*)?$/.test(cells[channel])) misread(cells[channel], "one channel's number");
     return {
       seconds,
       from: nodeName(cells[from]),
       to: nodeName(cells[to]),
-      channel: cells[channel] ? Number(cells[channel]) : undefined,
+      channel: cells[channel] ? Number.parseInt(cells[channel], 10) : undefined,
       db,
     };
   };
@@ -102,6 +108,7 @@ function rowReader(
 /** In order of time. */
 export async function readRows(path: string): Promise<Rows> {
   const whole = await textOf(path);
+  if (linesIn(whole) > MAX_ROWS) throw new InputError(`${path} has more than ${MAX_ROWS} lines; split it`);
   const isK7 = /^\s*"?\{/.test(whole);
   // Lines are emptied and not removed, so that they keep their numbers.
   const text = whole.replace(isK7 ? /^\s*.*/ : /^sep=.$/im, (line) => line.replace(/./g, ''));
@@ -117,7 +124,7 @@ export async function readRows(path: string): Promise<Rows> {
     const row = read?.(cells);
     areSnrs ||= !read && cells.some((name) => /^snr_db$/i.test(name));
     read ??= rowReader(cells, isK7, fail);
-    if (row && rows.push(row) > MAX_ROWS) fail(`a trace has at most ${MAX_ROWS} rows; split it`);
+    if (row) rows.push(row);
     return null;
   };
   try {

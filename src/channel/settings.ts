@@ -73,7 +73,7 @@ const MAX_DELAY_SYMBOLS = 1000;
 const MAX_DROPS = 10_000;
 const MAX_INTERFERERS = 32;
 const MAX_PULSE_SYMBOLS = 50_000;
-export const MAX_COEFFICIENTS = 8;
+const MAX_COEFFICIENTS = 8;
 
 /** The mean power, in dBFS, that uses a converter well: neither peaks of noise nor the tops of fades clip. */
 export function converterLevel(fades: boolean = false): number {

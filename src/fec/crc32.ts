@@ -15,16 +15,16 @@ export const CRC_BYTES = 4;
 
 /** `bytes` followed by their CRC, high byte first. */
 export function withCrc(bytes: Uint8Array, previous: number = 0): Uint8Array {
-  const sealed = new Uint8Array(bytes.length + CRC_BYTES);
-  sealed.set(bytes);
+  const block = new Uint8Array(bytes.length + CRC_BYTES);
+  block.set(bytes);
   const crc = crc32(bytes, previous);
-  for (let k = 0; k < CRC_BYTES; k++) sealed[bytes.length + k] = crc >>> (24 - 8 * k);
-  return sealed;
+  for (let k = 0; k < CRC_BYTES; k++) block[bytes.length + k] = crc >>> (24 - 8 * k);
+  return block;
 }
 
 /** Checks what `withCrc` made. */
-export function passesCrc(sealed: Uint8Array, previous: number = 0): boolean {
-  const end = sealed.length - CRC_BYTES;
-  const stated = (sealed[end] << 24) | (sealed[end + 1] << 16) | (sealed[end + 2] << 8) | sealed[end + 3];
-  return stated >>> 0 === crc32(sealed.subarray(0, end), previous);
+export function passesCrc(block: Uint8Array, previous: number = 0): boolean {
+  const end = block.length - CRC_BYTES;
+  const stated = (block[end] << 24) | (block[end + 1] << 16) | (block[end + 2] << 8) | block[end + 3];
+  return stated >>> 0 === crc32(block.subarray(0, end), previous);
 }

@@ -176,13 +176,6 @@ export function newFloats(count: number, value: number = 0): Float32Array {
   return viewFloats(address, count);
 }
 
-export function newDoubles(count: number): Float64Array {
-  const address = resultsEnd;
-  if (!keeps(address + 8 * count)) return new Float64Array(count);
-  kernels.fill(address, 2 * count, 0);
-  return viewDoubles(address, count);
-}
-
 function copiedOut(value: unknown): unknown {
   if (typeof value !== 'object') return value;
   if (value instanceof Float32Array) return value.buffer === buffer ? new Float32Array(value) : value;

@@ -68,7 +68,7 @@ export function isSound({ layers, ratio }: McsAllocation): boolean {
   return !Number.isFinite(ratio) || first.axisBits + second?.axisBits <= QAM_NAMES.length;
 }
 
-export const ADAPTIVE = ['auto', 'auto-time-sharing'] as const;
+const ADAPTIVE = ['auto', 'auto-time-sharing'] as const;
 
 export function isAdaptive(mcs: string | undefined): boolean {
   return ADAPTIVE.some((word) => word === mcs);

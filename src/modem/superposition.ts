@@ -23,7 +23,7 @@ export function plainQam(axisBits: number): Superposition {
 }
 
 /** d0, d1 ..., for unit mean energy. */
-export function distancesIn({ bits, ratio }: Superposition): number[] {
+function distancesIn({ bits, ratio }: Superposition): number[] {
   const refinementShare = 1 / (1 + ratio ** 2);
   return [1 - refinementShare, refinementShare].flatMap((share, layer) => {
     const least = Math.sqrt((1.5 * share) / (4 ** bits[layer] - 1));

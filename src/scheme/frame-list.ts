@@ -1,5 +1,5 @@
 // The first frame of a round, in a format whose ACKs travel on the air. It says which frames follow, and which have arrived.
-// docs/two-way.md specifies it.
+// docs/slotted-format.md specifies it.
 import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
 import { consecutive } from '../transport/run.js';
 import { FRAME_BYTES, framesIn, loneTransfer, type Transfer } from '../transport/transfer.js';

@@ -111,3 +111,7 @@ test('the Grenoble trace has its 477 links, from -91 to -26 dBm', async (context
     477, -91, -26,
   ]);
 });
+
+test('a trace of too many lines is refused before any row is kept', async () => {
+  await expect(read('x\n'.repeat(2_000_001))).rejects.toThrow(/more than 2000000 lines/);
+});

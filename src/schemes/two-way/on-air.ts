@@ -1,4 +1,4 @@
-// Two-way relaying's link format. docs/two-way.md specifies it.
+// Two-way relaying's link format. docs/slotted-format.md specifies it.
 import { MAX_PAYLOAD_SYMBOLS } from '../../burst/format.js';
 import { DETAIL_BYTES, type Header, senderOf } from '../../burst/header.js';
 import { airSymbols } from '../../burst/slot-timing.js';
