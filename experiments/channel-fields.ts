@@ -7,10 +7,11 @@ import { choiceField, integerField, numberField, parsed, type ValuesOf } from '.
 import { type Ignored, ignoring } from '../src/ignored.js';
 
 export const CHANNEL_FIELDS = {
-  fading: choiceField('law', 'of every link that fades: rayleigh, rician or nakagami (default: rayleigh)', [
+  fading: choiceField('law', 'of every link that fades: rayleigh, rician, nakagami or none (default: rayleigh)', [
     'rayleigh',
     'rician',
     'nakagami',
+    'none',
   ]),
   ricianK: numberField('decibels', 'the line of sight over the scattered power (default: 6)', -100, 40),
   nakagamiM: numberField('number', 'the shape, from 0.5; 1 is Rayleigh (default: 2)', 0.5, 100),
@@ -51,7 +52,7 @@ export function ignoredOfChannel(given: ChannelChoices, level: string, scheme: I
     ricianK: fading !== 'rician' && 'the fading is not rician',
     nakagamiM: fading !== 'nakagami' && 'the fading is not nakagami',
     ...ignoring(FADING, still),
-    ...ignoring(OUTDATED, scheme.csiCorrelation || still),
+    ...ignoring(OUTDATED, scheme.csiCorrelation || still || (fading === 'none' && 'the fading is none')),
     ...ignoring(ESTIMATION, scheme.csiError || (level === 'waveform' && 'the real receiver makes its own estimates')),
   };
 }
@@ -63,15 +64,17 @@ export function resolveChannel(given: ChannelChoices & { readonly errors?: numbe
     throw new InputError('csi-doppler and csi-delay go together, such as 10Hz and 5ms; or give csi-correlation');
   if (csiDoppler !== undefined && csiCorrelation !== undefined)
     throw new InputError('give csi-correlation, or csi-doppler with csi-delay, but not both');
-  if (sampling === 'importance' && ignored.fading)
+  const unfaded = ignored.fading || (fading === 'none' && 'the fading is none');
+  if (sampling === 'importance' && unfaded)
     throw new InputError(
-      `sampling importance weights independent block fades, and here ${ignored.fading}; use plain sampling`,
+      `sampling importance weights independent block fades, and here ${unfaded}; use plain sampling`,
     );
   if (sampling === 'importance' && given.errors !== undefined)
     throw new InputError(
       'sampling importance makes errors on purpose, so stopping at a count of them would bias the rates; give blocks or precision in place of errors',
     );
   const resolved: ChannelChoices = {
+    ...(fading === 'none' && { fading }),
     ...(fading === 'rician' && { fading, ricianK: given.ricianK ?? 6 }),
     ...(fading === 'nakagami' && { fading, nakagamiM: given.nakagamiM ?? 2 }),
     ...{ csiError: given.csiError, csiPilots: given.csiPilots, csiCorrelation, csiDoppler, csiDelay },

@@ -11,7 +11,8 @@ export function requireRange(name: string, value: number, least: number, most: n
 
 export function requireInteger(name: string, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
+  const allowed = least === most ? least : `a whole number from ${least} to ${most}`;
+  throw new InputError(`${name} must be ${allowed}, not ${value}`);
 }
 
 export function requireChoice<T>(name: string, value: T, choices: readonly T[]): T {

@@ -3,8 +3,18 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parseAst } from 'rolldown/parseAst';
 
-/** What a scheme's author reads member by member. Other types are linked to their source. */
-const SPELT_OUT = ['SchemeDefinition', 'Protocol', 'Slot', 'Transmission', 'BlockFadingSettings', 'TurboSettings'];
+/** What a scheme's author reads member by member. Other types are only named. */
+const SPELT_OUT = [
+  'SchemeDefinition',
+  'Protocol',
+  'Slot',
+  'Round',
+  'Reception',
+  'Transmission',
+  'Observation',
+  'BlockFadingSettings',
+  'TurboSettings',
+];
 
 interface Declared {
   readonly text: string;
@@ -60,7 +70,7 @@ function section(source: string): string {
     for (const [, name, alias] of names.matchAll(/(?:type )?(\w+)(?: as (\w+))?/g)) {
       const declared = declarationOf(name, module);
       if (alias) lines.push(`- \`${alias}\` is another name for \`${name}\`.`);
-      else if (declared.isType && !SPELT_OUT.includes(name)) types.push(`[${name}](../${module}.ts)`);
+      else if (declared.isType && !SPELT_OUT.includes(name)) types.push(`\`${name}\``);
       else lines.push(entry(declared));
     }
   }

@@ -36,7 +36,7 @@ function blocksOf(text: string, language: string): string[] {
 }
 
 function requireKnownFlags(block: string, page: string): void {
-  for (const [, command, rest] of block.matchAll(/\bcoopwave ([a-z]+)(.*)/g)) {
+  for (const [, command, rest] of block.matchAll(/\bcoopwave ([a-z-]+)(.*)/g)) {
     const help = execFileSync('coopwave', ['help', command], { encoding: 'utf8' });
     const unknown = rest.match(/--[a-z][\w-]*/g)?.find((flag) => !help.includes(`  ${flag} `));
     if (unknown) throw new Error(`${page}: coopwave ${command} has no ${unknown}`);

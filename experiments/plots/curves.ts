@@ -2,9 +2,9 @@ import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveStyle, type Figure, type Row, rangeOf, requireFewCurves } from './figure.js';
-import { idealisations, placeOfMeasurement } from './notes.js';
+import { idealisations, placeOfMeasurement, unlikeFrames } from './notes.js';
 import { isErrorRate, MEASURED_METRICS, METRIC_NAMES, METRICS, type Metric, panelsWanted } from './panels.js';
-import { axisOf, type NamedResults, place, snrOffset } from './placing.js';
+import { axisOf, type NamedResults, NO_DIRECT_LINK, place, snrOffset } from './placing.js';
 
 export interface CurveSettings {
   readonly metric?: Metric;
@@ -54,7 +54,8 @@ function notesOf(
     rows.some(({ formula }) => formula) &&
       `${where ? 'Thin' : 'Solid'} lines: ${isRate ? (isExact ? 'closed forms' : 'bounds') : 'capacity over the same fades'}.`,
   ];
-  return [marks.filter(Boolean).join(' '), ...idealisations(points)];
+  const countsFrames = ['fer', 'group-fer', 'throughput'].includes(metric);
+  return [marks.filter(Boolean).join(' '), ...idealisations(points), ...(countsFrames ? unlikeFrames(points) : [])];
 }
 
 /** Error rates are on a logarithmic axis. A point without errors has no place on that, and is left out. */
@@ -72,25 +73,33 @@ export function curvesFigure(results: NamedResults, settings: CurveSettings): Fi
   requireFewCurves(curves);
   requireSomething(points, metric, all);
 
+  const unplaced = new Set<PointResult>();
   const panels = panelsWanted(points, metric, settings.user).map(({ title, of }) => ({
     title,
     rows: placed
       .flatMap(({ curve, xOf, point }): Row[] => {
         const { rate: y, interval: [low, high] = [], exact, formula, snrDb } = of(point) ?? {};
-        if (y === undefined || (y === 0 && logarithmic) || Number.isNaN(xOf(snrDb))) return [];
+        if (y === undefined || (y === 0 && logarithmic)) return [];
+        if (Number.isNaN(xOf(snrDb))) {
+          unplaced.add(point);
+          return [];
+        }
         return [{ curve, x: xOf(snrDb), y, low, high, exact: exact || undefined, formula }];
       })
       .sort((a, b) => a.x - b.x),
   }));
   const rows = panels.flatMap((panel) => panel.rows);
+  if (unplaced.size > 0 && rows.length === 0) throw new InputError(`${NO_DIRECT_LINK}; give --x a swept setting`);
   requireSomething(rows, metric, all);
+  const leftOut =
+    unplaced.size > 0 ? [`Left out: ${unplaced.size} of the measured points, since ${NO_DIRECT_LINK}.`] : [];
   const { least, most } = rangeOf(
     rows.flatMap(({ y, formula }) => ((!logarithmic || metric === 'group-fer') && formula ? [y, formula] : y)),
   );
   const linear =
     metric === 'snr' ? { least: least - 1, most: most + 1 } : { least: 0, most: 1.05 * Math.max(most, 0.1) };
   return {
-    ...{ title, curves, panels, notes: notesOf(points, rows, metric, offset) },
+    ...{ title, curves, panels, notes: [...notesOf(points, rows, metric, offset), ...leftOut] },
     xTitle: axis === 'snr' ? 'SNR (dB)' : written(axis),
     yTitle: METRIC_NAMES[metric],
     y: { logarithmic, ...(logarithmic ? { least, most } : linear) },

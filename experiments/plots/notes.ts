@@ -10,6 +10,17 @@ export function placeOfMeasurement(points: readonly PointResult[]): string {
     .join(' and ');
 }
 
+/** These schemes send each frame as one block. In all others, a measured frame spans several of a simulation's blocks. */
+const FRAME_A_BLOCK = ['direct', 'af', 'df', 'two-way'];
+
+/** Why measured and simulated frame counts cannot be compared, if they cannot. */
+export function unlikeFrames(points: readonly PointResult[]): string[] {
+  const spans = points.some(({ measured, settings }) => measured && !FRAME_A_BLOCK.includes(settings.scheme));
+  return spans && points.some(({ measured }) => !measured)
+    ? ['A measured frame spans several simulated blocks, so only the BER is comparable.']
+    : [];
+}
+
 /** What they assume of the channel state information and the gain control. */
 export function idealisations(points: readonly PointResult[]): string[] {
   const ideal = points.filter(({ settings, measured }) => !measured && settings.level !== 'waveform');

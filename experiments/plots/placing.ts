@@ -10,6 +10,8 @@ export type NamedResults = readonly (Result & { readonly name: string })[];
 /** In dB: how far the measured SNR may stray from following a gain, for simulated curves to be drawn against that gain. */
 const MOST_STRAY = 1;
 
+export const NO_DIRECT_LINK = 'no SNR was measured on the direct link';
+
 export interface Placed {
   readonly curve: string;
   readonly point: PointResult;
@@ -65,6 +67,10 @@ export function snrOffset(points: readonly PointResult[], key: string): number {
   const offsets = points.flatMap(({ measured, snrDb, varied }) =>
     measured && Number.isFinite(snrDb) ? snrDb - Number(varied[key]) : [],
   );
+  if (offsets.length === 0)
+    throw new InputError(
+      `${NO_DIRECT_LINK}, so simulated curves have no place on that axis; plot the measurement alone`,
+    );
   const mean = meanOf(offsets);
   if (Math.sqrt(meanOf(offsets.map((offset) => (offset - mean) ** 2))) <= MOST_STRAY) return mean;
   throw new InputError(

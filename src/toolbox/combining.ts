@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { newFloats } from '../kernels/runtime.js';
 import type { Observation } from '../modem/observation.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
+import { requireObservation } from './arguments.js';
 
 function commonLength(arrays: readonly Float32Array[], what: string): number {
   const lengths = new Set(arrays.map(({ length }) => length));
@@ -15,7 +16,7 @@ function commonLength(arrays: readonly Float32Array[], what: string): number {
 /** Maximal-ratio combining (MRC) of copies of the same symbols. The result has unit noise, and its SNR is the sum of theirs. */
 export function mrc(copies: readonly Observation[]): Observation {
   const count = commonLength(
-    copies.map((copy) => copy.gains),
+    copies.map((copy) => requireObservation(copy).gains),
     'symbols',
   );
   const [snrs, factors] = [newFloats(count), newFloats(count)];

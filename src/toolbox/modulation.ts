@@ -3,6 +3,7 @@ import { requireChoice } from '../errors.js';
 import { newFloats } from '../kernels/runtime.js';
 import type { Observation } from '../modem/observation.js';
 import { layerLlrs, levelsOf, plainQam } from '../modem/superposition.js';
+import { requireBits, requireObservation } from './arguments.js';
 
 export const MODULATIONS = ['bpsk', 'qpsk', '16qam', '64qam', '256qam'] as const;
 
@@ -29,7 +30,7 @@ export class Modulation {
   /** Zeros fill the last symbol. */
   modulate(bits: Uint8Array): Iq {
     const { levels, axisBits, axes } = this;
-    const symbols = newFloats(2 * this.symbolsFor(bits.length));
+    const symbols = newFloats(2 * this.symbolsFor(requireBits(bits).length));
     for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - axes) {
       let label = 0;
       for (let k = 0; k < axisBits; k++) label = 2 * label + (at < bits.length ? bits[at++] : 0);
@@ -41,7 +42,7 @@ export class Modulation {
   /** Exact LLRs, ln(P(0) / P(1)). From 16-QAM up they are limited to about 80. */
   llrs(heard: Observation): Float32Array {
     const { levels, axisBits, axes } = this;
-    const { symbols, gains, noiseVariance } = heard;
+    const { symbols, gains, noiseVariance } = requireObservation(heard);
     const llrs = newFloats(gains.length * this.bitsPerSymbol);
     if (axisBits === 1) {
       const scale = (4 * levels[0]) / noiseVariance;

@@ -5,6 +5,7 @@ import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
 import { TurboEncoder } from '../fec/turbo-code.js';
 import { TurboDecoder } from '../fec/turbo-decoder.js';
 import { requireKeys } from '../keys.js';
+import { requireBits } from './arguments.js';
 
 /** f1 and f2 of the interleavers, by block length (3GPP TS 36.212, table 5.1.3-3). */
 const INTERLEAVERS: Readonly<Record<number, readonly [number, number]>> = {
@@ -61,7 +62,9 @@ export class TurboCodec {
 
   encode(bits: Uint8Array, version: number = 0): Uint8Array {
     requireInteger('the count of data bits', bits.length, this.dataBits, this.dataBits);
-    return this.encoders[requireInteger('the redundancy version', version, 0, 1)].encode(withCrc(packBits(bits)));
+    return this.encoders[requireInteger('the redundancy version', version, 0, 1)].encode(
+      withCrc(packBits(requireBits(bits))),
+    );
   }
 
   /** One copy's LLRs in the order of the whole codeword, so that copies of any version can be added. Padding is dropped. */

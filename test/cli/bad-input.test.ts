@@ -75,7 +75,7 @@ test("every command's help has an example", () => {
   const commands = [
     ...succeed('coopwave --help')
       .split('Commands:')[1]
-      .matchAll(/^ {2}(?!help)(\w+)/gm),
+      .matchAll(/^ {2}(?!help)([\w-]+)/gm),
   ].map(([, name]) => name);
   expect(commands).toContain('rx');
   for (const name of commands)

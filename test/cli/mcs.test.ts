@@ -24,7 +24,7 @@ test('tx and relay take an MCS, rx needs no flag, and their copies combine', () 
 
 test.each([
   [`${TX} --out x.cf32 --mcs 8psk`, /--mcs must be one of qpsk-1\/5, .*256qam-5\/6; or/],
-  ['coopwave simulate df --snr 5 --mcs 16qam-7/8', /--mcs must be one of auto, auto-time-sharing, qpsk-1\/5/],
+  ['coopwave simulate df --snr 5 --mcs 16qam-7/8', /mcs must be one of auto, auto-time-sharing, qpsk-1\/5/],
   [`${TX} --out x.cf32 --mcs auto`, /auto needs CSI/],
   [`${TX} --out x.cf32 --mcs 64qam-1/2+16qam-1/2`, /at most 256-QAM in all/],
   [`${TX} --out x.cf32 --mcs 64qam-1/2 --ratio 3`, /the users share time/],

@@ -93,6 +93,7 @@ test('Ctrl-C leaves no process behind, and recordings that replay to the same fr
   expect(await run.closed).toEqual([null, 'SIGINT']);
   expect(run.survivors()).toEqual([]);
   expect(readdirSync(run.path('run')).filter((name) => !name.includes('sigmf'))).toEqual([
+    'gains.csv',
     'log.jsonl',
     'user1.bin.partial',
     'user2.bin.partial',

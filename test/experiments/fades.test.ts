@@ -5,6 +5,7 @@ import { correlationOf } from '../../experiments/channel-fields.js';
 import { pointsOf } from '../../experiments/experiment.js';
 import * as cw from '../../index.js';
 import { nakagamiLaw, powerOf, ricianLaw } from '../../src/channel/fade-laws.js';
+import { erfc } from '../../src/dsp/erfc.js';
 import { workbench } from '../support/cli.js';
 import { mean } from '../support/signals.js';
 import { simulate } from '../support/simulate.js';
@@ -17,6 +18,17 @@ const DIRECT = { scheme: 'sncc', kind: 'direct', order: 2, users: 2 };
 /** BPSK's BER from the MGF of the SNR, E[exp(-s γ)]. */
 const berFrom = (mgf: (s: number) => number) =>
   mean(Array.from({ length: 200 }, (_, k) => mgf(1 / Math.sin((Math.PI * (k + 0.5)) / 400) ** 2))) / 2;
+
+test('BPSK without fading has the BER of the AWGN channel, and refuses importance sampling', async () => {
+  near(
+    (await simulate({ ...DIRECT, fading: 'none', snr: 3, blocks: 5000 })).mean.ber,
+    erfc(Math.sqrt(10 ** 0.3)) / 2,
+    0.05,
+  );
+  await expect(simulate({ ...DIRECT, fading: 'none', sampling: 'importance', snr: 3 })).rejects.toThrow(
+    /fading is none/,
+  );
+});
 
 test.each([
   [{}, (x: number) => 1 / (1 + x)],

@@ -95,3 +95,12 @@ test('incremental redundancy decodes where Chase combining does not, and a new b
   expect(count(1) - count(0)).toBeGreaterThan(8);
   expect(() => addLlrs([copy(0), new Float32Array(3)])).toThrow(/all of one length/);
 });
+
+test('bytes in place of bits, and a reception in place of its payload, are refused with the remedy', () => {
+  const [codec, modem] = [new TurboCodec(), new Modulation('qpsk')];
+  expect(() => codec.encode(new Uint8Array(codec.dataBits).fill(2, 7))).toThrow(/bit 7 is 2.*unpackBits/);
+  expect(() => codec.encode(new Uint8Array(188))).toThrow(/must be 1504, not 188/);
+  expect(() => modem.modulate(Uint8Array.of(0, 255))).toThrow(/bit 1 is 255/);
+  expect(() => modem.llrs({ payload: heard(modem.modulate(bitsOf(8)), 1) })).toThrow(/pass the reception's payload/);
+  expect(() => mrc([undefined])).toThrow(/must handle a reception that is undefined/);
+});

@@ -12,6 +12,12 @@ import { clipping, misplaced, misread, signalIn } from './diagnosis.js';
 /** A spectrum that stands this much higher than the bursts measure means that they were not received as sent. */
 const SUSPECT_DB = 6;
 
+/** Bursts that are received outside their band also look weak, and like interference. */
+function offCentre(listener: Listener): string | undefined {
+  const band = signalIn(listener);
+  return (band && median(listener.heard.map(({ snrDb }) => snrDb)) < 0 && misplaced(listener, band)) || undefined;
+}
+
 function cutShort({ heard, survey }: Listener): string[] {
   const { sample, samples } = heard[heard.length - 1];
   return sample + 0.99 * samples > survey.samples ? ['it is cut short, in the middle of a burst'] : [];
@@ -36,8 +42,6 @@ function weakness(listener: Listener, users: readonly User[]): string[] {
 
   const choice = listener.heard[0].header.extension ? 'MCS' : 'ratio';
   const band = signalIn(listener);
-  const elsewhere = band && snrDb < 0 && misplaced(listener, band);
-  if (elsewhere) return [elsewhere];
   const measured = `their median Es/N0 is ${snrDb.toFixed(1)} dB, and at their ${choice} the data needs about ${neededDb.toFixed(1)} dB`;
   if (band && band.snr > fromDb(Math.max(snrDb, 0) + SUSPECT_DB)) {
     return [`its bursts are strong but distorted: ${measured}; check --sample-rate, and for echoes or interference`];
@@ -56,5 +60,7 @@ function interference({ interference, link, heard }: Listener): string[] {
 /** The likely causes of these users' frames being lost from a capture in which bursts were heard. */
 export function whyFramesLost(listener: Listener, users: readonly User[]): string[] {
   if (listener.capture.likelyDatatype) return misread(listener.capture);
-  return [...clipping(listener), ...cutShort(listener), ...interference(listener), ...weakness(listener, users)];
+  const elsewhere = offCentre(listener);
+  const impairments = elsewhere ? [elsewhere] : [...interference(listener), ...weakness(listener, users)];
+  return [...clipping(listener), ...cutShort(listener), ...impairments];
 }

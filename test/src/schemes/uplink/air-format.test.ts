@@ -40,7 +40,14 @@ test('a header of any bytes, with an id that does not fit them, is passed over w
   const details = fc.array(fc.oneof(fc.nat(4), fc.nat(255)), { minLength: 15, maxLength: 15 });
   await fc.assert(
     fc.asyncProperty(fc.integer({ min: 2, max: 8 }), details, fc.nat(65_535), async (scheme, bytes, payloadSymbols) => {
-      const header = { scheme, sender: 2, transferId: 1, sequence: 0, payloadSymbols, details: Uint8Array.from(bytes) };
+      const header = {
+        scheme,
+        sender: 2,
+        transferId: 4321,
+        sequence: 0,
+        payloadSymbols,
+        details: Uint8Array.from(bytes),
+      };
       expect(await protocolIn(header)).toBeUndefined();
     }),
   );
