@@ -1,23 +1,13 @@
 // Loads a user's scheme or planner. Only a command line, a settings file or a program's own call leads here.
 import { spawnSync } from 'node:child_process';
-import { register } from 'node:module';
-import { basename, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { InputError } from '../src/errors.js';
 import type { Scheme } from '../src/scheme/scheme.js';
 import { USER_MODULES } from '../src/scheme/user-code.js';
 import { adopted } from './adopt.js';
+import { hookImports } from './hooks.js';
 import { blameIn, hashOf, MARK, sourcesOf } from './sources.js';
-
-/** A user's files get this package for `coopwave`, so their folder needs no node_modules. Their own imports are marked too. */
-const HOOKS = `export async function resolve(specifier, context, next) {
-  const mark = /\\?${MARK}=\\w+$/.exec(context.parentURL ?? '')?.[0];
-  if (mark && specifier === 'coopwave') return next(${JSON.stringify(pathToFileURL(join(PACKAGE_ROOT, 'dist/index.js')).href)});
-  const found = await next(specifier, context);
-  return mark && specifier.startsWith('.') ? { ...found, url: found.url + mark } : found;
-}`;
-let hooked = false;
 
 /** Node gives no line for a syntax error in a module that is imported, but it does when it checks one. */
 function syntaxErrorIn(paths: Iterable<string>): InputError | undefined {
@@ -37,8 +27,7 @@ export async function loadModule(given: string): Promise<string> {
   const reference = `${basename(path).replace(/[,\s]/g, '_')}#${hash}`;
   if (USER_MODULES.has(reference)) return reference;
 
-  if (!hooked) register(`data:text/javascript,${encodeURIComponent(HOOKS)}`);
-  hooked = true;
+  hookImports();
   const blame = blameIn(basename(path), sources);
   const { default: exported } = await import(`${pathToFileURL(path).href}?${MARK}=${hash}`).catch(
     (error: NodeJS.ErrnoException) => {
