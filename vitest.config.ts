@@ -1,7 +1,18 @@
 import { defineConfig } from 'vitest/config';
 
-/** It measures simulated radios against the wall's clock, so it runs last, with the computer to itself. */
-const REAL_TIME = 'test/cli/selftest.test.ts';
+/** They measure against the wall's clock, so they run last, one at a time. */
+const REAL_TIME = ['test/cli/{selftest,ip}.test.ts'];
+
+/** They start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
+const LONG = [
+  'test/cli/*testbed*.test.ts',
+  'test/cli/{experiments,measure,other-tools,queue,shards,two-way}.test.ts',
+  'test/{dashboard,modules}/*.test.ts',
+  'test/experiments/{environment,relay-channel,uplink}.test.ts',
+  'test/flowgraphs/{independent-channel,real-recordings}.test.ts',
+  'test/hardware/{hackrf,soapy,zmq}/*.test.ts',
+  'test/testbed/rate-adaptation.test.ts',
+];
 
 export default defineConfig({
   test: {
@@ -11,8 +22,12 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     projects: [
-      { extends: true, test: { name: 'main', include: ['test/**/*.test.ts'], exclude: [REAL_TIME] } },
-      { extends: true, test: { name: 'real-time', include: [REAL_TIME], retry: 2, sequence: { groupOrder: 1 } } },
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: [...LONG, ...REAL_TIME] } },
+      { extends: true, test: { name: 'long', include: LONG } },
+      {
+        extends: true,
+        test: { name: 'real-time', include: REAL_TIME, retry: 2, maxWorkers: 1, sequence: { groupOrder: 1 } },
+      },
     ],
   },
 });

@@ -6,7 +6,7 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     # .ci/run installs Debian's packages. The tests of IP traffic skip, since this container may not make namespaces.
-    container: node:22-bookworm
+    container: node:26-bookworm
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*' && .ci/run

@@ -103,7 +103,9 @@ test('a mangled file is read or refused, and never crashes the reader', async ()
 
 test.each(
   ['papers', 'examples'].flatMap((folder) =>
-    readdirSync(`experiments/${folder}`).map((name) => `experiments/${folder}/${name}`),
+    readdirSync(`experiments/${folder}`)
+      .filter((name) => name.endsWith('.yaml'))
+      .map((name) => `experiments/${folder}/${name}`),
   ),
 )('%s is a sound experiment', async (path) => {
   expect((await readExperiment(path, {})).points.length).toBeGreaterThan(1);

@@ -145,7 +145,7 @@ test.each([
 });
 
 test("the uplink papers' experiment files all run", async () => {
-  for (const name of readdirSync('experiments/papers').filter((each) => !/^(sallam|laneman)/.test(each))) {
+  for (const name of readdirSync('experiments/papers').filter((each) => !/^(sallam|laneman|README)/.test(each))) {
     const { points } = await readExperiment(`experiments/papers/${name}`, { blocks: 1, snr: [10] });
     for (const { settings } of points)
       expect((await simulate({ ...settings, snr: 10 })).users.length, name).toBeGreaterThan(1);

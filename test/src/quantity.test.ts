@@ -32,7 +32,7 @@ test.each([
   expect(parseQuantity(text, dimension)).toBe(value);
 });
 
-test.each(['', 'k', '2,5', '1 000', '0x10', 'NaN', 'Infinity', '1e999', '2MM', '5 apples', '--1', '1 constructor'])(
+test.each(['', 'k', '2,5', '1 000', '0x10', 'NaN', 'Infinity', '1e999', '2kk', '5 apples', '--1', '1 constructor'])(
   '%j is no number',
   (text) => {
     for (const dimension of Object.keys(DIMENSIONS)) expect(parseQuantity(text, dimension)).toBeUndefined();

@@ -2,7 +2,8 @@
 ip link set lo up
 unshare -n sleep 600 >&- 2>&- & hosts[1]=$!
 unshare -n sleep 600 >&- 2>&- & hosts[2]=$!
-trap 'kill $(jobs -p) 2>&-' EXIT
+# A server whose link is cut would wait for minutes, and hold the test's pipes open.
+trap 'pkill -P "$(jobs -p | paste -sd,)" || true; kill $(jobs -p) 2>&-' EXIT
 
 on() { nsenter -n -t "${hosts[$1]}" "${@:2}"; }
 
