@@ -38,7 +38,7 @@ test("iperf3 reaches 70% of the link's goodput", (context) => {
     succeed('coopwave testbed t.yaml --user1 a.bin --user2 b.bin --json --out file'),
   ).users;
   inside(`connect t.yaml; on 2 iperf3 -s -1 -B 10.9.0.2 > /dev/null & listening 5201
-    on 1 iperf3 -c 10.9.0.2 -n 200K -l 4K -J > iperf.json; disconnect`);
+    on 1 iperf3 -c 10.9.0.2 -n 600K -l 4K -J > iperf.json; disconnect`);
   const { bytes } = json('summary.json').users[0];
   const progress = text('run/log.jsonl')
     .trim()
