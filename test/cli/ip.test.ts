@@ -40,14 +40,15 @@ test("iperf3 reaches 70% of the link's goodput", (context) => {
   inside(`connect t.yaml; on 2 iperf3 -s -1 -B 10.9.0.2 > /dev/null & listening 5201
     on 1 iperf3 -c 10.9.0.2 -n 600K -l 4K -J > iperf.json; disconnect`);
   const { bytes } = json('summary.json').users[0];
-  const progress = text('run/log.jsonl')
+  const log = text('run/log.jsonl')
     .trim()
     .split('\n')
-    .map((line) => JSON.parse(line))
-    .filter((each) => each.event === 'progress' && each.user === 1);
+    .map((line) => JSON.parse(line));
+  const progress = log.filter((each) => each.event === 'progress' && each.user === 1);
+  // Progress is reported only now and then, so the last bytes may have no report before the run ends.
   const [first, last] = [
     progress.findLast((each) => each.bytes < 3000),
-    progress.find((each) => each.bytes > bytes - 3000),
+    progress.find((each) => each.bytes > bytes - 3000) ?? log.findLast((each) => each.event === 'forwarded'),
   ];
   const tcpBps = (8 * json('iperf.json').end.sum_received.bytes) / (last.time - first.time);
   expect(tcpBps / goodputBps).toBeGreaterThan(0.7);
