@@ -1,10 +1,11 @@
 import type { Header } from '../burst/header.js';
+import { scratch } from '../kernels/runtime.js';
 import { otherUser, perUser, type User } from '../modem/constellation.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
 import { type Frame, mapFrames, type Run, withFrames } from '../transport/run.js';
 import type { SoftBuffer } from '../transport/soft-buffer.js';
-import { framesFor } from '../transport/transfer.js';
+import { framesFor, transferKey } from '../transport/transfer.js';
 import { detailsOf } from './details.js';
 import { blockSeed } from './frame.js';
 import { acceptedOf, type Guesses, type LayerCode } from './layer-code.js';
@@ -40,25 +41,7 @@ export class FrameReceiver {
 
   /** A frame that several of these bursts hold is decoded once, with the last. */
   decode(bursts: readonly Received[]): Run<Guesses>[] {
-    const sums: Run<SoftMetrics>[] = [];
-    for (const burst of bursts) {
-      const run = demapped(burst, this.code.symbols);
-      if (run) sums.push(this.combined(run));
-    }
-    const runs = sums.map((run, k) => {
-      const comesAgain = (index: number): boolean =>
-        sums.some(
-          ({ transfer, frames }, later) =>
-            later > k && transfer.id === run.transfer.id && frames.some((frame) => frame.index === index),
-        );
-      const plain = decoded(
-        withFrames(
-          run,
-          run.frames.filter(({ index }) => !comesAgain(index)),
-        ),
-        this.code,
-        this.users,
-      );
+    const runs = scratch(() => this.firstTries(bursts)).map((plain) => {
       const equalised = bursts.reduce((soFar, burst) => this.withFeedback(soFar, burst), plain);
       const guesses = this.withMcs?.retry(equalised) ?? equalised;
       this.release(guesses);
@@ -67,6 +50,34 @@ export class FrameReceiver {
     if (!bursts.some(({ header }) => header.extension)) return runs;
     this.withMcs ??= new LayerReceiver(this.users, this.buffer, this.once);
     return [...runs, ...this.withMcs.decode(bursts)];
+  }
+
+  /** For `scratch`: most frames decode at once, and only the others' metrics are copied out. */
+  private firstTries(bursts: readonly Received[]): Run<Guesses>[] {
+    const sums: Run<SoftMetrics>[] = [];
+    for (const burst of bursts) {
+      const run = demapped(burst, this.code.symbols);
+      if (run) sums.push(this.combined(run));
+    }
+    return sums.map((run, k) => {
+      const comesAgain = (index: number): boolean =>
+        sums.some(
+          ({ transfer, frames }, later) =>
+            later > k &&
+            transferKey(transfer) === transferKey(run.transfer) &&
+            frames.some((frame) => frame.index === index),
+        );
+      const last = withFrames(
+        run,
+        run.frames.filter(({ index }) => !comesAgain(index)),
+      );
+      const guesses = decoded(last, this.code, this.users);
+      for (const [at, { index, content }] of last.frames.entries()) {
+        this.buffer.clear(run.transfer, index);
+        if (!this.isDone(run, guesses.frames[at])) this.buffer.add(run.transfer, { index, content: content.slice() });
+      }
+      return guesses;
+    });
   }
 
   /** Tries a refinement layer that failed again, if `burst` brought it over many paths and its base layer decodes. */
@@ -103,18 +114,20 @@ export class FrameReceiver {
     return withFrames(run, sums);
   }
 
+  private isDone(run: Run<unknown>, { index, content }: Frame<Guesses>): boolean {
+    const needless = (user: User): boolean =>
+      index >= framesFor(run.transfer, user) || (!this.once && !this.carries(run, user));
+    return (
+      content.some((guess) => guess?.accepted) &&
+      this.users.every((user) => content[user - 1]?.accepted || needless(user))
+    );
+  }
+
   private release(run: Run<Guesses>): void {
-    const { transfer } = run;
-    for (const { index, content } of run.frames) {
-      const needless = (user: User): boolean =>
-        index >= framesFor(transfer, user) || (!this.once && !this.carries(run, user));
-      if (
-        !content.some((guess) => guess?.accepted) ||
-        !this.users.every((user) => content[user - 1]?.accepted || needless(user))
-      )
-        continue;
-      if (this.once) this.buffer.settle(transfer, index);
-      else this.buffer.clear(transfer, index);
+    for (const frame of run.frames) {
+      if (!this.isDone(run, frame)) continue;
+      if (this.once) this.buffer.settle(run.transfer, frame.index);
+      else this.buffer.clear(run.transfer, frame.index);
     }
   }
 }
