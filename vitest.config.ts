@@ -6,11 +6,12 @@ const REAL_TIME = ['test/cli/{selftest,ip}.test.ts'];
 /** They start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
 const LONG = [
   'test/cli/*testbed*.test.ts',
-  'test/cli/{experiments,measure,other-tools,queue,shards,two-way}.test.ts',
+  'test/cli/{experiments,mcs,measure,other-tools,queue,shards,two-way}.test.ts',
   'test/{dashboard,modules}/*.test.ts',
-  'test/experiments/{environment,relay-channel,uplink}.test.ts',
+  'test/experiments/{environment,fades,relay-channel,uplink}.test.ts',
   'test/flowgraphs/{independent-channel,real-recordings}.test.ts',
   'test/hardware/{hackrf,soapy,zmq}/*.test.ts',
+  'test/src/schemes/planning/closed-forms.test.ts',
   'test/testbed/rate-adaptation.test.ts',
 ];
 
