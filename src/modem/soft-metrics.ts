@@ -66,7 +66,7 @@ export function llrsOf(metrics: SoftMetrics, user: User): Float32Array {
   const output = reserve(4 * axes);
   const terms = lend(metrics);
   const term = (index: number): number => terms + 4 * axes * index;
-  kernels.bitLikelihoods(term(user - 1), term(otherUser(user) - 1), term(2), axes, output);
+  kernels.llrsOfTerms(term(user - 1), term(otherUser(user) - 1), term(2), axes, output);
   return takeFloats(output, axes);
 }
 

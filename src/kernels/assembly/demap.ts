@@ -36,7 +36,7 @@ function logCosh(x: v128): v128 {
 }
 
 /** One user's log-likelihood ratios, with the other user's bit summed out. */
-export function bitLikelihoods(own: usize, other: usize, coupling: usize, count: i32, output: usize): void {
+export function llrsOfTerms(own: usize, other: usize, coupling: usize, count: i32, output: usize): void {
   let at: usize = 0;
   do {
     const mine = v128.load(own + at);
