@@ -26,9 +26,9 @@ if (process.argv[2] === 'node') process.on('exit', () => appendFileSync('times',
 async function nodesSeconds(flags: readonly string[]): Promise<number> {
   const own = mkdtempSync(join(folder, 'run-'));
   const command = 'testbed ../lab.yaml --user1 ../data --user2 ../data --out run'.split(' ');
-  const child = spawn(process.execPath, ['--import', '../accountant.mjs', MAIN, ...command, ...flags], {
+  const child = spawn(process.execPath, [MAIN, ...command, ...flags], {
     cwd: own,
-    env: ENVIRONMENT,
+    env: { ...ENVIRONMENT, NODE_OPTIONS: '--import ../accountant.mjs' },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const ended = once(child, 'close');

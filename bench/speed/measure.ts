@@ -31,9 +31,9 @@ interface Usage {
   readonly peakMegabytes: number;
 }
 
-/** As a process ends, this has it write its own account to descriptor 3. */
-const ACCOUNTANT =
-  'data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,JSON.stringify(process.resourceUsage())))';
+/** As a process ends, it writes its usage to descriptor 3. The peak is from Linux's VmHWM, since `maxRSS` begins at the parent's. */
+const ACCOUNTANT = `data:text/javascript,import { readFileSync, writeSync } from 'node:fs';
+process.on('exit', () => writeSync(3, JSON.stringify([process.cpuUsage(), readFileSync('/proc/self/status', 'utf8')])));`;
 
 /** Runs a whole `coopwave` command, start included. It must end with `status`. */
 export function usageOf(command: string, folder: string, status: number = 0): Usage {
@@ -44,11 +44,11 @@ export function usageOf(command: string, folder: string, status: number = 0): Us
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
   });
   if (ended.status !== status) throw new Error(`coopwave ${command} failed: ${ended.stderr}`);
-  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(`${ended.output[3]}`);
+  const [{ user, system }, memory]: [NodeJS.CpuUsage, string] = JSON.parse(`${ended.output[3]}`);
   return {
     wallSeconds: (performance.now() - started) / 1000,
-    cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
-    peakMegabytes: (maxRSS * 1024) / 1e6,
+    cpuSeconds: (user + system) / 1e6,
+    peakMegabytes: (Number(/VmHWM:\s*(\d+)/.exec(memory)?.[1]) * 1024) / 1e6,
   };
 }
 
