@@ -36,8 +36,12 @@ process.stderr.on('error', () => {});
 // A testbed's processes have larger heaps, and run for long.
 const [, , command] = process.argv;
 setFlagsFromString(`--heap-growing-percent=${['node', 'air'].includes(command) ? 400 : 1000}`);
-// A receiver's JavaScript is glue between kernels, and inlining it takes V8 longer than it saves.
-if (['rx', 'node', 'relay', 'inspect', 'air'].includes(command)) setFlagsFromString('--no-turbo-inlining');
+if (['rx', 'node', 'relay', 'inspect', 'air'].includes(command)) {
+  // A receiver's JavaScript only connects kernels, and inlining it takes V8 longer than it saves.
+  setFlagsFromString('--no-turbo-inlining');
+  // Used samples are freed when V8 collects its young generation. If that grows, up to 70 MB more of them wait.
+  setFlagsFromString('--semi-space-growth-factor=1');
+}
 handleInterrupts();
 
 try {
