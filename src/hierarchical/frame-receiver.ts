@@ -52,7 +52,7 @@ export class FrameReceiver {
     return [...runs, ...this.withMcs.decode(bursts)];
   }
 
-  /** For `scratch`: most frames decode at once, and only the others' metrics are copied out. */
+  /** Runs inside `scratch`, so its soft metrics are in kernel memory. Only failed frames are copied to the HARQ soft buffer. */
   private firstTries(bursts: readonly Received[]): Run<Guesses>[] {
     const sums: Run<SoftMetrics>[] = [];
     for (const burst of bursts) {
@@ -60,13 +60,9 @@ export class FrameReceiver {
       if (run) sums.push(this.combined(run));
     }
     return sums.map((run, k) => {
+      const later = sums.slice(k + 1).filter(({ transfer }) => transferKey(transfer) === transferKey(run.transfer));
       const comesAgain = (index: number): boolean =>
-        sums.some(
-          ({ transfer, frames }, later) =>
-            later > k &&
-            transferKey(transfer) === transferKey(run.transfer) &&
-            frames.some((frame) => frame.index === index),
-        );
+        later.some(({ frames }) => frames.some((frame) => frame.index === index));
       const last = withFrames(
         run,
         run.frames.filter(({ index }) => !comesAgain(index)),
