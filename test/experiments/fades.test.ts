@@ -84,14 +84,14 @@ test("outdated CSI costs the downlink's planner frames, and perfectly correlated
   expect(await fer(0.7)).toBeGreaterThan(0.12);
 });
 
-test('at least 88 of 100 intervals hold a BER of 2.5e-7, and they are narrow', async () => {
+test('at least 90 of 100 intervals hold a BER of 2.5e-7, and they are narrow', async () => {
   const exact = (1 - Math.sqrt(1e6 / (1 + 1e6))) / 2;
   const intervals = [];
   for (let seed = 1; seed <= 100; seed++)
     intervals.push(
       (await simulate({ ...DIRECT, snr: 60, seed, blocks: 500, sampling: 'importance' })).users[0].berInterval,
     );
-  expect(intervals.filter(([low, high]) => low <= exact && exact <= high).length).toBeGreaterThanOrEqual(88);
+  expect(intervals.filter(([low, high]) => low <= exact && exact <= high).length).toBeGreaterThanOrEqual(90);
   expect(mean(intervals.map(([low, high]) => high / low))).toBeLessThan(1.6);
 });
 
