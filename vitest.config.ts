@@ -1,9 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
-/** They measure against the wall's clock, so they run last, one at a time. */
+/** These tests measure wall-clock time, so they run last, one at a time. */
 const REAL_TIME = ['test/cli/{selftest,ip}.test.ts'];
 
-/** They start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
+/** These tests start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
 const LONG = [
   'test/cli/*testbed*.test.ts',
   'test/cli/{experiments,mcs,measure,other-tools,queue,shards,two-way}.test.ts',

@@ -20,7 +20,7 @@ const folder = mkdtempSync(join(tmpdir(), 'coopwave-bench-'));
 const browser = await launchChromium();
 
 /** Each process but the air and the supervisor adds its own time to a file as it ends. */
-const ACCOUNTANT = `import { appendFileSync } from 'node:fs';
+const USAGE_REPORTER = `import { appendFileSync } from 'node:fs';
 if (process.argv[2] === 'node') process.on('exit', () => appendFileSync('times', JSON.stringify(process.cpuUsage()) + '\\n'));`;
 
 async function nodesSeconds(flags: readonly string[]): Promise<number> {
@@ -28,7 +28,7 @@ async function nodesSeconds(flags: readonly string[]): Promise<number> {
   const command = 'testbed ../lab.yaml --user1 ../data --user2 ../data --out run'.split(' ');
   const child = spawn(process.execPath, [MAIN, ...command, ...flags], {
     cwd: own,
-    env: { ...ENVIRONMENT, NODE_OPTIONS: '--import ../accountant.mjs' },
+    env: { ...ENVIRONMENT, NODE_OPTIONS: '--import ../usage-reporter.mjs' },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const ended = once(child, 'close');
@@ -51,7 +51,7 @@ try {
   const file = readFileSync(join(PACKAGE_ROOT, 'flowgraphs/testbeds/virtual.yaml'), 'utf8');
   writeFileSync(join(folder, 'lab.yaml'), file);
   writeFileSync(join(folder, 'data'), new Random(1).bytes(BYTES));
-  writeFileSync(join(folder, 'accountant.mjs'), ACCOUNTANT);
+  writeFileSync(join(folder, 'usage-reporter.mjs'), USAGE_REPORTER);
   const runs: number[][] = [];
   for (let run = 0; run < RUNS; run++) {
     const [without, watched] = [await nodesSeconds([]), await nodesSeconds(['--dashboard'])];

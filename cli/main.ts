@@ -39,7 +39,7 @@ setFlagsFromString(`--heap-growing-percent=${['node', 'air'].includes(command) ?
 if (['rx', 'node', 'relay', 'inspect', 'air'].includes(command)) {
   // A receiver's JavaScript only connects kernels, and inlining it takes V8 longer than it saves.
   setFlagsFromString('--no-turbo-inlining');
-  // Used samples are freed when V8 collects its young generation. If that grows, up to 70 MB more of them wait.
+  // V8 frees sample buffers when it collects its young generation. Keeping that small saves up to 70 MB.
   setFlagsFromString('--semi-space-growth-factor=1');
 }
 handleInterrupts();

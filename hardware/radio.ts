@@ -35,7 +35,7 @@ export interface Gains {
   set(name: string, db: number): void;
 }
 
-/** One call at a time. Times are in seconds on the radio's own clock, which on the virtual air need not be the wall's. */
+/** One call at a time. Times are in seconds on the radio's own clock, which on the virtual air may differ from wall-clock time. */
 export interface Radio {
   /** Whether it receives while it sends, stamps its samples, and can send at a given time, as a USRP can and a HackRF cannot. */
   readonly timed: boolean;

@@ -1,4 +1,5 @@
-// A user's files get this package for `coopwave`, so their folder needs no node_modules. Their own imports are marked too.
+// Resolves `coopwave` in a user's files to this package, so their folder needs no node_modules.
+// A user's file is known by a query in its URL, which its relative imports inherit.
 import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -7,7 +8,7 @@ import { MARK } from './sources.js';
 
 type Resolve = (specifier: string, context: { parentURL?: string }, next: (specifier: string) => unknown) => unknown;
 
-/** Node 20 runs it from its text in another thread, so it uses nothing but its arguments. */
+/** Node 20 runs this function's source text in another thread, so it may use only its arguments. */
 function resolver(marking: string, library: string): Resolve {
   const pattern = new RegExp(`\\?${marking}=\\w+$`);
   return (specifier, context, next) => {
@@ -23,7 +24,7 @@ export function hookImports(): void {
   if (hooked) return;
   hooked = true;
   const library = pathToFileURL(join(PACKAGE_ROOT, 'dist/index.js')).href;
-  // From Node 22.15. There, a worker that waits for the hooks of another thread sometimes cannot be stopped.
+  // Node 22.15 and later run these hooks on the same thread. With `register`, a worker there sometimes cannot be stopped.
   const { registerHooks } = Module as { registerHooks?: (hooks: { resolve: Resolve }) => void };
   const source = `export const resolve = (${resolver})(...${JSON.stringify([MARK, library])});`;
   if (registerHooks) registerHooks({ resolve: resolver(MARK, library) });

@@ -50,7 +50,7 @@ export interface Testbed {
   readonly latency: Latency;
   /** How often a frame is sent when nobody can ask for it again. */
   readonly passes: number;
-  /** On the wall's clock: how long the testbed goes on without anything new arriving. */
+  /** In wall-clock time: how long the testbed goes on without anything new arriving. */
   readonly patience: number;
   /** The node that the others join, and without which the run ends: the protocol's first. */
   readonly server: string;

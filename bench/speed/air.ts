@@ -1,4 +1,4 @@
-// A virtual testbed of eight nodes at 1 MS/s, on the wall's clock; and how the air's work grows with the links that it carries.
+// A virtual testbed of eight nodes at 1 MS/s, in real time; and how the air's work grows with the links that it carries.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Propagation } from '../../hardware/air/propagation.js';

@@ -32,13 +32,13 @@ interface Usage {
 }
 
 /** As a process ends, it writes its usage to descriptor 3. The peak is from Linux's VmHWM, since `maxRSS` begins at the parent's. */
-const ACCOUNTANT = `data:text/javascript,import { readFileSync, writeSync } from 'node:fs';
+const USAGE_REPORTER = `data:text/javascript,import { readFileSync, writeSync } from 'node:fs';
 process.on('exit', () => writeSync(3, JSON.stringify([process.cpuUsage(), readFileSync('/proc/self/status', 'utf8')])));`;
 
 /** Runs a whole `coopwave` command, start included. It must end with `status`. */
 export function usageOf(command: string, folder: string, status: number = 0): Usage {
   const started = performance.now();
-  const ended = spawnSync(process.execPath, ['--import', ACCOUNTANT, MAIN, ...command.split(' ')], {
+  const ended = spawnSync(process.execPath, ['--import', USAGE_REPORTER, MAIN, ...command.split(' ')], {
     cwd: folder,
     env: ENVIRONMENT,
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
@@ -52,7 +52,7 @@ export function usageOf(command: string, folder: string, status: number = 0): Us
   };
 }
 
-/** The quickest of many starts, on the wall's clock: of `coopwave --help`, and of Node alone. */
+/** The quickest of many starts, in wall-clock time: of `coopwave --help`, and of Node alone. */
 export function startSeconds(): number[] {
   const once = (args: string[]): number => {
     const started = performance.now();

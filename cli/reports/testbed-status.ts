@@ -17,7 +17,7 @@ export function summaryText({ users, rounds, helperTurns, restarts, wallSeconds 
     file ?? '-',
   ]);
   const again = restarts > 0 ? `, and ${counted(restarts, 'restart')}` : '';
-  const totals = `${counted(rounds, 'round')}${helperTurns > 0 ? `, ${counted(helperTurns, 'relay slot')}` : ''}${again}, in ${wallSeconds.toFixed(1)} s on the wall's clock.`;
+  const totals = `${counted(rounds, 'round')}${helperTurns > 0 ? `, ${counted(helperTurns, 'relay slot')}` : ''}${again}, in ${wallSeconds.toFixed(1)} s of wall-clock time.`;
   const ms = (seconds: number | undefined): string =>
     seconds === undefined ? '-' : `${(1000 * seconds).toFixed(0)} ms`;
   const packets = users.flatMap(({ user, datagrams: each }) =>

@@ -9,7 +9,7 @@ control: 127.0.0.1:0 # Port 0 is any free one.
 
 air:
   address: 127.0.0.1:0
-  time: virtual # As fast as it can; "real" follows the wall's clock.
+  time: virtual # As fast as it can; "real" follows the wall clock.
   seed: 1
   snr: 7 dB # At a distance of 1.
   fading: rayleigh

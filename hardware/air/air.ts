@@ -23,7 +23,7 @@ class Air {
   private readonly late = new Set<Station>();
   private now = 0;
   private started = false;
-  /** When time last moved; and in real time, when it would have been 0. On the wall's clock, in ms. */
+  /** When time last moved; and in real time, when it would have been 0. Wall-clock times, in ms. */
   private movedAt = performance.now();
   private epoch = 0;
   private slipped = false;

@@ -1,4 +1,4 @@
-// Finds lost samples in a module's reads: by their time stamps, or else by the wall's clock.
+// Finds lost samples in a module's reads: by their time stamps, or else by the wall clock.
 
 export interface Read {
   readonly bytes: Uint8Array;
@@ -29,7 +29,7 @@ export class GapFinder {
   private seconds = 0;
   private leastLag = Number.POSITIVE_INFINITY;
 
-  /** A module that is `bufferedSamples` behind the wall's clock must have lost some. */
+  /** A module that is `bufferedSamples` behind the wall clock must have lost some. */
   constructor(
     private readonly sampleRate: number,
     private readonly bufferedSamples: number,

@@ -9,8 +9,8 @@ import { scratch } from '../kernels/runtime.js';
 
 /** Peaks, over the spectrum's density. The highest in a probe of noise is 5 on average, and in a long one 8. */
 const PROBES = { count: 4, finder: new SweepFinder(128) };
-/** A CUSUM test (Page, 1954): what the probes' mean peak has above `usual` adds up from chunk to chunk, until it is `enough`. */
-const EVIDENCE = { usual: 5.6, enough: 1.2 };
+/** A CUSUM test (Page, 1954). Each chunk adds the probes' mean peak minus `reference`. Above `threshold`, all sweep rates are searched. */
+const CUSUM = { reference: 5.6, threshold: 1.2 };
 const LONG = { finder: new SweepFinder(2048), peak: 16 };
 const SHORT = { samples: 256, peak: 9 };
 /** Each way from 0, in cycles a sample²: to 0.0005, or 500 MHz/s at 500 ksymbol/s, which is LoRa's SF7 at 250 kHz. */
@@ -95,7 +95,7 @@ export class NarrowbandCanceller {
   private activeUntil = 0;
   private searchUntil = 0;
   private power = 0;
-  private evidence = 0;
+  private cusum = 0;
 
   constructor(private readonly onCancelled: (sweep: Cancelled) => void = () => {}) {}
 
@@ -122,7 +122,7 @@ export class NarrowbandCanceller {
     const power = meanPower(span(samples, Math.max(0, sampleCount(samples) - WATCH.samples)));
     if (power > WATCH.rise * this.power) this.searchUntil = this.chunks + 2;
     this.power = power;
-    return this.evidence > 0 || this.chunks < this.searchUntil || this.chunks % WATCH.everyChunks === 0;
+    return this.cusum > 0 || this.chunks < this.searchUntil || this.chunks % WATCH.everyChunks === 0;
   }
 
   /** A sweep of any rate that is certainly there. */
@@ -134,9 +134,9 @@ export class NarrowbandCanceller {
     scratch(() => {
       for (const start of starts) heights += narrowHeightOf(PROBES.finder.peak(samples, start + 64));
     });
-    const evidence = this.evidence + heights / PROBES.count - EVIDENCE.usual;
-    const suspect = evidence > EVIDENCE.enough;
-    this.evidence = suspect ? EVIDENCE.enough / 2 : Math.max(0, evidence);
+    const cusum = this.cusum + heights / PROBES.count - CUSUM.reference;
+    const suspect = cusum > CUSUM.threshold;
+    this.cusum = suspect ? CUSUM.threshold / 2 : Math.max(0, cusum);
     const longStart = sampleCount(samples) - LONG.finder.length;
     if (longStart >= 0 && (suspect || this.chunks % WATCH.everyChunks === 0)) {
       const peak = highestPeak(samples, longStart, [LONG.finder]);

@@ -21,7 +21,7 @@ function hosts(context, file = EXAMPLE, data = fileOf(400)) {
   return { ...bench, inside, text, json: (name: string) => JSON.parse(text(name)) };
 }
 
-test("ping crosses the relay in under 100 ms on the air's clock, and no interface is left", (context) => {
+test('ping crosses the relay in under 100 ms of simulated time, and no interface is left', (context) => {
   const { inside, json } = hosts(context);
   const said = inside('connect t.yaml; on 1 ping -q -c 15 -A -W 20 10.9.0.2; disconnect; on 1 ip link; on 2 ip link');
   expect(said).toMatch(/15 received/);

@@ -11,7 +11,7 @@ import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
 import { frameCountsOf, type RoundFrames } from './round-counts.js';
 
-/** How long a user that has finished waits for a cut control link, to say so. On the wall's clock. */
+/** How long a user that has finished waits for a cut control link, to say so. In wall-clock time. */
 const LAST_REPORT_MS = 10_000;
 
 export class Client implements Role {
@@ -19,7 +19,7 @@ export class Client implements Role {
   private readonly plans = new Plans();
   /** A format without round numbers has only the latest plan for this node's own slot. */
   private ownSlot: object | undefined;
-  /** The last sign that the server is running. On the wall's clock. */
+  /** The last sign that the server is running. In wall-clock time. */
   private serverSeenAt: number;
   private deliveredAt: number | undefined;
   private outcome: 'done' | 'given up' | undefined;

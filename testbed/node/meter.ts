@@ -1,4 +1,4 @@
-// Tells the supervisor of every slot, burst and test frame. Times are on the air's clock, or else on the wall's, so that
+// Tells the supervisor of every slot, burst and test frame. Times are simulated time, or else wall-clock time, so that
 // those of different nodes compare.
 import type { Gain, Radio } from '../../hardware/radio.js';
 import { nodeOf } from '../../src/burst/header.js';
