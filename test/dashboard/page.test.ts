@@ -17,6 +17,16 @@ const inkIn = (figure) =>
     return data.filter((red, at) => at % 4 === 0 && data[at + 3] > 100 && Math.abs(red - data[at + 2]) > 60).length;
   });
 
+/** A receiver's plots stand in one row, the entries of a legend stand apart, and the page is at most two screens tall. */
+async function expectCompactLayout(page, receiver) {
+  const boxesOf = async (locator) => Promise.all((await locator.all()).map((each) => each.boundingBox()));
+  const plots = await boxesOf(receiver.getByRole('figure'));
+  expect(plots.map(({ y }) => y)).toEqual(Array(5).fill(plots[0].y));
+  const [first, second] = await boxesOf(page.getByRole('figure', { name: 'Goodput' }).locator('.key'));
+  expect(second.x - first.x - first.width).toBeGreaterThan(5);
+  expect(await page.evaluate(() => document.documentElement.scrollHeight)).toBeLessThan(1800);
+}
+
 test("a virtual testbed's page shows it live, steers it, and outlasts a lost connection", async (context) => {
   const page = await newPage(context);
   const { path } = workbench();
@@ -54,6 +64,7 @@ test("a virtual testbed's page shows it live, steers it, and outlasts a lost con
   for (const title of ['Goodput', 'Lost frames', 'Constellation ratio', 'Energy split'])
     await eventually(() => inkIn(page.getByRole('figure', { name: title }))).toBeGreaterThan(20);
   await page.locator('.node.sending[aria-label^="relay"]').waitFor();
+  await expectCompactLayout(page, user1);
 
   // Near the base station the relay needs little energy to hear, and much to be heard.
   await eventually(async () => numberIn(await plan())).toBeGreaterThan(55);
