@@ -6,6 +6,7 @@ import type { SoftMetrics } from '../modem/soft-metrics.js';
 import { type Frame, mapFrames, type Run, withFrames } from '../transport/run.js';
 import type { SoftBuffer } from '../transport/soft-buffer.js';
 import { framesFor, transferKey } from '../transport/transfer.js';
+import { DecodedLayers } from './decoded-layers.js';
 import { detailsOf } from './details.js';
 import { blockSeed } from './frame.js';
 import { acceptedOf, type Guesses, type LayerCode } from './layer-code.js';
@@ -26,29 +27,32 @@ export function decoded(run: Run<SoftMetrics>, code: LayerCode, users: readonly 
 
 /**
  * The HARQ receiver of users and decoding relays: it adds each copy of a frame to the earlier ones, and tries again.
- * With `once`, later copies of a decoded frame are ignored. A live relay must decode those too, since a user lacks them.
+ * With `once`, later copies of a decoded frame are ignored. A live relay gives such a frame out again, since a user lacks them.
  */
 export class FrameReceiver {
   /** Made when the first burst of format version 2 comes. */
   private withMcs: LayerReceiver | undefined;
+  private readonly kept: DecodedLayers | undefined;
 
   constructor(
     private readonly users: readonly User[],
     private readonly code: LayerCode,
     private readonly buffer: SoftBuffer,
     private readonly once: boolean = true,
-  ) {}
+  ) {
+    this.kept = once ? undefined : new DecodedLayers();
+  }
 
   /** A frame that several of these bursts hold is decoded once, with the last. */
   decode(bursts: readonly Received[]): Run<Guesses>[] {
     const runs = scratch(() => this.firstTries(bursts)).map((plain) => {
       const equalised = bursts.reduce((soFar, burst) => this.withFeedback(soFar, burst), plain);
-      const guesses = this.withMcs?.retry(equalised) ?? equalised;
+      const guesses = this.withKept(this.withMcs?.retry(equalised) ?? equalised);
       this.release(guesses);
       return guesses;
     });
     if (!bursts.some(({ header }) => header.extension)) return runs;
-    this.withMcs ??= new LayerReceiver(this.users, this.buffer, this.once);
+    this.withMcs ??= new LayerReceiver(this.users, this.buffer, this.once, this.kept);
     return [...runs, ...this.withMcs.decode(bursts)];
   }
 
@@ -94,6 +98,14 @@ export class FrameReceiver {
       const [better] = content ? buffer.add(run.transfer, { index, content }) : [];
       return better ? code.decode(better.content, seeds, users) : guesses;
     });
+  }
+
+  private withKept(run: Run<Guesses>): Run<Guesses> {
+    const { kept } = this;
+    if (!kept) return run;
+    return mapFrames(run, (guesses, index) =>
+      perUser((user) => kept.best(run.transfer, user, index, guesses[user - 1])),
+    );
   }
 
   /** Whether a burst has this user's layer. */

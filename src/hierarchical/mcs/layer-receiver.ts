@@ -7,15 +7,13 @@ import { llrsOf } from '../../modem/soft-metrics.js';
 import { type Frame, mapFrames, type Run } from '../../transport/run.js';
 import type { SoftBuffer } from '../../transport/soft-buffer.js';
 import { type Transfer, transferKey } from '../../transport/transfer.js';
+import { DecodedLayers } from '../decoded-layers.js';
 import { blockSeed, FRAME_CODE, FRAME_DECODING } from '../frame.js';
 import type { Guess, Guesses } from '../layer-code.js';
 import { fromSource } from '../packets.js';
 import { BOTH_PARITIES } from '../parity.js';
 import { layoutOf } from './layout.js';
 import { layerDemapper } from './packets.js';
-
-/** Several of the longest rounds. */
-const MAX_KEPT = 8192;
 
 let decoder: TurboDecoder | undefined;
 
@@ -27,12 +25,11 @@ const entryOf = (user: User, index: number): number => user * 2 ** 32 + index;
  * Without `once`, a frame that comes again is given out again, since a live relay must forward it again.
  */
 export class LayerReceiver {
-  private readonly kept = new Map<string, Guess>();
-
   constructor(
     private readonly users: readonly User[],
     private readonly buffer: SoftBuffer,
     private readonly once: boolean,
+    private readonly kept: DecodedLayers | undefined = once ? undefined : new DecodedLayers(),
   ) {}
 
   /** One run for each burst. A frame that several of these bursts hold is decoded once, with the last. */
@@ -50,10 +47,11 @@ export class LayerReceiver {
         copies.forEach(({ index, version }, k) => {
           const [entry, name] = [entryOf(user, index), `${key} ${user} ${index}`];
           if (this.buffer.isSettled(transfer, entry) || this.buffer.isSettled(transfer, index)) return;
-          if (!this.kept.has(name)) this.buffer.add(transfer, { index: entry, content: llrsAt(k) });
+          const known = this.kept?.get(transfer, user, index);
+          if (!known) this.buffer.add(transfer, { index: entry, content: llrsAt(k) });
           waiting.set(name, () => {
-            const guess = this.kept.get(name) ?? this.attempt(transfer, user, index);
-            if (guess?.accepted && !this.once) this.keep(name, guess);
+            const guess = known ?? this.attempt(transfer, user, index);
+            this.kept?.best(transfer, user, index, guess);
             frames.push({ index, attempt: version, content: perUser((each) => (each === user ? guess : undefined)) });
           });
         });
@@ -85,10 +83,5 @@ export class LayerReceiver {
     if (guess.accepted && this.once) this.buffer.settle(transfer, entryOf(user, index));
     else if (guess.accepted) this.buffer.clear(transfer, entryOf(user, index));
     return guess;
-  }
-
-  private keep(name: string, guess: Guess): void {
-    this.kept.set(name, guess);
-    if (this.kept.size > MAX_KEPT) this.kept.delete(this.kept.keys().next().value ?? name);
   }
 }
