@@ -3,11 +3,12 @@
 const [TRUE, FALSE, SYMBOL, INT32, DOUBLE, COMPLEX, NULL, PAIR, VECTOR, DICT, UNIFORM_VECTOR, UINT64, TUPLE, INT64] =
   Array.from({ length: 14 }, (_, tag) => tag);
 /** Of a uniform vector's element, by its type: u8, s8, u16, s16, u32, s32, u64, s64, f32, f64, c32 and c64. */
-const ELEMENT_BYTES = [1, 1, 2, 2, 4, 4, 8, 8, 8, 8, 16, 16];
+const ELEMENT_BYTES = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16];
+/** GNU Radio 3.8 writes f32 and c32 as doubles, and nothing in a file says which version wrote it. */
+const ELEMENT_BYTES_3_8 = [1, 1, 2, 2, 4, 4, 8, 8, 8, 8, 16, 16];
 const MAX_DEPTH = 32;
 
-/** A dictionary's entries, up to any damage. A value is a boolean, a number, a string, a list of those, or null. */
-export function readDictionary(bytes: Buffer): Map<string, unknown> {
+function entriesIn(bytes: Buffer, elementBytes: readonly number[]): Map<string, unknown> {
   let at = 0;
   const take = (count: number): Buffer => {
     if (!(at + count <= bytes.length)) throw new RangeError('cut short');
@@ -28,7 +29,7 @@ export function readDictionary(bytes: Buffer): Map<string, unknown> {
     if (tag === PAIR || tag === DICT) return [value(depth + 1), value(depth + 1)];
     if (tag === UNIFORM_VECTOR) {
       const [type, count, padding] = [take(1)[0] & 0x7f, take(4).readUInt32BE(), take(1)[0]];
-      take(padding + count * ELEMENT_BYTES[type]);
+      take(padding + count * elementBytes[type]);
       return null;
     }
     if (tag !== TUPLE && tag !== VECTOR) throw new RangeError('unknown type');
@@ -47,4 +48,12 @@ export function readDictionary(bytes: Buffer): Map<string, unknown> {
     if (!(error instanceof RangeError)) throw error;
   }
   return entries;
+}
+
+/** A dictionary's entries, up to any damage. A value is a boolean, a number, a string, a list of those, or null. */
+export function readDictionary(bytes: Buffer): Map<string, unknown> {
+  const entries = entriesIn(bytes, ELEMENT_BYTES);
+  // With the wrong sizes, reading ends at the first such vector.
+  const older = [...entries.values()].includes(null) ? entriesIn(bytes, ELEMENT_BYTES_3_8) : entries;
+  return older.size > entries.size ? older : entries;
 }
