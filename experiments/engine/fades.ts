@@ -7,7 +7,7 @@ import type { ImperfectCsi } from '../../src/scheme/imperfect-csi.js';
 import { type ChannelChoices, correlationOf, hasEstimationError } from '../channel-fields.js';
 
 /** Gives a channel model the fades of `next`, each at a random phase. All its other numbers follow from the seed alone. */
-class Fades extends Random {
+export class Fades extends Random {
   /** Without those phases. */
   readonly drawn: Complex[] = [];
 
@@ -49,7 +49,13 @@ export function drawsFor(
   const imperfect: ImperfectCsi = {
     outdated: correlation === undefined ? undefined : new Fades(seed, aged),
     estimation: hasEstimationError(choices)
-      ? { unfaded: new Fades(seed, () => ({ re: 1, im: 0 })), share: csiError, pilots: csiPilots, noise }
+      ? {
+          unfaded: new Fades(seed, () => ({ re: 1, im: 0 })),
+          share: csiError,
+          pilots: csiPilots,
+          noise,
+          bystandersNoise: new Random(...seed, 'bystanders'),
+        }
       : undefined,
   };
   return { random, imperfect };

@@ -1,10 +1,10 @@
 // Fits importance sampling's mixture to a scheme's own errors, from a pilot run, by the cross-entropy method (Rubinstein, 1997).
-import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
+import { type FadeDistribution, type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
 import type { Outcome } from '../../src/scheme/outcome.js';
 import type { Sampler } from './fades.js';
-import { type Component, type Deep, exponentialDensity, NEVER, PLAIN_SHARE, Proposal } from './proposal.js';
+import { type Component, type Deep, NEVER, PLAIN_SHARE, Proposal, stepFrom } from './proposal.js';
 
 /** Of the blocks, this share tries every depth. */
 const SEARCH_SHARE = { pilot: 0.2, final: 0.04 };
@@ -14,6 +14,8 @@ const CHANCE = { least: 0.03, most: 0.97 };
 const CAPPED_BLOCKS = 25;
 /** That makes a fit too narrow, which costs more than one that is too wide. */
 const WIDENING = 1.25;
+/** Fades that spread less than Rayleigh's have a steeper tail, so their fit is widened by up to this much more. */
+const NARROW_LAW_WIDENING = 1.2;
 /** The likeliest sets of deep links each get a component, and together this share of their rate's blocks. */
 const PATTERNS = { most: 16, share: 0.6 };
 /** Within a pattern of so many blocks, a link of less mean power than this is drawn at that power. */
@@ -25,11 +27,15 @@ interface Sample {
   readonly weight: number;
 }
 
+function wideningOf({ spread }: FadeDistribution): number {
+  return WIDENING + NARROW_LAW_WIDENING * Math.max(0, 1 - spread);
+}
+
 /** One link's mixture, by expectation maximisation. */
 function fitLink(samples: readonly Sample[], place: number, law: FadeLaw): Deep {
   const own = samples
     .flatMap(({ fades, weight }) =>
-      fades[place] ? { x: powerOf(fades[place]), plain: law.density(fades[place]), weight } : [],
+      fades[place] ? { h: fades[place], x: powerOf(fades[place]), plain: law.density(fades[place]), weight } : [],
     )
     .sort((a, b) => a.x - b.x);
   const total = own.reduce((sum, { weight }) => sum + weight, 0);
@@ -38,18 +44,20 @@ function fitLink(samples: readonly Sample[], place: number, law: FadeLaw): Deep 
     below += weight;
     return below >= total / 20;
   });
-  let deep: Deep = { chance: 0.5, power: Math.min(1, 8 * (lowest?.x ?? 1)) };
+  const least = lowest?.x ?? 1;
+  let deep: Deep = { chance: 0.5, power: Math.min(1, stepFrom(least, 8, law) * least) };
   for (let step = 0; step < 12; step++) {
     let [share, power] = [0, 0];
-    for (const { x, plain, weight } of own) {
-      const own = deep.chance * exponentialDensity(x, deep.power);
+    const tilted = law.tilted(deep.power);
+    for (const { h, x, plain, weight } of own) {
+      const own = deep.chance * tilted.density(h);
       const part = own > 0 ? (weight * own) / (own + (1 - deep.chance) * plain) : 0;
       [share, power] = [share + part, power + part * x];
     }
     if (!(power > 0)) return NEVER;
     deep = { chance: Math.max(CHANCE.least, Math.min(CHANCE.most, share / total)), power: Math.min(1, power / share) };
   }
-  return { ...deep, power: Math.min(1, WIDENING * deep.power) };
+  return { ...deep, power: Math.min(1, wideningOf(law.tilted(deep.power)) * deep.power) };
 }
 
 /**
@@ -88,7 +96,7 @@ function componentsFor(all: readonly Sample[], law: FadeLaw): Component[] {
   for (const sample of samples) {
     const { fades } = sample;
     const pattern = links
-      .map(({ power }, k) => Number(fades[k] !== undefined && powerOf(fades[k]) < 5 * power))
+      .map(({ power }, k) => Number(fades[k] !== undefined && powerOf(fades[k]) < stepFrom(power, 5, law) * power))
       .join('');
     byPattern
       .set(pattern, byPattern.get(pattern) ?? [])
@@ -129,7 +137,11 @@ const RATES: readonly (readonly [share: number, of: (outcome: Outcome) => number
 
 function mixtureOf(law: FadeLaw, snr: number, fitted: readonly Component[], searchShare: number): Proposal {
   const search: Component[] = [];
-  for (let power = 0.2; search.length === 0 || power > 0.002 / snr; power /= 5)
+  for (
+    let power = 1 / stepFrom(1, 5, law);
+    search.length === 0 || power > 0.002 / snr;
+    power /= stepFrom(power, 5, law)
+  )
     search.push({ share: 1, links: [], others: { chance: 0.7, power } });
   const searching = fitted.length > 0 ? searchShare : 1 - PLAIN_SHARE;
   const plain = { share: PLAIN_SHARE, links: [], others: NEVER };

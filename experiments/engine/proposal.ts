@@ -1,6 +1,6 @@
 // Importance sampling of block fades. Blocks are drawn from a mixture that favours deep fades, and each counts with the
 // weight p / q: its true density over that of the mixture. So the rates are unbiased, whatever the mixture is.
-import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
+import type { FadeDistribution, FadeLaw } from '../../src/channel/fade-laws.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import type { Random } from '../../src/dsp/random.js';
 import type { Sampler } from './fades.js';
@@ -20,13 +20,19 @@ export interface Component {
 
 /** Of the blocks, this share has its true fades. So no weight is above its inverse, and no kind of error goes unseen. */
 export const PLAIN_SHARE = 0.1;
-/** A quarter of the deep fades are four times less deep, which keeps the weights at the edge of the errors small. */
+/** A quarter of the deep fades are less deep, which keeps the weights at the edge of the errors small. */
 const TAIL = { share: 0.25, factor: 4 };
 export const NEVER: Deep = { chance: 0, power: 1 };
 
-export const exponentialDensity = (x: number, mean: number): number => Math.exp(-x / mean) / mean;
+/** A step from a mean `power` that is `factor` under Rayleigh fading, and smaller where this law's fades spread less. */
+export function stepFrom(power: number, factor: number, law: FadeLaw): number {
+  return factor ** Math.min(1, law.tilted(power).spread);
+}
 
 export class Proposal {
+  /** By mean power. */
+  private readonly deepFades = new Map<number, { usual: FadeDistribution; tail: FadeDistribution }>();
+
   constructor(
     private readonly law: FadeLaw,
     private readonly components: readonly Component[],
@@ -43,16 +49,15 @@ export class Proposal {
   };
 
   weight(fades: readonly Complex[]): number {
-    const [powers, densities] = [fades.map(powerOf), fades.map((h) => this.law.density(h))];
+    const densities = fades.map((h) => this.law.density(h));
     let mixture = 0;
     for (const { share, links, others } of this.components) {
       let ratio = share;
       for (let k = 0; k < fades.length; k++) {
         const { chance, power } = links[k] ?? others;
         if (chance === 0) continue;
-        const deep =
-          (1 - TAIL.share) * exponentialDensity(powers[k], power) +
-          TAIL.share * exponentialDensity(powers[k], TAIL.factor * power);
+        const { usual, tail } = this.deepAt(power);
+        const deep = (1 - TAIL.share) * usual.density(fades[k]) + TAIL.share * tail.density(fades[k]);
         ratio *= 1 - chance + (deep > 0 ? (chance * deep) / densities[k] : 0);
       }
       mixture += ratio;
@@ -62,8 +67,17 @@ export class Proposal {
 
   private draw({ chance, power }: Deep, random: Random): Complex {
     if (random.uniform() >= chance) return this.law.draw(random);
-    const size = Math.sqrt(random.uniform() < TAIL.share ? TAIL.factor * power : power);
-    const { re, im } = random.complexGaussian();
-    return { re: size * re, im: size * im };
+    const { usual, tail } = this.deepAt(power);
+    return (random.uniform() < TAIL.share ? tail : usual).draw(random);
+  }
+
+  private deepAt(power: number): { usual: FadeDistribution; tail: FadeDistribution } {
+    const { law, deepFades } = this;
+    const deep = deepFades.get(power) ?? {
+      usual: law.tilted(power),
+      tail: law.tilted(stepFrom(power, TAIL.factor, law) * power),
+    };
+    deepFades.set(power, deep);
+    return deep;
   }
 }

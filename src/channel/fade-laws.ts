@@ -2,15 +2,38 @@
 import type { Complex } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 
-export interface FadeLaw {
+export interface FadeDistribution {
   draw(random: Random): Complex;
   /** π times the density at h, which for a law without a line of sight is the density of |h|². */
   density(h: Complex): number;
+  /** The standard deviation of |h|² over its mean. It is 1 for Rayleigh fading. */
+  readonly spread: number;
+}
+
+export interface FadeLaw extends FadeDistribution {
+  /**
+   * This law times exp(-θ |h|²), with the θ that gives this mean power. An error rate falls in that way with the SNR, so
+   * this is how the fades are distributed in the blocks that have errors.
+   */
+  tilted(power: number): FadeDistribution;
   /** The same fade at another time, at which the scattered waves have this correlation with the present ones. */
   aged(h: Complex, correlation: number, random: Random): Complex;
 }
 
 export const powerOf = ({ re, im }: Complex): number => re * re + im * im;
+
+/** A steady amplitude, and scattered waves of this power. */
+function rician(steady: number, scattered: number): FadeDistribution {
+  const size = Math.sqrt(scattered);
+  return {
+    draw(random) {
+      const { re, im } = random.complexGaussian();
+      return { re: steady + size * re, im: size * im };
+    },
+    density: ({ re, im }) => Math.exp(-powerOf({ re: re - steady, im }) / scattered) / scattered,
+    spread: Math.sqrt(1 - (steady ** 2 / (steady ** 2 + scattered)) ** 2),
+  };
+}
 
 /** `lineOfSight` is its share of the power. With none, this is Rayleigh fading. */
 export function ricianLaw(lineOfSight: number): FadeLaw {
@@ -20,9 +43,12 @@ export function ricianLaw(lineOfSight: number): FadeLaw {
     return { re: steady + correlation * (h.re - steady) + size * re, im: correlation * h.im + size * im };
   };
   return {
+    ...rician(steady, scattered),
     aged,
-    draw: (random) => aged({ re: 0, im: 0 }, 0, random),
-    density: ({ re, im }) => Math.exp(-powerOf({ re: re - steady, im }) / scattered) / scattered,
+    tilted(power) {
+      const shrink = (2 * power) / (scattered + Math.sqrt(scattered ** 2 + 4 * lineOfSight * power));
+      return rician(shrink * steady, shrink * scattered);
+    },
   };
 }
 
@@ -55,9 +81,10 @@ export function nakagamiLaw(m: number): FadeLaw {
     const along = correlation * Math.sqrt(powerOf(h)) + Math.sqrt(spread / 2) * normal(random);
     return { re: Math.sqrt(along ** 2 + spread * gamma(m - 0.5, random)), im: 0 };
   };
-  return {
-    aged,
-    draw: (random) => aged({ re: 0, im: 0 }, 0, random),
-    density: (h) => Math.exp(logScale + (m - 1) * Math.log(powerOf(h)) - m * powerOf(h)),
-  };
+  const tilted = (power: number): FadeDistribution => ({
+    draw: (random) => ({ re: Math.sqrt(power) * aged({ re: 0, im: 0 }, 0, random).re, im: 0 }),
+    density: (h) => Math.exp(logScale + (m - 1) * Math.log(powerOf(h) / power) - (m * powerOf(h)) / power) / power,
+    spread: 1 / Math.sqrt(m),
+  });
+  return { ...tilted(1), aged, tilted };
 }
