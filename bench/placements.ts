@@ -10,8 +10,11 @@ const [LEAST_ROWS, BLOCKS, TARGET_FER] = [100, 500, 0.1];
 const [LOWEST, HIGHEST, USUAL] = [-30, 34, 10];
 
 const rowCounts = new Map<string, number>();
-for (const { from, to } of (await readRows(trace)).rows)
-  rowCounts.set(`${from} ${to}`, (rowCounts.get(`${from} ${to}`) ?? 0) + 1);
+const { from: senders, to: listeners, names } = await readRows(trace);
+for (const [row, sender] of senders.entries()) {
+  const link = `${names[sender]} ${names[listeners[row]]}`;
+  rowCounts.set(link, (rowCounts.get(link) ?? 0) + 1);
+}
 const links = [...rowCounts].flatMap(([link, rows]) => (rows >= LEAST_ROWS ? [link.split(' ')] : []));
 const heardBy = (sender: string): string[] => links.flatMap(([from, to]) => (from === sender ? to : []));
 const placements = links.flatMap(([bs, relay]) => {

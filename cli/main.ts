@@ -2,6 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { explained } from '../hardware/files/file-errors.js';
+import { reserveStandardOutput, writeStandardOutput } from '../hardware/files/standard-output.js';
 import { RadioLost } from '../hardware/radio.js';
 import { InputError } from '../src/errors.js';
 import { withModulesLoaded } from './flags/modules.js';
@@ -43,16 +44,18 @@ if (['rx', 'node', 'relay', 'inspect', 'air'].includes(command)) {
   setFlagsFromString('--semi-space-growth-factor=1');
 }
 handleInterrupts();
+// A user's module may print, and that must not end up in a result.
+reserveStandardOutput();
 
 try {
   const args = await withModulesLoaded(process.argv.slice(2));
   await newProgram(args).parseAsync(args, { from: 'user' });
-  await new Promise((resolve) => process.stdout.write('', () => setImmediate(resolve)));
+  await new Promise((resolve) => writeStandardOutput('', () => setImmediate(resolve)));
   if (lostOutput) throw explained(lostOutput, 'write', 'standard output');
   await endCommand();
 } catch (error) {
   const status = exitStatusFor(error);
   await endCommand();
   // A pipe that is still being read would keep the process waiting.
-  process.stderr.write('', () => process.stdout.write('', () => process.exit(status)));
+  process.stderr.write('', () => writeStandardOutput('', () => process.exit(status)));
 }

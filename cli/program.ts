@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
+import { writeStandardOutput } from '../hardware/files/standard-output.js';
 import { airCommand } from './commands/air.js';
 import { channelCommand } from './commands/channel.js';
 import { checkCommand } from './commands/check.js';
@@ -35,7 +36,10 @@ export function newProgram(args: readonly string[] = []): Command {
     .version(version)
     .exitOverride()
     .showHelpAfterError('(--help lists the flags, with an example)')
-    .configureOutput({ outputError: (text, write) => write(printable(text.replace(/^error:/, 'coopwave:'))) })
+    .configureOutput({
+      writeOut: writeStandardOutput,
+      outputError: (text, write) => write(printable(text.replace(/^error:/, 'coopwave:'))),
+    })
     .addHelpText(
       'after',
       '\nNumbers may be written 2e6, 2M, 500k or with a unit, such as 915MHz. The name - is standard input or output.' +

@@ -23,10 +23,14 @@ export interface Experiment {
 
 type Run = ValuesOf<typeof RUN_FIELDS>;
 
+/** Of the files that a point depends on: its trace, its interferer, and the data files that its modules read. */
+export type FileHashes = { readonly traceHash?: string; readonly interfererHash?: string; readonly dataHash?: string };
+
 /** All that decides a point's result, with every default filled in. */
 export type PointSettings = Settings &
   ValuesOf<typeof WAVEFORM_FIELDS> &
   ChannelChoices &
+  FileHashes &
   Omit<Run, 'snr'> &
   Required<Pick<Run, 'level' | 'seed'>> & { readonly scheme: string };
 
@@ -37,6 +41,10 @@ export interface Point {
   readonly varied: Settings;
   readonly settings: PointSettings;
   readonly snrDb: number;
+  /** For each user, by how much the mean SNR of its direct link lies above `snrDb`. Null if that link is blocked. */
+  readonly directGainsDb?: readonly (number | null)[];
+  /** Why its rates or intervals should not be taken as they stand. */
+  readonly warnings?: readonly string[];
 }
 
 /** Two HackRFs' crystals at 915 MHz, and their converters. */

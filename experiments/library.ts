@@ -20,7 +20,7 @@ export interface SimulationOptions {
   readonly signal?: AbortSignal;
   /** After each batch: the share that is done, and a way to the result so far. */
   onProgress?(share: number, soFar: () => Result): void;
-  /** Hears of settings that have no effect. By default they become process warnings. */
+  /** Hears of settings that have no effect, and of faults in the scheme. By default they become process warnings. */
   onWarning?(text: string): void;
 }
 
@@ -46,8 +46,8 @@ export async function simulate(settings: SimulationSettings, options: Simulation
   };
   const fields = allFields();
   requireKeys('simulate', given, Object.keys(fields));
-  const points = pointsOf({ settings: parsed(fields, given) }, {}, onWarning);
-  await (await import('./engine/named-files.js')).checkNamedFiles(points, onWarning);
+  const { preflight } = await import('./preflight/preflight.js');
+  const points = await preflight(pointsOf({ settings: parsed(fields, given) }, {}, onWarning), onWarning);
 
   const simulation = new Simulation(points);
   const soFar = (): Result => simulation.result(undefined);

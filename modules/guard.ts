@@ -1,8 +1,10 @@
 // Checks every call into a user's protocol, so that a mistake is reported with its node, its slot and its line.
-import { requireInteger } from '../src/errors.js';
+
+import { InputError, requireInteger } from '../src/errors.js';
 import * as faults from '../src/scheme/faults.js';
 import {
   type Bits,
+  type Channel,
   fixedSlots,
   type Protocol,
   type Round,
@@ -10,9 +12,13 @@ import {
   type Slot,
   type Transmission,
 } from '../src/scheme/protocol.js';
+import { SymbolEnergy } from '../src/scheme/symbol-energy.js';
 import type { UserModule } from '../src/scheme/user-code.js';
 
 type Blame = UserModule['blame'];
+
+/** A mean energy above this limit is refused, once so many rounds have shown it. */
+const ENERGY = { limit: 1.5, rounds: 32 };
 
 /** Runs `run`, which calls the user's function `culprit`, and checks what it gives. */
 export function guarded<T>(
@@ -33,8 +39,32 @@ export function guarded<T>(
   return result;
 }
 
-/** Arrays are copied in both directions, so that a node may change or reuse its own. */
-function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: Blame): SchemeNode {
+/** A misspelt node would otherwise read as a link that does not exist. */
+function guardedCsi(csi: Channel, nodes: readonly string[]): Channel {
+  const checked =
+    <T>(name: string, read: (from: string, to: string) => T) =>
+    (from: string, to: string): T => {
+      for (const node of [from, to])
+        if (!nodes.includes(node))
+          throw new InputError(`csi.${name}: ${node} is no node; choose from ${nodes.join(', ')}`);
+      return read.call(csi, from, to);
+    };
+  const { snr, gain, coefficient } = csi;
+  return { ...csi, snr, gain: checked('gain', gain), coefficient: coefficient && checked('coefficient', coefficient) };
+}
+
+/** Arrays are copied in both directions, so that a node may change or reuse its own. `energies` are by slot, and outlive the node. */
+function guardedNode(
+  own: SchemeNode,
+  name: string,
+  protocol: Protocol,
+  energies: SymbolEnergy[],
+  blame: Blame,
+): SchemeNode {
+  const faultInEnergy = ({ symbols }: Transmission, slot: number, round: number): faults.Fault => {
+    energies[slot].add(round, symbols);
+    return energies[slot].exceeds(ENERGY.limit, ENERGY.rounds) && `transmit gave ${energies[slot]}`;
+  };
   const copied = (round: Round): Round => ({
     ...round,
     data: round.data.map((bits) => bits.slice()),
@@ -43,7 +73,8 @@ function guardedNode(own: SchemeNode, name: string, protocol: Protocol, blame: B
   const node: Required<SchemeNode> = {
     transmit(slot, round) {
       const run = () => own.transmit?.(slot, copied(round)) as Transmission | undefined;
-      const check = (sent?: Transmission) => sent && faults.faultInTransmission(sent, round.slots[slot]);
+      const check = (sent?: Transmission) =>
+        sent && (faults.faultInTransmission(sent, round.slots[slot]) || faultInEnergy(sent, slot, round.number));
       const sent = guarded(blame, `node ${name}, slot ${slot}`, own.transmit, run, check);
       return sent ? { symbols: sent.symbols.slice(), power: sent.power, note: sent.note?.slice() } : undefined;
     },
@@ -73,32 +104,33 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
     return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
   };
   const first = slotsIn(0);
+  const energies = nodes.map(() => first.map(() => new SymbolEnergy()));
   const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'outage' | 'capacity' | 'channel'>> = {
     node(name, softStore) {
       const check = (node: SchemeNode) => faults.faultInNode(node, name, protocol, first);
       const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
       // Data of another kind than bits is for the scheme's own format to check.
-      return protocol.testData ? own : guardedNode(own, name, protocol, blame);
+      return protocol.testData ? own : guardedNode(own, name, protocol, energies[nodes.indexOf(name)], blame);
     },
     plan(csi, request) {
       const check = (slots?: readonly Slot[]) => slots && faults.faultInPlan(protocol, slots, request.round);
-      return guarded(blame, 'the plan', plan, () => protocol.plan?.(csi, request), check);
+      return guarded(blame, 'the plan', plan, () => protocol.plan?.(guardedCsi(csi, nodes), request), check);
     },
     theory(csi, slots) {
       const check = (rates: readonly number[]) =>
         !flows.every((_, k) => rates[k] >= 0 && rates[k] <= 1) && 'it must give a BER from 0 to 1 for each flow';
-      return guarded(blame, 'the theory', theory, () => protocol.theory?.(csi, slots) ?? [], check);
+      return guarded(blame, 'the theory', theory, () => protocol.theory?.(guardedCsi(csi, nodes), slots) ?? [], check);
     },
     outage(csi, slots) {
       const check = (states: readonly boolean[]) =>
         !flows.every((_, k) => typeof states[k] === 'boolean') && 'it must give true or false for each flow';
-      return guarded(blame, 'the outage', outage, () => protocol.outage?.(csi, slots) ?? [], check);
+      return guarded(blame, 'the outage', outage, () => protocol.outage?.(guardedCsi(csi, nodes), slots) ?? [], check);
     },
     capacity(csi) {
       const check = (limits: readonly number[]) =>
         !flows.every((_, k) => limits[k] >= 0 && Number.isFinite(limits[k])) &&
         'it must give a number from 0 up for each flow';
-      return guarded(blame, 'the capacity', capacity, () => protocol.capacity?.(csi) ?? [], check);
+      return guarded(blame, 'the capacity', capacity, () => protocol.capacity?.(guardedCsi(csi, nodes)) ?? [], check);
     },
     channel(trial) {
       const run = () => [...(protocol.channel?.(trial) ?? [])];
@@ -108,13 +140,11 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
   return {
     ...protocol,
     slots: typeof protocol.slots === 'function' ? (round) => slotsIn(round, first) : first,
-    ...{
-      node: checked.node,
-      plan: plan && checked.plan,
-      theory: theory && checked.theory,
-      outage: outage && checked.outage,
-      capacity: capacity && checked.capacity,
-      channel: channel && checked.channel,
-    },
+    node: checked.node,
+    plan: plan && checked.plan,
+    theory: theory && checked.theory,
+    outage: outage && checked.outage,
+    capacity: capacity && checked.capacity,
+    channel: channel && checked.channel,
   };
 }

@@ -32,6 +32,11 @@ export function hashOf(texts: readonly string[]): string {
   return createHash('sha256').update(JSON.stringify(texts)).digest('hex').slice(0, 12);
 }
 
+/** Whether one of a user's files is among the nearest callers. */
+export function isCalledByUser(): boolean {
+  return new Error().stack?.includes(`?${MARK}=`) ?? false;
+}
+
 export function blameIn(name: string, sources: ReadonlyMap<string, string>): UserModule['blame'] {
   const thrownAt = (cause: unknown): string | undefined => {
     const [, file, line] = new RegExp(`([^/\\s]+)\\?${MARK}=\\w+:(\\d+)`).exec((cause as Error)?.stack ?? '') ?? [];

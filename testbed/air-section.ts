@@ -1,16 +1,8 @@
 // The part of a testbed's file that describes the virtual air.
-import {
-  AIR_DEFAULTS,
-  type AirEvent,
-  type AirRadio,
-  type AirSettings,
-  FARTHEST,
-  type Position,
-} from '../hardware/air/settings.js';
+import { AIR_DEFAULTS, type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
 import { readInterferer } from '../hardware/captures/whole.js';
 import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
-import { traceOf } from '../hardware/traces/trace.js';
 import type { Link } from '../src/burst/link.js';
 import {
   ENVIRONMENT_FIELDS,
@@ -91,14 +83,14 @@ function eventOf(item: Entry, names: readonly string[]): AirEvent {
   return item.fail('must have either a node and its position, or between two nodes a gain in dB, which may be blocked');
 }
 
-/** The parts of the air that the channel emulator has too. */
+/** The parts of the air that the channel emulator has too, and the hashes of their files. */
 async function environmentOf(
   section: Entry,
   entries: Record<string, Entry | undefined>,
   values: ValuesOf<typeof AIR>,
   link: Link,
   names: readonly string[],
-): Promise<Partial<AirSettings>> {
+): Promise<Partial<NonNullable<Testbed['air']>>> {
   const { interferer, fading, bits } = values;
   const blamed = async <T>(key: string, reading: Promise<T>): Promise<T> =>
     reading.catch((error: unknown) =>
@@ -106,12 +98,6 @@ async function environmentOf(
         throw error;
       }),
     );
-  const readTrace = async (path: string): Promise<AirSettings['trace']> => {
-    const { readRows } = await import('../hardware/traces/rows.js');
-    const rows = await readRows(path);
-    const traceReference = values.traceReference ?? (rows.areSnrs ? (values.snr ?? AIR_DEFAULTS.snrDb) : undefined);
-    return traceOf(rows, { ...values, traceReference }, names, (text) => entries.trace?.warn(text));
-  };
   const recording = interferer
     ? await blamed(
         'interferer',
@@ -119,17 +105,26 @@ async function environmentOf(
       )
     : undefined;
   const { taps, sender, interferers } = blameSettings(section, [entries], Object.keys(AIR), () =>
-    checkedChannel({ ...environmentSettings(values, recording), fading, bits }, link),
+    checkedChannel({ ...environmentSettings(values, recording?.samples), fading, bits }, link),
   );
-  const trace = values.trace ? await blamed('trace', readTrace(values.trace)) : undefined;
-  return { taps, sender, interferers, bits, trace };
+  const options = { snrDb: values.snr ?? AIR_DEFAULTS.snrDb, onWarning: (text: string) => entries.trace?.warn(text) };
+  const traced = values.trace
+    ? await blamed(
+        'trace',
+        (await import('../hardware/traces/read.js')).readTrace(values.trace, values, names, options),
+      )
+    : undefined;
+  const hashes = { ...(traced && { traceHash: traced.hash }), ...(recording && { interfererHash: recording.hash }) };
+  return { taps, sender, interferers, bits, trace: traced?.trace, hashes };
 }
 
+/** Without `environment`, the trace and the interferer are not read. Only the air itself needs them. */
 export async function airOf(
   section: Entry | undefined,
   radios: readonly AirRadio[],
   link: Link,
   frequency: number,
+  environment: boolean,
 ): Promise<NonNullable<Testbed['air']>> {
   const entries = section?.entries([...Object.keys(AIR), 'events']) ?? {};
   const values: ValuesOf<typeof AIR> = valuesOf(entries, AIR);
@@ -154,8 +149,14 @@ export async function airOf(
   const names = radios.map(({ name }) => name);
   const events = entries.events?.items().map((item) => eventOf(item, names)) ?? [];
   return {
-    ...{ address, link, frequency, seed, pathLossExponent, turnaround, radios },
-    ...(section && (await environmentOf(section, entries, values, link, names))),
+    address,
+    link,
+    frequency,
+    seed,
+    pathLossExponent,
+    turnaround,
+    radios,
+    ...(section && environment && (await environmentOf(section, entries, values, link, names))),
     realTime: values.time === 'real',
     snrDb: snr,
     lineOfSight: lineOfSightShare(fading, ricianK),

@@ -80,9 +80,10 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     children.push(child);
     return child;
   };
+  const givenSources = (feeds: readonly number[]): string[] => feeds.flatMap((user) => sources[user] ?? []);
   /** A node whose own data comes from an interface gives what it receives to the same. */
   const sinkOf = (feeds: readonly number[], user: number): string =>
-    feeds.map((own) => sources[own]).find(tunNamed) ?? join(folder, `user${user}.bin`);
+    givenSources(feeds).find(tunNamed) ?? join(folder, `user${user}.bin`);
   const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
     start(
       name,
@@ -91,7 +92,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
         ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
         ...(testbed.transmit ? ['--transmit'] : []),
         ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
-        ...(carriesFiles ? feeds.map((user) => `--user${user}=${sources[user]}`) : []),
+        ...(carriesFiles ? feeds.flatMap((user) => (sources[user] ? `--user${user}=${sources[user]}` : [])) : []),
         ...(carriesFiles ? users.map((user) => `--out=${sinkOf(feeds, user)}`) : []),
         ...(carriesFiles && record && listens
           ? [`--record=${join(folder, restarts === 0 ? name : `${name}-${restarts + 1}`)}.sigmf-meta`]
@@ -105,10 +106,10 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
       // A pipe cannot be read again, and its source would start over with an empty file.
       if (
         !carriesFiles ||
-        node.feeds.some((user) => !isDatagramSource(sources[user]) && sizeOf(sources[user]) === undefined)
+        givenSources(node.feeds).some((name) => !isDatagramSource(name) && sizeOf(name) === undefined)
       )
         return;
-      const hasFinished = !node.sends && !node.users.some((user) => waiting.has(user));
+      const hasFinished = !node.sends && node.users.length > 0 && !node.users.some((user) => waiting.has(user));
       if (status === 0 || hasFinished) return;
       if (status === BAD_INPUT) await sleep(REPLUG_MS, undefined, { ref: false });
     }

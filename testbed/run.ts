@@ -3,13 +3,13 @@ import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt } from '../hardware/files/file-errors.js';
 import { requireOneStandardInput } from '../hardware/files/input.js';
-import { requireWritable } from '../hardware/files/output.js';
+import { claimOutput, requireWritable } from '../hardware/files/output.js';
 import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
 import { GainTrace } from './gain-trace.js';
 import { requireTransmitPermission } from './node/node-radio.js';
 import { runProcesses } from './processes.js';
-import { ignoredTransmit, requireDashboardAt, type Testbed } from './settings.js';
+import { ignoredTransmit, requireDashboardAt, sourcesAreOptional, type Testbed } from './settings.js';
 import { readTestbed } from './settings-file.js';
 import { RunRecord, type TestbedSummary } from './summary.js';
 import type { TestbedEvent } from './supervisor.js';
@@ -33,9 +33,11 @@ export interface TestbedOptions {
   onWarning?(text: string): void;
 }
 
-function requireSources({ nodes }: Testbed, sources: TestbedOptions['sources']): void {
-  const fed = nodes.flatMap(({ feeds }) => feeds);
-  const lacking = nodes.flatMap(({ feeds, remote }) => (remote ? [] : feeds)).some((user) => !sources[user]);
+function requireSources(testbed: Testbed, sources: TestbedOptions['sources']): void {
+  const fed = testbed.nodes.flatMap(({ feeds }) => feeds);
+  const local = testbed.nodes.flatMap(({ feeds, remote }) => (remote ? [] : feeds));
+  const missing = local.filter((user) => !sources[user]).length;
+  const lacking = sourcesAreOptional(testbed) ? missing === fed.length : missing > 0;
   if (lacking || Object.keys(sources).some((user) => !fed.includes(Number(user))))
     throw new InputError(
       `this testbed takes its data from ${fed.map((user) => `--user${user}`).join(', ')}; give those, and no others`,
@@ -68,6 +70,17 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
   if (tracePath === '-') throw new InputError('the trace needs a file; name one');
   if (tracePath !== undefined)
     requireWritable(tracePath, [path, ...Object.values(sources), `${testbed.stated['air.trace']}`]);
+  const release = claimOutput(log, []);
+  return runLogged(path, testbed, { ...options, sources, trace: tracePath }, log).finally(release);
+}
+
+async function runLogged(
+  path: string,
+  testbed: Testbed,
+  options: TestbedOptions,
+  log: string,
+): Promise<TestbedSummary> {
+  const { sources, out, dashboard, trace: tracePath, onWarning = process.emitWarning } = options;
   attempt('write', log, () => writeFileSync(log, ''));
   const trace = tracePath === undefined ? undefined : new GainTrace(tracePath, testbed);
 

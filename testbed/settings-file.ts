@@ -135,8 +135,12 @@ function nodesOf(
   return { nodes, onAir };
 }
 
-/** `COOPWAVE_TOKEN` overrules the file's token, and `overrides` any of its keys. */
-export async function readTestbed(path: string, overrides: Settings = {}): Promise<Testbed> {
+/** `COOPWAVE_TOKEN` overrules the file's token, and `overrides` any of its keys. A node does without the air's environment. */
+export async function readTestbed(
+  path: string,
+  overrides: Settings = {},
+  { environment = true }: { environment?: boolean } = {},
+): Promise<Testbed> {
   const shared = [...Object.keys(TOP), 'air', 'nodes'];
   const keysOf = (name: string): string[] => Object.keys(airInterfaceOf(schemeNamed(name)).fields);
   const file = await readProgramFile(
@@ -176,7 +180,9 @@ export async function readTestbed(path: string, overrides: Settings = {}): Promi
   }
   const prompt = protocol.format.poller !== undefined && onAir.length > 0;
   const air =
-    onAir.length > 0 ? await airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency) : undefined;
+    onAir.length > 0
+      ? await airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency, environment)
+      : undefined;
   if (air && air.turnaround > guard && onAir.some(({ timed }) => !timed)) {
     (entries.guard ?? entries.air ?? root).failWith(
       `the guard (${guard} s) is shorter than the radios' turnaround (${air.turnaround} s), so slots would collide; raise guard`,

@@ -60,7 +60,7 @@ export interface Testbed {
   readonly control: Address | undefined;
   readonly token: string | undefined;
   /** Undefined if the nodes have radios of their own. */
-  readonly air: (AirSettings & { readonly address: Address }) | undefined;
+  readonly air: (AirSettings & { readonly address: Address; readonly hashes?: Settings }) | undefined;
   readonly nodes: readonly NodeSettings[];
   /** The same in the file's order. */
   readonly listed: readonly NodeSettings[];
@@ -91,4 +91,9 @@ export function ignoredAtNode({ radio, sends, listens }: NodeSettings): Ignored 
 /** Why the permission to transmit would have no effect. */
 export function ignoredTransmit(nodes: readonly NodeSettings[]): string | false {
   return !nodes.some(({ radio }) => radio && isPhysical(radio)) && 'no physical radio is used';
+}
+
+/** Where a node polls the others, one that has no data of its own only receives. */
+export function sourcesAreOptional({ protocol }: Testbed): boolean {
+  return protocol.format.poller !== undefined;
 }

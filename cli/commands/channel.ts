@@ -62,7 +62,9 @@ async function emulate(
   const level = flags.level ?? (isInteger(datatype) ? converterLevel(fades) : undefined);
   const { frequency, signalOffsetHz } = capture;
   const cfo = flags.cfo && cfoHzOf(flags.cfo, frequency && frequency + (signalOffsetHz ?? 0));
-  const recording = flags.interferer ? await readInterferer(flags.interferer, link.sampleRate, warn) : undefined;
+  const recording = flags.interferer
+    ? (await readInterferer(flags.interferer, link.sampleRate, warn)).samples
+    : undefined;
   const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }, recording), ...link });
   const isRandom = flags.snr !== undefined || fades || hasInterference(flags) || flags.linewidth || flags.preset;
   warnOfIgnored(flags, {

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import type { Command } from 'commander';
 import { PACKAGE_ROOT } from '../../hardware/files/package-root.js';
+import { writeStandardOutput } from '../../hardware/files/standard-output.js';
 import { InputError } from '../../src/errors.js';
 import { example } from '../flags/common.js';
 import { say } from '../reports/print.js';
@@ -42,5 +43,5 @@ function show(wanted: string | undefined): void {
     .flatMap(pathsIn)
     .find((each) => [parse(each).name, parse(each).base].includes(wanted.toLowerCase()));
   if (!path) throw new InputError(`there is no example ${wanted}; coopwave example lists them`);
-  process.stdout.write(readFileSync(path));
+  writeStandardOutput(readFileSync(path));
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Sweep } from '../../experiments/measure/sweeps.js';
-import { isStream, requireWritable } from '../../hardware/files/output.js';
+import { isStream } from '../../hardware/files/output.js';
 import { InputError } from '../../src/errors.js';
 import { integerField, textField, type ValuesOf } from '../../src/fields.js';
 import { USER_MODULES } from '../../src/scheme/user-code.js';
@@ -35,7 +35,7 @@ export function measureCommand(program: Command): void {
   const command = withResultFlags(program.command('measure'))
     .description('measure error rates on a testbed, real or virtual, at each point of a sweep')
     .argument('<file>', "the testbed's file")
-    .option('--restart', 'replace the result in --out instead of resuming it')
+    .option('--restart', 'measure anew instead of resuming; an earlier measurement in --out is kept beside it')
     .addOption(transmitFlag())
     .addOption(dashboardFlag())
     .addHelpText(
@@ -52,7 +52,8 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   const { VisitFailed } = await import('../../experiments/measure/visit.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');
   const { Progress } = await import('../reports/progress.js');
-  const { isCsv, printResult, saveResult } = await import('../reports/result.js');
+  const { printResult } = await import('../reports/result.js');
+  const { ResultStore } = await import('../../experiments/results/store.js');
 
   if (isStream(path)) throw new InputError("every node reads the testbed's file, so it cannot be a pipe; name a file");
   const { out = '-', frames = 1200, interleave = 1, seed = 1 } = flags;
@@ -61,15 +62,16 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   const points = await plannedPoints(campaign, warn);
   const files = points.flatMap(({ settings }) => ['air.trace', 'air.interferer'].map((key) => `${settings[key]}`));
   const inputs = [path, ...new Set(files), ...[...USER_MODULES.values()].flatMap((module) => module.path ?? [])];
-  const resumable = !isCsv(out) && !isStream(out);
-  if (out !== '-') requireWritable(out, inputs);
+  const store = new ResultStore(out, inputs, warn);
+  const { resumable, latest } = store;
   warnOfIgnored(flags, { restart: !resumable && 'only a JSON file named with --out is ever resumed' });
-  const earlier = resumable && !flags.restart ? await earlierVisits(out, points) : undefined;
+  const earlier = latest && !flags.restart ? await earlierVisits(latest, points, warn) : undefined;
+  if (earlier) store.resume();
   const [kept, total] = [
     earlier?.reduce((sum, { measured }) => sum + (measured?.visits.length ?? 0), 0) ?? 0,
     points.length * interleave,
   ];
-  if (earlier) warn(`resuming ${out}, which has ${kept} of ${counted(total, 'visit')}`);
+  if (earlier) warn(`resuming ${latest}, which has ${kept} of ${counted(total, 'visit')}`);
 
   const signal = interruptSignal();
   if (kept < total) await requireWorkingRadios(points, warn, signal);
@@ -81,7 +83,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   if (dashboard) warn(`the dashboard is at ${dashboard.url}`);
   let [shown, status] = [kept, ''];
   const progress = new Progress(total - kept, () => status);
-  const resumes = resumable ? `; the same command resumes from ${out}` : '';
+  const resumes = resumable ? `; the same command resumes from ${store.checkpoint}` : '';
   try {
     const result = await runCampaign(campaign, points, earlier, {
       signal,
@@ -95,17 +97,18 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
       },
       async onResult(soFar) {
         dashboard?.showResult(soFar.points);
-        if (!isStream(out)) await saveResult(soFar, flags, inputs);
+        if (!isStream(out)) await store.save(soFar);
       },
     }).finally(() => progress.stop());
     if (signal.aborted) return warn(`interrupted${resumes}`);
     printResult(result, flags);
-    if (isStream(out)) await saveResult(result, flags, inputs);
+    if (isStream(out)) await store.save(result);
   } catch (error) {
     if (!(error instanceof VisitFailed)) throw error;
     warn(`giving up at ${status}: ${error.message}${resumes}`);
     process.exitCode = FELL_SHORT;
   } finally {
+    store.close();
     await dashboard?.close();
   }
 }

@@ -23,15 +23,19 @@ function listed(items: readonly unknown[]): string {
 async function merge(paths: string[], flags: ResultFlags): Promise<void> {
   const { lackingShards, mergeResults } = await import('../../experiments/results/merge.js');
   const { readResult } = await import('../../experiments/results/file.js');
-  const { requireWritable } = await import('../../hardware/files/output.js');
-  const { printResult, saveResult } = await import('../reports/result.js');
+  const { ResultStore } = await import('../../experiments/results/store.js');
+  const { printResult } = await import('../reports/result.js');
 
-  if (flags.out !== undefined) requireWritable(flags.out, paths);
+  const { out = '-' } = flags;
+  const store = new ResultStore(out, paths, warn);
   const results: NamedResult[] = [];
   for (const name of paths) results.push({ ...(await readResult(name)), name });
   const { result, passedOver } = mergeResults(results);
   printResult(result, flags);
-  await saveResult(result, flags, paths);
+  await store.save(result);
+  store.close();
+  if (!result.complete && store.checkpoint !== out)
+    warn(`${out} holds a finished result, so this one is in ${store.checkpoint}`);
 
   const nodes = [...new Set(results.map(({ node }) => Number.parseInt(node, 10)))];
   if (nodes.length > 1)

@@ -1,4 +1,5 @@
 import { mkdirSync, statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { attempt } from '../../hardware/files/file-errors.js';
@@ -10,6 +11,7 @@ import {
   ignoredTransmit,
   type NodeSettings,
   requireDashboardAt,
+  sourcesAreOptional,
   type Testbed,
 } from '../../testbed/settings.js';
 import { example, sourcesIn, userFlag, withFields, withSourceFlags } from '../flags/common.js';
@@ -119,9 +121,10 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const { forwardingMonitor } = await import('../../testbed/control/monitor.js');
 
     const brief = briefOfSupervisor();
-    const stated = await readTestbed(path, brief.overrides);
+    const stated = await readTestbed(path, brief.overrides, { environment: false });
     const named = nodeFor(role.toLowerCase(), stated, flags);
-    if (!brief.testFrames) requireSources(named, flags);
+    const onlyReceives = sourcesAreOptional(stated) && sourcesIn(flags).size === 0;
+    if (!brief.testFrames && !onlyReceives) requireSources(named, flags);
     const outputs = brief.testFrames ? undefined : outputsOf(named, flags);
     const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
     const node = { ...named, radio, controls: { ...named.controls, ...flags } };
@@ -137,7 +140,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     requireTransmitPermission({ ...stated, transmit: flags.transmit ?? stated.transmit }, node);
     const testbed = { ...withFlags(stated, node, flags), link: linkOf(stated, node) };
     if (flags.dashboard) requireDashboardAt(node.name, testbed);
-    const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? '');
+    const sources = node.feeds.map((user) => sourcesIn(flags).get(user) ?? devNull);
     const outlets = outputs?.map((name) => openOutlet(name, [path])) ?? node.users.map(() => NO_OUTLET);
     const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies(2) : undefined);
     const onNotice = (text: string): void => emit({ event: 'notice', text });

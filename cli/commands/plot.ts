@@ -55,5 +55,5 @@ async function plot(paths: string[], flags: FigureSettings & { out: string[] }):
       warn(`${path} is ${result.shard ? 'only a shard' : 'unfinished'}; drawing what it has`);
     results.push({ ...result, name: distinct ? parse(path).name : path });
   }
-  await saveFigure(flags.out, results, flags, paths);
+  await saveFigure(flags.out, results, flags, paths, warn);
 }

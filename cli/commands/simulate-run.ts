@@ -4,15 +4,17 @@ import { type Engine, localEngine } from '../../experiments/engine/engine.js';
 import type { Shard } from '../../experiments/engine/shard.js';
 import { interruptedRun, Simulation } from '../../experiments/engine/simulation.js';
 import type { Point } from '../../experiments/experiment.js';
+import { preflight } from '../../experiments/preflight/preflight.js';
 import type { RedisAddress } from '../../experiments/queue/address.js';
-import { isStream, requireWritable } from '../../hardware/files/output.js';
+import { requireReadableResult } from '../../experiments/results/result.js';
+import { isCsv, ResultStore } from '../../experiments/results/store.js';
 import { InputError } from '../../src/errors.js';
 import { warnOfIgnored } from '../flags/ignored.js';
 import type { ResultFlags } from '../flags/result.js';
 import { onInterrupt } from '../interrupts.js';
 import { counted, warn } from '../reports/print.js';
 import { Progress } from '../reports/progress.js';
-import { isCsv, printResult, saveResult } from '../reports/result.js';
+import { printResult } from '../reports/result.js';
 
 export interface SimulateFlags extends ResultFlags {
   readonly restart?: boolean;
@@ -22,6 +24,8 @@ export interface SimulateFlags extends ResultFlags {
 }
 
 const CHECKPOINT_MS = 2000;
+/** A large result is saved less often, so that saving takes at most this share of the time. */
+const SAVING_SHARE = 0.1;
 
 async function engineFor({ queue, workers }: SimulateFlags): Promise<Engine> {
   if (!queue) return localEngine(workers);
@@ -31,12 +35,14 @@ async function engineFor({ queue, workers }: SimulateFlags): Promise<Engine> {
 }
 
 export async function runAndReport(
-  { title, points, inputs }: { title?: string; points: Point[]; inputs: string[] },
+  { title, points: given, inputs }: { title?: string; points: Point[]; inputs: string[] },
   flags: SimulateFlags,
 ): Promise<void> {
   const { out = '-', shard } = flags;
-  const resumable = !isCsv(out) && !isStream(out);
-  if (out !== '-') requireWritable(out, inputs);
+  const store = new ResultStore(out, inputs, warn);
+  const { resumable, latest } = store;
+  const points = await preflight(given, warn);
+  if (resumable) requireReadableResult(points);
   warnOfIgnored(flags, { restart: !resumable && 'only a JSON file named with --out is ever resumed' });
   if (shard && isCsv(out))
     throw new InputError('shards are merged from JSON; write this one as .json, and merge them into a .csv');
@@ -44,17 +50,15 @@ export async function runAndReport(
     warn(
       `without --blocks each point goes whole to one shard, so only ${points.length} of the ${shard.count} have work`,
     );
-  const earlier = resumable && !flags.restart ? await interruptedRun(out, points, shard) : undefined;
-  const kept = earlier?.reduce((sum, { blocks }) => sum + blocks, 0);
-  if (kept !== undefined) warn(`resuming ${out}, which has ${counted(kept, 'block')}`);
+  const earlier = latest && !flags.restart ? await interruptedRun(latest, points, shard, warn) : undefined;
+  if (earlier) {
+    store.resume();
+    const kept = earlier.reduce((sum, { blocks }) => sum + blocks, 0);
+    warn(`resuming ${latest}, which has ${counted(kept, 'block')}`);
+  }
 
   const simulation = new Simulation(points, earlier, shard);
-  // One after another, so that an older checkpoint never lands on a newer one.
-  let saving = Promise.resolve();
-  const save = (): Promise<void> => {
-    saving = saving.then(() => saveResult(simulation.result(title), flags, inputs));
-    return saving;
-  };
+  const save = (): Promise<void> => store.save(simulation.result(title));
 
   const engine = await engineFor(flags);
   const progress = new Progress(
@@ -68,17 +72,19 @@ export async function runAndReport(
     engine.abandon?.();
     if (!resumable) return;
     await save();
-    warn(`interrupted; the same command resumes from ${out}`);
+    warn(`interrupted; the same command resumes from ${store.checkpoint}`);
   });
   try {
-    let [shown, savedAt] = [0, Number.NEGATIVE_INFINITY];
+    let shown = 0;
+    let nextSave = 0;
     for await (const done of simulation.run(engine)) {
       if (interrupted) continue;
       progress.advance(done - shown);
       shown = done;
-      if (!resumable || performance.now() - savedAt < CHECKPOINT_MS) continue;
+      if (!resumable || performance.now() < nextSave) continue;
+      const began = performance.now();
       await save();
-      savedAt = performance.now();
+      nextSave = performance.now() + Math.max(CHECKPOINT_MS, (performance.now() - began) / SAVING_SHARE);
     }
   } finally {
     progress.stop();
@@ -88,4 +94,5 @@ export async function runAndReport(
   // Printed first, so that a full disk does not cost the result.
   printResult(simulation.result(title), flags);
   await save();
+  store.close();
 }

@@ -64,8 +64,7 @@ async function simulate(what: string, flags: Settings & SimulateFlags): Promise<
   const { runAndReport } = await import('./simulate-run.js');
   const { inputs, ...experiment } = await experimentNamed(what, flags);
   const modules = [...USER_MODULES.values()].flatMap(({ path }) => path ?? []);
-  const { checkNamedFiles, namedFiles } = await import('../../experiments/engine/named-files.js');
-  await checkNamedFiles(experiment.points, warn);
+  const { namedFiles } = await import('../../experiments/engine/named-files.js');
   const files = new Set(experiment.points.flatMap(({ settings }) => namedFiles(settings)));
   await runAndReport({ ...experiment, inputs: [...inputs, ...modules, ...files] }, flags);
 }

@@ -1,3 +1,5 @@
+import { writeStandardOutput } from '../../hardware/files/standard-output.js';
+
 export const FELL_SHORT = 1;
 export const BAD_INPUT = 2;
 
@@ -8,15 +10,11 @@ export function printable(text: string): string {
 
 /** A result, on standard output. */
 export function say(text: string): void {
-  process.stdout.write(`${printable(text)}\n`);
-}
-
-export function jsonText(value: unknown): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
+  writeStandardOutput(`${printable(text)}\n`);
 }
 
 export function sayJson(value: unknown): void {
-  process.stdout.write(jsonText(value));
+  writeStandardOutput(`${JSON.stringify(value, null, 2)}\n`);
 }
 
 /** A warning, an error or a word of progress, on standard error. */

@@ -1,11 +1,12 @@
-// Prints and saves a simulation's result.
+// Prints a simulation's result.
+
 import { curveName } from '../../experiments/experiment.js';
 import { csvOf } from '../../experiments/results/csv.js';
 import type { Result } from '../../experiments/results/result.js';
-import { writeOutput } from '../../hardware/files/output.js';
+import { writeStandardOutput } from '../../hardware/files/standard-output.js';
 import { SCHEMES } from '../../src/schemes/table.js';
 import type { ResultFlags } from '../flags/result.js';
-import { jsonText, rateText, say, sayJson, table } from './print.js';
+import { rateText, say, sayJson, table } from './print.js';
 
 /** A column that is empty in every row is left out. */
 function resultTable({ points }: Result): string {
@@ -53,16 +54,8 @@ function resultTable({ points }: Result): string {
   ]);
 }
 
-export function isCsv(path: string | undefined): boolean {
-  return path?.toLowerCase().endsWith('.csv') ?? false;
-}
-
 export function printResult(result: Result, { out, json, csv }: ResultFlags): void {
-  if (csv) process.stdout.write(csvOf(result));
+  if (csv) writeStandardOutput(csvOf(result));
   else if (json || out === '-') sayJson(result);
   else say(resultTable(result));
-}
-
-export async function saveResult(result: Result, { out = '-' }: ResultFlags, inputs: readonly string[]): Promise<void> {
-  if (out !== '-') await writeOutput(out, [Buffer.from(isCsv(out) ? csvOf(result) : jsonText(result))], inputs);
 }

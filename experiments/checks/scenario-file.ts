@@ -15,9 +15,9 @@ import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { MAX_USERS } from '../../src/scheme/protocol.js';
 import { isReference } from '../../src/scheme/user-code.js';
 import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
-import { checkNamedFiles } from '../engine/named-files.js';
 import { type Point, pointsOf } from '../experiment.js';
 import { allFields } from '../fields.js';
+import { preflight } from '../preflight/preflight.js';
 
 export interface Bound {
   readonly min?: number;
@@ -136,9 +136,12 @@ export async function readScenarios(path: string, overrides: Settings, warn: War
   const items = entries.scenarios?.items() ?? root.fail('needs scenarios: a list of things to check');
   if (items.length > MAX_SCENARIOS) entries.scenarios?.fail(`holds at most ${MAX_SCENARIOS}; split the file`);
   const scenarios = items.map((item) => scenarioOf(item, dirname(path), overrides, warn));
-  await checkNamedFiles(
-    scenarios.flatMap((scenario) => ('point' in scenario ? scenario.point : [])),
+  const emulated = scenarios.filter((scenario) => 'point' in scenario);
+  const points = await preflight(
+    emulated.map(({ point }) => point),
     warn,
   );
-  return scenarios;
+  return scenarios.map((scenario) =>
+    'point' in scenario ? { ...scenario, point: points[emulated.indexOf(scenario)] } : scenario,
+  );
 }

@@ -14,10 +14,10 @@ import { CHANNEL_FIELDS, correlationOf } from '../channel-fields.js';
 import type { PointSettings } from '../experiment.js';
 import { drawsFor, lawOf, type Sampler } from './fades.js';
 import { fitProposal } from './importance.js';
-import { namedFiles, readNamedFiles, stampOf } from './named-files.js';
+import { type NamedFiles, readNamedFiles } from './named-files.js';
 import { symbolMedium } from './symbol-medium.js';
 import { merged, type Tally, tallyOf } from './tally.js';
-import { traced } from './traced.js';
+import { channelModelOf } from './traced.js';
 import { type OnHeard, waveformMedia } from './waveform-medium.js';
 
 /** Some consecutive blocks of one point. Its result depends on nothing else, so it can run anywhere. */
@@ -26,6 +26,8 @@ export interface Batch {
   readonly snrDb: number;
   readonly first: number;
   readonly count: number;
+  /** From the main thread. Without them, the settings' files are read here. */
+  readonly files?: NamedFiles;
 }
 
 /** Beyond this many in a block, the pilot could not tell which of them matter. */
@@ -53,15 +55,17 @@ function requireMeaning(settings: PointSettings, hasPlan: boolean, fades: number
     );
 }
 
-async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
+async function runnerOf(given: PointSettings, snr: number, files?: NamedFiles): Promise<Runner> {
   const settings =
     given.csiDoppler === undefined ? given : { ...given, csiDoppler: undefined, csiCorrelation: correlationOf(given) };
   const protocol = await schemeNamed(settings.scheme).protocol(settings, snr);
-  const { trace, recording } = await readNamedFiles(settings, protocol.nodes);
-  const [trial, law] = [trialOf(protocol, trace && traced(trace, protocol.channel)), lawOf(settings)];
+  const { trace, recording } = files ?? (await readNamedFiles(settings, () => protocol.nodes));
+  const [trial, law] = [trialOf(protocol, channelModelOf(protocol, trace)), lawOf(settings)];
   const waveformMedium = waveformMedia(settings, snr, recording);
   // A user's code may keep an array for later, which kernel memory does not allow.
   const scope = Object.values(settings).some(isReference) ? <T>(job: () => T): T => job() : scratch;
+  // What a bystander receives cannot change a result of our own schemes, so the time for it is saved.
+  const withBystanders = isReference(settings.scheme);
   const run = (
     level: string,
     seed: readonly number[],
@@ -74,8 +78,8 @@ async function runnerOf(given: PointSettings, snr: number): Promise<Runner> {
     const over = (medium: Medium): void => {
       outcomes = trial(snr, medium, random, block, imperfect);
     };
-    if (level === 'waveform') over(waveformMedium([...seed, 1], onHeard));
-    else scope(() => over(symbolMedium(new Random(...seed, 1))));
+    if (level === 'waveform') over(waveformMedium([...seed, 1], onHeard, withBystanders));
+    else scope(() => over(symbolMedium(new Random(...seed, 1), withBystanders ? new Random(...seed, 2) : undefined)));
     return outcomes;
   };
   if (!hasMultipath(settings) && !Object.keys(CHANNEL_FIELDS).some((name) => name in settings))
@@ -112,9 +116,9 @@ const MAX_RUNNERS = 16;
  * Each block's random numbers derive from the seed, the SNR and the block's number. So curves that share a seed meet
  * the same fades, which makes their differences sharper than their own intervals suggest.
  */
-export async function runBatch({ settings, snrDb, first, count }: Batch, onHeard?: OnHeard): Promise<Tally> {
-  const key = JSON.stringify([{ ...settings, seed: 0, blocks: 0 }, snrDb, namedFiles(settings).map(stampOf)]);
-  const made = runners.get(key) ?? runnerOf(settings, fromDb(snrDb));
+export async function runBatch({ settings, snrDb, first, count, files }: Batch, onHeard?: OnHeard): Promise<Tally> {
+  const key = JSON.stringify([{ ...settings, seed: 0, blocks: 0 }, snrDb]);
+  const made = runners.get(key) ?? runnerOf(settings, fromDb(snrDb), files);
   runners.delete(key);
   if (runners.set(key, made).size > MAX_RUNNERS) runners.delete(runners.keys().next().value ?? key);
   const runner = await made;

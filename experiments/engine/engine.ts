@@ -2,9 +2,12 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { PACKAGE_ROOT } from '../../hardware/files/package-root.js';
+import { fromDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
 import { USER_MODULES } from '../../src/scheme/user-code.js';
+import { schemeNamed } from '../../src/schemes/table.js';
 import type { Batch } from './batch.js';
+import { type NamedFiles, namedFiles, readNamedFiles } from './named-files.js';
 import type { Tally } from './tally.js';
 
 /** Where batches run. */
@@ -34,8 +37,21 @@ export async function threadEngine(workers: number): Promise<Engine> {
     minThreads: workers,
     maxThreads: workers,
   });
+  let latest: { key: string; files: Promise<NamedFiles> } | undefined;
+  const filesOf = ({ settings, snrDb }: Batch): Promise<NamedFiles> | undefined => {
+    if (namedFiles(settings).length === 0) return undefined;
+    const key = JSON.stringify(settings);
+    const nodesOf = async (): Promise<readonly string[]> =>
+      (await schemeNamed(settings.scheme).protocol(settings, fromDb(snrDb))).nodes;
+    if (latest?.key !== key) latest = { key, files: readNamedFiles(settings, nodesOf) };
+    return latest.files;
+  };
   const run = async (batch: Batch): Promise<Tally> => {
-    const outcome = await pool.run(batch);
+    const files = await filesOf(batch)?.catch((error: unknown) => {
+      latest = undefined;
+      throw error;
+    });
+    const outcome = await pool.run({ ...batch, files });
     if (typeof outcome === 'string') throw new InputError(outcome);
     return outcome;
   };

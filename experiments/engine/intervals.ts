@@ -50,15 +50,29 @@ function weightedInterval({ units, errors, squares }: Count, blocks: number, dev
   return [Math.min(1, (errors / units) * Math.exp(-spread)), Math.min(1, (errors / units) * Math.exp(spread))];
 }
 
-export function intervalOf(count: Count, blocks: number, confidence: number = 0.95): Interval {
+/** With fewer independent blocks than this, the variance between them is not known. */
+export const FEW_INDEPENDENT_BLOCKS = 20;
+
+/** Correlated blocks are worth only `independent` ones. If those are few, each is taken to be lost or kept whole. */
+function correlatedTrials(count: Count, blocks: number, independent: number): number {
+  if (independent >= blocks) return effectiveTrials(count, blocks);
+  return independent < FEW_INDEPENDENT_BLOCKS ? independent : (effectiveTrials(count, blocks) * independent) / blocks;
+}
+
+export function intervalOf(
+  count: Count,
+  blocks: number,
+  confidence: number = 0.95,
+  independent: number = blocks,
+): Interval {
   const edge = boundary((x) => erfc(x) > 1 - confidence, 0, 10);
   if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge);
-  const trials = effectiveTrials(count, blocks);
+  const trials = correlatedTrials(count, blocks, independent);
   const limit = edge ** 2 / trials;
   const [low, high] = [-0.5, 0.5].map((events) =>
     Math.max(0, Math.min(1, count.errors / count.units + events / trials)),
   );
-  const unseen = Math.min(1, count.errors / count.units + (UNSEEN_FADE * limit * trials) / blocks);
+  const unseen = Math.min(1, count.errors / count.units + (UNSEEN_FADE * limit * trials) / independent);
   return [
     boundary((rate) => divergence(low, rate) < limit, low, 0),
     Math.max(

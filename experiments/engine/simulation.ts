@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
-import { isStream } from '../../hardware/files/output.js';
 import { InputError } from '../../src/errors.js';
 import { isReference } from '../../src/scheme/user-code.js';
 import type { Point } from '../experiment.js';
+import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from '../results/result.js';
 import { BUILD, COOPWAVE_VERSION } from '../version.js';
 import type { Engine } from './engine.js';
@@ -65,12 +64,17 @@ function identityOf(points: readonly Point[]): string {
   // Another program may have saved the file with its keys in another order.
   return JSON.stringify(
     points.map(({ settings, snrDb }) =>
-      JSON.stringify({ ...settings, snrDb }, [...Object.keys(settings), 'snrDb'].sort()),
+      JSON.stringify({ ...settings, snrDb }, [...Object.keys(withoutHashes(settings)), 'snrDb'].sort()),
     ),
   );
 }
 
-function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Shard | undefined): string | undefined {
+function obstacleToResuming(
+  earlier: Result,
+  points: readonly Point[],
+  shard: Shard | undefined,
+  warn: (text: string) => void,
+): string | undefined {
   const madeBy = earlier.shard?.build ?? earlier.coopwave;
   if (madeBy !== (earlier.shard ? BUILD : COOPWAVE_VERSION)) return `by coopwave ${madeBy}`;
   const modulesOf = (all: readonly Point[]): string[] => [
@@ -79,6 +83,8 @@ function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Sh
   const edited = modulesOf(earlier.points).find((old) => !modulesOf(points).includes(old));
   if (edited) return `of other code (${edited})`;
   if (identityOf(earlier.points) !== identityOf(points)) return 'with other settings';
+  const changed = changedFile(earlier.points, points, warn);
+  if (changed) return `whose ${changed} has changed since`;
   if (earlier.shard?.index === shard?.index && earlier.shard?.count === shard?.count) return undefined;
   return earlier.shard ? `of shard ${earlier.shard.index}/${earlier.shard.count}` : 'that is no shard';
 }
@@ -87,13 +93,15 @@ function obstacleToResuming(earlier: Result, points: readonly Point[], shard: Sh
 export async function interruptedRun(
   path: string,
   points: readonly Point[],
-  shard?: Shard,
+  shard: Shard | undefined,
+  warn: (text: string) => void,
 ): Promise<readonly PointResult[] | undefined> {
-  if (isStream(path) || !existsSync(path)) return undefined;
   const { readResult } = await import('../results/file.js');
   const earlier = await readResult(path).catch(() => undefined);
   if (!earlier || earlier.complete) return undefined;
-  const obstacle = obstacleToResuming(earlier, points, shard);
+  if (earlier.points.some(({ measured }) => measured))
+    throw new InputError(`${path} holds an unfinished measurement; finish it with measure, or write to another file`);
+  const obstacle = obstacleToResuming(earlier, points, shard, warn);
   if (!obstacle) return earlier.points;
   throw new InputError(
     `${path} holds an unfinished run ${obstacle}; ` +

@@ -7,8 +7,9 @@ import { NOTHING } from '../../src/modem/observation.js';
 import type { Medium } from '../../src/scheme/medium.js';
 
 /** A steady gain and noise, with perfect synchronisation. A lone sender's phase is known, so it is left out. */
-export function symbolMedium(noise: Random): Medium {
+export function symbolMedium(noise: Random, bystandersNoise?: Random): Medium {
   return {
+    bystanders: bystandersNoise && symbolMedium(bystandersNoise),
     carry({ header, payload }, snr) {
       const payloadSymbols = sampleCount(payload);
       const gain = Math.sqrt(snr);

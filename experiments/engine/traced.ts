@@ -2,10 +2,10 @@ import { type Trace, traceGainDb } from '../../src/channel/trace.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { Random } from '../../src/dsp/random.js';
 import { blockFading } from '../../src/scheme/block-fading.js';
-import type { ChannelModel } from '../../src/scheme/protocol.js';
+import type { AnyProtocol, ChannelModel } from '../../src/scheme/protocol.js';
 
 /** Each round is at a random time in the trace. Links that the model leaves out, or makes free of noise, stay so. */
-export function traced(trace: Trace, model: ChannelModel = blockFading()): ChannelModel {
+function traced(trace: Trace, model: ChannelModel): ChannelModel {
   return function* (trial) {
     for (const own of model(trial)) {
       const [seconds, phases] = [trace.seconds * trial.random.uniform(), trial.random.uint32()];
@@ -26,4 +26,8 @@ export function traced(trace: Trace, model: ChannelModel = blockFading()): Chann
       };
     }
   };
+}
+
+export function channelModelOf({ channel = blockFading() }: AnyProtocol, trace: Trace | undefined): ChannelModel {
+  return trace ? traced(trace, channel) : channel;
 }

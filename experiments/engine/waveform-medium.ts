@@ -39,7 +39,7 @@ export function waveformMedia(
   choices: WaveformChoices,
   pointSnr: number,
   recording?: Iq,
-): (seed: readonly number[], onHeard?: OnHeard) => Medium {
+): (seed: readonly number[], onHeard?: OnHeard, withBystanders?: boolean) => Medium {
   const { skew = 0, skewCfo = 0, rxGain } = choices;
   const [link, settings] = [simulatedLink(choices), emulatorSettings(choices, recording)];
   const samplesPerSymbol = link.sampleRate / link.symbolRate;
@@ -78,16 +78,15 @@ export function waveformMedia(
     });
   };
 
-  return (seed, onHeard) => {
-    const noise = new Random(...seed);
-    let round = 0;
+  /** `fades` counts the rounds, each of which has its own taps. */
+  const mediumOf = (seed: readonly number[], noise: Random, fades: { round: number }, onHeard?: OnHeard): Medium => {
     const faded = (sent: Iq, ends: readonly string[]): Iq =>
       taps.length === 0
         ? sent
         : concatenate(
             collect(
               [sent],
-              tapFader(link, taps, dopplerHz, new Random(...seed, round, ends.toSorted().join(' ')).uint32()),
+              tapFader(link, taps, dopplerHz, new Random(...seed, fades.round, ends.toSorted().join(' ')).uint32()),
             ),
           );
     const receive = (arriving: Iq, snr: number, users: readonly number[] = []): ReceivedBurst | undefined =>
@@ -112,7 +111,7 @@ export function waveformMedia(
     return {
       carry,
       measure: (snr, ends) => fromDb(carry(sounding, snr, [], ends)?.snrDb ?? Number.NEGATIVE_INFINITY),
-      ...(taps.length > 0 && { drawFades: () => void round++ }),
+      ...(taps.length > 0 && { drawFades: () => void fades.round++ }),
       mix(senders, users) {
         const snr = senders.reduce((sum, { gain }) => sum + gain.re ** 2 + gain.im ** 2, 0) / senders.length;
         if (snr === 0) return undefined;
@@ -128,5 +127,11 @@ export function waveformMedia(
         return receive(sumOf(signals), snr, users);
       },
     };
+  };
+
+  return (seed, onHeard, withBystanders) => {
+    const fades = { round: 0 };
+    const bystanders = withBystanders ? mediumOf(seed, new Random(...seed, 'bystanders'), fades) : undefined;
+    return { ...mediumOf(seed, new Random(...seed), fades, onHeard), bystanders };
   };
 }

@@ -1,14 +1,15 @@
 // Runs a campaign's visits, one after another, and saves the result after each.
-import { existsSync } from 'node:fs';
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../src/dsp/random.js';
 import { InputError } from '../../src/errors.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
 import { readResult } from '../results/file.js';
+import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, type Result, resultOf } from '../results/result.js';
 import { COOPWAVE_VERSION } from '../version.js';
 import { runBefore } from './before.js';
-import { type Campaign, type PlannedPoint, pointName } from './plan.js';
+import { type Campaign, type PlannedPoint, pointName, requireUnchanged } from './plan.js';
 import { unvisited, withVisit } from './point-result.js';
 import { type Visit, VisitFailed, visit } from './visit.js';
 
@@ -26,31 +27,37 @@ export interface CampaignHooks {
 
 const visitsOf = ({ measured }: PointResult): number => measured?.visits.length ?? 0;
 
-function differenceBetween(earlier: Result, points: readonly PlannedPoint[]): string | undefined {
+function differenceBetween(
+  earlier: Result,
+  points: readonly PlannedPoint[],
+  warn: (text: string) => void,
+): string | undefined {
   if (earlier.coopwave !== COOPWAVE_VERSION) return `by coopwave ${earlier.coopwave}`;
   if (earlier.points.length !== points.length) return `of ${earlier.points.length} points`;
   const keys = points.flatMap(({ settings }, k) => {
     const old = earlier.points[k].settings;
-    return Object.keys({ ...old, ...settings }).filter(
+    return Object.keys(withoutHashes({ ...old, ...settings })).filter(
       (key) => JSON.stringify(old[key]) !== JSON.stringify(settings[key]),
     );
   });
-  return keys.length > 0 ? `with another ${keys[0]}` : undefined;
+  if (keys.length > 0) return `with another ${keys[0]}`;
+  const changed = changedFile(earlier.points, points, warn);
+  return changed && `whose ${changed} has changed since`;
 }
 
 /** What the same campaign left in `path`. A measurement cannot be made again, so any other result there is kept. */
 export async function earlierVisits(
   path: string,
   points: readonly PlannedPoint[],
-): Promise<readonly PointResult[] | undefined> {
-  if (!existsSync(path)) return undefined;
+  warn: (text: string) => void,
+): Promise<readonly PointResult[]> {
   const remedy = 'write to another file, or pass --restart to replace it';
   const earlier = await readResult(path).catch((error: unknown) => {
     throw error instanceof InputError
       ? new InputError(`${path} exists, and is no result that can be resumed; ${remedy}`)
       : error;
   });
-  const difference = differenceBetween(earlier, points);
+  const difference = differenceBetween(earlier, points, warn);
   if (difference) throw new InputError(`${path} holds a result ${difference}; ${remedy}`);
   return earlier.points;
 }
@@ -68,6 +75,7 @@ async function patientVisit(
   const seed = new Random(campaign.seed, 'visit', number).uint32();
   const onProgress = (part: number): void => hooks.onProgress(done, part, point);
   if (before !== undefined) await runBefore(before, point.values, signal);
+  await requireUnchanged(campaign, point);
   for (let tries = 1; !signal?.aborted; tries++) {
     try {
       onProgress(0);
@@ -95,8 +103,10 @@ export async function runCampaign(
       const done = results.reduce((sum, result) => sum + visitsOf(result), 0);
       const found = await patientVisit(campaign, points[k], pass, done, hooks);
       if (!found) return resultOf(undefined, results);
-      for (const text of found.notices) hooks.onWarning([pointName(points[k].values), text].filter(Boolean).join(': '));
       results[k] = withVisit(results[k], found, points[k], campaign.interleave);
+      const { complete, warnings = [] } = results[k];
+      for (const text of [...found.notices, ...(complete ? warnings : [])])
+        hooks.onWarning([pointName(points[k].values), text].filter(Boolean).join(': '));
       await hooks.onResult(resultOf(undefined, results));
     }
   }

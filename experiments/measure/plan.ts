@@ -1,6 +1,9 @@
 // A campaign's points. All of them are checked before anything is sent.
+import { existsSync } from 'node:fs';
+import { hashOfFiles } from '../../hardware/files/hash.js';
 import { withSerials } from '../../hardware/native/native-radio.js';
 import { isPhysical, requireRadio } from '../../hardware/radio-name.js';
+import { observed } from '../../modules/observed.js';
 import { grid } from '../../src/dsp/minimise.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
@@ -37,6 +40,8 @@ export interface PlannedPoint extends Omit<Point, 'snrDb'> {
   readonly overrides: Settings;
   readonly testbed: Testbed;
   readonly warmUp: number;
+  /** Those that its modules read. */
+  readonly dataFiles: readonly string[];
 }
 
 export function pointName(values: Settings): string {
@@ -54,12 +59,20 @@ async function naming<T>(values: Settings, job: () => Promise<T>): Promise<T> {
   });
 }
 
-async function plannedPoint(campaign: Campaign, values: Settings): Promise<PlannedPoint> {
+/** A module reads some of its files only when it is first loaded, so `read` gathers them from point to point. */
+async function plannedPoint(campaign: Campaign, values: Settings, read: Set<string>): Promise<PlannedPoint> {
   const { path, frames, interleave, seed } = campaign;
   const own = Object.entries(values).filter(([key]) => !key.startsWith(EXTERNAL));
   const overrides = Object.fromEntries(own.map(([key, value]) => [key, overridingValue(key, value)]));
-  const stated = await readTestbed(path, overrides);
-  const testbed = { ...stated, transmit: campaign.transmit ?? stated.transmit };
+  const stated = await observed(
+    () => readTestbed(path, overrides),
+    (file) => read.add(file),
+  );
+  // The air reads these again for itself, and a campaign may have a thousand points.
+  const air = stated.air && { ...stated.air, trace: undefined, interferers: undefined };
+  const testbed = { ...stated, air, transmit: campaign.transmit ?? stated.transmit };
+  const dataFiles = [...read].filter(existsSync).sort();
+  const hashes = { ...air?.hashes, ...(dataFiles.length > 0 && { dataHash: await hashOfFiles(dataFiles) }) };
   const remote = testbed.nodes.find((node) => node.remote);
   if (remote)
     throw new InputError(
@@ -70,8 +83,32 @@ async function plannedPoint(campaign: Campaign, values: Settings): Promise<Plann
   const varied = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shownValue(value)]));
   const external = Object.entries(varied).filter(([key]) => key.startsWith(EXTERNAL));
   const level = testbed.air ? 'virtual-air' : 'radios';
-  const settings = { ...testbed.stated, ...Object.fromEntries(external), level, seed, frames, interleave, warmUp };
-  return { values, overrides, testbed, warmUp, varied, settings: settings as unknown as PointSettings };
+  const settings = {
+    ...testbed.stated,
+    ...Object.fromEntries(external),
+    level,
+    seed,
+    frames,
+    interleave,
+    warmUp,
+    ...hashes,
+  };
+  return { values, overrides, testbed, warmUp, dataFiles, varied, settings: settings as unknown as PointSettings };
+}
+
+/** Every visit's nodes read the testbed's file and all that it names anew, so a change would blend two experiments. */
+export async function requireUnchanged(
+  campaign: Campaign,
+  { values, settings, dataFiles }: PlannedPoint,
+): Promise<void> {
+  const now = (await plannedPoint(campaign, values, new Set(dataFiles))).settings;
+  const changed = Object.keys({ ...settings, ...now }).find(
+    (key) => JSON.stringify(settings[key]) !== JSON.stringify(now[key]),
+  );
+  if (changed)
+    throw new InputError(
+      `${campaign.path}, or a file that it names, has changed during the campaign (${changed}); undo that, and the same command resumes`,
+    );
 }
 
 /** Only a radio knows its own ranges, so each is opened once with each of its settings. That sends nothing. */
@@ -112,9 +149,10 @@ export async function plannedPoints(campaign: Campaign, warn: (text: string) => 
     throw new InputError(`${frames} frames cannot be spread over ${interleave} visits; raise --frames`);
 
   const points: PlannedPoint[] = [];
+  const read = new Set<string>();
   for (const combination of grid(...sweeps.map(({ values }) => values))) {
     const values = Object.fromEntries(keys.map((key, k) => [key, combination[k]]));
-    points.push(await naming(values, () => plannedPoint(campaign, values)));
+    points.push(await naming(values, () => plannedPoint(campaign, values, read)));
   }
   const all = points.flatMap(({ testbed }) => testbed.nodes);
   const needless = campaign.transmit && ignoredTransmit(all);

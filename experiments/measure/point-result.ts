@@ -1,9 +1,12 @@
 // Adds a visit to a point's result. The result holds all that is needed for that, so a saved one can be resumed.
+
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { histogramOf, quantileOf } from '../../src/dsp/histogram.js';
+import { FEW_INDEPENDENT_BLOCKS } from '../engine/intervals.js';
 import { type Counts, merged, tallyOf } from '../engine/tally.js';
 import type { MeasuredLink, MeasuredRates } from '../results/measured.js';
 import { type PointResult, type Rates, ratesOf, tallyIn } from '../results/result.js';
+import { independentBlocks } from './correlation.js';
 import type { FrameResults } from './frame-log.js';
 import type { PlannedPoint } from './plan.js';
 import type { Visit } from './visit.js';
@@ -64,10 +67,16 @@ function linksWith(earlier: readonly MeasuredLink[], { bursts }: Visit, { testbe
   );
 }
 
-/** Where no frame was lost, or all were, nothing shows how losses cluster. Each frame then counts as a trial. */
-function ratesIn(counts: Counts, blocks: number): Rates {
+/** On steady links where no frame was lost, or all were, nothing shows that losses cluster. Each frame then counts as a trial. */
+function ratesIn(counts: Counts, blocks: number, independent: number): Rates {
   const { errors, units } = counts.frames;
+  if (independent < blocks) return ratesOf(counts, blocks, true, independent);
   return ratesOf(counts, errors === 0 || errors === units ? units : blocks, true);
+}
+
+function fewFadesWarning(independent: number): string {
+  const fades = Math.round(independent);
+  return `a point saw too few fades, so its intervals are wide; it saw about ${fades}, and needs ${FEW_INDEPENDENT_BLOCKS}: raise --frames or --interleave`;
 }
 
 function measuredRates(
@@ -101,6 +110,10 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
     );
   if (!tally) return earlier;
   const { blocks } = tally;
+  const { air } = point.testbed;
+  const fades = air && (air.lineOfSight < 1 || air.taps?.length);
+  const worth = independentBlocks(visit, fades ? air.dopplerHz : undefined);
+  const independent = Number(((earlier.measured?.independentBlocks ?? earlier.blocks) + worth).toFixed(2));
   const visits = [...(earlier.measured?.visits ?? []), { started, ended, notices }];
   const radios = Object.fromEntries(visit.radios.map(({ node, radio, gains }) => [node, { radio, gains }]));
   const links = linksWith(earlier.measured?.links ?? [], visit, point);
@@ -117,9 +130,10 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
     blocks,
     complete: visits.length >= visitsInAll,
     users: tally.users.map((counts, k) =>
-      measuredRates(ratesIn(counts, blocks), earlier.users[k], [users[k]], snrsDb[k]),
+      measuredRates(ratesIn(counts, blocks, independent), earlier.users[k], [users[k]], snrsDb[k]),
     ),
-    mean: measuredRates(ratesIn(tally.pooled, blocks), earlier.mean, users, snrDb),
-    measured: { visits, radios, links },
+    mean: measuredRates(ratesIn(tally.pooled, blocks, independent), earlier.mean, users, snrDb),
+    warnings: independent < Math.min(blocks, FEW_INDEPENDENT_BLOCKS) ? [fewFadesWarning(independent)] : undefined,
+    measured: { independentBlocks: independent, visits, radios, links },
   };
 }

@@ -6,7 +6,7 @@ import { written } from '../../src/fields.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveSettings, requireSomething } from './curves.js';
 import { type Figure, type Row, requireFewCurves } from './figure.js';
-import { idealisations, placeOfMeasurement } from './notes.js';
+import { idealisations, placeOfMeasurement, warningsOf } from './notes.js';
 import { METRIC_NAMES, METRICS, panelsWanted } from './panels.js';
 import { type NamedResults, nameOf } from './placing.js';
 
@@ -93,7 +93,7 @@ export function cdfFigure(results: NamedResults, settings: CurveSettings): Figur
     .filter(Boolean)
     .join(' or ');
   return {
-    ...{ title, curves, panels, notes: [`Over ${over}, ${made}.`, ...idealisations(points)] },
+    ...{ title, curves, panels, notes: [`Over ${over}, ${made}.`, ...idealisations(points), ...warningsOf(points)] },
     xTitle: METRIC_NAMES[metric],
     yTitle: 'CDF',
     y: { logarithmic: false, least: 0, most: 1 },

@@ -1,6 +1,6 @@
 // A figure as a Vega-Lite chart. Shapes and dashes repeat every difference of colour, so it is legible in grey.
 import type { TopLevelSpec } from 'vega-lite';
-import type { Figure } from './figure.js';
+import { type Figure, frameOf, partsOf, type XY } from './figure.js';
 import { COLOURS, type Panel } from './render.js';
 
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
@@ -40,10 +40,10 @@ function wrapped(text: string, length: number): string[] {
   return text.match(new RegExp(`\\S.{0,${length - 1}}(?=\\s|$)|\\S{${length}}`, 'gu')) ?? [];
 }
 
-/** Whole decades around the rates, or a tighter frame for rates that span less than one. */
-function rateAxis({ least, most }: Figure['y']): { domain: number[]; axis: object } {
-  if (most < 5 * least) return { domain: [least / 1.2, Math.min(1, most * 1.2)], axis: { format: '.2~g' } };
-  const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
+function axisOf(y: Figure['y']): object {
+  const { bottom, top, hasDecades } = frameOf(y);
+  if (!hasDecades) return y.logarithmic ? { format: '.2~g' } : { tickCount: 6 };
+  const [low, high] = [bottom, top].map((end) => Math.round(Math.log10(end)));
   const decades = Array.from({ length: high - low + 1 }, (_, k) => low + k);
   const labels = decades.map((power) =>
     power === 0 ? '1' : `10⁻${[...`${-power}`].map((digit) => SUPERSCRIPTS[Number(digit)]).join('')}`,
@@ -53,13 +53,10 @@ function rateAxis({ least, most }: Figure['y']): { domain: number[]; axis: objec
   );
   const onDecade = 'abs(log(datum.value) / LN10 - round(log(datum.value) / LN10)) < 1e-6';
   return {
-    domain: [values[0], values[values.length - 1]],
-    axis: {
-      values,
-      labelExpr: `${onDecade} ? ${JSON.stringify(labels)}[round(log(datum.value) / LN10) - (${low})] : ''`,
-      labelOverlap: false,
-      gridColor: { condition: { test: onDecade, value: '#d0d0d0' }, value: '#f0f0f0' },
-    },
+    values,
+    labelExpr: `${onDecade} ? ${JSON.stringify(labels)}[round(log(datum.value) / LN10) - (${low})] : ''`,
+    labelOverlap: false,
+    gridColor: { condition: { test: onDecade, value: '#d0d0d0' }, value: '#f0f0f0' },
   };
 }
 
@@ -119,24 +116,29 @@ export function chartOf(figure: Figure, printPoints?: number): TopLevelSpec {
   const layout = printPoints ? printLayout(printPoints, figure.panels.length) : SCREEN;
   const { fontSize, markSize, lineLength } = layout;
   const styles = stylesOf(figure);
-  const { logarithmic, least, most } = figure.y;
-  const { domain, axis } = logarithmic ? rateAxis(figure.y) : { domain: [least, most], axis: { tickCount: 6 } };
-  const scale = { type: logarithmic ? 'log' : 'linear', domain, nice: false, clamp: true } as const;
+  const { bottom, top } = frameOf(figure.y);
+  const axis = axisOf(figure.y);
+  const scale = {
+    type: figure.y.logarithmic ? ('log' as const) : ('linear' as const),
+    domain: [bottom, top],
+    nice: false,
+    clamp: true,
+  };
   const y = (field: string) => ({ field, type: 'quantitative', title: figure.yTitle, scale, axis }) as const;
   const interpolate = [...figure.curves.values()].includes('steps') ? 'step-after' : 'linear';
   const panel = ({ title, rows }: Figure['panels'][number]): Panel => ({
     ...layout.panel,
     title,
     data: {
-      values: rows.map((row, order) => {
-        const isClosedForm = row.exact !== undefined && figure.curves.get(row.curve) === 'joined';
-        return {
-          ...row,
-          order,
-          ...styles.get(row.curve),
-          line: row.y,
-          ...(isClosedForm && { line: row.exact, dash: SOLID }),
-        };
+      values: [...styles].flatMap(([curve, { colour, shape, dash }]) => {
+        const { rates, isJoined, exact, formula } = partsOf(figure, rows, curve);
+        const line = (points: readonly XY[], dashes: number[] | undefined): object[] =>
+          points.map(({ x, y }, order) => ({ curve, colour, x, line: y, dash: dashes, order }));
+        return [
+          ...(isJoined ? line(rates, dash) : line(exact, SOLID)),
+          ...formula.map(({ x, y }) => ({ curve, colour, x, formula: y })),
+          ...(shape ? rates.map(({ x, y, low, high }) => ({ curve, colour, shape, x, y, low, high })) : []),
+        ];
       }),
     },
     encoding: {
@@ -156,7 +158,7 @@ export function chartOf(figure: Figure, printPoints?: number): TopLevelSpec {
         encoding: { y: y('line'), strokeDash: DASH, order: { field: 'order' } },
       },
       {
-        transform: [{ filter: `isValid(datum.formula) && datum.formula >= ${domain[0]}` }],
+        transform: only('formula'),
         mark: { type: 'line', strokeWidth: 0.8 },
         encoding: { y: y('formula') },
       },

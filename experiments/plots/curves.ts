@@ -2,9 +2,12 @@ import { InputError, requireChoice } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveStyle, type Figure, type Row, rangeOf, requireFewCurves } from './figure.js';
-import { idealisations, placeOfMeasurement, unlikeFrames } from './notes.js';
+import { idealisations, placeOfMeasurement, unknownGains, unlikeFrames, warningsOf } from './notes.js';
 import { isErrorRate, MEASURED_METRICS, METRIC_NAMES, METRICS, type Metric, panelsWanted } from './panels.js';
-import { axisOf, type NamedResults, NO_DIRECT_LINK, place, snrOffset } from './placing.js';
+import { axisOf, type NamedResults, NO_DIRECT_LINK, place, snrOffset, sweptValue } from './placing.js';
+
+/** The axis reaches down to this for a closed form, and further only for a rate. */
+const LEAST_CLOSED_FORM = 1e-12;
 
 export interface CurveSettings {
   readonly metric?: Metric;
@@ -35,7 +38,7 @@ function notesOf(
   points: readonly PointResult[],
   rows: readonly Row[],
   metric: Metric,
-  offset: number | undefined,
+  offsets: readonly number[],
 ): string[] {
   const [where, isRate] = [placeOfMeasurement(points), isErrorRate(metric)];
   const isExact = metric === 'ser' || metric === 'outage' || points.some(({ formulas }) => formulas?.exact);
@@ -46,7 +49,8 @@ function notesOf(
       : metric === 'latency'
         ? ', as medians'
         : '';
-  const shift = offset === undefined ? '' : `, whose SNR is ${offset.toFixed(1)} dB above this axis`;
+  const shifts = [...new Set(offsets.map((offset) => offset.toFixed(1)))];
+  const shift = shifts.length === 0 ? '' : `, where the direct link's SNR is ${shifts.join(' or ')} dB above this axis`;
   const marks = [
     `Marks: ${where ? `measured ${where}` : 'simulation'}${detail}.`,
     where && points.some(({ measured }) => !measured) && `Lines: simulation${shift}.`,
@@ -55,17 +59,22 @@ function notesOf(
       `${where ? 'Thin' : 'Solid'} lines: ${isRate ? (isExact ? 'closed forms' : 'bounds') : 'capacity over the same fades'}.`,
   ];
   const countsFrames = ['fer', 'group-fer', 'throughput'].includes(metric);
-  return [marks.filter(Boolean).join(' '), ...idealisations(points), ...(countsFrames ? unlikeFrames(points) : [])];
+  return [
+    marks.filter(Boolean).join(' '),
+    ...idealisations(points),
+    ...warningsOf(points),
+    ...(countsFrames ? unlikeFrames(points) : []),
+  ];
 }
 
-/** Error rates are on a logarithmic axis. A point without errors has no place on that, and is left out. */
+/** Error rates are on a logarithmic axis. A point without errors has no mark on that, but its closed forms go on. */
 export function curvesFigure(results: NamedResults, settings: CurveSettings): Figure {
   const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
   const logarithmic = isErrorRate(requireChoice('the metric', metric, METRICS));
   const all = results.flatMap(({ points }) => points);
   const axis = axisOf(all, settings.x);
-  const offset = axis !== 'snr' && all.some(({ varied }) => !(axis in varied)) ? snrOffset(all, axis) : undefined;
-  const placed = place(results, axis, offset);
+  const isShifted = axis !== 'snr' && all.some(({ varied }) => !(axis in varied));
+  const placed = place(results, axis, isShifted);
   const points = placed.map(({ point }) => point);
   const isMixed = points.some(({ measured }) => measured) && points.some(({ measured }) => !measured);
   const styleOf = ({ measured }: PointResult): CurveStyle => (!isMixed ? 'joined' : measured ? 'marks' : 'line');
@@ -74,33 +83,48 @@ export function curvesFigure(results: NamedResults, settings: CurveSettings): Fi
   requireSomething(points, metric, all);
 
   const unplaced = new Set<PointResult>();
-  const panels = panelsWanted(points, metric, settings.user).map(({ title, of }) => ({
-    title,
-    rows: placed
-      .flatMap(({ curve, xOf, point }): Row[] => {
-        const { rate: y, interval: [low, high] = [], exact, formula, snrDb } = of(point) ?? {};
-        if (y === undefined || (y === 0 && logarithmic)) return [];
-        if (Number.isNaN(xOf(snrDb))) {
-          unplaced.add(point);
-          return [];
-        }
-        return [{ curve, x: xOf(snrDb), y, low, high, exact: exact || undefined, formula }];
-      })
-      .sort((a, b) => a.x - b.x),
-  }));
+  // A testbed knows only the SNR that a user receives. So beside measured points, simulated ones stand at that SNR too.
+  const byDirectLink = points.some(({ measured }) => measured);
+  const offsets: number[] = [];
+  const panels = panelsWanted(points, metric, settings.user).map(({ title, of }) => {
+    const offset = isShifted ? snrOffset(all, axis, (point) => of(point)?.snrDb) : 0;
+    if (isShifted) offsets.push(offset);
+    const rows = placed.flatMap(({ curve, point }): Row[] => {
+      const { rate: y, interval: [low, high] = [], exact, formula, snrDb = Number.NaN } = of(point) ?? {};
+      const hasClosedForm = formula || (exact && curves.get(curve) === 'joined');
+      if (y === undefined || (y === 0 && logarithmic && !hasClosedForm)) return [];
+      const x = sweptValue(point, axis) ?? (byDirectLink ? snrDb - offset : point.snrDb);
+      if (Number.isNaN(x)) unplaced.add(point);
+      return Number.isNaN(x) ? [] : [{ curve, x, y, low, high, exact: exact || undefined, formula }];
+    });
+    return { title, rows: rows.sort((a, b) => a.x - b.x) };
+  });
   const rows = panels.flatMap((panel) => panel.rows);
   if (unplaced.size > 0 && rows.length === 0) throw new InputError(`${NO_DIRECT_LINK}; give --x a swept setting`);
   requireSomething(rows, metric, all);
   const leftOut =
     unplaced.size > 0 ? [`Left out: ${unplaced.size} of the measured points, since ${NO_DIRECT_LINK}.`] : [];
   const { least, most } = rangeOf(
-    rows.flatMap(({ y, formula }) => ((!logarithmic || metric === 'group-fer') && formula ? [y, formula] : y)),
+    rows.flatMap(({ curve, y, exact, formula }) => {
+      const closedForms = [curves.get(curve) === 'joined' ? exact : undefined, formula].filter(
+        (value) => value !== undefined,
+      );
+      if (!logarithmic) return [y, ...closedForms];
+      return [...(y > 0 ? [y] : []), ...closedForms.map((value) => Math.min(1, Math.max(value, LEAST_CLOSED_FORM)))];
+    }),
   );
   const linear =
     metric === 'snr' ? { least: least - 1, most: most + 1 } : { least: 0, most: 1.05 * Math.max(most, 0.1) };
   return {
-    ...{ title, curves, panels, notes: [...notesOf(points, rows, metric, offset), ...leftOut] },
-    xTitle: axis === 'snr' ? 'SNR (dB)' : written(axis),
+    title,
+    curves,
+    panels,
+    notes: [
+      ...notesOf(points, rows, metric, offsets),
+      ...(isMixed && (axis === 'snr' || isShifted) ? unknownGains(points) : []),
+      ...leftOut,
+    ],
+    xTitle: axis === 'snr' ? `SNR${byDirectLink ? ' of the direct link' : ''} (dB)` : written(axis),
     yTitle: METRIC_NAMES[metric],
     y: { logarithmic, ...(logarithmic ? { least, most } : linear) },
   };

@@ -7,6 +7,7 @@ const MAX_CURVES = 42;
 export interface Row {
   readonly curve: string;
   readonly x: number;
+  /** On a logarithmic axis, a 0 has no mark. Its closed forms are drawn all the same. */
   readonly y: number;
   /** Its 95% interval. */
   readonly low?: number;
@@ -38,4 +39,60 @@ export function requireFewCurves({ size }: Figure['curves']): void {
 
 export function rangeOf(values: readonly number[]): { least: number; most: number } {
   return { least: values.reduce((a, b) => Math.min(a, b)), most: values.reduce((a, b) => Math.max(a, b)) };
+}
+
+/** The ends of the vertical axis: whole decades around the rates, or a tighter frame for rates that span less than one. */
+export function frameOf({ logarithmic, least, most }: Figure['y']): {
+  bottom: number;
+  top: number;
+  hasDecades: boolean;
+} {
+  if (!logarithmic) return { bottom: least, top: most, hasDecades: false };
+  if (most < 5 * least) return { bottom: least / 1.2, top: Math.min(1, most * 1.2), hasDecades: false };
+  const [bottom, top] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))].map((power) =>
+    Number(`1e${power}`),
+  );
+  return { bottom, top, hasDecades: true };
+}
+
+export type XY = Pick<Row, 'x' | 'y'>;
+
+/** What is drawn of one curve in one panel. Every format draws these same parts. */
+export interface CurveParts {
+  /** The rates themselves. */
+  readonly rates: readonly Row[];
+  /** Whether a line joins them. Beside a closed form over the same fades, none does. */
+  readonly isJoined: boolean;
+  /** A solid line, and a thin solid line. */
+  readonly exact: readonly XY[];
+  readonly formula: readonly XY[];
+}
+
+/** A line on a logarithmic axis, which ends where it crosses the frame's bottom. */
+function above(line: readonly XY[], bottom: number): XY[] {
+  return line.flatMap((point, k) => {
+    if (point.y >= bottom) return point;
+    const inside = [line[k - 1], line[k + 1]].filter((other) => other?.y > bottom);
+    return inside.map(({ x, y }) => ({
+      x: x + ((point.x - x) * Math.log(bottom / y)) / Math.log(point.y / y),
+      y: bottom,
+    }));
+  });
+}
+
+export function partsOf(figure: Figure, all: readonly Row[], curve: string): CurveParts {
+  const { logarithmic } = figure.y;
+  const style = figure.curves.get(curve);
+  const rows = all.filter((row) => row.curve === curve);
+  const lineOf = (field: 'exact' | 'formula'): XY[] => {
+    const line = rows.flatMap((row) => (row[field] === undefined ? [] : { x: row.x, y: row[field] }));
+    return logarithmic ? above(line, frameOf(figure.y).bottom) : line;
+  };
+  const exact = style === 'joined' ? lineOf('exact') : [];
+  return {
+    rates: rows.filter(({ y }) => y > 0 || !logarithmic),
+    isJoined: style !== 'marks' && exact.length === 0,
+    exact,
+    formula: lineOf('formula'),
+  };
 }

@@ -2,6 +2,8 @@
 import { hasPerfectCsi } from '../channel-fields.js';
 import type { PointResult } from '../results/result.js';
 
+const MOST_WARNINGS = 4;
+
 /** Where the measured ones were measured. */
 export function placeOfMeasurement(points: readonly PointResult[]): string {
   const levels = new Set(points.flatMap(({ measured, settings }) => (measured ? `${settings.level}` : [])));
@@ -34,4 +36,16 @@ export function idealisations(points: readonly PointResult[]): string[] {
       `Perfect synchronisation and CSI${ideal.length < points.length ? ' at the symbol level' : ''}${unless(perfect, ideal)}.`,
     withAgc.length > 0 && `Emulated bursts have an ideal AGC${unless(withAgc, emulated)}.`,
   ].filter((note) => note !== false);
+}
+
+/** Of points that may not be what they seem. A warning's remedy is left out. */
+export function warningsOf(points: readonly PointResult[]): string[] {
+  const causes = points.flatMap(({ warnings = [] }) => warnings.map((text) => text.split(';')[0]));
+  return [...new Set(causes)].slice(0, MOST_WARNINGS).map((cause) => `Warning: ${cause}.`);
+}
+
+export function unknownGains(points: readonly PointResult[]): string[] {
+  return points.some(({ measured, directGainsDb }) => !measured && !directGainsDb)
+    ? ["An older simulation does not state its direct links' gains, and is drawn as if they were 0 dB."]
+    : [];
 }

@@ -29,7 +29,15 @@ interface Reading {
   /** A closed form over the same fades, and the paper's own formula. */
   readonly exact?: number;
   readonly formula?: number;
+  /** Of the user's direct link. */
   readonly snrDb?: number;
+}
+
+/** The mean SNR of a user's direct link, or the mean in dB over the users. A simulation that does not state it has its own SNR. */
+export function directSnrDb(point: PointResult, user?: number): number | undefined {
+  if (point.measured) return (user === undefined ? point.mean : point.users[user])?.snrDb;
+  const gainsDb = (point.directGainsDb ?? []).filter((db, k): db is number => db !== null && (user ?? k) === k);
+  return point.snrDb + gainsDb.reduce((sum, db) => sum + db / gainsDb.length, 0);
 }
 
 export function panelsWanted(
@@ -41,22 +49,23 @@ export function panelsWanted(
     return [
       {
         title: '',
-        of: ({ groupFer, groupFerInterval, formulas, snrDb }) => ({
-          snrDb,
-          rate: groupFer,
-          interval: groupFerInterval,
-          formula: formulas?.groupFer,
+        of: (point) => ({
+          snrDb: directSnrDb(point),
+          rate: point.groupFer,
+          interval: point.groupFerInterval,
+          formula: point.formulas?.groupFer,
         }),
       },
     ];
 
   const reading = (point: PointResult, k: number | undefined): Reading | undefined => {
     const rates = k === undefined ? point.mean : point.users[k];
-    const { snrDb, goodputBps, latency } = rates ?? {};
+    const { goodputBps, latency } = rates ?? {};
+    const snrDb = directSnrDb(point, k);
     if (metric === 'throughput') return { snrDb, rate: rates?.throughput, formula: rates?.capacity };
     if (metric === 'goodput') return { snrDb, rate: goodputBps && goodputBps / 1000 };
     if (metric === 'latency') return { snrDb, rate: latency?.median && 1000 * latency.median };
-    if (metric === 'snr') return { snrDb, rate: snrDb };
+    if (metric === 'snr') return { snrDb, rate: rates?.snrDb };
     const each = (point.formulas?.users ?? []).map((formula) => (metric === 'fer' ? undefined : formula[metric]));
     const formula =
       k === undefined ? each.reduce<number>((sum, value = Number.NaN) => sum + value, 0) / each.length : each[k];

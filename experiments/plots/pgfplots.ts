@@ -1,6 +1,6 @@
 // A figure's numbers: as CSV, and as a pgfplots picture that a paper can \input.
 import { cell } from '../results/csv.js';
-import type { CurveStyle, Figure, Row } from './figure.js';
+import { type Figure, frameOf, partsOf, type Row, type XY } from './figure.js';
 
 const MARKS = ['*', 'square*', 'triangle*', 'diamond*', 'o', 'x'];
 const DASHES = ['solid', 'dashed', 'dotted', 'dashdotted', 'densely dashed', 'loosely dashed'];
@@ -30,37 +30,59 @@ function tex(text: string): string {
     .replace(/[\\^~<>|#$%&_{}]/g, (mark) => (SYMBOLS[mark] ? `\\${SYMBOLS[mark]}{}` : `\\${mark}`));
 }
 
-function plotOf(rows: readonly Row[], style: CurveStyle, k: number, floor: number): string {
-  const [mark, dash] = [`mark=${MARKS[k % MARKS.length]}, mark options={solid}`, DASHES[k % DASHES.length]];
-  const options = {
-    joined: `${mark}, ${dash}`,
-    marks: `only marks, ${mark}`,
-    line: dash,
-    steps: `const plot, ${dash}`,
-  }[style];
-  const hasBars = (style === 'joined' || style === 'marks') && rows.some(({ low }) => low !== undefined);
-  const lines = rows.map(({ x, y, low = y, high = y }) =>
-    [x, y, ...(hasBars ? [y - Math.min(y, Math.max(low, floor)), high - y] : [])]
-      .map((value) => Number(value.toPrecision(6)))
-      .join(' '),
+function tableOf(head: string, rows: readonly (readonly number[])[]): string {
+  // An error bar's lower end is the difference of two of these, and may be far smaller than either.
+  const lines = rows.map((row) => row.map((value) => Number(value.toPrecision(9))).join(' '));
+  return `{\n${head}\n${lines.join('\n')}\n};`;
+}
+
+function linePlot(options: string, points: readonly XY[]): string {
+  return `\\addplot[${options}] table ${tableOf(
+    'x y',
+    points.map(({ x, y }) => [x, y]),
+  )}`;
+}
+
+/** A logarithmic axis has no 0, so a bar that starts there starts at `floor`, below the frame. */
+function plotWithBars(options: string, rows: readonly Row[], floor: number): string {
+  const table = tableOf(
+    'x y minus plus',
+    rows.map(({ x, y, low = y, high = y }) => [x, y, y - (low || floor), high - y]),
   );
-  const head = hasBars
-    ? ', error bars/y dir=both, error bars/y explicit] table[y error minus=minus, y error plus=plus] {\nx y minus plus'
-    : '] table {\nx y';
-  return `\\addplot[${COLOURS[k % COLOURS.length]}, ${options}${head}\n${lines.join('\n')}\n};`;
+  return `\\addplot[${options}, error bars/y dir=both, error bars/y explicit, error bars/error bar style={solid}] table[y error minus=minus, y error plus=plus] ${table}`;
+}
+
+/** Of the `k`th curve. A legend entry belongs to the first plot, and pgfplots forgets the others. */
+function plotsOf(figure: Figure, rows: readonly Row[], curve: string, k: number): string[] {
+  const { rates, isJoined, exact, formula } = partsOf(figure, rows, curve);
+  const style = figure.curves.get(curve);
+  const colour = COLOURS[k % COLOURS.length];
+  const hasMarks = style === 'joined' || style === 'marks';
+  const marks = `mark=${MARKS[k % MARKS.length]}, mark options={solid}, ${isJoined ? 'dashed' : 'only marks'}`;
+  const line = `${style === 'steps' ? 'const plot, ' : ''}${DASHES[k % DASHES.length]}`;
+  const options = `${colour}, ${hasMarks ? marks : line}`;
+  const floor = figure.y.logarithmic ? frameOf(figure.y).bottom / 2 : 0;
+  const hasBars = hasMarks && rates.some(({ low }) => low !== undefined);
+  const plots = rates.length === 0 ? [] : [hasBars ? plotWithBars(options, rates, floor) : linePlot(options, rates)];
+  for (const [points, width] of [
+    [exact, 'semithick'],
+    [formula, 'thin'],
+  ] as const)
+    if (points.length > 0)
+      plots.push(linePlot(`${colour}, solid, ${width}${plots.length > 0 ? ', forget plot' : ''}`, points));
+  return plots.length === 0 ? [] : [...plots, `\\addlegendentry{{${tex(curve)}}}`];
 }
 
 /** It needs \usepackage{pgfplots}. The notes are a line of small text under the last panel. */
-export function pgfplotsOf({ title, notes, xTitle, yTitle, y, curves, panels }: Figure): string {
-  const floor = y.logarithmic ? y.least / 2 : Number.NEGATIVE_INFINITY;
+export function pgfplotsOf(figure: Figure): string {
+  const { title, notes, xTitle, yTitle, y, curves, panels } = figure;
+  const { bottom, top } = frameOf(y);
   const pictures = panels.flatMap((panel) => {
-    const plots = [...curves].flatMap(([curve, style], k) => {
-      const rows = panel.rows.filter((row) => row.curve === curve);
-      return rows.length === 0 ? [] : [plotOf(rows, style, k, floor), `\\addlegendentry{{${tex(curve)}}}`];
-    });
+    const plots = [...curves.keys()].flatMap((curve, k) => plotsOf(figure, panel.rows, curve, k));
     const options = [
       'width=\\columnwidth, height=0.7\\columnwidth, grid=major, font=\\footnotesize, legend cell align=left, legend pos=south west',
       `title={${tex([title, panel.title].filter(Boolean).join(': '))}}, xlabel={${tex(xTitle)}}, ylabel={${tex(yTitle)}}${y.logarithmic ? ', ymode=log' : ''}`,
+      `ymin=${Number(bottom.toPrecision(6))}, ymax=${Number(top.toPrecision(6))}`,
     ];
     return plots.length === 0
       ? []

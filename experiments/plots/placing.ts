@@ -15,8 +15,6 @@ export const NO_DIRECT_LINK = 'no SNR was measured on the direct link';
 export interface Placed {
   readonly curve: string;
   readonly point: PointResult;
-  /** From the SNR of the user that the panel shows, if it was measured. NaN if that is needed and unknown. */
-  xOf(snrDb: number | undefined): number;
 }
 
 function numberIn(value: unknown): number | undefined {
@@ -62,11 +60,16 @@ function keyOfSnr(points: readonly PointResult[]): string | undefined {
     .sort((a, b) => spread(b) - spread(a))[0];
 }
 
-/** By how many dB the measured SNR lies above the value of `key`. */
-export function snrOffset(points: readonly PointResult[], key: string): number {
-  const offsets = points.flatMap(({ measured, snrDb, varied }) =>
-    measured && Number.isFinite(snrDb) ? snrDb - Number(varied[key]) : [],
-  );
+/** By how many dB a panel's measured SNR lies above the value of `key`. */
+export function snrOffset(
+  points: readonly PointResult[],
+  key: string,
+  snrOf: (point: PointResult) => number | undefined,
+): number {
+  const offsets = points.flatMap((point) => {
+    const snrDb = point.measured && snrOf(point);
+    return snrDb === undefined ? [] : snrDb - Number(point.varied[key]);
+  });
   if (offsets.length === 0)
     throw new InputError(
       `${NO_DIRECT_LINK}, so simulated curves have no place on that axis; plot the measurement alone`,
@@ -91,18 +94,21 @@ export function nameOf(
   );
 }
 
-/** `offset` is for simulated points that lack the axis's key. */
-export function place(results: NamedResults, axis: string, offset: number | undefined): Placed[] {
+/** `isShifted` says that simulated points lack the axis's key, and are placed by their SNR. */
+export function place(results: NamedResults, axis: string, isShifted: boolean): Placed[] {
   const simulated = results.flatMap(({ points }) => points.filter(({ measured }) => !measured));
-  const severalSnrs = axis !== 'snr' && offset === undefined && new Set(simulated.map(({ snrDb }) => snrDb)).size > 1;
+  const severalSnrs = axis !== 'snr' && !isShifted && new Set(simulated.map(({ snrDb }) => snrDb)).size > 1;
   return results.flatMap((result) => {
     const points = result.points.filter(({ blocks }) => blocks > 0);
     const except = axis === 'snr' && points[0]?.measured ? keyOfSnr(points) : axis;
     return points.map((point) => ({
       curve: nameOf(results, result, point, except, severalSnrs && !point.measured ? `${point.snrDb} dB` : undefined),
       point,
-      xOf: (snrDb) =>
-        numberIn(point.varied[axis]) ?? (point.measured ? (snrDb ?? Number.NaN) : point.snrDb - (offset ?? 0)),
     }));
   });
+}
+
+/** The value of the axis's key, if the point has it. */
+export function sweptValue({ varied }: PointResult, axis: string): number | undefined {
+  return numberIn(varied[axis]);
 }

@@ -1,5 +1,6 @@
 import { requireWritable, writeOutput } from '../../hardware/files/output.js';
 import { requireRange } from '../../src/errors.js';
+import { keepMeasurement } from '../results/store.js';
 import { cdfFigure } from './cdf.js';
 import { chartOf } from './chart.js';
 import { type CurveSettings, curvesFigure } from './curves.js';
@@ -22,6 +23,7 @@ export async function saveFigure(
   results: NamedResults,
   settings: FigureSettings,
   inputs: readonly string[],
+  onNotice: (text: string) => void = process.emitWarning,
 ): Promise<void> {
   const formats = paths.map((path) => formatOf(path, ['tex', 'csv', ...PICTURES]));
   for (const path of paths) requireWritable(path, inputs);
@@ -29,6 +31,7 @@ export async function saveFigure(
   if (width !== undefined) requireRange('the width in mm', width, 50, 500);
   const figure = (settings.cdf ? cdfFigure : curvesFigure)(results, settings);
   for (const [k, path] of paths.entries()) {
+    keepMeasurement(path, onNotice);
     const points = formats[k] === 'pdf' || width ? (width ?? COLUMN) * POINTS_PER_MM : undefined;
     if (PICTURES.includes(formats[k])) await savePicture(path, chartOf(figure, points), inputs, points);
     else await writeOutput(path, [Buffer.from(formats[k] === 'tex' ? pgfplotsOf(figure) : figureCsv(figure))], inputs);

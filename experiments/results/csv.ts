@@ -22,13 +22,23 @@ const LAST_COLUMNS =
 
 const MEASURED_COLUMNS = 'user_snr_db missed_frames goodput_bps latency_median_s latency_p99_s'.split(' ');
 
+/** Whether a file that begins so was written by `csvOf`. */
+export function isResultCsv(head: string): boolean {
+  return /^\W{0,4}snr_db\W+blocks\W+user\W/.test(head);
+}
+
+export function isMeasuredCsv(head: string): boolean {
+  return head.split('\n', 1)[0].includes(MEASURED_COLUMNS[0]);
+}
+
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
     (name) => name !== 'blocks',
   );
   const isMeasured = points.some(({ measured }) => measured);
-  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas }) =>
+  const hasWarnings = points.some(({ warnings }) => warnings);
+  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas, warnings }) =>
     users.map(
       (
         {
@@ -53,6 +63,7 @@ export function csvOf({ points }: Result): string {
         ...[throughput, capacity, outage, outageInterval?.[0], outageInterval?.[1], formulas?.users?.[k].outage],
         ...[diversity?.ber, diversity?.outage],
         ...(isMeasured ? [own.snrDb, own.missedFrames, own.goodputBps, own.latency?.median, own.latency?.p99] : []),
+        ...(hasWarnings ? [warnings?.join('. ')] : []),
       ],
     ),
   );
@@ -62,6 +73,7 @@ export function csvOf({ points }: Result): string {
       ...names.map((name) => written(name).replaceAll('-', '_')),
       ...LAST_COLUMNS,
       ...(isMeasured ? MEASURED_COLUMNS : []),
+      ...(hasWarnings ? ['warnings'] : []),
     ],
     ...rows,
   ]

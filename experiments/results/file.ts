@@ -3,13 +3,10 @@ import { readText } from '../../hardware/files/text.js';
 import { InputError } from '../../src/errors.js';
 import { MAX_SHARDS } from '../engine/shard.js';
 import { MAX_POINTS } from '../experiment.js';
-import { RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
+import { MAX_RESULT_BYTES, RESULT_FORMAT, RESULT_VERSION, type Result } from './result.js';
 
-/** An experiment's 10,000 points take about 40 MB. */
-const MAX_BYTES = 128 << 20;
-
-/** Lists and objects, of which those points have under 1.5 million; and how deep they lie. */
-const MAX_PARTS = 2_000_000;
+/** Lists and objects, of which the largest result has under 2.5 million; and how deep they lie. */
+const MAX_PARTS = 3_000_000;
 const MAX_DEPTH = 100;
 
 const amount = z.number().min(0);
@@ -51,6 +48,7 @@ const rates = z.object({
   latency: z.object({ median: amount.optional(), p99: amount.optional(), histogram }).optional(),
 });
 const measured = z.object({
+  independentBlocks: amount.optional(),
   visits: z.array(z.object({ started: z.string(), ended: z.string(), notices: z.array(z.string()) })),
   radios: z.record(z.string(), z.object({ radio: z.string(), gains: z.record(z.string(), z.number()) })),
   links: z.array(
@@ -87,6 +85,8 @@ const point = z.object({
     })
     .optional(),
   settings,
+  directGainsDb: z.array(z.number().nullable()).optional(),
+  warnings: z.array(z.string()).optional(),
   measured: measured.optional(),
 });
 const result = z.object({
@@ -113,7 +113,7 @@ function isModest(text: string): boolean {
 }
 
 export async function readResult(path: string): Promise<Result> {
-  const text = await readText(path, 'a result file', MAX_BYTES);
+  const text = await readText(path, 'a result file', MAX_RESULT_BYTES);
   let json: { format?: unknown; version?: unknown; points?: unknown } | null = null;
   try {
     if (isModest(text)) json = JSON.parse(text);

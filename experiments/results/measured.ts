@@ -29,6 +29,8 @@ export interface MeasuredRates {
 }
 
 export interface Measurement {
+  /** What its blocks of 12 frames are worth, given their correlation. The intervals allow for that. */
+  readonly independentBlocks?: number;
   readonly visits: readonly { readonly started: string; readonly ended: string; readonly notices: readonly string[] }[];
   /** By node: its radio's name, and the gains that the radio reported. */
   readonly radios: Readonly<

@@ -1,6 +1,8 @@
 // What a simulation came to, as it is printed and stored.
 
 import { fromDb } from '../../src/dsp/decibels.js';
+import { InputError } from '../../src/errors.js';
+import { MAX_USERS } from '../../src/scheme/protocol.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
 import { schemeNamed, schemeNames } from '../../src/schemes/table.js';
 import { hasPerfectCsi, replacedFades } from '../channel-fields.js';
@@ -14,6 +16,10 @@ import type { MeasuredRates, Measurement } from './measured.js';
 
 export const RESULT_FORMAT = 'coopwave-result';
 export const RESULT_VERSION = 1;
+/** Node's longest string is 512 MiB. */
+export const MAX_RESULT_BYTES: number = 480 << 20;
+/** What the rates of one user take at most, as we write them. */
+const USER_BYTES = 2400;
 
 /** Intervals are at 95%. */
 export interface Rates extends MeasuredRates {
@@ -78,17 +84,18 @@ function rounded(counts: Counts): Counts {
 }
 
 /** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
-export function ratesOf(all: Counts, blocks: number, complete: boolean): Rates {
+export function ratesOf(all: Counts, blocks: number, complete: boolean, independentBlocks: number = blocks): Rates {
+  const interval = (count: Count): Interval => intervalOf(count, blocks, 0.95, independentBlocks);
   const counts = complete && all.bits.weighted ? rounded(all) : all;
   const { bits, frames, symbols, outages, groups, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
   return {
     ber: rateOf(bits),
     fer: rateOf(frames),
     ser: rateOf(symbols),
-    berInterval: intervalOf(bits, blocks),
-    ferInterval: intervalOf(frames, blocks),
-    serInterval: intervalOf(symbols, blocks),
-    ...(outages && { outage: rateOf(outages), outageInterval: intervalOf(outages, blocks) }),
+    berInterval: interval(bits),
+    ferInterval: interval(frames),
+    serInterval: interval(symbols),
+    ...(outages && { outage: rateOf(outages), outageInterval: interval(outages) }),
     theoryBer: theoryErrors === undefined ? undefined : Math.min(1, theoryErrors / bits.units),
     throughput: deliveredBits && deliveredBits / (channelUses || 1),
     capacity: capacitySum && capacitySum / blocks,
@@ -108,7 +115,15 @@ function formulasFor(settings: Point['settings'], snrDb: number): Formulas | und
 }
 
 export function pointResult(
-  { snrDb, label, varied, settings, formulas: stored }: Point & { readonly formulas?: Formulas },
+  {
+    snrDb,
+    label,
+    varied,
+    settings,
+    directGainsDb,
+    warnings,
+    formulas: stored,
+  }: Point & { readonly formulas?: Formulas },
   tally: Tally | undefined,
   firstBlock: number = 0,
 ): PointResult {
@@ -132,6 +147,8 @@ export function pointResult(
     ...(groups && { groupFer: rateOf(groups), groupFerInterval: intervalOf(groups, groups.units) }),
     ...(formulas && { formulas }),
     settings,
+    ...(directGainsDb && { directGainsDb }),
+    ...(warnings && { warnings }),
   };
 }
 
@@ -156,6 +173,18 @@ function withDiversity(points: readonly PointResult[]): PointResult[] {
     });
     return { ...point, users: point.users.map((rates, user) => measured(rates, before.users[user])) };
   });
+}
+
+/** Fails now if the result of these points could be too large to read again. */
+export function requireReadableResult(points: readonly Point[]): void {
+  // In a result, each of a point's lines is indented further.
+  const bytesOf = (point: Point): number =>
+    2 * Buffer.byteLength(JSON.stringify(point, null, 2)) +
+    ((point.directGainsDb?.length ?? MAX_USERS) + 1) * USER_BYTES;
+  if (points.reduce((sum, point) => sum + bytesOf(point), 0) > MAX_RESULT_BYTES)
+    throw new InputError(
+      `the result could take more than ${MAX_RESULT_BYTES >> 20} MiB, which cannot be read again; split the experiment`,
+    );
 }
 
 export function resultOf(title: string | undefined, points: readonly PointResult[]): Result {

@@ -1,7 +1,9 @@
 // Captures that are needed whole, in memory.
+
 import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { Resampler, resamplingBank, SHARP_FILTER } from '../../src/dsp/resampler.js';
 import { InputError } from '../../src/errors.js';
+import { shortHash } from '../files/hash.js';
 import { type Capture, openCapture } from './reader.js';
 
 /** 128 MB, or 8 s at the default rate. */
@@ -30,16 +32,18 @@ export async function wholeCapture(capture: Capture, sampleRate?: number): Promi
   return concatenate(resampler ? [...pieces, resampler.flush()] : pieces);
 }
 
-/** A capture as an interferer: at the link's rate, and of unit mean power. */
+/** A capture as an interferer: at the link's rate, of unit mean power, and in memory that threads can share. */
 export async function readInterferer(
   path: string,
   sampleRate: number,
   onWarning?: (text: string) => void,
-): Promise<Iq> {
+): Promise<{ samples: Iq; hash: string }> {
   const capture = await openCapture(path, {}, { onWarning });
   if (!capture.sampleRate) onWarning?.(`${path} states no sample rate, so it is played at the link's`);
   const samples = await wholeCapture(capture, sampleRate);
   const power = samples.reduce((sum, value) => sum + value * value, 0) / sampleCount(samples);
   if (!(power > 0)) throw new InputError(`${path} is empty or silent, so it cannot be an interferer; check the file`);
-  return samples.map((value) => value / Math.sqrt(power));
+  const shared = new Float32Array(new SharedArrayBuffer(samples.byteLength));
+  for (let at = 0; at < samples.length; at++) shared[at] = samples[at] / Math.sqrt(power);
+  return { samples: shared, hash: await shortHash([new Uint8Array(shared.buffer)]) };
 }

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { fstatSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
+import { accessSync, constants, fstatSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../src/errors.js';
 import { attempt, explained } from './file-errors.js';
+import { lockFile, releaseAllLocks } from './lock.js';
+import { writeStandardOutput } from './standard-output.js';
 
 /** A file being written. Until `commit`, an older file of its name is untouched. */
 export interface Output {
@@ -16,9 +18,10 @@ export interface Output {
 
 const unfinished = new Set<string>();
 
-/** For a signal handler: removes the temporary files of all outputs that are not yet committed. */
+/** For a signal handler: removes the temporary files of all outputs that are not yet committed, and all locks. */
 export function discardUnfinishedOutputs(): void {
   for (const path of unfinished) rmSync(path, { force: true });
+  releaseAllLocks();
 }
 
 function statOf(path: string, standardStream: number): Stats | undefined {
@@ -51,7 +54,22 @@ export function requireWritable(path: string, inputs: readonly string[]): void {
   if (path === '-') return;
   if (statOf(path, 1)?.isDirectory() || /[\\/]$/.test(path))
     throw new InputError(`cannot write ${path}: it is a folder; name a file`);
-  attempt('write', path, () => statSync(join(dirname(path), '/')));
+  attempt('write', path, () => {
+    statSync(join(dirname(path), '/'));
+    // This also fails for a name that is too long.
+    if (!statSync(path, { throwIfNoEntry: false })) accessSync(dirname(path), constants.W_OK);
+  });
+}
+
+/** The file that a write to `path` replaces. */
+export function targetOf(path: string): string {
+  return statOf(path, 1)?.isFile() ? realpathSync(path) : path;
+}
+
+/** Fails now unless `path` can be written and no other command is writing it. Gives what releases it again. */
+export function claimOutput(path: string, inputs: readonly string[]): () => void {
+  requireWritable(path, inputs);
+  return isStream(path) ? () => {} : lockFile(targetOf(path), path);
 }
 
 function standardOutput(): Output {
@@ -59,7 +77,7 @@ function standardOutput(): Output {
   return {
     write: (bytes) =>
       new Promise((resolve, reject) => {
-        process.stdout.write(bytes, (error) =>
+        writeStandardOutput(bytes, (error) =>
           error ? reject(explained(error, 'write', 'standard output')) : resolve(),
         );
       }),
@@ -81,10 +99,14 @@ export async function openOutput(
   };
 
   const older = statOf(path, 1);
-  const target = older?.isFile() ? realpathSync(path) : path;
+  const target = targetOf(path);
   const temporary = inPlace || isStream(path) ? undefined : join(dirname(target), `.coopwave-${randomUUID()}.tmp`);
+  const release = temporary ? lockFile(target, path) : undefined;
   if (temporary) unfinished.add(temporary);
-  const file = await open(temporary ?? path, 'w', older?.mode).catch(fail);
+  const file = await open(temporary ?? path, 'w', older?.mode).catch((error: unknown) => {
+    release?.();
+    return fail(error);
+  });
   return {
     write: (bytes) => file.writeFile(bytes).catch(fail),
     async commit() {
@@ -92,10 +114,12 @@ export async function openOutput(
       if (!temporary) return;
       await rename(temporary, target).catch(fail);
       unfinished.delete(temporary);
+      release?.();
     },
     async discard() {
       await file.close().catch(() => {});
       if (temporary && unfinished.delete(temporary)) await rm(temporary, { force: true });
+      release?.();
     },
   };
 }

@@ -1,15 +1,17 @@
 // The rows of a trace: our CSV, or K7, which is a line of JSON and then CSV. Either may be compressed with gzip.
+
 import { gunzipSync } from 'node:zlib';
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../src/errors.js';
 import { type Dimension, parseQuantity } from '../../src/quantity.js';
+import { shortHash } from '../files/hash.js';
 import { decodeText, readWhole } from '../files/text.js';
 
 const MAX_BYTES = 128 << 20;
 const MAX_ROWS = 2_000_000;
 const MAX_LINE = 1 << 16;
 
-export interface Row {
+interface Row {
   readonly seconds: number;
   readonly from: string;
   readonly to: string;
@@ -19,8 +21,20 @@ export interface Row {
   readonly db: number;
 }
 
+/** In `Rows.channel`: the row is for all channels. */
+export const ALL_CHANNELS = -1;
+
+/** A column for each field of a row, in order of time. */
 export interface Rows {
-  readonly rows: readonly Row[];
+  readonly seconds: Float64Array;
+  /** Places in `names`. */
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  readonly channel: Int32Array;
+  readonly db: Float64Array;
+  readonly names: readonly string[];
+  /** Of the file's text. */
+  readonly hash: string;
   readonly isK7: boolean;
   /** Whether its values are SNRs, and not gains. */
   readonly areSnrs: boolean;
@@ -105,44 +119,96 @@ function rowReader(
   };
 }
 
-/** In order of time. */
+class Columns {
+  count = 0;
+  private readonly places = new Map<string, number>();
+  private readonly seconds: Float64Array;
+  private readonly from: Int32Array;
+  private readonly to: Int32Array;
+  private readonly channel: Int32Array;
+  private readonly db: Float64Array;
+
+  constructor(room: number) {
+    this.seconds = new Float64Array(room);
+    this.from = new Int32Array(room);
+    this.to = new Int32Array(room);
+    this.channel = new Int32Array(room);
+    this.db = new Float64Array(room);
+  }
+
+  add({ seconds, from, to, channel = ALL_CHANNELS, db }: Row): void {
+    const at = this.count++;
+    this.seconds[at] = seconds;
+    this.from[at] = this.placeOf(from);
+    this.to[at] = this.placeOf(to);
+    this.channel[at] = channel;
+    this.db[at] = db;
+  }
+
+  /** Rows of one time keep the file's order. */
+  sorted(): Omit<Rows, 'hash' | 'isK7' | 'areSnrs'> {
+    const order = Int32Array.from({ length: this.count }, (_, row) => row);
+    order.sort((a, b) => this.seconds[a] - this.seconds[b] || a - b);
+    const inOrder = <T extends Float64Array | Int32Array>(column: T): T =>
+      column.subarray(0, this.count).map((_, at) => column[order[at]]) as T;
+    return {
+      seconds: inOrder(this.seconds),
+      from: inOrder(this.from),
+      to: inOrder(this.to),
+      channel: inOrder(this.channel),
+      db: inOrder(this.db),
+      names: [...this.places.keys()],
+    };
+  }
+
+  private placeOf(name: string): number {
+    const place = this.places.get(name) ?? this.places.size;
+    this.places.set(name, place);
+    return place;
+  }
+}
+
 export async function readRows(path: string): Promise<Rows> {
   const whole = await textOf(path);
-  if (linesIn(whole) > MAX_ROWS) throw new InputError(`${path} has more than ${MAX_ROWS} lines; split it`);
+  const lines = linesIn(whole);
+  if (lines > MAX_ROWS) throw new InputError(`${path} has more than ${MAX_ROWS} lines; split it`);
   const isK7 = /^\s*"?\{/.test(whole);
   // Lines are emptied and not removed, so that they keep their numbers.
   const text = whole.replace(isK7 ? /^\s*.*/ : /^sep=.$/im, (line) => line.replace(/./g, ''));
   const delimiter = /^[^#\n]*?([,;\t])/m.exec(text.slice(0, MAX_LINE))?.[1] ?? ',';
-  const rows: Row[] = [];
+  const bytes = Buffer.from(text);
+  const columns = new Columns(lines + 1);
   let areSnrs = false;
   let [line, read]: [number, ReturnType<typeof rowReader>?] = [0];
   const fail = (problem: string): never => {
     throw new InputError(`${path}, line ${line}: ${problem}`);
   };
-  const onRecord = (cells: string[], { lines }: { lines: number }): null => {
-    line = lines;
+  const onRecord = (cells: string[], place: { lines: number }): null => {
+    line = place.lines;
     const row = read?.(cells);
     areSnrs ||= !read && cells.some((name) => /^snr_db$/i.test(name));
     read ??= rowReader(cells, isK7, fail);
-    if (row) rows.push(row);
+    if (row) columns.add(row);
     return null;
   };
   try {
-    parse(text, {
-      ...{ delimiter, trim: true, comment: '#', comment_no_infix: true, max_record_size: MAX_LINE },
-      ...{
-        relax_column_count: true,
-        skip_empty_lines: true,
-        skip_records_with_empty_values: true,
-        on_record: onRecord,
-      },
+    parse(bytes, {
+      delimiter,
+      trim: true,
+      comment: '#',
+      comment_no_infix: true,
+      max_record_size: MAX_LINE,
+      relax_column_count: true,
+      skip_empty_lines: true,
+      skip_records_with_empty_values: true,
+      on_record: onRecord,
     });
   } catch (error) {
     throw error instanceof CsvError
       ? new InputError(`${path} is not CSV (${error.message.slice(0, 200)}); check the file`)
       : error;
   }
-  if (rows.length === 0)
+  if (columns.count === 0)
     throw new InputError(`${path} has no rows; write time,from,to,gain_db and then a line for each reading`);
-  return { rows: rows.sort((a, b) => a.seconds - b.seconds), isK7, areSnrs };
+  return { ...columns.sorted(), hash: await shortHash([bytes]), isK7, areSnrs };
 }

@@ -2,9 +2,9 @@
 
 /** One direction of a link. The times are in seconds from the trace's start, and in order. */
 export interface Series {
-  readonly times: readonly number[];
+  readonly times: Float64Array;
   /** -Infinity where the link is blocked. */
-  readonly gainsDb: readonly number[];
+  readonly gainsDb: Float64Array;
 }
 
 export interface Trace {

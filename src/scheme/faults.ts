@@ -18,7 +18,6 @@ export type Fault = string | false | undefined;
 
 const MAX_NODES = 32;
 const MAX_BITS = 1 << 20;
-const MAX_ENERGY = 1.5;
 const MAX_POWER = 1e6;
 const PROTOCOL_KEYS =
   'nodes flows slots rounds node plan steering channel theory outage capacity adaptsRate testData'.split(' ');
@@ -84,14 +83,8 @@ export function faultInTransmission(sent: Transmission, slot: Slot): Fault {
   const [count, shared] = [symbols.length / 2, slot.senders.length > 1];
   if (count > slot.symbols || (shared && count !== slot.symbols))
     return `transmit gave ${count} symbols, and the slot has ${slot.symbols}`;
-  let energy = 0;
-  for (let at = 0; at < symbols.length; at++) {
+  for (let at = 0; at < symbols.length; at++)
     if (!Number.isFinite(symbols[at])) return `transmit gave ${symbols[at]} in symbol ${at >> 1}`;
-    energy += (symbols[at] * symbols[at]) / count;
-  }
-  // Unscaled symbols would shift a curve without a word. So many of unit energy cannot reach the limit by chance.
-  if (count >= 256 && energy > MAX_ENERGY)
-    return `transmit gave symbols of mean energy ${energy.toFixed(2)}; scale them to 1, and give the rest as power`;
   if (note !== undefined && !(note instanceof Uint8Array && note.length <= MAX_NOTE_BYTES))
     return `a note is a Uint8Array of at most ${MAX_NOTE_BYTES} bytes`;
   return faultInPower(power) || faultInKeys(sent, ['symbols', 'power', 'note']);

@@ -17,6 +17,7 @@ export interface ImperfectCsi {
     readonly share: number;
     readonly pilots: number;
     readonly noise: Random;
+    readonly bystandersNoise: Random;
   };
 }
 
@@ -67,5 +68,10 @@ export function* linksOf(
   const channels = [...draw(random)];
   const [reported, means] = [outdated, estimation?.unfaded].map((again) => (again ? [...draw(again)] : channels));
   for (const [k, channel] of channels.entries())
-    yield { channel, reported: reported[k], estimate: estimation && estimator(means[k], estimation) };
+    yield {
+      channel,
+      reported: reported[k],
+      estimate: estimation && estimator(means[k], estimation),
+      bystandersEstimate: estimation && estimator(means[k], { ...estimation, noise: estimation.bystandersNoise }),
+    };
 }

@@ -19,6 +19,8 @@ export interface Medium {
   measure?(snr: number, ends?: readonly string[]): number;
   /** If it has fades of its own: draws those of the next round. A planner is then told what `measure` gives. */
   drawFades?(): void;
+  /** The same medium with noise of its own, for bystanders. Without it, bystanders receive nothing. */
+  readonly bystanders?: Medium;
 }
 
 export type Sent = { readonly from: string; readonly packet: Packet; readonly power: number };
@@ -30,6 +32,8 @@ export interface Links {
   readonly reported: Channel;
   /** Gives a reception with the receiver's own estimates of the gains, where those have errors. */
   estimate?(carried: Carried, sent: readonly Sent[], to: string): Carried;
+  /** The same for bystanders, with random numbers of its own. */
+  readonly bystandersEstimate?: Links['estimate'];
 }
 
 const NEGLIGIBLE_NOISE = 1e-12;
@@ -43,7 +47,25 @@ function withoutNoise({ header, payload }: Packet): Carried {
   };
 }
 
-/** What one listener gets of one slot. */
+/** What is left of a shared slot without the senders that are not `audible`. Their gains stay, and are zero. */
+function withoutInaudible(reception: Reception, audible: readonly Sent[]): Reception {
+  const places = audible.map(({ packet }) => packet.header.overlap?.place);
+  const { mixture } = reception;
+  const headers = mixture?.headers?.map((header, place) => (places.includes(place) ? header : undefined));
+  const header = { ...reception.header, ...audible[0].packet.header };
+  return {
+    ...reception,
+    from: audible[0].from,
+    header,
+    note: header.details,
+    mixture: mixture && { ...mixture, headers },
+  };
+}
+
+/**
+ * What one listener gets of one slot. A burst that arrives with no power delivers nothing, not even its header. Its noise
+ * is drawn all the same, since seeded results depend on the order in which noise is drawn.
+ */
 export function carry(
   sent: readonly Sent[],
   slot: number,
@@ -52,11 +74,9 @@ export function carry(
   medium: Medium,
   users: number[],
 ): Reception[] {
-  const receptions: Reception[] = [];
-  const add = (from: string, carried: Carried | undefined, estimated?: readonly Sent[]): void => {
-    if (!carried) return;
+  const receptionOf = (from: string, carried: Carried, estimated?: readonly Sent[]): Reception => {
     const { header, payload, mixture, snrDb } = estimated && estimate ? estimate(carried, estimated, to) : carried;
-    receptions.push({ slot, from, header, payload, mixture, note: header.details, snrDb });
+    return { slot, from, header, payload, mixture, note: header.details, snrDb };
   };
   if (sent[0]?.packet.header.overlap) {
     const senders = sent.map(({ from, packet, power }) => {
@@ -64,14 +84,23 @@ export function carry(
       const size = Math.sqrt(channel.snr * power);
       return { packet, gain: { re: size * re, im: size * im }, ends: [from, to] };
     });
-    add(sent[0].from, medium.mix(senders, users), sent);
-    return receptions;
+    const carried = medium.mix(senders, users);
+    const reception = carried && receptionOf(sent[0].from, carried, sent);
+    const audible = sent.filter((_, k) => senders[k].gain.re !== 0 || senders[k].gain.im !== 0);
+    if (!reception || audible.length === 0) return [];
+    return [audible.length < sent.length ? withoutInaudible(reception, audible) : reception];
   }
+  const receptions: Reception[] = [];
   for (const each of sent) {
     const { from, packet, power } = each;
     const gain = channel.gain(from, to);
-    if (gain === Number.POSITIVE_INFINITY) add(from, withoutNoise(packet));
-    else if (gain !== undefined) add(from, medium.carry(packet, channel.snr * power * gain, users, [from, to]), [each]);
+    if (gain === Number.POSITIVE_INFINITY) receptions.push(receptionOf(from, withoutNoise(packet)));
+    else if (gain !== undefined) {
+      const snr = channel.snr * power * gain;
+      const carried = medium.carry(packet, snr, users, [from, to]);
+      const reception = carried && receptionOf(from, carried, [each]);
+      if (reception && snr > 0) receptions.push(reception);
+    }
   }
   return receptions;
 }

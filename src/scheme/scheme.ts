@@ -61,6 +61,8 @@ export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned exte
 
 export interface Scheme extends Omit<SchemeDefinition<Fields, Settings>, 'protocol'> {
   readonly fields: Fields;
+  /** The power of a burst to which the SNR refers; 1 by default. */
+  readonly fullPower?: number;
   resolve(given: Settings): Settings;
   protocol(settings: Settings, snr?: number): AnyProtocol | Promise<AnyProtocol>;
 }

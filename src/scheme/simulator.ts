@@ -76,7 +76,11 @@ export function trialOf(
   const listeners = [...new Set([...destinations, ...names.keys()])];
   const backlogged = [...flows.keys()];
 
-  /** A slot is carried to a node only when that asks for it, since most nodes never need most slots. */
+  /**
+   * A slot is carried to a node only when that asks for it, since most nodes never need most slots. A node is a bystander
+   * of a slot if no flow ends at it and it does not send later in the block. Bystanders have noise of their own, so that
+   * adding one changes no seeded result.
+   */
   const runRound = (
     nodes: readonly SchemeNode<unknown>[],
     data: TestData<unknown>,
@@ -98,13 +102,24 @@ export function trialOf(
       carried[node][slot] ??= carry(sent[slot], slot, names[node], links, medium, usersAt[node]);
       return carried[node][slot];
     };
+    const overheard: Reception[][][] = names.map(() => []);
+    const overhear = (node: number, slot: number): Reception[] => {
+      if (!medium.bystanders || !sent[slot] || slots[slot].senders.includes(names[node])) return [];
+      const own = { ...links, estimate: links.bystandersEstimate };
+      overheard[node][slot] ??= carried[node][slot] ?? carry(sent[slot], slot, names[node], own, medium.bystanders, []);
+      return overheard[node][slot];
+    };
     const views = names.map(
       (name, node): Round<unknown> => ({
         number,
         attempt: number % rounds,
         slots,
         data: data.at(name),
-        received: (slot) => heard(node, slot).at(-1),
+        received(slot) {
+          // Its noise is drawn even if the node has the slot already as a bystander.
+          const own = heard(node, slot);
+          return (overheard[node][slot] ?? own).at(-1);
+        },
       }),
     );
 
@@ -130,6 +145,9 @@ export function trialOf(
           usersAt[node].length > 0 ||
           slots.some((later, k) => k > slot && later.senders.includes(names[node]));
         if (matters) for (const reception of heard(node, slot)) nodes[node].receive(reception, views[node]);
+        else
+          for (const reception of overhear(node, slot))
+            nodes[node].receive(reception, { ...views[node], received: (other) => overhear(node, other).at(-1) });
       }
     });
     const guesses = nodes.map((node, k) => node.decode?.(views[k]));

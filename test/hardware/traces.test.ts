@@ -105,11 +105,13 @@ test('a damaged trace gives gains or an input error, and nothing else', async ()
 
 test('the Grenoble trace has its 477 links, from -91 to -26 dBm', async (context) => {
   needsShared(context);
-  const { rows } = await readRows(`${SHARED}/channels/grenoble.k7.gz`);
-  const levels = Float64Array.from(rows, ({ db }) => db).sort();
-  expect([new Set(rows.map(({ from, to }) => `${from} ${to}`)).size, levels[0], Math.round(levels.at(-1))]).toEqual([
-    477, -91, -26,
-  ]);
+  const { from, to, db } = await readRows(`${SHARED}/channels/grenoble.k7.gz`);
+  const levels = db.toSorted();
+  expect([
+    new Set([...from].map((sender, row) => `${sender} ${to[row]}`)).size,
+    levels[0],
+    Math.round(levels.at(-1)),
+  ]).toEqual([477, -91, -26]);
 });
 
 test('a trace of too many lines is refused before any row is kept', async () => {

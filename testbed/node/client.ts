@@ -78,7 +78,7 @@ export class Client implements Role {
     const { serverSendsFirst, patience, server } = context.testbed;
     if (control?.refusal) throw control.refusal;
     if (this.outcome) return true;
-    if (!context.node.sends && flows.delivered) {
+    if (!context.node.sends && context.node.users.length > 0 && flows.delivered) {
       this.deliveredAt ??= performance.now();
       return !control || control.connected || performance.now() - this.deliveredAt > LAST_REPORT_MS;
     }

@@ -19,7 +19,7 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
     given.mcs === undefined
       ? (await import('./on-air.js')).downlinkOnAir(cooperation, given, nodes.includes('users'))
       : (await import('./mcs/on-air.js')).mcsOnAir(cooperation, { ...given, mcs: given.mcs }, nodes.includes('users'));
-  return defineScheme({
+  const scheme = defineScheme({
     description,
     settings: DOWNLINK_FIELDS,
     overlaps: false,
@@ -56,4 +56,5 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
       protocolOf: () => onAir({}, []),
     },
   });
+  return { ...scheme, fullPower: 2 };
 }

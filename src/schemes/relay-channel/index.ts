@@ -18,7 +18,7 @@ export const relayChannel: Scheme = defineScheme({
     code: CODE,
     fields: { ...LINK_FIELDS, lanes: integerField('blocks in a round', 1, 4095) },
     ignored: (given, hasControlLink) => ({
-      ...ignored(resolve(given)),
+      ...ignored(resolve(given), given),
       ...(!hasControlLink &&
         given.selection === 'best' && {
           selection: 'with control: none no CSI reports arrive; the relays are tried in their order',

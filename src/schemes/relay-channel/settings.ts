@@ -88,12 +88,11 @@ export function resolve(given: Given): RelaySettings {
   return { ...common, relays, selection, incremental, shareEnergy, ...(positions ? { positions } : { linkGainsDb }) };
 }
 
-export function ignored({ forwarding, selection, relays }: RelaySettings): Ignored {
+export function ignored({ forwarding, selection, relays }: RelaySettings, given: Given): Ignored {
   return {
-    ...ignoring(
-      ['relays', 'selection', 'incremental', 'shareEnergy', 'positions'],
-      forwarding === 'none' && 'there is no relay',
-    ),
+    ...ignoring(['selection', 'incremental', 'shareEnergy', 'positions'], forwarding === 'none' && 'there is no relay'),
+    relays: given.forwarding === 'none' && given.relays !== 0 && 'the forwarding is none',
+    forwarding: given.relays === 0 && given.forwarding !== 'none' && 'there is no relay',
     ...ignoring(['skew', 'skewCfo'], selection !== 'alamouti' && 'no two nodes send at once'),
     csiCorrelation: (selection !== 'best' || relays < 2) && 'no relay is selected by CSI',
   };

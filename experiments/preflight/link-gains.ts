@@ -1,0 +1,53 @@
+// Each user's mean SNR, relative to a simulation's. A figure needs it to put simulated and measured points on one axis.
+import { toDb } from '../../src/dsp/decibels.js';
+import type { Complex } from '../../src/dsp/iq.js';
+import { Random } from '../../src/dsp/random.js';
+import type { AnyProtocol, Channel, ChannelModel, Flow } from '../../src/scheme/protocol.js';
+import { Fades } from '../engine/fades.js';
+
+const DRAWS = 256;
+
+/** The quantiles of a Rayleigh fade's power, scaled to a mean of exactly 1. */
+const POWERS: readonly number[] = (() => {
+  const quantiles = Array.from({ length: DRAWS }, (_, k) => -Math.log((k + 0.5) / DRAWS));
+  const mean = quantiles.reduce((sum, power) => sum + power) / DRAWS;
+  return quantiles.map((power) => power / mean);
+})();
+
+/** Each fade meets every quantile once, in an order of its own. So the mean is exact wherever a gain is one fade's power. */
+function fadeOf(draw: number, place: number): Complex {
+  const [stride, start] = new Random(place).words(2);
+  return { re: Math.sqrt(POWERS[(draw * (stride | 1) + start) & (DRAWS - 1)]), im: 0 };
+}
+
+/** If the model has no link from the source to the destination, the first link that it has from the source. */
+function gainOf(channel: Channel, { from, to }: Flow, nodes: readonly string[]): number {
+  for (const node of [to, ...nodes]) {
+    const gain = node === from ? undefined : channel.gain(from, node);
+    if (gain !== undefined) return gain;
+  }
+  return 0;
+}
+
+/** In dB, by flow. Null for a link that is blocked or free of noise. `fullPower` is that of the burst to which `snr` refers. */
+export function directGainsDb(
+  { nodes, flows, rounds = 1 }: AnyProtocol,
+  model: ChannelModel,
+  snr: number,
+  fullPower: number,
+): (number | null)[] {
+  const sums = flows.map(() => 0);
+  let count = 0;
+  for (let draw = 0; draw < DRAWS; draw++) {
+    const random = new Fades([draw], (place) => fadeOf(draw, place));
+    for (const channel of model({ snr, random, nodes, rounds })) {
+      for (const [k, flow] of flows.entries()) sums[k] += channel.snr * gainOf(channel, flow, nodes);
+      count++;
+    }
+  }
+  return sums.map((sum) => {
+    const db = toDb((fullPower * sum) / count / snr);
+    // Adding 0 turns -0 into 0, as JSON would.
+    return Number.isFinite(db) ? Number(db.toFixed(2)) + 0 : null;
+  });
+}
