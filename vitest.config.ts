@@ -1,14 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
 /** These tests measure wall-clock time, so they run last, one at a time. */
-const REAL_TIME = ['test/cli/{selftest,ip}.test.ts'];
+const REAL_TIME = ['test/cli/{selftest,ip,slot-timing}.test.ts'];
 
 /** These tests start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
 const LONG = [
   'test/cli/*testbed*.test.ts',
-  'test/cli/{experiments,mcs,measure,other-tools,queue,shards,two-way}.test.ts',
+  'test/cli/{experiments,mcs,measure,other-tools,queue,result-files,shards,two-way}.test.ts',
   'test/{dashboard,modules}/*.test.ts',
-  'test/experiments/{environment,fades,relay-channel,uplink}.test.ts',
+  'test/experiments/{environment,fades,figures,relay-channel,uplink}.test.ts',
   'test/flowgraphs/{independent-channel,real-recordings}.test.ts',
   'test/hardware/{hackrf,soapy,zmq}/*.test.ts',
   'test/src/schemes/planning/closed-forms.test.ts',
@@ -27,7 +27,7 @@ export default defineConfig({
       { extends: true, test: { name: 'long', include: LONG } },
       {
         extends: true,
-        test: { name: 'real-time', include: REAL_TIME, retry: 2, maxWorkers: 1, sequence: { groupOrder: 1 } },
+        test: { name: 'real-time', include: REAL_TIME, maxWorkers: 1, sequence: { groupOrder: 1 } },
       },
     ],
   },

@@ -1,5 +1,5 @@
 // Fits importance sampling's mixture to a scheme's own errors, from a pilot run, by the cross-entropy method (Rubinstein, 1997).
-import { type FadeDistribution, type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
+import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
 import type { Outcome } from '../../src/scheme/outcome.js';
@@ -14,8 +14,6 @@ const CHANCE = { least: 0.03, most: 0.97 };
 const CAPPED_BLOCKS = 25;
 /** That makes a fit too narrow, which costs more than one that is too wide. */
 const WIDENING = 1.25;
-/** Fades that spread less than Rayleigh's have a steeper tail, so their fit is widened by up to this much more. */
-const NARROW_LAW_WIDENING = 1.2;
 /** The likeliest sets of deep links each get a component, and together this share of their rate's blocks. */
 const PATTERNS = { most: 16, share: 0.6 };
 /** Within a pattern of so many blocks, a link of less mean power than this is drawn at that power. */
@@ -27,8 +25,12 @@ interface Sample {
   readonly weight: number;
 }
 
-function wideningOf({ spread }: FadeDistribution): number {
-  return WIDENING + NARROW_LAW_WIDENING * Math.max(0, 1 - spread);
+/**
+ * Where noise decides whether a fade has errors, the best proposal has half the tilt of the fades with errors. Rayleigh
+ * fades have a tail that is long enough without that.
+ */
+function widened(power: number, law: FadeLaw): number {
+  return Math.min(1, law.spread >= 1 ? WIDENING * power : law.halfTilted(power));
 }
 
 /** One link's mixture, by expectation maximisation. */
@@ -57,7 +59,7 @@ function fitLink(samples: readonly Sample[], place: number, law: FadeLaw): Deep 
     if (!(power > 0)) return NEVER;
     deep = { chance: Math.max(CHANCE.least, Math.min(CHANCE.most, share / total)), power: Math.min(1, power / share) };
   }
-  return { ...deep, power: Math.min(1, wideningOf(law.tilted(deep.power)) * deep.power) };
+  return { ...deep, power: widened(deep.power, law) };
 }
 
 /**

@@ -40,14 +40,36 @@ function effectiveTrials({ units, errors, squares }: Count, blocks: number): num
 /** While fewer blocks than this carry the weighted errors, heavier ones may be still to come. */
 const LEAST_EFFECTIVE_ERRORS = 20;
 
+/**
+ * A run that has missed the heaviest blocks has too low a rate and too small a variance together. So the upper end is
+ * moved out: to twice its distance when this many blocks carry the errors, and by less when more do.
+ */
+const SKEWED_ERRORS = 60;
+
 /** Normal in the logarithm of the rate, since weighted sums are skewed. Until that holds, only the blocks of true fades bound it. */
-function weightedInterval({ units, errors, squares }: Count, blocks: number, deviations: number): Interval {
-  if (!(errors ** 2 / squares >= LEAST_EFFECTIVE_ERRORS)) {
+function weightedInterval(count: Count, blocks: number, deviations: number, skewedErrors: number): Interval {
+  const rate = count.errors / count.units;
+  const effectiveErrors = count.errors ** 2 / count.squares;
+  if (!(effectiveErrors >= LEAST_EFFECTIVE_ERRORS)) {
     const plain = deviations ** 2 / (PLAIN_SHARE * blocks);
-    return [0, Math.min(1, Math.max(plain, (errors / units) * Math.exp(deviations)))];
+    return [0, Math.min(1, Math.max(plain, rate * Math.exp(deviations)))];
   }
-  const spread = deviations * Math.sqrt(Math.max(0, (blocks * squares) / errors ** 2 - 1) / (blocks - 1));
-  return [Math.min(1, (errors / units) * Math.exp(-spread)), Math.min(1, (errors / units) * Math.exp(spread))];
+  const spread = deviations * Math.sqrt(Math.max(0, (blocks * count.squares) / count.errors ** 2 - 1) / (blocks - 1));
+  const above = spread * (1 + skewedErrors / effectiveErrors);
+  return [Math.min(1, rate * Math.exp(-spread)), Math.min(1, rate * Math.exp(above))];
+}
+
+/** The x at which erf(x) is the confidence. */
+function edgeOf(confidence: number): number {
+  return boundary((x) => erfc(x) > 1 - confidence, 0, 10);
+}
+
+/** What `--precision` bounds: half the width of the 95% interval, before a weighted one's upper end is moved out. */
+export function halfWidthOf(count: Count, blocks: number): number {
+  const [low, high] = count.weighted
+    ? weightedInterval(count, blocks, Math.SQRT2 * edgeOf(0.95), 0)
+    : intervalOf(count, blocks);
+  return (high - low) / 2;
 }
 
 /** With fewer independent blocks than this, the variance between them is not known. */
@@ -65,8 +87,8 @@ export function intervalOf(
   confidence: number = 0.95,
   independent: number = blocks,
 ): Interval {
-  const edge = boundary((x) => erfc(x) > 1 - confidence, 0, 10);
-  if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge);
+  const edge = edgeOf(confidence);
+  if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge, SKEWED_ERRORS);
   const trials = correlatedTrials(count, blocks, independent);
   const limit = edge ** 2 / trials;
   const [low, high] = [-0.5, 0.5].map((events) =>

@@ -1,6 +1,6 @@
 import type { Point, PointSettings } from '../experiment.js';
 import type { Engine } from './engine.js';
-import { intervalOf } from './intervals.js';
+import { halfWidthOf } from './intervals.js';
 import { BATCH_BLOCKS } from './shard.js';
 import { type Count, type Counts, merged, type Tally } from './tally.js';
 
@@ -16,9 +16,8 @@ export function shareDone(
   if (blocks !== undefined) return tally.blocks / blocks;
   const slowest = (share: (counts: Counts) => number): number => Math.min(...tally.users.map(share));
   const sharpness = (count: Count, wanted: number): number => {
-    const [low, high] = intervalOf(count, tally.blocks);
     return Math.min(
-      ((wanted * count.errors) / count.units / ((high - low) / 2)) ** 2,
+      ((wanted * count.errors) / count.units / halfWidthOf(count, tally.blocks)) ** 2,
       tally.blocks / LEAST_BLOCKS_FOR_PRECISION,
     );
   };

@@ -37,7 +37,8 @@ interface Reading {
 export function directSnrDb(point: PointResult, user?: number): number | undefined {
   if (point.measured) return (user === undefined ? point.mean : point.users[user])?.snrDb;
   const gainsDb = (point.directGainsDb ?? []).filter((db, k): db is number => db !== null && (user ?? k) === k);
-  return point.snrDb + gainsDb.reduce((sum, db) => sum + db / gainsDb.length, 0);
+  const meanDb = gainsDb.reduce((sum, db) => sum + db / gainsDb.length, 0);
+  return Number((point.snrDb + meanDb).toPrecision(12));
 }
 
 export function panelsWanted(

@@ -16,6 +16,8 @@ export interface FadeLaw extends FadeDistribution {
    * this is how the fades are distributed in the blocks that have errors.
    */
   tilted(power: number): FadeDistribution;
+  /** The mean power with half the θ that gives `power`. */
+  halfTilted(power: number): number;
   /** The same fade at another time, at which the scattered waves have this correlation with the present ones. */
   aged(h: Complex, correlation: number, random: Random): Complex;
 }
@@ -42,12 +44,19 @@ export function ricianLaw(lineOfSight: number): FadeLaw {
     const [{ re, im }, size] = [random.complexGaussian(), Math.sqrt(scattered * (1 - correlation ** 2))];
     return { re: steady + correlation * (h.re - steady) + size * re, im: correlation * h.im + size * im };
   };
+  /** 1 / (1 + θ × the scattered power), by which the tilt scales both the steady amplitude and the scattered power. */
+  const shrinkFor = (power: number): number =>
+    (2 * power) / (scattered + Math.sqrt(scattered ** 2 + 4 * lineOfSight * power));
   return {
     ...rician(steady, scattered),
     aged,
     tilted(power) {
-      const shrink = (2 * power) / (scattered + Math.sqrt(scattered ** 2 + 4 * lineOfSight * power));
+      const shrink = shrinkFor(power);
       return rician(shrink * steady, shrink * scattered);
+    },
+    halfTilted(power) {
+      const shrink = 2 / (1 + 1 / shrinkFor(power));
+      return shrink ** 2 * lineOfSight + shrink * scattered;
     },
   };
 }
@@ -86,5 +95,5 @@ export function nakagamiLaw(m: number): FadeLaw {
     density: (h) => Math.exp(logScale + (m - 1) * Math.log(powerOf(h) / power) - (m * powerOf(h)) / power) / power,
     spread: 1 / Math.sqrt(m),
   });
-  return { ...tilted(1), aged, tilted };
+  return { ...tilted(1), aged, tilted, halfTilted: (power) => 2 / (1 + 1 / power) };
 }

@@ -26,6 +26,9 @@ test.each([
   ['coopwave inspect bs.cf32 --frequency 915M', ''],
   ['coopwave convert bs.cf32 x.npy --symbol-rate 500k', '--symbol-rate'],
   ['coopwave simulate direct --snr 5 --blocks 1 --ratio 2 --plan mo --restart', '--restart plan'],
+  ['coopwave simulate relay-channel --snr 5 --blocks 1 --relays 0', ''],
+  ['coopwave simulate relay-channel --snr 5 --blocks 1 --relays 0 --forwarding af', 'forwarding'],
+  ['coopwave simulate relay-channel --snr 5 --blocks 1 --relays 2 --forwarding none', 'relays'],
   ['coopwave plan sncc --snr 20 --c1 0.9 --lanes 4', '--c1 --lanes'],
 ])('%s warns of %j', (script, names) => {
   const { shell, path, a, b } = workbench();

@@ -185,3 +185,17 @@ test("a testbed's SNRs are saved as a trace, which the virtual air plays again",
     }
   }
 });
+
+test('visits that are shorter than a fade say so, and their intervals hold the true FER', () => {
+  const { shell, path } = workbench();
+  const nodes = { source: { position: [0, 0] }, relay1: { position: [0.5, 0.866] }, destination: { position: [1, 0] } };
+  const air = { snr: 12, turnaround: 0.005, fading: 'rayleigh' };
+  const scheme = { scheme: 'relay-channel', forwarding: 'af', modulation: 'qpsk' };
+  writeFileSync(path('t.json'), testbedFile({ ...scheme, round: undefined, guard: 0.005, nodes, air }));
+  const { stderr } = shell('coopwave measure t.json --sweep air.seed=1,2,3,4 --frames 200 --out m.json');
+  expect(stderr.match(/saw too few fades/g)).toHaveLength(4);
+  for (const { users } of jsonAt(path('m.json')).points) {
+    const [low, high] = users[0].ferInterval;
+    expect(low < 0.342 && high > 0.342).toBe(true);
+  }
+});

@@ -1,9 +1,11 @@
 // The shipped testbeds, in real time, on simulated radios that a channel joins.
+
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { TX, workbench } from '../support/cli.js';
 import { plugIn, started } from '../support/radios.js';
+import { relayed } from '../support/relayed.js';
 import { fileOf, sameBytes } from '../support/signals.js';
 
 const FILES = '--user1 a.bin --user2 b.bin --out run';
@@ -37,19 +39,6 @@ test.for([
   },
 );
 
-/** Three radios of one kind, of which the users' hears only the relay's. */
-function relayed(context, kind: object, name: (serial: string) => string, settings: object, frames = 60) {
-  const radios = plugIn(context, {
-    a1: { ...kind, ppm: 20 },
-    b2: { ...kind, ppm: -20, 'from-a1': -12 },
-    c3: { ...kind, ppm: 15, 'from-b2': -12 },
-  });
-  const bench = workbench(fileOf(frames, 1), fileOf(50, 2));
-  const nodes = { bs: { radio: name('a1') }, relay: { radio: name('b2') }, users: { radio: name('c3') } };
-  writeFileSync(bench.path('t.json'), JSON.stringify({ frequency: '915M', transmit: true, nodes, ...settings }));
-  return { ...bench, radios };
-}
-
 test('a testbed of LimeSDRs delivers both files with no underrun', (context) => {
   const { succeed, path } = relayed(context, { lime: 1 }, (serial) => `soapy:driver=lime,serial=${serial}`, {});
   succeed(`coopwave testbed t.json ${FILES}; cmp run/user1.bin a.bin; cmp run/user2.bin b.bin`);
@@ -70,27 +59,6 @@ test('B200s that are opened at the same moment each find their radio', async (co
   expect(await users.ended).toMatchObject({ status: 0 });
   expect(sameBytes(readFileSync(path('run/user1.bin')), a)).toBe(true);
   for (const { said } of [bs, relay]) expect(said.stderr).not.toMatch(/cannot use/);
-});
-
-// The radios run in real time, and a node that a busy computer holds up misses its slot.
-test('at 2 MS/s, where a transfer lasts 66 ms, no two HackRFs are ever on the air together', {
-  retry: 2,
-}, (context) => {
-  const settings = { sampleRate: '2M', guard: '60 ms', round: 4, plan: 'fixed' };
-  const { succeed, radios } = relayed(
-    context,
-    { hackrf: 1, turnaround: 0.002 },
-    (serial) => `hackrf:${serial}`,
-    settings,
-  );
-  succeed(`coopwave testbed t.json ${FILES}; cmp run/user1.bin a.bin; cmp run/user2.bin b.bin`);
-  const slots = ['a1', 'b2']
-    .flatMap((serial) =>
-      radios.told(serial, 'on-air-us').map((start, k) => ({ start, end: radios.told(serial, 'off-air-us')[k] })),
-    )
-    .sort((a, b) => a.start - b.start);
-  expect(slots.length).toBeGreaterThanOrEqual(12);
-  expect(Math.min(...slots.slice(1).map(({ start }, k) => start - slots[k].end))).toBeGreaterThan(0);
 });
 
 test('a relay that is unplugged comes back on its own radio, although the numbers have changed meanwhile', async (context) => {

@@ -1,8 +1,10 @@
 // Faults are injected in the simulated radios, beneath the real libraries.
+
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { workbench } from '../support/cli.js';
 import { plugIn } from '../support/radios.js';
+import { retryTiming } from '../support/timing.js';
 
 function selftest(args: string) {
   const { status, stdout, stderr } = workbench().shell(`coopwave selftest ${args} --frequency 915M --json`);
@@ -16,19 +18,21 @@ const near = (value: number, tolerance: number) =>
 test("one radio's noise floor, DC, IQ imbalance, rate and time stamps are measured", (context) => {
   plugIn(context, { u1: { usrp: 1, patient: 1, noise: -50, 'iq-gain': 1 } });
   const q = 10 ** 0.1;
-  expect(selftest('usrp:')).toMatchObject({
-    status: 0,
-    links: [],
-    radios: [
-      {
-        reachedRate: near(2e6, 4e4),
-        noiseDbfs: near(-50 + 10 * Math.log10((1 + q) / 2), 0.1),
-        dcDbfs: near(10 * Math.log10(0.03 ** 2 + q * 0.02 ** 2), 0.1),
-        iqGainDb: near(1, 0.05),
-        iqPhaseDegrees: near(0, 0.3),
-        timestamps: { agree: true },
-      },
-    ],
+  retryTiming(() => {
+    const report = selftest('usrp:');
+    expect(report).toMatchObject({
+      links: [],
+      radios: [
+        {
+          noiseDbfs: near(-50 + 10 * Math.log10((1 + q) / 2), 0.1),
+          dcDbfs: near(10 * Math.log10(0.03 ** 2 + q * 0.02 ** 2), 0.1),
+          iqGainDb: near(1, 0.05),
+          iqPhaseDegrees: near(0, 0.3),
+          timestamps: { agree: true },
+        },
+      ],
+    });
+    return () => expect(report).toMatchObject({ status: 0, radios: [{ reachedRate: near(2e6, 4e4) }] });
   });
 });
 
@@ -53,20 +57,22 @@ test('20 ppm and a turnaround of 150 ms are found, starting from the lowest gain
     a1: { hackrf: 1, patient: 1, ppm: 20, turnaround: 0.15, 'from-b2': -22 },
     b2: { hackrf: 1, patient: 1, 'from-a1': -22 },
   });
-  const { status, links, guard } = selftest('hackrf:a1 hackrf:b2 --transmit --sample-rate 4M --duration 0.3');
-  expect([status, links]).toMatchObject([
-    0,
-    [
-      { cfoPpm: near(20, 1), turnaroundMs: near(150, 15), bursts: { heard: 5 } },
-      { cfoPpm: near(-20, 1), turnaroundMs: near(25, 25) },
-    ],
-  ]);
-  for (const { snrDb, evmPercent, txGain } of links) {
-    // The burst's level, the path, the noise, and 8 samples to a symbol.
-    expect(snrDb).toEqual(near(-12 + txGain - 22 + 35 + 9, 1));
-    expect(-20 * Math.log10(evmPercent / 100)).toEqual(near(snrDb, 0.7));
-  }
-  expect([radios.told('a1', 'txvga')[0], links[0].steps[0].txGain, guard > 0.15]).toEqual([0, 0, true]);
+  retryTiming(() => {
+    const { status, links, guard } = selftest('hackrf:a1 hackrf:b2 --transmit --sample-rate 4M --duration 0.3');
+    expect([radios.told('a1', 'txvga')[0], links[0].steps[0].txGain]).toEqual([0, 0]);
+    expect(links).toMatchObject([{ cfoPpm: near(20, 1) }, { cfoPpm: near(-20, 1) }]);
+    for (const { snrDb, evmPercent, txGain } of links) {
+      // The burst's level, the path, the noise, and 8 samples to a symbol.
+      expect(snrDb).toEqual(near(-12 + txGain - 22 + 35 + 9, 1));
+      expect(-20 * Math.log10(evmPercent / 100)).toEqual(near(snrDb, 0.7));
+    }
+    return () =>
+      expect([status, links, guard > 0.15]).toMatchObject([
+        0,
+        [{ turnaroundMs: near(150, 15), bursts: { heard: 5 } }, { turnaroundMs: near(25, 25) }],
+        true,
+      ]);
+  });
 });
 
 test('clipping is found and the gains come down; a link that stays silent stops at the limit of its gain', (context) => {

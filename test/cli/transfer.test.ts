@@ -112,7 +112,8 @@ test('an interrupted command leaves nothing behind', async () => {
   const { path } = workbench();
   const child = spawn(process.execPath, [MAIN, 'channel', '-', path('out.cf32')]);
   child.stdin.write(Buffer.alloc(8192));
-  await vi.waitUntil(() => readdirSync(path()).length === 3, { timeout: 30_000 });
+  // The inputs, the lock and the unfinished output.
+  await vi.waitUntil(() => readdirSync(path()).length === 4, { timeout: 30_000 });
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
   expect(readdirSync(path())).toEqual(['a.bin', 'b.bin']);

@@ -62,6 +62,13 @@ test('one side alone is simply forwarded', () => {
   expect(pnc / routing).toBeCloseTo(1, 0.6);
 });
 
+test.each([1, 2])("user %i's flag alone is enough", (user) => {
+  const { write, succeed, refuse } = testbed([20, 0]);
+  write({});
+  succeed(`coopwave testbed t.json --user${user} a.bin --out run; cmp run/user${user}.bin a.bin`);
+  refuse('coopwave testbed t.json --out run', /--user1/);
+});
+
 test('measure sweeps the method, and pnc is refused on radios that cannot time a burst', () => {
   const { write, succeed, refuse } = testbed([1, 1]);
   write({ air: { snr: 4 } });

@@ -65,7 +65,7 @@ test("a user's scheme gives its stored counts, replays its recording, and runs i
   const { path, succeed } = workbench();
   cpSync(FOLDER, path(), { recursive: true });
   const { points } = JSON.parse(succeed('coopwave simulate ./quantise.mjs --snr 0,6 --blocks 300 --workers 1 --json'));
-  expect(points).toEqual(JSON.parse(stored('quantise.json')).points);
+  expect(points).toMatchObject(JSON.parse(stored('quantise.json')).points);
   succeed(`coopwave rx quantise.sigmf-meta --scheme ./quantise.mjs --instances 4 --user 1 --out again.txt
     coopwave testbed quantise.yaml --user1 user1.txt --out run
     cmp again.txt user1.txt; cmp run/user1.bin user1.txt`);

@@ -19,6 +19,27 @@ const DIRECT = { scheme: 'sncc', kind: 'direct', order: 2, users: 2 };
 const berFrom = (mgf: (s: number) => number) =>
   mean(Array.from({ length: 200 }, (_, k) => mgf(1 / Math.sin((Math.PI * (k + 0.5)) / 400) ** 2))) / 2;
 
+/** BPSK, sent twice over independent fades. */
+const MRC = cw.defineScheme({
+  protocol() {
+    const modem = new cw.Modulation('bpsk');
+    return {
+      nodes: ['a', 'b'],
+      flows: [{ from: 'a', to: 'b', bits: 32 }],
+      rounds: 2,
+      slots: [{ senders: ['a'], symbols: 32 }],
+      node() {
+        const copies = [];
+        return {
+          transmit: (_, { data }) => ({ symbols: modem.modulate(data[0]) }),
+          receive: ({ payload }) => copies.push(modem.llrs(payload)),
+          decode: () => [copies[0] && cw.hardDecisions(cw.addLlrs(copies))],
+        };
+      },
+    };
+  },
+});
+
 test('BPSK without fading has the BER of the AWGN channel, and refuses importance sampling', async () => {
   near(
     (await simulate({ ...DIRECT, fading: 'none', snr: 3, blocks: 5000 })).mean.ber,
@@ -93,6 +114,22 @@ test('at least 90 of 100 intervals hold a BER of 2.5e-7, and they are narrow', a
     );
   expect(intervals.filter(([low, high]) => low <= exact && exact <= high).length).toBeGreaterThanOrEqual(90);
   expect(mean(intervals.map(([low, high]) => high / low))).toBeLessThan(1.6);
+});
+
+test.each([
+  [{ fading: 'rician', ricianK: 10 }, 18, (x: number) => (11 / (11 + x)) * Math.exp((-10 * x) / (11 + x))],
+  [{ fading: 'nakagami', nakagamiM: 2 }, 20, (x: number) => (1 + x / 2) ** -2],
+])('under %j, 90% of the intervals of two-branch MRC hold, and of those with a lower end', async (law, snr, mgf) => {
+  const exact = berFrom((s) => mgf(s * cw.fromDb(snr)) ** 2);
+  const intervals = [];
+  for (let seed = 1; seed <= 100; seed++) {
+    const { points } = await cw.simulate({ scheme: MRC, ...law, snr, seed, blocks: 1000, sampling: 'importance' });
+    intervals.push(points[0].users[0].berInterval);
+  }
+  const bounded = intervals.filter(([low]) => low > 0);
+  expect(bounded.length).toBeGreaterThan(50);
+  for (const each of [intervals, bounded])
+    expect(mean(each.map(([low, high]) => Number(low <= exact && exact <= high)))).toBeGreaterThanOrEqual(0.9);
 });
 
 test('with importance sampling, workers and merged shards give the result of one run, and plot draws the outage', () => {

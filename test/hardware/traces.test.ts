@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { readTrace } from '../../hardware/traces/read.js';
 import { readRows } from '../../hardware/traces/rows.js';
 import { traceOf } from '../../hardware/traces/trace.js';
 import { InputError } from '../../index.js';
@@ -116,4 +117,20 @@ test('the Grenoble trace has its 477 links, from -91 to -26 dBm', async (context
 
 test('a trace of too many lines is refused before any row is kept', async () => {
   await expect(read('x\n'.repeat(2_000_001))).rejects.toThrow(/more than 2000000 lines/);
+});
+
+test("a trace's rows are in memory that all workers share, at 16 bytes a row", async () => {
+  const path = scratchFolder()('long.csv');
+  const rows = Array.from({ length: 50_000 }, (_, k) => `${k},a,b,${-(k % 30)}`);
+  writeFileSync(path, ['time,from,to,gain_db', ...rows].join('\n'));
+  const { trace } = await readTrace(path, {}, ['a', 'b'], {});
+  const buffers = new Set<ArrayBufferLike>();
+  const visit = (value: unknown): void => {
+    if (ArrayBuffer.isView(value)) buffers.add(value.buffer);
+    else if (value instanceof Map) visit([...value.values()]);
+    else if (typeof value === 'object' && value) Object.values(value).forEach(visit);
+  };
+  visit(trace);
+  expect([...buffers].map((buffer) => buffer instanceof SharedArrayBuffer)).not.toContain(false);
+  expect([...buffers].reduce((sum, { byteLength }) => sum + byteLength, 0)).toBe(16 * rows.length);
 });

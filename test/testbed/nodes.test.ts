@@ -25,21 +25,31 @@ test.each([
   expect(run.of('forwarded').length).toBeGreaterThanOrEqual(3);
 });
 
-test('a live DF relay combines its copies of a frame, of which none decodes alone', async () => {
-  const settings = (passes: number) => ({
-    ...{ plan: 'fixed', control: 'none', passes },
-    air: {
-      events: [
-        blocked(0, 'bs', 'user1'),
-        blocked(0, 'bs', 'user2'),
-        { between: ['bs', 'relay'], gain: 2.4 - 14 - 35 * Math.log10(2) },
-      ],
-    },
-  });
-  const once = await startTestbed(settings(1), { frames: 24 });
+/** The users hear only the relay, and the relay cannot decode one copy alone. */
+const weakFirstHop = (passes: number, seed = 1) => ({
+  plan: 'fixed',
+  control: 'none',
+  passes,
+  air: {
+    seed,
+    events: [
+      blocked(0, 'bs', 'user1'),
+      blocked(0, 'bs', 'user2'),
+      { between: ['bs', 'relay'], gain: 2.4 - 14 - 35 * Math.log10(2) },
+    ],
+  },
+});
+
+test('one pass over a weak first hop delivers nothing of the enhancement layer', async () => {
+  const once = await startTestbed(weakFirstHop(1), { frames: 24 });
   await once.finished;
   expect(once.of('delivered').find(({ user }) => user === 2)).toMatchObject({ complete: false, bytes: 0 });
-  const run = await startTestbed(settings(6), { frames: 24 });
+});
+
+const RELAY_SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 8) }, (_, k) => k + 1);
+
+test.each(RELAY_SEEDS)('a live DF relay combines its copies, and remembers what it decoded: seed %i', async (seed) => {
+  const run = await startTestbed(weakFirstHop(6, seed), { frames: 24 });
   await run.finished;
   expect(run.arrived()).toEqual([true, true]);
 });

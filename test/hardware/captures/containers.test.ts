@@ -1,10 +1,12 @@
 // Containers as GNU Radio, NumPy and SciPy write them.
+
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { readDictionary } from '../../../hardware/captures/pmt.js';
 import { openCapture } from '../../../hardware/captures/reader.js';
 import { writeCapture } from '../../../hardware/captures/writer.js';
 import { workbench } from '../../support/cli.js';
@@ -323,4 +325,16 @@ test('a header that comes late in a pipe never becomes samples', async () => {
   };
   expect(await late(2e6)).toEqual(VALUES);
   await expect(late(1e6)).rejects.toThrow(/pass --sample-rate 1000000/);
+});
+
+test("the tags on both sides of GNU Radio's vectors are read", (context) => {
+  needsPython(context, 'pmt');
+  const script = `import pmt, sys
+tags = pmt.make_dict()
+values = [pmt.from_double(1), pmt.init_f32vector(3, [1, 2, 3]), pmt.init_c32vector(2, [1, 1j]), pmt.from_double(2)]
+for key, value in zip("abcd", values):
+    tags = pmt.dict_add(tags, pmt.intern(key), value)
+sys.stdout.buffer.write(pmt.serialize_str(tags))`;
+  const tags = readDictionary(execFileSync(PYTHON, ['-c', script]));
+  expect(Object.fromEntries(tags)).toEqual({ a: 1, b: null, c: null, d: 2 });
 });
