@@ -18,10 +18,14 @@ export interface ReceivedBurst {
   readonly payload: Observation;
   /** Where several sent at once, the payload is empty and this holds them all. The header is that of the first one found. */
   readonly mixture?: Mixture;
+  /** With a mixture: by how much each sender came after that first one, if its preamble was found. */
+  readonly lateSymbols?: readonly (number | undefined)[];
   /** `bs`, `relay`, `user1` ... */
   readonly from: string;
   /** The centre of its first symbol, counted in samples at the link's rate. */
   readonly sample: number;
+  /** The same with its fraction. */
+  readonly exactSample: number;
   /** Its length, in the same samples. */
   readonly samples: number;
   /** Es/N0 of the last hop, after the equaliser. */
@@ -57,26 +61,29 @@ export function burstSynchroniser(
   return pipe(
     splitter(),
     block<Iq, FoundBurst>(() => new Synchroniser(onMiss, withTaps)),
-    map(({ header, payload, mixture, clock, cyclesPerSample, snr, delaySpread, hits, settling, taps }) => ({
-      header,
-      payload,
-      ...(mixture && { mixture }),
-      from: senderName(header.sender),
-      sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
-      samples: Math.round(
-        (overlapCells(extensionSymbols(header) + header.payloadSymbols, header.overlap?.count ?? 1) *
-          CELL_SYMBOLS *
-          clock.period *
-          sampleRate) /
-          workingRate,
-      ),
-      snrDb: toDb(Math.max(snr, 1e-10)),
-      cfoHz: cyclesPerSample * workingRate,
-      clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
-      ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
-      ...(taps && { taps }),
-      ...(hits && { pulseShare: hits.filter(Boolean).length / hits.length }),
-      ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
-    })),
+    map(
+      ({ header, payload, mixture, lateSymbols, clock, cyclesPerSample, snr, delaySpread, hits, settling, taps }) => ({
+        header,
+        payload,
+        ...(mixture && { mixture, lateSymbols }),
+        from: senderName(header.sender),
+        sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
+        exactSample: (clock.firstSymbol * sampleRate) / workingRate,
+        samples: Math.round(
+          (overlapCells(extensionSymbols(header) + header.payloadSymbols, header.overlap?.count ?? 1) *
+            CELL_SYMBOLS *
+            clock.period *
+            sampleRate) /
+            workingRate,
+        ),
+        snrDb: toDb(Math.max(snr, 1e-10)),
+        cfoHz: cyclesPerSample * workingRate,
+        clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
+        ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
+        ...(taps && { taps }),
+        ...(hits && { pulseShare: hits.filter(Boolean).length / hits.length }),
+        ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
+      }),
+    ),
   );
 }

@@ -27,6 +27,11 @@ export const RADIO_FIELDS = {
 };
 export type RadioControls = ValuesOf<typeof RADIO_FIELDS>;
 
+/** Whether a `clock` or `timeSource` is one that other radios can have too. */
+export function isShared(source: string | undefined): boolean {
+  return source !== undefined && source !== 'internal' && source !== 'none';
+}
+
 export interface RadioSettings extends RadioControls {
   readonly sampleRate: number;
   /** The radio frequency of the samples' centre, in Hz. A physical radio needs it. */

@@ -41,6 +41,8 @@ export interface Radio {
   readonly timed: boolean;
   readonly gains?: Gains;
   now(): number;
+  /** On the virtual air: the true time, for logs and measurements. No real radio knows it. */
+  airTime?(): number;
   /** The next samples. A radio that is not timed has none for the time in which it sent, or turned round. */
   receive(): Promise<Received>;
   /** Sends the chunks without a gap, and resolves when the last has left. Only a timed radio takes `at`. */

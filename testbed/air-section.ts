@@ -1,8 +1,10 @@
 // The part of a testbed's file that describes the virtual air.
+
 import { AIR_DEFAULTS, type AirEvent, type AirRadio, FARTHEST, type Position } from '../hardware/air/settings.js';
 import { readInterferer } from '../hardware/captures/whole.js';
 import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
+import { isShared, type RadioControls } from '../hardware/radio-settings.js';
 import type { Link } from '../src/burst/link.js';
 import {
   ENVIRONMENT_FIELDS,
@@ -13,6 +15,7 @@ import {
 import { lineOfSightShare } from '../src/channel/fading.js';
 import { checkedChannel } from '../src/channel/settings.js';
 import { ignoredOfTrace, TRACE_FIELDS } from '../src/channel/trace-fields.js';
+import { Random } from '../src/dsp/random.js';
 import {
   choiceField,
   integerField,
@@ -48,6 +51,7 @@ const AIR = {
 export const AIR_NODE = {
   position,
   clockPpm: numberField('ppm', '', -1000, 1000),
+  pipelineDelay: numberField('time', '', 0, 0.01),
   duplex: choiceField('', '', ['half', 'timed']),
 };
 const EVENT = {
@@ -59,13 +63,14 @@ const EVENT = {
 export function airRadioOf(
   name: string,
   entry: Entry,
-  { position, clockPpm = 0, duplex }: ValuesOf<typeof AIR_NODE>,
+  { position, clockPpm = 0, pipelineDelay, duplex, clock }: ValuesOf<typeof AIR_NODE> & RadioControls,
   traced: boolean,
 ): AirRadio {
   return {
     name,
     position: position ?? (traced ? [0, 0] : entry.fail('needs a position on the air, such as [1, 0]')),
-    clockPpm,
+    clockPpm: isShared(clock) ? 0 : clockPpm,
+    pipelineDelay,
     timed: duplex === 'timed',
   };
 }
@@ -155,7 +160,7 @@ export async function airOf(
     seed,
     pathLossExponent,
     turnaround,
-    radios,
+    radios: radios.map((radio) => ({ ...radio, samplePhase: new Random(seed, 'phase', radio.name).uniform() })),
     ...(section && environment && (await environmentOf(section, entries, values, link, names))),
     realTime: values.time === 'real',
     snrDb: snr,

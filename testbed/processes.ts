@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sizeOf } from '../hardware/files/input.js';
-import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { withSerials } from '../hardware/native/native-radio.js';
 import { type Address, addressText } from '../hardware/net/address.js';
 import { tunNamed } from '../hardware/net/tun.js';
 import { InputError } from '../src/errors.js';
 import { isDatagramSource } from './arq/inlet.js';
 import type { Brief } from './brief.js';
+import type { RemoteNodes } from './remote/remote-nodes.js';
 import type { NodeSettings, Testbed } from './settings.js';
-import { type Child, startChild, type TestbedEvent } from './supervisor.js';
+import { type Child, PROGRAM, startChild, type TestbedEvent } from './supervisor.js';
 
 const MAX_RESTARTS = 5;
 const BAD_INPUT = 2;
@@ -27,20 +27,23 @@ interface TestbedRun {
   /** Where the server is to serve one. */
   readonly dashboard?: Address;
   readonly brief?: Brief;
+  /** With this, the remote nodes are started too. */
+  readonly remote?: RemoteNodes;
   readonly signal: AbortSignal;
   emit(event: TestbedEvent): void;
 }
 
 /** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
 export async function runProcesses(run: TestbedRun): Promise<void> {
-  const { path, testbed, sources, folder, dashboard, brief, signal, emit } = run;
+  const { path, testbed, sources, folder, dashboard, brief, remote, signal, emit } = run;
   const carriesFiles = !brief?.testFrames;
-  const local = testbed.nodes.filter(({ remote }) => !remote);
+  const local = testbed.nodes.filter((node) => !node.remote);
+  const started = remote ? testbed.nodes : local;
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
-  const servesOthers = testbed.nodes.some(({ remote, users }) => remote && users.length > 0);
+  const servesOthers = testbed.nodes.some((node) => node.remote && node.users.length > 0);
   const radios = await withSerials(local.flatMap(({ radio }) => radio ?? []));
   const children: Child[] = [];
-  const addresses: string[] = [];
+  const addresses: { air?: string; control?: string } = {};
   let ending = false;
   let failure: unknown;
   let end: (error?: unknown) => void = () => {};
@@ -54,41 +57,40 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
   signal.addEventListener('abort', () => end());
   if (signal.aborted) end();
 
+  const watching =
+    (isFirst: boolean) =>
+    (event: TestbedEvent): void => {
+      emit(event);
+      // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
+      if (
+        event.event === 'delivered' &&
+        event.complete &&
+        waiting.delete(event.user) &&
+        waiting.size === 0 &&
+        !servesOthers
+      )
+        setTimeout(end, LAST_WORD_MS).unref();
+      // Starting again would only meet the same mistake. Later it is no mistake, but a radio that has gone.
+      if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
+        end(new InputError(`${event.node}: ${event.said}`));
+    };
+  const kept = (child: Child): Child => children[children.push(child) - 1];
   const start = (name: string, args: readonly string[], isFirst = true): Child => {
-    const child = startChild(
-      name,
-      join(PACKAGE_ROOT, 'dist/bin/main.js'),
-      args,
-      args.some((arg) => /^--user\d+=/.test(arg)),
-      (event) => {
-        emit(event);
-        // A local server ends the run once it knows that all has arrived. One that cannot be told is not waited for.
-        if (
-          event.event === 'delivered' &&
-          event.complete &&
-          waiting.delete(event.user) &&
-          waiting.size === 0 &&
-          !servesOthers
-        )
-          setTimeout(end, LAST_WORD_MS).unref();
-        // Starting again would only meet the same mistake. Later it is no mistake, but a radio that has gone.
-        if (isFirst && event.event === 'exited' && event.status === BAD_INPUT)
-          end(new InputError(`${name}: ${event.said}`));
-      },
-      brief,
-    );
-    children.push(child);
-    return child;
+    const readsInput = args.some((arg) => /^--user\d+=/.test(arg));
+    return kept(startChild(name, PROGRAM, args, readsInput, watching(isFirst), brief));
   };
   const givenSources = (feeds: readonly number[]): string[] => feeds.flatMap((user) => sources[user] ?? []);
   /** A node whose own data comes from an interface gives what it receives to the same. */
   const sinkOf = (feeds: readonly number[], user: number): string =>
     givenSources(feeds).find(tunNamed) ?? join(folder, `user${user}.bin`);
-  const startNode = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
+  const startLocal = ({ name, radio, feeds, users, listens, record }: NodeSettings, restarts: number): Child =>
     start(
       name,
       [
-        ...['node', name, path, ...addresses],
+        'node',
+        name,
+        path,
+        ...Object.entries(addresses).map(([flag, address]) => `--${flag}=${address}`),
         ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
         ...(testbed.transmit ? ['--transmit'] : []),
         ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
@@ -100,6 +102,10 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
       ],
       restarts === 0,
     );
+  const startNode = (node: NodeSettings, restarts: number): Child =>
+    node.remote && remote
+      ? kept(remote.start(node.name, addresses, brief ?? {}, watching(true)))
+      : startLocal(node, restarts);
   const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {
       const { status } = await (restarts === 0 ? first : startNode(node, restarts)).exited;
@@ -115,18 +121,18 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     }
   };
   /** The others need its address, and cannot go on without it. */
-  const startServer = async (child: Child, flag: string): Promise<void> => {
+  const startServer = async (child: Child, flag: keyof typeof addresses): Promise<void> => {
     void child.exited.then(() => end());
     const address = (await Promise.race([child.ready, ended]))?.address;
-    if (address) addresses.push(`--${flag}=${address}`);
+    if (address) addresses[flag] = address;
   };
 
-  const server = local.find(({ name }) => name === testbed.server);
+  const server = started.find(({ name }) => name === testbed.server);
   const startMain = async (): Promise<void> => {
     if (server && !ending) await startServer(startNode(server, 0), 'control');
   };
   const startOthers = async (): Promise<void> => {
-    const ready = (ending ? [] : local.filter((node) => node !== server)).map((node) => {
+    const ready = (ending ? [] : started.filter((node) => node !== server)).map((node) => {
       const child = startNode(node, 0);
       keepRunning(node, child).catch(end);
       return child.ready;
@@ -134,6 +140,11 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     await Promise.race([Promise.all(ready), ended]);
   };
 
+  await remote?.prepare(
+    testbed.nodes.flatMap((node) => (node.remote ? node.name : [])),
+    testbed.patience,
+    signal,
+  );
   const air = testbed.air && start('air', ['air', path]);
   try {
     if (air) await startServer(air, 'air');

@@ -4,7 +4,7 @@ import { type Address, ANY_PORT, parseAddress } from '../hardware/net/address.js
 import { checkedToken, tokenFromEnvironment } from '../hardware/net/token.js';
 import { latencyOf, longestOf } from '../hardware/radio-models.js';
 import { type RadioName, radioNamed } from '../hardware/radio-name.js';
-import { NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-settings.js';
+import { isShared, NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
 import { senderOf } from '../src/burst/header.js';
@@ -26,15 +26,10 @@ import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/schemes/table.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
+import { roundSeconds } from './node/slot-clock.js';
 import { applyOverrides, flattened } from './overrides.js';
-import {
-  ignoredAtNode,
-  ignoredTransmit,
-  NEEDS_TIMED,
-  type NodeRole,
-  type NodeSettings,
-  type Testbed,
-} from './settings.js';
+import { ignoredAtNode, ignoredTransmit, type NodeRole, type NodeSettings, type Testbed } from './settings.js';
+import { NEEDS_TIMED, timingFault, timingOf, timingRisk } from './timing/requirements.js';
 
 const TOP = {
   scheme: SCHEME_FIELD,
@@ -95,7 +90,6 @@ function nodesOf(
   list: Entry,
   scheme: string,
   roles: readonly NodeRole[],
-  overlaps: boolean,
   airKeys: readonly string[],
 ): { nodes: NodeSettings[]; onAir: AirRadio[] } {
   const needed = roles.map(({ name }) => name);
@@ -117,16 +111,13 @@ function nodesOf(
       entry.fail(
         `and ${needed[0]} cannot hear each other, since only one is on the virtual air; give every node a radio, or none`,
       );
-    const timed = radio
-      ? ['usrp', 'soapy'].includes(radio.kind) && values.timeSource !== undefined
-      : values.duplex === 'timed';
-    if (overlaps && role.sends && !timed) entry.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
     const noConverter = !radio && !airKeys.includes('bits') && NO_CONVERTERS;
     const controls = { ...valuesOf(keys, RADIO_FIELDS), ...(noConverter && { rxGain: undefined }) };
     const node = { ...role, radio, controls, record, remote };
     warnOfIgnored(keys, {
       rxGain: noConverter,
       ...ignoredAtNode(node),
+      clockPpm: isShared(values.clock) && `${name} is on a shared clock`,
       ...ignoring(Object.keys(AIR_NODE), radio && `${name} is not on the virtual air`),
       record: record && !role.listens && `${name} never receives`,
     });
@@ -161,8 +152,14 @@ export async function readTestbed(
   );
   const list = entries.nodes ?? root.fail(`needs nodes, each with its radio or position: ${protocol.nodes.join(', ')}`);
   const schedules = protocol.nodes.map((_, round) => fixedSlots(protocol, round));
-  const overlaps = schedules.flat().some(({ senders }) => senders.length > 1);
-  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), overlaps, entries.air?.keys ?? []);
+  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), entries.air?.keys ?? []);
+  const timing = timingOf(protocol, nodes);
+  for (const { name, radio } of nodes.filter(({ name }) => timing.timed.includes(name))) {
+    const canTime = radio
+      ? ['usrp', 'soapy'].includes(radio.kind)
+      : onAir.some((own) => own.name === name && own.timed);
+    if (!canTime) list.entries([name, ...list.keys])[name]?.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
+  }
   const signal = {
     sampleRate: top.sampleRate,
     symbolRate: top.symbolRate,
@@ -194,22 +191,20 @@ export async function readTestbed(
     token: !air && top.control === null && 'there is no control link and no virtual air',
     ...own.ignored?.(given, top.control !== null),
   });
-  return {
-    ...{
-      signal,
-      link,
-      transmit,
-      guard,
-      passes,
-      patience,
-      air: air && prompt ? { ...air, tick: PROMPT_AIR.tick } : air,
-      nodes,
-      warnings: file.warnings,
-    },
+  const testbed: Testbed = {
+    signal,
+    link,
+    transmit,
+    guard,
+    passes,
+    patience,
+    air: air && prompt ? { ...air, tick: PROMPT_AIR.tick } : air,
+    nodes,
+    warnings: file.warnings,
     protocol,
     stated: { ...root.as({ parse: flattened }), scheme },
     listed: list.keys.flatMap((key) => nodes.find(({ name }) => folded(name) === key) ?? []),
-    overlaps,
+    timing,
     serverSendsFirst: schedules.every(([{ senders }]) => senders.includes(nodes[0].name)),
     latency: prompt
       ? PROMPT_AIR.latency
@@ -220,4 +215,8 @@ export async function readTestbed(
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),
     token: tokenFromEnvironment() ?? top.token,
   };
+  const [fault, risk] = [timingFault(testbed), timingRisk(testbed, roundSeconds(testbed))];
+  if (fault) list.failWith(fault);
+  if (risk) list.warn(risk);
+  return testbed;
 }

@@ -33,11 +33,24 @@ export interface NodeSettings extends NodeRole {
   readonly remote: boolean;
 }
 
+/** How the nodes keep time where bursts overlap. */
+export interface Timing {
+  /** The nodes that must send at given times. None, if no bursts overlap. */
+  readonly timed: readonly string[];
+  /** Whether all of those have one 10 MHz reference; and one PPS too, so that they can differ only by whole seconds. */
+  readonly sharesClock: boolean;
+  readonly sharesTime: boolean;
+  /**
+   * A node takes the time from the bursts of a node of lower rank. The ranks, from 0, go to the nodes that have a slot to
+   * themselves, in that order. All others have the number of nodes.
+   */
+  rankOf(node: string): number;
+}
+
 /** What every node of a testbed agrees on. Times are in seconds. */
 export interface Testbed {
   readonly protocol: AirProtocol;
-  /** Whether some slot has several senders, which needs a shared clock. */
-  readonly overlaps: boolean;
+  readonly timing: Timing;
   /** As the file gives it. What it leaves open is up to each radio. */
   readonly signal: Partial<Link> & { readonly frequency?: number };
   /** How bursts lie in the samples of this node, or else of the first. */
@@ -70,9 +83,6 @@ export interface Testbed {
   readonly warnings: readonly string[];
 }
 
-export const NEEDS_TIMED =
-  "this scheme's bursts overlap to the sample, which takes USRPs with a shared clock and time-source, or duplex: timed on the virtual air";
-
 /** Fails unless a dashboard can be served from this node. */
 export function requireDashboardAt(node: string, { server, control }: Testbed): void {
   if (node !== server)
@@ -85,6 +95,8 @@ export function ignoredAtNode({ radio, sends, listens }: NodeSettings): Ignored 
   return {
     ...ignoredControls({ sends, receives: listens }),
     ...(!radio && missingControls({ kind: 'air', text: 'the virtual air' })),
+    // The air itself reads these.
+    ...(!radio && { clock: false, timeSource: false }),
   };
 }
 

@@ -1,3 +1,4 @@
+import { histogramOf, quantileOf } from '../src/dsp/histogram.js';
 import { DatagramLog, type DatagramSummary } from './datagram-log.js';
 import type { Testbed } from './settings.js';
 import type { TestbedEvent } from './supervisor.js';
@@ -12,6 +13,8 @@ export interface TestbedSummary {
   /** The slots in which a node without data of its own sent. */
   readonly helperTurns: number;
   readonly restarts: number;
+  /** If bursts overlapped: the median of how far apart their senders arrived, as the nodes on this computer measured it. */
+  readonly skewSymbols?: number;
   readonly users: readonly (Omit<EventOf<'delivered'>, 'event' | 'node' | 'time'> & {
     readonly airSeconds: number;
     readonly goodputBps: number;
@@ -31,6 +34,8 @@ export class RunRecord {
   private readonly started = performance.now();
   private readonly counts = { rounds: 0, helperTurns: 0 };
   private readonly datagrams = new Map<number, DatagramLog>();
+  /** How often each skew was measured. */
+  private readonly skews = new Map<number, number>();
   private serverFinished = false;
 
   constructor(readonly testbed: Testbed) {}
@@ -46,6 +51,7 @@ export class RunRecord {
         .set(event.user, this.datagrams.get(event.user) ?? new DatagramLog())
         .get(event.user)
         ?.note(event);
+    else if (event.event === 'skew') this.skews.set(event.symbols, (this.skews.get(event.symbols) ?? 0) + 1);
     else if (event.event === 'forwarded') this.counts.helperTurns++;
     else if (event.event === 'started') this.starts.set(event.node, (this.starts.get(event.node) ?? 0) + 1);
     else if (event.event === 'exited') this.serverFinished ||= event.node === this.testbed.server && event.status === 0;
@@ -78,6 +84,7 @@ export class RunRecord {
       });
     const complete = users.length > 0 ? users.every((user) => user.complete) : this.serverFinished;
     const restarts = [...this.starts.values()].reduce((sum, count) => sum + count - 1, 0);
-    return { complete, wallSeconds: this.seconds, ...this.counts, restarts, users };
+    const skewSymbols = quantileOf(histogramOf([...this.skews]), 0.5);
+    return { complete, wallSeconds: this.seconds, ...this.counts, restarts, skewSymbols, users };
   }
 }

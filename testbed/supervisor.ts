@@ -1,6 +1,9 @@
 // Starts a testbed's processes, and watches them.
+
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
 import { BRIEF_VARIABLE, type Brief } from './brief.js';
 import type { NodeEvent } from './node/context.js';
 
@@ -9,6 +12,8 @@ export type TestbedEvent = { readonly node: string } & (
   | { readonly event: 'started'; readonly pid: number | undefined }
   | { readonly event: 'exited'; readonly status: number | string; readonly said: string }
 );
+
+export const PROGRAM = join(PACKAGE_ROOT, 'dist/bin/main.js');
 
 /** A process gets this long to end in good order. */
 const STOP_MS = 4000;

@@ -9,6 +9,7 @@ import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { transmitFlag } from '../flags/radio.js';
 import { type ResultFlags, withResultFlags } from '../flags/result.js';
 import { interruptSignal } from '../interrupts.js';
+import { addressField } from '../process-role.js';
 import { counted, FELL_SHORT, warn } from '../reports/print.js';
 
 const MEASURE_FIELDS = {
@@ -25,6 +26,7 @@ const MEASURE_FIELDS = {
   warmUp: integerField('frames that are sent first at each visit, and not counted (default: two rounds)', 0, 1e5),
   seed: integerField('for the test frames (default: 1)', 0, 2 ** 32 - 1),
   before: textField('command', 'run this before each visit, with the swept values as its arguments'),
+  listen: addressField('where remote nodes join, with coopwave node --measure'),
 };
 
 type MeasureFlags = ValuesOf<typeof MEASURE_FIELDS> &
@@ -49,6 +51,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   const { earlierVisits, runCampaign } = await import('../../experiments/measure/campaign.js');
   const { plannedPoints, pointName, requireWorkingRadios } = await import('../../experiments/measure/plan.js');
   const { parseSweep } = await import('../../experiments/measure/sweeps.js');
+  const { remoteNodesOf } = await import('../../experiments/measure/remote.js');
   const { VisitFailed } = await import('../../experiments/measure/visit.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');
   const { Progress } = await import('../reports/progress.js');
@@ -75,6 +78,8 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
 
   const signal = interruptSignal();
   if (kept < total) await requireWorkingRadios(points, warn, signal);
+  const remote = await remoteNodesOf(path, points, flags.listen, warn);
+  let isComplete = false;
   const dashboard =
     flags.dashboard &&
     (await (
@@ -86,6 +91,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   const resumes = resumable ? `; the same command resumes from ${store.checkpoint}` : '';
   try {
     const result = await runCampaign(campaign, points, earlier, {
+      remote,
       signal,
       onWarning: warn,
       onMonitor: dashboard?.note,
@@ -100,6 +106,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
         if (!isStream(out)) await store.save(soFar);
       },
     }).finally(() => progress.stop());
+    isComplete = result.complete;
     if (signal.aborted) return warn(`interrupted${resumes}`);
     printResult(result, flags);
     if (isStream(out)) await store.save(result);
@@ -109,6 +116,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
     process.exitCode = FELL_SHORT;
   } finally {
     store.close();
+    await remote?.close(isComplete);
     await dashboard?.close();
   }
 }

@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { attempt } from '../../hardware/files/file-errors.js';
 import type { Address } from '../../hardware/net/address.js';
+import { tunNamed } from '../../hardware/net/tun.js';
 import type { RadioControls } from '../../hardware/radio-settings.js';
 import { InputError } from '../../src/errors.js';
+import { written } from '../../src/fields.js';
 import {
   ignoredAtNode,
   ignoredTransmit,
@@ -28,6 +30,7 @@ interface NodeFlags extends RadioControls, DashboardFlags {
   readonly record?: string;
   readonly air?: Address;
   readonly control?: Address;
+  readonly measure?: Address;
 }
 
 export function nodeCommand(program: Command): void {
@@ -48,8 +51,12 @@ export function nodeCommand(program: Command): void {
   const fields = {
     air: addressField("the air's address (default: the file's)"),
     control: addressField("the base station's or destination's (default: the file's)"),
+    measure: addressField('serve the campaign of coopwave measure --listen at this address, until it is complete'),
   };
-  withRadioFlags(withFields(command, 'Options:', fields), { listens: true, sends: true, byFile: true }).action(runNode);
+  withRadioFlags(withFields(command, 'Options:', fields), { listens: true, sends: true, byFile: true }).action(
+    (role: string, path: string, flags: NodeFlags) =>
+      flags.measure ? serveCampaign(role, path, flags, flags.measure) : runNode(role, path, flags),
+  );
 }
 
 function nodeFor(role: string, { nodes }: Testbed, flags: NodeFlags): NodeSettings {
@@ -106,6 +113,23 @@ function withFlags(testbed: Testbed, node: NodeSettings, flags: NodeFlags): Test
   return { ...testbed, control, transmit, air };
 }
 
+function serveCampaign(role: string, path: string, flags: NodeFlags, address: Address): Promise<void> {
+  return runRole(role, async (signal, emit) => {
+    const { readTestbed } = await import('../../testbed/settings-file.js');
+    const { requireTransmitPermission } = await import('../../testbed/node/node-radio.js');
+    const { runAgent } = await import('../../testbed/remote/agent.js');
+
+    const other = Object.keys(flags).find((name) => !['measure', 'transmit', 'radio', 'user'].includes(name));
+    if (other) throw new InputError(`with --measure, the campaign sets the node up; leave --${written(other)} out`);
+    const testbed = await readTestbed(path, {}, { environment: false });
+    const node = nodeFor(role.toLowerCase(), testbed, flags);
+    requireTransmitPermission({ ...testbed, transmit: flags.transmit ?? testbed.transmit }, node);
+    const own = [...(flags.transmit ? ['--transmit'] : []), ...(flags.radio ? [`--radio=${flags.radio}`] : [])];
+    const onNotice = (text: string): void => emit({ event: 'notice', text });
+    await runAgent({ node: node.name, path, testbed, address, flags: own, signal, onNotice });
+  });
+}
+
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
   return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit, allReady) => {
     const { Copies } = await import('../../testbed/control/clouds.js');
@@ -144,6 +168,10 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const outlets = outputs?.map((name) => openOutlet(name, [path])) ?? node.users.map(() => NO_OUTLET);
     const probe = new Probe(testbed.link.sampleRate, node.users.length > 0 ? new Copies(2) : undefined);
     const onNotice = (text: string): void => emit({ event: 'notice', text });
+    for (const name of new Set([...sources, ...(outputs ?? [])].flatMap((each) => tunNamed(each) ?? []))) {
+      const warning = (await import('../../hardware/net/namespaces.js')).interfaceElsewhere(name);
+      if (warning) onNotice(warning);
+    }
     const options = { signal, onNotice, record: flags.record, inputs: [path, ...sources] };
     const openRadio = async () => probe.on(await openNodeRadio(testbed, node, options));
 

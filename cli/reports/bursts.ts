@@ -22,7 +22,7 @@ export function slotIn(header: Header): { scheme: string; turn: number; senders:
 }
 
 /** A burst as rx and inspect print it. */
-interface BurstResult extends Omit<BurstReport, 'header'> {
+interface BurstResult extends Omit<BurstReport, 'header' | 'exactSample'> {
   readonly transfer: string;
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */

@@ -55,6 +55,7 @@ export function selftestText(report: SelftestReport): string {
       EVM: ({ evmPercent }) => shown(evmPercent, '%'),
       level: ({ levelDbfs }) => shown(levelDbfs, ' dBFS'),
       clipping: ({ clippedShare }) => share(clippedShare),
+      skew: ({ skewSymbols }) => shown(skewSymbols, ' symbols after timing advance', 3),
       turnaround: ({ toSendMs, toReceiveMs }) =>
         `${shown(toSendMs, ' ms', 0)} to send, ${shown(toReceiveMs, ' ms', 0)} to receive`,
     }),

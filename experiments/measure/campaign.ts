@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../src/dsp/random.js';
 import { InputError } from '../../src/errors.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
+import type { RemoteNodes } from '../../testbed/remote/remote-nodes.js';
 import { readResult } from '../results/file.js';
 import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, type Result, resultOf } from '../results/result.js';
@@ -17,6 +18,7 @@ import { type Visit, VisitFailed, visit } from './visit.js';
 const TRIES = { count: 3, pauseMs: 3000 };
 
 export interface CampaignHooks {
+  readonly remote?: RemoteNodes;
   readonly signal?: AbortSignal;
   /** The visits that are done, and how far the next is. */
   onProgress(done: number, share: number, point: PlannedPoint): void;
@@ -70,7 +72,7 @@ async function patientVisit(
   hooks: CampaignHooks,
 ): Promise<Visit | undefined> {
   const { path, frames, interleave, before } = campaign;
-  const { signal, onMonitor } = hooks;
+  const { remote, signal, onMonitor } = hooks;
   const share = Math.floor((frames * (number + 1)) / interleave) - Math.floor((frames * number) / interleave);
   const seed = new Random(campaign.seed, 'visit', number).uint32();
   const onProgress = (part: number): void => hooks.onProgress(done, part, point);
@@ -79,7 +81,7 @@ async function patientVisit(
   for (let tries = 1; !signal?.aborted; tries++) {
     try {
       onProgress(0);
-      return await visit(point, { path, frames: share, number, seed, signal, onProgress, onMonitor });
+      return await visit(point, { path, frames: share, number, seed, remote, signal, onProgress, onMonitor });
     } catch (error) {
       if (!(error instanceof VisitFailed) || tries === TRIES.count) throw error;
       hooks.onWarning(`${error.message}; this visit does not count, and is made again`);

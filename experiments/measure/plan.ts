@@ -73,12 +73,7 @@ async function plannedPoint(campaign: Campaign, values: Settings, read: Set<stri
   const testbed = { ...stated, air, transmit: campaign.transmit ?? stated.transmit };
   const dataFiles = [...read].filter(existsSync).sort();
   const hashes = { ...air?.hashes, ...(dataFiles.length > 0 && { dataHash: await hashOfFiles(dataFiles) }) };
-  const remote = testbed.nodes.find((node) => node.remote);
-  if (remote)
-    throw new InputError(
-      `measure starts every node anew for each point, and ${remote.name} is remote; plug its radio into this computer`,
-    );
-  for (const node of testbed.nodes) requireTransmitPermission(testbed, node);
+  for (const node of testbed.nodes) if (!node.remote) requireTransmitPermission(testbed, node);
   const warmUp = campaign.warmUp ?? WARM_UP.rounds * Math.min(WARM_UP.frames, testbed.protocol.format.capacity(0));
   const varied = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shownValue(value)]));
   const external = Object.entries(varied).filter(([key]) => key.startsWith(EXTERNAL));
@@ -119,7 +114,7 @@ export async function requireWorkingRadios(
 ): Promise<void> {
   const tried = new Set<string>();
   for (const { testbed, values } of points) {
-    const nodes = testbed.nodes.filter(({ radio }) => radio && isPhysical(radio));
+    const nodes = testbed.nodes.filter(({ radio, remote }) => radio && !remote && isPhysical(radio));
     const keys = nodes.map(({ radio, controls, sends, listens }) =>
       JSON.stringify([radio, controls, sends, listens, testbed.signal]),
     );

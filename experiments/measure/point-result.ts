@@ -2,6 +2,7 @@
 
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { histogramOf, quantileOf } from '../../src/dsp/histogram.js';
+import { HARMFUL_SKEW_SYMBOLS, skewProblem } from '../../testbed/timing/skew.js';
 import { FEW_INDEPENDENT_BLOCKS } from '../engine/intervals.js';
 import { type Counts, merged, tallyOf } from '../engine/tally.js';
 import type { MeasuredLink, MeasuredRates } from '../results/measured.js';
@@ -117,6 +118,11 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
   const visits = [...(earlier.measured?.visits ?? []), { started, ended, notices }];
   const radios = Object.fromEntries(visit.radios.map(({ node, radio, gains }) => [node, { radio, gains }]));
   const links = linksWith(earlier.measured?.links ?? [], visit, point);
+  const skewHistogram = histogramOf(
+    earlier.measured?.skewHistogram ?? [],
+    visit.skews.map(({ symbols }) => [Number(symbols.toFixed(3)), 1]),
+  );
+  const skewSymbols = quantileOf(skewHistogram, 0.5);
   const snrsDb = point.testbed.protocol.flows.map(
     (flow) =>
       links.find(({ from, to }) => from === flow.from && to === (point.testbed.protocol.format.poller ?? flow.to))
@@ -124,6 +130,10 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
   );
   const known = snrsDb.filter((snrDb) => snrDb !== undefined);
   const snrDb = known.length > 0 ? known.reduce((sum, each) => sum + each) / known.length : undefined;
+  const warnings = [
+    independent < Math.min(blocks, FEW_INDEPENDENT_BLOCKS) ? fewFadesWarning(independent) : [],
+    skewSymbols && skewSymbols > HARMFUL_SKEW_SYMBOLS ? skewProblem(skewSymbols, point.testbed) : [],
+  ].flat();
   return {
     ...earlier,
     snrDb: snrDb ?? Number.NaN,
@@ -133,7 +143,13 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
       measuredRates(ratesIn(counts, blocks, independent), earlier.users[k], [users[k]], snrsDb[k]),
     ),
     mean: measuredRates(ratesIn(tally.pooled, blocks, independent), earlier.mean, users, snrDb),
-    warnings: independent < Math.min(blocks, FEW_INDEPENDENT_BLOCKS) ? [fewFadesWarning(independent)] : undefined,
-    measured: { independentBlocks: independent, visits, radios, links },
+    warnings: warnings.length > 0 ? warnings : undefined,
+    measured: {
+      independentBlocks: independent,
+      visits,
+      radios,
+      links,
+      ...(skewSymbols !== undefined && { skewSymbols, skewHistogram }),
+    },
   };
 }

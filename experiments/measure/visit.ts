@@ -1,8 +1,10 @@
 // One run of a point's testbed, with test frames.
+
 import { InputError } from '../../src/errors.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 import { runProcesses } from '../../testbed/processes.js';
+import type { RemoteNodes } from '../../testbed/remote/remote-nodes.js';
 import type { TestbedEvent } from '../../testbed/supervisor.js';
 import { FrameLog, type FrameResults } from './frame-log.js';
 import type { PlannedPoint } from './plan.js';
@@ -21,6 +23,7 @@ export interface Visit {
   readonly users: readonly FrameResults[];
   readonly radios: readonly Metered<'radio'>[];
   readonly bursts: readonly Metered<'heard'>[];
+  readonly skews: readonly Metered<'skew'>[];
 }
 
 export interface VisitSettings {
@@ -29,6 +32,7 @@ export interface VisitSettings {
   /** Its number among the point's visits, and the seed of its frames. */
   readonly number: number;
   readonly seed: number;
+  readonly remote?: RemoteNodes;
   readonly signal?: AbortSignal;
   /** The share of its frames that has been sent. */
   onProgress(share: number): void;
@@ -40,7 +44,7 @@ export async function visit(
   { testbed, overrides, warmUp }: PlannedPoint,
   settings: VisitSettings,
 ): Promise<Visit | undefined> {
-  const { path, frames, number, seed, onProgress, onMonitor } = settings;
+  const { path, frames, number, seed, remote, onProgress, onMonitor } = settings;
   const { flows, format } = testbed.protocol;
   // A block that is not full repeats its frames, which would give those more chances.
   const whole = (flow: number): number => (format.numbersRounds ? format.capacity(flow) : 1);
@@ -85,7 +89,7 @@ export async function visit(
   };
   const signal = AbortSignal.any([end.signal, ...(settings.signal ? [settings.signal] : [])]);
   try {
-    await runProcesses({ path, testbed, sources: {}, folder: '', brief, signal, emit });
+    await runProcesses({ path, testbed, sources: {}, folder: '', brief, remote, signal, emit });
   } catch (error) {
     // Every setting has been checked, so a radio that cannot be opened now has gone.
     throw error instanceof InputError ? new VisitFailed(error.message) : error;
@@ -97,9 +101,12 @@ export async function visit(
 
   const timeline = all.filter((each) => each.kind === 'sent' || each.kind === 'slot').sort((a, b) => a.time - b.time);
   return {
-    ...{ started, ended: new Date().toISOString(), notices: [...notices] },
+    started,
+    ended: new Date().toISOString(),
+    notices: [...notices],
     users: logs.map((log) => log.results(timeline)),
     radios: all.filter((each) => each.kind === 'radio'),
     bursts: all.filter((each) => each.kind === 'heard'),
+    skews: all.filter((each) => each.kind === 'skew'),
   };
 }

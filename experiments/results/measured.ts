@@ -37,4 +37,7 @@ export interface Measurement {
     Record<string, { readonly radio: string; readonly gains: Readonly<Record<string, number>> }>
   >;
   readonly links: readonly MeasuredLink[];
+  /** If bursts overlapped: how far apart their senders arrived. The median, and all measurements in steps of 0.001. */
+  readonly skewSymbols?: number;
+  readonly skewHistogram?: Histogram;
 }

@@ -6,7 +6,7 @@ import { hierarchicalMapper } from '../../blocks/hierarchical-mapper.js';
 import { collect } from '../../blocks/through.js';
 import { turboEncoder } from '../../blocks/turbo-encoder.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
-import { buildBurst } from '../../src/burst/builder.js';
+import { buildBurst, type Packet } from '../../src/burst/builder.js';
 import { shapeForLink } from '../../src/burst/link.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import { toDb } from '../../src/dsp/decibels.js';
@@ -53,11 +53,16 @@ function evmOf({ symbols, gains }: Observation, sent: Iq): number {
   return Math.sqrt(error / power);
 }
 
-/** Each `number` gives another burst. Nothing is computed while the radios run, since that would delay them. */
-export async function exchange(sender: TestedRadio, receiver: TestedRadio, number: number): Promise<Exchange> {
+/** Each `number` gives another. */
+export function testPacket(number: number): Packet {
   const random = new Random(number, 'selftest');
   const data = byteSource(random.bytes(TEST_BYTES), random.bytes(TEST_BYTES));
-  const [packet] = collect(data, pipe(framer(), turboEncoder(), hierarchicalMapper()));
+  return collect(data, pipe(framer(), turboEncoder(), hierarchicalMapper()))[0];
+}
+
+/** Nothing is computed while the radios run, since that would delay them. */
+export async function exchange(sender: TestedRadio, receiver: TestedRadio, number: number): Promise<Exchange> {
+  const packet = testPacket(number);
   const samples = shapeForLink(buildBurst(packet), sender.link);
 
   const [heard, after] = [new Recording(receiver, MAX_KEPT), new Recording(sender, 0)];

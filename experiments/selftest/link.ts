@@ -1,8 +1,10 @@
 // The self-test of one direction between two radios: find gains that work, and then measure the link.
+
 import type { Gain } from '../../hardware/radio.js';
 import { median } from '../../src/dsp/statistics.js';
 import { type Exchange, exchange } from './exchange.js';
 import type { TestedRadio } from './recording.js';
+import { residualSkew } from './timing.js';
 
 /** Enough for both layers of 16-QAM, with a margin of 10 dB. */
 const WANTED_SNR_DB = 20;
@@ -33,6 +35,8 @@ export interface LinkReport {
   readonly toSendMs: number | null;
   readonly toReceiveMs: number | null;
   readonly longestTurnaroundMs: number;
+  /** Between two timed radios: the skew that timing advance would leave. */
+  readonly skewSymbols: number | null;
   /** Of all bursts. */
   readonly dropped: number;
   readonly overruns: number;
@@ -98,6 +102,8 @@ export async function testLink(sender: TestedRadio, receiver: TestedRadio, highe
     clippedShare: Math.max(...measured.map(({ clippedShare }) => clippedShare)),
     turnaroundMs: toSendMs === null ? null : Math.max(toSendMs, toReceiveMs ?? 0),
     ...{ toSendMs, toReceiveMs, longestTurnaroundMs: 1000 * Math.max(...toSend, ...toReceive) },
+    skewSymbols:
+      bursts.length > 0 && sender.radio.timed && receiver.radio.timed ? await residualSkew(sender, receiver) : null,
     ...{ dropped: total('dropped'), overruns: total('overruns'), underruns: total('underruns') },
   };
 }

@@ -1,4 +1,5 @@
 // What a self-test's measurements mean for the user, each with its remedy.
+import { HARMFUL_SKEW_SYMBOLS } from '../../testbed/timing/skew.js';
 import { HARMFUL_CLIPPING, type LinkReport } from './link.js';
 import type { ReceiverReport } from './listening.js';
 
@@ -50,6 +51,8 @@ export function linkProblems(link: LinkReport, symbolRate: number): string[] {
     cfoHz !== null &&
       Math.abs(cfoHz) > symbolRate / 5 &&
       `the CFO from ${from} to ${to} is near the receiver's limit of ${symbolRate / 4} Hz; share a reference clock, or use a lower frequency`,
+    (link.skewSymbols ?? 0) > HARMFUL_SKEW_SYMBOLS &&
+      `timed bursts from ${from} arrive ${link.skewSymbols?.toFixed(2)} symbols from where they should, so overlapping bursts would fail; share a 10 MHz reference`,
     losses && `${to} lost samples while ${from} was sending (${losses}); ${LOSS_REMEDY}`,
     underruns > 0 && `${from} ran out of samples ${underruns} times; ${LOSS_REMEDY}`,
   ].filter((problem): problem is string => Boolean(problem));

@@ -23,7 +23,7 @@ export class Recording {
   startTime = Number.POSITIVE_INFINITY;
   /** The largest difference between a time stamp and the count of delivered samples, if there are stamps. */
   stampErrorSamples: number | undefined;
-  private firstStamp: number | undefined;
+  firstStamp: number | undefined;
   private readonly arrivals: { time: number; delivered: number }[] = [];
   private readonly chunks: Iq[] = [];
 

@@ -53,6 +53,7 @@ function ownAir(count: number, settings: SelftestSettings, notice: (text: string
     name: `radio${k + 1}`,
     position: [k, 0] as const,
     clockPpm: 20 * k,
+    samplePhase: 0.4 * k,
     timed: false,
   }));
   const { frequency = AIR_DEFAULTS.frequency } = settings;
@@ -79,7 +80,7 @@ async function openTested(
   return {
     ...{ name: name.text, radio, link, canSend },
     carrierHz: settings.frequency ?? AIR_DEFAULTS.frequency,
-    now: () => (isPhysical(name) ? performance.now() / 1000 : radio.now()),
+    now: () => (isPhysical(name) ? performance.now() / 1000 : (radio.airTime?.() ?? radio.now())),
   };
 }
 

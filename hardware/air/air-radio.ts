@@ -56,8 +56,10 @@ export async function openAirRadio(
   let waiting: { resolve(reply: Reply): void; reject(error: Error): void } | undefined;
   let lost: RadioLost | undefined;
   let now = 0;
+  let airTime = 0;
   peer.onMessage = (reply) => {
     now = reply.now;
+    airTime = reply.airTime || reply.now;
     waiting?.resolve(reply);
   };
   void peer.closed.then((reason) => {
@@ -89,6 +91,7 @@ export async function openAirRadio(
     timed,
     gains,
     now: () => now,
+    airTime: () => airTime,
     async receive() {
       const {
         samples = new Uint8Array(0),

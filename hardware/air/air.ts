@@ -33,8 +33,9 @@ class Air {
     private readonly notice: (text: string) => void,
   ) {
     this.propagation = new Propagation(settings);
+    // A fast clock takes more samples in a tick, and they must fit one message.
     this.tick = Math.min(
-      MAX_SAMPLES,
+      MAX_SAMPLES / 2,
       2 ** Math.ceil(Math.log2((settings.tick ?? TICK_SECONDS) * settings.link.sampleRate)),
     );
   }

@@ -1,4 +1,5 @@
-// The air's physics. Time is counted in samples.
+// The air's physics. Time is counted in samples at the nominal rate, and each radio numbers its own samples.
+
 import { halfWidthHz } from '../../src/burst/link.js';
 import { BURST_AMPLITUDE } from '../../src/burst/pulse.js';
 import { converted, noiseDbfsAt } from '../../src/channel/converter.js';
@@ -13,6 +14,7 @@ import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 import { Resampler, resamplingBank, SHARP_FILTER, SHORT_FILTER } from '../../src/dsp/resampler.js';
 import { linkFading } from './link-fading.js';
+import { RadioClock } from './radio-clock.js';
 import type { AirRadio, AirSettings, Position } from './settings.js';
 
 /** Nearer than this, path loss stops falling. */
@@ -20,12 +22,19 @@ const NEAREST = 0.01;
 /** A signal that arrives with less than this share of the noise's power is left out. */
 const AUDIBLE = 1e-4;
 
-/** One radio's signal, from its first sample to its last. */
+/** One radio's signal, from its first sample to its last. Both numbers are the sender's own. */
 export interface Transmission {
-  /** When its next sample will leave. */
+  /** The number of its next sample. */
   readonly end: number;
   /** Samples that come after their time leave at `notBefore`, after a gap. */
   write(samples: Iq, notBefore: number): void;
+  finish(): void;
+}
+
+/** Carries one transmission to one radio. `gap` counts the samples that were not sent just before these. */
+interface Path {
+  carry(samples: Iq, power: number, gap: number): void;
+  finish(): void;
 }
 
 export class Propagation {
@@ -57,7 +66,7 @@ export class Propagation {
   begin(sender: AirRadio, start: number): Transmission {
     const paths = this.settings.radios
       .filter(({ name }) => name !== sender.name)
-      .map((receiver) => this.path(sender, receiver));
+      .map((receiver) => this.path(sender, receiver, start));
     const withFaults = faultySender(this.settings.link, this.settings.sender ?? {}, BURST_AMPLITUDE ** 2);
     const transmission = {
       end: start,
@@ -65,14 +74,17 @@ export class Propagation {
         const from = Math.max(transmission.end, notBefore);
         const sent = withFaults(samples);
         const power = meanPower(sent);
-        for (const path of paths) path(sent, power, start, from - transmission.end);
+        for (const path of paths) path.carry(sent, power, from - transmission.end);
         transmission.end = from + sampleCount(samples);
+      },
+      finish(): void {
+        for (const path of paths) path.finish();
       },
     };
     return transmission;
   }
 
-  /** The sum of all that reaches a radio from `from` to `to`, and its own noise. */
+  /** The sum of all that reaches a radio from its sample `from` to `to`, and its own noise. */
   hear(name: string, from: number, to: number): Iq {
     const others = this.interference ? [{ start: from, samples: this.interference(from, to - from) }] : [];
     const sum = overlaid([...others, ...(this.arriving.get(name) ?? [])], from, to);
@@ -88,12 +100,13 @@ export class Propagation {
   }
 
   forgetBefore(time: number): void {
-    for (const [name, pieces] of this.arriving) {
-      this.arriving.set(
-        name,
-        pieces.filter(({ start, samples }) => start + sampleCount(samples) > time),
-      );
-      if (!this.listeners.has(name)) this.arriving.delete(name);
+    for (const radio of this.settings.radios) {
+      const oldest = new RadioClock(radio).sampleAt(time);
+      const pieces = this.arriving
+        .get(radio.name)
+        ?.filter(({ start, samples }) => start + sampleCount(samples) > oldest);
+      if (pieces && this.listeners.has(radio.name)) this.arriving.set(radio.name, pieces);
+      else this.arriving.delete(radio.name);
     }
   }
 
@@ -128,25 +141,37 @@ export class Propagation {
     return fromDb(extraDb ?? 0) / Math.max(NEAREST, Math.hypot(a[0] - b[0], a[1] - b[1])) ** pathLossExponent;
   }
 
-  /** Carries one transmission to one radio. */
-  private path(sender: AirRadio, receiver: AirRadio): (samples: Iq, power: number, start: number, gap: number) => void {
+  private path(sender: AirRadio, receiver: AirRadio, start: number): Path {
     const { link, frequency } = this.settings;
-    const drift = (sender.clockPpm - receiver.clockPpm) * 1e-6;
-    const cycles = (drift * frequency) / link.sampleRate;
+    const [from, to] = [new RadioClock(sender), new RadioClock(receiver)];
+    const step = from.speed / to.speed;
+    const cycles = ((step - 1) * frequency) / link.sampleRate;
+    const arrival = to.sampleAt(from.timeOf(start) + (sender.pipelineDelay ?? 0) * link.sampleRate);
     const edge = (Math.abs(link.offsetHz) + halfWidthHz(link.symbolRate)) / link.sampleRate;
-    const clock =
-      drift === 0 ? undefined : new Resampler(resamplingBank(1, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER), 1 + drift);
+    const bank = resamplingBank(1, edge < 0.38 ? SHORT_FILTER : SHARP_FILTER);
     const fade = linkFading(this.settings, [sender.name, receiver.name]);
-    let elapsed = 0;
-    return (sent, power, start, gap) => {
-      const first = start + elapsed + gap;
-      const gain = this.meanGain([sender, receiver], first);
-      const pieces = gain * power > AUDIBLE * this.noisePower ? this.arriving.get(receiver.name) : undefined;
-      const samples = pieces && clock ? clock.push(sent) : sent;
-      elapsed += gap + sampleCount(samples);
-      if (!pieces) return;
-      const faded = scaled(fade(samples, first), Math.sqrt(gain));
-      pieces.push({ start: first, samples: mixed(faded, cycles, (first * cycles) % 1) });
+    /** The receiver's number of the next sample to arrive. */
+    let next = Math.floor(arrival);
+    const resampler = step === 1 && arrival === next ? undefined : new Resampler(bank, step, (arrival - next) * step);
+
+    let isAudible = false;
+    const deliver = (samples: Iq): void => {
+      const time = Math.round(to.timeOf(next));
+      const faded = scaled(fade(samples, time), Math.sqrt(this.meanGain([sender, receiver], time)));
+      this.arriving.get(receiver.name)?.push({ start: next, samples: mixed(faded, cycles, (next * cycles) % 1) });
+      next += sampleCount(samples);
+    };
+    return {
+      carry: (sent, power, gap) => {
+        next += gap;
+        const gain = this.meanGain([sender, receiver], Math.round(to.timeOf(next)));
+        isAudible = gain * power > AUDIBLE * this.noisePower && this.arriving.has(receiver.name);
+        if (isAudible) deliver(resampler?.push(sent) ?? sent);
+        else next += sampleCount(sent);
+      },
+      finish() {
+        if (isAudible && resampler) deliver(resampler.flush());
+      },
     };
   }
 }

@@ -18,6 +18,7 @@ export interface Request {
 
 export interface Reply {
   readonly now: number;
+  readonly airTime?: number;
   readonly timed: boolean;
   readonly converts?: boolean;
   readonly samples?: Uint8Array;

@@ -9,8 +9,12 @@ export type Position = readonly [x: number, y: number];
 export interface AirRadio {
   readonly name: string;
   readonly position: Position;
-  /** Its oscillator's error, which moves both its carrier and its sample clock. */
+  /** Its oscillator's error, which moves its carrier, its sample clock and its time stamps. */
   readonly clockPpm: number;
+  /** From 0 to 1: how far its samples lie from the whole sample periods of its own clock. */
+  readonly samplePhase?: number;
+  /** In seconds: how much later its signal leaves than its time stamp says. */
+  readonly pipelineDelay?: number;
   /** Full duplex with timestamps, like a USRP; or else half duplex without, like a HackRF. */
   readonly timed: boolean;
 }
@@ -55,6 +59,13 @@ export interface AirSettings {
 export const FARTHEST = 1e6;
 
 export const AIR_DEFAULTS = {
-  ...{ frequency: 915e6, realTime: false, seed: 1, snrDb: 20, pathLossExponent: 3.5 },
-  ...{ lineOfSight: 1, dopplerHz: 0.1, turnaround: 0.1, events: [] },
+  frequency: 915e6,
+  realTime: false,
+  seed: 1,
+  snrDb: 20,
+  pathLossExponent: 3.5,
+  lineOfSight: 1,
+  dopplerHz: 0.1,
+  turnaround: 0.1,
+  events: [],
 } satisfies Partial<AirSettings>;

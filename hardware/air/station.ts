@@ -3,6 +3,7 @@ import { meanPower } from '../../src/dsp/level.js';
 import { CF32, decodeSamples, encodeSamples } from '../captures/datatypes.js';
 import type { Propagation, Transmission } from './propagation.js';
 import { MAX_SAMPLES, type Reply, type Request } from './protocol.js';
+import { RadioClock } from './radio-clock.js';
 import type { AirRadio, AirSettings } from './settings.js';
 
 /** What a radio holds for a reader that is slow, and how far ahead of the air a sender may get. */
@@ -11,7 +12,7 @@ const MAX_LEAD = MAX_SAMPLES;
 /** A timed burst or a wait may lie this many seconds ahead. */
 const MAX_AHEAD = 3600;
 
-/** One attached radio, as the air sees it. Time is counted in samples. */
+/** One attached radio, as the air sees it. `now` is the air's time in samples, and all other counts are of its own samples. */
 export class Station {
   /** Says whether the request that it waits on can be answered now, and with what. */
   private pending: ((now: number) => Partial<Reply> | undefined) | undefined;
@@ -23,6 +24,7 @@ export class Station {
   private deafUntil = 0;
   private transmission: Transmission | undefined;
   private readonly turnaround: number;
+  private readonly clock: RadioClock;
 
   constructor(
     readonly radio: AirRadio,
@@ -30,6 +32,7 @@ export class Station {
     private readonly settings: AirSettings,
     private readonly reply: (reply: Reply) => void,
   ) {
+    this.clock = new RadioClock(radio);
     this.turnaround = radio.timed ? 0 : Math.round(settings.turnaround * settings.link.sampleRate);
     this.pending = () => ({ converts: settings.bits !== undefined });
   }
@@ -45,18 +48,19 @@ export class Station {
     else if (finish) this.finish();
     else if (this.transmission) throw new Error('a transmission must be finished first');
     else if (receive) this.receive(receive.gain ?? 0);
-    else if (idle) this.idle(this.sampleAt(idle.until, now));
+    else if (idle) this.idle(Math.round(this.checkedTime(idle.until, now) / this.speed));
     else throw new Error('no known request');
     this.serve(now);
   }
 
   /** The air has moved on from `from` to `now`. */
   advance(from: number, now: number): void {
-    const start = Math.max(from, this.deafUntil);
-    if (this.receiving && start < now) {
+    const start = Math.max(this.clock.nextSample(from), this.deafUntil);
+    const end = this.clock.nextSample(now);
+    if (this.receiving && start < end) {
       if (this.heard.length * (now - from) >= MAX_BUFFERED)
         this.dropped += sampleCount(this.heard.splice(0, 1)[0].samples);
-      this.heard.push({ start, samples: this.propagation.hear(this.radio.name, start, now) });
+      this.heard.push({ start, samples: this.propagation.hear(this.radio.name, start, end) });
     }
     this.serve(now);
   }
@@ -65,14 +69,21 @@ export class Station {
     const answer = this.pending?.(now);
     if (!answer) return;
     this.pending = undefined;
-    this.reply({ ...answer, now: now / this.settings.link.sampleRate, timed: this.radio.timed });
+    const airTime = now / this.settings.link.sampleRate;
+    this.reply({ ...answer, now: airTime * this.speed, airTime, timed: this.radio.timed });
   }
 
-  private sampleAt(seconds: number, now: number): number {
+  /** Of the clock by which it states times. A radio without time stamps has only its computer's. */
+  private get speed(): number {
+    return this.radio.timed ? this.clock.speed : 1;
+  }
+
+  /** A time on that clock, in samples. */
+  private checkedTime(seconds: number, now: number): number {
     const { sampleRate } = this.settings.link;
     if (!(seconds >= 0 && seconds <= now / sampleRate + MAX_AHEAD))
       throw new Error(`a time more than ${MAX_AHEAD} s ahead`);
-    return Math.round(seconds * sampleRate);
+    return seconds * sampleRate;
   }
 
   private receive(gainDb: number): void {
@@ -93,7 +104,7 @@ export class Station {
       return {
         samples: encodeSamples(this.propagation.convert(samples, gainDb), CF32).bytes,
         dropped,
-        firstSampleTime: this.radio.timed ? fitting[0].start / this.settings.link.sampleRate : 0,
+        firstSampleTime: this.radio.timed ? this.clock.stampOf(fitting[0].start) / this.settings.link.sampleRate : 0,
       };
     };
   }
@@ -109,9 +120,11 @@ export class Station {
     const samples = decodeSamples(bytes, CF32);
     // One NaN would spoil what every other radio hears.
     if (!(meanPower(samples) < 1e6)) throw new Error('samples that are not finite, or far beyond full scale');
+    const { clock } = this;
+    const next = clock.nextSample(now);
     if (!this.transmission) {
-      const start = at && this.radio.timed ? this.sampleAt(at, now) : now + this.turnaround;
-      this.late ||= start < now;
+      const start = at && this.radio.timed ? clock.sampleStamped(this.checkedTime(at, now)) : next + this.turnaround;
+      this.late ||= start < next;
       if (this.late) {
         this.pending = () => ({});
         return;
@@ -123,17 +136,18 @@ export class Station {
       }
     }
     const { transmission } = this;
-    if (transmission.end < now) this.underruns++;
-    transmission.write(samples, now);
-    this.pending = (later) => (transmission.end - later < MAX_LEAD ? {} : undefined);
+    if (transmission.end < next) this.underruns++;
+    transmission.write(samples, next);
+    this.pending = (later) => (transmission.end - clock.nextSample(later) < MAX_LEAD ? {} : undefined);
   }
 
   private finish(): void {
     const { underruns, late, transmission } = this;
     const end = transmission?.end ?? 0;
+    transmission?.finish();
     if (transmission && !this.radio.timed) this.deafUntil = end + this.turnaround;
     this.transmission = undefined;
     [this.underruns, this.late] = [0, false];
-    this.pending = (now) => (now >= end ? { underruns, late } : undefined);
+    this.pending = (now) => (this.clock.nextSample(now) >= end ? { underruns, late } : undefined);
   }
 }

@@ -55,8 +55,11 @@ async function setClock(device: SoapyDevice, clock: string): Promise<void> {
   );
 }
 
-/** Sets its time to the second of the UTC day, on a pulse, so that radios which share the pulse share the time. */
-async function setTime(device: SoapyDevice, source: string): Promise<void> {
+/**
+ * Sets its time to the second of the UTC day, on a pulse. Radios that share the pulse then differ by whole seconds at most,
+ * which a testbed's nodes settle among themselves. Setting a rate or making a stream disturbs the time, so this comes last.
+ */
+export async function setTime(device: SoapyDevice, source: string): Promise<void> {
   device.call('setTimeSource', among('time-source', source, device.names('listTimeSources')));
   const nextPulse = (): Promise<void> => {
     const last = device.call('getHardwareTime', 'PPS');
@@ -149,6 +152,4 @@ export async function configure(
     setGain(device, direction, settings);
   }
   for (const direction of directions) requireAsSet(device, direction, settings.sampleRate, frequency);
-  // Last, since a change of rate disturbs the time.
-  if (settings.timeSource) await setTime(device, settings.timeSource);
 }

@@ -4,7 +4,7 @@ import type { Device, DeviceEvents } from '../native/device.js';
 import { SOAPY_MODELS, type SoapyModel } from '../radio-models.js';
 import type { RadioName } from '../radio-name.js';
 import { type RadioSettings, requireFrequency } from '../radio-settings.js';
-import { configure, gainOf } from './configure.js';
+import { configure, gainOf, setTime } from './configure.js';
 import { driverOf, make } from './discovery.js';
 import { loadSoapy, RX, type SoapyDevice, TX } from './library.js';
 import { ReceiveStream } from './receive-stream.js';
@@ -46,6 +46,7 @@ async function streaming(
   const { sampleRate } = settings;
   const receiver = directions.includes(RX) ? new ReceiveStream(device, sampleRate, model, events.notice) : undefined;
   const sender = directions.includes(TX) ? new SendStream(device, TX, sampleRate, model) : undefined;
+  if (settings.timeSource) await setTime(device, settings.timeSource);
   const timed = device.call<boolean>('getFullDuplex', directions[0], 0) && (await hasRunningClock(device));
   let reception: { stop: AbortController; ended: Promise<void> } | undefined;
   let clock = { offset: 0, readAt: Number.NEGATIVE_INFINITY };
@@ -60,7 +61,9 @@ async function streaming(
     await reception?.ended;
   };
   return {
-    ...{ timed, now, stopReceiving },
+    timed,
+    now,
+    stopReceiving,
     gains: directions.map((direction) => gainOf(device, direction, settings)),
     async setGain(name, db) {
       device.call('setGain', name === 'txGain' ? TX : RX, 0, db);

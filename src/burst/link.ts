@@ -48,8 +48,12 @@ export function checkedLink(settings: Partial<Link>): Link {
   return { sampleRate, symbolRate, offsetHz };
 }
 
-/** A burst's samples at the link's rate and offset. */
-export function shapeForLink(symbols: Iq, { sampleRate, symbolRate, offsetHz }: Link): Iq {
-  const samples = shapePulses(symbols, sampleRate / symbolRate);
+/** A burst's samples at the link's rate and offset. It may start `delaySymbols` late, and last longer by the share `drift`. */
+export function shapeForLink(
+  symbols: Iq,
+  { sampleRate, symbolRate, offsetHz }: Link,
+  { delaySymbols = 0, drift = 0 }: { readonly delaySymbols?: number; readonly drift?: number } = {},
+): Iq {
+  const samples = shapePulses(symbols, (sampleRate / symbolRate) * (1 + drift), delaySymbols);
   return offsetHz === 0 ? samples : mixed(samples, offsetHz / sampleRate);
 }

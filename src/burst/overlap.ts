@@ -1,4 +1,4 @@
-// Bursts that several senders, on one clock, send at once.
+// Bursts that several senders send at once.
 //
 // Each has its preamble and header to itself, one after another, so any that is strong enough finds the whole.
 // Then all send their payloads together at an equal share of the power, and take turns with the pilots.
@@ -24,7 +24,7 @@ import type { Overlap } from './header.js';
 export const LEADING_SYMBOLS = LEADING_CELLS * CELL_SYMBOLS;
 
 /** How far a sender's carrier may lie from that of the first one found, in cycles a symbol: 10 kHz at 500 ksymbol/s. */
-const MAX_OFFSET = 0.02;
+export const MAX_OFFSET = 0.02;
 /** How much of that its preamble may leave for the pilots to find, in cycles a cell: 625 Hz. */
 const MAX_RESIDUAL = 0.02;
 const CELLS_PER_GROUP = 4;

@@ -3,6 +3,7 @@ import { withIqSwapped } from '../dsp/level.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
+import { preambleNear, SKEW_SAMPLES } from './arrival.js';
 import { readHeader, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
 import { DISPERSIVE_MARGIN, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
@@ -17,6 +18,8 @@ import { withoutLoudBlocks } from './pulses.js';
 /** A burst whose header was read. Its clock counts samples from the start of the stream. */
 export interface FoundBurst extends Demodulation {
   readonly header: Header;
+  /** Of an overlap: by how much each sender came after the one whose header this is, if its preamble was found. */
+  readonly lateSymbols?: readonly (number | undefined)[];
 }
 
 /** Why something that looked like a burst was not read. */
@@ -69,7 +72,7 @@ export class Synchroniser {
     const found = this.workUpTo(this.buffer.end - SEARCH_FILTER.reach);
     const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
     // An overlap may be found by its last sender's preamble.
-    this.buffer.discardBefore(oldestNeeded - (MAX_SENDERS - 1) * LEADING_SAMPLES);
+    this.buffer.discardBefore(oldestNeeded - (MAX_SENDERS - 1) * LEADING_SAMPLES - 2 * SKEW_SAMPLES);
     return found;
   }
 
@@ -196,7 +199,19 @@ export class Synchroniser {
       lengths,
     );
     const clock = { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol };
-    return { ...burst, header: { ...header, payloadSymbols }, mixture: mixture && { ...mixture, headers }, clock };
+    const lateSymbols = headers.map((_, other) => {
+      if (other === place) return 0;
+      const expected = from + lock.firstSymbol + (other - place) * LEADING_SYMBOLS * clock.period;
+      const found = scratch(() => preambleNear(expected, (first, end) => this.filtered(first, end)));
+      return found === undefined ? undefined : (found - expected) / clock.period;
+    });
+    return {
+      ...burst,
+      header: { ...header, payloadSymbols },
+      mixture: mixture && { ...mixture, headers },
+      clock,
+      lateSymbols,
+    };
   }
 
   /** The preamble and the header, as far as they can be read; with `mirrored`, as if I and Q were swapped. */

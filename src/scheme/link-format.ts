@@ -4,6 +4,15 @@ import type { Header } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { Protocol, Slot, Transmission } from './protocol.js';
 
+/** A timing advance command: by how much a sender's burst in a shared slot came after the others. */
+export interface Lateness {
+  /** As in a burst's header. */
+  readonly sender: number;
+  readonly round: number;
+  readonly slot: number;
+  readonly symbols: number;
+}
+
 /** What a header says of its burst's place in the schedule. */
 export interface Placement {
   /** Absent in a format that does not number its rounds. */
@@ -23,6 +32,8 @@ export interface Placement {
   readonly stream?: boolean;
   /** With a poller: whether this burst gives no sign that the protocol's first node is still running. */
   readonly serverAbsent?: boolean;
+  /** From a poller: what it measured in this round. */
+  readonly late?: readonly Lateness[];
 }
 
 export type OutgoingPacket = Packet & { readonly power: number };
@@ -66,7 +77,14 @@ export interface LinkFormat<Data> {
   failed?(guess: Partial<Data>, flow: number, block: number): FailedFrame[];
   packets(
     transmissions: readonly Transmission[],
-    at: { node: string; round: number; slot: number; slots: readonly Slot[]; busy: boolean },
+    at: {
+      node: string;
+      round: number;
+      slot: number;
+      slots: readonly Slot[];
+      busy: boolean;
+      late?: readonly Lateness[];
+    },
   ): OutgoingPacket[];
   /** Nothing, for a burst of another scheme or with other settings. */
   read(header: Header): Placement | undefined;

@@ -2,7 +2,7 @@
 import { nodeOf } from '../burst/header.js';
 import type { Layers, Run } from '../transport/run.js';
 import type { SoftStore } from '../transport/soft-buffer.js';
-import type { Acknowledged, AirProtocol, FailedFrame, OutgoingPacket, Placement } from './link-format.js';
+import type { Acknowledged, AirProtocol, FailedFrame, Lateness, OutgoingPacket, Placement } from './link-format.js';
 import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
 
@@ -54,11 +54,12 @@ export class NodeHost {
     keepNear(this.data.set(block, { content: this.protocol.format.pack(frames, block, arrived), busy }), block);
   }
 
-  transmit(round: number, slot: number): OutgoingPacket[] {
+  /** `late` is sent too, if the format has room for it. */
+  transmit(round: number, slot: number, late?: readonly Lateness[]): OutgoingPacket[] {
     const view = this.view(round);
     const busy = this.data.get(this.blockOf(round))?.busy ?? false;
     const transmissions = transmissionsOf(this.node.transmit?.(slot, view));
-    return this.protocol.format.packets(transmissions, { node: this.name, round, slot, slots: view.slots, busy });
+    return this.protocol.format.packets(transmissions, { node: this.name, round, slot, slots: view.slots, busy, late });
   }
 
   /** A round is decoded at the end of its last slot, or once another has begun. */

@@ -6,6 +6,8 @@ import type { Probe } from './probe.js';
 import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
 
 const RETRY_MS = 250;
+/** An older server sends no welcome. */
+const WELCOME_MS = 3000;
 
 /** A node's end of the control plane. It keeps trying to connect, and the node works on meanwhile. */
 export class ControlClient {
@@ -14,6 +16,7 @@ export class ControlClient {
   refusal: unknown;
   private peer: Peer<Down, Up> | undefined;
   private closed = false;
+  private onWelcome = (): void => {};
 
   constructor(
     private readonly address: Address,
@@ -32,9 +35,13 @@ export class ControlClient {
     return this.peer !== undefined;
   }
 
-  /** Resolves after the first attempt, whether that succeeded or not. */
+  /** Resolves after the first attempt, whether that succeeded or not. If it did, the node's last gains have come. */
   async start(): Promise<void> {
+    const welcome = new Promise<void>((resolve) => {
+      this.onWelcome = resolve;
+    });
     const first = await this.join();
+    if (first) await Promise.race([welcome, first.closed, setTimeout(WELCOME_MS, undefined, { ref: false })]);
     this.stayJoined(first).catch((error: unknown) => {
       this.refusal = error;
     });
@@ -57,6 +64,7 @@ export class ControlClient {
     peer.onMessage = (message) => {
       this.probe?.obey(message);
       this.handlers.onMessage(message);
+      if (message.welcome) this.onWelcome();
       this.done ||= Boolean(message.done);
     };
     peer.send({ hello: { node: this.node } });

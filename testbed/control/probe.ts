@@ -19,6 +19,8 @@ const dbfs = (power: number): number => toDb(Math.max(power, 1e-16));
 export class Probe {
   onReading: (reading: Reading) => void = () => {};
   watched = false;
+  /** By name: those that were set before the radio was open. */
+  private readonly earlyGains = new Map<string, number>();
   private sending = false;
   private readAt = 0;
   private readonly latest = new Map<number, ReceivedBurst>();
@@ -39,13 +41,16 @@ export class Probe {
 
   obey({ watch, gain }: Down): void {
     if (watch) this.watched = watch.on;
-    if (gain) this.radio.gains?.set(gain.name, gain.db);
+    if (gain && this.radio.gains) this.radio.gains.set(gain.name, gain.db);
+    else if (gain && Number.isFinite(gain.db)) this.earlyGains.set(gain.name, gain.db);
     if (watch ?? gain) this.read();
   }
 
   /** The same radio, with this probe on it. */
   on(radio: Radio): Radio {
     this.radio = { ...this.radio, gains: radio.gains };
+    for (const [name, db] of this.earlyGains)
+      if (radio.gains?.all.some((gain) => gain.name === name)) radio.gains.set(name, db);
     const setSending = (sending: boolean): void => {
       this.sending = sending;
       this.read();

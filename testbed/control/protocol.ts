@@ -1,5 +1,8 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+import { MAX_SKEW_SYMBOLS } from '../../src/burst/arrival.js';
 import type { UserMcs } from '../../src/modem/mcs.js';
+import type { Lateness } from '../../src/scheme/link-format.js';
+import { MAX_SLOTS } from '../../src/scheme/protocol.js';
 import type { Range } from '../../src/transport/frame-set.js';
 import type { FrameCounts, Reading } from './readings.js';
 
@@ -22,6 +25,11 @@ export interface Report {
   readonly forwarded: boolean;
   readonly roundsEnded?: number;
   readonly frames?: readonly ReportedFrames[];
+  readonly late?: readonly Lateness[];
+}
+
+export function isSoundLateness({ slot, symbols }: Lateness): boolean {
+  return slot < MAX_SLOTS && Math.abs(symbols) <= 3 * MAX_SKEW_SYMBOLS;
 }
 
 export interface Up {
@@ -43,6 +51,9 @@ export interface Down {
   readonly done?: { readonly givenUp?: boolean } | null;
   readonly watch?: { readonly on: boolean } | null;
   readonly gain?: { readonly name: string; readonly db: number } | null;
+  readonly late?: Lateness | null;
+  readonly epoch?: { readonly time: number } | null;
+  readonly welcome?: object | null;
 }
 
 export const CONTROL_PROTOCOL: Protocol<Up, Down> = {

@@ -1,9 +1,10 @@
 import type { Address } from '../../hardware/net/address.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import { serve } from '../../hardware/net/server.js';
+import { RADIO_FIELDS } from '../../hardware/radio-settings.js';
 import type { NodeSettings } from '../settings.js';
 import type { Monitor } from './monitor.js';
-import { CONTROL_PROTOCOL, type Down, type Report, type Up } from './protocol.js';
+import { CONTROL_PROTOCOL, type Down, isSoundLateness, type Report, type Up } from './protocol.js';
 
 const HELLO_MS = 5000;
 
@@ -20,7 +21,8 @@ interface ControlHandlers {
   onChange(node: string, connected: boolean, reason?: string): void;
 }
 
-function requireSound({ links, progress, frames = [] }: Report, { users, feeds }: NodeSettings): void {
+function requireSound({ links, progress, frames = [], late = [] }: Report, { users, feeds }: NodeSettings): void {
+  if (!late.every(isSoundLateness)) throw new Error('an impossible time');
   if (frames.some(({ user }) => !users.includes(user) && !feeds.includes(user)))
     throw new Error("another user's frames");
   if (links.some(({ snrDb }) => !(Math.abs(snrDb) <= 200))) throw new Error('an SNR beyond ±200 dB');
@@ -40,6 +42,8 @@ export async function serveControl(
   monitor?: Monitor,
 ): Promise<ControlServer> {
   const peers = new Map<string, Peer<Up, Down>>();
+  /** By node and name. A node that was started again has those of its file, which may be louder. */
+  const gains = new Map(nodes.map(({ name }) => [name, new Map<string, Down>()]));
   const server = await serve(CONTROL_PROTOCOL, address, token, (peer) => {
     let node: NodeSettings | undefined;
     setTimeout(() => node || peer.close('no hello'), HELLO_MS).unref();
@@ -55,8 +59,13 @@ export async function serveControl(
       node = named;
       peers.get(node.name)?.close('replaced by a newer connection');
       peers.set(node.name, peer);
+      for (const message of [...(gains.get(node.name)?.values() ?? []), { welcome: {} }]) peer.send(message);
       handlers.onChange(node.name, true);
-      monitor?.join(node.name, (message) => peer.send(message));
+      monitor?.join(node.name, (message) => {
+        if (message.gain && Object.hasOwn(RADIO_FIELDS, message.gain.name))
+          gains.get(named.name)?.set(message.gain.name, message);
+        peer.send(message);
+      });
     };
     void peer.closed.then((reason) => {
       if (!node || peers.get(node.name) !== peer) return;

@@ -2,10 +2,10 @@
 
 import { isSound } from '../../src/modem/mcs.js';
 import { faultInPlan } from '../../src/scheme/faults.js';
-import type { Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, Placement } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { ControlClient } from '../control/client.js';
-import type { Down, Report, ReportedFrames } from '../control/protocol.js';
+import { type Down, isSoundLateness, type Report, type ReportedFrames } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
 import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
@@ -15,6 +15,7 @@ import { frameCountsOf, type RoundFrames } from './round-counts.js';
 const LAST_REPORT_MS = 10_000;
 
 export class Client implements Role {
+  readonly timingMessages: Role['timingMessages'] = [];
   private readonly control: ControlClient | undefined;
   private readonly plans = new Plans();
   /** A format without round numbers has only the latest plan for this node's own slot. */
@@ -68,6 +69,10 @@ export class Client implements Role {
     if (frames.length > 0) this.report({ frames });
   }
 
+  noteLateness(late: readonly Lateness[]): void {
+    this.report({ late });
+  }
+
   noteSent(): void {
     // A node's own slot may be the last of a round, which is then decoded.
     this.report({ forwarded: true, progress: this.flows.progress(false) });
@@ -98,8 +103,11 @@ export class Client implements Role {
   }
 
   /** What it throws ends the connection. */
-  private obey({ slot, plan, progress, done }: Down): void {
+  private obey({ slot, plan, progress, done, late, epoch }: Down): void {
     const { testbed, emit } = this.context;
+    if ((late && !isSoundLateness(late)) || (epoch && !Number.isFinite(epoch.time)))
+      throw new Error('an impossible time');
+    if (late || epoch) this.timingMessages.push({ late, epoch });
     if (progress) this.flows.acknowledge(progress);
     if (done) this.outcome = done.givenUp ? 'given up' : 'done';
     if (done?.givenUp)
@@ -118,7 +126,7 @@ export class Client implements Role {
     }
   }
 
-  private report({ links = [], progress = [], forwarded = false, roundsEnded, frames }: Partial<Report>): void {
-    this.control?.report({ links, progress, forwarded, roundsEnded, frames });
+  private report({ links = [], progress = [], forwarded = false, roundsEnded, frames, late }: Partial<Report>): void {
+    this.control?.report({ links, progress, forwarded, roundsEnded, frames, late });
   }
 }

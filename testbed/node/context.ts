@@ -40,6 +40,15 @@ export type NodeEvent =
     }
   | { readonly event: 'meter'; readonly time: number; readonly reading: MeterReading }
   | { readonly event: 'monitor'; readonly call: MonitorCall }
+  /** Of a shared slot that this node heard: how far apart its senders arrived, and by how much each came after the first named. */
+  | {
+      readonly event: 'skew';
+      readonly time: number;
+      readonly round: number;
+      readonly slot: number;
+      readonly symbols: number;
+      readonly late: Readonly<Record<string, number>>;
+    }
   | { readonly event: 'forwarded'; readonly time: number; readonly bursts: number }
   | {
       readonly event: 'progress';

@@ -11,6 +11,7 @@ export type MeterReading =
       readonly power: number;
       readonly cfoHz?: number;
     }
+  | { readonly kind: 'skew'; readonly symbols: number }
   | { readonly kind: 'sent'; readonly user: number; readonly block: number; readonly frames: readonly number[] }
   | {
       readonly kind: 'decoded';

@@ -1,5 +1,6 @@
 // Tells the supervisor of every slot, burst and test frame. Times are simulated time, or else wall-clock time, so that
 // those of different nodes compare.
+
 import type { Gain, Radio } from '../../hardware/radio.js';
 import { nodeOf } from '../../src/burst/header.js';
 import { toDb } from '../../src/dsp/decibels.js';
@@ -7,16 +8,15 @@ import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
-import { fixedSlots } from '../../src/scheme/protocol.js';
-import type { Testbed } from '../settings.js';
+import { wallClock } from '../wall-clock.js';
 import type { NodeContext } from './context.js';
 import type { MeterReading } from './meter-readings.js';
 import type { TimedBurst } from './node-receiver.js';
 import { framesOfFlow, type RoundFrames } from './round-counts.js';
-import { delaysOf, slotSeconds } from './slot-clock.js';
+import { delaysOf, roundSeconds } from './slot-clock.js';
 
-export function sharedTime({ air }: Testbed, radio: Radio): number {
-  return air ? radio.now() : (performance.timeOrigin + performance.now()) / 1000;
+export function sharedTime(radio: Radio): number {
+  return radio.airTime?.() ?? wallClock();
 }
 
 export class Meter {
@@ -63,6 +63,10 @@ export class Meter {
         );
   }
 
+  noteSkew(symbols: number): void {
+    this.tell({ kind: 'skew', symbols });
+  }
+
   noteDecoded({ round, runs, failed }: Decoded): void {
     const { testbed, node, brief } = this.context;
     for (const user of brief?.testFrames ? node.users : []) {
@@ -78,14 +82,13 @@ export class Meter {
   /** Says so once the last frame has had the time to arrive by any way. */
   noteExhausted(): void {
     const { testbed } = this.context;
-    const round = fixedSlots(testbed.protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
-    this.endsAt ??= this.radio.now() + round + delaysOf(testbed).report;
+    this.endsAt ??= this.radio.now() + roundSeconds(testbed) + delaysOf(testbed).report;
     if (this.radio.now() < this.endsAt) return;
     this.endsAt = Number.POSITIVE_INFINITY;
     this.tell({ kind: 'finished' });
   }
 
   private tell(reading: MeterReading, age: number = 0): void {
-    this.context.emit({ event: 'meter', time: sharedTime(this.context.testbed, this.radio) - age, reading });
+    this.context.emit({ event: 'meter', time: sharedTime(this.radio) - age, reading });
   }
 }

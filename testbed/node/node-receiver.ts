@@ -9,8 +9,8 @@ import type { NodeContext } from './context.js';
 /** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */
 const PROMPT_SYMBOLS = 512;
 
-/** With the time of its last sample. */
-export type TimedBurst = ReceivedBurst & { readonly endsAt: number };
+/** With the exact time of its first symbol, and that of its last sample. */
+export type TimedBurst = ReceivedBurst & { readonly startsAt: number; readonly endsAt: number };
 
 /** A radio and a burst receiver, for a node that must decide between two chunks whether to go on listening. */
 export class NodeReceiver {
@@ -65,6 +65,7 @@ export class NodeReceiver {
         next: (burst) =>
           this.found.push({
             ...burst,
+            startsAt: this.time - (this.count - burst.exactSample) / link.sampleRate,
             endsAt: this.time - (this.count - burst.sample - burst.samples) / link.sampleRate,
           }),
         error: (error: unknown) => {

@@ -6,10 +6,26 @@ import { type Link, shapeForLink } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
+import type { TimedStart } from '../timing/timing-advance.js';
 import type { NodeContext } from './context.js';
 
-async function* samplesOf(packets: AsyncIterable<OutgoingPacket>, link: Link): AsyncGenerator<Iq, void> {
-  for await (const packet of packets) yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(packet.power)), link);
+async function* samplesOf(
+  packets: AsyncIterable<OutgoingPacket>,
+  link: Link,
+  timing: Parameters<typeof shapeForLink>[2],
+): AsyncGenerator<Iq, void> {
+  for await (const packet of packets)
+    yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(packet.power)), link, timing);
+}
+
+/** A radio starts only on one of its samples, of which `stamp` is any. The pulse shaper adds the rest of the delay. */
+function onSamples(
+  { at, drift }: TimedStart,
+  stamp: number,
+  link: Link,
+): { at: number; delaySymbols: number; drift: number } {
+  const whole = stamp + Math.floor((at - stamp) * link.sampleRate) / link.sampleRate;
+  return { at: whole, delaySymbols: (at - whole) * link.symbolRate, drift };
 }
 
 /** Sends packets back to back. Each is shaped only when the radio wants it. */
@@ -17,9 +33,11 @@ export async function sendSlot(
   { testbed, emit }: NodeContext,
   radio: Radio,
   packets: AsyncIterable<OutgoingPacket>,
-  at?: number,
+  start: TimedStart | undefined,
+  stamp: number,
 ): Promise<void> {
-  const { underruns, late } = await radio.transmit(samplesOf(packets, testbed.link), at);
+  const timing = start && onSamples(start, stamp, testbed.link);
+  const { underruns, late } = await radio.transmit(samplesOf(packets, testbed.link, timing), timing?.at);
   if (late) emit({ event: 'notice', text: 'a timed burst was ready too late for its slot; raise guard' });
   if (underruns > 0)
     emit({

@@ -1,6 +1,6 @@
-import type { Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, Placement } from '../../src/scheme/link-format.js';
 import type { Slot } from '../../src/scheme/protocol.js';
-import type { Report, ReportedFrames } from '../control/protocol.js';
+import type { Down, Report, ReportedFrames } from '../control/protocol.js';
 import type { RoundFrames } from './round-counts.js';
 
 /** Open loop, the sources have finished once nobody has had frames to send for more rounds than this. */
@@ -24,6 +24,11 @@ export interface Role {
   /** The frames that a round brought, and the new ones by user. */
   noteDecoded?(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void;
   noteSent?(): void;
+  /** Timing advance commands for other nodes. */
+  noteLateness(commands: readonly Lateness[]): void;
+  tellEpoch?(networkTime: number): void;
+  /** Those that have come for this node, until it takes them out. */
+  readonly timingMessages: Pick<Down, 'late' | 'epoch'>[];
   /** For the dashboard. */
   noteFrames(counts: readonly ReportedFrames[]): void;
   finished(time: number): boolean;

@@ -3,29 +3,27 @@ import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
 import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
-import { airSymbols } from '../../src/burst/slot-timing.js';
 import { toDb } from '../../src/dsp/decibels.js';
-import { InputError } from '../../src/errors.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
-import { fixedSlots } from '../../src/scheme/protocol.js';
 import { WithoutRelay } from '../../src/scheme/without-relay.js';
 import type { Outlet } from '../arq/outlet.js';
-import { NEEDS_TIMED } from '../settings.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
 import { Flows } from './flows.js';
 import { Meter, sharedTime } from './meter.js';
 import { NodeReceiver, type TimedBurst } from './node-receiver.js';
+import { NodeTiming } from './node-timing.js';
 import { sendSlot, withRadio } from './on-air.js';
 import type { Role } from './role.js';
 import { Server } from './server.js';
-import { polledClock, type SlotClock, sharedClock, slotSeconds, tokenClock } from './slot-clock.js';
+import type { SlotClock } from './slot-clock.js';
 
 const ROLL_CALL_SECONDS = 20;
 
 class Runner {
   private readonly receiver: NodeReceiver;
+  private readonly timing: NodeTiming;
   private readonly clock: SlotClock;
   private readonly slotsARound: number;
   private readonly meter: Meter | undefined;
@@ -46,19 +44,12 @@ class Runner {
     private readonly role: Role,
   ) {
     const { testbed, node } = context;
-    if (testbed.overlaps && node.sends && !radio.timed)
-      throw new InputError(`${node.name}'s radio cannot time a burst; ${NEEDS_TIMED}`);
+    this.timing = new NodeTiming(context, radio, role, () => this.sent);
+    this.clock = this.timing.clock;
+    this.slotsARound = this.timing.slotsARound;
     this.receiver = new NodeReceiver(radio, context);
     this.meter = context.brief?.metered ? new Meter(context, radio) : undefined;
     this.withoutRelay = new WithoutRelay(testbed.protocol, node.name, (round) => role.slotsOf(round));
-    this.slotsARound = fixedSlots(testbed.protocol, 0).length;
-    const seconds = (position: number): number => slotSeconds(testbed, this.slotAt(position), this.sent);
-    if (testbed.protocol.format.poller)
-      this.clock = polledClock(testbed, node, (position) => this.slotAt(position), radio.now());
-    else
-      this.clock = testbed.overlaps
-        ? sharedClock(testbed, radio.now())
-        : tokenClock(testbed, node, seconds, radio.now());
   }
 
   async run(): Promise<void> {
@@ -67,10 +58,11 @@ class Runner {
       if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
       while (!this.finished()) {
         this.flows.poll(this.sharedTime());
+        this.timing.poll(this.radio.timed ? this.radio.now() : receiver.time);
         const position = this.nextOwnSlot();
-        const { listenUntil = Number.POSITIVE_INFINITY, at } = position === undefined ? {} : clock.due(position);
+        const listenUntil = position === undefined ? Number.POSITIVE_INFINITY : clock.due(position);
         if (position === undefined || receiver.time < listenUntil) await this.take(await receiver.listen(listenUntil));
-        else await this.send(position, at);
+        else await this.send(position);
       }
     } finally {
       await this.deliver(this.host.flush());
@@ -86,23 +78,19 @@ class Runner {
   }
 
   private now(): number {
-    return this.radio.now() - this.epoch;
+    return this.radio.airTime?.() ?? this.radio.now() - this.epoch;
   }
 
   /** On a clock that other nodes have too. */
   private sharedTime(): number {
-    return sharedTime(this.context.testbed, this.radio);
-  }
-
-  private slotAt(position: number): ReturnType<Role['slotsOf']>[number] {
-    return this.role.slotsOf(Math.floor(position / this.slotsARound))[position % this.slotsARound];
+    return sharedTime(this.radio);
   }
 
   private nextOwnSlot(): number | undefined {
     const { node, testbed } = this.context;
     const { next } = this.clock;
     for (let position = next; node.sends && position < next + this.slotsARound * (testbed.nodes.length + 2); position++)
-      if (this.slotAt(position).senders.includes(node.name)) return position;
+      if (this.timing.slotAt(position).senders.includes(node.name)) return position;
     return undefined;
   }
 
@@ -129,12 +117,9 @@ class Runner {
       if (this.role.slotsOf(round)[slot]?.senders.includes(node.name) || burst.header.sender === node.sender) continue;
       const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
       const position = round * this.slotsARound + (endsRound ? this.slotsARound - 1 : slot);
-      // By its stated length, since each listener's measure of that is rounded in its own way.
-      const exactly =
-        burst.endsAt -
-        burst.samples / testbed.link.sampleRate +
-        airSymbols(burst.header.payloadSymbols) / testbed.link.symbolRate;
-      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail, exactly);
+      const skewSymbols = this.timing.noteBurst(burst, placement, round, this.now());
+      if (skewSymbols !== undefined) this.meter?.noteSkew(skewSymbols);
+      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail);
       this.slotGoesOn = remainingSymbols > 0;
       if (placement.busy) this.flows.idleRounds = 0;
 
@@ -202,7 +187,7 @@ class Runner {
     }
   }
 
-  private async send(position: number, at: number | undefined): Promise<void> {
+  private async send(position: number): Promise<void> {
     const { context, radio, receiver } = this;
     const [round, slot] = [Math.floor(position / this.slotsARound), position % this.slotsARound];
     // The slot before this one has ended, but its last burst is still in the receiver.
@@ -210,9 +195,13 @@ class Runner {
     this.slotGoesOn = false;
     if (round !== this.round && !(await this.beginRound(round, true))) return;
 
-    const packets = this.slotAt(position).senders.includes(context.node.name) ? this.host.transmit(round, slot) : [];
-    this.meter?.noteSlot(packets, this.slotAt(position).senders);
-    if (packets.length > 0) await sendSlot(context, radio, this.backToBack(round, packets), at);
+    const { senders } = this.timing.slotAt(position);
+    const packets = senders.includes(context.node.name)
+      ? this.host.transmit(round, slot, this.timing.commandsFor(round))
+      : [];
+    this.meter?.noteSlot(packets, senders);
+    if (packets.length > 0)
+      await sendSlot(context, radio, this.backToBack(round, packets), this.clock.start?.(position), receiver.time);
     await this.deliver(this.host.endSlot(round, slot));
     if (packets.length === 0) return this.clock.passed(position, receiver.time);
     const last = (this.round ?? round) * this.slotsARound + slot;

@@ -1,23 +1,26 @@
 // The role of a protocol's first node: it gathers the reports, plans the rounds, and says when the run is over.
 
 import { addressText } from '../../hardware/net/address.js';
-import type { Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, Placement } from '../../src/scheme/link-format.js';
 import { type Feedback, fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { sizeOf } from '../arq/sender.js';
 import { type Progress, type Report, type ReportedFrames, rangesIn } from '../control/protocol.js';
 import type { FrameCounts } from '../control/readings.js';
 import { type ControlServer, serveControl } from '../control/server.js';
+import { CommandRouter } from '../timing/commands.js';
 import type { NodeContext } from './context.js';
 import { CsiTable } from './csi-table.js';
 import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
 import { allocationsIn, frameCountsOf, loggedRound, type RoundFrames } from './round-counts.js';
-import { delaysOf, slotSeconds } from './slot-clock.js';
+import { delaysOf, roundSeconds } from './slot-clock.js';
 
 /** Open loop, the sources have finished once they have been silent for this many rounds. */
 const SILENT_ROUNDS = 10;
 
 export class Server implements Role {
+  readonly timingMessages: Role['timingMessages'] = [];
+  private readonly router: CommandRouter;
   private control: ControlServer | undefined;
   private readonly csi: CsiTable;
   private readonly plans = new Plans();
@@ -39,6 +42,7 @@ export class Server implements Role {
     private readonly flows: Flows,
   ) {
     this.adapts = context.testbed.protocol.format.framesIn !== undefined;
+    this.router = new CommandRouter(context.testbed);
     this.csi = new CsiTable(context.testbed);
     this.round = { number: 0, start: 0, open: false };
     this.frames = frameCountsOf(this.context.testbed.protocol, new Map());
@@ -113,6 +117,18 @@ export class Server implements Role {
     if (!this.context.testbed.serverSendsFirst) this.followRound(round, frames, time);
   }
 
+  noteLateness(commands: readonly Lateness[], listener: string = this.context.node.name): void {
+    for (const late of commands) {
+      const node = this.router.addresseeOf(listener, late);
+      if (node === this.context.node.name) this.timingMessages.push({ late });
+      else if (node) this.control?.tell(node, { late });
+    }
+  }
+
+  tellEpoch(time: number): void {
+    for (const { name } of this.context.testbed.nodes) this.control?.tell(name, { epoch: { time } });
+  }
+
   noteFrames(counts: readonly ReportedFrames[]): void {
     for (const { user, sent = 0, unhelped = 0 } of counts) {
       this.frames[user - 1].sent += sent;
@@ -127,8 +143,7 @@ export class Server implements Role {
     if (this.gaveUp) return true;
     this.succeeded = protocol.flows.every((_, flow) => this.hasEnded(flow + 1));
     if (!control && !this.succeeded && protocol.format.numbersRounds && !protocol.format.acknowledged) {
-      const silence =
-        SILENT_ROUNDS * fixedSlots(protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
+      const silence = SILENT_ROUNDS * roundSeconds(testbed);
       this.succeeded = node.sends ? flows.idleRounds > IDLE_ROUNDS : time - this.heardAt >= silence;
     }
     if (this.succeeded) return true;
@@ -164,6 +179,7 @@ export class Server implements Role {
     const { feeds } = this.context.node;
     this.csi.note(node, report);
     this.noteFrames(report.frames ?? []);
+    this.noteLateness(report.late ?? [], node);
     for (const progress of report.progress) {
       if (feeds.includes(progress.user)) {
         this.noteGain(progress.user, this.flows.acknowledge(progress));

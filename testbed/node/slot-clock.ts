@@ -1,9 +1,12 @@
 // When a node sends. Slots are counted on through the rounds as positions, and times are in seconds.
+
 import type { Packet } from '../../src/burst/builder.js';
 import { MAX_PAYLOAD_SYMBOLS } from '../../src/burst/format.js';
 import { airSymbols } from '../../src/burst/slot-timing.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import type { NodeSettings, Testbed } from '../settings.js';
+import type { TimedStart } from '../timing/timing-advance.js';
+import type { TimedBurst } from './node-receiver.js';
 
 /** A receiver holds this many symbols before a burst comes out of it. */
 const RECEIVER_DELAY_SYMBOLS = 16_384;
@@ -11,12 +14,18 @@ const RECEIVER_DELAY_SYMBOLS = 16_384;
 export interface SlotClock {
   /** The first position that has not yet passed. */
   readonly next: number;
-  /** Until when to listen before taking this position, and on a shared clock, when its burst starts. */
-  due(position: number): { readonly listenUntil: number; readonly at?: number };
-  /** This position's burst has just ended. One that was heard has the time at which it did so `exactly`. */
-  ended(position: number, time: number, exactly?: number): void;
+  /** Until when to listen before taking this position. */
+  due(position: number): number;
+  /** When this position's burst is to start, if that must be exact. */
+  start?(position: number): TimedStart | undefined;
+  /** This position's burst has just ended. */
+  ended(position: number, time: number): void;
   /** This position was ours, and we let it pass. */
   passed(position: number, time: number): void;
+  /** Before `ended`, for a burst that this node heard. */
+  heard?(position: number, burst: TimedBurst): void;
+  /** A listener found that this node's burst came after the others. */
+  obey?(position: number, lateSymbols: number): void;
 }
 
 /** The longest that a slot takes, from the end of the one before until its last burst has come out of the receivers. */
@@ -28,6 +37,11 @@ export function slotSeconds(
   if (slot.senders.length === 0) return 0;
   const symbols = protocol.format.airSymbols(slot, before) + RECEIVER_DELAY_SYMBOLS;
   return guard + latency.handOver + latency.tail + symbols / link.symbolRate;
+}
+
+/** The longest that a round takes. */
+export function roundSeconds(testbed: Testbed): number {
+  return fixedSlots(testbed.protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
 }
 
 /** How long after a burst has begun to leave its report has surely come, and what a relay's slot costs besides its length. */
@@ -48,6 +62,7 @@ export function tokenClock(
   node: NodeSettings,
   secondsAt: (position: number) => number,
   now: number,
+  startsWithAll: boolean,
 ): SlotClock {
   const { protocol, nodes, link, guard, latency } = testbed;
   const senders = nodes.filter(({ sends }) => sends).map(({ name }) => name);
@@ -55,12 +70,11 @@ export function tokenClock(
   // Slightly different for each, or two that once sent together could do so for ever, and never hear each other.
   const slot = (position: number): number => secondsAt(position) * (1 + senders.indexOf(node.name) / 100);
   const longest = Math.max(...fixedSlots(protocol, 0).map((each) => slotSeconds(testbed, each)));
-  // A node that may be joining a run listens first. On the virtual air, all begin together at time 0.
-  const startsWithAll = testbed.air !== undefined && now === 0;
-  // There, a half-duplex radio also takes its turnaround to start, which can pass while the other radio turns back.
+  // On the virtual air, a half-duplex radio also takes its turnaround to start, which can pass while the other radio turns back.
   const startsLate =
     protocol.format.framesIn && testbed.air?.radios.some(({ name, timed }) => name === node.name && !timed);
   const ownStart = startsLate ? (testbed.air?.turnaround ?? 0) : 0;
+  // A node that may be joining a run listens first.
   let last = { position: -1, time: leads || startsWithAll ? now : now + senders.length * longest, onAir: false };
   return {
     get next() {
@@ -69,12 +83,12 @@ export function tokenClock(
     due(position) {
       let unheard = 0;
       for (let each = last.position + 1; each < position; each++) unheard += slot(each);
-      if (!leads && !protocol.format.numbersRounds && unheard > 0) return { listenUntil: Number.POSITIVE_INFINITY };
-      if (node.listens || !last.onAir) return { listenUntil: last.time + unheard };
+      if (!leads && !protocol.format.numbersRounds && unheard > 0) return Number.POSITIVE_INFINITY;
+      if (node.listens || !last.onAir) return last.time + unheard;
       // Its own radio need not turn round, so it waits for the other sender's to do that, or else for the reports.
       const wait =
         unheard > 0 ? guard - ownStart + latency.tail : latency.handOver + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
-      return { listenUntil: last.time + unheard + wait };
+      return last.time + unheard + wait;
     },
     ended(position, time) {
       if (position >= last.position || !last.onAir) last = { position, time, onAir: true };
@@ -82,77 +96,5 @@ export function tokenClock(
     passed(position, time) {
       last = { position, time: time + slot(position), onAir: false };
     },
-  };
-}
-
-/**
- * The poller takes each of its slots once it has heard the one before, or has waited for that. Any other node sends only
- * just after the poller, whose round numbers it takes whatever they are. Those that send at once time that from its burst.
- */
-export function polledClock(
-  testbed: Testbed,
-  node: NodeSettings,
-  slotAt: (position: number) => Slot,
-  now: number,
-): SlotClock {
-  const { protocol, guard, latency } = testbed;
-  const polls = node.name === protocol.format.poller;
-  let last: { position: number; time: number; exactly?: number } = { position: -1, time: now };
-  const moveOn = (position: number, time: number, exactly?: number): void => {
-    if (!polls || position > last.position) last = { position, time, exactly };
-  };
-  return {
-    get next() {
-      return last.position + 1;
-    },
-    due(position) {
-      let unheard = 0;
-      for (let each = last.position + 1; each < position; each++) unheard += slotSeconds(testbed, slotAt(each)) + guard;
-      if (polls) return { listenUntil: last.time + unheard };
-      if (unheard > 0 || last.exactly === undefined) return { listenUntil: Number.POSITIVE_INFINITY };
-      return {
-        listenUntil: last.time,
-        at: slotAt(position).senders.length > 1 ? last.exactly + guard + latency.handOver : undefined,
-      };
-    },
-    ended: moveOn,
-    passed: moveOn,
-  };
-}
-
-/** On a shared clock, round r starts at r times the sum of the slots, so that bursts can be made to overlap to the sample. */
-export function sharedClock(testbed: Testbed, now: number): SlotClock {
-  const {
-    protocol,
-    link: { sampleRate },
-    guard,
-    latency,
-  } = testbed;
-  const slots = fixedSlots(protocol, 0).map((slot) =>
-    slotSeconds(testbed, { ...slot, senders: slot.senders.length > 0 ? slot.senders : [''] }),
-  );
-  const starts = [0];
-  for (const slot of slots) starts.push(starts[starts.length - 1] + Math.ceil(slot * sampleRate));
-  const period = starts[slots.length];
-  const startOf = (position: number): number =>
-    (Math.floor(position / slots.length) * period + starts[position % slots.length]) / sampleRate;
-  const lead = guard + latency.handOver;
-  const firstAfter = (time: number): number => {
-    let position = Math.floor((time * sampleRate) / period) * slots.length;
-    while (startOf(position) < time) position++;
-    return position;
-  };
-  // Joining in the middle of a round would send bits that the others never got.
-  let next = Math.ceil(firstAfter(now + lead) / slots.length) * slots.length;
-  const moveOn = (position: number, time: number): void => {
-    if (startOf(position) < time + 2 * lead) next = Math.max(next, position + 1, firstAfter(time));
-  };
-  return {
-    get next() {
-      return next;
-    },
-    due: (position) => ({ listenUntil: startOf(position) - lead, at: startOf(position) }),
-    ended: moveOn,
-    passed: moveOn,
   };
 }

@@ -5,11 +5,25 @@ import { airSymbols } from '../../burst/slot-timing.js';
 import { crc32 } from '../../fec/crc32.js';
 import { scrambled } from '../../fec/scrambler.js';
 import { type FrameList, packFrameList, unpackFrameList } from '../../scheme/frame-list.js';
-import type { AirProtocol, LinkFormat } from '../../scheme/link-format.js';
+import type { AirProtocol, Lateness, LinkFormat } from '../../scheme/link-format.js';
 import { CODECS, slowestCodec } from './codecs.js';
 import { MAX_FRAMES, unpackNote } from './note.js';
 import { type Data, RELAY, slotsOf, twoWayProtocol, USERS } from './protocol.js';
 import { MCS_CHOICES, METHODS, resolve, SLOT_AT, type TwoWaySettings } from './settings.js';
+
+/** After the slot's byte: a sender's number, and by how much it was late in the shared slot, in 24 signed bits. */
+const LATENESS = { at: SLOT_AT + 1, unitsASymbol: 4096 };
+
+function packLateness({ sender, symbols }: Lateness): number[] {
+  const units = Math.round(symbols * LATENESS.unitsASymbol);
+  return [sender, units >> 16, units >> 8, units];
+}
+
+function latenessIn(details: Uint8Array, round: number): Lateness[] {
+  const [sender, high, middle, low] = details.subarray(LATENESS.at);
+  const units = ((high << 24) | (middle << 16) | (low << 8)) >> 8;
+  return sender === 0 ? [] : [{ sender, round, slot: 0, symbols: units / LATENESS.unitsASymbol }];
+}
 
 function seedOf(flow: number, round: number, place: number): number {
   return crc32(Uint8Array.of(flow + 1, round >>> 24, round >>> 16, round >>> 8, round, place));
@@ -57,12 +71,13 @@ export function twoWayOnAir(settings: TwoWaySettings, code: number): AirProtocol
       (guess[flow] ?? []).flatMap((frame, place) =>
         frame && place > 0 ? { place: place - 1, content: scrambled(frame.bytes, seedOf(flow, round, place)) } : [],
       ),
-    packets: (transmissions, { node, round, slot }) =>
+    packets: (transmissions, { node, round, slot, late = [] }) =>
       transmissions.map(({ symbols, note = new Uint8Array(0) }) => {
         const { senders, power = 1 } = slots[slot];
         const details = new Uint8Array(DETAIL_BYTES);
         details.set(note);
         details[SLOT_AT] = slot;
+        if (late.length > 0) details.set(packLateness(late[0]), LATENESS.at);
         const overlap = senders.length > 1 ? { place: senders.indexOf(node), count: senders.length } : undefined;
         return {
           payload: symbols,
@@ -83,7 +98,8 @@ export function twoWayOnAir(settings: TwoWaySettings, code: number): AirProtocol
       const { senders, power = 1 } = slots[slot];
       const serverAbsent =
         senders[0] === RELAY ? note.snrsDb[0] === undefined : senders[overlap?.place ?? 0] !== USERS[0];
-      return { round, slot, power, note: details, remainingSymbols: 0, busy: false, serverAbsent };
+      const late = latenessIn(details, round);
+      return { round, slot, power, note: details, remainingSymbols: 0, busy: false, serverAbsent, late };
     },
   };
   return { ...protocol, format } as AirProtocol;

@@ -22,7 +22,7 @@
 #include <vector>
 
 using Sample = std::complex<float>;
-using Index = int64_t;  // Of a sample, counted from the same moment in every process.
+using Index = int64_t;  // Of one radio's sample, counted from the same moment in every process.
 
 inline int64_t nowNs() { return std::chrono::system_clock::now().time_since_epoch().count() - 1'700'000'000'000'000'000; }
 inline void sleepUs(long us) { std::this_thread::sleep_for(std::chrono::microseconds(us)); }
@@ -39,6 +39,8 @@ inline std::vector<std::string> serials() {
 struct Aerial {
   static constexpr Index SIZE = 1 << 23, BLOCK = 1024;
   double frequency, gainDb;
+  /** As in its Bench. The delay is in seconds. */
+  double speed, phase, delay;
   std::atomic<Index> end;
   /** Which block of samples each part of the ring holds. Any other block is silence. */
   std::atomic<Index> holds[SIZE / BLOCK];
@@ -51,6 +53,8 @@ class Bench {
   double rate = 1e7;
   /** Over the lowest transmit gain, and over the receive gain that our drivers begin with. */
   double txGainDb = 0, rxGainDb = 0;
+  /** Its sample n is taken at (n + phase) / (speed × rate), and is sent `delay` seconds after that. */
+  double speed = 1, phase = 0, delay = 0;
 
   explicit Bench(const std::string &serial) : serial(serial) {
     std::ifstream file(path("radio"));
@@ -62,7 +66,7 @@ class Bench {
   ~Bench() { release(); }
 
   double setting(const std::string &key, double otherwise = 0) const { return settings.count(key) ? settings.at(key) : otherwise; }
-  Index now() const { return (long double)nowNs() * rate / 1e9L; }
+  Index now() const { return (long double)nowNs() * speed * rate / 1e9L - phase; }
   bool plugged() const {
     while (access(path("hang").c_str(), F_OK) == 0) sleepUs(10000);
     return access(path("radio").c_str(), F_OK) == 0;
@@ -95,7 +99,7 @@ class Bench {
 
   template <class T> void radiate(const T *iq, Index count, Index start, float scale, double frequency) {
     Aerial &own = aerial(serial);
-    own.frequency = frequency, own.gainDb = txGainDb;
+    own.frequency = frequency, own.gainDb = txGainDb, own.speed = speed, own.phase = phase, own.delay = delay;
     for (Index block = start / Aerial::BLOCK; block * Aerial::BLOCK < start + count; block++) {
       const Index part = block % (Aerial::SIZE / Aerial::BLOCK);
       if (own.holds[part] != block) std::fill_n(own.ring[part * Aerial::BLOCK], 2 * Aerial::BLOCK, 0), own.holds[part] = block;
@@ -121,6 +125,11 @@ class Bench {
       if (std::abs(cycles) > 0.5) continue;
       auto phasor = std::polar(std::pow(10, (gainDb + other.gainDb) / 20) / 16384, double(2 * M_PI * std::fmod(cycles * first, 1.0L)));
       const auto turn = std::polar(1.0, double(2 * M_PI * cycles));
+      if (other.speed == 0) continue;
+      if (other.speed != speed || other.phase != phase || other.delay != 0) {
+        addInterpolated(heard, count, start, other, phasor, turn);
+        continue;
+      }
       for (Index n = first; n < std::min(end, start + count); n++, phasor *= turn)
         if (other.holds[n % Aerial::SIZE / Aerial::BLOCK] == n / Aerial::BLOCK) heard[n - start] += Sample(phasor) * Sample(other.ring[n % Aerial::SIZE][0], other.ring[n % Aerial::SIZE][1]);
     }
@@ -135,6 +144,33 @@ class Bench {
   std::vector<Sample> noise;
   std::mt19937 random{unsigned(std::hash<std::string>()(serial))};
   int lock = -1;
+
+  /** From a radio whose samples lie between ours, through a windowed sinc. */
+  void addInterpolated(Sample *heard, Index count, Index start, const Aerial &other, std::complex<double> phasor, std::complex<double> turn) const {
+    constexpr int TAPS = 16, PHASES = 512;
+    static const std::vector<float> table = [] {
+      std::vector<float> taps;
+      for (int row = 0; row < PHASES; row++)
+        for (int k = 0; k < TAPS; k++) {
+          const double t = k - (TAPS / 2 - 1) - (row + 0.5) / PHASES;
+          taps.push_back(std::sin(M_PI * t) / (M_PI * t) * std::pow(std::cos(M_PI * t / TAPS), 2));
+        }
+      return taps;
+    }();
+    const long double first = ((start + (long double)phase) / speed - other.delay * rate) * other.speed - other.phase;
+    const Index from = Index(std::floor(first)) - (TAPS / 2 - 1), end = other.end;
+    std::vector<Sample> sent(count * 1.01 + TAPS + 2);
+    bool any = false;
+    for (Index n = from; n < std::min<Index>(end, from + sent.size()); n++)
+      if (other.holds[n % Aerial::SIZE / Aerial::BLOCK] == n / Aerial::BLOCK) any = true, sent[n - from] = Sample(other.ring[n % Aerial::SIZE][0], other.ring[n % Aerial::SIZE][1]);
+    double at = first - std::floor(first);
+    for (Index n = 0; any && n < count; n++, at += other.speed / speed, phasor *= turn) {
+      const float *taps = &table[TAPS * int((at - int(at)) * PHASES)];
+      Sample sum = 0;
+      for (int k = 0; k < TAPS; k++) sum += taps[k] * sent[int(at) + k];
+      heard[n] += Sample(phasor) * sum;
+    }
+  }
 
   std::string path(const std::string &kind, const std::string &whose = "") const {
     return getenv("SIMULATED_RADIOS") + ("/" + (whose.empty() ? serial : whose) + "." + kind);

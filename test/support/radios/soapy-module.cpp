@@ -1,5 +1,6 @@
 // A module for the real SoapySDR, with radios that follow their vendors' sources:
-//   uhd       a B200: UHD's b200_impl.cpp and super_send_packet_handler.hpp, and SoapyUHD
+//   uhd       a B200: UHD's b200_impl.cpp and super_send_packet_handler.hpp, and SoapyUHD. With the setting x300 it has an
+//             X300's PPS input and delay, and is otherwise the same.
 //   lime      a LimeSDR: LimeSuite's SoapyLMS7, Streamer.cpp and fifo.h
 //   plutosdr  a Pluto: SoapyPlutoSDR, and libiio's four buffers
 //   plain     no real radio: half duplex, with neither time nor status reports
@@ -84,6 +85,7 @@ class Plain : public Device {
   /** In samples. */
   virtual Index buffered(int) const { return 0.2 * bench.rate; }
   virtual double carrier(int direction) const { return bench.carrier(tuned[direction]); }
+  virtual bool isConnected() const { return true; }
   bool hasOverflowed() const { return bench.now() - next > buffered(SOAPY_SDR_RX) && !bench.setting("patient"); }
   bool reaches(Index time, long timeoutUs) const {
     const long waitUs = std::min<double>(timeoutUs, (time - bench.now()) * 1e6 / bench.rate + 1);
@@ -93,7 +95,7 @@ class Plain : public Device {
   void requirePlugged() const { if (!bench.plugged()) throw std::runtime_error("usb transfer status: LIBUSB_TRANSFER_NO_DEVICE"); }
 
   int deliver(void *buffer, Index count) {
-    if (!bench.playBack(buffer, 8 * count, 8 * (next - first))) bench.hear((Sample *)buffer, count, next, carrier(SOAPY_SDR_RX));
+    if (!bench.playBack(buffer, 8 * count, 8 * (next - first))) bench.hear((Sample *)buffer, count, next, isConnected() ? carrier(SOAPY_SDR_RX) : 0);
     return next += count, count;
   }
   int take(const void *buffer, Index count, Index offered, int flags) {
@@ -108,36 +110,66 @@ class Plain : public Device {
 class B200 : public Plain {
   static constexpr Index FRAME = (8176 - 16) / 4;
   Index frames[2];
-  std::string clock = "internal";
-  int64_t offsetNs = -nowNs() + 1'000'000'000'000;
+  std::string clock = "internal", rxPort = "RX2";
+  /** Its time, less that of its crystal. The time starts at 0 with each session (UHD issue 189). */
+  int64_t offsetNs;
+  std::mt19937 random{unsigned(bench.setting("seed", std::random_device()()))};
   Index leftOver = -1;
   struct Report { Index due; int status, flags; };
   std::deque<Report> reports;
 
   Index buffered(int direction) const override { return FRAME * frames[direction]; }
   double carrier(int direction) const override { return clock == "external" ? tuned[direction] : Plain::carrier(direction); }
-  long long timeOf(Index sample) const { return std::llround(sample * 1e9L / bench.rate) + offsetNs; }
+  /** With the setting one-cable, only TX/RX has a cable. */
+  bool isConnected() const override { return !bench.setting("one-cable") || rxPort == "TX/RX"; }
+  int64_t crystalNs(int64_t trueNs) const { return std::llround((long double)trueNs * bench.speed); }
+  long long timeOf(Index sample) const { return std::llround((sample + (long double)bench.phase) * 1e9L / bench.rate) + offsetNs; }
+  /** A pulse comes at each true second, plus the setting pulse. */
+  int64_t lastPulseNs() const {
+    const int64_t shift = 1e9 * bench.setting("pulse");
+    return (nowNs() - shift) / 1'000'000'000 * 1'000'000'000 + shift;
+  }
+  void run(double speed) { bench.speed = speed, offsetNs = -crystalNs(nowNs()); }
 
  public:
   B200(const std::string &serial, const Kwargs &args) : Plain(serial, args) {
     for (auto [direction, key] : {std::pair{SOAPY_SDR_TX, "num_send_frames"}, {SOAPY_SDR_RX, "num_recv_frames"}})
       bench.log(named("frames", direction), frames[direction] = args.count(key) ? std::stoi(args.at(key)) : 16);
+    // ddc_chain.v: the decimator starts with the stream. srsRAN's radio.cc: the delay in samples at 1.92 MS/s.
+    bench.phase = std::uniform_real_distribution<>()(random);
+    bench.delay = bench.setting("delay", (bench.setting("x300") ? 45 : 57) / 1.92e6);
+    if (bench.setting("ideal")) bench.phase = bench.delay = 0;
+    run(1 + bench.setting("ppm") * 1e-6);
+  }
+  void setAntenna(int direction, size_t channel, const std::string &name) override {
+    Plain::setAntenna(direction, channel, name);
+    if (direction == SOAPY_SDR_RX) rxPort = name;
+  }
+  /** UHD commit 91a4f6288: the time can glitch when the number of active chains changes. */
+  Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &channels, const Kwargs &args) override {
+    if (!bench.setting("x300")) offsetNs += 1'000'000 + random() % 1'000'000;
+    return Plain::setupStream(direction, format, channels, args);
   }
   bool getFullDuplex(int, size_t) const override { return true; }
   RangeList getSampleRateRange(int, size_t) const override { return {{2e6, 2e6}, {4e6, 4e6}, {8e6, 8e6}, {16e6, 16e6}}; }
   Names listClockSources() const override { return {"internal", "external"}; }
-  void setClockSource(const std::string &source) override { bench.log("clock-" + (clock = source), 1); }
+  void setClockSource(const std::string &source) override {
+    bench.log("clock-" + (clock = source), 1);
+    if (clock == "external") run(1);
+  }
   Names listTimeSources() const override { return listClockSources(); }
   Names listSensors() const override { return {"ref_locked"}; }
   std::string readSensor(const std::string &) const override { return bench.setting("reference") ? "true" : "false"; }
   bool hasHardwareTime(const std::string &) const override { return true; }
   long long getHardwareTime(const std::string &what) const override {
     requirePlugged();
-    if (what != "PPS") return nowNs() + offsetNs;
-    return bench.setting("reference") ? nowNs() / 1'000'000'000 * 1'000'000'000 + offsetNs : 0;
+    if (what != "PPS") return crystalNs(nowNs()) + offsetNs;
+    return bench.setting("reference") ? crystalNs(lastPulseNs()) + offsetNs : 0;
   }
+  /** An X300 takes the pulse at an edge of the 10 MHz (UHD issue 873). */
   void setHardwareTime(long long timeNs, const std::string &what) override {
-    offsetNs = timeNs - (what == "PPS" ? (nowNs() / 1'000'000'000 + 1) * 1'000'000'000 : nowNs());
+    const int64_t edgeNs = bench.setting("x300") ? random() % 2 * 100 : 0;
+    offsetNs = timeNs - crystalNs(what == "PPS" ? lastPulseNs() + 1'000'000'000 + edgeNs : nowNs());
   }
 
   /** A packet that was on its way outlasts the stop. */
@@ -155,7 +187,7 @@ class B200 : public Plain {
     const int flags = std::exchange(given, 0);
     const Index count = std::min<Index>(offered, 1500);
     if (inBurst && (flags & SOAPY_SDR_HAS_TIME)) throw std::runtime_error("a time in the middle of a burst");
-    if (!inBurst) sendAt = flags & SOAPY_SDR_HAS_TIME ? std::llround((timeNs - offsetNs) / 1e9L * bench.rate) : bench.now() + 1e-3 * bench.rate;
+    if (!inBurst) sendAt = flags & SOAPY_SDR_HAS_TIME ? std::llround((timeNs - offsetNs) / 1e9L * bench.rate - bench.phase) : bench.now() + 1e-3 * bench.rate;
     if (!inBurst && (flags & SOAPY_SDR_HAS_TIME) && sendAt < bench.now() && !bench.setting("patient")) {
       // Only the packet with the time is dropped.
       reports.push_back({0, SOAPY_SDR_TIME_ERROR, 0}), sendAt = bench.now() + 1e-3 * bench.rate;
@@ -265,7 +297,7 @@ static KwargsList findBy(const std::string &kind, const Kwargs &args) {
     if (kind == "usrp") {
       // The search claims each B200 to read its EEPROM, whichever is wanted, and skips those that are claimed.
       if (!bench.claim()) continue;
-      sleepUs(1e6 * bench.setting("search", 0.01)), ways[0]["type"] = "b200";
+      sleepUs(1e6 * bench.setting("search", 0.01)), ways[0]["type"] = bench.setting("x300") ? "x300" : "b200";
     }
     for (auto &way : ways) if (matches(way, args)) found.push_back(way);
   }
