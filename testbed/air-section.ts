@@ -51,7 +51,7 @@ const AIR = {
 export const AIR_NODE = {
   position,
   clockPpm: numberField('ppm', '', -1000, 1000),
-  pipelineDelay: numberField('time', '', 0, 0.01),
+  pipelineDelay: numberField('time', '', 0, 0.001),
   duplex: choiceField('', '', ['half', 'timed']),
 };
 const EVENT = {

@@ -1,4 +1,4 @@
-# Four sources on one clock, which share their bits and then send together. For SPC, write scheme: spc.
+# Four sources, which share their bits and then send together. For SPC, write scheme: spc.
 # Nothing here touches a real radio.
 version: 1
 scheme: panc
@@ -15,7 +15,7 @@ air:
 
 nodes:
   destination: { position: [0, 0] }
-  user1: { position: [1, 0.1], clock-ppm: 10, duplex: timed }
-  user2: { position: [1, -0.1], clock-ppm: 10, duplex: timed }
-  user3: { position: [0.9, 0.25], clock-ppm: 10, duplex: timed }
-  user4: { position: [0.9, -0.25], clock-ppm: 10, duplex: timed }
+  user1: { position: [1, 0.1], clock-ppm: 2, pipeline-delay: 30 us, duplex: timed }
+  user2: { position: [1, -0.1], clock-ppm: -2, pipeline-delay: 23 us, duplex: timed }
+  user3: { position: [0.9, 0.25], clock-ppm: 1, pipeline-delay: 30 us, duplex: timed }
+  user4: { position: [0.9, -0.25], clock-ppm: -1, pipeline-delay: 23 us, duplex: timed }

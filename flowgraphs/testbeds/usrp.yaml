@@ -7,7 +7,8 @@ frequency: 915M # Where the signal lies. Choose one on which you may transmit, o
 guard: 50 ms
 
 # Put in the serials that `coopwave devices` lists. With a shared 10 MHz reference, add clock: external to each.
+# Each radio has one cable or antenna, on TX/RX. Without that key it would receive on RX2.
 nodes:
-  bs: { radio: "usrp:type=b200,serial=SERIAL1", tx-gain: 0 }
-  relay: { radio: "usrp:type=b200,serial=SERIAL2", tx-gain: 0, rx-gain: 25 }
-  users: { radio: "usrp:type=b200,serial=SERIAL3", rx-gain: 25 }
+  bs: { radio: "usrp:type=b200,serial=SERIAL1", antenna: TX/RX, tx-gain: 0 }
+  relay: { radio: "usrp:type=b200,serial=SERIAL2", antenna: TX/RX, tx-gain: 0, rx-gain: 25 }
+  users: { radio: "usrp:type=b200,serial=SERIAL3", antenna: TX/RX, rx-gain: 25 }

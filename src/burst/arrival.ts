@@ -1,8 +1,12 @@
 // When each sender of an overlap arrived, from that sender's own preamble.
+
 import { type Iq, span } from '../dsp/iq.js';
-import { acquire, MARGIN } from './acquisition.js';
+import { mixed } from '../dsp/mixing.js';
+import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { PREAMBLE_SAMPLES, scan } from './detector.js';
+import { LEADING_SYMBOLS } from './overlap.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
+import { recoverClock } from './symbol-timing.js';
 
 /** A preamble is looked for this far to each side of its place, which is almost half way to its neighbours' places. */
 export const MAX_SKEW_SYMBOLS = 800;
@@ -17,4 +21,28 @@ export function preambleNear(expected: number, filtered: (from: number, to: numb
   );
   const lock = best && acquire(span(samples, best.start), best.cyclesPerSegment);
   return lock && from + best.start + lock.firstSymbol;
+}
+
+/** Two estimates of a symbol clock that differ by more than this share are not both right. */
+const PERIODS_APART = 100e-6;
+
+/**
+ * By how many symbols each sender came after the one at `place`, from their preambles' `starts`. The symbol period of the
+ * whole overlap is the more exact, unless senders are about half a symbol apart: their clock lines then cancel. In that case
+ * the period comes from `leader`, which is the lock's window to the end of its header.
+ */
+export function latenessOf(
+  starts: readonly (number | undefined)[],
+  place: number,
+  wholePeriod: number,
+  leader: Iq,
+  lock: Lock,
+): (number | undefined)[] {
+  const lateBy = (period: number): (number | undefined)[] =>
+    starts.map((start, other) =>
+      start === undefined ? undefined : (start - (starts[place] ?? 0)) / period - (other - place) * LEADING_SYMBOLS,
+    );
+  const { period } = recoverClock(mixed(leader, -lock.cyclesPerSample), lock);
+  const cancel = lateBy(period).some((late = 0) => Math.abs(late - Math.round(late)) > 0.3);
+  return lateBy(cancel && Math.abs(wholePeriod / period - 1) > PERIODS_APART ? period : wholePeriod);
 }

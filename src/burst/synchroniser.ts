@@ -3,7 +3,7 @@ import { withIqSwapped } from '../dsp/level.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { scratch } from '../kernels/runtime.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
-import { preambleNear, SKEW_SAMPLES } from './arrival.js';
+import { latenessOf, preambleNear, SKEW_SAMPLES } from './arrival.js';
 import { readHeader, samplesNeeded } from './demodulator.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
 import { DISPERSIVE_MARGIN, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
@@ -199,12 +199,14 @@ export class Synchroniser {
       lengths,
     );
     const clock = { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol };
-    const lateSymbols = headers.map((_, other) => {
-      if (other === place) return 0;
-      const expected = from + lock.firstSymbol + (other - place) * LEADING_SYMBOLS * clock.period;
-      const found = scratch(() => preambleNear(expected, (first, end) => this.filtered(first, end)));
-      return found === undefined ? undefined : (found - expected) / clock.period;
+    const starts = headers.map((_, other) => {
+      const expected = from + lock.firstSymbol + (other - place) * LEADING_SAMPLES;
+      return other === place
+        ? expected
+        : scratch(() => preambleNear(expected, (first, end) => this.filtered(first, end)));
     });
+    const leader = this.buffer.padded(from, from + samplesNeeded(lock, LEADING_CELLS));
+    const lateSymbols = scratch(() => latenessOf(starts, place, clock.period, leader, lock));
     return {
       ...burst,
       header: { ...header, payloadSymbols },

@@ -82,3 +82,12 @@ test('without permission, the error says how to make an interface', (context) =>
   );
   refuse('coopwave testbed t.yaml --user1 tun:a/b --user2 b.bin --out run', /must be written tun:NAME/);
 });
+
+test('an interface that is in another namespace is not made anew without a warning', (context) => {
+  const { inside } = hosts(context);
+  const said = inside(`bridge; on 1 ip tuntap add dev hidden7 mode tun
+    node $MAIN testbed t.yaml --user1 tun:hidden7 --user2 tun:fresh7 --out run 2>&1 & testbed=$!
+    until [ "$(ip link | grep -c 'hidden7\\|fresh7')" = 2 ]; do kill -0 $testbed; sleep 0.1; done; disconnect`);
+  expect(said).toMatch(/the interface hidden7 is in another network namespace.*move it only after/);
+  expect(said).not.toMatch(/interface fresh7/);
+});

@@ -12,7 +12,7 @@ const FILES = '--user1 a.bin --user2 b.bin --out run';
 
 test.for([
   ['three-hackrf', { hackrf: 1, windows: 1 }, ['a1', 'b2', 'c3']],
-  ['usrp', { usrp: 1, search: 0.05 }, ['SERIAL1', 'SERIAL2', 'SERIAL3']],
+  ['usrp', { usrp: 1, search: 0.05, 'one-cable': 1 }, ['SERIAL1', 'SERIAL2', 'SERIAL3']],
 ] as const)(
   '%s.yaml delivers both files to users that hear only the relay, and only with leave to send',
   ([name, kind, [bs, relay, users]], context) => {

@@ -89,6 +89,15 @@ test('clipping is found and the gains come down; a link that stays silent stops 
   expect([report.radios[1].gains['rx-gain'] < 25, Math.max(...radios.told('u2', 'tx-gain'))]).toEqual([true, 25]);
 });
 
+test('between a B200 and an X300 on their own crystals, timing advance would leave under 0.05 symbol', (context) => {
+  plugIn(context, {
+    u1: { usrp: 1, patient: 1, ppm: 2, 'from-u2': -8 },
+    u2: { usrp: 1, patient: 1, ppm: -2, x300: 1, 'from-u1': -8 },
+  });
+  const { links } = selftest('usrp:serial=u1 usrp:serial=u2 --transmit --duration 0.2');
+  expect(links).toMatchObject([4, -4].map((ppm) => ({ clockPpm: near(ppm, 2), skewSymbols: near(0, 0.05) })));
+});
+
 test("it runs on the virtual air, and ends with settings for a testbed's file", () => {
   const text = workbench().succeed('coopwave selftest air: air: --transmit --duration 0.2');
   expect(text).toMatch(/CFO +-20(\.0\d)? ppm.*turnaround +100 ms to send, (9\d|100) ms to receive/s);

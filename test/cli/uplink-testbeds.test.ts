@@ -42,10 +42,9 @@ test('four sources deliver their files by PANC', () => {
 
 test('two sources deliver their files by SPC, open loop', () => {
   deliver(
-    withoutUsers(shipped('panc'), 3, 4).replace(
-      'scheme: panc\nsources: 4',
-      'scheme: spc\nsources: 2\ncontrol: none\npasses: 6',
-    ),
+    withoutUsers(shipped('panc'), 3, 4)
+      .replace(/, pipeline-delay: \d+ us/g, '')
+      .replace('scheme: panc\nsources: 4', 'scheme: spc\nsources: 2\ncontrol: none\npasses: 6'),
     2,
     6,
   );

@@ -1,7 +1,7 @@
 // The dashboard as a page's WebSocket sees it.
 
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { Board } from '../../dashboard/board.js';
@@ -186,6 +186,38 @@ test.for([
     await radios.until('a1', `${told} ${values[k + 1]}`);
   }
   expect(radios.told('a1', told)).toEqual(values);
+});
+
+test('a node that is started again keeps the gain that was last set, from its first burst on', async (context) => {
+  const radios = plugIn(context, {
+    u1: { usrp: 1, patient: 1 },
+    u2: { usrp: 1, patient: 1, 'from-u1': -10 },
+    u3: { usrp: 1, patient: 1, 'from-u2': -25 },
+  });
+  const { path } = workbench(fileOf(20_000));
+  const radio = (serial: string, more = {}) => ({ radio: `usrp:serial=${serial}`, ...more });
+  const nodes = { bs: radio('u1'), relay: radio('u2', { txGain: 20 }), users: radio('u3') };
+  writeFileSync(
+    path('t.json'),
+    JSON.stringify({ frequency: '915M', sampleRate: 1e6, transmit: true, plan: 'fixed', round: 12, nodes }),
+  );
+  const run = started(path(), 'testbed t.json --user1 a.bin --user2 b.bin --out run --dashboard');
+  const { peer, until } = await watch(await dashboardOf(run));
+  await until(({ nodes }) => nodes.find(({ name }) => name === 'relay').reading?.gains.length > 0);
+  peer.send({ node: 'relay', gain: { name: 'txGain', db: 7 } });
+  await radios.until('u2', 'tx-gain 7');
+
+  process.kill(
+    Number(/"relay","event":"started","pid":(\d+)/.exec(readFileSync(path('run/log.jsonl'), 'utf8'))[1]),
+    'SIGKILL',
+  );
+  const sinceRestart = () =>
+    radios.log('u2').slice(radios.log('u2').findLastIndex((line) => line.startsWith('tx-frames')));
+  await vi.waitUntil(() => radios.told('u2', 'tx-frames').length === 2 && sinceRestart().includes('burst 1'), SOON);
+  const before = sinceRestart().slice(0, sinceRestart().indexOf('burst 1'));
+  expect(before.findLast((line) => line.startsWith('tx-gain'))).toBe('tx-gain 7');
+  run.ctrlC();
+  await run.ended;
 });
 
 test('--dashboard is refused where it cannot work', () => {

@@ -22,3 +22,18 @@ connect() {
 listening() { until on 2 ss -ltn | grep -q ":$1 "; do sleep 0.1; done; }
 
 disconnect() { kill -TERM $testbed; wait $testbed || true; }
+
+# bridge: joins this namespace, as 10.8.0.254, and each host N, as 10.8.0.N.
+bridge() {
+  ip link add lan type bridge
+  ip addr add 10.8.0.254/24 dev lan
+  ip link set lan up
+  for n in 1 2; do
+    # Until unshare has made its namespace, the host is still in ours.
+    until [ "$(readlink "/proc/${hosts[$n]}/ns/net")" != "$(readlink /proc/$$/ns/net)" ]; do sleep 0.01; done
+    ip link add cable$n master lan up type veth peer name eth0 netns "${hosts[$n]}"
+    on $n ip addr add 10.8.0.$n/24 dev eth0
+    on $n ip link set eth0 up
+    on $n ip link set lo up
+  done
+}

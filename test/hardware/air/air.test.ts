@@ -46,7 +46,8 @@ test("a burst comes after the turnaround, with its path loss and the two oscilla
   const [heard] = await Promise.all([listen(b, 0.2), send(a, signalOf(fileOf(12), fileOf(1), link))]);
   expect(run([heard], burstReceiver(link))).toMatchObject([
     {
-      sample: 100_080,
+      // The receiver's clock is 40 ppm slower.
+      sample: 100_080 - 4,
       snrDb: expect.closeTo(20 - 35 * Math.log10(2), 0),
       cfoHz: expect.closeTo(36_600, -1),
       clockPpm: expect.closeTo(40, -1),
@@ -76,6 +77,22 @@ test('timed radios send on the sample, and their signals add up', async () => {
     meanPower(heard.subarray(2 * from, 2 * from + 2000)),
   );
   expect(powers).toEqual([0, 1, 2, 1, 0].map((power) => expect.closeTo(power, 3)));
+});
+
+test("a burst arrives as the two clocks and the pipeline delay say, wherever the radios' samples lie", async () => {
+  const sender = radio('a', 0, { timed: true, clockPpm: 30, samplePhase: 0.25, pipelineDelay: 6.3e-6 });
+  const [a, b] = await (
+    await airOf([sender, radio('b', 1, { timed: true, clockPpm: -10, samplePhase: 0.6 })], { snrDb: 40 })
+  ).all();
+  const [, first] = await Promise.all([a.receive(), b.receive()]);
+  const at = 0.50000025;
+  const [heard] = await Promise.all([listen(b, 0.7), send(a, signalOf(fileOf(12), fileOf(1), link), at)]);
+  const [{ exactSample, clockPpm }] = run([first.samples, heard], burstReceiver(link));
+  // The first symbol lies 40 symbols into the burst.
+  const expected = ((at + 80e-6) / (1 + 30e-6) + 6.3e-6) * (1 - 10e-6);
+  expect(first.time).toBeCloseTo(0.6e-6, 12);
+  expect(1e6 * (first.time - expected) + exactSample).toBeCloseTo(0, 1.3);
+  expect(clockPpm).toBeCloseTo(40, 0);
 });
 
 test('a half-duplex radio hears nothing while it sends or turns round, and has no timestamps', async () => {
