@@ -1,11 +1,13 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
+import type { FoundBurst } from '../src/burst/body-reader.js';
+import { ERASED, payloadBefore } from '../src/burst/damage/erasures.js';
 import { extensionSymbols } from '../src/burst/extension.js';
 import { CELL_SYMBOLS } from '../src/burst/format.js';
 import { type Header, senderName } from '../src/burst/header.js';
 import { checkedLink, type Link } from '../src/burst/link.js';
 import { overlapCells } from '../src/burst/overlap.js';
 import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
-import { type FoundBurst, type Miss, Synchroniser } from '../src/burst/synchroniser.js';
+import { type Miss, Synchroniser } from '../src/burst/synchroniser.js';
 import { toDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { Mixture, Observation } from '../src/modem/observation.js';
@@ -40,8 +42,57 @@ export interface ReceivedBurst {
   readonly pulseShare?: number;
   /** How far above its final frequency it began, if its carrier was still settling. */
   readonly settlingHz?: number;
+  /** Whether its I and Q had changed places, so that its spectrum was inverted. */
+  readonly inverted?: boolean;
+  /** Whether its preamble was cut off or damaged, so that it was found by its header's pilots. */
+  readonly lacksPreamble?: boolean;
+  /**
+   * Where its samples did not follow one another: at about which `sample` and which symbol of its payload, how many
+   * samples were `inserted` there or else dropped, and whether it was `inverted` from there on.
+   */
+  readonly slips?: readonly { sample: number; payloadSymbol: number; inserted: number; inverted: boolean }[];
   /** If `taps` was asked for: the channel, as in a `BurstRecord`. */
   readonly taps?: Iq;
+}
+
+function inLinkUnits(burst: FoundBurst, { sampleRate, symbolRate }: Link): ReceivedBurst {
+  const { header, payload, mixture, lateSymbols, clock, cyclesPerSample, snr, delaySpread, hits, settling, taps } =
+    burst;
+  const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
+  const inSamples = (working: number): number => (working * sampleRate) / workingRate;
+  const cells = overlapCells(extensionSymbols(header) + header.payloadSymbols, header.overlap?.count ?? 1);
+  const length = burst.slips.reduce((sum, { inserted }) => sum + inserted, cells * CELL_SYMBOLS * clock.period);
+  const slips = burst.slips
+    .filter(
+      ({ inserted, orientation }, k) =>
+        Math.abs(inSamples(inserted)) >= 0.5 || orientation !== (burst.slips[k - 1] ?? burst).orientation,
+    )
+    .map(({ sample, symbol, inserted, orientation }) => ({
+      sample: Math.round(inSamples(sample)),
+      payloadSymbol: Math.max(0, payloadBefore(symbol) - extensionSymbols(header)),
+      inserted: Math.round(inSamples(inserted)),
+      inverted: orientation !== 'upright',
+    }));
+  const pulses = hits?.filter((hit) => hit > 0 && hit < ERASED).length;
+  return {
+    header,
+    payload,
+    ...(mixture && { mixture, lateSymbols }),
+    from: senderName(header.sender),
+    sample: Math.max(0, Math.round(inSamples(clock.firstSymbol))),
+    exactSample: inSamples(clock.firstSymbol),
+    samples: Math.round(inSamples(length + Math.min(0, clock.firstSymbol))),
+    snrDb: toDb(Math.max(snr, 1e-10)),
+    cfoHz: cyclesPerSample * workingRate,
+    clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
+    ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
+    ...(taps && { taps }),
+    ...(hits && pulses && { pulseShare: pulses / hits.length }),
+    ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
+    ...(burst.orientation !== 'upright' && { inverted: true }),
+    ...(burst.lacksPreamble && { lacksPreamble: true }),
+    ...(slips.length > 0 && { slips }),
+  };
 }
 
 /**
@@ -56,34 +107,12 @@ export function burstSynchroniser(
   onMiss?: (miss: Miss) => void,
   { taps: withTaps = false }: { readonly taps?: boolean } = {},
 ): OperatorFunction<Iq, ReceivedBurst> {
-  const { sampleRate, symbolRate } = checkedLink(link);
-  const workingRate = SAMPLES_PER_SYMBOL * symbolRate;
+  const checked = checkedLink(link);
+  const captureSample =
+    checked.offsetHz === 0 ? (SAMPLES_PER_SYMBOL * checked.symbolRate) / checked.sampleRate : undefined;
   return pipe(
     splitter(),
-    block<Iq, FoundBurst>(() => new Synchroniser(onMiss, withTaps)),
-    map(
-      ({ header, payload, mixture, lateSymbols, clock, cyclesPerSample, snr, delaySpread, hits, settling, taps }) => ({
-        header,
-        payload,
-        ...(mixture && { mixture, lateSymbols }),
-        from: senderName(header.sender),
-        sample: Math.max(0, Math.round((clock.firstSymbol * sampleRate) / workingRate)),
-        exactSample: (clock.firstSymbol * sampleRate) / workingRate,
-        samples: Math.round(
-          (overlapCells(extensionSymbols(header) + header.payloadSymbols, header.overlap?.count ?? 1) *
-            CELL_SYMBOLS *
-            clock.period *
-            sampleRate) /
-            workingRate,
-        ),
-        snrDb: toDb(Math.max(snr, 1e-10)),
-        cfoHz: cyclesPerSample * workingRate,
-        clockPpm: (SAMPLES_PER_SYMBOL / clock.period - 1) * 1e6,
-        ...(delaySpread !== undefined && { delaySpread: delaySpread / symbolRate }),
-        ...(taps && { taps }),
-        ...(hits && { pulseShare: hits.filter(Boolean).length / hits.length }),
-        ...(settling && { settlingHz: settling.firstOffset * symbolRate }),
-      }),
-    ),
+    block<Iq, FoundBurst>(() => new Synchroniser(onMiss, { withTaps, captureSample })),
+    map((burst) => inLinkUnits(burst, checked)),
   );
 }

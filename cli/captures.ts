@@ -92,6 +92,8 @@ async function warnIfMisread(out: string, settings: CaptureSettings): Promise<vo
     warn(`${out} does not record where its signal lies; --offset ${signalOffsetHz} will be needed to read it`);
   if (symbolRate !== DEFAULT_LINK.symbolRate && !keptBy(out).includes('symbolRate'))
     warn(`${out} does not record its symbol rate; --symbol-rate ${symbolRate} will be needed to read it`);
+  if (settings.gaps?.length && !keptBy(out).includes('gaps'))
+    warn(`${out} does not record where samples were lost; SigMF does`);
   // The file is whole by now, so failing to read it back, as in a write-only folder, must not fail the command.
   const told = await describeCapture(out).catch(() => undefined);
   if (!told) return;

@@ -10,7 +10,7 @@ import { noiseAdder } from '../blocks/noise-adder.js';
 import { phaseNoise } from '../blocks/phase-noise.js';
 import { withSignalPower } from '../blocks/power-meter.js';
 import { resampler } from '../blocks/resampler.js';
-import { sampleDropper } from '../blocks/sample-dropper.js';
+import { sampleDamager } from '../blocks/sample-damager.js';
 import { senderFaults } from '../blocks/sender-faults.js';
 import { checkedLink } from '../src/burst/link.js';
 import { meanInterference } from '../src/channel/interferers.js';
@@ -43,7 +43,7 @@ export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq
       noiseAdder(noisePower, seed),
       gain(levelDbfs === undefined ? 1 : Math.sqrt(fromDb(levelDbfs) / totalPower)),
       converter(way.faults),
-      sampleDropper(way.drops),
+      sampleDamager(way.damage),
     );
     return pipe(air, radio);
   };

@@ -1,9 +1,11 @@
 // Retunes, resamples and scales a capture.
+
 import { pipe } from 'rxjs';
 import { gain } from '../blocks/gain.js';
 import { mixer } from '../blocks/mixer.js';
 import { resampler } from '../blocks/resampler.js';
 import { through } from '../blocks/through.js';
+import type { Gap } from '../hardware/captures/description.js';
 import type { Capture } from '../hardware/captures/reader.js';
 import { type Iq, pieces } from '../src/dsp/iq.js';
 import { SHARP_FILTER } from '../src/dsp/resampler.js';
@@ -26,6 +28,8 @@ interface Converted {
   readonly sampleRate: number | undefined;
   readonly frequency: number | undefined;
   readonly signalOffsetHz: number | undefined;
+  /** The capture's, at the new rate. */
+  readonly gaps: readonly Gap[] | undefined;
   readonly chunks: AsyncIterable<Iq>;
 }
 
@@ -65,6 +69,13 @@ export function converted(
     sampleRate: outSampleRate ?? capture.sampleRate,
     frequency: capture.frequency === undefined ? undefined : capture.frequency + offsetHz,
     signalOffsetHz: capture.signalOffsetHz === undefined ? undefined : capture.signalOffsetHz - offsetHz,
+    gaps:
+      step === 1
+        ? capture.gaps
+        : capture.gaps?.map(({ sample, missing }) => ({
+            sample: Math.round(sample / step),
+            missing: Math.ceil(missing / step),
+          })),
     chunks: through(step < 1 ? inPieces(capture.read()) : capture.read(), flowgraph),
   };
 }

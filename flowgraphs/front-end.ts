@@ -1,4 +1,5 @@
 import { type OperatorFunction, pipe } from 'rxjs';
+import { bandFollower } from '../blocks/band-follower.js';
 import { corrector, estimationSamples } from '../blocks/corrector.js';
 import { mixer } from '../blocks/mixer.js';
 import { narrowbandCanceller } from '../blocks/narrowband-canceller.js';
@@ -12,18 +13,21 @@ import { SHORT_FILTER } from '../src/dsp/resampler.js';
 /**
  * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and
  * chirps are taken out of it, and `onCancelled` hears of the last two. It holds back up to `chunkSymbols`, or 4096.
+ * `onInverted` hears from which sample on a signal that lies off the centre has its I and Q exchanged, or no longer has.
  * @example frontEnd({ sampleRate: 8e6, offsetHz: 1e6 })
  */
 export function frontEnd(
   link: Partial<Link> = {},
   onCancelled?: (sweep: Cancelled) => void,
   chunkSymbols?: number,
+  onInverted?: (sample: number, inverted: boolean) => void,
 ): OperatorFunction<Iq, Iq> {
   const { sampleRate, symbolRate, offsetHz } = checkedLink(link);
   const samplesPerSymbol = sampleRate / symbolRate;
   const step = samplesPerSymbol / SAMPLES_PER_SYMBOL;
   return pipe(
     corrector(samplesPerSymbol, chunkSymbols),
+    bandFollower({ sampleRate, symbolRate, offsetHz }, estimationSamples(samplesPerSymbol, chunkSymbols), onInverted),
     mixer(-offsetHz / sampleRate),
     resampler(step, SHORT_FILTER),
     narrowbandCanceller(estimationSamples(samplesPerSymbol, chunkSymbols) / step, onCancelled),

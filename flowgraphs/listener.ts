@@ -10,12 +10,22 @@ import { checkedLink, type Link } from '../src/burst/link.js';
 import type { Miss } from '../src/burst/synchroniser.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { Survey } from '../src/dsp/survey.js';
+import { Excerpt } from './excerpt.js';
 import { frontEnd } from './front-end.js';
+import { Timeline } from './timeline.js';
 
 const TELLING_BURSTS = 20;
 
-/** A burst without its symbols. */
-export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture' | 'taps'>;
+/** A burst without its symbols. Its samples are the capture's own, and its `time` in seconds counts the stated gaps too. */
+export type BurstReport = Omit<ReceivedBurst, 'payload' | 'mixture' | 'taps'> & { readonly time: number };
+
+/** Something that happened to a capture's samples. A `gap` is stated by the capture, and the others were found. */
+export interface CaptureEvent {
+  readonly kind: 'gap' | 'drop' | 'insertion' | 'inverted' | 'upright' | 'cut preamble';
+  readonly sample: number;
+  /** How many were lost or inserted. */
+  readonly samples?: number;
+}
 
 /** A link as a capture's reader knows it: the sample rate is the capture's. */
 export type Tuning = Partial<Omit<Link, 'sampleRate'>> & {
@@ -31,6 +41,10 @@ export class Listener {
   /** Otherwise the survey relaxes once it has seen enough bursts to explain a failure. */
   thorough = false;
   readonly heard: BurstReport[] = [];
+  readonly excerpt = new Excerpt();
+  private readonly found: CaptureEvent[] = [];
+  private readonly timeline: Timeline;
+  private inverted = false;
   readonly interference = new InterferenceLog();
   /** Preambles that led to no burst. */
   readonly misses: Record<Miss, number> = { mirrored: 0, 'newer format': 0, 'weak header': 0, 'broken header': 0 };
@@ -43,23 +57,68 @@ export class Listener {
   ) {
     this.nameOf = nameOf;
     this.link = checkedLink({ sampleRate: capture.sampleRate, symbolRate, offsetHz });
+    this.timeline = new Timeline(capture.gaps ?? [], this.link);
+  }
+
+  /** In order. */
+  get events(): CaptureEvent[] {
+    const gaps = (this.capture.gaps ?? []).map(
+      ({ sample, missing }): CaptureEvent => ({ kind: 'gap', sample, samples: missing }),
+    );
+    return [...gaps, ...this.found].sort((a, b) => a.sample - b.sample);
   }
 
   bursts(options?: { readonly taps?: boolean }): AsyncGenerator<ReceivedBurst, void> {
+    const chunkSamples = estimationSamples(this.link.sampleRate / this.link.symbolRate);
+    const onInverted = (sample: number, inverted: boolean): void =>
+      this.note(inverted ? 'inverted' : 'upright', sample);
     const flowgraph = pipe(
-      rechunker(estimationSamples(this.link.sampleRate / this.link.symbolRate)),
-      tap((samples) => this.note(samples)),
-      frontEnd(this.link, (sweep) => this.interference.add(sweep)),
+      frontEnd(this.link, (sweep) => this.interference.add(sweep), undefined, onInverted),
       burstSynchroniser(this.link, (miss) => this.misses[miss]++, options),
-      tap(({ payload: _, mixture: __, taps: ___, ...report }) =>
-        this.heard.push({ ...report, from: this.nameOf?.(report.header) ?? report.from }),
+      tap((burst) => this.noteBurst(burst)),
+    );
+    const surveyed = through(
+      this.capture.read(),
+      pipe(
+        rechunker(chunkSamples),
+        tap((samples) => this.noteSamples(samples)),
       ),
     );
-    return through(this.capture.read(), flowgraph);
+    return through(this.timeline.fill(surveyed), flowgraph);
   }
 
-  private note(samples: Iq): void {
-    this.survey.add(samples, this.thorough || this.heard.length < TELLING_BURSTS);
+  private note(kind: CaptureEvent['kind'], filledSample: number, samples?: number): void {
+    this.found.push({ kind, sample: this.timeline.placeOf(filledSample).sample, samples });
+  }
+
+  private noteOrientation(inverted: boolean, filledSample: number): void {
+    if (inverted !== this.inverted) this.note(inverted ? 'inverted' : 'upright', filledSample);
+    this.inverted = inverted;
+  }
+
+  private noteBurst({ payload: _, mixture: __, taps: ___, ...report }: ReceivedBurst): void {
+    const [start, end] = [report.sample, report.sample + report.samples].map((each) => this.timeline.placeOf(each));
+    this.heard.push({
+      ...report,
+      ...start,
+      samples: end.sample - start.sample,
+      from: this.nameOf?.(report.header) ?? report.from,
+    });
+    this.noteOrientation(report.inverted ?? false, report.sample);
+    const startsEarlier = report.exactSample < -this.link.sampleRate / this.link.symbolRate;
+    if (report.lacksPreamble || startsEarlier) this.note('cut preamble', report.sample);
+    for (const { sample, inserted, inverted } of report.slips ?? []) {
+      // A lost value also moves the samples by a half.
+      if (Math.abs(inserted) > Number(inverted !== this.inverted))
+        this.note(inserted < 0 ? 'drop' : 'insertion', sample, Math.abs(inserted));
+      this.noteOrientation(inverted, sample);
+    }
+  }
+
+  private noteSamples(samples: Iq): void {
+    const isTelling = this.heard.length < TELLING_BURSTS;
+    this.survey.add(samples, this.thorough || isTelling);
+    if (isTelling) this.excerpt.add(samples);
     const last = this.heard.at(-1);
     if (last && this.survey.samples - last.sample - last.samples > this.patience * this.link.sampleRate)
       void this.capture.live?.stop();

@@ -9,9 +9,9 @@ import { guarded, guardedProtocol } from './guard.js';
 /** The flags of `simulate` and `rx`, and the keys of experiment, check and testbed files, which no scheme can have as settings. */
 export const RESERVED_NAMES: readonly string[] =
   `air amp antenna bandwidth biasTee bits blocks captures cfo chirp clip clock clockPpm control csiCorrelation csiDelay csiDoppler csiError csiPilots csv
-  dashboard datatype dc delaySpread duration echo errors expect fading frequency guard help interferer interfererPower iqGain iqPhase json label lanes level
+  damage dashboard datatype dc delaySpread duration echo errors expect fading frequency guard help interferer interfererPower iqGain iqPhase json label lanes level
   linewidth lnaGain maxBlocks nakagamiM name nodes offset out pa paBackoff passes patience precision preset profile pulses queue restart ricianK rxGain
-  sampleRate sampling scheme seed series settling shard skew skewCfo snr swapIq sweep symbolRate tap tapDoppler timeSource title token tone trace
+  sampleRate sampling scheme seed series settling shard skew skewCfo skipBytes snr swapIq sweep symbolRate tap tapDoppler textMode timeSource title token tone trace
   traceChannel traceNodes traceReference transfer transmit user version vgaGain workers`.split(/\s+/);
 
 const SCHEME_KEYS =

@@ -52,6 +52,8 @@ export const AIR_NODE = {
   position,
   clockPpm: numberField('ppm', '', -1000, 1000),
   pipelineDelay: numberField('time', '', 0, 0.001),
+  dropSamples: numberField('samples', '', 1, 1e7),
+  dropEvery: numberField('time', '', 0.001, 1e6),
   duplex: choiceField('', '', ['half', 'timed']),
 };
 const EVENT = {
@@ -63,14 +65,25 @@ const EVENT = {
 export function airRadioOf(
   name: string,
   entry: Entry,
-  { position, clockPpm = 0, pipelineDelay, duplex, clock }: ValuesOf<typeof AIR_NODE> & RadioControls,
+  {
+    position,
+    clockPpm = 0,
+    pipelineDelay,
+    dropSamples,
+    dropEvery,
+    duplex,
+    clock,
+  }: ValuesOf<typeof AIR_NODE> & RadioControls,
   traced: boolean,
 ): AirRadio {
+  if ((dropSamples === undefined) !== (dropEvery === undefined))
+    entry.fail('needs both drop-samples and drop-every, or neither');
   return {
     name,
     position: position ?? (traced ? [0, 0] : entry.fail('needs a position on the air, such as [1, 0]')),
     clockPpm: isShared(clock) ? 0 : clockPpm,
     pipelineDelay,
+    drops: dropSamples && dropEvery ? { samples: Math.round(dropSamples), every: dropEvery } : undefined,
     timed: duplex === 'timed',
   };
 }

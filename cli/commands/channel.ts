@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import type { Gap } from '../../hardware/captures/description.js';
+import { BYTE_DAMAGE, type Damage } from '../../src/channel/damage.js';
 import {
   ENVIRONMENT_FIELDS,
   hasInterference,
@@ -12,13 +14,40 @@ import {
   FAULT_FIELDS,
   RELATIVE_CFO_FIELD,
 } from '../../src/channel/fields.js';
-import type { ValuesOf } from '../../src/fields.js';
+import { flagField, type ValuesOf } from '../../src/fields.js';
 import type { ThroughFlags } from '../captures.js';
 import { example, outDatatypeFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { withRadioFlags } from '../flags/radio.js';
 import { counted, report, warn } from '../reports/print.js';
 
-const FAULTS = { ...FAULT_FIELDS, cfo: RELATIVE_CFO_FIELD };
+const FAULTS = {
+  ...FAULT_FIELDS,
+  cfo: RELATIVE_CFO_FIELD,
+  damage: {
+    ...FAULT_FIELDS.damage,
+    description: FAULT_FIELDS.damage.description.replace(
+      '; may',
+      '; or the bytes: lose-byte, text-first or text-mode; may',
+    ),
+  },
+  stateDrops: flagField("state the dropped samples in the output's SigMF metadata"),
+};
+
+/** Where these drops leave gaps in the output. */
+function gapsOf(damage: readonly Damage[]): Gap[] {
+  const gaps: { sample: number; missing: number }[] = [];
+  let [end, missing] = [Number.NEGATIVE_INFINITY, 0];
+  for (const { kind, at = 0, samples = 0 } of damage.toSorted((a, b) => (a.at ?? 0) - (b.at ?? 0))) {
+    if (kind === 'repeat' || kind === 'insert') missing -= samples;
+    if (kind !== 'drop' || at + samples <= end) continue;
+    if (at > end) gaps.push({ sample: at - missing, missing: 0 });
+    const more = at + samples - Math.max(at, end);
+    gaps[gaps.length - 1].missing += more;
+    missing += more;
+    end = at + samples;
+  }
+  return gaps;
+}
 
 export function channelCommand(program: Command): void {
   const command = program
@@ -47,7 +76,7 @@ async function emulate(
   const { isInteger } = await import('../../hardware/captures/datatypes.js');
   const { readInterferer } = await import('../../hardware/captures/whole.js');
   const { checkedLink } = await import('../../src/burst/link.js');
-  const { converterLevel } = await import('../../src/channel/settings.js');
+  const { checkedChannel, converterLevel } = await import('../../src/channel/settings.js');
   const { openEnds, save } = await import('../captures.js');
   const { reportLosses } = await import('../radios.js');
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
@@ -65,12 +94,16 @@ async function emulate(
   const recording = flags.interferer
     ? (await readInterferer(flags.interferer, link.sampleRate, warn)).samples
     : undefined;
-  const flowgraph = channel({ ...channelSettings({ ...flags, cfo, level }, recording), ...link });
+  const { damage = [], ...rest } = channelSettings({ ...flags, cfo, level }, recording);
+  const way = { ...rest, ...link, damage: damage.filter(({ kind }) => !BYTE_DAMAGE.includes(kind)) };
+  const flowgraph = channel(way);
+  const drops = gapsOf(checkedChannel(way, link).damage);
   const isRandom = flags.snr !== undefined || fades || hasInterference(flags) || flags.linewidth || flags.preset;
   warnOfIgnored(flags, {
     ...ignoredBetween([input], out),
     ...(flags.cfo && 'ppm' in flags.cfo && { frequency: false }),
     ...ignoredOfEnvironment(flags),
+    stateDrops: drops.length === 0 && 'no samples are dropped',
     seed: !isRandom && 'there is no noise, fading or phase noise',
     signalLevel:
       (flags.snr ?? level ?? flags.bits ?? flags.preset ?? flags.pa) === undefined &&
@@ -82,6 +115,8 @@ async function emulate(
     datatype: datatype.name,
     frequency,
     signalOffsetHz,
+    gaps: flags.stateDrops ? drops : undefined,
+    damage: damage.filter(({ kind }) => BYTE_DAMAGE.includes(kind)),
     inputs: [...capture.files, ...(flags.interferer ? [flags.interferer] : [])],
   };
   const written = await save(out, through(capture.read(), flowgraph), settings, flags);

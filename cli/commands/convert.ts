@@ -55,7 +55,7 @@ async function convert(input: string, out: string, flags: ConvertFlags): Promise
         `${capture.sampleRate}; it is --out-sample-rate that resamples`,
     );
   }
-  const { chunks, sampleRate, frequency, signalOffsetHz } = converted(capture, {
+  const { chunks, sampleRate, frequency, signalOffsetHz, gaps } = converted(capture, {
     outSampleRate: flags.outSampleRate,
     offsetHz: flags.offset,
     gainDb: flags.gain,
@@ -68,6 +68,7 @@ async function convert(input: string, out: string, flags: ConvertFlags): Promise
       sampleRate,
       frequency,
       signalOffsetHz,
+      gaps,
       symbolRate: capture.symbolRate,
       inputs: capture.files,
     },

@@ -53,6 +53,7 @@ async function inspect(source: string, flags: InspectFlags): Promise<void> {
   const losses = reportLosses([capture]);
   if (flags.json) sayJson({ ...inspectionResult(capture, found), ...losses });
   else say(inspectionText(capture, found));
+  for (const fault of found.faults) warn(`${capture.name}: ${fault}`);
   for (const cause of found.causes) warn(`no burst in ${capture.name}: ${cause}`);
 
   if (flags.annotate) {

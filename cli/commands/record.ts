@@ -14,7 +14,7 @@ export function recordCommand(program: Command): void {
       'after',
       example('coopwave record hackrf: heard.sigmf-meta --frequency 914M --offset 1M --duration 10'),
     );
-  withSampleFlags(withRadioFlags(command, { listens: true })).action(record);
+  withSampleFlags(withRadioFlags(command, { listens: true }), { readsCaptures: false }).action(record);
 }
 
 async function record(source: string, out: string, flags: RadioFlags & { offset?: number }): Promise<void> {
@@ -38,9 +38,9 @@ async function record(source: string, out: string, flags: RadioFlags & { offset?
       : datatypeOf(name).name;
   const datatype = outputDatatype(out, flags.datatype ?? native).name;
   const capture = await listenTo(name, flags, flags.offset === undefined ? undefined : { offsetHz: flags.offset });
-  const { sampleRate, frequency, signalOffsetHz, symbolRate } = capture;
+  const { sampleRate, frequency, signalOffsetHz, symbolRate, gaps } = capture;
   const written = await withProgress([capture], ([watched]) =>
-    save(out, watched.read(), { datatype, sampleRate, frequency, signalOffsetHz, symbolRate }),
+    save(out, watched.read(), { datatype, sampleRate, frequency, signalOffsetHz, symbolRate, gaps }),
   );
 
   const losses = reportLosses([capture]);

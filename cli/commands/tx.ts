@@ -39,7 +39,7 @@ export function txCommand(program: Command): void {
         'coopwave tx --user1 a.txt --user2 b.png --out hackrf: --transmit --frequency 915M',
       ),
     );
-  withSampleFlags(withRadioFlags(command, { sends: true })).action(transmit);
+  withSampleFlags(withRadioFlags(command, { sends: true }), { readsCaptures: false }).action(transmit);
 }
 
 async function transmit(flags: TxFlags): Promise<void> {

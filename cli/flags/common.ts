@@ -92,6 +92,8 @@ export interface SampleFlags {
   readonly frequency?: number;
   readonly datatype?: string;
   readonly swapIq?: boolean;
+  readonly skipBytes?: number;
+  readonly textMode?: boolean;
   readonly json?: boolean;
 }
 
@@ -113,9 +115,17 @@ export const SAMPLE_FIELDS = {
   swapIq: flagField('exchange I and Q'),
 };
 
+const BYTE_FIELDS = {
+  skipBytes: integerField("leave out so many of a capture's first bytes", 0, Number.MAX_SAFE_INTEGER),
+  textMode: flagField('turn each CR LF in a capture back into LF, after a pipe in text mode'),
+};
+
 /** The flags that apply to every source and target. */
-export function withSampleFlags(command: Command): Command {
-  return withFields(command, 'Samples:', SAMPLE_FIELDS).option('--json', 'print the result as JSON');
+export function withSampleFlags(command: Command, { readsCaptures = true }: { readsCaptures?: boolean } = {}): Command {
+  return withFields(command, 'Samples:', { ...SAMPLE_FIELDS, ...(readsCaptures && BYTE_FIELDS) }).option(
+    '--json',
+    'print the result as JSON',
+  );
 }
 
 export function offsetFlag(description: string = "how far the signal's centre lies above the samples' centre"): Option {

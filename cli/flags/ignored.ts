@@ -19,6 +19,7 @@ export function ignoredBetween(sources: readonly string[], target?: string): Ign
   return {
     ...ignoredControls({ sends, receives }),
     ...ignoring(['duration', 'patience'], !receives && 'no source is a radio'),
+    ...ignoring(['skipBytes', 'textMode'], sources.every(radioNamed) && 'no source is a capture'),
     transmit: !sends && `${target} is not a radio; nothing is sent over the air`,
     datatype: radios.length === ends.length && 'a radio has its own sample format',
     outDatatype: sends && 'a radio has its own sample format',

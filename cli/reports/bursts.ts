@@ -34,11 +34,12 @@ interface BurstResult extends Omit<BurstReport, 'header' | 'exactSample'> {
 }
 
 export function burstResult(burst: BurstReport): BurstResult {
-  const { header, sample, samples, from, snrDb, cfoHz, clockPpm, delaySpread, pulseShare, settlingHz } = burst;
+  const { header, sample, samples, time, from, snrDb, cfoHz, clockPpm, delaySpread, pulseShare, settlingHz } = burst;
   const { ratio = Number.NaN, layers } = contentsOf(header) ?? {};
   return {
     sample,
     samples,
+    time: rounded(time, 9),
     from,
     transfer: transferName({ id: header.transferId }),
     sequence: header.sequence,

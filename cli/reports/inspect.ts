@@ -8,6 +8,7 @@ import { toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
 import type { Inspection } from '../../testbed/replay/inspection.js';
 import { burstResult } from './bursts.js';
+import { eventTable } from './events.js';
 import { impairmentRows } from './impairments.js';
 import { counted, rounded, table } from './print.js';
 
@@ -26,14 +27,14 @@ function dbfs(power: number): number | null {
 /** The pauses between one sender's last burst and another's first, from which a testbed's guard is set. */
 function handovers(bursts: readonly BurstReport[], sampleRate: number = DEFAULT_LINK.sampleRate): Handover[] {
   const pauses = new Map<string, number[]>();
-  for (const [k, { from, sample }] of bursts.entries()) {
+  for (const [k, { from, time }] of bursts.entries()) {
     const last = bursts[k - 1];
     if (!last || last.from === from) continue;
     const pair = `${last.from} ${from}`;
     pauses
       .set(pair, pauses.get(pair) ?? [])
       .get(pair)
-      ?.push((1000 * (sample - last.sample - last.samples)) / sampleRate);
+      ?.push(1000 * (time - last.time - last.samples / sampleRate));
   }
   return [...pauses].map(([pair, ms]) => {
     const [from, to] = pair.split(' ');
@@ -49,7 +50,7 @@ function handovers(bursts: readonly BurstReport[], sampleRate: number = DEFAULT_
   });
 }
 
-export function inspectionResult(capture: Capture, { survey, bursts, interferers }: Inspection): object {
+export function inspectionResult(capture: Capture, { survey, bursts, events, interferers }: Inspection): object {
   const { re, im } = survey.dc;
   return {
     container: capture.container,
@@ -63,6 +64,7 @@ export function inspectionResult(capture: Capture, { survey, bursts, interferers
     dcDbfs: dbfs(re * re + im * im),
     clippedShare: survey.clippedShare,
     interferers,
+    events,
     bursts: bursts.map(burstResult),
     handovers: handovers(bursts, capture.sampleRate),
   };
@@ -98,10 +100,12 @@ function burstTable(bursts: readonly BurstReport[]): string {
 
 export function inspectionText(
   { container, datatype, sampleRate, frequency }: Capture,
-  { survey, bursts, interferers }: Inspection,
+  { survey, bursts, events, interferers }: Inspection,
 ): string {
   const level = (power: number): string => (power > 0 ? `${toDb(power).toFixed(1)} dBFS` : 'none');
-  const duration = sampleRate === undefined ? '' : `, ${Number((survey.samples / sampleRate).toPrecision(4))} s`;
+  const lost = events.reduce((sum, { kind, samples = 0 }) => sum + (kind === 'gap' ? samples : 0), 0);
+  const seconds = sampleRate && Number(((survey.samples + lost) / sampleRate).toPrecision(4));
+  const duration = seconds === undefined ? '' : `, ${seconds} s${lost > 0 ? ' with its gaps' : ''}`;
   const facts = table([
     ['format', `${container}, ${datatype.name}`],
     ['sample rate', sampleRate === undefined ? 'unknown; pass --sample-rate' : `${sampleRate / 1e6} MS/s`],
@@ -121,7 +125,9 @@ export function inspectionText(
       `a pause of ${medianMs} ms, and ${longestMs} at the longest`,
     ]),
   ]);
-  return bursts.length > 0 ? `${facts}\n\n${burstTable(bursts)}` : facts;
+  return [facts, events.length > 0 && eventTable(events), bursts.length > 0 && burstTable(bursts)]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 export function annotationsOf(

@@ -9,7 +9,9 @@ import { USERS } from '../../src/modem/constellation.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { transferName } from '../../src/transport/transfer.js';
 import type { Replay } from '../../testbed/replay/replay.js';
+import { eventsOrRate } from '../../testbed/replay/true-rate.js';
 import { burstResult, causesOfLoss, unknownBursts } from './bursts.js';
+import { eventNotices } from './events.js';
 import { counted, rangesText, rounded } from './print.js';
 
 export function replayResult({ outcome, path, others, listeners }: Replay): object {
@@ -25,6 +27,9 @@ export function replayResult({ outcome, path, others, listeners }: Replay): obje
       frames,
     })),
     bursts: listeners.flatMap(({ heard }, source) => heard.map((burst) => ({ source, ...burstResult(burst) }))),
+    events: listeners.flatMap((listener, source) =>
+      eventsOrRate(listener).events.map((event) => ({ source, ...event })),
+    ),
   };
 }
 
@@ -74,7 +79,7 @@ export async function replayWarnings(
     (await Promise.all(listeners.map((each) => unknownBursts(each, protocol)))).some((each) => each.anyKnown);
   const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
   return [
-    ...causes.flat(),
+    ...new Set([...listeners.flatMap(eventNotices), ...causes.flat()]),
     anyKnown &&
       `no burst gave a frame for user ${user}; check --user and --transfer, and that the signal is strong enough`,
     others.length > 0 &&

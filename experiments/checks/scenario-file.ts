@@ -49,6 +49,8 @@ const RECORDING_FIELDS = {
   offset: numberField('frequency', '', -1e10, 1e10),
   datatype: TEXT,
   swapIq: flag,
+  skipBytes: integerField('', 0, Number.MAX_SAFE_INTEGER),
+  textMode: flag,
 };
 
 /** Captures to replay, as rx would. */

@@ -15,6 +15,8 @@ export interface AirRadio {
   readonly samplePhase?: number;
   /** In seconds: how much later its signal leaves than its time stamp says. */
   readonly pipelineDelay?: number;
+  /** It loses so many samples once in every so many seconds. Only a timed radio says so. */
+  readonly drops?: { readonly samples: number; readonly every: number };
   /** Full duplex with timestamps, like a USRP; or else half duplex without, like a HackRF. */
   readonly timed: boolean;
 }

@@ -18,6 +18,8 @@ export class Station {
   private pending: ((now: number) => Partial<Reply> | undefined) | undefined;
   private readonly heard: { start: number; samples: Iq }[] = [];
   private dropped = 0;
+  /** The one after the last that it was given. */
+  private nextSample: number | undefined;
   private underruns = 0;
   private late = false;
   private receiving = false;
@@ -60,9 +62,21 @@ export class Station {
     if (this.receiving && start < end) {
       if (this.heard.length * (now - from) >= MAX_BUFFERED)
         this.dropped += sampleCount(this.heard.splice(0, 1)[0].samples);
-      this.heard.push({ start, samples: this.propagation.hear(this.radio.name, start, end) });
+      for (const [first, last] of this.kept(start, end))
+        this.heard.push({ start: first, samples: this.propagation.hear(this.radio.name, first, last) });
     }
     this.serve(now);
+  }
+
+  /** The parts of these samples that its `drops` leave. Each period's loss comes at its end. */
+  private kept(start: number, end: number): [first: number, end: number][] {
+    const { drops } = this.radio;
+    if (!drops) return [[start, end]];
+    const period = Math.round(drops.every * this.settings.link.sampleRate);
+    const parts: [number, number][] = [];
+    for (let from = period * Math.floor(start / period); from < end; from += period)
+      parts.push([Math.max(start, from), Math.min(end, from + period - drops.samples)]);
+    return parts.filter(([first, last]) => first < last);
   }
 
   serve(now: number): void {
@@ -92,14 +106,12 @@ export class Station {
     this.propagation.listen(this.radio.name);
     this.pending = () => {
       if (this.heard.length === 0) return undefined;
-      let room = MAX_SAMPLES;
-      const fitting = this.heard.filter(({ samples }) => {
-        room -= sampleCount(samples);
-        return room >= 0;
-      });
-      const { dropped } = this;
+      const fitting = this.heard.splice(0, this.following());
+      const skipped =
+        this.radio.timed && this.radio.drops ? fitting[0].start - (this.nextSample ?? fitting[0].start) : 0;
+      const dropped = Math.max(this.dropped, skipped);
       this.dropped = 0;
-      this.heard.splice(0, fitting.length);
+      this.nextSample = fitting.reduce((end, piece) => end + sampleCount(piece.samples), fitting[0].start);
       const samples = fitting.length === 1 ? fitting[0].samples : concatenate(fitting.map((piece) => piece.samples));
       return {
         samples: encodeSamples(this.propagation.convert(samples, gainDb), CF32).bytes,
@@ -109,8 +121,21 @@ export class Station {
     };
   }
 
+  /** How many of the pieces that wait follow one another, and fit one message. */
+  private following(): number {
+    const [{ start: first }] = this.heard;
+    let end = first;
+    const stop = this.heard.findIndex(({ start, samples }) => {
+      const follows = start === end;
+      end += sampleCount(samples);
+      return !follows || end - first > MAX_SAMPLES;
+    });
+    return stop < 0 ? this.heard.length : stop;
+  }
+
   private idle(until: number): void {
     this.receiving = false;
+    this.nextSample = undefined;
     this.heard.length = 0;
     this.pending = (now) => (now >= until ? {} : undefined);
   }

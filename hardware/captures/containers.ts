@@ -4,7 +4,7 @@ import { isStream } from '../files/output.js';
 import { radioNamed } from '../radio-name.js';
 import { extensionOf, isSigmfPair } from './names.js';
 
-type Fact = 'sampleRate' | 'frequency' | 'signalOffsetHz' | 'symbolRate';
+type Fact = 'sampleRate' | 'frequency' | 'signalOffsetHz' | 'symbolRate' | 'gaps';
 
 /** A name with no extension stands for a SigMF pair. */
 export function writesSigmf(path: string): boolean {
@@ -14,6 +14,6 @@ export function writesSigmf(path: string): boolean {
 /** What a file of this name records besides its samples. */
 export function keptBy(path: string): readonly Fact[] {
   if (writesSigmf(path) || extensionOf(path) === '.sigmf')
-    return ['sampleRate', 'frequency', 'signalOffsetHz', 'symbolRate'];
+    return ['sampleRate', 'frequency', 'signalOffsetHz', 'symbolRate', 'gaps'];
   return ['.wav', '.mat'].includes(extensionOf(path)) ? ['sampleRate', 'frequency'] : [];
 }

@@ -16,6 +16,12 @@ export interface Tuning {
   readonly frequencyWarning?: string;
 }
 
+/** So many samples were lost just before this one of the file. */
+export interface Gap {
+  readonly sample: number;
+  readonly missing: number;
+}
+
 /** What a capture's name, header and sidecars say about it. Each format has a function that makes one. */
 export interface Layout extends Tuning {
   /** For people: `SigMF`, `raw` ... */
@@ -34,6 +40,8 @@ export interface Layout extends Tuning {
   readonly metaPath?: string;
   /** Where the samples lie in the data file, in order, if not everywhere. */
   readonly extents?: readonly Extent[];
+  /** In order. */
+  readonly gaps?: readonly Gap[];
   /** How many IQ channels take turns in the data; 1 by default. */
   readonly channels?: number;
   readonly datatype?: Datatype;

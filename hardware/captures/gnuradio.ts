@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors.js';
 import { type Content, contentAt, type Seekable } from '../files/content.js';
 import type { Extent } from '../files/extent.js';
 import { parseDatatype } from './datatypes.js';
-import { type Layout, statedTuning } from './description.js';
+import { type Gap, type Layout, statedTuning } from './description.js';
 import { readDictionary } from './pmt.js';
 import { isFile } from './sidecars.js';
 import { containerOf } from './signatures.js';
@@ -56,7 +56,8 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
   const tuning = statedTuning(name, first.rate === DEFAULT_RATE ? undefined : first.rate, undefined);
   let { frequency } = first;
   let { rateWarning, frequencyWarning } = tuning;
-  let [end, samples, gaps] = [0, 0, 0];
+  let [end, samples] = [0, 0];
+  const gaps: Gap[] = [];
   let last: Header | undefined;
   for (let count = 0; end < size; count++) {
     if (count === MAX_SEGMENTS) throw new InputError(`${name} has more than ${MAX_SEGMENTS} segments; split it`);
@@ -69,7 +70,9 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
     if ((header.frequency ?? frequency) !== frequency)
       frequencyWarning ??= `${name}: the frequency changes to ${header.frequency} at sample ${samples}`;
     const seconds = last ? header.time[0] - last.time[0] + header.time[1] - last.time[1] : 0;
-    if (last && samples > 0 && seconds * Number(last.rate) - last.dataBytes / last.itemBytes > 1.5) gaps++;
+    const missing = last ? Math.round(seconds * Number(last.rate) - last.dataBytes / last.itemBytes) : 0;
+    if (samples > 0 && missing > 0 && Number.isSafeInteger(missing) && last?.rate !== DEFAULT_RATE)
+      gaps.push({ sample: samples, missing });
     samples += Math.floor(header.dataBytes / (datatype?.sampleBytes ?? 1));
     last = header;
     end = visit(header, end);
@@ -81,7 +84,7 @@ function walk(content: Seekable, visit: (header: Header, offset: number) => numb
     obstacle: datatype
       ? undefined
       : `${name}: its header states ${isComplex ? 'a type that is not read' : 'real-valued samples, not IQ'}`,
-    warnings: gaps > 0 ? [`${name}: its time stamps show lost samples before ${gaps} of its segments`] : [],
+    gaps,
   };
 }
 

@@ -2,6 +2,7 @@ import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { Losses } from '../losses.js';
 import { type Radio, RadioLost } from '../radio.js';
+import type { Gap } from './description.js';
 import type { Capture } from './reader.js';
 
 interface LiveSettings extends Pick<Capture, 'name' | 'datatype' | 'frequency' | 'signalOffsetHz' | 'symbolRate'> {
@@ -22,6 +23,7 @@ export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
   const { name, datatype, sampleRate, frequency, signalOffsetHz, symbolRate, swapIq, duration, patience } = settings;
   const samples = duration === undefined ? undefined : Math.round(duration * sampleRate);
   const losses = new Losses();
+  const gaps: Gap[] = [];
   let stopped = false;
   const stop = (): Promise<void> => {
     stopped = true;
@@ -29,15 +31,18 @@ export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
   };
   async function* read(): AsyncGenerator<Iq, void> {
     let left = samples ?? Number.POSITIVE_INFINITY;
+    let delivered = 0;
     let lastHeard = Number.POSITIVE_INFINITY;
     try {
       while (left > 0) {
         const received = await radio.receive();
         if (losses.note(received)) settings.onLoss(losses);
+        if (received.dropped > 0) gaps.push({ sample: delivered, missing: received.dropped });
         const chunk = span(received.samples, 0, Math.min(left, sampleCount(received.samples)));
         if (chunk.length === 0 && radio.now() - lastHeard > patience) return;
         if (chunk.length === 0) continue;
         left -= sampleCount(chunk);
+        delivered += sampleCount(chunk);
         yield swapIq ? withIqSwapped(chunk) : chunk;
         lastHeard = radio.now();
       }
@@ -49,7 +54,15 @@ export function liveCapture(radio: Radio, settings: LiveSettings): Capture {
     }
   }
   return {
-    ...{ name, datatype, sampleRate, frequency, signalOffsetHz, symbolRate, samples, read },
+    name,
+    datatype,
+    sampleRate,
+    frequency,
+    signalOffsetHz,
+    symbolRate,
+    samples,
+    gaps,
+    read,
     container: 'radio',
     files: [],
     warnings: [],

@@ -6,7 +6,7 @@ const LEAST_WORDS = 256;
 const QUIET = 40;
 
 /** Whether nearly all these exponents, of floats that are not zero or NaN, are of numbers from 1e-12 to 1e6. */
-function areFloats(bytes: Uint8Array, size: 4 | 8, needsBothSigns: boolean = true): boolean {
+export function areFloats(bytes: Uint8Array, size: 4 | 8, needsBothSigns: boolean = true): boolean {
   const [shift, bias] = size === 4 ? [7, 127] : [4, 1023];
   let [usual, all, negative] = [0, 0, 0];
   for (let at = size - 2; at + 1 < bytes.length; at += size) {

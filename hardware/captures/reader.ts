@@ -7,15 +7,16 @@ import type { Bytes } from '../files/extent.js';
 import { inputName, sizeOf } from '../files/input.js';
 import type { Losses } from '../losses.js';
 import type { Gains } from '../radio.js';
+import { type ByteRepairs, byteFaultOf, repairedBytes, withoutCrs } from './byte-faults.js';
 import { CF32, type Datatype, isInteger, parseDatatype } from './datatypes.js';
-import type { Description } from './description.js';
+import type { Description, Gap } from './description.js';
 import { describeCapture } from './formats.js';
 import { contradiction, likelyFormat } from './plausibility.js';
 import { describeRaw } from './raw.js';
 import { decodedSamples, samplesIn, verified, wholeExtents, withoutNans } from './sample-stream.js';
 
 /** What the user knows better than the file does. */
-export interface CaptureOverrides {
+export interface CaptureOverrides extends ByteRepairs {
   /** A SigMF name, such as `ci8` or `cf32_le`. */
   readonly datatype?: string;
   readonly sampleRate?: number;
@@ -50,6 +51,10 @@ export interface Capture {
   readonly samples: number | undefined;
   /** The sample format that its content looks like, if that is not `datatype`. */
   readonly likelyDatatype?: string;
+  /** What is wrong with its bytes, each with its remedy. Reading it may add more. */
+  readonly byteFaults?: readonly string[];
+  /** The samples that it says were lost, in order. `read` gives only those that are there. A radio's grow as it is read. */
+  readonly gaps?: readonly Gap[];
   /** What is doubtful about it, in words fit to show. Reading it may add more. */
   readonly warnings: readonly string[];
   /** What its files say, before any override. */
@@ -73,6 +78,21 @@ function probe(data: Bytes, { extents, decoded }: Description): Uint8Array {
   return Buffer.concat(places.map((at) => data.peek(offset + at, Math.min(bytes, PROBE_BYTES))));
 }
 
+/** The first of the samples' bytes, as they will be read. */
+function firstBytes(
+  data: Bytes,
+  { extents, decoded }: Description,
+  { skipBytes = 0, textMode }: ByteRepairs,
+): Uint8Array {
+  const { offset, bytes } = extents?.find((extent) => extent.bytes > 0) ?? {
+    offset: 0,
+    bytes: Number.POSITIVE_INFINITY,
+  };
+  if (decoded) return new Uint8Array(0);
+  if (textMode) return withoutCrs(data.peek(offset, Math.min(bytes, PROBE_BYTES))).subarray(skipBytes);
+  return data.peek(offset + skipBytes, Math.max(0, Math.min(bytes - skipBytes, PROBE_BYTES)));
+}
+
 function unknownFormat({ dataPath, obstacle, warnings = [] }: Description, likely: string | undefined): InputError {
   if (obstacle) return new InputError(`${obstacle}; if the samples are IQ, --datatype reads them all the same`);
   const hints = likely
@@ -84,10 +104,12 @@ function unknownFormat({ dataPath, obstacle, warnings = [] }: Description, likel
 }
 
 function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: Datatype): string[] {
-  const { dataPath, channels = 1, obstacle, warnings = [] } = stated;
+  const { dataPath, channels = 1, obstacle, gaps = [], warnings = [] } = stated;
   return [
     ...warnings,
     obstacle && `${obstacle}; the samples are read as ${datatype.name} all the same`,
+    gaps.length > 0 &&
+      `${dataPath} states that ${gaps.reduce((sum, { missing }) => sum + missing, 0)} samples were lost, in ${gaps.length === 1 ? 'a gap' : `${gaps.length} gaps from`} before sample ${gaps[0].sample}`,
     channels > 1 && `${dataPath} holds ${channels} channels; reading only the first`,
     overrides.sampleRate === undefined && stated.rateWarning,
     overrides.frequency === undefined && stated.frequencyWarning,
@@ -124,13 +146,31 @@ function captureOf(path: string, stated: Description, overrides: CaptureOverride
   const { container, dataPath, sidecars = [], channels = 1, decoded, data = contentAt(dataPath) } = stated;
   const name = inputName(path);
   const given = overrides.datatype === undefined ? undefined : parseDatatype(overrides.datatype);
+  const { skipBytes = 0, textMode = false } = overrides;
+  const isRepaired = skipBytes > 0 || textMode;
+  if (isRepaired && decoded)
+    throw new InputError(`${name} holds no bare samples; leave --skip-bytes and --text-mode out`);
+  const head = firstBytes(data, stated, overrides);
+  const held =
+    data.size === undefined ? undefined : (stated.extents?.reduce((sum, { bytes }) => sum + bytes, 0) ?? data.size);
+  const size = held === undefined || textMode ? undefined : Math.max(0, held - skipBytes);
+  const faultAs = (datatype: Datatype | undefined): string | undefined =>
+    datatype && byteFaultOf(head, datatype, size, overrides);
+  // Damaged bytes would pass for another format.
+  const probed = faultAs(given ?? stated.datatype ?? CF32)
+    ? new Uint8Array(0)
+    : isRepaired
+      ? head
+      : probe(data, stated);
   const { datatype, likelyDatatype, warning } = datatypeOf(
     name,
     stated,
-    probe(data, stated),
+    probed,
     given,
     options.preferOwnDatatype ?? false,
   );
+  const byteFaults = [faultAs(datatype) ?? []].flat();
+  if (byteFaults.length > 0 && !isInteger(datatype)) throw new InputError(`${name}: ${byteFaults[0]}`);
   const warnings: string[] = [];
   const warn = (text: string): void => {
     if (warnings.includes(text)) return;
@@ -138,27 +178,43 @@ function captureOf(path: string, stated: Description, overrides: CaptureOverride
     options.onWarning?.(text);
   };
   for (const text of [...warningsOf(stated, overrides, datatype), ...(warning ? [warning] : [])]) warn(text);
+  for (const text of byteFaults) warn(`${name}: ${text}`);
 
   const indexBytes = channels * datatype.sampleBytes;
   const extents = stated.extents && wholeExtents(stated.extents, indexBytes);
   const bytes =
     data.size === undefined ? undefined : (extents?.reduce((sum, extent) => sum + extent.bytes, 0) ?? data.size);
+  const onLost = (sample: number, skip: number): void => {
+    const fault = `its bytes are misaligned from about sample ${sample} on; --skip-bytes ${skipBytes + skip} reads the rest, and rx combines both parts if you convert each to a file`;
+    if (byteFaults.length > 0) return;
+    byteFaults.push(fault);
+    warn(`${name}: ${fault}`);
+  };
   const onMismatch = (): void =>
     warn(`${name} does not match its core:sha512, so its samples have changed or are damaged; copy it again`);
   const onMissing = (count: number, first: number): void =>
     warn(`${name}: ${count} of its samples are NaN, from sample ${first} on; they count as missing, and are read as 0`);
   return {
-    ...{ name, container, datatype, likelyDatatype, warnings, stated },
+    name,
+    container,
+    datatype,
+    likelyDatatype,
+    byteFaults,
+    warnings,
+    stated: isRepaired ? { ...stated, isPacked: true } : stated,
+    gaps: isRepaired ? [] : stated.gaps,
     files: [dataPath, ...sidecars],
     sampleRate: overrides.sampleRate ?? stated.sampleRate,
     frequency: overrides.frequency ?? stated.frequency,
     signalOffsetHz: stated.signalOffsetHz,
     symbolRate: overrides.symbolRate ?? stated.symbolRate,
-    samples: decoded?.samples ?? (bytes === undefined ? undefined : Math.floor(bytes / indexBytes)),
+    samples:
+      decoded?.samples ?? (bytes === undefined ? undefined : Math.floor(Math.max(0, bytes - skipBytes) / indexBytes)),
     async *read() {
+      const pieces = verified(data, isRepaired ? stated.extents : extents, stated.sha512, onMismatch);
       const chunks = decoded
         ? decodedSamples(decoded)
-        : samplesIn(verified(data, extents, stated.sha512, onMismatch), datatype, channels);
+        : samplesIn(isRepaired ? repairedBytes(pieces, overrides) : pieces, datatype, channels, { size, onLost });
       for await (const samples of isInteger(datatype) ? chunks : withoutNans(chunks, name, onMissing))
         yield overrides.swapIq ? withIqSwapped(samples) : samples;
     },

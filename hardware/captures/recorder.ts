@@ -1,12 +1,15 @@
 import { open } from 'node:fs/promises';
-import type { Iq } from '../../src/dsp/iq.js';
+import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { explained } from '../files/file-errors.js';
 import { requireWritable, writeOutput } from '../files/output.js';
 import type { Radio } from '../radio.js';
 import { type Datatype, encodeSamples } from './datatypes.js';
-import type { Tuning } from './description.js';
+import type { Gap, Tuning } from './description.js';
 import { pairPaths } from './sigmf.js';
 import { sigmfMetadata } from './sigmf-metadata.js';
+
+/** The metadata is written again at most this often for new gaps, and at the end. */
+const RESTATE_MS = 1000;
 
 /**
  * A radio that also records all that it receives, as a SigMF pair. The metadata goes first and the samples straight to
@@ -25,25 +28,52 @@ export async function recording(
     throw explained(error, 'write', dataPath);
   };
   requireWritable(dataPath, inputs);
-  await writeOutput(metaPath, [Buffer.from(sigmfMetadata(datatype, tuning))], inputs);
+  const gaps: Gap[] = [];
+  let stated = { gaps: 0, atMs: 0 };
+  const state = async (): Promise<void> => {
+    stated = { gaps: gaps.length, atMs: performance.now() };
+    await writeOutput(metaPath, [Buffer.from(sigmfMetadata(datatype, { ...tuning, gaps }))], inputs);
+  };
+  await state();
   const file = await open(dataPath, 'w').catch(fail);
+  let count = 0;
+  const write = async (samples: Iq): Promise<void> => {
+    count += sampleCount(samples);
+    await file.writeFile(encodeSamples(samples, datatype).bytes).catch(fail);
+  };
   async function* recorded(chunks: AsyncIterable<Iq> | Iterable<Iq>): AsyncGenerator<Iq, void> {
     for await (const chunk of chunks) {
-      await file.writeFile(encodeSamples(chunk, datatype).bytes).catch(fail);
+      await write(chunk);
       yield chunk;
     }
   }
+  /** When a half-duplex radio stopped receiving in order to send, and how many samples the file had then. */
+  let pause: { since: number; count: number } | undefined;
   return {
     ...radio,
     async receive() {
       const received = await radio.receive();
-      await file.writeFile(encodeSamples(received.samples, datatype).bytes).catch(fail);
+      const { samples, dropped } = received;
+      const paused = pause
+        ? Math.round((radio.now() - pause.since) * (tuning.sampleRate ?? 0)) -
+          sampleCount(samples) -
+          (count - pause.count)
+        : 0;
+      const missing = Math.max(dropped, paused);
+      pause = undefined;
+      if (missing > 0) gaps.push({ sample: count, missing });
+      await write(samples);
+      if (gaps.length > stated.gaps && performance.now() - stated.atMs > RESTATE_MS) await state();
       return received;
     },
-    transmit: (chunks, at) => radio.transmit(withSent ? recorded(chunks) : chunks, at),
+    transmit(chunks, at) {
+      if (!radio.timed) pause ??= { since: radio.now(), count };
+      return radio.transmit(withSent ? recorded(chunks) : chunks, at);
+    },
     async close() {
       await radio.close();
       await file.close().catch(fail);
+      if (gaps.length > stated.gaps) await state();
     },
   };
 }

@@ -1,11 +1,13 @@
 // From a capture's bytes to its samples, with the checks that only reading can make.
+
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { within } from '../files/content.js';
 import type { Bytes, Extent } from '../files/extent.js';
+import { misalignment } from './byte-faults.js';
 import { type Datatype, decodeSamples } from './datatypes.js';
 import type { Layout } from './description.js';
 
@@ -48,19 +50,61 @@ export async function* verified(
   if (hash.digest('hex') !== sha512) onMismatch();
 }
 
-/** The first channel's samples. A last sample that is cut short is dropped. */
+/** Misaligned integers are noise of nearly full scale, and floats are huge or NaN. */
+const SUSPECT_POWER = { integers: 0.02, floats: 1e12 };
+const CHECKED_BYTES = 4096;
+
+/** The first byte from which on these are misaligned, to within `CHECKED_BYTES`; and how many more to leave out. */
+function firstMisaligned(
+  bytes: Uint8Array,
+  datatype: Datatype,
+  left: number | undefined,
+): { at: number; skip: number } | undefined {
+  const skipAt = (at: number): number | undefined =>
+    misalignment(bytes.subarray(at, at + CHECKED_BYTES), datatype, left && left - at);
+  const last = CHECKED_BYTES * (Math.floor(bytes.length / CHECKED_BYTES) - 1);
+  const skip = last >= 0 ? skipAt(last) : undefined;
+  if (skip === undefined) return undefined;
+  let at = last;
+  while (at > 0 && skipAt(at - CHECKED_BYTES) !== undefined) at -= CHECKED_BYTES;
+  return { at, skip };
+}
+
+/** What to do if bytes go missing on the way. `size` is that of all the pieces, if it is known. */
+export interface Alignment {
+  readonly size: number | undefined;
+  /** From about this sample on, the samples can be read only by leaving out this many bytes. */
+  onLost(sample: number, skipBytes: number): void;
+}
+
+/** The first channel's samples. A last sample that is cut short is dropped. Floats end where they are misaligned. */
 export async function* samplesIn(
   pieces: AsyncIterable<Uint8Array>,
   datatype: Datatype,
   channels: number,
+  alignment?: Alignment,
 ): AsyncGenerator<Iq, void> {
+  const { sampleBytes, component } = datatype;
+  let watched = channels === 1 && ['i16', 'f32'].includes(component) ? alignment : undefined;
   let rest: Uint8Array = new Uint8Array(0);
+  let done = 0;
   for await (const piece of pieces) {
     const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
-    const whole = bytes.length - (bytes.length % (channels * datatype.sampleBytes));
+    const whole = bytes.length - (bytes.length % (channels * sampleBytes));
     rest = bytes.subarray(whole);
-    if (whole > 0)
-      yield decodeSamples(firstChannel(bytes.subarray(0, whole), datatype.sampleBytes, channels), datatype);
+    if (whole === 0) continue;
+    const samples = decodeSamples(firstChannel(bytes.subarray(0, whole), sampleBytes, channels), datatype);
+    const isSuspect =
+      watched &&
+      !(meanPower(samples.subarray(-CHECKED_BYTES)) < SUSPECT_POWER[component === 'f32' ? 'floats' : 'integers']);
+    const lost = isSuspect && firstMisaligned(bytes.subarray(0, whole), datatype, watched?.size && watched.size - done);
+    if (lost) {
+      watched?.onLost((done + lost.at) / sampleBytes, done + lost.at + lost.skip);
+      watched = undefined;
+    }
+    if (lost && component === 'f32') return yield span(samples, 0, Math.max(0, lost.at - CHECKED_BYTES) / sampleBytes);
+    done += whole;
+    yield samples;
   }
 }
 

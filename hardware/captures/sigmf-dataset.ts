@@ -48,9 +48,13 @@ export function datasetMetadata(capture: Capture, stated: Description): string {
 
   let sample = 0;
   let end = 0;
+  const gaps = new Map(stated.gaps?.map((gap) => [gap.sample, gap.missing]));
+  let missing = 0;
   const captures = extents.map(({ offset, bytes }) => {
+    missing += bytes > 0 ? (gaps.get(sample) ?? 0) : 0;
     const segment = {
       'core:sample_start': sample,
+      'core:global_index': missing > 0 ? sample + missing : undefined,
       'core:frequency': frequency,
       'core:header_bytes': offset - end || undefined,
     };

@@ -4,7 +4,7 @@ import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { InputError, requireRange } from '../../src/errors.js';
 import { decodeText } from '../files/text.js';
 import type { Datatype } from './datatypes.js';
-import { MAX_HZ, type Tuning } from './description.js';
+import { type Gap, type Layout, MAX_HZ, type Tuning } from './description.js';
 import { readSidecar } from './sidecars.js';
 
 export const MAX_METADATA_BYTES = 64 << 20;
@@ -94,10 +94,27 @@ export function indexOf(value: unknown): bigint | undefined {
   return typeof value === 'number' && Number.isInteger(value) && value >= 0 ? BigInt(value) : undefined;
 }
 
-/** The metadata of a recording with one segment. */
+/** With more, the metadata would be too large to read again. The receiver finds the others by itself. */
+const MAX_STATED_GAPS = 200_000;
+
+/** A segment for each stretch between two gaps. */
+function segmentsFor(gaps: readonly Gap[], frequency: number | undefined): Fields[] {
+  let missing = 0;
+  return [{ sample: 0, missing: 0 }, ...gaps.filter(({ sample }) => sample > 0).slice(0, MAX_STATED_GAPS)].map(
+    (gap, _, all) => {
+      missing += gap.missing;
+      return {
+        'core:sample_start': gap.sample,
+        'core:global_index': all.length > 1 ? gap.sample + missing : undefined,
+        'core:frequency': frequency,
+      };
+    },
+  );
+}
+
 export function newMetadata(
   datatype: Datatype,
-  { sampleRate, frequency, signalOffsetHz, symbolRate }: Tuning,
+  { sampleRate, frequency, signalOffsetHz, symbolRate, gaps = [] }: Tuning & Pick<Layout, 'gaps'>,
 ): { global: Fields; captures: Fields[]; annotations: Fields[] } {
   if (sampleRate !== undefined) requireRange('the sample rate', sampleRate, 1, MAX_HZ);
   if (frequency !== undefined) requireRange('the frequency', frequency, -MAX_HZ, MAX_HZ);
@@ -116,11 +133,11 @@ export function newMetadata(
         ...own,
       }),
     },
-    captures: [{ 'core:sample_start': 0, 'core:frequency': frequency }],
+    captures: segmentsFor(gaps, frequency),
     annotations: [],
   };
 }
 
-export function sigmfMetadata(datatype: Datatype, tuning: Tuning): string {
+export function sigmfMetadata(datatype: Datatype, tuning: Tuning & Pick<Layout, 'gaps'>): string {
   return `${JSON.stringify(newMetadata(datatype, tuning), null, 2)}\n`;
 }

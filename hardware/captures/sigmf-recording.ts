@@ -13,7 +13,7 @@ import {
   type Tuning,
 } from './description.js';
 import { indexOf, isFields, type Metadata, SIGNAL_OFFSET, SYMBOL_RATE } from './sigmf-metadata.js';
-import { countIn, type Segment, sampleExtents, segmentsOf } from './sigmf-segments.js';
+import { countIn, gapsBetween, type Segment, sampleExtents, segmentsOf } from './sigmf-segments.js';
 
 function isReal({ global }: Metadata): boolean {
   const stated = global['core:datatype'];
@@ -104,5 +104,14 @@ export function describeRecording(
   const sha512 = typeof stated === 'string' && /^[\da-f]{128}$/i.test(stated) ? stated.toLowerCase() : undefined;
   if (stated !== undefined && !sha512)
     warnings.push(`${metadata.name}: core:sha512 is not 128 hexadecimal digits, so the samples are not verified`);
-  return { ...format, ...tuningOf(metadata, segments), data, sha512, channels, extents, warnings };
+  return {
+    ...format,
+    ...tuningOf(metadata, segments),
+    data,
+    sha512,
+    channels,
+    extents,
+    gaps: gapsBetween(segments),
+    warnings,
+  };
 }

@@ -1,7 +1,7 @@
 // Where a SigMF recording's capture segments lie, in samples and in bytes.
 import { InputError } from '../../src/errors.js';
 import type { Extent } from '../files/extent.js';
-import { shown } from './description.js';
+import { type Gap, shown } from './description.js';
 import { type Fields, indexOf, type Metadata } from './sigmf-metadata.js';
 
 export interface Segment {
@@ -54,4 +54,18 @@ export function sampleExtents(metadata: Metadata, data: Extent, indexBytes: numb
   }
   if (offset < end) extents.push({ offset, bytes: end - offset });
   return extents;
+}
+
+/** Where `core:global_index` runs ahead of the samples. A segment without one follows the last, and so does one that goes back. */
+export function gapsBetween(segments: readonly Segment[]): Gap[] {
+  const gaps: Gap[] = [];
+  let lead: bigint | undefined;
+  for (const { start, fields } of segments) {
+    const index = indexOf(fields['core:global_index']);
+    const own = index === undefined ? (lead ?? 0n) : index - BigInt(start);
+    const missing = Number(own - (lead ?? own));
+    if (missing > 0 && start > 0 && Number.isSafeInteger(missing)) gaps.push({ sample: start, missing });
+    lead = own;
+  }
+  return gaps;
 }

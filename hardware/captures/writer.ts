@@ -1,11 +1,14 @@
+import type { Damage } from '../../src/channel/damage.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { type Seekable, spooled } from '../files/content.js';
 import { isStream, requireWritable, writeOutput } from '../files/output.js';
 import { requireNotRadio } from '../radio-name.js';
+import { damagedBytes } from './byte-faults.js';
 import { writesSigmf } from './containers.js';
 import { CF32, type Datatype, encodeSamples, parseDatatype } from './datatypes.js';
+import type { Gap } from './description.js';
 import { MAX_MAT_BYTES, matFile } from './mat.js';
 import { datatypeByName, extensionOf, REAL_EXTENSIONS } from './names.js';
 import { npyHeader } from './npy.js';
@@ -24,6 +27,10 @@ export interface CaptureSettings {
   readonly signalOffsetHz?: number;
   /** Of those bursts. Only SigMF keeps it. */
   readonly symbolRate?: number;
+  /** Only SigMF keeps them. They are read once the last sample has come. */
+  readonly gaps?: readonly Gap[];
+  /** For the emulator: what to do to the samples' bytes. */
+  readonly damage?: readonly Damage[];
   readonly swapIq?: boolean;
   /** Files that are being read, and must not be replaced. */
   readonly inputs?: readonly string[];
@@ -63,8 +70,9 @@ const CONTAINERS: Readonly<Record<string, Container | undefined>> = {
   '.sigmf': {
     name: 'SigMF',
     prepare(path, datatype, tuning) {
-      const metadata = Buffer.from(sigmfMetadata(datatype, tuning));
-      return (samples) => archiveOf(path, metadata, { size: samples.size, pieces: samples.read() });
+      sigmfMetadata(datatype, tuning);
+      return (samples) =>
+        archiveOf(path, Buffer.from(sigmfMetadata(datatype, tuning)), { size: samples.size, pieces: samples.read() });
     },
   },
   '.wav': {
@@ -149,7 +157,8 @@ export async function writeCapture(
   const datatype = outputDatatype(path, settings.datatype);
   const { metaPath, dataPath } = writesSigmf(path) ? pairPaths(path) : { metaPath: undefined, dataPath: path };
   if (metaPath) requireWritable(metaPath, inputs);
-  const metadata = metaPath ? sigmfMetadata(datatype, settings) : '';
+  // Fails now on a rate or a frequency that SigMF cannot hold.
+  if (metaPath) sigmfMetadata(datatype, settings);
 
   const written = { samples: 0, clipped: 0 };
   async function* encoded(): AsyncGenerator<Uint8Array> {
@@ -160,8 +169,9 @@ export async function writeCapture(
       yield bytes;
     }
     // Last, but before the samples replace any older ones: a disk that fills up here leaves the older pair whole.
-    if (metaPath) await writeOutput(metaPath, [Buffer.from(metadata)]);
+    if (metaPath) await writeOutput(metaPath, [Buffer.from(sigmfMetadata(datatype, settings))]);
   }
-  await writeOutput(dataPath, contained(path, encoded(), datatype, settings), inputs);
+  const bytes = settings.damage?.length ? damagedBytes(encoded(), settings.damage) : encoded();
+  await writeOutput(dataPath, contained(path, bytes, datatype, settings), inputs);
   return written;
 }

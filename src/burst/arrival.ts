@@ -1,9 +1,9 @@
 // When each sender of an overlap arrived, from that sender's own preamble.
 
-import { type Iq, span } from '../dsp/iq.js';
+import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { mixed } from '../dsp/mixing.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
-import { PREAMBLE_SAMPLES, scan } from './detector.js';
+import { type Candidate, PREAMBLE_SAMPLES, SEARCH_FILTER, scan } from './detector.js';
 import { LEADING_SYMBOLS } from './overlap.js';
 import { SAMPLES_PER_SYMBOL } from './pulse.js';
 import { recoverClock } from './symbol-timing.js';
@@ -21,6 +21,24 @@ export function preambleNear(expected: number, filtered: (from: number, to: numb
   );
   const lock = best && acquire(span(samples, best.start), best.cyclesPerSegment);
   return lock && from + best.start + lock.firstSymbol;
+}
+
+/** A preamble of ours scores this from an Es/N0 of about -3 dB. */
+const CLEAR_SCORE = 20;
+const LEAST_SNR = 0.4;
+
+/** Where these samples hold one that is the right way round, to within a segment. */
+export function preambleIn(samples: Iq): number | undefined {
+  const count = sampleCount(samples) + 2 * MARGIN;
+  if (count < PREAMBLE_SAMPLES + 2 * MARGIN) return undefined;
+  const filtered = SEARCH_FILTER.apply(samples, { origin: -MARGIN, step: 1, count });
+  const isOurs = ({ start, cyclesPerSegment }: Candidate): boolean =>
+    (acquire(span(filtered, start), cyclesPerSegment)?.snr ?? 0) > LEAST_SNR;
+  const clear = scan(span(filtered, MARGIN, count - MARGIN), 0).filter(({ score }) => score > CLEAR_SCORE);
+  const peaks = clear.filter(
+    (each) => !clear.some(({ start, score }) => score > each.score && Math.abs(start - each.start) < PREAMBLE_SAMPLES),
+  );
+  return peaks.find(isOurs)?.start;
 }
 
 /** Two estimates of a symbol clock that differ by more than this share are not both right. */

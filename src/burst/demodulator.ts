@@ -33,7 +33,7 @@ export interface Demodulated extends Disturbances {
   readonly symbols: Iq;
   readonly stripped: Iq;
   readonly channel: Track;
-  readonly clock: SymbolClock;
+  readonly clock: ReturnType<typeof recoverClock>;
   readonly cyclesPerSample: number;
 }
 
@@ -95,8 +95,9 @@ export function undisturbed(window: Iq, clock: SymbolClock, { hits, settling }: 
 
 /** Demodulates again without the pulses that `first` shows, and then without its settling carrier. If it has neither, that is `first`. */
 export function withoutDisturbances(first: Demodulated, window: Iq, lock: Lock, reference: Reference): Demodulated {
-  const hits = pulsesIn(first.stripped, first.channel);
-  const second = hits ? demodulate(blanked(window, first.clock, hits), lock, reference, hits) : first;
+  const pulses = pulsesIn(first.stripped, first.channel);
+  const hits = pulses?.map((hit, cell) => Math.max(hit, first.hits?.[cell] ?? 0)) ?? first.hits;
+  const second = pulses && hits ? demodulate(blanked(window, first.clock, hits), lock, reference, hits) : first;
   const settling = settlingIn(second.stripped, reference.knownCells, second.channel, hits);
   if (!settling) return second;
   const cyclesPerSample = second.cyclesPerSample + settling.finalFrequency / second.clock.period;
@@ -114,11 +115,11 @@ const PREAMBLE_KNOWN: Reference = {
   knownCells: PREAMBLE_CELLS,
 };
 
-/** The header's bytes, if they pass their CRC. */
-export function readHeader(window: Iq, lock: Lock): Uint8Array | undefined {
+/** The header's bytes, if they pass their CRC. The cells of `hits` are blank in `window`. */
+export function readHeader(window: Iq, lock: Lock, hits?: Hits): Uint8Array | undefined {
   const decode = (burst: Demodulated): Uint8Array | undefined =>
     demodulateHeader(observe(burst, PREAMBLE_CELLS, HEADER_SYMBOLS));
-  const first = demodulate(window, lock, PREAMBLE_KNOWN);
+  const first = demodulate(window, lock, PREAMBLE_KNOWN, hits);
   const bytes = decode(first);
   if (bytes) return bytes;
   const second = withoutDisturbances(first, window, lock, PREAMBLE_KNOWN);

@@ -43,6 +43,7 @@ export function hasEchoes(symbols: Iq, hits?: Float32Array): boolean {
   const [heard, whole] = [span(symbols, 0, PREAMBLE_SYMBOLS), span(ROTATIONS, 0, PREAMBLE_SYMBOLS)];
   const sent = hits ? whole.map((value, at) => (hits[Math.floor(at / (2 * CELL_SYMBOLS))] ? 0 : value)) : whole;
   const count = energyOf(sent);
+  if (count === 0) return false;
   const [re, im] = correlate(heard, sent).map((sum) => sum / count);
   const rest = sumOf([heard, scaled(sent, { re: -re, im: -im })]);
   const zeros = newFloats(2 * PATH_REACH);

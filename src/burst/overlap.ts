@@ -20,8 +20,10 @@ import {
   ROTATIONS,
 } from './format.js';
 import type { Overlap } from './header.js';
+import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 export const LEADING_SYMBOLS = LEADING_CELLS * CELL_SYMBOLS;
+export const LEADING_SAMPLES = LEADING_SYMBOLS * SAMPLES_PER_SYMBOL;
 
 /** How far a sender's carrier may lie from that of the first one found, in cycles a symbol: 10 kHz at 500 ksymbol/s. */
 export const MAX_OFFSET = 0.02;

@@ -1,10 +1,13 @@
 // Reads a burst's payload, with its header as training.
+
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { mixed, times, timesConjugate } from '../dsp/mixing.js';
 import { newFloats } from '../kernels/runtime.js';
 import { type Mixture, NOTHING, type Observation } from '../modem/observation.js';
 import type { Lock } from './acquisition.js';
 import { layOut } from './builder.js';
+import { blanksIn, type Erasure, erasedCells } from './damage/erasures.js';
+import { HEADER_CELL, mayHaveSlipped } from './damage/repair.js';
 import {
   type Demodulated,
   type Disturbances,
@@ -23,6 +26,7 @@ import { type Header, unpackHeader } from './header.js';
 import { channelTaps, hasEchoes } from './multipath.js';
 import { LEADING_SYMBOLS, overlapCells, preambleOffset, separate } from './overlap.js';
 import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+import { blanked } from './pulses.js';
 import { recoverClock } from './symbol-timing.js';
 import type { Track } from './tracking.js';
 
@@ -78,20 +82,44 @@ export function payloadOf(burst: Demodulated, reference: Reference, payloadSymbo
   };
 }
 
-/** As over one path. `echoes` says whether the preamble shows more of them than the short equaliser can undo. */
+export interface FlatReading extends Demodulation {
+  readonly intactCells: number;
+  /** Whether the preamble shows more echoes than the short equaliser can undo. */
+  readonly echoes: boolean;
+  readonly isSuspect: boolean;
+  /** Those that were known, and any stretches of zeros. The payload does not yet allow for them exactly. */
+  readonly erasures: readonly Erasure[];
+}
+
+/** As over one path. */
 export function readPayload(
   window: Iq,
   lock: Lock,
   headerBytes: Uint8Array,
   payloadSymbols: number,
-): Demodulation & { readonly intactCells: number; readonly echoes: boolean } {
+  known: readonly Erasure[],
+): FlatReading {
   const reference = referenceFor(window, lock, headerBytes, payloadSymbols);
-  const first = demodulate(window, lock, reference);
-  const burst = withoutDisturbances(first, window, lock, reference);
+  const without = (erasures: readonly Erasure[]): { samples: Iq; first: Demodulated } => {
+    const hits = erasedCells(erasures, sampleCount(reference.symbols) / CELL_SYMBOLS);
+    const samples = hits
+      ? blanked(window, { firstSymbol: lock.firstSymbol, period: SAMPLES_PER_SYMBOL }, hits)
+      : window;
+    return { samples, first: demodulate(samples, lock, reference, hits) };
+  };
+  const plain = without(known);
+  const signal = plain.first.channel.gains[HEADER_CELL] ** 2;
+  const blanks = blanksIn(plain.first.symbols, signal, signal / lock.snr);
+  const erasures = [...known, ...blanks];
+  const isNew = ({ start, end }: Erasure): boolean => !known.some((each) => each.start < end && start < each.end);
+  const { samples, first } = blanks.some(isNew) ? without(erasures) : plain;
+  const burst = withoutDisturbances(first, samples, lock, reference);
   return {
     ...payloadOf(burst, reference, payloadSymbols),
     intactCells: first.channel.intactCells,
     echoes: hasEchoes(burst.symbols, burst.hits),
+    isSuspect: blanks.some(isNew) || burst.clock.isBent || mayHaveSlipped(burst.channel, lock.snr, burst.hits),
+    erasures,
   };
 }
 

@@ -2,9 +2,11 @@
 //
 // The signal's power peaks at each symbol's centre, so it has a spectral line at the symbol rate whose phase is the
 // timing. Two samples a symbol suffice to see it (Lee, 2002). A clock offset makes that phase turn steadily.
+
 import { type Iq, sampleCount } from '../dsp/iq.js';
 import { meanPower } from '../dsp/level.js';
-import { strongestTone } from '../dsp/tone.js';
+import { median } from '../dsp/statistics.js';
+import { strongestTone, type Tone } from '../dsp/tone.js';
 import { begin, kernels, lend, reserve, takeFloats } from '../kernels/runtime.js';
 import type { Lock } from './acquisition.js';
 import { ROLL_OFF } from './format.js';
@@ -36,8 +38,29 @@ function clockLine(samples: Iq): Iq {
   return takeFloats(output, 2 * blocks);
 }
 
+/** So many blocks are about a frame. Their mean timing error counts if it is this many standard errors, and symbols. */
+const BEND = { blocks: 6, deviations: 4.5, symbols: 0.03 };
+
+/** Whether the line's phase leaves a steady clock for a while, as it does on both sides of a few dropped samples. */
+function isBent(line: Iq, { startCycles, cyclesPerSample }: Tone): boolean {
+  // The first block and the last reach beyond the burst.
+  const errors = Array.from({ length: Math.max(0, sampleCount(line) - 2) }, (_, k) => {
+    const cycles =
+      Math.atan2(line[2 * k + 3], line[2 * k + 2]) / (2 * Math.PI) - startCycles - cyclesPerSample * (k + 1);
+    return cycles - Math.round(cycles);
+  });
+  // The median step between neighbours is 0.95 of one error's standard deviation.
+  const deviation = median(errors.slice(1).map((error, k) => Math.abs(error - errors[k]))) / 0.95;
+  const limit = Math.max(BEND.symbols * BEND.blocks, BEND.deviations * deviation * Math.sqrt(BEND.blocks));
+  let sum = 0;
+  return errors.some((error, k) => {
+    sum += error - (errors[k - BEND.blocks] ?? 0);
+    return Math.abs(sum) > limit;
+  });
+}
+
 /** The most likely steady clock, given the line and the preamble. The samples have no frequency offset. */
-export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): SymbolClock {
+export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): SymbolClock & { isBent: boolean } {
   // Filtered first, or a neighbour's clock could drown ours.
   const samples = matchedFilter(unfiltered, { firstSymbol: 0, period: 1 }, sampleCount(unfiltered));
   // Weighted as log-likelihoods, so that the preamble decides in a weak, short burst and the line in any other.
@@ -54,5 +77,6 @@ export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): Symbol
   return {
     firstSymbol: (wholeSymbols + cyclesAt(firstSymbol)) * SAMPLES_PER_SYMBOL,
     period: SAMPLES_PER_SYMBOL / (1 - tone.cyclesPerSample / BLOCK_SYMBOLS),
+    isBent: isBent(line, tone),
   };
 }

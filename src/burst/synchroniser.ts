@@ -1,44 +1,28 @@
 import type { Iq } from '../dsp/iq.js';
-import { withIqSwapped } from '../dsp/level.js';
 import { SampleBuffer } from '../dsp/sample-buffer.js';
 import { scratch } from '../kernels/runtime.js';
-import { acquire, type Lock, MARGIN } from './acquisition.js';
-import { latenessOf, preambleNear, SKEW_SAMPLES } from './arrival.js';
-import { readHeader, samplesNeeded } from './demodulator.js';
+import { MARGIN } from './acquisition.js';
+import { SKEW_SAMPLES } from './arrival.js';
+import { BodyReader, type FoundBurst } from './body-reader.js';
+import { onsetsIn } from './damage/onsets.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
-import { DISPERSIVE_MARGIN, readDispersiveHeader, readDispersivePayload } from './dispersive.js';
 import { readExtension } from './extension.js';
-import { burstCells, CELL_SYMBOLS, LEADING_CELLS, MAX_SENDERS } from './format.js';
-import { type Header, type Overlap, unpackHeader } from './header.js';
-import { LEADING_SYMBOLS, overlapCells } from './overlap.js';
-import { type Demodulation, headerOfPartner, readOverlap, readPayload, tapsOf } from './payload.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
-import { withoutLoudBlocks } from './pulses.js';
+import { MAX_SENDERS } from './format.js';
+import { unpackHeader } from './header.js';
+import { LEADING_SAMPLES } from './overlap.js';
+import { type Lead, ONSET_SCORE, StartReader } from './start-reader.js';
 
-/** A burst whose header was read. Its clock counts samples from the start of the stream. */
-export interface FoundBurst extends Demodulation {
-  readonly header: Header;
-  /** Of an overlap: by how much each sender came after the one whose header this is, if its preamble was found. */
-  readonly lateSymbols?: readonly (number | undefined)[];
-}
-
-/** Why something that looked like a burst was not read. */
+/** Why something that looked like a burst was not read. `mirrored` never comes, since such a burst is read. */
 export type Miss = 'mirrored' | 'newer format' | 'weak header' | 'broken header';
 
-/** Noise scores this about once in 10^7 samples, so a candidate above it is worth a second look when it fails. */
-const CONVINCING_SCORE = 13;
 /** From -3 dB up, noise is no reason for a header to fail. */
 const DESIGN_SNR = 0.5;
-
-/** A candidate above this whose header fails may have come over many paths. Noise scores it once in 10^9 samples. */
-const DISPERSIVE_SCORE = 18;
-
 /** No sidelobe of a preamble scores this. */
 const CERTAIN_SCORE = 30;
-
-const LEADING_SAMPLES = LEADING_SYMBOLS * SAMPLES_PER_SYMBOL;
 /** The scan goes this far at a time, so that it stops soon after a preamble. */
 const SCAN_SAMPLES = 4096;
+/** An overlap may be found by its last sender's preamble, and a burst by what is left of its own. */
+const KEPT_SAMPLES = (MAX_SENDERS - 1) * LEADING_SAMPLES + 2 * SKEW_SAMPLES + PREAMBLE_SAMPLES + 2 * MARGIN;
 
 /** Dropped samples can bring two preambles closer together than one is long. */
 function areTwoPreambles(first: Candidate, second: Candidate): boolean {
@@ -48,31 +32,41 @@ function areTwoPreambles(first: Candidate, second: Candidate): boolean {
 /** A reading pauses by yielding the index up to which it needs samples. */
 type Reading = Generator<number, FoundBurst | undefined>;
 
+export interface SynchroniserOptions {
+  readonly withTaps?: boolean;
+  /** The length of one of the capture's samples in these, if they were not moved in frequency. */
+  readonly captureSample?: number;
+}
+
 /**
  * Finds and demodulates the bursts in a stream at two samples a symbol. The scan waits while a burst is read, and goes
  * on from where its pilots stop vouching for it: after dropped samples the next one starts sooner than the header says.
  */
 export class Synchroniser {
   private readonly buffer = new SampleBuffer();
-  private scanned = 0;
-  /** Preambles before this belong to an overlap that has been read. */
-  private leadersEnd = 0;
+  private readonly starts: StartReader;
+  private readonly bodies: BodyReader;
+  /** A preamble may have begun before the stream. */
+  private scanned = -PREAMBLE_SAMPLES;
+  /** Headers that begin before this have been read. */
+  private readUntil = Number.NEGATIVE_INFINITY;
   /** The best candidate so far, held until a preamble's length has passed without a better one. */
-  private leader: Candidate | undefined;
+  private leader: Lead | undefined;
   /** Candidates are read one at a time and in order, so the output does not depend on how the input was cut. */
   private readonly queue: { start: number; reading: Reading; needs: number }[] = [];
 
   constructor(
     private readonly onMiss: (miss: Miss) => void = () => {},
-    private readonly withTaps: boolean = false,
-  ) {}
+    { withTaps = false, captureSample }: SynchroniserOptions = {},
+  ) {
+    this.starts = new StartReader(this.buffer, captureSample);
+    this.bodies = new BodyReader(this.buffer, this.starts, withTaps);
+  }
 
   push(samples: Iq): FoundBurst[] {
     this.buffer.append(samples);
     const found = this.workUpTo(this.buffer.end - SEARCH_FILTER.reach);
-    const oldestNeeded = (this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - MARGIN;
-    // An overlap may be found by its last sender's preamble.
-    this.buffer.discardBefore(oldestNeeded - (MAX_SENDERS - 1) * LEADING_SAMPLES - 2 * SKEW_SAMPLES);
+    this.buffer.discardBefore((this.queue[0]?.start ?? this.leader?.start ?? this.scanned) - KEPT_SAMPLES);
     return found;
   }
 
@@ -93,19 +87,22 @@ export class Synchroniser {
     }
   }
 
-  private filtered(from: number, to: number): Iq {
-    const { buffer } = this;
-    return SEARCH_FILTER.apply(buffer.view(), { origin: 0, step: 1, first: from, count: to - from }, buffer.start);
-  }
-
   private scanUpTo(end: number): void {
-    for (const candidate of scan(this.filtered(this.scanned, end), this.scanned)) {
+    const next = this.scanned + (Math.floor((end - this.scanned - PREAMBLE_SAMPLES) / SCAN_STEP) + 1) * SCAN_STEP;
+    const onsets = onsetsIn(this.buffer, this.scanned, next).map((start) => ({
+      start,
+      cyclesPerSegment: 0,
+      score: ONSET_SCORE,
+    }));
+    const preambles = scan(this.starts.filtered(this.scanned, end), this.scanned);
+    for (const candidate of [...preambles, ...onsets].sort((a, b) => a.start - b.start)) {
       this.enqueueLeaderBefore(
         this.leader && areTwoPreambles(this.leader, candidate) ? Number.POSITIVE_INFINITY : candidate.start,
       );
-      if (candidate.score > (this.leader?.score ?? 0)) this.leader = candidate;
+      const atOnset = candidate.score === ONSET_SCORE || this.leader?.atOnset;
+      this.leader = { ...(this.leader && this.leader.score >= candidate.score ? this.leader : candidate), atOnset };
     }
-    this.scanned += (Math.floor((end - this.scanned - PREAMBLE_SAMPLES) / SCAN_STEP) + 1) * SCAN_STEP;
+    this.scanned = next;
     this.enqueueLeaderBefore(this.scanned);
   }
 
@@ -136,121 +133,29 @@ export class Synchroniser {
     return found;
   }
 
-  private *read(candidate: Candidate): Reading {
-    if (candidate.start < this.leadersEnd) return undefined;
-    const flat = yield* this.readStart(candidate, false);
-    const dispersive =
-      !flat.headerBytes && candidate.score > DISPERSIVE_SCORE ? yield* this.readDispersiveStart(candidate) : undefined;
-    const { lock, headerBytes } = dispersive ?? flat;
-    const from = candidate.start - MARGIN;
-    const header = headerBytes && unpackHeader(headerBytes);
-    if (!lock || !headerBytes || !header) {
-      if (headerBytes) this.onMiss('newer format');
-      else if (candidate.score > CONVINCING_SCORE && (yield* this.readStart(candidate, true)).headerBytes)
-        this.onMiss('mirrored');
-      else if (lock) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
+  private *read(candidate: Lead): Reading {
+    if (candidate.start < this.readUntil) return undefined;
+    const start = yield* this.starts.read(candidate);
+    const lock = start?.lock ?? this.starts.lock;
+    const failure = lock && (lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
+    const header = start && unpackHeader(start.headerBytes);
+    if (!start || !header) {
+      if (failure) this.onMiss(start ? 'newer format' : failure);
       return undefined;
     }
+    // A header that was found by its pilots may be found again from the next candidate.
+    const first = start.from + start.lock.firstSymbol;
+    if (first < this.readUntil) return undefined;
+    const { overlap } = header;
+    this.readUntil = first + (overlap ? overlap.count - overlap.place - 0.5 : 0.5) * LEADING_SAMPLES;
 
-    if (header.overlap) return yield* this.readOverlap(from, lock, header, header.overlap);
-    const end = from + samplesNeeded(lock, burstCells(header.payloadSymbols));
-    const window = (margin: number): Iq => this.buffer.padded(from - margin, Math.min(end + margin, this.buffer.end));
-    yield end;
-    const { intactCells, echoes, ...onePath } = scratch(() =>
-      readPayload(window(0), lock, headerBytes, header.payloadSymbols),
-    );
-    let burst = onePath;
-    if (echoes || dispersive) {
-      yield end + DISPERSIVE_MARGIN;
-      // If one path did not give the header, then it may not give the carrier either.
-      const known = dispersive ? { ...onePath, cyclesPerSample: lock.cyclesPerSample, settling: undefined } : onePath;
-      const allPaths = scratch(() =>
-        readDispersivePayload(window(DISPERSIVE_MARGIN), lock, headerBytes, header.payloadSymbols, known),
-      );
-      if (allPaths.snr > onePath.snr) burst = allPaths;
-    }
-    if (this.withTaps) burst = { ...burst, taps: scratch(() => tapsOf(window(0), onePath.clock, burst, headerBytes)) };
-    if (intactCells > 0) this.scanAgainFrom(candidate.start + intactCells * CELL_SYMBOLS * burst.clock.period);
-    const whole = readExtension(header, burst.payload);
-    if (!whole) this.onMiss(lock.snr < DESIGN_SNR ? 'weak header' : 'broken header');
-    return whole && { ...burst, ...whole, clock: { ...burst.clock, firstSymbol: from + burst.clock.firstSymbol } };
-  }
-
-  private *readOverlap(from: number, lock: Lock, header: Header, { place, count }: Overlap): Reading {
-    const start = from - place * LEADING_SAMPLES;
-    this.leadersEnd = start + (count - 0.5) * LEADING_SAMPLES;
-    const endOf = (payloadSymbols: number): number => start + samplesNeeded(lock, overlapCells(payloadSymbols, count));
-    yield endOf(0);
-    const headers = Array.from({ length: count }, (_, other) =>
-      other === place
-        ? header
-        : scratch(() =>
-            headerOfPartner(this.buffer.padded(start + other * LEADING_SAMPLES, endOf(0)), lock, header, other),
-          ),
-    );
-    const lengths = headers.map((each = header) => each.payloadSymbols);
-    const payloadSymbols = Math.max(...lengths);
-    yield endOf(payloadSymbols);
-    const { mixture, ...burst } = readOverlap(
-      this.buffer.padded(start, endOf(payloadSymbols)),
-      from - start,
-      lock,
-      place,
-      lengths,
-    );
-    const clock = { ...burst.clock, firstSymbol: start + burst.clock.firstSymbol };
-    const starts = headers.map((_, other) => {
-      const expected = from + lock.firstSymbol + (other - place) * LEADING_SAMPLES;
-      return other === place
-        ? expected
-        : scratch(() => preambleNear(expected, (first, end) => this.filtered(first, end)));
-    });
-    const leader = this.buffer.padded(from, from + samplesNeeded(lock, LEADING_CELLS));
-    const lateSymbols = scratch(() => latenessOf(starts, place, clock.period, leader, lock));
-    return {
-      ...burst,
-      header: { ...header, payloadSymbols },
-      mixture: mixture && { ...mixture, headers },
-      clock,
-      lateSymbols,
-    };
-  }
-
-  /** The preamble and the header, as far as they can be read; with `mirrored`, as if I and Q were swapped. */
-  private *readStart(
-    { start, cyclesPerSegment }: Candidate,
-    mirrored: boolean,
-  ): Generator<number, { lock?: Lock; headerBytes?: Uint8Array }> {
-    const from = start - MARGIN;
-    const seen = (samples: Iq): Iq => (mirrored ? withIqSwapped(samples) : samples);
-
-    const preambleEnd = start + PREAMBLE_SAMPLES + MARGIN;
-    yield preambleEnd;
-    const lock = scratch(() =>
-      acquire(
-        withoutLoudBlocks(seen(this.filtered(from, preambleEnd))),
-        mirrored ? -cyclesPerSegment : cyclesPerSegment,
-      ),
-    );
-    if (!lock) return {};
-
-    const headerEnd = from + samplesNeeded(lock, LEADING_CELLS);
-    yield headerEnd;
-    return { lock, headerBytes: scratch(() => readHeader(seen(this.buffer.padded(from, headerEnd)), lock)) };
-  }
-
-  /** The same through the MMSE equaliser. Bursts that overlap have a channel for each sender, and are left as they are. */
-  private *readDispersiveStart({
-    start,
-    cyclesPerSegment,
-  }: Candidate): Generator<number, ReturnType<typeof readDispersiveHeader>> {
-    const [firstSymbol, end] = [MARGIN + DISPERSIVE_MARGIN, start + LEADING_SAMPLES + DISPERSIVE_MARGIN];
-    yield end;
-    const first = { firstSymbol, cyclesPerSample: cyclesPerSegment / SEGMENT_SAMPLES };
-    const found = scratch(() =>
-      readDispersiveHeader(withoutLoudBlocks(this.buffer.padded(start - firstSymbol, end)), first),
-    );
-    if (!found || unpackHeader(found.headerBytes)?.overlap) return undefined;
-    return { ...found, lock: { ...found.lock, firstSymbol: found.lock.firstSymbol - DISPERSIVE_MARGIN } };
+    const { burst, intactEnd } = yield* overlap
+      ? this.bodies.overlapping(start, header, overlap)
+      : this.bodies.lone(start, header);
+    this.starts.orientation = (burst.slips.at(-1) ?? burst).orientation;
+    if (intactEnd !== undefined) this.scanAgainFrom(intactEnd);
+    const whole = readExtension(burst.header, burst.payload);
+    if (!whole && failure) this.onMiss(failure);
+    return whole && { ...burst, ...whole };
   }
 }

@@ -15,6 +15,8 @@ export interface ConverterFaults {
   readonly clipDbfs?: number;
   /** Rounds I and Q to a signed integer of this many bits, whose full scale is 1. */
   readonly bits?: number;
+  /** A value beyond ±1 comes back from the other side, as when a program's integers overflow. */
+  readonly wraps?: boolean;
 }
 
 /** With a fixed gain of 0 dB, a receiver's noise has this power at its converter. */
@@ -29,12 +31,13 @@ export function noiseDbfsAt(rxGainDb: number): number {
 
 export function converted(
   samples: Iq,
-  { iqGainDb = 0, iqPhaseDegrees = 0, dcDbfs, clipDbfs, bits }: ConverterFaults,
+  { iqGainDb = 0, iqPhaseDegrees = 0, dcDbfs, clipDbfs, bits, wraps }: ConverterFaults,
 ): Iq {
   const gain = Math.sqrt(fromDb(iqGainDb));
   const skew = (iqPhaseDegrees * Math.PI) / 180;
   const dc = dcDbfs === undefined ? 0 : Math.sqrt(fromDb(dcDbfs) / 2);
   const output = transformed(samples, { qi: gain * Math.sin(skew), qq: gain * Math.cos(skew), i: dc, q: dc });
+  for (let at = 0; wraps && at < output.length; at++) output[at] -= 2 * Math.round(output[at] / 2);
   if (clipDbfs !== undefined) {
     const limit = Math.sqrt(fromDb(clipDbfs));
     for (let at = 0; at < output.length; at++) output[at] = Math.max(-limit, Math.min(limit, output[at]));

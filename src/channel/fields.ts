@@ -3,6 +3,7 @@
 import type { Iq } from '../dsp/iq.js';
 import { InputError } from '../errors.js';
 import { choiceField, type Field, numberField, tuplesField, type ValuesOf } from '../fields.js';
+import { DAMAGE_FIELD, damageIn } from './damage.js';
 import { type ENVIRONMENT_FIELDS, environmentSettings } from './environment-fields.js';
 import type { ChannelSettings } from './settings.js';
 
@@ -22,6 +23,7 @@ export const FAULT_FIELDS = {
   dc: numberField('level', 'a DC offset of this power'),
   clip: numberField('level', 'clip I and Q at this level'),
   bits: numberField('bits', 'quantise to this many bits'),
+  damage: DAMAGE_FIELD,
 };
 
 /** A CFO, for a command that may know the carrier's frequency. */
@@ -67,6 +69,7 @@ export function faultSettings(values: ValuesOf<typeof FAULT_FIELDS>): ChannelSet
     dcDbfs: values.dc,
     clipDbfs: values.clip,
     bits: values.bits,
+    damage: values.damage?.map(damageIn),
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Link } from '../burst/link.js';
 import { InputError, requireChoice, requireInteger, requireRange } from '../errors.js';
 import type { ConverterFaults } from './converter.js';
+import { BYTE_DAMAGE, type Damage, damageIn } from './damage.js';
 import type { Echo } from './echoes.js';
 import { FADING_KINDS, type FadingKind, lineOfSightShare } from './fading.js';
 import type { Interferer } from './interferers.js';
@@ -15,7 +16,7 @@ export interface Drop {
 }
 
 /** Whatever is left out is not applied. */
-export interface ChannelSettings extends Partial<Link>, SenderFaults, ConverterFaults {
+export interface ChannelSettings extends Partial<Link>, SenderFaults, Omit<ConverterFaults, 'wraps'> {
   /** The faults of a pair of such radios. Any other setting overrules its value. */
   readonly preset?: Preset;
   /** The bursts' mean Es/N0. */
@@ -44,6 +45,7 @@ export interface ChannelSettings extends Partial<Link>, SenderFaults, ConverterF
   /** Need not be whole. */
   readonly delaySamples?: number;
   readonly drops?: readonly Drop[];
+  readonly damage?: readonly Damage[];
   /** 1 by default. Give each link of an experiment its own, or they share their noise and fades. */
   readonly seed?: number;
 }
@@ -63,7 +65,8 @@ export interface CheckedChannel {
   readonly clockPpm: number;
   readonly delaySamples: number;
   readonly faults: ConverterFaults;
-  readonly drops: readonly Drop[];
+  /** With the drops. */
+  readonly damage: readonly Damage[];
   readonly seed: number;
 }
 
@@ -174,6 +177,7 @@ export function checkedChannel(given: ChannelSettings, link: Link): CheckedChann
     dopplerHz = 0,
     echoes = [],
     drops = [],
+    damage = [],
     interferers = [],
     levelDbfs,
     bits,
@@ -184,6 +188,11 @@ export function checkedChannel(given: ChannelSettings, link: Link): CheckedChann
   if (!fades && dopplerHz !== 0) throw new InputError('a Doppler shift needs fading; add --fading rayleigh');
   if (fading !== 'rician' && ricianKDb !== undefined) throw new InputError('a K factor needs --fading rician');
   requireSoundLists(echoes, drops);
+  for (const { kind, at, samples } of damage) {
+    damageIn([kind, at ?? [], samples ?? []].flat().join(':'));
+    if (BYTE_DAMAGE.includes(kind))
+      throw new InputError(`${kind} damages a file's bytes, so only coopwave channel can make it`);
+  }
   requireInteger('the number of interferers', interferers.length, 0, MAX_INTERFERERS);
   for (const interferer of interferers) requireSoundInterferer(interferer, link);
   return {
@@ -198,10 +207,10 @@ export function checkedChannel(given: ChannelSettings, link: Link): CheckedChann
     echoes,
     cfoHz: requireRange('the frequency offset in Hz', settings.cfoHz ?? 0, -sampleRate / 2, sampleRate / 2),
     linewidthHz: requireRange('the linewidth in Hz', settings.linewidthHz ?? 0, 0, symbolRate / 100),
-    clockPpm: requireRange('the clock offset in ppm', settings.clockPpm ?? 0, -10_000, 10_000),
+    clockPpm: requireRange('the clock offset in ppm', settings.clockPpm ?? 0, -60_000, 60_000),
     delaySamples: requireRange('the delay in samples', settings.delaySamples ?? 0, 0, 1e7),
-    faults: checkedFaults(settings),
-    drops,
+    faults: { ...checkedFaults(settings), wraps: damage.some(({ kind }) => kind === 'wrap') },
+    damage: [...drops.map((drop): Damage => ({ ...drop, kind: 'drop' })), ...damage],
     seed: requireInteger('the seed', settings.seed ?? 1, 0, 2 ** 32 - 1),
   };
 }

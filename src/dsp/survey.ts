@@ -9,6 +9,9 @@ const LEAST_PILE = 16;
 /** A spot check looks at one chunk in this many. */
 const SPOT_CHECKS = 8;
 
+/** Of full scale. A value that wraps jumps by nearly 2 from the one before, and noise makes such jumps less often than smaller ones. */
+const JUMPS = { wrapped: 1.5, large: [1, 1.25], nearFullScale: 0.95 };
+
 /** What a stream looks like, whatever is in it. Chunks are multiples of 512 samples, but for the last. */
 export class Survey {
   samples = 0;
@@ -18,6 +21,7 @@ export class Survey {
   private sums = { i: 0, q: 0, energy: 0 };
   private atPeak = 0;
   private examined = 0;
+  private readonly jumps = { wrapped: 0, large: 0 };
 
   /** Once a chunk has been added without `thorough`, there are no more spectra, and the levels are only spot-checked. */
   add(samples: Iq, thorough: boolean = true): void {
@@ -42,6 +46,20 @@ export class Survey {
     if (peak > 0.99 * this.peak && least < greatest && occurrences >= LEAST_PILE) this.atPeak += occurrences;
     this.peak = Math.max(this.peak, peak);
     this.examined += count;
+    if (peak > JUMPS.nearFullScale && peak <= 1) this.countJumps(samples);
+  }
+
+  private countJumps(samples: Iq): void {
+    for (let at = 2; at < samples.length; at++) {
+      const jump = Math.abs(samples[at] - samples[at - 2]);
+      if (jump > JUMPS.wrapped) this.jumps.wrapped++;
+      else if (jump > JUMPS.large[0] && jump <= JUMPS.large[1]) this.jumps.large++;
+    }
+  }
+
+  /** Whether values overflowed, and came back from the other side of full scale. */
+  get wraps(): boolean {
+    return this.jumps.wrapped > Math.max(LEAST_PILE, 0.8 * this.jumps.large);
   }
 
   /** The mean of I² + Q², DC included. */

@@ -56,6 +56,8 @@ export interface LinkFormat<Data> {
    * need no shared clock. Pipes and datagrams then go as they come, and receivers hold little back.
    */
   readonly poller?: string;
+  /** Whether a frame would pass its CRC in another burst too. After dropped samples, such frames cannot be trusted. */
+  readonly framesAreAnonymous?: boolean;
   /** The power of a burst to which a simulation's SNR refers; 1 by default. */
   readonly fullPower?: number;
   /** The frames of a flow that fit in one round. */

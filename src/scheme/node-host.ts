@@ -63,7 +63,16 @@ export class NodeHost {
   }
 
   /** A round is decoded at the end of its last slot, or once another has begun. */
-  receive({ header, payload, mixture, snrDb }: Carried, placement: Placement, round: number): Decoded[] {
+  receive(
+    burst: Carried & { slips?: readonly { payloadSymbol: number }[] },
+    placement: Placement,
+    round: number,
+  ): Decoded[] {
+    const { header, mixture, snrDb, slips } = burst;
+    // What follows a long drop may be a later burst, whose pilots are the same.
+    const trusted = this.protocol.format.framesAreAnonymous ? slips?.[0].payloadSymbol : undefined;
+    const payload =
+      trusted === undefined ? burst.payload : { ...burst.payload, gains: burst.payload.gains.slice().fill(0, trusted) };
     const { slot, note, remainingSymbols, endsRound } = placement;
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { concatMap, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
+import { bandFollower } from '../../blocks/band-follower.js';
 import { converter } from '../../blocks/converter.js';
 import { corrector } from '../../blocks/corrector.js';
 import { delayLine } from '../../blocks/delay-line.js';
@@ -15,11 +16,13 @@ import { phaseNoise } from '../../blocks/phase-noise.js';
 import { withSignalPower } from '../../blocks/power-meter.js';
 import { rechunker } from '../../blocks/rechunker.js';
 import { resampler } from '../../blocks/resampler.js';
-import { sampleDropper } from '../../blocks/sample-dropper.js';
+import { sampleDamager } from '../../blocks/sample-damager.js';
 import { senderFaults } from '../../blocks/sender-faults.js';
 import * as coopwave from '../../index.js';
 import { DEFAULT_LINK } from '../../src/burst/link.js';
+import { damageIn } from '../../src/channel/damage.js';
 import { concatenate } from '../../src/dsp/iq.js';
+import { withIqSwapped } from '../../src/dsp/level.js';
 import { SHARP_FILTER } from '../../src/dsp/resampler.js';
 import { cutBytes, cutRuns, cutSamples, expectChunkingMakesNoDifference, framesOf, uncut } from '../support/jig.js';
 import { fileOf, noise, run } from '../support/signals.js';
@@ -83,11 +86,12 @@ const BLOCKS = {
   'echo-adder': samples(echoAdder([{ delaySymbols: 2.3, gainDb: -6 }], 4)),
   'phase-noise': samples(phaseNoise(1e-4, 1)),
   converter: samples(converter({ iqGainDb: 1, dcDbfs: -20, bits: 6 })),
-  'sample-dropper': samples(
-    sampleDropper([
-      { at: 100, samples: 9000 },
-      { at: 20_000, samples: 1 },
-    ]),
+  'sample-damager': samples(
+    sampleDamager(['drop:100:9000', 'lose-value:9500', 'repeat:17000:9000', 'invert:20000'].map(damageIn)),
+  ),
+  'band-follower': samples(
+    bandFollower({ sampleRate: 2e6, symbolRate: 5e5, offsetHz: 5e5 }, 16_384),
+    withIqSwapped(signalOf(fileOf(9), fileOf(9), { offsetHz: 5e5 })),
   ),
   corrector: samples(corrector(4), heard),
   'power-meter': samples(withSignalPower(1, gain)),

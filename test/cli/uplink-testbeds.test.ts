@@ -86,7 +86,7 @@ test('overlapping bursts are refused on a radio that cannot time them, and other
     /line \d+: user1 cannot time its bursts.*overlap to the sample/,
   );
   refused(
-    'scheme: panc\nnodes: { destination: { radio: hackrf }, user1: { radio: hackrf } }',
+    'scheme: panc\nnodes: { destination: { radio: hackrf }, user1: { radio: hackrf }, user2: { radio: hackrf } }',
     /user1 cannot time its bursts/,
   );
   refused(shipped('sncc'), /--user1, --user2, --user3; give those/);

@@ -26,8 +26,6 @@ test.each([
   ['DC', () => tone(50_000, 0, 0.3), /^it is silence: every sample is the same/],
   ['noise', () => noise(400_000, 1, 1e-4), /^it holds only noise, at -40 dBFS/],
   ['noise and a carrier', () => added(noise(400_000, 1, 1e-4), tone(400_000, 0.2, 0.003)), /^it holds only noise/],
-  ['swapped I and Q', () => withIqSwapped(heard()), /^its bursts have I and Q swapped; add --swap-iq/],
-  ['weak bursts with swapped I and Q', () => withIqSwapped(heard({ snrDb: -1 })), /I and Q swapped/],
   ['bursts off-centre', () => heard({}, { offsetHz: 4e5 }), /^its energy is off-centre.*--offset 4[12]\dk$/],
   ['bursts just past the search', () => heard({ cfoHz: -160e3 }), /off-centre.*--offset -1[56]\dk$/],
   [

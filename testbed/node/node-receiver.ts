@@ -3,11 +3,16 @@ import { burstSynchroniser, type ReceivedBurst } from '../../blocks/burst-synchr
 import { frontEnd } from '../../flowgraphs/front-end.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
+import { fillFor, zeros } from '../../src/burst/damage/gaps.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import type { NodeContext } from './context.js';
 
 /** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */
 const PROMPT_SYMBOLS = 512;
+
+const INVERTED = 'it hears bursts with I and Q swapped; they are received all the same';
+const SLIPPED =
+  'samples went missing or were added inside a burst, at its sender or at this radio; the frames around them are received';
 
 /** With the exact time of its first symbol, and that of its last sample. */
 export type TimedBurst = ReceivedBurst & { readonly startsAt: number; readonly endsAt: number };
@@ -21,6 +26,7 @@ export class NodeReceiver {
   /** Since the burst receiver started. */
   private count = 0;
   private readonly found: TimedBurst[] = [];
+  private readonly told = new Set<string>();
   private failure: unknown;
 
   constructor(
@@ -41,26 +47,42 @@ export class NodeReceiver {
     const before = this.radio.now();
     const received = await this.radio.receive();
     const { samples, dropped, time } = received;
-    const { sampleRate } = this.context.testbed.link;
+    const { link } = this.context.testbed;
+    const { sampleRate } = link;
     if (this.losses.note(received)) this.tellLosses('so far');
     if (samples.length === 0) {
       const bursts = this.flush();
       this.time += this.radio.now() - before;
       return bursts;
     }
-    this.time = (time ?? this.time + dropped / sampleRate) + sampleCount(samples) / sampleRate;
+    const start = time ?? this.time + dropped / sampleRate;
+    if (dropped > 0 && fillFor(dropped, link) < dropped) this.restart();
+    else for (const blank of zeros(dropped)) this.push(blank, this.time);
+    this.push(samples, start);
+    return this.taken();
+  }
+
+  private push(samples: Iq, start: number): void {
+    this.time = start + sampleCount(samples) / this.context.testbed.link.sampleRate;
     this.count += sampleCount(samples);
     this.samples.next(samples);
-    return this.taken();
   }
 
   /** Ending the stream makes the burst receiver give up what it holds. */
   flush(): TimedBurst[] {
+    this.restart();
+    return this.taken();
+  }
+
+  private restart(): void {
     const { link, protocol } = this.context.testbed;
     this.samples.complete();
     [this.samples, this.count] = [new Subject(), 0];
     this.samples
-      .pipe(frontEnd(link, undefined, protocol.format.poller ? PROMPT_SYMBOLS : undefined), burstSynchroniser(link))
+      .pipe(
+        frontEnd(link, undefined, protocol.format.poller ? PROMPT_SYMBOLS : undefined, () => this.tell(INVERTED)),
+        burstSynchroniser(link),
+      )
       .subscribe({
         next: (burst) =>
           this.found.push({
@@ -72,7 +94,6 @@ export class NodeReceiver {
           this.failure = error;
         },
       });
-    return this.taken();
   }
 
   tellLosses(when: string = 'in all'): void {
@@ -80,9 +101,19 @@ export class NodeReceiver {
       this.context.emit({ event: 'notice', text: `${this.losses} ${when}; this node was too slow for its radio` });
   }
 
+  /** Only once. */
+  private tell(text: string): void {
+    if (!this.told.has(text)) this.context.emit({ event: 'notice', text });
+    this.told.add(text);
+  }
+
   private taken(): TimedBurst[] {
     if (this.failure) throw this.failure;
-    for (const burst of this.found) if (!burst.mixture) this.context.probe?.noteBurst(burst);
+    for (const burst of this.found) {
+      if (!burst.mixture) this.context.probe?.noteBurst(burst);
+      if (burst.inverted) this.tell(INVERTED);
+      if (burst.slips) this.tell(SLIPPED);
+    }
     return this.found.splice(0);
   }
 }

@@ -7,7 +7,8 @@ import { snrNeeded } from '../../src/hierarchical/code-model.js';
 import { contentsOf } from '../../src/hierarchical/contents.js';
 import { neededSnrDb } from '../../src/hierarchical/mcs/link-model.js';
 import type { User } from '../../src/modem/constellation.js';
-import { clipping, misplaced, misread, signalIn } from './diagnosis.js';
+import { clipping, misplaced, misread, signalIn, wrapping } from './diagnosis.js';
+import { otherRate } from './true-rate.js';
 
 /** A spectrum that stands this much higher than the bursts measure means that they were not received as sent. */
 const SUSPECT_DB = 6;
@@ -21,6 +22,12 @@ function offCentre(listener: Listener): string | undefined {
 function cutShort({ heard, survey }: Listener): string[] {
   const { sample, samples } = heard[heard.length - 1];
   return sample + 0.99 * samples > survey.samples ? ['it is cut short, in the middle of a burst'] : [];
+}
+
+function lostSamples({ events }: Listener): string[] {
+  return events.some(({ samples }) => samples !== undefined)
+    ? ['frames that the missing or inserted samples touched are lost from this capture; another copy can fill them in']
+    : [];
 }
 
 function weakness(listener: Listener, users: readonly User[]): string[] {
@@ -59,8 +66,9 @@ function interference({ interference, link, heard }: Listener): string[] {
 
 /** The likely causes of these users' frames being lost from a capture in which bursts were heard. */
 export function whyFramesLost(listener: Listener, users: readonly User[]): string[] {
-  if (listener.capture.likelyDatatype) return misread(listener.capture);
+  const certain = [misread(listener.capture), wrapping(listener), otherRate(listener)].find(({ length }) => length > 0);
+  if (certain) return certain;
   const elsewhere = offCentre(listener);
   const impairments = elsewhere ? [elsewhere] : [...interference(listener), ...weakness(listener, users)];
-  return [...clipping(listener), ...cutShort(listener), ...impairments];
+  return [...clipping(listener), ...cutShort(listener), ...lostSamples(listener), ...impairments];
 }

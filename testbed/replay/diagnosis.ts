@@ -3,6 +3,7 @@
 import type { Listener } from '../../flowgraphs/listener.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Band, occupiedBand } from '../../src/dsp/occupied-band.js';
+import { otherRate } from './true-rate.js';
 
 /** Clipping this often begins to cost frames. */
 const HARMFUL_CLIPPING = 0.01;
@@ -21,7 +22,13 @@ export function clipping({ survey }: Listener): string[] {
   ];
 }
 
-export function misread({ datatype, likelyDatatype }: Listener['capture']): string[] {
+export function wrapping({ survey }: Listener): string[] {
+  const remedy = 'what they held cannot be recovered here, so lower the gain or the scale, and record again';
+  return survey.wraps ? [`its level is too high: values have overflowed and wrapped to the other sign; ${remedy}`] : [];
+}
+
+export function misread({ datatype, likelyDatatype, byteFaults = [] }: Listener['capture']): string[] {
+  if (byteFaults.length > 0) return [...byteFaults];
   return likelyDatatype
     ? [`it was read as ${datatype.name}, and looks like ${likelyDatatype}; pass --datatype ${likelyDatatype}`]
     : [];
@@ -33,10 +40,9 @@ function silence({ survey: { samples, power, dc } }: Listener): string | undefin
   return `it is silence: every sample is ${power === 0 ? 'zero' : 'the same'}; check that the radio was receiving`;
 }
 
-function recognised({ misses, capture }: Listener): string | undefined {
-  if (misses.mirrored > 0) return 'its bursts have I and Q swapped; add --swap-iq, or leave it out';
-  if (misses['newer format'] > 0) return 'its bursts are in a newer format; update coopwave';
-  return misread(capture)[0];
+function recognised(listener: Listener): string | undefined {
+  if (listener.misses['newer format'] > 0) return 'its bursts are in a newer format; update coopwave';
+  return misread(listener.capture)[0] ?? wrapping(listener)[0] ?? otherRate(listener)[0];
 }
 
 /** A hump in the spectrum counts as a signal if it is tall, or else about as wide as our bursts. */
@@ -67,7 +73,7 @@ function faint({ misses, survey }: Listener, band: Band | undefined): string {
   if (misses['broken header'] > 0)
     return 'clear preambles were found, but no whole header; the bursts are cut short or overlaid';
   if (band && toDb(band.snr) > WEAKEST_BURST_DB + 3)
-    return 'a signal is in the band, but no preamble; it may be at a slightly other rate, or not ours';
+    return 'a signal is in the band, but no preamble; it may be at another rate, or not ours';
   if (band)
     return `its bursts are too weak: about ${toDb(band.snr).toFixed(0)} dB Es/N0, and under ${WEAKEST_BURST_DB} dB they go unseen; ${raise}`;
   if (misses['weak header'] > 0)

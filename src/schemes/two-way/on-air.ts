@@ -43,6 +43,7 @@ export function twoWayOnAir(settings: TwoWaySettings, code: number): AirProtocol
     numbersRounds: true,
     sharesTransfer: false,
     poller: RELAY,
+    framesAreAnonymous: true,
     capacity: () => frames - 1,
     airSymbols: ({ symbols, senders }) => airSymbols(symbols, senders.length),
     pack: (runs, round, arrived = []) =>

@@ -92,7 +92,10 @@ test("GNU Radio's File Meta Sink reads inline and detached, in many segments", a
   for (const name of ['detached.dat', 'detached.dat.hdr'])
     expect(await read(path(name))).toMatchObject({ ...facts, values: [...SAMPLES], warnings: [] });
   await expectRead(path('overflow.dat'), {
-    warnings: warned(/lost samples before 1 of/, /frequency changes to 868000000 at sample 200/),
+    warnings: warned(
+      /11999900 samples were lost, in a gap before sample 100/,
+      /frequency changes to 868000000 at sample 200/,
+    ),
   });
   await expect(openCapture(path('real.dat'))).rejects.toThrow(/real-valued/);
 

@@ -30,7 +30,7 @@ test.for(['usrp:', 'soapy:driver=plain', 'soapy:driver=lime'])(
   },
 );
 
-test('radios that share a pulse share the time, so a timed burst is heard at its sample; a late one is not sent', async (context) => {
+test('radios that share a pulse share the time, so a timed burst is heard after its delay; a late one is not sent', async (context) => {
   const shared = { usrp: 1, reference: 1, patient: 1 };
   const radios = plugIn(context, { u1: shared, u2: { ...shared, 'from-u1': 0, noise: -60 } });
   const settings = { sampleRate: 1e6, transmit: true, clock: 'external', timeSource: 'external' };
@@ -46,7 +46,8 @@ test('radios that share a pulse share the time, so a timed burst is heard at its
     const first = samples.findIndex((value) => Math.abs(value) > 0.3);
     if (first >= 0) heardAt = time + (first >> 1) / 1e6;
   }
-  expect(Math.abs(heardAt - at)).toBeLessThan(0.5e-6);
+  // A B200's delay, and each radio's own sample phase.
+  expect(Math.abs(heardAt - at - 57 / 1.92e6)).toBeLessThan(1.5e-6);
 
   const sent = radios.tap('u1');
   expect(await sender.transmit([burst, burst], sender.now() - 0.1)).toMatchObject({ late: true });

@@ -1,0 +1,59 @@
+// A capture's samples with its stated gaps filled, and the way back from those to the file's own samples and to time.
+import type { Gap } from '../hardware/captures/description.js';
+import { fillFor, zeros } from '../src/burst/damage/gaps.js';
+import type { Link } from '../src/burst/link.js';
+import { type Iq, sampleCount, span } from '../src/dsp/iq.js';
+
+/** So that no metadata can make a short capture take hours, gaps are filled only up to this many times its samples. */
+const MOST_FILL = { share: 20, samples: 1 << 24 };
+
+interface Filled extends Gap {
+  /** Where its zeros begin and end among the filled samples, and how many samples were lost up to there. */
+  readonly start: number;
+  readonly end: number;
+  readonly lost: number;
+}
+
+export class Timeline {
+  private readonly filled: Filled[] = [];
+
+  /** `gaps` may grow while the samples are read. */
+  constructor(
+    private readonly gaps: readonly Gap[],
+    private readonly link: Link,
+  ) {}
+
+  async *fill(chunks: AsyncIterable<Iq>): AsyncGenerator<Iq, void> {
+    const { gaps, filled } = this;
+    let [first, added, lost] = [0, 0, 0];
+    for await (const chunk of chunks) {
+      const end = first + sampleCount(chunk);
+      let from = first;
+      while (gaps[filled.length]?.sample < end) {
+        const gap = gaps[filled.length];
+        if (gap.sample > from) yield span(chunk, from - first, gap.sample - first);
+        from = Math.max(from, gap.sample);
+        const count = added < MOST_FILL.share * from + MOST_FILL.samples ? fillFor(gap.missing, this.link) : 0;
+        lost += gap.missing;
+        filled.push({ ...gap, start: from + added, end: from + added + count, lost });
+        added += count;
+        yield* zeros(count);
+      }
+      yield from === first ? chunk : span(chunk, from - first);
+      first = end;
+    }
+  }
+
+  /** A filled sample's number in the file, and its time in seconds. */
+  placeOf(filledSample: number): { sample: number; time: number } {
+    let [low, high] = [-1, this.filled.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.filled[middle].start <= filledSample) low = middle;
+      else high = middle;
+    }
+    const { sample = 0, end = 0, lost = 0 }: Partial<Filled> = this.filled[low] ?? {};
+    const after = filledSample - end;
+    return { sample: sample + Math.max(0, after), time: (sample + lost + after) / this.link.sampleRate };
+  }
+}

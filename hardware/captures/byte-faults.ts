@@ -1,0 +1,143 @@
+// Damage to a capture's bytes: how to tell it, undo it, and make it.
+import type { Damage } from '../../src/channel/damage.js';
+import type { Datatype } from './datatypes.js';
+import { areFloats } from './plausibility.js';
+
+const [CR, LF] = [0x0d, 0x0a];
+/** Samples have a CR before one LF in 256, or about one in three if they are small. So many in a row are no chance. */
+const LEAST_LINE_ENDS = 12;
+const LEAST_VALUES = 512;
+const LOG_LINE = 'streaming now\r\n';
+
+/** What the user asks to have undone. */
+export interface ByteRepairs {
+  /** Leave out so many bytes before the first sample. */
+  readonly skipBytes?: number;
+  /** Turn each CR LF back into LF, as it was before a pipe in Windows' text mode. */
+  readonly textMode?: boolean;
+}
+
+export function isFromTextMode(bytes: Uint8Array): boolean {
+  let lineEnds = 0;
+  for (let at = bytes.indexOf(LF, 1); at > 0; at = bytes.indexOf(LF, at + 1)) {
+    if (bytes[at - 1] !== CR) return false;
+    lineEnds++;
+  }
+  return lineEnds >= LEAST_LINE_ENDS;
+}
+
+/** How many bytes of text come first, up to the end of a line. */
+function textFirst(bytes: Uint8Array): number {
+  return /^(?:[ -~\t]{4,}\r?\n[\r\n]*)+/.exec(Buffer.from(bytes.subarray(0, 4096)).toString('latin1'))?.[0].length ?? 0;
+}
+
+/** The mean size of these 16-bit values; or NaN, if their top bytes do not have both signs. */
+function meanSize(bytes: Uint8Array, skip: number, bigEndian: boolean): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let [sum, negatives, count] = [0, 0, 0];
+  for (let at = skip; at + 1 < bytes.length; at += 2) {
+    const value = view.getInt16(at, !bigEndian);
+    sum += Math.abs(value);
+    negatives += Number(value < 0);
+    count++;
+  }
+  return count >= LEAST_VALUES && Math.min(negatives, count - negatives) > 0.05 * count ? sum / count : Number.NaN;
+}
+
+/** How these bytes would be samples of this kind, if they are not as they stand: a few bytes on, or in the other byte order. */
+function betterReadings(
+  bytes: Uint8Array,
+  { component, bigEndian }: Datatype,
+): { skip?: number; isReversed?: boolean } | undefined {
+  if (component === 'i16') {
+    const [own, shifted, reversed] = [
+      meanSize(bytes, 0, bigEndian),
+      meanSize(bytes, 1, bigEndian),
+      meanSize(bytes, 0, !bigEndian),
+    ];
+    if (!(Math.min(shifted, reversed) < own / 2)) return undefined;
+    // Either way the top bytes are right, so the two differ clearly only for small values.
+    return { skip: shifted < 1.05 * reversed ? 1 : undefined, isReversed: reversed < 1.05 * shifted };
+  }
+  if (component !== 'f32') return undefined;
+  const lookRight = (skip: number, reverse: boolean): boolean => {
+    const words = Buffer.from(bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 4)));
+    return areFloats(reverse ? words.swap32() : words, 4);
+  };
+  if (bytes.length < 4 * LEAST_VALUES || lookRight(0, bigEndian)) return undefined;
+  const [skip, isReversed] = [[1, 2, 3].find((each) => lookRight(each, bigEndian)), lookRight(0, !bigEndian)];
+  return skip || isReversed ? { skip, isReversed } : undefined;
+}
+
+/**
+ * The bytes to leave out, if these samples are misaligned. A capture ends with a whole sample, so `left`, which is the
+ * count from here to its end, tells I from Q.
+ */
+export function misalignment(bytes: Uint8Array, datatype: Datatype, left: number | undefined): number | undefined {
+  const { skip, isReversed } = betterReadings(bytes, datatype) ?? {};
+  const valueBytes = datatype.sampleBytes / 2;
+  if (skip === undefined || (isReversed && left !== undefined && left % valueBytes === 0)) return undefined;
+  return left !== undefined && left % valueBytes === skip ? left % datatype.sampleBytes : skip;
+}
+
+/** The damage that a capture's first bytes show, with its remedy. `size` is that of them all, if it is known. */
+export function byteFaultOf(
+  bytes: Uint8Array,
+  datatype: Datatype,
+  size: number | undefined,
+  { skipBytes = 0, textMode }: ByteRepairs,
+): string | undefined {
+  if (!textMode && isFromTextMode(bytes))
+    return 'a pipe in text mode has turned each byte 0x0A into 0x0D 0x0A; pass --text-mode to undo that, and record to a file or in binary mode';
+  const text = textFirst(bytes);
+  if (text % (datatype.sampleBytes / 2) !== 0 && misalignment(bytes, datatype, undefined))
+    return `${text} bytes of text come first, so its samples are misaligned; pass --skip-bytes ${skipBytes + text}`;
+  const skip = misalignment(bytes, datatype, size);
+  const otherOrder = `--datatype c${datatype.component}_${datatype.bigEndian ? 'le' : 'be'}`;
+  const { isReversed } = betterReadings(bytes, datatype) ?? {};
+  if (skip !== undefined)
+    return `its bytes are misaligned; pass --skip-bytes ${skipBytes + skip}${isReversed && size === undefined ? `, or if they are in the other byte order, ${otherOrder}` : ''}`;
+  return isReversed ? `its samples are in the other byte order; pass ${otherOrder}` : undefined;
+}
+
+export function withoutCrs(bytes: Uint8Array): Uint8Array {
+  return bytes.filter((byte, at) => byte !== CR || bytes[at + 1] !== LF);
+}
+
+export async function* repairedBytes(
+  pieces: AsyncIterable<Uint8Array>,
+  { skipBytes = 0, textMode }: ByteRepairs,
+): AsyncGenerator<Uint8Array, void> {
+  let toSkip = skipBytes;
+  /** A CR at a piece's end waits for the byte after it. */
+  let held: Uint8Array = new Uint8Array(0);
+  for await (const piece of pieces) {
+    let bytes = piece;
+    if (textMode) {
+      const all = Buffer.concat([held, piece]);
+      held = all.subarray(all.at(-1) === CR ? -1 : all.length);
+      bytes = withoutCrs(all.subarray(0, all.length - held.length));
+    }
+    yield bytes.subarray(toSkip);
+    toSkip = Math.max(0, toSkip - bytes.length);
+  }
+  yield held;
+}
+
+/** For the emulator. */
+export async function* damagedBytes(
+  pieces: AsyncIterable<Uint8Array>,
+  damage: readonly Damage[],
+): AsyncGenerator<Uint8Array, void> {
+  const has = (wanted: Damage['kind']): boolean => damage.some(({ kind }) => kind === wanted);
+  const lost = new Set(damage.flatMap(({ kind, at }) => (kind === 'lose-byte' ? (at ?? []) : [])));
+  if (has('text-first')) yield Buffer.from(LOG_LINE);
+  let first = 0;
+  for await (const piece of pieces) {
+    const kept = lost.size > 0 ? piece.filter((_, at) => !lost.has(first + at)) : piece;
+    first += piece.length;
+    yield has('text-mode')
+      ? Buffer.from(Buffer.from(kept).toString('latin1').replaceAll('\n', '\r\n'), 'latin1')
+      : kept;
+  }
+}
