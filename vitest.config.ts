@@ -6,7 +6,7 @@ const REAL_TIME = ['test/cli/{selftest,ip,slot-timing,timed-usrps}.test.ts'];
 /** These tests start testbeds, radios, Redis, a browser or other programs, or simulate for long. */
 const LONG = [
   'test/cli/*testbed*.test.ts',
-  'test/cli/{experiments,mcs,measure,other-tools,queue,result-files,shards,two-way}.test.ts',
+  'test/cli/{damaged,experiments,mcs,measure,other-tools,queue,result-files,shards,two-way}.test.ts',
   'test/{dashboard,modules}/*.test.ts',
   'test/experiments/{environment,fades,figures,relay-channel,uplink}.test.ts',
   'test/flowgraphs/{independent-channel,real-recordings}.test.ts',

@@ -44,6 +44,12 @@ function meanSize(bytes: Uint8Array, skip: number, bigEndian: boolean): number {
   return count >= LEAST_VALUES && Math.min(negatives, count - negatives) > 0.05 * count ? sum / count : Number.NaN;
 }
 
+/** Full scale has small values as its low byte, so clipped samples would seem better in any other reading. */
+function isClipped(bytes: Uint8Array, bigEndian: boolean): boolean {
+  const topBytes = bytes.filter((_, at) => at % 2 === (bigEndian ? 0 : 1));
+  return topBytes.filter((byte) => byte === 0x7f || byte === 0x80).length > 0.1 * topBytes.length;
+}
+
 /** How these bytes would be samples of this kind, if they are not as they stand: a few bytes on, or in the other byte order. */
 function betterReadings(
   bytes: Uint8Array,
@@ -55,7 +61,7 @@ function betterReadings(
       meanSize(bytes, 1, bigEndian),
       meanSize(bytes, 0, !bigEndian),
     ];
-    if (!(Math.min(shifted, reversed) < own / 2)) return undefined;
+    if (!(Math.min(shifted, reversed) < own / 2) || isClipped(bytes, bigEndian)) return undefined;
     // Either way the top bytes are right, so the two differ clearly only for small values.
     return { skip: shifted < 1.05 * reversed ? 1 : undefined, isReversed: reversed < 1.05 * shifted };
   }

@@ -88,7 +88,8 @@ export class BodyReader {
     // Pilots that move by a few symbols may only have gone over to another path. A far move cannot be that.
     const isFar = ({ inserted }: Slip): boolean => Math.abs(inserted) > PATH_REACH;
     if (!slips.some(isFar) && !(read.snr > whole.snr)) return asItCame;
-    const certain = slips.filter((slip) => !flat.echoes || isFar(slip) || slip.orientation !== orientation);
+    const isMultipath = again.echoes || start.isDispersive;
+    const certain = slips.filter((slip) => !isMultipath || isFar(slip) || slip.orientation !== orientation);
     const clock = { ...read.clock, period: read.clock.period * stretch };
     return {
       burst: placed(

@@ -7,7 +7,7 @@ import { type Mixture, NOTHING, type Observation } from '../modem/observation.js
 import type { Lock } from './acquisition.js';
 import { layOut } from './builder.js';
 import { blanksIn, type Erasure, erasedCells } from './damage/erasures.js';
-import { HEADER_CELL, mayHaveSlipped } from './damage/repair.js';
+import { HEADER_CELL, hasLostPilots } from './damage/repair.js';
 import {
   type Demodulated,
   type Disturbances,
@@ -82,6 +82,9 @@ export function payloadOf(burst: Demodulated, reference: Reference, payloadSymbo
   };
 }
 
+/** In symbols: a smaller step in the timing does no harm, or may come from paths that change. */
+const LEAST_STEP = { flat: 0.06, multipath: 0.2 };
+
 export interface FlatReading extends Demodulation {
   readonly intactCells: number;
   /** Whether the preamble shows more echoes than the short equaliser can undo. */
@@ -109,16 +112,22 @@ export function readPayload(
   };
   const plain = without(known);
   const signal = plain.first.channel.gains[HEADER_CELL] ** 2;
-  const blanks = blanksIn(plain.first.symbols, signal, signal / lock.snr);
+  // A slip pulls the whole burst's estimates away, and a fade the preamble's.
+  const noise = Math.min(plain.first.channel.noiseVariances[HEADER_CELL], signal / lock.snr);
+  const blanks = blanksIn(plain.first.symbols, signal, noise);
   const erasures = [...known, ...blanks];
   const isNew = ({ start, end }: Erasure): boolean => !known.some((each) => each.start < end && start < each.end);
   const { samples, first } = blanks.some(isNew) ? without(erasures) : plain;
   const burst = withoutDisturbances(first, samples, lock, reference);
+  const echoes = hasEchoes(burst.symbols, burst.hits);
+  // A slip makes echoes too, but not in the preamble at its own timing.
+  const leastStep = echoes && lock.snr < 1.3 * burst.channel.snr ? LEAST_STEP.multipath : LEAST_STEP.flat;
   return {
     ...payloadOf(burst, reference, payloadSymbols),
     intactCells: first.channel.intactCells,
-    echoes: hasEchoes(burst.symbols, burst.hits),
-    isSuspect: blanks.some(isNew) || burst.clock.isBent || mayHaveSlipped(burst.channel, lock.snr, burst.hits),
+    echoes,
+    isSuspect:
+      blanks.some(isNew) || burst.clock.step > leastStep || hasLostPilots(burst.stripped, lock.snr, noise, burst.hits),
     erasures,
   };
 }

@@ -3,8 +3,9 @@
 // The signal's power peaks at each symbol's centre, so it has a spectral line at the symbol rate whose phase is the
 // timing. Two samples a symbol suffice to see it (Lee, 2002). A clock offset makes that phase turn steadily.
 
-import { type Iq, sampleCount } from '../dsp/iq.js';
+import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { meanPower } from '../dsp/level.js';
+import { mixed } from '../dsp/mixing.js';
 import { median } from '../dsp/statistics.js';
 import { strongestTone, type Tone } from '../dsp/tone.js';
 import { begin, kernels, lend, reserve, takeFloats } from '../kernels/runtime.js';
@@ -38,29 +39,36 @@ function clockLine(samples: Iq): Iq {
   return takeFloats(output, 2 * blocks);
 }
 
-/** So many blocks are about a frame. Their mean timing error counts if it is this many standard errors, and symbols. */
-const BEND = { blocks: 6, deviations: 4.5, symbols: 0.03 };
+/** The timing is compared over up to so many blocks on each side of a place. A step counts from so many standard errors. */
+const STEP = { blocks: 10, deviations: 4.5 };
 
-/** Whether the line's phase leaves a steady clock for a while, as it does on both sides of a few dropped samples. */
-function isBent(line: Iq, { startCycles, cyclesPerSample }: Tone): boolean {
-  // The first block and the last reach beyond the burst.
-  const errors = Array.from({ length: Math.max(0, sampleCount(line) - 2) }, (_, k) => {
-    const cycles =
-      Math.atan2(line[2 * k + 3], line[2 * k + 2]) / (2 * Math.PI) - startCycles - cyclesPerSample * (k + 1);
-    return cycles - Math.round(cycles);
+/** In symbols: the largest step in the line's phase, such as a few dropped samples make; or 0. */
+function stepIn(line: Iq, { startCycles, cyclesPerSample }: Tone): number {
+  // The first block and the last reach beyond the burst. A block in a fade counts for little.
+  const across = mixed(
+    span(line, 1, Math.max(1, sampleCount(line) - 1)),
+    -cyclesPerSample,
+    -startCycles - cyclesPerSample,
+  );
+  const usual = Math.sqrt(meanPower(across));
+  const errors = Array.from({ length: sampleCount(across) }, (_, k) => {
+    const [re, im] = [across[2 * k], across[2 * k + 1]];
+    return (Math.min(1, Math.sqrt(re * re + im * im) / usual) * Math.atan2(im, re)) / (2 * Math.PI);
   });
   // The median step between neighbours is 0.95 of one error's standard deviation.
   const deviation = median(errors.slice(1).map((error, k) => Math.abs(error - errors[k]))) / 0.95;
-  const limit = Math.max(BEND.symbols * BEND.blocks, BEND.deviations * deviation * Math.sqrt(BEND.blocks));
-  let sum = 0;
-  return errors.some((error, k) => {
-    sum += error - (errors[k - BEND.blocks] ?? 0);
-    return Math.abs(sum) > limit;
-  });
+  const sums = [0];
+  for (const error of errors) sums.push(sums[sums.length - 1] + error);
+  return errors.reduce((largest, _, k) => {
+    const [before, after] = [Math.min(STEP.blocks, k), Math.min(STEP.blocks, errors.length - k)];
+    const step = (sums[k + after] - sums[k]) / after - (sums[k] - sums[k - before]) / before;
+    const counts = Math.abs(step) > STEP.deviations * deviation * Math.sqrt(1 / before + 1 / after);
+    return counts ? Math.max(largest, Math.abs(step)) : largest;
+  }, 0);
 }
 
 /** The most likely steady clock, given the line and the preamble. The samples have no frequency offset. */
-export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): SymbolClock & { isBent: boolean } {
+export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): SymbolClock & { step: number } {
   // Filtered first, or a neighbour's clock could drown ours.
   const samples = matchedFilter(unfiltered, { firstSymbol: 0, period: 1 }, sampleCount(unfiltered));
   // Weighted as log-likelihoods, so that the preamble decides in a weak, short burst and the line in any other.
@@ -77,6 +85,6 @@ export function recoverClock(unfiltered: Iq, { firstSymbol, snr }: Lock): Symbol
   return {
     firstSymbol: (wholeSymbols + cyclesAt(firstSymbol)) * SAMPLES_PER_SYMBOL,
     period: SAMPLES_PER_SYMBOL / (1 - tone.cyclesPerSample / BLOCK_SYMBOLS),
-    isBent: isBent(line, tone),
+    step: stepIn(line, tone),
   };
 }

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { openCapture } from '../../hardware/captures/reader.js';
 import { MAIN, workbench } from '../support/cli.js';
 import { fileOf } from '../support/signals.js';
 import { NODES, testbedFile } from '../support/testbed.js';
@@ -120,3 +121,33 @@ test.each([
 ])('%s is refused', (script, message) => {
   workbench().refuse(script, message);
 });
+
+test.each(['half', 'timed'])(
+  '%s radios that each drop 1000 samples every 100 ms keep 85 percent of the goodput',
+  async (duplex) => {
+    const { path, succeed } = workbench(fileOf(900, 1), fileOf(900, 2));
+    const goodput = (drops: object, record = false) => {
+      const nodes = Object.fromEntries(
+        Object.entries(NODES).map(([name, node]) => [
+          name,
+          { ...node, duplex, ...drops, record: record && name === 'user1' },
+        ]),
+      );
+      writeFileSync(
+        path('t.json'),
+        testbedFile({ sampleRate: 2e6, round: 96, nodes, air: { seed: Number(process.env.SEED ?? 1) } }),
+      );
+      const summary = succeed(
+        'coopwave testbed t.json --user1 a.bin --user2 b.bin --out run --json; cmp run/user2.bin b.bin',
+      );
+      return JSON.parse(summary).users.reduce((sum, { goodputBps }) => sum + goodputBps, 0);
+    };
+    const whole = goodput({});
+    const share = goodput({ dropSamples: 1000, dropEvery: '100 ms' }, true) / whole;
+    if (process.env.SEED) console.log(duplex, share);
+    expect(share).toBeGreaterThan(0.85);
+    // Only a timed radio knows what it lost, and its recording says so.
+    const { gaps } = await openCapture(path('run/user1.sigmf-meta'));
+    expect(gaps.slice(0, 1)).toEqual(duplex === 'timed' ? [{ sample: 199_000, missing: 1000 }] : []);
+  },
+);

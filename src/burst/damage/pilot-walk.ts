@@ -35,6 +35,10 @@ export interface DamagedBurst {
   readerOf(orientation: Orientation): PilotReader;
 }
 
+export function blockCells(snr: number): number {
+  return Math.max(BLOCK.fewest, Math.min(BLOCK.most, Math.round(BLOCK.significance / Math.log1p(snr)) || 0));
+}
+
 export const middleOf = ({ first, count }: Cells): number => first + (count - 1) / 2;
 
 /** In samples squared: the Cramér-Rao bound for this pulse. */
@@ -71,11 +75,13 @@ class Walk {
     const near = this.blockNear(cells, expected, last.orientation);
     const isThere = near.significance > SIGNIFICANT.near;
     const isExplained = isThere && this.isClean(near);
+    // In a deep fade there is nothing to find.
+    const isMissing = !isThere && (isLast || this.count * Math.log(near.power / this.burst.noise) > SIGNIFICANT.near);
     const dropped = (first - last.first) * CELL_SAMPLES;
     const maySearch =
-      !isExplained && (first >= this.nextSearch || isLast) && dropped < MAX_DROPPED + this.count * CELL_SAMPLES;
+      isMissing && (first >= this.nextSearch || isLast) && dropped < MAX_DROPPED + this.count * CELL_SAMPLES;
     const found = maySearch ? this.searched(cells, expected - dropped, expected + MAX_INSERTED) : undefined;
-    if (found && found.significance > near.significance + SIGNIFICANT.near / 2) {
+    if (found) {
       this.blocks.push(found);
       this.failures = 0;
       return this.isClean(found);
@@ -122,8 +128,7 @@ class Walk {
 
 /** The blocks in which pilots were found, from the header's last on. `isWhole` says whether the burst's last is among them. */
 export function walkPilots(burst: DamagedBurst): { blocks: Block[]; isWhole: boolean } {
-  const wanted = Math.round(BLOCK.significance / Math.log1p(burst.snr));
-  const count = Math.max(BLOCK.fewest, Math.min(BLOCK.most, wanted));
+  const count = blockCells(burst.snr);
   const walk = new Walk(burst, count);
   const lastFirst = burst.cells - count;
   for (let first = LEADING_CELLS; first < lastFirst; ) first += walk.step(first, false) ? count : count >> 1;

@@ -6,29 +6,56 @@ import { scratch } from '../../kernels/runtime.js';
 import type { Lock } from '../acquisition.js';
 import { layOut } from '../builder.js';
 import { demodulate, samplesNeeded } from '../demodulator.js';
-import { LEADING_CELLS } from '../format.js';
+import { CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION } from '../format.js';
 import type { Hits } from '../pulses.js';
 import { MAX_CLOCK_OFFSET } from '../symbol-timing.js';
-import type { Track } from '../tracking.js';
 import { type Erasure, erasedCells } from './erasures.js';
 import type { Orientation } from './orientation.js';
-import { type Block, type DamagedBurst, MAX_INSERTED, shiftVariance, slopeOf, walkPilots } from './pilot-walk.js';
+import {
+  type Block,
+  blockCells,
+  type DamagedBurst,
+  MAX_INSERTED,
+  shiftVariance,
+  slopeOf,
+  walkPilots,
+} from './pilot-walk.js';
 import { CELL_SAMPLES, PilotReader } from './pilots.js';
 import { type Spliced, spliced } from './splice.js';
 import { slopeWithin, stretchesOf } from './stretches.js';
 
-/** A slip turns signal into noise. So much more noise than in the header, or so little gain at the end, is worth a look. */
-const SUSPECT = { noise: 1.35, lastGain: 0.5 };
+/** Pilots are lost if they have less than this share of the promised SNR, and it would have been this significant. */
+const LOST_SHARE = 0.22;
+const TELLING_SIGNIFICANCE = 20;
+/** A fade passes, and a slip stays. So pilots must be lost in so many blocks in a row, or up to the end. */
+const LOST_BLOCKS = 2;
 /** A cell in the middle of the header. */
 export const HEADER_CELL = 72;
 
-/** The tracker's smoothers follow a change only if it is real, so an undamaged burst seldom passes this. */
-export function mayHaveSlipped({ gains, noiseVariances }: Track, preambleSnr: number, hits?: Hits): boolean {
-  // A slip also pulls the burst's clock away, and then the header is noisy too.
-  const usual = Math.min(noiseVariances[HEADER_CELL], (1.1 * gains[HEADER_CELL] ** 2) / preambleSnr);
-  if (gains[gains.length - 1] < SUSPECT.lastGain * gains[HEADER_CELL]) return true;
-  for (let cell = LEADING_CELLS; cell < gains.length; cell++)
-    if (!hits?.[cell] && noiseVariances[cell] > SUSPECT.noise * usual) return true;
+/**
+ * Whether some block's pilots are far weaker than its power promises. `stripped` is as `track` takes it, and `noise` is
+ * the header's.
+ */
+export function hasLostPilots(stripped: Iq, snr: number, noise: number, hits?: Hits): boolean {
+  const [cells, count] = [sampleCount(stripped) / CELL_SYMBOLS, blockCells(snr)];
+  let toGo = 1;
+  for (let end = cells; end > LEADING_CELLS + count / 2; end -= count) {
+    let [re, im, energy, used] = [0, 0, 0, 0];
+    for (let cell = end - count; cell < end; cell++) {
+      if (hits?.[cell]) continue;
+      const at = 2 * (cell * CELL_SYMBOLS + PILOT_POSITION);
+      re += stripped[at];
+      im += stripped[at + 1];
+      energy += stripped[at] ** 2 + stripped[at + 1] ** 2;
+      used++;
+    }
+    const [signal, power] = [(re * re + im * im) / used ** 2, energy / used];
+    const promised = Math.min(snr, power / noise - 1);
+    const isTelling = used * Math.log1p(promised) > TELLING_SIGNIFICANCE;
+    if (!isTelling) continue;
+    toGo = signal < LOST_SHARE * promised * (power - signal) ? toGo - 1 : LOST_BLOCKS;
+    if (toGo === 0) return true;
+  }
   return false;
 }
 
