@@ -3,15 +3,14 @@ import type { Iq } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
 import { contentAt } from '../files/content.js';
-import type { Bytes } from '../files/extent.js';
-import { inputName, sizeOf } from '../files/input.js';
+import { inputName } from '../files/input.js';
 import type { Losses } from '../losses.js';
 import type { Gains } from '../radio.js';
-import { type ByteRepairs, byteFaultOf, repairedBytes, withoutCrs } from './byte-faults.js';
+import { type ByteRepairs, byteFaultOf, repairedBytes } from './byte-faults.js';
 import { CF32, type Datatype, isInteger, parseDatatype } from './datatypes.js';
 import type { Description, Gap } from './description.js';
 import { describeCapture } from './formats.js';
-import { contradiction, likelyFormat } from './plausibility.js';
+import { datatypeOf, firstBytes, probe } from './probe.js';
 import { describeRaw } from './raw.js';
 import { decodedSamples, samplesIn, verified, wholeExtents, withoutNans } from './sample-stream.js';
 
@@ -65,44 +64,6 @@ export interface Capture {
   read(): AsyncGenerator<Iq, void>;
 }
 
-const PROBE_BYTES = 1 << 15;
-
-/** Some of the samples' bytes: from the start, and from the middle in case the start is silent. */
-function probe(data: Bytes, { extents, decoded }: Description): Uint8Array {
-  if (decoded) return new Uint8Array(0);
-  const { offset, bytes } = extents?.find((extent) => extent.bytes > 0) ?? {
-    offset: 0,
-    bytes: data.size ?? PROBE_BYTES,
-  };
-  const places = data.size !== undefined && bytes >= 3 * PROBE_BYTES ? [0, 16 * Math.floor(bytes / 32)] : [0];
-  return Buffer.concat(places.map((at) => data.peek(offset + at, Math.min(bytes, PROBE_BYTES))));
-}
-
-/** The first of the samples' bytes, as they will be read. */
-function firstBytes(
-  data: Bytes,
-  { extents, decoded }: Description,
-  { skipBytes = 0, textMode }: ByteRepairs,
-): Uint8Array {
-  const { offset, bytes } = extents?.find((extent) => extent.bytes > 0) ?? {
-    offset: 0,
-    bytes: Number.POSITIVE_INFINITY,
-  };
-  if (decoded) return new Uint8Array(0);
-  if (textMode) return withoutCrs(data.peek(offset, Math.min(bytes, PROBE_BYTES))).subarray(skipBytes);
-  return data.peek(offset + skipBytes, Math.max(0, Math.min(bytes - skipBytes, PROBE_BYTES)));
-}
-
-function unknownFormat({ dataPath, obstacle, warnings = [] }: Description, likely: string | undefined): InputError {
-  if (obstacle) return new InputError(`${obstacle}; if the samples are IQ, --datatype reads them all the same`);
-  const hints = likely
-    ? `its content looks like ${likely}`
-    : 'ci8 for hackrf_transfer, cu8 for rtl_sdr, ci16_le for UHD, cf32_le for GNU Radio';
-  return new InputError(
-    [`${dataPath}: cannot tell the sample format; pass --datatype (${hints})`, ...warnings].join('\n'),
-  );
-}
-
 function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: Datatype): string[] {
   const { dataPath, channels = 1, obstacle, gaps = [], warnings = [] } = stated;
   return [
@@ -114,32 +75,6 @@ function warningsOf(stated: Description, overrides: CaptureOverrides, datatype: 
     overrides.sampleRate === undefined && stated.rateWarning,
     overrides.frequency === undefined && stated.frequencyWarning,
   ].filter((warning) => typeof warning === 'string');
-}
-
-/** The datatype to read with, from what the capture states, what the user gave, and what its bytes look like. */
-function datatypeOf(
-  name: string,
-  stated: Description,
-  bytes: Uint8Array,
-  given: Datatype | undefined,
-  preferOwn: boolean,
-): { datatype: Datatype; likelyDatatype?: string; warning?: string } {
-  const own = stated.datatype ?? (sizeOf(stated.dataPath) === undefined && !stated.obstacle ? CF32 : undefined);
-  // Repeating the file's own datatype keeps its scale, which the name does not carry.
-  if (own && given?.name === own.name) return { datatype: own };
-  if (given && !(preferOwn && stated.datatype)) {
-    if (!own || !stated.decoded) return { datatype: given };
-    return { datatype: own, warning: `--datatype is ignored, since ${name} can only be read as what it is` };
-  }
-  if (!own) throw unknownFormat(stated, likelyFormat(bytes));
-  const likely = contradiction(bytes, own);
-  if (!likely) return { datatype: own };
-  const mismatch = `${name} should hold ${own.name}, but its content looks like ${likely}`;
-  if (given?.name === likely)
-    return { datatype: given, warning: `${mismatch}, so --datatype ${likely} is applied to it too` };
-  // Integers that are read as floats are NaN or next to nothing, and would pass for missing samples and silence.
-  if (!isInteger(own)) throw new InputError(`${mismatch}; pass --datatype ${likely}`);
-  return { datatype: own, likelyDatatype: likely, warning: `${mismatch}; if so, pass --datatype ${likely}` };
 }
 
 function captureOf(path: string, stated: Description, overrides: CaptureOverrides, options: CaptureOptions): Capture {
