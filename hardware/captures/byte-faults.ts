@@ -44,10 +44,14 @@ function meanSize(bytes: Uint8Array, skip: number, bigEndian: boolean): number {
   return count >= LEAST_VALUES && Math.min(negatives, count - negatives) > 0.05 * count ? sum / count : Number.NaN;
 }
 
-/** Full scale has small values as its low byte, so clipped samples would seem better in any other reading. */
-function isClipped(bytes: Uint8Array, bigEndian: boolean): boolean {
-  const topBytes = bytes.filter((_, at) => at % 2 === (bigEndian ? 0 : 1));
-  return topBytes.filter((byte) => byte === 0x7f || byte === 0x80).length > 0.1 * topBytes.length;
+/**
+ * Whether the top bytes can be the low bytes of values of this mean size. Those are spread evenly, unless the values are
+ * very small. So they reach full scale, and do not pile up there as clipped samples do.
+ */
+function mayBeLowBytes(bytes: Uint8Array, bigEndian: boolean, trueSize: number): boolean {
+  const tops = Int8Array.from(bytes.filter((_, at) => at % 2 === (bigEndian ? 0 : 1)));
+  const shareFrom = (size: number): number => tops.filter((top) => Math.abs(top) >= size).length / tops.length;
+  return shareFrom(127) < 0.1 && (trueSize < 128 || shareFrom(112) > 0.001);
 }
 
 /** How these bytes would be samples of this kind, if they are not as they stand: a few bytes on, or in the other byte order. */
@@ -61,16 +65,17 @@ function betterReadings(
       meanSize(bytes, 1, bigEndian),
       meanSize(bytes, 0, !bigEndian),
     ];
-    if (!(Math.min(shifted, reversed) < own / 2) || isClipped(bytes, bigEndian)) return undefined;
+    const least = Math.min(shifted, reversed);
+    if (!(least < own / 2 && mayBeLowBytes(bytes, bigEndian, least))) return undefined;
     // Either way the top bytes are right, so the two differ clearly only for small values.
     return { skip: shifted < 1.05 * reversed ? 1 : undefined, isReversed: reversed < 1.05 * shifted };
   }
   if (component !== 'f32') return undefined;
-  const lookRight = (skip: number, reverse: boolean): boolean => {
+  const lookRight = (skip: number, reverse: boolean, needsBothSigns: boolean = true): boolean => {
     const words = Buffer.from(bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 4)));
-    return areFloats(reverse ? words.swap32() : words, 4);
+    return areFloats(reverse ? words.swap32() : words, 4, needsBothSigns);
   };
-  if (bytes.length < 4 * LEAST_VALUES || lookRight(0, bigEndian)) return undefined;
+  if (bytes.length < 4 * LEAST_VALUES || lookRight(0, bigEndian, false)) return undefined;
   const [skip, isReversed] = [[1, 2, 3].find((each) => lookRight(each, bigEndian)), lookRight(0, !bigEndian)];
   return skip || isReversed ? { skip, isReversed } : undefined;
 }

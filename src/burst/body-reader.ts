@@ -32,6 +32,12 @@ export interface FoundBurst extends Demodulation {
 /** `intactEnd` is the index up to which the samples are surely this burst's alone, if there is one. */
 type Reading = Generator<number, { burst: FoundBurst; intactEnd?: number }>;
 
+/** In nats a symbol. SNRs alone would favour a reading that erases all but the best part of a burst. */
+function capacityOf({ snr }: Demodulation, erasures: readonly Erasure[], cells: number): number {
+  const erased = erasures.reduce((sum, { start, end }) => sum + Math.max(0, end - start), 0);
+  return (1 - erased / (cells * CELL_SYMBOLS)) * Math.log1p(snr);
+}
+
 export class BodyReader {
   constructor(
     private readonly buffer: SampleBuffer,
@@ -87,7 +93,8 @@ export class BodyReader {
     const read = this.equalised(mendedWindow, again, { ...start, lock: still }, header);
     // Pilots that move by a few symbols may only have gone over to another path. A far move cannot be that.
     const isFar = ({ inserted }: Slip): boolean => Math.abs(inserted) > PATH_REACH;
-    if (!slips.some(isFar) && !(read.snr > whole.snr)) return asItCame;
+    const isBetter = capacityOf(read, step.value.erasures, cells) > capacityOf(whole, [], cells);
+    if (!slips.some(isFar) && !isBetter) return asItCame;
     const isMultipath = again.echoes || start.isDispersive;
     const certain = slips.filter((slip) => !isMultipath || isFar(slip) || slip.orientation !== orientation);
     const clock = { ...read.clock, period: read.clock.period * stretch };

@@ -11,6 +11,8 @@ const SPOT_CHECKS = 8;
 
 /** Of full scale. A value that wraps jumps by nearly 2 from the one before, and noise makes such jumps less often than smaller ones. */
 const JUMPS = { wrapped: 1.5, large: [1, 1.25], nearFullScale: 0.95 };
+/** Clipped noise jumps from rail to rail too. But values that wrap do not pile up there. */
+const MOST_AT_RAILS = 0.05;
 
 /** What a stream looks like, whatever is in it. Chunks are multiples of 512 samples, but for the last. */
 export class Survey {
@@ -59,7 +61,7 @@ export class Survey {
 
   /** Whether values overflowed, and came back from the other side of full scale. */
   get wraps(): boolean {
-    return this.jumps.wrapped > Math.max(LEAST_PILE, 0.8 * this.jumps.large);
+    return this.clippedShare < MOST_AT_RAILS && this.jumps.wrapped > Math.max(LEAST_PILE, 0.8 * this.jumps.large);
   }
 
   /** The mean of I² + Q², DC included. */

@@ -25,7 +25,7 @@ import { concatenate } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { SHARP_FILTER } from '../../src/dsp/resampler.js';
 import { cutBytes, cutRuns, cutSamples, expectChunkingMakesNoDifference, framesOf, uncut } from '../support/jig.js';
-import { fileOf, noise, run } from '../support/signals.js';
+import { fileOf, noise, run, signalOf } from '../support/signals.js';
 
 const bytes = [...coopwave.byteSource(fileOf(7), fileOf(3, 2))];
 const blocks = run(bytes, coopwave.framer({ framesPerBurst: 3 }));

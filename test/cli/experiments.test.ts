@@ -116,7 +116,7 @@ test('check fails a link that is 1 dB short, reports it as JUnit, and saves a bu
 
 test('check replays captures named relative to its file, and saves the burst that lost frames', () => {
   const { path, shell, succeed } = workbench();
-  succeed(`mkdir lab; ${TX} --out lab/good.cs8; coopwave channel lab/good.cs8 lab/bad.cs8 --drop 120000:777`);
+  succeed(`mkdir lab; ${TX} --out lab/good.cs8; coopwave channel lab/good.cs8 lab/bad.cs8 --drop 120000:7000`);
   const scenarios = ['good', 'bad'].map((name) => ({
     name,
     captures: `${name}.cs8`,

@@ -50,12 +50,18 @@ test('inspect refuses a picture or annotations that it could not save, before it
 
 test('rx says why it got nothing, and the flag that it names mends it', () => {
   const { shell, succeed } = workbench();
-  succeed(`${TX} --out swapped.cs8 --swap-iq; ${TX} --out aside.cs8 --offset -450k`);
-  for (const name of ['swapped', 'aside']) {
-    const { status, stderr } = shell(`coopwave rx ${name}.cs8 --user 1 --out x`);
-    expect(status).toBe(1);
-    succeed(`coopwave rx ${name}.cs8 --user 1 --out x ${stderr.match(/--swap-iq|--offset \S+/)[0]}; cmp x a.bin`);
-  }
+  succeed(`${TX} --out aside.cs8 --offset -450k`);
+  const { status, stderr } = shell('coopwave rx aside.cs8 --user 1 --out x');
+  expect(status).toBe(1);
+  succeed(`coopwave rx aside.cs8 --user 1 --out x ${stderr.match(/--offset \S+/)[0]}; cmp x a.bin`);
+});
+
+test('rx receives swapped I and Q with a notice, and with --swap-iq without one', () => {
+  const { shell, succeed } = workbench();
+  succeed(`${TX} --out swapped.cs8 --swap-iq`);
+  const rx = (flag: string) => shell(`coopwave rx swapped.cs8 --user 1 --out x ${flag} && cmp x a.bin && rm x`);
+  expect(rx('')).toMatchObject({ status: 0, stderr: expect.stringMatching(/I and Q are swapped/) });
+  expect(rx('--swap-iq')).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/I and Q/) });
 });
 
 test('a long replay shows its progress on standard error', async () => {

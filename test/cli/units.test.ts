@@ -118,7 +118,10 @@ test.each([
     readScenarios,
     (more) => ({
       scenarios: [
-        { ...('sample-rate' in more || 'symbol-rate' in more || 'offset' in more ? recorded : scenario), ...more },
+        {
+          ...(['sample-rate', 'symbol-rate', 'offset', 'skip-bytes'].some((key) => key in more) ? recorded : scenario),
+          ...more,
+        },
       ],
     }),
   ],

@@ -77,7 +77,7 @@ test.each([
     () => heard({ snrDb: 50, cfoHz: 0 }, { offsetHz: 6e5 }),
     /^its energy is off-centre.*--offset (59|60)\dk$/,
   ],
-  ['at a slightly wrong rate', () => heard({ snrDb: 30, clockPpm: 500 }), /strong but distorted/],
+  ['at a slightly wrong rate', () => heard({ snrDb: 30, clockPpm: 500 }), /pass --sample-rate 1999000$/],
   ['sound', () => heard({ bits: 8 }), /^$/],
 ])('frames lost from bursts that are %s are explained', async (_, samples, cause) => {
   expect(whyFramesLost(await listenedTo(samples()), [2]).join('\n')).toMatch(cause);
