@@ -89,10 +89,9 @@ const BLOCKS = {
   'sample-damager': samples(
     sampleDamager(['drop:100:9000', 'lose-value:9500', 'repeat:17000:9000', 'invert:20000'].map(damageIn)),
   ),
-  'band-follower': samples(
-    bandFollower({ sampleRate: 2e6, symbolRate: 5e5, offsetHz: 5e5 }, 16_384),
+  'band-follower': samples(bandFollower({ sampleRate: 2e6, symbolRate: 5e5, offsetHz: 5e5 }, 16_384), [
     withIqSwapped(signalOf(fileOf(9), fileOf(9), { offsetHz: 5e5 })),
-  ),
+  ]),
   corrector: samples(corrector(4), heard),
   'power-meter': samples(withSignalPower(1, gain)),
   rechunker: [rechunker(1000), sent, cutSamples],

@@ -78,6 +78,7 @@ test.each([
     /^its energy is off-centre.*--offset (59|60)\dk$/,
   ],
   ['at a slightly wrong rate', () => heard({ snrDb: 30, clockPpm: 500 }), /pass --sample-rate 1999000$/],
+  ['on a carrier that jitters', () => heard({ snrDb: 30, linewidthHz: 2000 }), /strong but distorted/],
   ['sound', () => heard({ bits: 8 }), /^$/],
 ])('frames lost from bursts that are %s are explained', async (_, samples, cause) => {
   expect(whyFramesLost(await listenedTo(samples()), [2]).join('\n')).toMatch(cause);
