@@ -89,14 +89,10 @@ function captureOf(path: string, stated: Description, overrides: CaptureOverride
   const held =
     data.size === undefined ? undefined : (stated.extents?.reduce((sum, { bytes }) => sum + bytes, 0) ?? data.size);
   const size = held === undefined || textMode ? undefined : Math.max(0, held - skipBytes);
-  const faultAs = (datatype: Datatype | undefined): string | undefined =>
-    datatype && byteFaultOf(head, datatype, size, overrides);
+  const faultAs = (datatype: Datatype): string | undefined => byteFaultOf(head, datatype, size, overrides);
+  const undamagedBytes = (): Uint8Array => (isRepaired ? head : probe(data, stated));
   // Damaged bytes would pass for another format.
-  const probed = faultAs(given ?? stated.datatype ?? CF32)
-    ? new Uint8Array(0)
-    : isRepaired
-      ? head
-      : probe(data, stated);
+  const probed = faultAs(given ?? stated.datatype ?? CF32) ? new Uint8Array(0) : undamagedBytes();
   const { datatype, likelyDatatype, warning } = datatypeOf(
     name,
     stated,

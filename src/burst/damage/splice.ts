@@ -28,8 +28,6 @@ export interface Spliced {
   readonly samples: Iq;
   readonly erasures: readonly Erasure[];
   readonly slips: readonly Slip[];
-  /** Of the burst's end, in samples. */
-  readonly lastShift: number;
 }
 
 const pilotOf = (cell: number): number => cell * CELL_SYMBOLS + PILOT_POSITION;
@@ -74,5 +72,5 @@ export function spliced(burst: DamagedBurst, stretches: readonly Stretch[], slop
     // A slip turns the carrier too.
     turn += phaseOf(blockFor(stretch.blocks, stretch.end).gain) - phaseOf(blockFor(next.blocks, next.start).gain);
   }
-  return { samples, erasures, slips, lastShift: shiftAt(stretches[stretches.length - 1], burst.cells, slope) };
+  return { samples, erasures, slips };
 }
