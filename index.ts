@@ -23,18 +23,24 @@ export type {
   TestData,
   Transmission,
 } from './src/scheme/protocol.js';
-export type { Acknowledged, AirProtocol, FailedFrame, LinkFormat, Placement } from './src/scheme/link-format.js';
+export type {
+  Acknowledged,
+  AirProtocol,
+  FailedFrame,
+  LinkFormat,
+  SlotHeader as Placement,
+} from './src/scheme/link-format.js';
 export { onAir } from './src/scheme/default-air.js';
 export { type BlockFadingSettings, blockFading } from './src/scheme/block-fading.js';
 export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
 export type { Planner } from './src/schemes/downlink/planning/planners.js';
 
 // The toolbox
-export { TurboCodec, type TurboSettings } from './src/toolbox/turbo-codec.js';
-export { McsCodec } from './src/hierarchical/mcs/mcs-codec.js';
-export { MODULATIONS, Modulation } from './src/toolbox/modulation.js';
-export { addLlrs, HarqBuffer, hardDecisions, mrc } from './src/toolbox/combining.js';
-export { alamoutiCombine, alamoutiEncode } from './src/toolbox/alamouti.js';
+export { TurboCodec, type TurboSettings } from './src/fec/turbo-codec.js';
+export { McsCodec } from './src/downlink/mcs/mcs-codec.js';
+export { MODULATIONS, Modulation } from './src/modem/modulation.js';
+export { addLlrs, HarqBuffer, hardDecisions, mrc, type SoftStore } from './src/modem/combining.js';
+export { alamoutiCombine, alamoutiEncode } from './src/modem/alamouti.js';
 export { amplifiedSnr, amplify, throughAmplifier } from './src/modem/amplify.js';
 export { Psk } from './src/modem/psk.js';
 export { mapHierarchical } from './src/modem/mapper.js';
@@ -78,7 +84,7 @@ export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchronis
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
 export { combiner } from './blocks/combiner.js';
-export { SoftBuffer, SoftBuffer as SoftMemory, type SoftStore } from './src/transport/soft-buffer.js';
+export { SoftBuffer, SoftBuffer as SoftMemory } from './src/mac/soft-buffer.js';
 export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';
@@ -94,15 +100,15 @@ export type { RadioSettings } from './hardware/radio-settings.js';
 export { InputError } from './src/errors.js';
 
 // What flows between blocks
-export type { Packet } from './src/burst/builder.js';
-export type { Miss } from './src/burst/synchroniser.js';
-export type { Cancelled } from './src/burst/narrowband.js';
-export type { Link } from './src/burst/link.js';
+export type { Packet } from './src/waveform/single-carrier/builder.js';
+export type { Miss } from './src/waveform/single-carrier/synchroniser.js';
+export type { Cancelled } from './src/waveform/single-carrier/narrowband.js';
+export type { Link } from './src/waveform/link.js';
 export type { Interferer } from './src/channel/interferers.js';
 export type { ChannelSettings } from './src/channel/settings.js';
 export type { Iq } from './src/dsp/iq.js';
 export type { PerUser, User } from './src/modem/constellation.js';
 export type { Observation } from './src/modem/observation.js';
 export type { SoftMetrics } from './src/modem/soft-metrics.js';
-export type { Layers, Run } from './src/transport/run.js';
-export type { Transfer } from './src/transport/transfer.js';
+export type { FrameBatch, FrameBatch as Run, Layers } from './src/mac/frame-batch.js';
+export type { Transfer } from './src/mac/transfer.js';

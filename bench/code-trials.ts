@@ -1,11 +1,12 @@
 // The turbo code on an ideal channel, in the two settings for which others have published figures.
+
+import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/downlink/frame.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import { withNoise } from '../src/dsp/noise.js';
 import { Random } from '../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../src/fec/bit-order.js';
 import { type TurboCode, TurboEncoder } from '../src/fec/turbo-code.js';
 import { TurboDecoder } from '../src/fec/turbo-decoder.js';
-import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
 import { perUser, type User } from '../src/modem/constellation.js';
 import { mapHierarchical, mapQpsk } from '../src/modem/mapper.js';
 import { demap, llrsOf } from '../src/modem/soft-metrics.js';

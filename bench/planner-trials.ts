@@ -1,8 +1,10 @@
 // The planners against a search of every plan on a fine grid.
+
+import { grid } from '../src/combinations.js';
 import { fromDb } from '../src/dsp/decibels.js';
-import { grid } from '../src/dsp/minimise.js';
 import { Random } from '../src/dsp/random.js';
-import { type Constellation, USERS } from '../src/modem/constellation.js';
+import type { Hierarchy } from '../src/modem/constellation.js';
+import { USERS } from '../src/modem/constellation.js';
 import { EXTRAS } from '../src/schemes/downlink/extras.js';
 import {
   type ChannelState,
@@ -56,7 +58,7 @@ export function totalLoss(state: ChannelState, plan: Plan): number {
 function* everyPlan(
   { cooperation }: ChannelState,
   shares: readonly number[],
-  constellations: readonly Constellation[],
+  constellations: readonly Hierarchy[],
 ): Generator<Plan> {
   for (const share of cooperation === 'direct' ? [1] : shares) {
     for (const first of constellations) {
@@ -68,7 +70,7 @@ function* everyPlan(
 
 /** The exact rate is slow for two ratios combined optimally, so it is taken only where the rough one is within 30% of its least. */
 export function leastBer(state: ChannelState, splitEnergy: boolean, fineness: number): number {
-  const constellations = steps(fineness).map((t): Constellation => ({ ratio: ratioAt(t), baseUser: 1 }));
+  const constellations = steps(fineness).map((t): Hierarchy => ({ ratio: ratioAt(t), baseUser: 1 }));
   const alwaysRelayed = state.cooperation === 'af' && state.combiner === 'thesis';
   const shares = steps(fineness).map((share) => (alwaysRelayed ? 0.9999 * share : share));
   const plans = [...everyPlan(state, splitEnergy ? shares : [0.5], constellations)];
@@ -81,7 +83,7 @@ export function leastBer(state: ChannelState, splitEnergy: boolean, fineness: nu
 export function leastLoss(state: ChannelState, fineness: number): number {
   const ratios = [Number.POSITIVE_INFINITY, ...steps(fineness).slice(1).map(ratioAt)];
   const constellations = grid(ratios, USERS).map(
-    ([ratio, baseUser]): Constellation => ({ ratio, baseUser: baseUser === 1 ? 1 : 2 }),
+    ([ratio, baseUser]): Hierarchy => ({ ratio, baseUser: baseUser === 1 ? 1 : 2 }),
   );
   let least = 2;
   for (const plan of everyPlan(state, steps(fineness), constellations)) least = Math.min(least, totalLoss(state, plan));

@@ -10,7 +10,7 @@ import { BATCH_BLOCKS } from '../experiments/engine/shard.js';
 import type { Tally } from '../experiments/engine/tally.js';
 import { parseRedisUrl } from '../experiments/queue/address.js';
 import { connectTo } from '../experiments/queue/connection.js';
-import { type Job, type Outcome, QUEUE_NAME } from '../experiments/queue/job.js';
+import { type Job, type JobOutcome, QUEUE_NAME } from '../experiments/queue/job.js';
 import { Roster } from '../experiments/queue/roster.js';
 import { freePort, startRedis } from './redis.js';
 import { ENVIRONMENT, MAIN, usageOf } from './speed/measure.js';
@@ -45,11 +45,11 @@ async function saturatedSeconds(command: string, batchMs: number): Promise<numbe
   const roster = new Roster(connection, 'workers', THREADS);
   void roster.keepBeating(url, console.error, () => {});
   let tally: Promise<Tally> | undefined;
-  const answer = async ({ batches, ...point }: Job): Promise<Outcome> => {
+  const answer = async ({ batches, ...point }: Job): Promise<JobOutcome> => {
     tally ??= runBatch({ ...point, ...batches[0] });
     return { tallies: Array(batches.length).fill(await tally), ms: batchMs * batches.length };
   };
-  const cluster = new connection.bullmq.Worker<Job, Outcome>(QUEUE_NAME, ({ data }) => answer(data), {
+  const cluster = new connection.bullmq.Worker<Job, JobOutcome>(QUEUE_NAME, ({ data }) => answer(data), {
     connection: connection.redis,
     concurrency: THREADS,
   });

@@ -1,8 +1,8 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import type { Packet } from '../src/burst/builder.js';
-import { FRAME_SYMBOLS } from '../src/hierarchical/frame.js';
-import { amplifiedWithMcs } from '../src/hierarchical/mcs/packets.js';
-import { amplified } from '../src/hierarchical/packets.js';
+import { FRAME_SYMBOLS } from '../src/downlink/frame.js';
+import { amplifiedWithMcs } from '../src/downlink/mcs/packets.js';
+import { amplified } from '../src/downlink/packets.js';
+import type { Packet } from '../src/waveform/single-carrier/builder.js';
 import type { ReceivedBurst } from './burst-synchroniser.js';
 
 /**

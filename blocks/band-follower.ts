@@ -1,12 +1,12 @@
 import { identity, type OperatorFunction, pipe } from 'rxjs';
-import { preambleIn } from '../src/burst/arrival.js';
-import type { Link } from '../src/burst/link.js';
-import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
 import { correlate } from '../src/dsp/correlation.js';
 import { concatenate, type Iq, pieces, sampleCount, span } from '../src/dsp/iq.js';
 import { meanPower, withIqSwapped } from '../src/dsp/level.js';
 import { mixed } from '../src/dsp/mixing.js';
 import { resamplingBank, SHORT_FILTER } from '../src/dsp/resampler.js';
+import type { Link } from '../src/waveform/link.js';
+import { preambleIn } from '../src/waveform/single-carrier/arrival.js';
+import { SAMPLES_PER_SYMBOL } from '../src/waveform/single-carrier/pulse.js';
 import { block } from './block.js';
 import { rechunker } from './rechunker.js';
 

@@ -1,6 +1,6 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { buildBurst, type Packet } from '../src/burst/builder.js';
 import type { Iq } from '../src/dsp/iq.js';
+import { buildBurst, type Packet } from '../src/waveform/single-carrier/builder.js';
 
 /** All the symbols of one burst, at unit mean energy. */
 export interface Burst {

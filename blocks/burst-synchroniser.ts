@@ -1,16 +1,16 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
-import type { FoundBurst } from '../src/burst/body-reader.js';
-import { ERASED, payloadBefore } from '../src/burst/damage/erasures.js';
-import { extensionSymbols } from '../src/burst/extension.js';
-import { CELL_SYMBOLS } from '../src/burst/format.js';
-import { type Header, senderName } from '../src/burst/header.js';
-import { checkedLink, type Link } from '../src/burst/link.js';
-import { overlapCells } from '../src/burst/overlap.js';
-import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
-import { type Miss, Synchroniser } from '../src/burst/synchroniser.js';
 import { toDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { Mixture, Observation } from '../src/modem/observation.js';
+import { checkedLink, type Link } from '../src/waveform/link.js';
+import type { FoundBurst } from '../src/waveform/single-carrier/body-reader.js';
+import { ERASED, payloadBefore } from '../src/waveform/single-carrier/damage/erasures.js';
+import { extensionSymbols } from '../src/waveform/single-carrier/extension.js';
+import { CELL_SYMBOLS } from '../src/waveform/single-carrier/format.js';
+import { type Header, senderName } from '../src/waveform/single-carrier/header.js';
+import { overlapCells } from '../src/waveform/single-carrier/overlap.js';
+import { SAMPLES_PER_SYMBOL } from '../src/waveform/single-carrier/pulse.js';
+import { type Miss, Synchroniser } from '../src/waveform/single-carrier/synchroniser.js';
 import { block } from './block.js';
 import { splitter } from './rechunker.js';
 

@@ -1,13 +1,13 @@
 import type { OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
+import type { FrameBatch } from '../src/mac/frame-batch.js';
+import { transferKey } from '../src/mac/transfer.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Run } from '../src/transport/run.js';
-import { transferKey } from '../src/transport/transfer.js';
 import { block } from './block.js';
-import { type Outcome, Pieces, Reassembly } from './reassembly.js';
+import { type FileOutcome, Pieces, Reassembly } from './reassembly.js';
 
 /** One user's file, with zeros in its holes. */
-export interface Delivery extends Outcome {
+export interface Delivery extends FileOutcome {
   readonly bytes: Uint8Array;
 }
 
@@ -20,7 +20,7 @@ function deliver(file: Reassembly<Pieces>): Delivery {
  * Unless it is `complete`, its `bytes` have zeros in its `holes`.
  * @example byteSink(2)
  */
-export function byteSink(user: User): OperatorFunction<Run<Uint8Array>, Delivery> {
+export function byteSink(user: User): OperatorFunction<FrameBatch<Uint8Array>, Delivery> {
   requireChoice('the user', user, USERS);
   return block(() => {
     const open = new Map<string, Reassembly<Pieces>>();

@@ -1,7 +1,7 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
+import type { FrameBatch } from '../src/mac/frame-batch.js';
+import { SoftBuffer } from '../src/mac/soft-buffer.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import type { Run } from '../src/transport/run.js';
-import { SoftBuffer } from '../src/transport/soft-buffer.js';
 
 /**
  * Replaces each frame's metrics with the sum over all its copies so far, which is the optimal combination.
@@ -9,7 +9,7 @@ import { SoftBuffer } from '../src/transport/soft-buffer.js';
  * For equal constellations this is MRC: γ = Σ γ[k]. A frame takes 37 to 55 kB.
  * @example combiner(new SoftBuffer())
  */
-export function combiner(memory?: SoftBuffer): OperatorFunction<Run<SoftMetrics>, Run<SoftMetrics>> {
+export function combiner(memory?: SoftBuffer): OperatorFunction<FrameBatch<SoftMetrics>, FrameBatch<SoftMetrics>> {
   return (source) =>
     defer(() => {
       const copies = memory ?? new SoftBuffer();

@@ -1,8 +1,8 @@
 import { map, type OperatorFunction } from 'rxjs';
+import { framesOfUser } from '../src/downlink/frame.js';
 import { requireChoice } from '../src/errors.js';
-import { framesOfUser } from '../src/hierarchical/frame.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Layers, Run } from '../src/transport/run.js';
 
 /**
  * One user's decoded frames, unscrambled, without those that only pad the shorter file. A run that brought none is
@@ -10,7 +10,7 @@ import type { Layers, Run } from '../src/transport/run.js';
  * Frame f holds bytes 188 f to 188 f + 187.
  * @example deframer(2)
  */
-export function deframer(user: User): OperatorFunction<Run<Layers>, Run<Uint8Array>> {
+export function deframer(user: User): OperatorFunction<FrameBatch<Layers>, FrameBatch<Uint8Array>> {
   requireChoice('the user', user, USERS);
   return map((run) => framesOfUser(run, user));
 }

@@ -1,10 +1,10 @@
 import { identity, type OperatorFunction } from 'rxjs';
-import type { Link } from '../src/burst/link.js';
 import { Multipath, pathsOfTaps } from '../src/channel/echoes.js';
 import { fadingOf } from '../src/channel/fading.js';
 import type { Tap } from '../src/channel/profiles.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { Random } from '../src/dsp/random.js';
+import type { Link } from '../src/waveform/link.js';
 import { chunkwise, filtering } from './rechunker.js';
 
 /**

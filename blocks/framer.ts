@@ -1,19 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { OperatorFunction } from 'rxjs';
+import { MAX_FRAMES_PER_BURST } from '../src/downlink/details.js';
+import { blockSeed, protectBlock } from '../src/downlink/frame.js';
+import { framesInBurst } from '../src/downlink/mcs/packing.js';
 import { InputError, requireInteger } from '../src/errors.js';
-import { MAX_FRAMES_PER_BURST } from '../src/hierarchical/details.js';
-import { blockSeed, protectBlock } from '../src/hierarchical/frame.js';
-import { framesInBurst } from '../src/hierarchical/mcs/packing.js';
+import type { Frame, FrameBatch, Layers } from '../src/mac/frame-batch.js';
+import { FRAME_BYTES, FRAMES_PER_BURST, framesFor, framesIn, type Transfer, transferKey } from '../src/mac/transfer.js';
 import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
-import type { Frame, Layers, Run } from '../src/transport/run.js';
-import {
-  FRAME_BYTES,
-  FRAMES_PER_BURST,
-  framesFor,
-  framesIn,
-  type Transfer,
-  transferKey,
-} from '../src/transport/transfer.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
 import { allocationIn, type McsSettings } from './mcs-mapper.js';
@@ -101,9 +94,9 @@ export function paceOf(settings: FramerSettings): Counts {
  */
 export function framer(
   settings?: FramerSettings & { mcs?: undefined },
-): OperatorFunction<UserData, Run<PerUser<Uint8Array>>>;
-export function framer(settings: FramerSettings): OperatorFunction<UserData, Run<Layers>>;
-export function framer(settings: FramerSettings = {}): OperatorFunction<UserData, Run<Layers>> {
+): OperatorFunction<UserData, FrameBatch<PerUser<Uint8Array>>>;
+export function framer(settings: FramerSettings): OperatorFunction<UserData, FrameBatch<Layers>>;
+export function framer(settings: FramerSettings = {}): OperatorFunction<UserData, FrameBatch<Layers>> {
   const sizes = burstSizes(settings);
   // With an MCS each user's frames go by themselves. Without, the shorter file is padded, and a frame holds both.
   const apart = settings.mcs !== undefined;

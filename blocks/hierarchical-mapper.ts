@@ -1,11 +1,11 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import type { Packet } from '../src/burst/builder.js';
-import { BASE_STATION, RELAY } from '../src/burst/header.js';
+import { checkedRatio } from '../src/downlink/details.js';
+import { packetsOf } from '../src/downlink/packets.js';
 import { requireChoice } from '../src/errors.js';
-import { checkedRatio } from '../src/hierarchical/details.js';
-import { packetsOf } from '../src/hierarchical/packets.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Layers, Run } from '../src/transport/run.js';
+import type { Packet } from '../src/waveform/single-carrier/builder.js';
+import { BASE_STATION, RELAY } from '../src/waveform/single-carrier/header.js';
 
 export interface MapperSettings {
   /** d1/d2, or Infinity for QPSK. By default that of the burst being forwarded, or else 2: uniform 16-QAM. */
@@ -22,7 +22,7 @@ export interface MapperSettings {
  * For base bit b and refinement bit c, an axis is (1 - 2b)(d1 + (1 - 2c) d2), with `ratio` = d1/d2 and unit mean energy.
  * @example hierarchicalMapper({ ratio: 3, baseUser: 2 })
  */
-export function hierarchicalMapper(settings: MapperSettings = {}): OperatorFunction<Run<Layers>, Packet> {
+export function hierarchicalMapper(settings: MapperSettings = {}): OperatorFunction<FrameBatch<Layers>, Packet> {
   const ratio = settings.ratio === undefined ? undefined : checkedRatio(settings.ratio);
   const { baseUser, from = 'bs' } = settings;
   if (baseUser !== undefined) requireChoice('the base user', baseUser, USERS);

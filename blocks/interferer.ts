@@ -1,8 +1,8 @@
 import { identity, type OperatorFunction } from 'rxjs';
-import type { Link } from '../src/burst/link.js';
 import { type Interferer, interference } from '../src/channel/interferers.js';
 import { type Iq, sampleCount } from '../src/dsp/iq.js';
 import { sumOf } from '../src/dsp/level.js';
+import type { Link } from '../src/waveform/link.js';
 import { chunkwise } from './rechunker.js';
 
 /** Adds other people's signals, whose powers refer to `signalPower`. */

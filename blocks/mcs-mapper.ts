@@ -1,13 +1,13 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import type { Packet } from '../src/burst/builder.js';
-import { BASE_STATION, RELAY } from '../src/burst/header.js';
+import { checkedRatio } from '../src/downlink/details.js';
+import { mcsPackets } from '../src/downlink/mcs/packets.js';
 import { InputError, requireChoice } from '../src/errors.js';
 import { parsed } from '../src/fields.js';
-import { checkedRatio } from '../src/hierarchical/details.js';
-import { mcsPackets } from '../src/hierarchical/mcs/packets.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS } from '../src/modem/constellation.js';
 import { allocationOf, isSuperposed, type McsAllocation, mcsField } from '../src/modem/mcs.js';
-import type { Layers, Run } from '../src/transport/run.js';
+import type { Packet } from '../src/waveform/single-carrier/builder.js';
+import { BASE_STATION, RELAY } from '../src/waveform/single-carrier/header.js';
 import type { MapperSettings } from './hierarchical-mapper.js';
 
 export interface McsSettings extends MapperSettings {
@@ -34,11 +34,11 @@ export function allocationIn({ mcs, ratio, baseUser }: McsSettings): McsAllocati
  * A frame takes about 1536 / (code rate × bits a symbol) symbols.
  * @example mcsMapper({ mcs: '16qam-3/4' })
  */
-export function mcsMapper(settings: McsSettings): OperatorFunction<Run<Layers>, Packet> {
+export function mcsMapper(settings: McsSettings): OperatorFunction<FrameBatch<Layers>, Packet> {
   const [wanted, { baseUser, from = 'bs' }] = [allocationIn(settings), settings];
   const ratio = settings.ratio === undefined ? undefined : checkedRatio(settings.ratio);
   const sender = requireChoice('the sender', from, ['bs', 'relay']) === 'bs' ? BASE_STATION : RELAY;
-  const asHeard = ({ heardAs }: Run<Layers>): McsAllocation => {
+  const asHeard = ({ heardAs }: FrameBatch<Layers>): McsAllocation => {
     if (!heardAs?.layers)
       throw new InputError('these frames came without an MCS; give mcsMapper one, such as 16qam-1/2');
     const { layers } = heardAs;

@@ -1,6 +1,6 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { checkedLink, type Link, shapeForLink } from '../src/burst/link.js';
 import type { Iq } from '../src/dsp/iq.js';
+import { checkedLink, type Link, shapeForLink } from '../src/waveform/link.js';
 import type { Burst } from './burst-builder.js';
 
 /**

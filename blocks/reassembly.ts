@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
+import { consecutive, type Frame } from '../src/mac/frame-batch.js';
+import { FrameSet, type Range } from '../src/mac/frame-set.js';
+import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/mac/transfer.js';
 import type { User } from '../src/modem/constellation.js';
-import { FrameSet, type Range } from '../src/transport/frame-set.js';
-import { consecutive, type Frame } from '../src/transport/run.js';
-import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/transport/transfer.js';
 
 /** Memory or a file. What was never written reads as zeros. */
 export interface ByteStore {
@@ -29,7 +29,7 @@ export class Pieces implements ByteStore {
 }
 
 /** How much of one user's file arrived. */
-export interface Outcome {
+export interface FileOutcome {
   readonly transfer: Transfer;
   /** Every frame arrived, and the file matches the digest that was sent with it. */
   readonly complete: boolean;
@@ -75,7 +75,7 @@ export class Reassembly<Store extends ByteStore> {
     return this.delivered.size === this.expected;
   }
 
-  outcome(): Outcome {
+  outcome(): FileOutcome {
     const { transfer, length, expected, delivered } = this;
     return {
       transfer,

@@ -1,7 +1,7 @@
 import { identity, type OperatorFunction } from 'rxjs';
-import type { Link } from '../src/burst/link.js';
 import { faultySender, type SenderFaults } from '../src/channel/sender.js';
 import type { Iq } from '../src/dsp/iq.js';
+import type { Link } from '../src/waveform/link.js';
 import { chunkwise } from './rechunker.js';
 
 /** A transmitter's own faults: a carrier that is still settling, and then the power amplifier. */

@@ -1,12 +1,12 @@
 import { map, type OperatorFunction } from 'rxjs';
+import { AirCode } from '../src/downlink/air-code.js';
+import { decoded } from '../src/downlink/frame-receiver.js';
+import { acceptedOf } from '../src/downlink/layer-code.js';
 import { requireChoice } from '../src/errors.js';
-import { AirCode } from '../src/hierarchical/air-code.js';
-import { decoded } from '../src/hierarchical/frame-receiver.js';
-import { acceptedOf } from '../src/hierarchical/layer-code.js';
+import type { Layers } from '../src/mac/frame-batch.js';
+import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/constellation.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import type { Layers } from '../src/transport/run.js';
-import { mapFrames, type Run } from '../src/transport/run.js';
 
 /**
  * Decodes these users' layers of each frame, and gives the blocks that pass their CRC: max-log-MAP, up to 8 iterations.
@@ -14,7 +14,9 @@ import { mapFrames, type Run } from '../src/transport/run.js';
  * Extrinsic LLRs are scaled by 0.75.
  * @example turboDecoder([2])
  */
-export function turboDecoder(users: readonly User[] = USERS): OperatorFunction<Run<SoftMetrics>, Run<Layers>> {
+export function turboDecoder(
+  users: readonly User[] = USERS,
+): OperatorFunction<FrameBatch<SoftMetrics>, FrameBatch<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);
   const code = new AirCode();
   return map((run) => ({ ...run, frames: mapFrames(decoded(run, code, users), acceptedOf).frames }));

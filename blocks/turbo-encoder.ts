@@ -1,7 +1,7 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { AirCode } from '../src/hierarchical/air-code.js';
-import { encoded } from '../src/hierarchical/packets.js';
-import type { Layers, Run } from '../src/transport/run.js';
+import { AirCode } from '../src/downlink/air-code.js';
+import { encoded } from '../src/downlink/packets.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 
 export interface EncoderSettings {
   /** Send the parity bits that the burst being forwarded did not have, or that are otherwise punctured. */
@@ -13,7 +13,9 @@ export interface EncoderSettings {
  * Each parity is the input times (1 + D + D² + D³) / (1 + D + D³).
  * @example turboEncoder({ newParity: true })
  */
-export function turboEncoder({ newParity = false }: EncoderSettings = {}): OperatorFunction<Run<Layers>, Run<Layers>> {
+export function turboEncoder({
+  newParity = false,
+}: EncoderSettings = {}): OperatorFunction<FrameBatch<Layers>, FrameBatch<Layers>> {
   const code = new AirCode();
   return map((run) => ({ ...run, ...encoded(run, code, newParity) }));
 }

@@ -2,8 +2,8 @@
 
 import { type Address, parseAddress } from '../hardware/net/address.js';
 import type { Field } from '../src/fields.js';
-import { BRIEF_VARIABLE, type Brief } from '../testbed/brief.js';
 import type { NodeEvent } from '../testbed/node/context.js';
+import { type NodeOptions, OPTIONS_VARIABLE } from '../testbed/node-options.js';
 import { onInterrupt } from './interrupts.js';
 import { eventText } from './reports/node-events.js';
 import { warn } from './reports/print.js';
@@ -17,8 +17,8 @@ export function isSupervised(): boolean {
   return process.send !== undefined;
 }
 
-export function briefOfSupervisor(): Brief {
-  return JSON.parse((isSupervised() && process.env[BRIEF_VARIABLE]) || '{}');
+export function optionsOfSupervisor(): NodeOptions {
+  return JSON.parse((isSupervised() && process.env[OPTIONS_VARIABLE]) || '{}');
 }
 
 /**

@@ -1,5 +1,5 @@
-import { senderName } from '../src/burst/header.js';
 import type { Protocol, Steering } from '../src/scheme/protocol.js';
+import { senderName } from '../src/waveform/single-carrier/header.js';
 import type { Monitor } from '../testbed/control/monitor.js';
 import type { Down } from '../testbed/control/protocol.js';
 import type { Reading, RoundReading } from '../testbed/control/readings.js';

@@ -1,9 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Address } from '../hardware/net/address.js';
-import { checkedLink } from '../src/burst/link.js';
 import { type Iq, pieces, sampleCount } from '../src/dsp/iq.js';
-import { Copies } from '../testbed/control/clouds.js';
+import { checkedLink } from '../src/waveform/link.js';
+import { Copies } from '../testbed/control/constellation-samples.js';
 import { Probe } from '../testbed/control/probe.js';
 import type { RoundReading } from '../testbed/control/readings.js';
 import type { ReplaySettings } from '../testbed/replay/replay.js';

@@ -1,16 +1,16 @@
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { BASE_STATION } from '../src/burst/header.js';
-import { AirCode } from '../src/hierarchical/air-code.js';
-import { contentsOf } from '../src/hierarchical/contents.js';
-import { framesOfUser } from '../src/hierarchical/frame.js';
-import { FrameReceiver } from '../src/hierarchical/frame-receiver.js';
-import { acceptedOf } from '../src/hierarchical/layer-code.js';
-import { timingOf } from '../src/hierarchical/link-format.js';
+import { AirCode } from '../src/downlink/air-code.js';
+import { contentsOf } from '../src/downlink/contents.js';
+import { framesOfUser } from '../src/downlink/frame.js';
+import { FrameReceiver } from '../src/downlink/frame-receiver.js';
+import { acceptedOf } from '../src/downlink/layer-code.js';
+import { timingOf } from '../src/downlink/link-format.js';
+import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
+import { FrameSet } from '../src/mac/frame-set.js';
+import { SoftBuffer } from '../src/mac/soft-buffer.js';
+import { framesFor } from '../src/mac/transfer.js';
 import type { User } from '../src/modem/constellation.js';
-import { FrameSet } from '../src/transport/frame-set.js';
-import { mapFrames, type Run } from '../src/transport/run.js';
-import { SoftBuffer } from '../src/transport/soft-buffer.js';
-import { framesFor } from '../src/transport/transfer.js';
+import { BASE_STATION } from '../src/waveform/single-carrier/header.js';
 import type { RoundReading, SlotReading } from '../testbed/control/readings.js';
 
 const SHORTEST_SECONDS = 0.2;
@@ -55,7 +55,7 @@ export class RoundCounter {
   }
 
   /** From the receiver's own decoder. */
-  noteRun(run: Run<Uint8Array>): void {
+  noteRun(run: FrameBatch<Uint8Array>): void {
     if (this.startedAt === undefined) return;
     this.count(run, this.frames.decoded);
     for (const { index } of run.frames) this.done.frames.add(index);
@@ -76,7 +76,7 @@ export class RoundCounter {
     [this.slots, this.startedAt, this.retransmitted] = [[], undefined, 0];
   }
 
-  private count({ transfer, frames }: Run<Uint8Array>, keys: Set<string>): void {
+  private count({ transfer, frames }: FrameBatch<Uint8Array>, keys: Set<string>): void {
     for (const { index } of frames) keys.add(`${transfer.id} ${index}`);
   }
 }

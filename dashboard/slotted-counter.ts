@@ -1,12 +1,12 @@
 import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { nodeOf } from '../src/burst/header.js';
+import type { FrameBatch } from '../src/mac/frame-batch.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
 import { blockOf } from '../src/scheme/node-host.js';
 import { WithoutRelay } from '../src/scheme/without-relay.js';
-import type { Run } from '../src/transport/run.js';
+import { nodeOf } from '../src/waveform/single-carrier/header.js';
 import type { RoundReading } from '../testbed/control/readings.js';
 
-const keysOf = ({ transfer, frames }: Run<Uint8Array>): string[] =>
+const keysOf = ({ transfer, frames }: FrameBatch<Uint8Array>): string[] =>
   frames.map(({ index }) => `${transfer.id} ${index}`);
 
 /** As `RoundCounter`, for a format that numbers its rounds. A block in which the source is busy counts as full. */
@@ -26,17 +26,17 @@ export class SlottedCounter {
   /** It lasts from `start` to `end`, in seconds. */
   noteBurst(burst: ReceivedBurst, start: number, end: number): void {
     const { protocol, user } = this;
-    const placement = protocol.format.read(burst.header);
-    if (placement?.round === undefined) return;
-    const block = blockOf(protocol, placement.round);
+    const slotHeader = protocol.format.read(burst.header);
+    if (slotHeader?.round === undefined) return;
+    const block = blockOf(protocol, slotHeader.round);
     if (block !== this.open?.block) this.flush(start);
     this.open ??= { block, start, end, busy: false };
     this.open.end = end;
-    this.open.busy ||= placement.busy && nodeOf(burst.header.sender, protocol.nodes) === protocol.flows[user - 1].from;
-    this.withoutRelay.receive(burst, placement, placement.round);
+    this.open.busy ||= slotHeader.busy && nodeOf(burst.header.sender, protocol.nodes) === protocol.flows[user - 1].from;
+    this.withoutRelay.receive(burst, slotHeader, slotHeader.round);
   }
 
-  noteRun(run: Run<Uint8Array>): void {
+  noteRun(run: FrameBatch<Uint8Array>): void {
     for (const key of keysOf(run)) this.decoded.add(key);
   }
 

@@ -2,12 +2,12 @@
 
 import { hasMultipath, ignoredOfEnvironment } from '../src/channel/environment-fields.js';
 import { checkedChannel } from '../src/channel/settings.js';
-import { grid } from '../src/dsp/minimise.js';
+import { grid } from '../src/combinations.js';
 import { InputError } from '../src/errors.js';
 import { type Fields, parsed, type Settings, type ValuesOf, written } from '../src/fields.js';
 import { ignoredIn, ignoring } from '../src/ignored.js';
 import { withoutHash } from '../src/scheme/user-code.js';
-import { SCHEMES, schemeNamed, schemeNames } from '../src/schemes/table.js';
+import { SCHEMES, schemeNamed, schemeNames } from '../src/scheme-table.js';
 import { type ChannelChoices, ignoredOfChannel, resolveChannel } from './channel-fields.js';
 import { emulatorSettings } from './engine/waveform-settings.js';
 import { type RUN_FIELDS, WAVEFORM_FIELDS } from './fields.js';

@@ -3,7 +3,7 @@
 import { ENVIRONMENT_FIELDS } from '../src/channel/environment-fields.js';
 import { FAULT_FIELDS } from '../src/channel/fields.js';
 import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
-import { fieldsOf, SCHEME_FIELD } from '../src/schemes/table.js';
+import { fieldsOf, SCHEME_FIELD } from '../src/scheme-table.js';
 import { CHANNEL_FIELDS } from './channel-fields.js';
 
 const MAX_BLOCKS = 1e12;

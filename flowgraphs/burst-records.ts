@@ -1,12 +1,12 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
 import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { checkedLink, type Link } from '../src/burst/link.js';
-import { PATH_REACH } from '../src/burst/multipath.js';
+import { burstLlrs } from '../src/downlink/burst-llrs.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { scaledEach } from '../src/dsp/level.js';
-import { burstLlrs } from '../src/hierarchical/burst-llrs.js';
 import type { PerUser } from '../src/modem/constellation.js';
+import { checkedLink, type Link } from '../src/waveform/link.js';
+import { PATH_REACH } from '../src/waveform/single-carrier/multipath.js';
 import { frontEnd } from './front-end.js';
 
 /** In symbols, of a record's taps. */

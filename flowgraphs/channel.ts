@@ -12,12 +12,12 @@ import { withSignalPower } from '../blocks/power-meter.js';
 import { resampler } from '../blocks/resampler.js';
 import { sampleDamager } from '../blocks/sample-damager.js';
 import { senderFaults } from '../blocks/sender-faults.js';
-import { checkedLink } from '../src/burst/link.js';
 import { meanInterference } from '../src/channel/interferers.js';
 import { type ChannelSettings, checkedChannel } from '../src/channel/settings.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { SHARP_FILTER } from '../src/dsp/resampler.js';
+import { checkedLink } from '../src/waveform/link.js';
 
 /** The way from one radio to another. The same settings and seed give the same samples. */
 export function channel(settings: ChannelSettings = {}): OperatorFunction<Iq, Iq> {

@@ -4,11 +4,11 @@ import { corrector, estimationSamples } from '../blocks/corrector.js';
 import { mixer } from '../blocks/mixer.js';
 import { narrowbandCanceller } from '../blocks/narrowband-canceller.js';
 import { resampler } from '../blocks/resampler.js';
-import { checkedLink, type Link } from '../src/burst/link.js';
-import type { Cancelled } from '../src/burst/narrowband.js';
-import { SAMPLES_PER_SYMBOL } from '../src/burst/pulse.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { SHORT_FILTER } from '../src/dsp/resampler.js';
+import { checkedLink, type Link } from '../src/waveform/link.js';
+import type { Cancelled } from '../src/waveform/single-carrier/narrowband.js';
+import { SAMPLES_PER_SYMBOL } from '../src/waveform/single-carrier/pulse.js';
 
 /**
  * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and

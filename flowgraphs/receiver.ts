@@ -3,16 +3,16 @@ import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroni
 import { byteSink, type Delivery } from '../blocks/byte-sink.js';
 import { deframer } from '../blocks/deframer.js';
 import { SpillStore } from '../hardware/files/spill-store.js';
-import type { Link } from '../src/burst/link.js';
+import { AirCode } from '../src/downlink/air-code.js';
+import { FrameReceiver } from '../src/downlink/frame-receiver.js';
+import { acceptedOf } from '../src/downlink/layer-code.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { requireChoice } from '../src/errors.js';
-import { AirCode } from '../src/hierarchical/air-code.js';
-import { FrameReceiver } from '../src/hierarchical/frame-receiver.js';
-import { acceptedOf } from '../src/hierarchical/layer-code.js';
+import type { Layers } from '../src/mac/frame-batch.js';
+import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
+import { SoftBuffer } from '../src/mac/soft-buffer.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Layers } from '../src/transport/run.js';
-import { mapFrames, type Run } from '../src/transport/run.js';
-import { SoftBuffer } from '../src/transport/soft-buffer.js';
+import type { Link } from '../src/waveform/link.js';
 import { frontEnd } from './front-end.js';
 
 /** Samples in, bursts out. Use one for each source, and merge their bursts to combine the sources' copies. */
@@ -21,7 +21,7 @@ export function burstReceiver(link: Partial<Link> = {}): OperatorFunction<Iq, Re
 }
 
 /** Bursts in, these users' blocks out. A frame is tried again with each new copy until it decodes, which is HARQ. */
-export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedBurst, Run<Layers>> {
+export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedBurst, FrameBatch<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);
   return (bursts) =>
     defer(() => {

@@ -6,14 +6,14 @@ import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { mcsMapper } from '../blocks/mcs-mapper.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
-import type { Packet } from '../src/burst/builder.js';
-import type { Link } from '../src/burst/link.js';
+import { inOtherVersion } from '../src/downlink/mcs/packets.js';
+import { worthForwarding } from '../src/downlink/packets.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
-import { inOtherVersion } from '../src/hierarchical/mcs/packets.js';
-import { worthForwarding } from '../src/hierarchical/packets.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/constellation.js';
-import type { Layers, Run } from '../src/transport/run.js';
+import type { Link } from '../src/waveform/link.js';
+import type { Packet } from '../src/waveform/single-carrier/builder.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
 
 export interface ForwardingSettings {
@@ -36,9 +36,9 @@ export type RelaySettings = Partial<Link> & ForwardingSettings;
 export function forwarder(settings: ForwardingSettings): OperatorFunction<ReceivedBurst, Packet> {
   const { mode, mcs, ratio, baseUser, wholeFrames = false, sameParity = false } = settings;
   if (requireChoice('the relay mode', mode, ['df', 'af']) === 'df') {
-    const hasMcs = ({ heardAs }: Run<Layers>): boolean => (mcs ?? heardAs?.layers) !== undefined;
+    const hasMcs = ({ heardAs }: FrameBatch<Layers>): boolean => (mcs ?? heardAs?.layers) !== undefined;
     const version1 = pipe(
-      filter((run: Run<Layers>) => !hasMcs(run)),
+      filter((run: FrameBatch<Layers>) => !hasMcs(run)),
       map((run) => worthForwarding(run, wholeFrames)),
       turboEncoder({ newParity: !sameParity }),
       hierarchicalMapper({ ratio, baseUser, from: 'relay' }),

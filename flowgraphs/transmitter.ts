@@ -6,16 +6,16 @@ import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { type McsSettings, mcsMapper } from '../blocks/mcs-mapper.js';
 import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { type EncoderSettings, turboEncoder } from '../blocks/turbo-encoder.js';
-import type { Link } from '../src/burst/link.js';
+import { inOtherVersion } from '../src/downlink/mcs/packets.js';
 import type { Iq } from '../src/dsp/iq.js';
-import { inOtherVersion } from '../src/hierarchical/mcs/packets.js';
-import type { Layers, Run } from '../src/transport/run.js';
+import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
+import type { Link } from '../src/waveform/link.js';
 
 export type TransmitterSettings = Partial<Link> & FramerSettings & EncoderSettings & Omit<McsSettings, 'from'>;
 
 /** Two users' bytes in, baseband samples out. With `mcs` the bursts have format version 2, and without it version 1. */
 export function transmitter(settings: TransmitterSettings = {}): OperatorFunction<UserData, Iq> {
-  const versioned = map((run: Run<Layers>) => (settings.newParity ? inOtherVersion(run) : run));
+  const versioned = map((run: FrameBatch<Layers>) => (settings.newParity ? inOtherVersion(run) : run));
   const modulator =
     settings.mcs === undefined
       ? pipe(turboEncoder(settings), hierarchicalMapper(settings))

@@ -1,4 +1,4 @@
-import { checkedLink, DEFAULT_LINK, halfWidthHz, type Link } from '../src/burst/link.js';
+import { checkedLink, DEFAULT_LINK, halfWidthHz, type Link } from '../src/waveform/link.js';
 import { isPhysical, type RadioName } from './radio-name.js';
 import { FLAT_SHARE, HACKRF_RATE, type RadioSettings } from './radio-settings.js';
 

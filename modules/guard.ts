@@ -1,7 +1,6 @@
 // Checks every call into a user's protocol, so that a mistake is reported with its node, its slot and its line.
 
 import { InputError, requireInteger } from '../src/errors.js';
-import * as faults from '../src/scheme/faults.js';
 import {
   type Bits,
   type Channel,
@@ -14,6 +13,7 @@ import {
 } from '../src/scheme/protocol.js';
 import { SymbolEnergy } from '../src/scheme/symbol-energy.js';
 import type { UserModule } from '../src/scheme/user-code.js';
+import * as validation from '../src/scheme/validation.js';
 
 type Blame = UserModule['blame'];
 
@@ -26,9 +26,9 @@ export function guarded<T>(
   where: string,
   culprit: unknown,
   run: () => T,
-  faultIn?: (result: T) => faults.Fault,
+  faultIn?: (result: T) => validation.Fault,
 ): T {
-  let [result, fault]: [T | undefined, faults.Fault] = [undefined, false];
+  let [result, fault]: [T | undefined, validation.Fault] = [undefined, false];
   try {
     result = run();
     fault = (result instanceof Promise && 'this function must not be async') || faultIn?.(result);
@@ -61,7 +61,7 @@ function guardedNode(
   energies: SymbolEnergy[],
   blame: Blame,
 ): SchemeNode {
-  const faultInEnergy = ({ symbols }: Transmission, slot: number, round: number): faults.Fault => {
+  const faultInEnergy = ({ symbols }: Transmission, slot: number, round: number): validation.Fault => {
     energies[slot].add(round, symbols);
     return energies[slot].exceeds(ENERGY.limit, ENERGY.rounds) && `transmit gave ${energies[slot]}`;
   };
@@ -74,7 +74,7 @@ function guardedNode(
     transmit(slot, round) {
       const run = () => own.transmit?.(slot, copied(round)) as Transmission | undefined;
       const check = (sent?: Transmission) =>
-        sent && (faults.faultInTransmission(sent, round.slots[slot]) || faultInEnergy(sent, slot, round.number));
+        sent && (validation.faultInTransmission(sent, round.slots[slot]) || faultInEnergy(sent, slot, round.number));
       const sent = guarded(blame, `node ${name}, slot ${slot}`, own.transmit, run, check);
       return sent ? { symbols: sent.symbols.slice(), power: sent.power, note: sent.note?.slice() } : undefined;
     },
@@ -83,7 +83,7 @@ function guardedNode(
     decode(round) {
       const where = `node ${name}, after slot ${round.slots.length - 1}`;
       const run = () => own.decode?.(copied(round)) as Partial<Bits>;
-      return guarded(blame, where, own.decode, run, (all) => faults.faultInGuesses(all, protocol, name)).map(
+      return guarded(blame, where, own.decode, run, (all) => validation.faultInGuesses(all, protocol, name)).map(
         (bits) => bits && Uint8Array.from(bits),
       );
     },
@@ -97,23 +97,23 @@ function guardedNode(
 
 /** `maker` is the function that made the protocol. */
 export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown): Protocol {
-  guarded(blame, 'the protocol', maker, () => protocol, faults.faultInOutline);
+  guarded(blame, 'the protocol', maker, () => protocol, validation.faultInOutline);
   const { nodes, flows, plan, channel, theory, outage, capacity } = protocol;
   const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] => {
-    const check = (slots: readonly Slot[]) => faults.faultInSlots(nodes, slots, first);
+    const check = (slots: readonly Slot[]) => validation.faultInSlots(nodes, slots, first);
     return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
   };
   const first = slotsIn(0);
   const energies = nodes.map(() => first.map(() => new SymbolEnergy()));
   const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'outage' | 'capacity' | 'channel'>> = {
     node(name, softStore) {
-      const check = (node: SchemeNode) => faults.faultInNode(node, name, protocol, first);
+      const check = (node: SchemeNode) => validation.faultInNode(node, name, protocol, first);
       const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
       // Data of another kind than bits is for the scheme's own format to check.
       return protocol.testData ? own : guardedNode(own, name, protocol, energies[nodes.indexOf(name)], blame);
     },
     plan(csi, request) {
-      const check = (slots?: readonly Slot[]) => slots && faults.faultInPlan(protocol, slots, request.round);
+      const check = (slots?: readonly Slot[]) => slots && validation.faultInPlan(protocol, slots, request.round);
       return guarded(blame, 'the plan', plan, () => protocol.plan?.(guardedCsi(csi, nodes), request), check);
     },
     theory(csi, slots) {
@@ -134,7 +134,7 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
     },
     channel(trial) {
       const run = () => [...(protocol.channel?.(trial) ?? [])];
-      return guarded(blame, 'the channel', maker, run, (all) => faults.faultInChannels(all, nodes, trial.rounds));
+      return guarded(blame, 'the channel', maker, run, (all) => validation.faultInChannels(all, nodes, trial.rounds));
     },
   };
   return {

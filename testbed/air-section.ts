@@ -5,7 +5,6 @@ import { readInterferer } from '../hardware/captures/whole.js';
 import { blameSettings, type Entry, valuesOf, warnOfIgnored } from '../hardware/files/settings-file.js';
 import { ANY_PORT, parseAddress } from '../hardware/net/address.js';
 import { isShared, type RadioControls } from '../hardware/radio-settings.js';
-import type { Link } from '../src/burst/link.js';
 import {
   ENVIRONMENT_FIELDS,
   environmentSettings,
@@ -26,6 +25,7 @@ import {
   refuse,
   type ValuesOf,
 } from '../src/fields.js';
+import type { Link } from '../src/waveform/link.js';
 import type { Testbed } from './settings.js';
 
 const position = parsedField((value): Position => {

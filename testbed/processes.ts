@@ -6,7 +6,7 @@ import { type Address, addressText } from '../hardware/net/address.js';
 import { tunNamed } from '../hardware/net/tun.js';
 import { InputError } from '../src/errors.js';
 import { isDatagramSource } from './arq/inlet.js';
-import type { Brief } from './brief.js';
+import type { NodeOptions } from './node-options.js';
 import type { RemoteNodes } from './remote/remote-nodes.js';
 import type { NodeSettings, Testbed } from './settings.js';
 import { type Child, PROGRAM, startChild, type TestbedEvent } from './supervisor.js';
@@ -26,7 +26,7 @@ interface TestbedRun {
   readonly folder: string;
   /** Where the server is to serve one. */
   readonly dashboard?: Address;
-  readonly brief?: Brief;
+  readonly nodeOptions?: NodeOptions;
   /** With this, the remote nodes are started too. */
   readonly remote?: RemoteNodes;
   readonly signal: AbortSignal;
@@ -35,8 +35,8 @@ interface TestbedRun {
 
 /** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
 export async function runProcesses(run: TestbedRun): Promise<void> {
-  const { path, testbed, sources, folder, dashboard, brief, remote, signal, emit } = run;
-  const carriesFiles = !brief?.testFrames;
+  const { path, testbed, sources, folder, dashboard, nodeOptions, remote, signal, emit } = run;
+  const carriesFiles = !nodeOptions?.testFrames;
   const local = testbed.nodes.filter((node) => !node.remote);
   const started = remote ? testbed.nodes : local;
   const waiting = new Set<number>(local.flatMap(({ users }) => users));
@@ -77,7 +77,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
   const kept = (child: Child): Child => children[children.push(child) - 1];
   const start = (name: string, args: readonly string[], isFirst = true): Child => {
     const readsInput = args.some((arg) => /^--user\d+=/.test(arg));
-    return kept(startChild(name, PROGRAM, args, readsInput, watching(isFirst), brief));
+    return kept(startChild(name, PROGRAM, args, readsInput, watching(isFirst), nodeOptions));
   };
   const givenSources = (feeds: readonly number[]): string[] => feeds.flatMap((user) => sources[user] ?? []);
   /** A node whose own data comes from an interface gives what it receives to the same. */
@@ -104,7 +104,7 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
     );
   const startNode = (node: NodeSettings, restarts: number): Child =>
     node.remote && remote
-      ? kept(remote.start(node.name, addresses, brief ?? {}, watching(true)))
+      ? kept(remote.start(node.name, addresses, nodeOptions ?? {}, watching(true)))
       : startLocal(node, restarts);
   const keepRunning = async (node: NodeSettings, first: Child): Promise<void> => {
     for (let restarts = 0; restarts <= MAX_RESTARTS && !ending; restarts++) {

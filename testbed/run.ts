@@ -112,7 +112,7 @@ async function runLogged(
     sources,
     folder: out,
     dashboard,
-    brief: { metered: trace !== undefined },
+    nodeOptions: { metered: trace !== undefined },
     signal,
     emit,
   });

@@ -7,8 +7,6 @@ import { type RadioName, radioNamed } from '../hardware/radio-name.js';
 import { isShared, NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
-import { senderOf } from '../src/burst/header.js';
-import { checkedLink, type Link } from '../src/burst/link.js';
 import {
   flagField,
   integerField,
@@ -24,9 +22,11 @@ import { folded } from '../src/keys.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
 import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
-import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/schemes/table.js';
+import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/scheme-table.js';
+import { checkedLink, type Link } from '../src/waveform/link.js';
+import { senderOf } from '../src/waveform/single-carrier/header.js';
+import { roundSeconds } from './access/slot-clock.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
-import { roundSeconds } from './node/slot-clock.js';
 import { applyOverrides, flattened } from './overrides.js';
 import { ignoredAtNode, ignoredTransmit, type NodeRole, type NodeSettings, type Testbed } from './settings.js';
 import { NEEDS_TIMED, timingFault, timingOf, timingRisk } from './timing/requirements.js';

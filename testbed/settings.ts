@@ -3,11 +3,11 @@ import type { Address } from '../hardware/net/address.js';
 import type { Latency } from '../hardware/radio-models.js';
 import { isPhysical, type RadioName } from '../hardware/radio-name.js';
 import { ignoredControls, missingControls, type RadioControls } from '../hardware/radio-settings.js';
-import type { Link } from '../src/burst/link.js';
 import { InputError } from '../src/errors.js';
 import type { Settings } from '../src/fields.js';
 import type { Ignored } from '../src/ignored.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
+import type { Link } from '../src/waveform/link.js';
 
 /** A node's part in its scheme. */
 export interface NodeRole {

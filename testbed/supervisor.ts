@@ -4,8 +4,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
-import { BRIEF_VARIABLE, type Brief } from './brief.js';
 import type { NodeEvent } from './node/context.js';
+import { type NodeOptions, OPTIONS_VARIABLE } from './node-options.js';
 
 export type TestbedEvent = { readonly node: string } & (
   | NodeEvent
@@ -36,13 +36,13 @@ export function startChild(
   args: readonly string[],
   stdin: boolean,
   emit: (event: TestbedEvent) => void,
-  brief: Brief = {},
+  nodeOptions: NodeOptions = {},
 ): Child {
   const child: ChildProcess = fork(program, args, {
     execArgv: process.execArgv.filter((arg) => arg.startsWith('--max')),
-    env: { ...process.env, [BRIEF_VARIABLE]: JSON.stringify(brief) },
+    env: { ...process.env, [OPTIONS_VARIABLE]: JSON.stringify(nodeOptions) },
     // A dashboard's readings have infinities, which JSON cannot hold.
-    serialization: brief.watched ? 'advanced' : 'json',
+    serialization: nodeOptions.watched ? 'advanced' : 'json',
     stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'],
   });
   emit({ node, event: 'started', pid: child.pid });

@@ -37,7 +37,7 @@ for (const [name, path] of Object.entries(PROGRAMS)) {
       codeSplitting: {
         groups: [
           { name: 'start', tags: ['$initial'], test: (id: string): boolean => id !== resolve(path) },
-          { name: 'link', test: /dist.(blocks|src.(kernels|dsp|fec|modem|burst))\W/ },
+          { name: 'link', test: /dist.(blocks|src.(kernels|dsp|fec|modem|waveform))\W/ },
         ],
       },
     },

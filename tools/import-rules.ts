@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 const LAYERS: readonly string[] = [
   'src/errors.js',
   'src/keys.js',
+  'src/combinations.js',
   'src/quantity.js',
   'src/fields.js',
   'src/ignored.js',
@@ -11,13 +12,13 @@ const LAYERS: readonly string[] = [
   'src/dsp/',
   'src/fec/',
   'src/modem/',
-  'src/burst/',
+  'src/waveform/',
   'src/channel/',
-  'src/transport/',
-  'src/toolbox/',
+  'src/mac/',
   'src/scheme/',
-  'src/hierarchical/',
+  'src/downlink/',
   'src/schemes/',
+  'src/scheme-table.js',
   'blocks/',
   'hardware/',
   'flowgraphs/',
@@ -33,11 +34,11 @@ const PURE_PACKAGES: readonly string[] = ['#kernels'];
 
 const IMPORT = /(?<!')\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 
-const SCHEME_TABLE = 'src/schemes/table.ts';
+const SCHEME_TABLE = 'src/scheme-table.ts';
 
 const targetOf = (path: string, specifier: string): string =>
   posix.join(posix.dirname(path), specifier).replace(/\.js$/, '.ts');
-/** `uplink` is no scheme, but what five of them share. */
+/** `uplink` and `common` are no schemes, but what several of them share. */
 const schemeOf = (path: string): string | undefined => /^src\/schemes\/([^/]+)\//.exec(path)?.[1];
 
 function layerOf(path: string): number {
@@ -50,7 +51,12 @@ export function importViolations(path: string, source: string): string[] {
   if (layer < 0) return [`${path} is in no layer; add its folder to tools/import-rules.ts`];
   return [...source.matchAll(IMPORT)].flatMap(([, specifier]) => {
     const scheme = schemeOf(targetOf(path, specifier));
-    if (scheme && scheme !== schemeOf(path) && path !== SCHEME_TABLE && !(scheme === 'uplink' && schemeOf(path)))
+    if (
+      scheme &&
+      scheme !== schemeOf(path) &&
+      path !== SCHEME_TABLE &&
+      !(['uplink', 'common'].includes(scheme) && schemeOf(path))
+    )
       return [`${path} imports ${specifier}, but only ${SCHEME_TABLE} may name a particular scheme`];
     if (!specifier.startsWith('.')) {
       const impure = path.startsWith('src/') && !PURE_PACKAGES.includes(specifier);

@@ -2,9 +2,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { collect } from '../../blocks/through.js';
 import * as coopwave from '../../index.js';
-import { scan } from '../../src/burst/detector.js';
-import { recoverClock } from '../../src/burst/symbol-timing.js';
-import { track } from '../../src/burst/tracking.js';
 import { correlate } from '../../src/dsp/correlation.js';
 import { FilterBank } from '../../src/dsp/filter-bank.js';
 import { sampleCount, span } from '../../src/dsp/iq.js';
@@ -17,6 +14,9 @@ import { qppInterleaver, unpunctured } from '../../src/fec/bit-order.js';
 import { type TurboCode, TurboEncoder } from '../../src/fec/turbo-code.js';
 import { TurboDecoder } from '../../src/fec/turbo-decoder.js';
 import { demap, llrsOf } from '../../src/modem/soft-metrics.js';
+import { scan } from '../../src/waveform/single-carrier/detector.js';
+import { recoverClock } from '../../src/waveform/single-carrier/symbol-timing.js';
+import { track } from '../../src/waveform/single-carrier/tracking.js';
 import { rateOf } from './measure.js';
 
 const CHUNK = 8192;

@@ -3,9 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ROTATIONS } from '../../src/burst/format.js';
-import { GUARD_SYMBOLS, shapePulses } from '../../src/burst/pulse.js';
 import { span } from '../../src/dsp/iq.js';
+import { ROTATIONS } from '../../src/waveform/single-carrier/format.js';
+import { GUARD_SYMBOLS, shapePulses } from '../../src/waveform/single-carrier/pulse.js';
 
 const SOURCES = fileURLToPath(new URL('../../../bench/peers', import.meta.url));
 

@@ -9,13 +9,13 @@ import { pipe } from 'rxjs';
 import { collect } from '../../blocks/through.js';
 import { encodeSamples, parseDatatype } from '../../hardware/captures/datatypes.js';
 import * as coopwave from '../../index.js';
-import { airSymbols } from '../../src/burst/slot-timing.js';
+import { FRAME_SYMBOLS } from '../../src/downlink/frame.js';
+import { hierarchicalFormat } from '../../src/downlink/link-format.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { median } from '../../src/dsp/statistics.js';
-import { FRAME_SYMBOLS } from '../../src/hierarchical/frame.js';
-import { hierarchicalFormat } from '../../src/hierarchical/link-format.js';
-import { DIGEST_BYTES, FRAME_BYTES } from '../../src/transport/transfer.js';
+import { airSymbols } from '../../src/mac/slot-timing.js';
+import { DIGEST_BYTES, FRAME_BYTES } from '../../src/mac/transfer.js';
 import { startChild } from '../../testbed/supervisor.js';
 import { MAIN } from './measure.js';
 

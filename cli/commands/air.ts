@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { type Address, addressText } from '../../hardware/net/address.js';
 import { InputError } from '../../src/errors.js';
 import { example, withFields } from '../flags/common.js';
-import { addressField, briefOfSupervisor, isSupervised, runRole } from '../process-role.js';
+import { addressField, isSupervised, optionsOfSupervisor, runRole } from '../process-role.js';
 
 export function airCommand(program: Command): void {
   const command = program
@@ -20,7 +20,7 @@ function serve(path: string, flags: { listen?: Address }): Promise<void> {
   return runRole('air', async (signal, emit) => {
     const { readTestbed } = await import('../../testbed/settings-file.js');
     const { serveAir } = await import('../../hardware/air/air.js');
-    const { air, token, warnings } = await readTestbed(path, briefOfSupervisor().overrides);
+    const { air, token, warnings } = await readTestbed(path, optionsOfSupervisor().overrides);
     for (const text of isSupervised() ? [] : warnings) emit({ event: 'notice', text });
     if (!air) throw new InputError(`the nodes in ${path} have radios of their own, and need no virtual air`);
     const server = await serveAir(air, flags.listen ?? air.address, token, (text) => emit({ event: 'notice', text }));

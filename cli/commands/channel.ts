@@ -75,7 +75,7 @@ async function emulate(
   const { channel } = await import('../../flowgraphs/channel.js');
   const { isInteger } = await import('../../hardware/captures/datatypes.js');
   const { readInterferer } = await import('../../hardware/captures/whole.js');
-  const { checkedLink } = await import('../../src/burst/link.js');
+  const { checkedLink } = await import('../../src/waveform/link.js');
   const { checkedChannel, converterLevel } = await import('../../src/channel/settings.js');
   const { openEnds, save } = await import('../captures.js');
   const { reportLosses } = await import('../radios.js');

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { Outcome } from '../../blocks/reassembly.js';
+import type { FileOutcome } from '../../blocks/reassembly.js';
 import { PACKAGE_ROOT } from '../../hardware/files/package-root.js';
 import { integerField } from '../../src/fields.js';
 import { example, flagOf } from '../flags/common.js';
@@ -31,13 +31,13 @@ function packaged(name: string): string {
   return join(PACKAGE_ROOT, 'docs', name);
 }
 
-function verdict(outcome: Outcome | undefined): string {
+function verdict(outcome: FileOutcome | undefined): string {
   if (!outcome) return 'nothing';
   return `${outcome.frames.delivered} of ${outcome.frames.expected} frames${outcome.complete ? ', verified' : ''}`;
 }
 
 async function demonstrate(flags: DemoFlags): Promise<void> {
-  const { DEMO_LINKS, runDemo } = await import('../../experiments/demo.js');
+  const { DEMO_LINKS, runDemo } = await import('../demo/run.js');
   const files = [flags.user1 ?? packaged('burst-format.md'), flags.user2 ?? packaged('architecture.md')] as const;
   const users = await runDemo(files, flags.out, flags.seed);
   if (!users.every(({ withRelay }) => withRelay?.complete)) process.exitCode = FELL_SHORT;

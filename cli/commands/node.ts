@@ -19,7 +19,7 @@ import {
 import { example, sourcesIn, userFlag, withFields, withSourceFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { withRadioFlags } from '../flags/radio.js';
-import { addressField, briefOfSupervisor, isSupervised, runRole } from '../process-role.js';
+import { addressField, isSupervised, optionsOfSupervisor, runRole } from '../process-role.js';
 import { FELL_SHORT, warn } from '../reports/print.js';
 
 interface NodeFlags extends RadioControls, DashboardFlags {
@@ -132,7 +132,7 @@ function serveCampaign(role: string, path: string, flags: NodeFlags, address: Ad
 
 function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
   return runRole(role === 'user' && flags.user ? `user${flags.user}` : role, async (signal, emit, allReady) => {
-    const { Copies } = await import('../../testbed/control/clouds.js');
+    const { Copies } = await import('../../testbed/control/constellation-samples.js');
     const { Probe } = await import('../../testbed/control/probe.js');
     const runner = await import('../../testbed/node/runner.js');
     const { linkOf, openNodeRadio, requireTransmitPermission } = await import('../../testbed/node/node-radio.js');
@@ -144,12 +144,12 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const { NO_OUTLET } = await import('../../testbed/arq/test-frames.js');
     const { forwardingMonitor } = await import('../../testbed/control/monitor.js');
 
-    const brief = briefOfSupervisor();
-    const stated = await readTestbed(path, brief.overrides, { environment: false });
+    const nodeOptions = optionsOfSupervisor();
+    const stated = await readTestbed(path, nodeOptions.overrides, { environment: false });
     const named = nodeFor(role.toLowerCase(), stated, flags);
     const onlyReceives = sourcesAreOptional(stated) && sourcesIn(flags).size === 0;
-    if (!brief.testFrames && !onlyReceives) requireSources(named, flags);
-    const outputs = brief.testFrames ? undefined : outputsOf(named, flags);
+    if (!nodeOptions.testFrames && !onlyReceives) requireSources(named, flags);
+    const outputs = nodeOptions.testFrames ? undefined : outputsOf(named, flags);
     const radio = flags.radio === undefined ? named.radio : requireRadio(flags.radio);
     const node = { ...named, radio, controls: { ...named.controls, ...flags } };
     if (!isSupervised()) {
@@ -180,7 +180,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
       (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
     if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
     const forwarded =
-      brief.watched && node.name === testbed.server
+      nodeOptions.watched && node.name === testbed.server
         ? forwardingMonitor((call) => emit({ event: 'monitor', call }))
         : undefined;
     if (forwarded) probe.attach(node.name, forwarded);
@@ -191,7 +191,7 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
       emit,
       openRadio,
       probe,
-      brief,
+      nodeOptions,
       allReady,
       monitor: dashboard?.monitor ?? forwarded,
     };

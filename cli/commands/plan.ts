@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../src/errors.js';
 import { numberField, type Settings } from '../../src/fields.js';
 import { isReference } from '../../src/scheme/user-code.js';
-import { SCHEMES, schemeNamed } from '../../src/schemes/table.js';
+import { SCHEMES, schemeNamed } from '../../src/scheme-table.js';
 import { example, flagOf } from '../flags/common.js';
 import { withSchemeFields } from '../flags/scheme.js';
 import { rateText, say, sayJson, table } from '../reports/print.js';

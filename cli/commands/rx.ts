@@ -5,7 +5,7 @@ import type { Address } from '../../hardware/net/address.js';
 import { InputError, requireInteger } from '../../src/errors.js';
 import { parsed } from '../../src/fields.js';
 import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
-import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
+import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/scheme-table.js';
 import { example, flagOf, offsetFlag, userFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { type RadioFlags, withRadioFlags } from '../flags/radio.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { SelftestSettings } from '../../experiments/selftest/selftest.js';
 import { RADIO_FIELDS } from '../../hardware/radio-settings.js';
 import { numberField } from '../../src/fields.js';
 import { ignoring } from '../../src/ignored.js';
+import type { SelftestSettings } from '../../testbed/selftest/selftest.js';
 import { example, SAMPLE_FIELDS, withFields } from '../flags/common.js';
 import { transmitFlag } from '../flags/radio.js';
 import { interruptSignal } from '../interrupts.js';
@@ -43,7 +43,7 @@ async function run(
   second: string | undefined,
   flags: SelftestSettings & { json?: boolean },
 ): Promise<void> {
-  const { selftest } = await import('../../experiments/selftest/selftest.js');
+  const { selftest } = await import('../../testbed/selftest/selftest.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');
   const { selftestText } = await import('../reports/selftest.js');
 

@@ -8,7 +8,7 @@ import { queueField } from '../../experiments/queue/address.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
 import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
-import { SCHEMES, schemeNames } from '../../src/schemes/table.js';
+import { SCHEMES, schemeNames } from '../../src/scheme-table.js';
 import { example, WORKER_FIELDS, withFields } from '../flags/common.js';
 import { withResultFlags } from '../flags/result.js';
 import { withSchemeFields } from '../flags/scheme.js';

@@ -47,7 +47,7 @@ async function transmit(flags: TxFlags): Promise<void> {
   const { through } = await import('../../blocks/through.js');
   const { transmitter } = await import('../../flowgraphs/transmitter.js');
   const { openFileSource } = await import('../../hardware/files/file-source.js');
-  const { framesIn, transferName } = await import('../../src/transport/transfer.js');
+  const { framesIn, transferName } = await import('../../src/mac/transfer.js');
   const { save, targetFor } = await import('../captures.js');
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
 

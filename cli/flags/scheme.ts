@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { isReference, withoutHash } from '../../src/scheme/user-code.js';
-import { fieldsOf, schemeNamed, schemeNames } from '../../src/schemes/table.js';
+import { fieldsOf, schemeNamed, schemeNames } from '../../src/scheme-table.js';
 import { withFields } from './common.js';
 
 /** These schemes' flags, each under a heading that names those which take it. */

@@ -1,13 +1,13 @@
 import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
-import type { Header } from '../../src/burst/header.js';
-import { contentsOf } from '../../src/hierarchical/contents.js';
-import { DOWNLINK_SCHEME } from '../../src/hierarchical/details.js';
+import { contentsOf } from '../../src/downlink/contents.js';
+import { DOWNLINK_SCHEME } from '../../src/downlink/details.js';
+import { transferName } from '../../src/mac/transfer.js';
 import type { User } from '../../src/modem/constellation.js';
 import { allocationName } from '../../src/modem/mcs.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { BUSY } from '../../src/scheme/slotted-format.js';
-import { protocolIn, SCHEMES, schemeIn, USERS_SCHEME_CODE } from '../../src/schemes/table.js';
-import { transferName } from '../../src/transport/transfer.js';
+import { protocolIn, SCHEMES, schemeIn, USERS_SCHEME_CODE } from '../../src/scheme-table.js';
+import type { Header } from '../../src/waveform/single-carrier/header.js';
 import { whyNoBursts } from '../../testbed/replay/diagnosis.js';
 import { whyFramesLost } from '../../testbed/replay/diagnosis-of-loss.js';
 import { counted, rounded } from './print.js';

@@ -3,9 +3,9 @@
 import type { BurstReport, Tuning } from '../../flowgraphs/listener.js';
 import type { Annotation } from '../../hardware/captures/annotate.js';
 import type { Capture } from '../../hardware/captures/reader.js';
-import { DEFAULT_LINK, halfWidthHz } from '../../src/burst/link.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
+import { DEFAULT_LINK, halfWidthHz } from '../../src/waveform/link.js';
 import type { Inspection } from '../../testbed/replay/inspection.js';
 import { burstResult } from './bursts.js';
 import { eventTable } from './events.js';

@@ -4,7 +4,7 @@ import { curveName } from '../../experiments/experiment.js';
 import { csvOf } from '../../experiments/results/csv.js';
 import type { Result } from '../../experiments/results/result.js';
 import { writeStandardOutput } from '../../hardware/files/standard-output.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { SCHEMES } from '../../src/scheme-table.js';
 import type { ResultFlags } from '../flags/result.js';
 import { rateText, say, sayJson, table } from './print.js';
 

@@ -1,13 +1,13 @@
 // What rx prints.
 
 import { existsSync } from 'node:fs';
-import type { Outcome } from '../../blocks/reassembly.js';
+import type { FileOutcome } from '../../blocks/reassembly.js';
 import type { Listener } from '../../flowgraphs/listener.js';
 import { MAX_TRANSFERS } from '../../hardware/files/file-sink.js';
 import { median } from '../../src/dsp/statistics.js';
+import { transferName } from '../../src/mac/transfer.js';
 import { USERS } from '../../src/modem/constellation.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
-import { transferName } from '../../src/transport/transfer.js';
 import type { Replay } from '../../testbed/replay/replay.js';
 import { eventsOrRate } from '../../testbed/replay/true-rate.js';
 import { burstResult, causesOfLoss, unknownBursts } from './bursts.js';
@@ -43,7 +43,7 @@ function senderLines(listeners: readonly Listener[]): string[] {
   });
 }
 
-function shortfall({ holes, frames }: Outcome): string {
+function shortfall({ holes, frames }: FileOutcome): string {
   if (holes.length > 0) return `Holes, as byte ranges: ${rangesText(holes)}.`;
   if (frames.delivered < frames.expected) return 'No holes, but the digest that would verify the file was lost.';
   return 'Every frame arrived, but the file does not match its digest.';

@@ -1,5 +1,5 @@
 // What selftest prints.
-import type { SelftestReport } from '../../experiments/selftest/selftest.js';
+import type { SelftestReport } from '../../testbed/selftest/selftest.js';
 import { rounded, table } from './print.js';
 
 const shown = (value: number | null, unit: string, decimals: number = 1): string =>

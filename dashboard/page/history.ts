@@ -1,8 +1,8 @@
 // The charts of the rounds so far.
 
 import type uPlot from 'uplot';
+import { FRAME_BYTES } from '../../src/mac/transfer.js';
 import { BLOCK_BITS } from '../../src/modem/mcs.js';
-import { FRAME_BYTES } from '../../src/transport/transfer.js';
 import type { FrameCounts, RoundReading } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';
 import { INK, MUTED, RELAY_COLOUR, userColour } from './colours.js';

@@ -1,12 +1,12 @@
 import { devNull } from 'node:os';
-import type { Outcome } from '../../blocks/reassembly.js';
+import type { FileOutcome } from '../../blocks/reassembly.js';
 import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
 import { type Capture, openCapture } from '../../hardware/captures/reader.js';
-import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
+import { contentsOf } from '../../src/downlink/contents.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import { contentsOf } from '../../src/hierarchical/contents.js';
-import { FRAME_BYTES } from '../../src/transport/transfer.js';
+import { FRAME_BYTES } from '../../src/mac/transfer.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
 import { replay } from '../../testbed/replay/replay.js';
 import type { RecordedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';
@@ -28,7 +28,11 @@ async function* excerpt(capture: Capture, from: number, to: number): AsyncGenera
 }
 
 /** The burst that held the first lost frame; or, if that was never found, what follows the burst before it. */
-function firstLoss(listeners: readonly Listener[], outcome: Outcome | undefined, user: number): Verdict['evidence'] {
+function firstLoss(
+  listeners: readonly Listener[],
+  outcome: FileOutcome | undefined,
+  user: number,
+): Verdict['evidence'] {
   const frame = outcome?.holes[0] ? outcome.holes[0].start / FRAME_BYTES : (outcome?.frames.delivered ?? 0);
   const framesOf = ({ header }: BurstReport): readonly number[] => contentsOf(header)?.frames[user - 1] ?? [];
   const upTo = ({ heard }: Listener): BurstReport[] =>

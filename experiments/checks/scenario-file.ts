@@ -14,7 +14,7 @@ import type { Dimension } from '../../src/quantity.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { MAX_USERS } from '../../src/scheme/protocol.js';
 import { isReference } from '../../src/scheme/user-code.js';
-import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/schemes/table.js';
+import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/scheme-table.js';
 import { type Point, pointsOf } from '../experiment.js';
 import { allFields } from '../fields.js';
 import { preflight } from '../preflight/preflight.js';

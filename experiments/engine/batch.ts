@@ -6,10 +6,10 @@ import { InputError } from '../../src/errors.js';
 import { scratch } from '../../src/kernels/runtime.js';
 import type { ImperfectCsi } from '../../src/scheme/imperfect-csi.js';
 import type { Medium } from '../../src/scheme/medium.js';
-import type { Outcome } from '../../src/scheme/outcome.js';
+import type { TrialOutcome } from '../../src/scheme/outcome.js';
 import { trialOf } from '../../src/scheme/simulator.js';
 import { isReference, withoutHash } from '../../src/scheme/user-code.js';
-import { schemeNamed } from '../../src/schemes/table.js';
+import { schemeNamed } from '../../src/scheme-table.js';
 import { CHANNEL_FIELDS, correlationOf } from '../channel-fields.js';
 import type { PointSettings } from '../experiment.js';
 import { drawsFor, lawOf, type Sampler } from './fades.js';
@@ -34,7 +34,11 @@ export interface Batch {
 const MAX_WEIGHTED_FADES = 64;
 
 /** Runs one block from its seed. With importance sampling it also gives the block's weight. */
-type Runner = (seed: readonly number[], block: number, onHeard?: OnHeard) => { outcomes: Outcome[]; weight?: number };
+type Runner = (
+  seed: readonly number[],
+  block: number,
+  onHeard?: OnHeard,
+) => { outcomes: TrialOutcome[]; weight?: number };
 
 function requireMeaning(settings: PointSettings, hasPlan: boolean, fades: number): void {
   const name = withoutHash(settings.scheme);
@@ -72,8 +76,8 @@ async function runnerOf(given: PointSettings, snr: number, files?: NamedFiles): 
     block: number,
     { random, imperfect }: { random: Random; imperfect?: ImperfectCsi },
     onHeard?: OnHeard,
-  ): Outcome[] => {
-    let outcomes: Outcome[] = [];
+  ): TrialOutcome[] => {
+    let outcomes: TrialOutcome[] = [];
     // The outcomes hold no array, so they need not be copied out of the scope.
     const over = (medium: Medium): void => {
       outcomes = trial(snr, medium, random, block, imperfect);
@@ -93,7 +97,7 @@ async function runnerOf(given: PointSettings, snr: number, files?: NamedFiles): 
     seed: readonly number[],
     block: number,
     onHeard?: OnHeard,
-  ): { fades: readonly Complex[]; outcomes: Outcome[] } => {
+  ): { fades: readonly Complex[]; outcomes: TrialOutcome[] } => {
     const draws = drawsFor(settings, law, sampler, [...seed, 0]);
     const outcomes = run(level, seed, block, draws, onHeard);
     requireMeaning(settings, protocol.plan !== undefined, draws.random.drawn.length);

@@ -5,7 +5,7 @@ import { PACKAGE_ROOT } from '../../hardware/files/package-root.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
 import { USER_MODULES } from '../../src/scheme/user-code.js';
-import { schemeNamed } from '../../src/schemes/table.js';
+import { schemeNamed } from '../../src/scheme-table.js';
 import type { Batch } from './batch.js';
 import { type NamedFiles, namedFiles, readNamedFiles } from './named-files.js';
 import type { Tally } from './tally.js';

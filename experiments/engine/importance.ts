@@ -2,7 +2,7 @@
 import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import type { Outcome } from '../../src/scheme/outcome.js';
+import type { TrialOutcome } from '../../src/scheme/outcome.js';
 import type { Sampler } from './fades.js';
 import { type Component, type Deep, NEVER, PLAIN_SHARE, Proposal, stepFrom } from './proposal.js';
 
@@ -131,7 +131,7 @@ function within(components: readonly Component[], share: number): Component[] {
 }
 
 /** The rates that are fitted for each user, and their shares. */
-const RATES: readonly (readonly [share: number, of: (outcome: Outcome) => number])[] = [
+const RATES: readonly (readonly [share: number, of: (outcome: TrialOutcome) => number])[] = [
   [2, ({ bitErrors }) => bitErrors],
   [1, ({ bitErrors }) => Number(bitErrors > 0)],
   [1, ({ inOutage }) => Number(inOutage ?? false)],
@@ -157,7 +157,7 @@ export function fitProposal(
   run: (
     sampler: Sampler,
     block: number,
-  ) => { readonly fades: readonly Complex[]; readonly outcomes: readonly Outcome[] },
+  ) => { readonly fades: readonly Complex[]; readonly outcomes: readonly TrialOutcome[] },
 ): Proposal {
   const blocks: (ReturnType<typeof run> & { weight: number })[] = [];
   let fitted: Component[] = [];

@@ -15,7 +15,7 @@ export interface Shard {
 export const WHOLE: Shard = { index: 1, count: 1 };
 
 /** Of one point: the blocks from `firstBlock` on, until `settings` say to stop. */
-export interface Stint {
+export interface BlockRange {
   readonly firstBlock: number;
   readonly settings: PointSettings;
 }
@@ -30,7 +30,7 @@ export function parseShard(value: unknown): Shard {
  * Exact counts of blocks are split evenly. No shard could tell when a point that stops on its errors has stopped, so
  * those are dealt out whole. Undefined if the shard has nothing to do for the experiment's `k`th point.
  */
-export function stintOf(settings: PointSettings, k: number, { index, count }: Shard): Stint | undefined {
+export function stintOf(settings: PointSettings, k: number, { index, count }: Shard): BlockRange | undefined {
   const { blocks, level } = settings;
   if (blocks === undefined) return k % count === index - 1 ? { firstBlock: 0, settings } : undefined;
   const batches = Math.ceil(blocks / BATCH_BLOCKS[level]);

@@ -1,17 +1,17 @@
+import { BUILD, COOPWAVE_VERSION } from '../../hardware/files/version.js';
 import { InputError } from '../../src/errors.js';
 import { isReference } from '../../src/scheme/user-code.js';
 import type { Point } from '../experiment.js';
 import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from '../results/result.js';
-import { BUILD, COOPWAVE_VERSION } from '../version.js';
 import type { Engine } from './engine.js';
 import { runPoint, shareDone } from './monte-carlo.js';
-import { type Shard, type Stint, stintOf, WHOLE } from './shard.js';
+import { type BlockRange, type Shard, stintOf, WHOLE } from './shard.js';
 import type { Tally } from './tally.js';
 
 interface Work {
   readonly point: Point;
-  readonly stint: Stint | undefined;
+  readonly range: BlockRange | undefined;
   tally: Tally | undefined;
   /** Of that tally, once it has been asked for. Its intervals take longer than the counting does. */
   result?: PointResult;
@@ -29,31 +29,31 @@ export class Simulation {
   ) {
     this.works = points.map((point, k) => ({
       point,
-      stint: stintOf(point.settings, k, shard ?? WHOLE),
+      range: stintOf(point.settings, k, shard ?? WHOLE),
       tally: earlier[k] && tallyIn(earlier[k]),
     }));
   }
 
   get results(): PointResult[] {
     return this.works.map((work) => {
-      work.result ??= pointResult(work.point, work.tally, work.stint?.firstBlock);
+      work.result ??= pointResult(work.point, work.tally, work.range?.firstBlock);
       return work.result;
     });
   }
 
   result(title: string | undefined): Result {
     const { complete: _, points, ...head } = resultOf(title, this.results);
-    const complete = this.works.every(({ stint, tally }) => !stint || shareDone(stint.settings, tally) === 1);
+    const complete = this.works.every(({ range, tally }) => !range || shareDone(range.settings, tally) === 1);
     return { ...head, shard: this.shard && { ...this.shard, build: BUILD }, complete, points };
   }
 
   /** Runs to the end, pausing after each batch with how many points are done, fractions included. */
   async *run(engine: Engine): AsyncGenerator<number, void> {
     for (const [k, work] of this.works.entries()) {
-      if (!work.stint) continue;
-      for await (const tally of runPoint({ ...work.point, ...work.stint }, engine, work.tally)) {
+      if (!work.range) continue;
+      for await (const tally of runPoint({ ...work.point, ...work.range }, engine, work.tally)) {
         [work.tally, work.result] = [tally, undefined];
-        yield k + shareDone(work.stint.settings, tally);
+        yield k + shareDone(work.range.settings, tally);
       }
     }
   }

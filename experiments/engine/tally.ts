@@ -1,4 +1,4 @@
-import type { Outcome } from '../../src/scheme/outcome.js';
+import type { TrialOutcome } from '../../src/scheme/outcome.js';
 
 /** Errors among units (bits, symbols or frames), with the sum of each block's count squared, which shows their clustering. */
 export interface Count {
@@ -47,9 +47,10 @@ function countOf(units: number, errors: number, weight: number | undefined): Cou
   return { units, errors: weight * errors, squares: (weight * errors) ** 2, weighted: true };
 }
 
-function countsOf(users: readonly Outcome[], block: number, weight: number | undefined): Counts {
-  const total = (part: (outcome: Outcome) => number): number => users.reduce((sum, outcome) => sum + part(outcome), 0);
-  const weighted = (part: (outcome: Outcome) => number): number => (weight ?? 1) * total(part);
+function countsOf(users: readonly TrialOutcome[], block: number, weight: number | undefined): Counts {
+  const total = (part: (outcome: TrialOutcome) => number): number =>
+    users.reduce((sum, outcome) => sum + part(outcome), 0);
+  const weighted = (part: (outcome: TrialOutcome) => number): number => (weight ?? 1) * total(part);
   const lost = total(({ bitErrors, frames }) => frames?.lost ?? Number(bitErrors > 0));
   const [{ theoryBer, capacity, inOutage }] = users;
   return {
@@ -87,7 +88,7 @@ function countsOf(users: readonly Outcome[], block: number, weight: number | und
   };
 }
 
-export function tallyOf(users: readonly Outcome[], block: number, weight?: number): Tally {
+export function tallyOf(users: readonly TrialOutcome[], block: number, weight?: number): Tally {
   const [pooled, groupLosses] = [countsOf(users, block, weight), Number(users.some(({ bitErrors }) => bitErrors > 0))];
   const each = users.map((outcome) => countsOf([outcome], block, weight));
   if (weight === undefined) return { blocks: 1, users: each, pooled, groupLosses };

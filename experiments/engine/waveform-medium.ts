@@ -6,9 +6,6 @@ import { senderFaults } from '../../blocks/sender-faults.js';
 import { collect } from '../../blocks/through.js';
 import { channel } from '../../flowgraphs/channel.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
-import { buildBurst, type Packet } from '../../src/burst/builder.js';
-import { DETAIL_BYTES } from '../../src/burst/header.js';
-import { BURST_AMPLITUDE, shapePulses } from '../../src/burst/pulse.js';
 import { noiseDbfsAt } from '../../src/channel/converter.js';
 import { meanInterference } from '../../src/channel/interferers.js';
 import { checkedChannel, converterLevel } from '../../src/channel/settings.js';
@@ -19,6 +16,9 @@ import { mixed } from '../../src/dsp/mixing.js';
 import { Random } from '../../src/dsp/random.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
 import type { Medium } from '../../src/scheme/medium.js';
+import { buildBurst, type Packet } from '../../src/waveform/single-carrier/builder.js';
+import { DETAIL_BYTES } from '../../src/waveform/single-carrier/header.js';
+import { BURST_AMPLITUDE, shapePulses } from '../../src/waveform/single-carrier/pulse.js';
 import { emulatorSettings, simulatedLink, type WaveformChoices } from './waveform-settings.js';
 
 /** A burst comes after up to this many samples of noise. */

@@ -1,9 +1,9 @@
-import { DEFAULT_LINK, type Link } from '../../src/burst/link.js';
 import { environmentSettings, hasMultipath } from '../../src/channel/environment-fields.js';
 import { faultSettings } from '../../src/channel/fields.js';
 import type { ChannelSettings } from '../../src/channel/settings.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import type { ValuesOf } from '../../src/fields.js';
+import { DEFAULT_LINK, type Link } from '../../src/waveform/link.js';
 import type { WAVEFORM_FIELDS } from '../fields.js';
 
 export type WaveformChoices = ValuesOf<typeof WAVEFORM_FIELDS>;

@@ -1,6 +1,7 @@
 // Runs a campaign's visits, one after another, and saves the result after each.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { COOPWAVE_VERSION } from '../../hardware/files/version.js';
 import { Random } from '../../src/dsp/random.js';
 import { InputError } from '../../src/errors.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
@@ -8,7 +9,6 @@ import type { RemoteNodes } from '../../testbed/remote/remote-nodes.js';
 import { readResult } from '../results/file.js';
 import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, type Result, resultOf } from '../results/result.js';
-import { COOPWAVE_VERSION } from '../version.js';
 import { runBefore } from './before.js';
 import { type Campaign, type PlannedPoint, pointName, requireUnchanged } from './plan.js';
 import { unvisited, withVisit } from './point-result.js';

@@ -1,8 +1,8 @@
 // What became of one user's test frames in one visit.
 
 import { type Histogram, histogramOf } from '../../src/dsp/histogram.js';
-import type { Outcome } from '../../src/scheme/outcome.js';
-import { FRAME_BYTES, FRAMES_PER_BURST } from '../../src/transport/transfer.js';
+import { FRAME_BYTES, FRAMES_PER_BURST } from '../../src/mac/transfer.js';
+import type { TrialOutcome } from '../../src/scheme/outcome.js';
 import { testFrame } from '../../testbed/arq/test-frames.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 
@@ -11,7 +11,7 @@ const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).repl
 
 export interface FrameResults {
   /** One for each burst's worth of frames, since those are lost together. */
-  readonly outcomes: readonly Outcome[];
+  readonly outcomes: readonly TrialOutcome[];
   /** The lost frames of which the receiver had nothing. */
   readonly missed: number;
   readonly seconds: number;
@@ -54,7 +54,7 @@ export class FrameLog {
 
     const counted = Array.from({ length: this.end - this.first }, (_, k) => this.first + k);
     const { symbols, seconds } = this.costIn(timeline);
-    const outcomes: Outcome[] = [];
+    const outcomes: TrialOutcome[] = [];
     for (let at = 0; at < counted.length; at += FRAMES_PER_BURST) {
       const group = counted.slice(at, at + FRAMES_PER_BURST);
       const lost = group.filter((index) => !arrivedAt.has(index));

@@ -4,7 +4,7 @@ import { hashOfFiles } from '../../hardware/files/hash.js';
 import { withSerials } from '../../hardware/native/native-radio.js';
 import { isPhysical, requireRadio } from '../../hardware/radio-name.js';
 import { observed } from '../../modules/observed.js';
-import { grid } from '../../src/dsp/minimise.js';
+import { grid } from '../../src/combinations.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
 import { folded } from '../../src/keys.js';

@@ -81,7 +81,7 @@ export async function visit(
 
   // Each visit has other noise and fades, and all points have the same ones.
   const airSeed = testbed.air && { 'air.seed': (testbed.air.seed + number) % 2 ** 32 };
-  const brief = {
+  const nodeOptions = {
     overrides: { ...overrides, ...airSeed },
     metered: true,
     testFrames: { seed, counts },
@@ -89,7 +89,7 @@ export async function visit(
   };
   const signal = AbortSignal.any([end.signal, ...(settings.signal ? [settings.signal] : [])]);
   try {
-    await runProcesses({ path, testbed, sources: {}, folder: '', brief, remote, signal, emit });
+    await runProcesses({ path, testbed, sources: {}, folder: '', nodeOptions, remote, signal, emit });
   } catch (error) {
     // Every setting has been checked, so a radio that cannot be opened now has gone.
     throw error instanceof InputError ? new VisitFailed(error.message) : error;

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { hashOfFiles } from '../../hardware/files/hash.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { isReference, moduleNamed, USER_MODULES, withoutHash } from '../../src/scheme/user-code.js';
-import { schemeNamed } from '../../src/schemes/table.js';
+import { schemeNamed } from '../../src/scheme-table.js';
 import { readNamedFiles } from '../engine/named-files.js';
 import { channelModelOf } from '../engine/traced.js';
 import type { Point, PointSettings } from '../experiment.js';

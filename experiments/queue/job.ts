@@ -1,6 +1,6 @@
+import { BUILD } from '../../hardware/files/version.js';
 import type { Batch } from '../engine/batch.js';
 import type { Tally } from '../engine/tally.js';
-import { BUILD } from '../version.js';
 
 /** Each build has its own queue, so a worker never sees another's batches. */
 export const QUEUE_NAME: string = `coopwave-${BUILD}`;
@@ -10,7 +10,7 @@ export interface Job extends Pick<Batch, 'settings' | 'snrDb'> {
   readonly batches: readonly Pick<Batch, 'first' | 'count'>[];
 }
 
-export interface Outcome {
+export interface JobOutcome {
   /** One for each batch. */
   readonly tallies: readonly Tally[];
   readonly ms: number;

@@ -5,14 +5,14 @@
 
 import { randomUUID } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
+import { BUILD } from '../../hardware/files/version.js';
 import { InputError } from '../../src/errors.js';
 import type { Batch } from '../engine/batch.js';
 import type { Engine } from '../engine/engine.js';
 import type { Tally } from '../engine/tally.js';
-import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
 import { answers, type Connection, connectTo, RETRY_MS } from './connection.js';
-import { type Job, type Outcome, QUEUE_NAME } from './job.js';
+import { type Job, type JobOutcome, QUEUE_NAME } from './job.js';
 import { type Member, otherBuilds, Roster } from './roster.js';
 
 const JOB_MS = 1000;
@@ -28,7 +28,7 @@ interface Wanted {
 }
 
 class QueueEngine implements Engine {
-  private readonly queue: Queue<Job, Outcome>;
+  private readonly queue: Queue<Job, JobOutcome>;
   private readonly events: QueueEvents;
   private readonly roster: Roster;
   private readonly unsent: Wanted[] = [];
@@ -45,7 +45,7 @@ class QueueEngine implements Engine {
     private readonly notice: (text: string) => void,
   ) {
     const { bullmq, redis, complain } = connection;
-    this.queue = new bullmq.Queue<Job, Outcome>(QUEUE_NAME, {
+    this.queue = new bullmq.Queue<Job, JobOutcome>(QUEUE_NAME, {
       connection: redis,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
     }).on('error', complain);
@@ -57,7 +57,7 @@ class QueueEngine implements Engine {
       lastEventId: `${1000 * since}-0`,
     })
       .on('error', complain)
-      .on('completed', ({ jobId, returnvalue }) => this.take(jobId, returnvalue as unknown as Outcome))
+      .on('completed', ({ jobId, returnvalue }) => this.take(jobId, returnvalue as unknown as JobOutcome))
       .on('failed', ({ jobId, failedReason }) => this.fail(jobId, failedReason));
     this.listen();
     this.roster = new Roster(connection, 'coordinators', 0);
@@ -118,7 +118,7 @@ class QueueEngine implements Engine {
     if (offers.length > 0) await this.queue.addBulk(offers);
   }
 
-  private take(id: string, outcome: Outcome | undefined): void {
+  private take(id: string, outcome: JobOutcome | undefined): void {
     const wanted = this.jobs.get(id)?.wanted;
     if (!wanted) return;
     if (!outcome || wanted.some(({ batch }, k) => outcome.tallies?.[k]?.blocks !== batch.count)) {

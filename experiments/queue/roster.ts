@@ -1,7 +1,7 @@
 // Who is at the queue. Each member signs a list in Redis every second.
 import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import { BUILD } from '../version.js';
+import { BUILD } from '../../hardware/files/version.js';
 import { answers, type Connection } from './connection.js';
 import { QUEUE_NAME } from './job.js';
 

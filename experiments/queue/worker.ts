@@ -1,11 +1,11 @@
 import type { Worker } from 'bullmq';
+import { BUILD } from '../../hardware/files/version.js';
 import { InputError } from '../../src/errors.js';
 import { threadEngine } from '../engine/engine.js';
 import type { Tally } from '../engine/tally.js';
-import { BUILD } from '../version.js';
 import type { RedisAddress } from './address.js';
 import { answers, connectTo, isRefusal, RETRY_MS } from './connection.js';
-import { type Job, type Outcome, QUEUE_NAME } from './job.js';
+import { type Job, type JobOutcome, QUEUE_NAME } from './job.js';
 import { otherBuilds, Roster } from './roster.js';
 
 /** A dead worker's job goes to another once its lock has run out and two checks have seen that. */
@@ -33,7 +33,7 @@ export async function startWorker(
   // Even one batch at a time runs on a thread, since this one must keep renewing the locks.
   const engine = await threadEngine(threads);
   let blocks = 0;
-  const run = async ({ settings, snrDb, batches }: Job): Promise<Outcome> => {
+  const run = async ({ settings, snrDb, batches }: Job): Promise<JobOutcome> => {
     const started = performance.now();
     const tallies: Tally[] = [];
     for (const { first, count } of batches) {
@@ -42,7 +42,7 @@ export async function startWorker(
     }
     return { tallies, ms: performance.now() - started };
   };
-  const worker: Worker<Job, Outcome> = new bullmq.Worker<Job, Outcome>(QUEUE_NAME, ({ data }) => run(data), {
+  const worker: Worker<Job, JobOutcome> = new bullmq.Worker<Job, JobOutcome>(QUEUE_NAME, ({ data }) => run(data), {
     ...RECOVERY,
     connection: redis,
     concurrency: threads,

@@ -3,7 +3,7 @@
 import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import { isReference } from '../../src/scheme/user-code.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { SCHEMES } from '../../src/scheme-table.js';
 import { merged, type Tally } from '../engine/tally.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from './result.js';
 

@@ -1,17 +1,17 @@
 // What a simulation came to, as it is printed and stored.
 
+import { COOPWAVE_VERSION } from '../../hardware/files/version.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
 import { MAX_USERS } from '../../src/scheme/protocol.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
-import { schemeNamed, schemeNames } from '../../src/schemes/table.js';
+import { schemeNamed, schemeNames } from '../../src/scheme-table.js';
 import { hasPerfectCsi, replacedFades } from '../channel-fields.js';
 import { type Interval, intervalOf } from '../engine/intervals.js';
 import { shareDone } from '../engine/monte-carlo.js';
 import type { Shard } from '../engine/shard.js';
 import type { Count, Counts, Tally } from '../engine/tally.js';
 import type { Point } from '../experiment.js';
-import { COOPWAVE_VERSION } from '../version.js';
 import type { MeasuredRates, Measurement } from './measured.js';
 
 export const RESULT_FORMAT = 'coopwave-result';

@@ -1,7 +1,5 @@
 // The air's physics. Time is counted in samples at the nominal rate, and each radio numbers its own samples.
 
-import { halfWidthHz } from '../../src/burst/link.js';
-import { BURST_AMPLITUDE } from '../../src/burst/pulse.js';
 import { converted, noiseDbfsAt } from '../../src/channel/converter.js';
 import { interference, type Signal } from '../../src/channel/interferers.js';
 import { faultySender } from '../../src/channel/sender.js';
@@ -13,6 +11,8 @@ import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 import { Resampler, resamplingBank, SHARP_FILTER, SHORT_FILTER } from '../../src/dsp/resampler.js';
+import { halfWidthHz } from '../../src/waveform/link.js';
+import { BURST_AMPLITUDE } from '../../src/waveform/single-carrier/pulse.js';
 import { linkFading } from './link-fading.js';
 import { RadioClock } from './radio-clock.js';
 import type { AirRadio, AirSettings, Position } from './settings.js';

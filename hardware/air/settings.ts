@@ -1,8 +1,8 @@
-import type { Link } from '../../src/burst/link.js';
 import type { Interferer } from '../../src/channel/interferers.js';
 import type { Tap } from '../../src/channel/profiles.js';
 import type { SenderFaults } from '../../src/channel/sender.js';
 import type { Trace } from '../../src/channel/trace.js';
+import type { Link } from '../../src/waveform/link.js';
 
 export type Position = readonly [x: number, y: number];
 

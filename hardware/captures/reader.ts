@@ -1,7 +1,7 @@
-import { DEFAULT_LINK } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { InputError } from '../../src/errors.js';
+import { DEFAULT_LINK } from '../../src/waveform/link.js';
 import { contentAt } from '../files/content.js';
 import { inputName } from '../files/input.js';
 import type { Losses } from '../losses.js';

@@ -1,7 +1,7 @@
 // SigMF's JSON: read leniently, written strictly.
 
-import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { InputError, requireRange } from '../../src/errors.js';
+import { DEFAULT_LINK } from '../../src/waveform/link.js';
 import { decodeText } from '../files/text.js';
 import type { Datatype } from './datatypes.js';
 import { type Gap, type Layout, MAX_HZ, type Tuning } from './description.js';

@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
-import { type Outcome, Reassembly } from '../../blocks/reassembly.js';
+import { type FileOutcome, Reassembly } from '../../blocks/reassembly.js';
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
+import { transferKey } from '../../src/mac/transfer.js';
 import type { User } from '../../src/modem/constellation.js';
-import type { Run } from '../../src/transport/run.js';
-import { transferKey } from '../../src/transport/transfer.js';
 import { isAmong, isStream, requireWritable, writeOutput } from './output.js';
 import { ScratchFile } from './scratch-file.js';
 
@@ -11,11 +11,11 @@ export const MAX_TRANSFERS = 200;
 
 export interface Saved {
   /** The transfer that was chosen, if any was heard. */
-  readonly outcome: Outcome | undefined;
+  readonly outcome: FileOutcome | undefined;
   /** Where it went: the file that was asked for if it is whole, else its `.partial`, or nowhere for a pipe. */
   readonly path: string | undefined;
   /** The transfers that were heard and not chosen. */
-  readonly others: readonly Outcome[];
+  readonly others: readonly FileOutcome[];
 }
 
 /** Gathers one user's frames on disk, each transfer apart, and saves the one that arrived best. */
@@ -33,7 +33,7 @@ export class FileSink {
     if (!isStream(path)) requireWritable(`${path}.partial`, inputs);
   }
 
-  add({ transfer, frames }: Run<Uint8Array>): void {
+  add({ transfer, frames }: FrameBatch<Uint8Array>): void {
     const key = transferKey(transfer);
     if (!this.files.has(key) && this.files.size < MAX_TRANSFERS) {
       this.files.set(key, new Reassembly(transfer, this.user, new ScratchFile()));
@@ -49,7 +49,8 @@ export class FileSink {
 
   /** Saves the first complete transfer, or else the one with the most frames. */
   async save(): Promise<Saved> {
-    const merit = ({ complete, frames }: Outcome): number => (complete ? Number.MAX_SAFE_INTEGER : frames.delivered);
+    const merit = ({ complete, frames }: FileOutcome): number =>
+      complete ? Number.MAX_SAFE_INTEGER : frames.delivered;
     const [best, ...rest] = [...this.files.values()]
       .map((file) => ({ file, outcome: file.outcome() }))
       .sort((a, b) => merit(b.outcome) - merit(a.outcome));

@@ -1,4 +1,4 @@
-import type { SoftStore } from '../../src/transport/soft-buffer.js';
+import type { SoftStore } from '../../src/modem/combining.js';
 import { ScratchFile } from './scratch-file.js';
 
 /** At 37 to 55 kB a frame: up to 28 MB of memory and 15 GB of disk, which is 15 minutes of air at the default rate. */

@@ -1,8 +1,8 @@
-import type { Link } from '../burst/link.js';
 import { fromDb } from '../dsp/decibels.js';
 import { type Complex, type Iq, sampleCount } from '../dsp/iq.js';
 import { times } from '../dsp/mixing.js';
 import type { Random } from '../dsp/random.js';
+import type { Link } from '../waveform/link.js';
 import { perBurst } from './per-burst.js';
 
 export const FADING_KINDS = ['none', 'rayleigh', 'rician'] as const;

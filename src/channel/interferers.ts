@@ -1,12 +1,13 @@
 // Other people's signals. Each is a function of the time alone, so that any stretch of it can be made by itself.
-import type { Link } from '../burst/link.js';
-import { BURST_AMPLITUDE, GUARD_SYMBOLS, shapePulses } from '../burst/pulse.js';
+
 import { fromDb } from '../dsp/decibels.js';
 import { type Iq, sampleCount, span } from '../dsp/iq.js';
 import { scaled, sumOf } from '../dsp/level.js';
 import { mixed } from '../dsp/mixing.js';
 import { withNoise } from '../dsp/noise.js';
 import { Random } from '../dsp/random.js';
+import type { Link } from '../waveform/link.js';
+import { BURST_AMPLITUDE, GUARD_SYMBOLS, shapePulses } from '../waveform/single-carrier/pulse.js';
 
 /** Gaussian noise as wide as our signal, in pulses that begin at random times and fill `share` of the time. */
 interface Pulses {

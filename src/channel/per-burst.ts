@@ -1,6 +1,7 @@
 // Changes that begin anew with each burst. A burst is whatever follows enough exact zeros.
-import type { Link } from '../burst/link.js';
+
 import type { Complex, Iq } from '../dsp/iq.js';
+import type { Link } from '../waveform/link.js';
 
 /** Half of the 64 symbols of silence that lie between two bursts. */
 const SILENCE_SYMBOLS = 32;

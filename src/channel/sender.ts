@@ -1,6 +1,7 @@
 // What a transmitter does to its own signal.
-import type { Link } from '../burst/link.js';
+
 import type { Iq } from '../dsp/iq.js';
+import type { Link } from '../waveform/link.js';
 import { perBurst } from './per-burst.js';
 import { type PowerAmplifier, throughPowerAmplifier } from './power-amplifier.js';
 

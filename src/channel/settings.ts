@@ -1,5 +1,5 @@
-import type { Link } from '../burst/link.js';
 import { InputError, requireChoice, requireInteger, requireRange } from '../errors.js';
+import type { Link } from '../waveform/link.js';
 import type { ConverterFaults } from './converter.js';
 import { BYTE_DAMAGE, type Damage, damageIn } from './damage.js';
 import type { Echo } from './echoes.js';

@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { begin, kernels, put, reserve, takeBytes } from '../kernels/runtime.js';
 
 /** More than this in one call could outgrow a scratch scope. */
@@ -22,4 +23,12 @@ export function packBits(bits: Uint8Array): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(bits.length / 8));
   for (let n = 0; n < bits.length; n++) bytes[n >> 3] |= bits[n] << (7 - (n & 7));
   return bytes;
+}
+
+/** Plain JavaScript has no types, so what a user passes as bits is checked. */
+export function requireBits(bits: Uint8Array): Uint8Array {
+  for (let at = 0; at < bits.length; at++)
+    if (bits[at] !== 0 && bits[at] !== 1)
+      throw new InputError(`bit ${at} is ${bits[at]}, not 0 or 1; unpackBits turns bytes into bits`);
+  return bits;
 }

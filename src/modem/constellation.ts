@@ -13,7 +13,7 @@ export function otherUser(user: User): User {
 }
 
 /** Hierarchical 4/16-QAM (Sallam 2013, eq. 3.4). Each axis has the levels ±d1 ± d2. */
-export interface Constellation {
+export interface Hierarchy {
   /** d1/d2. 2 is uniform 16-QAM; Infinity is QPSK that carries the base layer alone. */
   readonly ratio: number;
   /** Whose bits are the signs. The other user's bits, the refinement, choose the outer or inner level. */
@@ -31,4 +31,4 @@ export function distancesOf(ratio: number): Distances {
   return { d1, d2: d1 / ratio };
 }
 
-export const QPSK: Constellation = { ratio: Number.POSITIVE_INFINITY, baseUser: 1 };
+export const QPSK: Hierarchy = { ratio: Number.POSITIVE_INFINITY, baseUser: 1 };

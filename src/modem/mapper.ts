@@ -1,9 +1,9 @@
 import type { Iq } from '../dsp/iq.js';
 import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
-import { type Constellation, distancesOf, otherUser, type PerUser, QPSK } from './constellation.js';
+import { distancesOf, type Hierarchy, otherUser, type PerUser, QPSK } from './constellation.js';
 
 /** Two bits of each user make a symbol, the first on I. A 0 is positive in the base, and outer in the refinement. */
-export function mapHierarchical(bits: PerUser<Uint8Array>, { ratio, baseUser }: Constellation): Iq {
+export function mapHierarchical(bits: PerUser<Uint8Array>, { ratio, baseUser }: Hierarchy): Iq {
   const { d1, d2 } = distancesOf(ratio);
   const [base, refinement] = [bits[baseUser - 1], bits[otherUser(baseUser) - 1]];
   begin();

@@ -1,4 +1,5 @@
 import type { Iq } from '../dsp/iq.js';
+import { InputError } from '../errors.js';
 
 /** What the linear equaliser left of a burst's multipath, for decision feedback. */
 export interface ResidualIsi {
@@ -36,3 +37,12 @@ export interface Mixture {
 
 /** The payload of a burst that has a mixture instead. */
 export const NOTHING: Observation = { symbols: new Float32Array(0), gains: new Float32Array(0), noiseVariance: 1 };
+
+export function requireObservation(heard: Observation): Observation {
+  if (heard?.symbols && heard.gains) return heard;
+  throw new InputError(
+    heard === undefined
+      ? 'there is no payload; a node must handle a reception that is undefined'
+      : "this needs { symbols, gains, noiseVariance }; pass the reception's payload",
+  );
+}

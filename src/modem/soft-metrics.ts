@@ -17,14 +17,14 @@ import {
   takeFloats,
   viewFloats,
 } from '../kernels/runtime.js';
-import { type Constellation, distancesOf, otherUser, type User } from './constellation.js';
+import { distancesOf, type Hierarchy, otherUser, type User } from './constellation.js';
 import type { Observation } from './observation.js';
 
 /** User 1's term for every axis, then user 2's, then the products'. */
 export type SoftMetrics = Float32Array;
 
 /** What one copy of hierarchical symbols says about both users' bits. */
-export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, baseUser }: Constellation): SoftMetrics {
+export function demap({ symbols, gains, noiseVariance }: Observation, { ratio, baseUser }: Hierarchy): SoftMetrics {
   const { d1, d2 } = distancesOf(ratio);
   begin();
   // One term's overrun would spoil the next, so the kernel is given whole vectors, and an odd symbol's spare half is closed up.

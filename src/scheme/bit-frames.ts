@@ -2,21 +2,26 @@
 import { packBits, unpackBits } from '../fec/bits.js';
 import { CRC_BYTES, crc32, passesCrc, withCrc } from '../fec/crc32.js';
 import { scrambled } from '../fec/scrambler.js';
-import type { Layers, Run } from '../transport/run.js';
-import { FRAME_BYTES, framesIn, loneTransfer } from '../transport/transfer.js';
+import type { FrameBatch, Layers } from '../mac/frame-batch.js';
+import { FRAME_BYTES, framesIn, loneTransfer } from '../mac/transfer.js';
 import type { FailedFrame } from './link-format.js';
 
 const ADDRESS_BYTES = 12;
 const ADDRESSED_BYTES = ADDRESS_BYTES + FRAME_BYTES + CRC_BYTES;
 /** With its address and its CRC. */
-export const FRAME_BITS = 8 * ADDRESSED_BYTES;
+export const ADDRESSED_FRAME_BITS = 8 * ADDRESSED_BYTES;
 
 function seedOf(flow: number, block: number): number {
   return crc32(Uint8Array.of(flow + 1, block >>> 24, block >>> 16, block >>> 8, block));
 }
 
 /** `count` scrambled bits that hold these frames, repeated as often as there is room. */
-export function packFrames(runs: readonly Run<Layers>[], flow: number, block: number, count: number): Uint8Array {
+export function packFrames(
+  runs: readonly FrameBatch<Layers>[],
+  flow: number,
+  block: number,
+  count: number,
+): Uint8Array {
   const frames = runs.flatMap(({ transfer, frames }) =>
     frames.map(({ index, content }) => {
       const frame = new Uint8Array(ADDRESS_BYTES + FRAME_BYTES);
@@ -29,14 +34,14 @@ export function packFrames(runs: readonly Run<Layers>[], flow: number, block: nu
     }),
   );
   const bytes = new Uint8Array(Math.ceil(count / 8));
-  for (let k = 0; frames.length > 0 && (k + 1) * FRAME_BITS <= count; k++)
+  for (let k = 0; frames.length > 0 && (k + 1) * ADDRESSED_FRAME_BITS <= count; k++)
     bytes.set(frames[k % frames.length], k * ADDRESSED_BYTES);
   return unpackBits(scrambled(bytes, seedOf(flow, block)), count);
 }
 
 function addressedFrames(bits: Uint8Array, flow: number, block: number): Uint8Array[] {
   const bytes = scrambled(packBits(bits), seedOf(flow, block));
-  return Array.from({ length: Math.floor(bits.length / FRAME_BITS) }, (_, k) =>
+  return Array.from({ length: Math.floor(bits.length / ADDRESSED_FRAME_BITS) }, (_, k) =>
     bytes.slice(k * ADDRESSED_BYTES, (k + 1) * ADDRESSED_BYTES),
   );
 }
@@ -48,7 +53,7 @@ export function failedFrames(bits: Uint8Array, flow: number, block: number): Fai
 }
 
 /** The frames that pass their CRC, each as a run of its own. */
-export function unpackFrames(bits: Uint8Array, flow: number, block: number): Run<Uint8Array>[] {
+export function unpackFrames(bits: Uint8Array, flow: number, block: number): FrameBatch<Uint8Array>[] {
   return addressedFrames(bits, flow, block)
     .filter((addressed) => passesCrc(addressed))
     .map((addressed) => {

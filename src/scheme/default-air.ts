@@ -1,9 +1,10 @@
 // How a scheme without a burst format of its own goes on the air.
-import { MAX_PAYLOAD_SYMBOLS } from '../burst/format.js';
-import { airSymbols, MAX_SLOT_SYMBOLS } from '../burst/slot-timing.js';
+
 import { InputError } from '../errors.js';
 import { crc32 } from '../fec/crc32.js';
-import { FRAME_BITS } from './bit-frames.js';
+import { airSymbols, MAX_SLOT_SYMBOLS } from '../mac/slot-timing.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../waveform/single-carrier/format.js';
+import { ADDRESSED_FRAME_BITS } from './bit-frames.js';
 import type { AirProtocol } from './link-format.js';
 import { MAX_INSTANCES, parallel } from './parallel.js';
 import { fixedSlots, type Protocol, type Slot } from './protocol.js';
@@ -22,11 +23,11 @@ export function instancesFor(
   limit: number = Infinity,
 ): number {
   const symbols = Math.max(1, ...fixedSlots(one, 0).map((slot) => slot.symbols));
-  const least = Math.ceil(FRAME_BITS / Math.min(...one.flows.map(({ bits }) => bits)));
+  const least = Math.ceil(ADDRESSED_FRAME_BITS / Math.min(...one.flows.map(({ bits }) => bits)));
   const most = Math.min(limit, Math.floor(MAX_PAYLOAD_SYMBOLS / symbols));
   if (least > most)
     throw new InputError(
-      `no burst can hold a frame of ${FRAME_BITS} bits, since one instance takes ${symbols} symbols; choose a higher rate or a longer block`,
+      `no burst can hold a frame of ${ADDRESSED_FRAME_BITS} bits, since one instance takes ${symbols} symbols; choose a higher rate or a longer block`,
     );
   const count = wanted ?? Math.min(most, Math.max(least, Math.ceil(Math.min(USUAL_SYMBOLS / symbols, usualMost))));
   if (count >= least && count <= most) return count;

@@ -1,8 +1,8 @@
 // The first frame of a round, in a format whose ACKs travel on the air. It says which frames follow, and which have arrived.
 // docs/slotted-format.md specifies it.
 import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
-import { consecutive } from '../transport/run.js';
-import { FRAME_BYTES, framesIn, loneTransfer, type Transfer } from '../transport/transfer.js';
+import { consecutive } from '../mac/frame-batch.js';
+import { FRAME_BYTES, framesIn, loneTransfer, type Transfer } from '../mac/transfer.js';
 import type { Acknowledged } from './link-format.js';
 
 const [SENT_FILE, SENT_SEGMENT, ARRIVED] = [1, 2, 3];

@@ -1,7 +1,8 @@
 // How a protocol travels between radios: how ARQ frames become its data, and what a burst's header says of its slot.
-import type { Packet } from '../burst/builder.js';
-import type { Header } from '../burst/header.js';
-import type { Layers, Run } from '../transport/run.js';
+
+import type { FrameBatch, Layers } from '../mac/frame-batch.js';
+import type { Packet } from '../waveform/single-carrier/builder.js';
+import type { Header } from '../waveform/single-carrier/header.js';
 import type { Protocol, Slot, Transmission } from './protocol.js';
 
 /** A timing advance command: by how much a sender's burst in a shared slot came after the others. */
@@ -14,7 +15,7 @@ export interface Lateness {
 }
 
 /** What a header says of its burst's place in the schedule. */
-export interface Placement {
+export interface SlotHeader {
   /** Absent in a format that does not number its rounds. */
   readonly round?: number;
   readonly slot: number;
@@ -70,11 +71,15 @@ export interface LinkFormat<Data> {
   /** The longest that a slot can be with its preambles and pilots, after a slot in which this node sent `before`. */
   airSymbols(slot: Slot, before: readonly Packet[]): number;
   /** A source's data for one block, from the frames of each of its transfers, by their first flow; and from its ACKs. */
-  pack(frames: ReadonlyMap<number, readonly Run<Layers>[]>, block: number, arrived?: readonly Acknowledged[]): Data;
+  pack(
+    frames: ReadonlyMap<number, readonly FrameBatch<Layers>[]>,
+    block: number,
+    arrived?: readonly Acknowledged[],
+  ): Data;
   /** If ACKs can travel on the air: those that came with this flow. */
   acknowledged?(guess: Partial<Data>, flow: number, block: number): readonly Acknowledged[];
   /** Those frames of a flow that pass their CRC. */
-  unpack(guess: Partial<Data>, flow: number, block: number): Run<Uint8Array>[];
+  unpack(guess: Partial<Data>, flow: number, block: number): FrameBatch<Uint8Array>[];
   /** Those that fail it, for a measured BER. One whose number is unknown has its place among the block's frames. */
   failed?(guess: Partial<Data>, flow: number, block: number): FailedFrame[];
   packets(
@@ -89,7 +94,7 @@ export interface LinkFormat<Data> {
     },
   ): OutgoingPacket[];
   /** Nothing, for a burst of another scheme or with other settings. */
-  read(header: Header): Placement | undefined;
+  read(header: Header): SlotHeader | undefined;
 }
 
 export type AirProtocol<Data = unknown, S extends Slot = Slot> = Protocol<Data, S> & {

@@ -1,7 +1,8 @@
 // How a simulation carries a slot's packets to one listener.
-import type { Packet } from '../burst/builder.js';
+
 import { type Complex, sampleCount } from '../dsp/iq.js';
 import { newFloats } from '../kernels/runtime.js';
+import type { Packet } from '../waveform/single-carrier/builder.js';
 import type { Channel, Csi, Reception } from './protocol.js';
 
 export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture' | 'snrDb'>;

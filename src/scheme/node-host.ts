@@ -1,15 +1,16 @@
 // Runs one of a protocol's nodes on real bursts, in a testbed or a replay.
-import { nodeOf } from '../burst/header.js';
-import type { Layers, Run } from '../transport/run.js';
-import type { SoftStore } from '../transport/soft-buffer.js';
-import type { Acknowledged, AirProtocol, FailedFrame, Lateness, OutgoingPacket, Placement } from './link-format.js';
+
+import type { FrameBatch, Layers } from '../mac/frame-batch.js';
+import type { SoftStore } from '../modem/combining.js';
+import { nodeOf } from '../waveform/single-carrier/header.js';
+import type { Acknowledged, AirProtocol, FailedFrame, Lateness, OutgoingPacket, SlotHeader } from './link-format.js';
 import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
 
 /** The frames that one round brought, for each flow. */
 export interface Decoded {
   readonly round: number;
-  readonly runs: readonly (readonly Run<Uint8Array>[])[];
+  readonly runs: readonly (readonly FrameBatch<Uint8Array>[])[];
   /** The ACKs that came with them. */
   readonly acknowledged: readonly Acknowledged[];
   /** Those of a flow that fail their CRC. */
@@ -48,7 +49,11 @@ export class NodeHost {
     return this.data.has(this.blockOf(round));
   }
 
-  load(round: number, frames: ReadonlyMap<number, readonly Run<Layers>[]>, arrived?: readonly Acknowledged[]): void {
+  load(
+    round: number,
+    frames: ReadonlyMap<number, readonly FrameBatch<Layers>[]>,
+    arrived?: readonly Acknowledged[],
+  ): void {
     const block = this.blockOf(round);
     const busy = [...frames.values()].some((runs) => runs.length > 0);
     keepNear(this.data.set(block, { content: this.protocol.format.pack(frames, block, arrived), busy }), block);
@@ -65,7 +70,7 @@ export class NodeHost {
   /** A round is decoded at the end of its last slot, or once another has begun. */
   receive(
     burst: Carried & { slips?: readonly { payloadSymbol: number }[] },
-    placement: Placement,
+    slotHeader: SlotHeader,
     round: number,
   ): Decoded[] {
     const { header, mixture, snrDb, slips } = burst;
@@ -73,7 +78,7 @@ export class NodeHost {
     const trusted = this.protocol.format.framesAreAnonymous ? slips?.[0].payloadSymbol : undefined;
     const payload =
       trusted === undefined ? burst.payload : { ...burst.payload, gains: burst.payload.gains.slice().fill(0, trusted) };
-    const { slot, note, remainingSymbols, endsRound } = placement;
+    const { slot, note, remainingSymbols, endsRound } = slotHeader;
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];
     const receptions = (!repeats && this.received.get(round)) || [];

@@ -1,7 +1,7 @@
 import type { BlockErrors } from './protocol.js';
 
 /** One user's part of a Monte-Carlo trial. */
-export interface Outcome extends BlockErrors {
+export interface TrialOutcome extends BlockErrors {
   /** In frames without an error. */
   readonly deliveredBits: number;
   /** The symbols of all slots, without preambles, headers and pilots. */
@@ -14,7 +14,7 @@ export interface Outcome extends BlockErrors {
 const FADE_SYMBOLS = 2 ** 20;
 
 /** Of two blocks in one trial. */
-export function added(a: Outcome, b: Outcome): Outcome {
+export function added(a: TrialOutcome, b: TrialOutcome): TrialOutcome {
   const bits = a.bits + b.bits;
   const mean = (first: number | undefined, second: number = 0): number | undefined =>
     first === undefined ? undefined : (a.bits * first + b.bits * second) / bits;
@@ -33,7 +33,7 @@ export function added(a: Outcome, b: Outcome): Outcome {
 }
 
 /** As if the block were repeated for as long as a fade lasts. */
-export function overOneFade(outcome: Outcome): Outcome {
+export function overOneFade(outcome: TrialOutcome): TrialOutcome {
   const { deliveredBits, channelUses } = outcome;
   return {
     ...outcome,

@@ -1,9 +1,9 @@
 // Runs several instances of a protocol side by side, so that a round on the air carries more than one block.
 
-import { MAX_PAYLOAD_SYMBOLS } from '../burst/format.js';
 import { concatenate, sampleCount, span } from '../dsp/iq.js';
+import type { SoftStore } from '../modem/combining.js';
 import { partOf } from '../modem/observation.js';
-import type { SoftStore } from '../transport/soft-buffer.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../waveform/single-carrier/format.js';
 import {
   fixedSlots,
   type Protocol,

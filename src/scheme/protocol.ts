@@ -1,10 +1,11 @@
 // What a scheme's nodes do. Simulations, testbeds and replays all run this one description.
-import type { Packet } from '../burst/builder.js';
-import type { Header } from '../burst/header.js';
+
 import type { Complex, Iq } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
+import type { SoftStore } from '../modem/combining.js';
 import type { Mixture, Observation } from '../modem/observation.js';
-import type { SoftStore } from '../transport/soft-buffer.js';
+import type { Packet } from '../waveform/single-carrier/builder.js';
+import type { Header } from '../waveform/single-carrier/header.js';
 
 export const MAX_USERS = 16;
 /** In a round on the air. */

@@ -1,8 +1,9 @@
 // A scheme is a protocol and its settings. This file loads no signal processing, so that the command line starts at once.
-import type { Header } from '../burst/header.js';
+
 import { InputError } from '../errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../fields.js';
 import type { Ignored } from '../ignored.js';
+import type { Header } from '../waveform/single-carrier/header.js';
 import type { AirProtocol } from './link-format.js';
 import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
 

@@ -1,13 +1,13 @@
 // One Monte-Carlo trial of any protocol: draw the channel and the data, run the slots, and count the errors.
 
-import type { Packet } from '../burst/builder.js';
-import { DETAIL_BYTES, type Header, senderOf } from '../burst/header.js';
 import type { Random } from '../dsp/random.js';
 import { unpackBits } from '../fec/bits.js';
+import type { Packet } from '../waveform/single-carrier/builder.js';
+import { DETAIL_BYTES, type Header, senderOf } from '../waveform/single-carrier/header.js';
 import { blockFading } from './block-fading.js';
 import { type ImperfectCsi, linksOf } from './imperfect-csi.js';
 import { carry, type Links, type Medium, measured, type Sent } from './medium.js';
-import { added, type Outcome, overOneFade } from './outcome.js';
+import { added, overOneFade, type TrialOutcome } from './outcome.js';
 import {
   type AnyProtocol,
   type Bits,
@@ -29,7 +29,7 @@ export type BlockTrial = (
   random: Random,
   block: number,
   imperfect?: ImperfectCsi,
-) => Outcome[];
+) => TrialOutcome[];
 
 const NO_BITS = new Uint8Array(0);
 const newStore = (): Map<string, Float32Array> => new Map();
@@ -87,7 +87,7 @@ export function trialOf(
     number: number,
     links: Links,
     medium: Medium,
-  ): Outcome[] => {
+  ): TrialOutcome[] => {
     const { channel, reported } = links;
     medium.drawFades?.();
     const csi =
@@ -180,7 +180,7 @@ export function trialOf(
   };
 
   return (snr, medium, random, block, imperfect) => {
-    let total: Outcome[] | undefined;
+    let total: TrialOutcome[] | undefined;
     let earlierUses = 0;
     let current: { data: TestData<unknown>; nodes: SchemeNode<unknown>[] } | undefined;
     let attempt = 0;

@@ -1,9 +1,10 @@
 // The link format of every protocol whose data is `Bits`: a header numbers the round and the slot, and the ARQ's frames
 // lie within the bits. docs/slotted-format.md specifies it.
-import { DETAIL_BYTES, senderOf } from '../burst/header.js';
-import { slotTimingOf, slotTimingWords } from '../burst/slot-timing.js';
+
 import { InputError } from '../errors.js';
-import { FRAME_BITS, failedFrames, packFrames, unpackFrames } from './bit-frames.js';
+import { slotTimingOf, slotTimingWords } from '../mac/slot-timing.js';
+import { DETAIL_BYTES, senderOf } from '../waveform/single-carrier/header.js';
+import { ADDRESSED_FRAME_BITS, failedFrames, packFrames, unpackFrames } from './bit-frames.js';
 import type { AirProtocol, LinkFormat } from './link-format.js';
 import { type Bits, fixedSlots, MAX_SLOTS, type Protocol, type Slot } from './protocol.js';
 
@@ -31,7 +32,7 @@ export function withSlottedFormat(protocol: Protocol, { code, id, settings, airS
   const format: LinkFormat<Bits> = {
     numbersRounds: true,
     sharesTransfer: false,
-    capacity: (flow) => Math.floor(flows[flow].bits / FRAME_BITS),
+    capacity: (flow) => Math.floor(flows[flow].bits / ADDRESSED_FRAME_BITS),
     airSymbols,
     pack: (frames, block) =>
       flows.map(({ bits }, flow) => packFrames(frames.get(flow) ?? [], flow, block, frames.has(flow) ? bits : 0)),

@@ -19,11 +19,11 @@ import { resampler } from '../../blocks/resampler.js';
 import { sampleDamager } from '../../blocks/sample-damager.js';
 import { senderFaults } from '../../blocks/sender-faults.js';
 import * as coopwave from '../../index.js';
-import { DEFAULT_LINK } from '../../src/burst/link.js';
 import { damageIn } from '../../src/channel/damage.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { SHARP_FILTER } from '../../src/dsp/resampler.js';
+import { DEFAULT_LINK } from '../../src/waveform/link.js';
 import { cutBytes, cutRuns, cutSamples, expectChunkingMakesNoDifference, framesOf, uncut } from '../support/jig.js';
 import { fileOf, noise, run, signalOf } from '../support/signals.js';
 

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { pointsOf } from '../../experiments/experiment.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { SCHEMES } from '../../src/scheme-table.js';
 import { readTestbed } from '../../testbed/settings-file.js';
 import { TX, workbench } from '../support/cli.js';
 import { scratchFolder } from '../support/folder.js';

@@ -1,8 +1,8 @@
 // One burst, as other people's programs saved it.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { buildBurst } from '../../src/burst/builder.js';
-import { shapePulses } from '../../src/burst/pulse.js';
+import { buildBurst } from '../../src/waveform/single-carrier/builder.js';
+import { shapePulses } from '../../src/waveform/single-carrier/pulse.js';
 import { workbench } from '../support/cli.js';
 import { needsShared, SHARED } from '../support/shared.js';
 import { noise } from '../support/signals.js';

@@ -3,7 +3,7 @@ import { RELAY_RATES } from '../../bench/relay-channel-rates.js';
 import { pointsOf } from '../../experiments/experiment.js';
 import { readExperiment } from '../../experiments/experiment-file.js';
 import { fromDb } from '../../src/dsp/decibels.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { SCHEMES } from '../../src/scheme-table.js';
 import { simulate } from '../support/simulate.js';
 
 const scheme = 'relay-channel';

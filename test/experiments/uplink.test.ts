@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { mean, sampledRates, UPLINK_RATES } from '../../bench/uplink-rates.js';
 import { pointsOf } from '../../experiments/experiment.js';
 import { readExperiment } from '../../experiments/experiment-file.js';
-import { SCHEMES } from '../../src/schemes/table.js';
+import { SCHEMES } from '../../src/scheme-table.js';
 import { simulate } from '../support/simulate.js';
 
 const near = (ours: number, theirs: number, share: number) =>

@@ -2,11 +2,11 @@ import { pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import { CHEAP_RADIOS, trial } from '../../bench/receiver-trials.js';
 import * as cw from '../../index.js';
-import { withFeedback } from '../../src/burst/decision-feedback.js';
 import { tapsOf } from '../../src/channel/profiles.js';
 import { correlate } from '../../src/dsp/correlation.js';
 import { span } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
+import { withFeedback } from '../../src/waveform/single-carrier/decision-feedback.js';
 import { workbench } from '../support/cli.js';
 import { fileOf, pass, run, sameBytes, tone } from '../support/signals.js';
 

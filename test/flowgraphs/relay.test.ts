@@ -1,7 +1,7 @@
 import { pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import { burstReceiver, channel, receiver, relay } from '../../index.js';
-import { detailsOf } from '../../src/hierarchical/details.js';
+import { detailsOf } from '../../src/downlink/details.js';
 import { fileOf, pass, run, sameBytes, signalOf } from '../support/signals.js';
 
 const files = [fileOf(48, 1), fileOf(48, 2)];

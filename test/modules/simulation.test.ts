@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { newProgram } from '../../cli/program.js';
 import { RESERVED_NAMES } from '../../modules/adopt.js';
-import { fieldsOf } from '../../src/schemes/table.js';
+import { fieldsOf } from '../../src/scheme-table.js';
 import { usersFolder } from '../support/modules.js';
 
 /** BPSK with MRC over `branches` Rayleigh fades (Proakis, eq. 14.4-15). */

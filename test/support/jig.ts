@@ -5,7 +5,7 @@ import { type OperatorFunction, tap } from 'rxjs';
 import { expect } from 'vitest';
 import type { UserData } from '../../blocks/byte-source.js';
 import { concatenate } from '../../src/dsp/iq.js';
-import type { Run } from '../../src/transport/run.js';
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import { run } from './signals.js';
 
 /** Cuts a stream anew, into pieces of the sizes that `next` gives. */
@@ -32,7 +32,7 @@ export const cutBytes: Cutter<UserData> = (chunks, next) => {
   return pieces;
 };
 
-export function cutRuns<T>(runs: Run<T>[], next: () => number) {
+export function cutRuns<T>(runs: FrameBatch<T>[], next: () => number) {
   return runs.flatMap((whole) => {
     const pieces = [];
     for (let at = 0; at < whole.frames.length; at += pieces[pieces.length - 1].frames.length) {
@@ -47,7 +47,7 @@ export function uncut<T>(chunks: T[]) {
   return chunks;
 }
 
-export function framesOf<T>(runs: Run<T>[]) {
+export function framesOf<T>(runs: FrameBatch<T>[]) {
   return runs.flatMap(({ frames, ...rest }) => frames.map((frame) => ({ ...rest, ...frame })));
 }
 

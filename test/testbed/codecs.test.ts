@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { byteSource, deframer, framer } from '../../index.js';
-import { slotSymbols } from '../../src/burst/slot-timing.js';
-import { detailsOf, headerOf } from '../../src/hierarchical/details.js';
-import { hierarchicalFormat } from '../../src/hierarchical/link-format.js';
+import { detailsOf, headerOf } from '../../src/downlink/details.js';
+import { hierarchicalFormat } from '../../src/downlink/link-format.js';
+import { slotSymbols } from '../../src/mac/slot-timing.js';
 import { ArqReceiver } from '../../testbed/arq/receiver.js';
 import { packSegment, unpackSegment } from '../../testbed/arq/segments.js';
 import { run } from '../support/signals.js';

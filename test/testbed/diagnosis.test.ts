@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { Listener } from '../../flowgraphs/listener.js';
 import { channel } from '../../index.js';
-import { layOut } from '../../src/burst/builder.js';
-import { LEADING_CELLS } from '../../src/burst/format.js';
-import { shapePulses } from '../../src/burst/pulse.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { withIqSwapped } from '../../src/dsp/level.js';
 import { withCrc } from '../../src/fec/crc32.js';
+import { layOut } from '../../src/waveform/single-carrier/builder.js';
+import { LEADING_CELLS } from '../../src/waveform/single-carrier/format.js';
+import { shapePulses } from '../../src/waveform/single-carrier/pulse.js';
 import { whyNoBursts } from '../../testbed/replay/diagnosis.js';
 import { whyFramesLost } from '../../testbed/replay/diagnosis-of-loss.js';
 import { added, fileOf, noise, pass, signalOf, tone } from '../support/signals.js';

@@ -3,7 +3,7 @@ import { importCircles, importViolations } from '../../tools/import-rules.js';
 
 test.each([
   ['src/fec/a.ts', "import { b } from '../dsp/b.js';"],
-  ['src/schemes/table.ts', "import { b } from './braid/b.js';"],
+  ['src/scheme-table.ts', "import { b } from './schemes/braid/b.js';"],
   ['src/schemes/sncc/a.ts', "import { b } from '../uplink/b.js';"],
   ['src/kernels/a.ts', "import { b } from '#kernels';"],
   ['blocks/a.ts', "import { map } from 'rxjs'; import { b } from './b.js'; import { c } from '../src/errors.js';"],

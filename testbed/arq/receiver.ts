@@ -1,10 +1,10 @@
 // The ARQ receiver: it puts one user's frames in order for its outlet, and says which are missing.
 import { type ByteStore, Pieces, Reassembly } from '../../blocks/reassembly.js';
 import { ScratchFile } from '../../hardware/files/scratch-file.js';
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
+import type { Range } from '../../src/mac/frame-set.js';
+import { FRAME_BYTES, framesFor, transferKey } from '../../src/mac/transfer.js';
 import type { User } from '../../src/modem/constellation.js';
-import type { Range } from '../../src/transport/frame-set.js';
-import type { Run } from '../../src/transport/run.js';
-import { FRAME_BYTES, framesFor, transferKey } from '../../src/transport/transfer.js';
 import type { Progress } from '../control/protocol.js';
 import type { Outlet } from './outlet.js';
 import { SEGMENT_WINDOW } from './payload.js';
@@ -64,7 +64,7 @@ export class ArqReceiver {
     return [...this.transfers.values()].slice(all ? 0 : -count).map((each) => progressOf(this.user, each));
   }
 
-  countLacking(runs: readonly Run<Uint8Array>[]): number {
+  countLacking(runs: readonly FrameBatch<Uint8Array>[]): number {
     const lacking = runs.flatMap(({ transfer, frames }) => {
       const missing = this.transfers.get(transferKey(transfer))?.missing;
       const lacks = (index: number): boolean =>
@@ -74,7 +74,7 @@ export class ArqReceiver {
     return new Set(lacking).size;
   }
 
-  async add({ transfer, frames }: Run<Uint8Array>): Promise<void> {
+  async add({ transfer, frames }: FrameBatch<Uint8Array>): Promise<void> {
     if (transfer.segment && transfer.lengths[this.user - 1] === 0) return;
     const key = transferKey(transfer);
     const assembly: Assembly =

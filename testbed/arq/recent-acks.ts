@@ -1,14 +1,14 @@
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import type { Acknowledged } from '../../src/scheme/link-format.js';
-import type { Run } from '../../src/transport/run.js';
 
 /** An ACK on the air may be lost, so each is sent in this many rounds, if other news comes meanwhile. */
 const ROUNDS = 3;
 
 /** The frames that arrived lately, to be acknowledged on the air. */
 export class RecentAcks {
-  private rounds: Run<unknown>[][] = [[]];
+  private rounds: FrameBatch<unknown>[][] = [[]];
 
-  note(runs: readonly Run<unknown>[]): void {
+  note(runs: readonly FrameBatch<unknown>[]): void {
     this.rounds[0].push(...runs.filter(({ frames }) => frames.length > 0));
   }
 

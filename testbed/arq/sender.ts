@@ -1,8 +1,8 @@
+import type { Frame, FrameBatch, Layers } from '../../src/mac/frame-batch.js';
+import type { Range } from '../../src/mac/frame-set.js';
+import { FRAME_BYTES, framesFor, type Transfer } from '../../src/mac/transfer.js';
 import { perUser, USERS, type User } from '../../src/modem/constellation.js';
 import type { Acknowledged } from '../../src/scheme/link-format.js';
-import type { Range } from '../../src/transport/frame-set.js';
-import type { Frame, Layers, Run } from '../../src/transport/run.js';
-import { FRAME_BYTES, framesFor, type Transfer } from '../../src/transport/transfer.js';
 import { type Ack, InFlight } from './in-flight.js';
 
 /** A transfer whose bytes can be read in any order. */
@@ -159,7 +159,7 @@ export class ArqSender {
   }
 
   /** With `prompt`: up to `room` of this user's frames for this round. */
-  nextFor(user: User, room: number, round: number): Run<Layers>[] {
+  nextFor(user: User, room: number, round: number): FrameBatch<Layers>[] {
     this.forgetFinished();
     let left = room;
     const runs = this.ready(user).map((entry) => {
@@ -180,10 +180,10 @@ export class ArqSender {
   }
 
   /** Up to `room` frames, none twice. A frame has only the layers that are lacking. */
-  nextRound(room: number): Run<Layers>[] {
+  nextRound(room: number): FrameBatch<Layers>[] {
     this.forgetFinished();
     this.rounds++;
-    const runs: Run<Layers>[] = [];
+    const runs: FrameBatch<Layers>[] = [];
     const isReady = (entry: Entry): boolean => isPending(entry) && entry.restsUntil <= this.rounds;
     let left = room;
     for (const entry of this.entries.filter(isReady)) {

@@ -5,7 +5,7 @@ import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { Survey } from '../../src/dsp/survey.js';
 import { averageOf, BINS } from '../../src/dsp/waterfall.js';
-import { type Copies, heardOf } from './clouds.js';
+import { type Copies, heardOf } from './constellation-samples.js';
 import type { Monitor } from './monitor.js';
 import type { Down } from './protocol.js';
 import type { Levels, Reading, SoftBits } from './readings.js';

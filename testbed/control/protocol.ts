@@ -1,9 +1,9 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
-import { MAX_SKEW_SYMBOLS } from '../../src/burst/arrival.js';
+import type { Range } from '../../src/mac/frame-set.js';
 import type { UserMcs } from '../../src/modem/mcs.js';
 import type { Lateness } from '../../src/scheme/link-format.js';
 import { MAX_SLOTS } from '../../src/scheme/protocol.js';
-import type { Range } from '../../src/transport/frame-set.js';
+import { MAX_SKEW_SYMBOLS } from '../../src/waveform/single-carrier/arrival.js';
 import type { FrameCounts, Reading } from './readings.js';
 
 // control.proto explains these.

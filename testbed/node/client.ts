@@ -1,9 +1,9 @@
 // The role of every node but the server: it reports CSI and ARQ progress, and follows the server's plans.
 
 import { isSound } from '../../src/modem/mcs.js';
-import { faultInPlan } from '../../src/scheme/faults.js';
-import type { Lateness, Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, SlotHeader } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { faultInPlan } from '../../src/scheme/validation.js';
 import { ControlClient } from '../control/client.js';
 import { type Down, isSoundLateness, type Report, type ReportedFrames } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
@@ -55,7 +55,7 @@ export class Client implements Role {
       : slots;
   }
 
-  noteBurst({ stream, roundsEnded, serverAbsent }: Placement, links: Report['links']): void {
+  noteBurst({ stream, roundsEnded, serverAbsent }: SlotHeader, links: Report['links']): void {
     if (this.context.testbed.serverSendsFirst && !serverAbsent)
       this.serverSeenAt = stream ? Number.POSITIVE_INFINITY : performance.now();
     this.report({ links, progress: this.flows.progress(false), roundsEnded });

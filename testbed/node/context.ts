@@ -1,7 +1,7 @@
 import type { Radio } from '../../hardware/radio.js';
-import type { Brief } from '../brief.js';
 import type { Monitor, MonitorCall } from '../control/monitor.js';
 import type { Probe } from '../control/probe.js';
+import type { NodeOptions } from '../node-options.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 import type { MeterReading } from './meter-readings.js';
 
@@ -76,7 +76,7 @@ export interface NodeContext {
   readonly probe?: Probe;
   /** At the server, if there is a dashboard. */
   readonly monitor?: Monitor;
-  readonly brief?: Brief;
+  readonly nodeOptions?: NodeOptions;
   /** Whether the supervisor has said that every node is ready. */
   allReady?(): boolean;
   emit(event: NodeEvent): void;

@@ -1,6 +1,7 @@
 // What the server knows of the links, from the nodes' reports.
-import { statedPower } from '../../src/burst/slot-timing.js';
+
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
+import { statedPower } from '../../src/mac/slot-timing.js';
 import type { Csi, Slot } from '../../src/scheme/protocol.js';
 import type { Report } from '../control/protocol.js';
 import type { Testbed } from '../settings.js';

@@ -1,10 +1,10 @@
 // The ends of the flows at one node: ARQ senders for those that start here, and ARQ receivers for those that end here.
 
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import { USERS, type User } from '../../src/modem/constellation.js';
 import type { Acknowledged } from '../../src/scheme/link-format.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Feedback, Slot } from '../../src/scheme/protocol.js';
-import type { Run } from '../../src/transport/run.js';
 import type { Outlet } from '../arq/outlet.js';
 import { openPayload, type Payload } from '../arq/payload.js';
 import { ArqReceiver } from '../arq/receiver.js';
@@ -54,14 +54,14 @@ export class Flows {
 
   /** One name for each user that this node feeds. */
   async open(names: readonly string[]): Promise<void> {
-    const { testbed, node, brief, allReady } = this.context;
+    const { testbed, node, nodeOptions, allReady } = this.context;
     const shared = testbed.protocol.format.sharesTransfer && node.feeds.length > 0;
     const { framesIn, poller } = testbed.protocol.format;
     // The virtual air itself waits for every node.
     const mayStart = (): boolean => testbed.air !== undefined || (allReady?.() ?? true);
     for (const users of shared ? [node.feeds] : node.feeds.map((user) => [user])) {
-      const payload: Payload = brief?.testFrames
-        ? testPayload(brief.testFrames, users, mayStart)
+      const payload: Payload = nodeOptions?.testFrames
+        ? testPayload(nodeOptions.testFrames, users, mayStart)
         : await openPayload(
             users.map((user) => names[node.feeds.indexOf(user)]),
             testbed,
@@ -169,7 +169,7 @@ export class Flows {
   }
 
   /** How many of these frames, which are by flow, each user here still lacks. */
-  lacking(runs: readonly (readonly Run<Uint8Array>[])[]): Map<number, number> {
+  lacking(runs: readonly (readonly FrameBatch<Uint8Array>[])[]): Map<number, number> {
     return new Map([...this.receivers].map(([user, arq]) => [user, arq.countLacking(runs[user - 1])]));
   }
 

@@ -2,18 +2,18 @@
 // those of different nodes compare.
 
 import type { Gain, Radio } from '../../hardware/radio.js';
-import { nodeOf } from '../../src/burst/header.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
+import { nodeOf } from '../../src/waveform/single-carrier/header.js';
+import { delaysOf, roundSeconds } from '../access/slot-clock.js';
 import { wallClock } from '../wall-clock.js';
 import type { NodeContext } from './context.js';
 import type { MeterReading } from './meter-readings.js';
 import type { TimedBurst } from './node-receiver.js';
 import { framesOfFlow, type RoundFrames } from './round-counts.js';
-import { delaysOf, roundSeconds } from './slot-clock.js';
 
 export function sharedTime(radio: Radio): number {
   return radio.airTime?.() ?? wallClock();
@@ -32,11 +32,11 @@ export class Meter {
   }
 
   noteRound(round: number, frames: RoundFrames): void {
-    const { testbed, node, brief } = this.context;
+    const { testbed, node, nodeOptions } = this.context;
     const sent = node.feeds.map((user) => framesOfFlow(testbed.protocol, frames, user - 1).map(({ index }) => index));
     const isIdle = sent.flat().length === 0;
     // The first idle round marks the end of the one before.
-    for (const [k, user] of brief?.testFrames && !(isIdle && this.wasIdle) ? node.feeds.entries() : [])
+    for (const [k, user] of nodeOptions?.testFrames && !(isIdle && this.wasIdle) ? node.feeds.entries() : [])
       this.tell({ kind: 'sent', user, block: blockOf(testbed.protocol, round), frames: sent[k] });
     this.wasIdle = isIdle;
   }
@@ -68,8 +68,8 @@ export class Meter {
   }
 
   noteDecoded({ round, runs, failed }: Decoded): void {
-    const { testbed, node, brief } = this.context;
-    for (const user of brief?.testFrames ? node.users : []) {
+    const { testbed, node, nodeOptions } = this.context;
+    for (const user of nodeOptions?.testFrames ? node.users : []) {
       const right = runs[user - 1].flatMap(({ frames }) => frames.map(({ index }) => index));
       const wrong = failed(user - 1).map(({ content, ...where }) => ({
         ...where,

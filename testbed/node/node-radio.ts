@@ -6,8 +6,8 @@ import { datatypeOf, openRadio } from '../../hardware/open-radio.js';
 import type { Radio, RadioOptions } from '../../hardware/radio.js';
 import { isPhysical } from '../../hardware/radio-name.js';
 import { tuningFor } from '../../hardware/tuning.js';
-import type { Link } from '../../src/burst/link.js';
 import { InputError } from '../../src/errors.js';
+import type { Link } from '../../src/waveform/link.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 
 /** Fails unless the user has said where this node's radio is tuned, and if it sends, that it may. */

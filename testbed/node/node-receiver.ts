@@ -3,8 +3,8 @@ import { burstSynchroniser, type ReceivedBurst } from '../../blocks/burst-synchr
 import { frontEnd } from '../../flowgraphs/front-end.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
-import { fillFor, zeros } from '../../src/burst/damage/gaps.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { fillFor, zeros } from '../../src/waveform/single-carrier/damage/gaps.js';
 import type { NodeContext } from './context.js';
 
 /** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */

@@ -1,16 +1,16 @@
 // A node's part in keeping time: its slot clock, and the timing advance commands that it makes and obeys.
 import type { Radio } from '../../hardware/radio.js';
 import { InputError } from '../../src/errors.js';
-import type { Lateness, OutgoingPacket, Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, OutgoingPacket, SlotHeader } from '../../src/scheme/link-format.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { polledClock } from '../access/polled-clock.js';
+import { type SlotClock, slotSeconds, tokenClock } from '../access/slot-clock.js';
+import { TimedClock } from '../access/timed-clock.js';
 import { NEEDS_TIMED } from '../timing/requirements.js';
 import { SkewMeter } from '../timing/skew.js';
 import type { NodeContext } from './context.js';
 import type { TimedBurst } from './node-receiver.js';
-import { polledClock } from './polled-clock.js';
 import type { Role } from './role.js';
-import { SharedClock } from './shared-clock.js';
-import { type SlotClock, slotSeconds, tokenClock } from './slot-clock.js';
 
 /** How often the server tells the network's time, in seconds. */
 const EPOCH_PERIOD = 0.25;
@@ -39,7 +39,7 @@ export class NodeTiming {
     const seconds = (position: number): number => slotSeconds(testbed, slotAt(position), lastSent());
     const [now, startsWithAll] = [radio.now(), radio.airTime?.() === 0];
     if (testbed.protocol.format.poller) this.clock = polledClock(testbed, node, slotAt, now);
-    else if (testbed.timing.timed.length > 0) this.clock = new SharedClock(context, slotAt, now, startsWithAll);
+    else if (testbed.timing.timed.length > 0) this.clock = new TimedClock(context, slotAt, now, startsWithAll);
     else this.clock = tokenClock(testbed, node, seconds, now, startsWithAll);
   }
 
@@ -50,7 +50,7 @@ export class NodeTiming {
   /** Takes what has come over the control link. `now` is on the clock by which bursts are stamped. */
   poll(now: number): void {
     const { clock, role } = this;
-    if (!(clock instanceof SharedClock)) return;
+    if (!(clock instanceof TimedClock)) return;
     for (const { late, epoch } of role.timingMessages.splice(0)) {
       if (late) this.obey(late);
       if (epoch) clock.noteEpoch(epoch.time, now);
@@ -63,7 +63,7 @@ export class NodeTiming {
   }
 
   /** For another node's burst. Gives its skew in symbols, if it is an overlap. `time` is for the log. */
-  noteBurst(burst: TimedBurst, { slot, late = [] }: Placement, round: number, time: number): number | undefined {
+  noteBurst(burst: TimedBurst, { slot, late = [] }: SlotHeader, round: number, time: number): number | undefined {
     const position = round * this.slotsARound + slot;
     for (const command of late) this.obey(command);
     this.clock.heard?.(position, burst);

@@ -1,11 +1,11 @@
 // What every kind of node does with its radio.
 
 import { type Radio, RadioLost } from '../../hardware/radio.js';
-import { buildBurst } from '../../src/burst/builder.js';
-import { type Link, shapeForLink } from '../../src/burst/link.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { scaled } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
+import { type Link, shapeForLink } from '../../src/waveform/link.js';
+import { buildBurst } from '../../src/waveform/single-carrier/builder.js';
 import type { TimedStart } from '../timing/timing-advance.js';
 import type { NodeContext } from './context.js';
 

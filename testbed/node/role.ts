@@ -1,4 +1,4 @@
-import type { Lateness, Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, SlotHeader } from '../../src/scheme/link-format.js';
 import type { Slot } from '../../src/scheme/protocol.js';
 import type { Down, Report, ReportedFrames } from '../control/protocol.js';
 import type { RoundFrames } from './round-counts.js';
@@ -20,7 +20,7 @@ export interface Role {
   planRound?(round: number, time: number, afterPause: boolean): void;
   beginRound?(round: number, frames: RoundFrames, time: number): void;
   /** After each burst, with the link that it measured. */
-  noteBurst(placement: Placement, links: Report['links'], time: number): void;
+  noteBurst(slotHeader: SlotHeader, links: Report['links'], time: number): void;
   /** The frames that a round brought, and the new ones by user. */
   noteDecoded?(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void;
   noteSent?(): void;

@@ -1,15 +1,16 @@
 // What the server says of each round, in the log and to the dashboard.
+
+import type { Frame, FrameBatch, Layers } from '../../src/mac/frame-batch.js';
 import { allocationName } from '../../src/modem/mcs.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import type { Slot } from '../../src/scheme/protocol.js';
-import type { Frame, Layers, Run } from '../../src/transport/run.js';
 import type { FrameCounts, SlotReading } from '../control/readings.js';
 import type { NodeEvent } from './context.js';
 
 type RoundEvent = Extract<NodeEvent, { event: 'round' }>;
 
 /** One round's frames of each transfer, by its first flow. */
-export type RoundFrames = ReadonlyMap<number, readonly Run<Layers>[]>;
+export type RoundFrames = ReadonlyMap<number, readonly FrameBatch<Layers>[]>;
 
 export function framesOfFlow({ format }: AirProtocol, frames: RoundFrames, flow: number): Frame<Layers>[] {
   const [first, layer] = format.sharesTransfer ? [0, flow] : [flow, 0];

@@ -2,11 +2,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
-import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
 import { WithoutRelay } from '../../src/scheme/without-relay.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import type { SlotClock } from '../access/slot-clock.js';
 import type { Outlet } from '../arq/outlet.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
@@ -17,7 +18,6 @@ import { NodeTiming } from './node-timing.js';
 import { sendSlot, withRadio } from './on-air.js';
 import type { Role } from './role.js';
 import { Server } from './server.js';
-import type { SlotClock } from './slot-clock.js';
 
 const ROLL_CALL_SECONDS = 20;
 
@@ -48,7 +48,7 @@ class Runner {
     this.clock = this.timing.clock;
     this.slotsARound = this.timing.slotsARound;
     this.receiver = new NodeReceiver(radio, context);
-    this.meter = context.brief?.metered ? new Meter(context, radio) : undefined;
+    this.meter = context.nodeOptions?.metered ? new Meter(context, radio) : undefined;
     this.withoutRelay = new WithoutRelay(testbed.protocol, node.name, (round) => role.slotsOf(round));
   }
 
@@ -71,8 +71,8 @@ class Runner {
   }
 
   private finished(): boolean {
-    const { brief, node } = this.context;
-    if (!brief?.testFrames) return this.role.finished(this.now());
+    const { nodeOptions, node } = this.context;
+    if (!nodeOptions?.testFrames) return this.role.finished(this.now());
     if (node.feeds.length > 0 && this.flows.exhausted) this.meter?.noteExhausted();
     return false;
   }
@@ -110,25 +110,25 @@ class Runner {
   private async take(bursts: readonly TimedBurst[], setsClock: boolean = true): Promise<void> {
     const { testbed, node, probe } = this.context;
     for (const burst of bursts) {
-      const placement = testbed.protocol.format.read(burst.header);
-      if (!placement) continue;
-      const { round = Math.floor(this.clock.next / this.slotsARound), slot, remainingSymbols, endsRound } = placement;
+      const slotHeader = testbed.protocol.format.read(burst.header);
+      if (!slotHeader) continue;
+      const { round = Math.floor(this.clock.next / this.slotsARound), slot, remainingSymbols, endsRound } = slotHeader;
       // A full-duplex radio hears itself.
       if (this.role.slotsOf(round)[slot]?.senders.includes(node.name) || burst.header.sender === node.sender) continue;
       const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
       const position = round * this.slotsARound + (endsRound ? this.slotsARound - 1 : slot);
-      const skewSymbols = this.timing.noteBurst(burst, placement, round, this.now());
+      const skewSymbols = this.timing.noteBurst(burst, slotHeader, round, this.now());
       if (skewSymbols !== undefined) this.meter?.noteSkew(skewSymbols);
       if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail);
       this.slotGoesOn = remainingSymbols > 0;
-      if (placement.busy) this.flows.idleRounds = 0;
+      if (slotHeader.busy) this.flows.idleRounds = 0;
 
       const age = this.receiver.time - burst.endsAt + burst.samples / 2 / testbed.link.sampleRate;
-      this.meter?.noteBurst(burst, placement.power, this.role.slotsOf(round)[slot]?.senders ?? [], age);
-      if (probe?.watched) this.withoutRelay.receive(burst, placement, round);
-      await this.deliver(this.host.receive(burst, placement, round), round);
-      const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(placement.power) }];
-      this.role.noteBurst(placement, links, this.now());
+      this.meter?.noteBurst(burst, slotHeader.power, this.role.slotsOf(round)[slot]?.senders ?? [], age);
+      if (probe?.watched) this.withoutRelay.receive(burst, slotHeader, round);
+      await this.deliver(this.host.receive(burst, slotHeader, round), round);
+      const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(slotHeader.power) }];
+      this.role.noteBurst(slotHeader, links, this.now());
     }
   }
 

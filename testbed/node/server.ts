@@ -1,8 +1,9 @@
 // The role of a protocol's first node: it gathers the reports, plans the rounds, and says when the run is over.
 
 import { addressText } from '../../hardware/net/address.js';
-import type { Lateness, Placement } from '../../src/scheme/link-format.js';
+import type { Lateness, SlotHeader } from '../../src/scheme/link-format.js';
 import { type Feedback, fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { delaysOf, roundSeconds } from '../access/slot-clock.js';
 import { sizeOf } from '../arq/sender.js';
 import { type Progress, type Report, type ReportedFrames, rangesIn } from '../control/protocol.js';
 import type { FrameCounts } from '../control/readings.js';
@@ -13,7 +14,6 @@ import { CsiTable } from './csi-table.js';
 import type { Flows } from './flows.js';
 import { IDLE_ROUNDS, Plans, type Role } from './role.js';
 import { allocationsIn, frameCountsOf, loggedRound, type RoundFrames } from './round-counts.js';
-import { delaysOf, roundSeconds } from './slot-clock.js';
 
 /** Open loop, the sources have finished once they have been silent for this many rounds. */
 const SILENT_ROUNDS = 10;
@@ -103,7 +103,7 @@ export class Server implements Role {
     if (this.round.open) this.closeRound(time);
   }
 
-  noteBurst({ round = 0 }: Placement, links: Report['links'], time: number): void {
+  noteBurst({ round = 0 }: SlotHeader, links: Report['links'], time: number): void {
     const { testbed, node } = this.context;
     this.heardAt = time;
     this.csi.note(node.name, { links, forwarded: false });

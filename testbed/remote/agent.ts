@@ -5,7 +5,7 @@ import { type Address, addressText, parseAddress } from '../../hardware/net/addr
 import { connect } from '../../hardware/net/client.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import { InputError } from '../../src/errors.js';
-import type { Brief } from '../brief.js';
+import type { NodeOptions } from '../node-options.js';
 import type { Testbed } from '../settings.js';
 import { type Child, PROGRAM, startChild, type TestbedEvent } from '../supervisor.js';
 import { wallClock } from '../wall-clock.js';
@@ -27,7 +27,7 @@ interface Agent {
 }
 
 function startNode({ node, path, flags }: Agent, start: Start, emit: (event: TestbedEvent) => void): Child {
-  const { overrides = {}, metered, testFrames }: Brief = JSON.parse(start.brief);
+  const { overrides = {}, metered, testFrames }: NodeOptions = JSON.parse(start.brief);
   const forbidden = forbiddenOverride(overrides);
   if (forbidden) throw new Error(`${forbidden} cannot be set from another computer`);
   const addresses = (['air', 'control'] as const).flatMap((name) =>

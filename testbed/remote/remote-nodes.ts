@@ -6,7 +6,7 @@ import type { Peer } from '../../hardware/net/peer.js';
 import { type Server, serve } from '../../hardware/net/server.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
-import type { Brief } from '../brief.js';
+import type { NodeOptions } from '../node-options.js';
 import type { Testbed } from '../settings.js';
 import type { Child, TestbedEvent } from '../supervisor.js';
 import { wallClock } from '../wall-clock.js';
@@ -58,7 +58,7 @@ export class RemoteNodes {
   start(
     name: string,
     addresses: { air?: string; control?: string },
-    brief: Brief,
+    nodeOptions: NodeOptions,
     emit: (event: TestbedEvent) => void,
   ): Child {
     const node = this.joined.get(name);
@@ -80,7 +80,7 @@ export class RemoteNodes {
       if (node) node.onEvent = onEvent;
       else onEvent(lost(name, 'it has left'));
     });
-    node?.peer.send({ start: { ...addresses, brief: JSON.stringify(brief) } });
+    node?.peer.send({ start: { ...addresses, brief: JSON.stringify(nodeOptions) } });
     return {
       ready,
       exited,

@@ -1,11 +1,11 @@
 // Why frames were lost from bursts that were found.
 
 import type { Listener } from '../../flowgraphs/listener.js';
+import { snrNeeded } from '../../src/downlink/code-model.js';
+import { contentsOf } from '../../src/downlink/contents.js';
+import { neededSnrDb } from '../../src/downlink/mcs/link-model.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
-import { snrNeeded } from '../../src/hierarchical/code-model.js';
-import { contentsOf } from '../../src/hierarchical/contents.js';
-import { neededSnrDb } from '../../src/hierarchical/mcs/link-model.js';
 import type { User } from '../../src/modem/constellation.js';
 import { clipping, misplaced, misread, signalIn, wrapping } from './diagnosis.js';
 import { otherRate } from './true-rate.js';

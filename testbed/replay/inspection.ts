@@ -4,9 +4,9 @@ import { through } from '../../blocks/through.js';
 import { type BurstRecord, recordOf } from '../../flowgraphs/burst-records.js';
 import { type BurstReport, type CaptureEvent, Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
-import type { NarrowbandInterferer } from '../../src/burst/interference-log.js';
-import { DEFAULT_LINK, fitsSampleRate } from '../../src/burst/link.js';
 import { Survey } from '../../src/dsp/survey.js';
+import { DEFAULT_LINK, fitsSampleRate } from '../../src/waveform/link.js';
+import type { NarrowbandInterferer } from '../../src/waveform/single-carrier/interference-log.js';
 import { whyNoBursts, wrapping } from './diagnosis.js';
 import { eventsOrRate } from './true-rate.js';
 

@@ -4,13 +4,13 @@ import { pulseShaper } from '../../blocks/pulse-shaper.js';
 import { through } from '../../blocks/through.js';
 import type { Listener } from '../../flowgraphs/listener.js';
 import { type ForwardingSettings, forwarder } from '../../flowgraphs/relay.js';
-import type { Packet } from '../../src/burst/builder.js';
-import type { Link } from '../../src/burst/link.js';
+import { contentsOf } from '../../src/downlink/contents.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { contentsOf } from '../../src/hierarchical/contents.js';
+import { FrameSet } from '../../src/mac/frame-set.js';
+import { framesFor, framesIn, transferKey } from '../../src/mac/transfer.js';
 import { type PerUser, perUser, USERS } from '../../src/modem/constellation.js';
-import { FrameSet } from '../../src/transport/frame-set.js';
-import { framesFor, framesIn, transferKey } from '../../src/transport/transfer.js';
+import type { Link } from '../../src/waveform/link.js';
+import type { Packet } from '../../src/waveform/single-carrier/builder.js';
 
 /** Two minutes at the usual rate, in 512 MB. */
 const MAX_HELD_SYMBOLS = 1 << 26;

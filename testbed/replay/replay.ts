@@ -3,13 +3,13 @@ import { Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../../hardware/files/file-sink.js';
 import { SpillStore } from '../../hardware/files/spill-store.js';
-import { nodeOf } from '../../src/burst/header.js';
 import { InputError } from '../../src/errors.js';
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import { USERS } from '../../src/modem/constellation.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
-import { protocolIn } from '../../src/schemes/table.js';
-import type { Run } from '../../src/transport/run.js';
+import { protocolIn } from '../../src/scheme-table.js';
+import { nodeOf } from '../../src/waveform/single-carrier/header.js';
 import { interleave } from './interleave.js';
 import { StreamSink } from './stream-sink.js';
 
@@ -26,7 +26,7 @@ export interface ReplaySettings extends Tuning {
   /** Hears of each burst, by its capture's place in the list, and then of the frames that it brought. */
   readonly monitor?: {
     noteBurst(burst: ReceivedBurst, source: number, protocol?: AirProtocol): void;
-    noteRun(run: Run<Uint8Array>): void;
+    noteRun(run: FrameBatch<Uint8Array>): void;
   };
 }
 
@@ -52,7 +52,7 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   let stream: StreamSink | false | undefined;
   // A stream goes by its first segment's id, and the others have ids of their own.
   const wanted = (id: number): boolean => Boolean(stream) || id === (transferId ?? id);
-  const take = async (run: Run<Uint8Array>): Promise<void> => {
+  const take = async (run: FrameBatch<Uint8Array>): Promise<void> => {
     if (!wanted(run.transfer.id)) return;
     monitor?.noteRun(run);
     stream ??= run.transfer.segment ? new StreamSink(run.transfer, user, out, files) : false;
@@ -85,13 +85,13 @@ export async function replay(captures: readonly Capture[], settings: ReplaySetti
   try {
     for await (const [burst, source] of interleave(listeners.map(burstsOf), anyPipe)) {
       const host = await hostFor(burst, source);
-      const placement = host?.protocol.format.read(burst.header);
+      const slotHeader = host?.protocol.format.read(burst.header);
       // A round whose last slot was not heard is over now, and its frames are no part of the next.
-      if (placement?.round !== undefined) await takeAll(host?.flush(placement.round));
+      if (slotHeader?.round !== undefined) await takeAll(host?.flush(slotHeader.round));
       monitor?.noteBurst(burst, source, host?.protocol);
       // Without round numbers the header names the transfer, so an unwanted one need not be decoded.
-      if (placement && (placement.round !== undefined || wanted(burst.header.transferId)))
-        await takeAll(host?.receive(burst, placement, placement.round ?? 0));
+      if (slotHeader && (slotHeader.round !== undefined || wanted(burst.header.transferId)))
+        await takeAll(host?.receive(burst, slotHeader, slotHeader.round ?? 0));
     }
     for (const host of hosts.values()) await takeAll(host.flush());
     return { ...(await (stream || sink).save()), listeners, overflowed: sink.overflowed };

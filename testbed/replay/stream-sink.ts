@@ -1,7 +1,7 @@
 import type { Saved } from '../../hardware/files/file-sink.js';
+import type { FrameBatch } from '../../src/mac/frame-batch.js';
+import type { Transfer } from '../../src/mac/transfer.js';
 import type { User } from '../../src/modem/constellation.js';
-import type { Run } from '../../src/transport/run.js';
-import type { Transfer } from '../../src/transport/transfer.js';
 import { openOutlet } from '../arq/outlet.js';
 import { ArqReceiver } from '../arq/receiver.js';
 
@@ -19,7 +19,7 @@ export class StreamSink {
     this.arq = new ArqReceiver(user, openOutlet(path, inputs));
   }
 
-  add(run: Run<Uint8Array>): Promise<void> {
+  add(run: FrameBatch<Uint8Array>): Promise<void> {
     return this.arq.add(run);
   }
 

@@ -3,15 +3,15 @@ import { collect } from '../../blocks/through.js';
 import { frontEnd } from '../../flowgraphs/front-end.js';
 import type { CaptureEvent, Listener } from '../../flowgraphs/listener.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
-import { checkedLink, fitsSampleRate, type Link } from '../../src/burst/link.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from '../../src/burst/pulse.js';
-import { MAX_CLOCK_OFFSET } from '../../src/burst/symbol-timing.js';
 import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { blockSums } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { median } from '../../src/dsp/statistics.js';
 import { strongestTone } from '../../src/dsp/tone.js';
 import { InputError } from '../../src/errors.js';
+import { checkedLink, fitsSampleRate, type Link } from '../../src/waveform/link.js';
+import { matchedFilter, SAMPLES_PER_SYMBOL } from '../../src/waveform/single-carrier/pulse.js';
+import { MAX_CLOCK_OFFSET } from '../../src/waveform/single-carrier/symbol-timing.js';
 
 /** The share by which the rate may be off. */
 const MAX_ERROR = 0.06;

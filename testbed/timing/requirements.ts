@@ -1,8 +1,8 @@
 // What a scheme whose bursts overlap needs of its radios and cables.
 import { isShared } from '../../hardware/radio-settings.js';
-import { MAX_OFFSET } from '../../src/burst/overlap.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
+import { MAX_OFFSET } from '../../src/waveform/single-carrier/overlap.js';
 import type { NodeSettings, Testbed, Timing } from '../settings.js';
 
 /** Two USRPs' crystals may differ by this much. */

@@ -1,7 +1,8 @@
 // Joins what a sender hears, what it sent and what it is told, for its clock filter.
-import type { Link } from '../../src/burst/link.js';
-import { GUARD_SYMBOLS } from '../../src/burst/pulse.js';
+
 import { fromDb } from '../../src/dsp/decibels.js';
+import type { Link } from '../../src/waveform/link.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
 import type { TimedBurst } from '../node/node-receiver.js';
 import { ClockFilter } from './clock-filter.js';
 

@@ -1,4 +1,4 @@
-// What the turbo code can decode, in a few table look-ups. src/hierarchical/code-model.ts explains it, and makes the tables.
+// What the turbo code can decode, in a few table look-ups. src/downlink/code-model.ts explains it, and makes the tables.
 
 /** How much not knowing the other user's bit adds. */
 const CROSSTALK = 0.33;

@@ -1,4 +1,4 @@
-// The detector's score, which src/burst/detector.ts explains. It is in f64, since it takes a signal's fourth power.
+// The detector's score, which src/waveform/single-carrier/detector.ts explains. It is in f64, since it takes a signal's fourth power.
 
 function sumOfBoth(a: v128): f64 {
   return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);

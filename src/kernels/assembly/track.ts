@@ -1,4 +1,4 @@
-// The loops of src/burst/tracking.ts, which explains them. A cell is 16 symbols with its pilot at place 8, and an array has an f64 for each cell.
+// The loops of src/waveform/single-carrier/tracking.ts, which explains them. A cell is 16 symbols with its pilot at place 8, and an array has an f64 for each cell.
 
 const CELL_BYTES: usize = 128;
 const PILOT: usize = 64;

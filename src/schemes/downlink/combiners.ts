@@ -1,6 +1,6 @@
 // The ways in which a user may combine its two copies of a frame.
 import { concatenate } from '../../dsp/iq.js';
-import { type Constellation, distancesOf, type PerUser, USERS } from '../../modem/constellation.js';
+import { distancesOf, type Hierarchy, type PerUser, USERS } from '../../modem/constellation.js';
 import type { Observation } from '../../modem/observation.js';
 import { combine, demap, llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
 
@@ -9,7 +9,7 @@ import { combine, demap, llrsOf, type SoftMetrics } from '../../modem/soft-metri
  * sum has. The weights are for copies at unit noise, whose gains hold still and whose base user is the same.
  */
 export function weightedSum(
-  copies: PerUser<{ heard: Observation; constellation: Constellation }>,
+  copies: PerUser<{ heard: Observation; constellation: Hierarchy }>,
   weights: PerUser<number>,
 ): SoftMetrics {
   const [a, b] = copies.map(({ heard: { symbols, gains, noiseVariance }, constellation }, k) => {

@@ -1,10 +1,10 @@
+import { BLOCK_BITS } from '../../downlink/frame.js';
+import type { Guess, LayerCode } from '../../downlink/layer-code.js';
 import { unpackBits } from '../../fec/bits.js';
 import { passesCrc } from '../../fec/crc32.js';
-import { BLOCK_BITS } from '../../hierarchical/frame.js';
-import type { Guess, LayerCode } from '../../hierarchical/layer-code.js';
+import type { Layers } from '../../mac/frame-batch.js';
 import { type PerUser, perUser, type User } from '../../modem/constellation.js';
 import { nearestPointBytes, type SoftMetrics } from '../../modem/soft-metrics.js';
-import type { Layers } from '../../transport/run.js';
 
 /** The blocks as they are, with their CRCs, decided bit by bit. */
 export const NO_CODE: LayerCode = {

@@ -1,16 +1,18 @@
 // What the base station, the relay and the users do, in a simulation and on the air alike.
-import type { Packet } from '../../burst/builder.js';
-import { BASE_STATION, RELAY } from '../../burst/header.js';
-import { airSymbols, slotSymbols } from '../../burst/slot-timing.js';
-import { detailsOf } from '../../hierarchical/details.js';
-import { decoded, FrameReceiver } from '../../hierarchical/frame-receiver.js';
-import { acceptedOf, type Guesses, type LayerCode } from '../../hierarchical/layer-code.js';
-import { type Blocks, timingOf } from '../../hierarchical/link-format.js';
-import { amplified, encoded, fromSource, metricsOf, packetsOf, worthForwarding } from '../../hierarchical/packets.js';
+
+import { detailsOf } from '../../downlink/details.js';
+import { decoded, FrameReceiver } from '../../downlink/frame-receiver.js';
+import { acceptedOf, type Guesses, type LayerCode } from '../../downlink/layer-code.js';
+import { type Blocks, timingOf } from '../../downlink/link-format.js';
+import { amplified, encoded, fromSource, metricsOf, packetsOf, worthForwarding } from '../../downlink/packets.js';
+import { type FrameBatch, type Layers, mapFrames } from '../../mac/frame-batch.js';
+import { airSymbols, slotSymbols } from '../../mac/slot-timing.js';
+import { SoftBuffer } from '../../mac/soft-buffer.js';
+import type { SoftStore } from '../../modem/combining.js';
 import type { PerUser, User } from '../../modem/constellation.js';
 import type { Reception, SchemeNode, Slot, Transmission } from '../../scheme/protocol.js';
-import { type Layers, mapFrames, type Run } from '../../transport/run.js';
-import { SoftBuffer, type SoftStore } from '../../transport/soft-buffer.js';
+import type { Packet } from '../../waveform/single-carrier/builder.js';
+import { BASE_STATION, RELAY } from '../../waveform/single-carrier/header.js';
 import { likelihoodSum, weightedSum } from './combiners.js';
 import type { Extra } from './extras.js';
 import type { Allocation, Cooperation } from './planning/channel-state.js';
@@ -46,7 +48,7 @@ export function relay(
   store: SoftStore,
 ): Required<Omit<DownlinkNode, 'decode'>> {
   const receiver = new FrameReceiver(users, code, new SoftBuffer(store), false);
-  let held = { packets: [] as Packet[], runs: [] as Run<Layers>[], roomSymbols: 0 };
+  let held = { packets: [] as Packet[], runs: [] as FrameBatch<Layers>[], roomSymbols: 0 };
   return {
     receive(burst, { slots: [, { senders, mode }] }) {
       if (burst.slot !== 0 || senders.length === 0) return;
@@ -77,7 +79,7 @@ function byThesis(
   code: LayerCode,
   user: User,
   weights?: PerUser<number>,
-): Run<Guesses>[] {
+): FrameBatch<Guesses>[] {
   const [first, second] = copies.flatMap(({ header, payload }) => {
     const details = detailsOf(header, code.symbols);
     return details

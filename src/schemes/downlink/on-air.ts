@@ -1,6 +1,7 @@
 // The downlink in a testbed, where the planner has only the CSI that the nodes reported.
+
+import { type Blocks, hierarchicalFormat } from '../../downlink/link-format.js';
 import { fromDb } from '../../dsp/decibels.js';
-import { type Blocks, hierarchicalFormat } from '../../hierarchical/link-format.js';
 import { type PerUser, perUser } from '../../modem/constellation.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
 import type { Csi, PlanRequest } from '../../scheme/protocol.js';

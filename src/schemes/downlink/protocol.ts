@@ -1,16 +1,16 @@
 // The downlink's nodes, flows and slots, and what a simulation of it needs.
 
+import { AirCode } from '../../downlink/air-code.js';
+import { BLOCK_BITS, blockSeed } from '../../downlink/frame.js';
+import type { LayerCode } from '../../downlink/layer-code.js';
+import type { Blocks } from '../../downlink/link-format.js';
 import type { Random } from '../../dsp/random.js';
 import { withCrc } from '../../fec/crc32.js';
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
-import { AirCode } from '../../hierarchical/air-code.js';
-import { BLOCK_BITS, blockSeed } from '../../hierarchical/frame.js';
-import type { LayerCode } from '../../hierarchical/layer-code.js';
-import type { Blocks } from '../../hierarchical/link-format.js';
+import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../mac/transfer.js';
 import { equalRateCapacity } from '../../modem/bicm.js';
 import { type PerUser, perUser, USERS } from '../../modem/constellation.js';
 import type { BlockErrors, ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
-import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../transport/transfer.js';
 import { NO_CODE } from './no-code.js';
 import { baseStation, cooperatingUser, type DownlinkSlot, relay, user } from './nodes.js';
 import { type ChannelState, type Cooperation, gainsOf, type Plan, RELAY_NODES } from './planning/channel-state.js';

@@ -2,16 +2,16 @@
 // their halves apart. Each layer has its user's data bits on I and their parity on Q. The thesis's 6144 coded bits
 // leave out the 12 tail bits, which here take three more symbols.
 
+import { BLOCK_BITS, FRAME_CODE } from '../../downlink/frame.js';
+import type { Guess, LayerCode } from '../../downlink/layer-code.js';
 import { concatenate } from '../../dsp/iq.js';
 import { qppInterleaver, spread } from '../../fec/bit-order.js';
 import { passesCrc } from '../../fec/crc32.js';
 import { type Polynomials, type TurboCode, TurboEncoder } from '../../fec/turbo-code.js';
 import { TurboDecoder } from '../../fec/turbo-decoder.js';
-import { BLOCK_BITS, FRAME_CODE } from '../../hierarchical/frame.js';
-import type { Guess, LayerCode } from '../../hierarchical/layer-code.js';
+import type { Layers } from '../../mac/frame-batch.js';
 import { type PerUser, perUser, USERS, type User } from '../../modem/constellation.js';
 import { llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
-import type { Layers } from '../../transport/run.js';
 
 const DATA_BITS = 2 * BLOCK_BITS;
 const BLOCK_BYTES = BLOCK_BITS / 8;

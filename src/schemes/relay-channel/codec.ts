@@ -1,10 +1,10 @@
 import type { Iq } from '../../dsp/iq.js';
 import { packBits, unpackBits } from '../../fec/bits.js';
 import { passesCrc, withCrc } from '../../fec/crc32.js';
+import { TurboCodec } from '../../fec/turbo-codec.js';
+import { hardDecisions } from '../../modem/combining.js';
+import { Modulation } from '../../modem/modulation.js';
 import type { Observation } from '../../modem/observation.js';
-import { hardDecisions } from '../../toolbox/combining.js';
-import { Modulation } from '../../toolbox/modulation.js';
-import { TurboCodec } from '../../toolbox/turbo-codec.js';
 import type { RelaySettings } from './settings.js';
 
 /** With the CRC, by which a node knows that it has a block wholly right. */

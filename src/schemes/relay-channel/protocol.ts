@@ -1,10 +1,10 @@
 // What the source, the relays and the destination do. It needs nothing that a user's scheme could not import.
 import { fromDb, toDb } from '../../dsp/decibels.js';
+import { alamoutiCombine, alamoutiEncode } from '../../modem/alamouti.js';
 import { amplifiedSnr, amplify, throughAmplifier } from '../../modem/amplify.js';
+import { mrc } from '../../modem/combining.js';
 import type { Observation } from '../../modem/observation.js';
 import type { Csi, Protocol, Reception, Round, SchemeNode, Slot } from '../../scheme/protocol.js';
-import { alamoutiCombine, alamoutiEncode } from '../../toolbox/alamouti.js';
-import { mrc } from '../../toolbox/combining.js';
 import type { BlockCodec } from './codec.js';
 import { type RelaySettings, slotPower } from './settings.js';
 

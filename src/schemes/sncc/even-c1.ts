@@ -1,8 +1,9 @@
 // The c1 that evens the users out (the paper's section IV): the one with which the worst of them does best.
 //
 // The first user has no closed form, so the selection receiver's own estimates of its risks are averaged over fades.
-import { descend } from '../../dsp/minimise.js';
+
 import { Random } from '../../dsp/random.js';
+import { descend } from '../common/minimise.js';
 import { leastC1 } from './closed-forms.js';
 import { choosePaths, risksOf } from './selection.js';
 

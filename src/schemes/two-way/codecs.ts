@@ -1,12 +1,13 @@
 // The codecs that a header can name, and the choice among them.
+
+import { McsCodec } from '../../downlink/mcs/mcs-codec.js';
 import { concatenate, type Iq } from '../../dsp/iq.js';
 import { packBits, unpackBits } from '../../fec/bits.js';
-import { McsCodec } from '../../hierarchical/mcs/mcs-codec.js';
+import { FRAME_BYTES } from '../../mac/transfer.js';
+import { hardDecisions } from '../../modem/combining.js';
 import { MCS_TABLE } from '../../modem/mcs.js';
+import { Modulation } from '../../modem/modulation.js';
 import { type Observation, partOf } from '../../modem/observation.js';
-import { hardDecisions } from '../../toolbox/combining.js';
-import { Modulation } from '../../toolbox/modulation.js';
-import { FRAME_BYTES } from '../../transport/transfer.js';
 import type { TwoWaySettings } from './settings.js';
 
 /** 188 bytes as they were sent, or a receiver's best guess at them. */

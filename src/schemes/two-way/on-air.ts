@@ -1,11 +1,12 @@
 // Two-way relaying's link format. docs/slotted-format.md specifies it.
-import { MAX_PAYLOAD_SYMBOLS } from '../../burst/format.js';
-import { DETAIL_BYTES, type Header, senderOf } from '../../burst/header.js';
-import { airSymbols } from '../../burst/slot-timing.js';
+
 import { crc32 } from '../../fec/crc32.js';
 import { scrambled } from '../../fec/scrambler.js';
+import { airSymbols } from '../../mac/slot-timing.js';
 import { type FrameList, packFrameList, unpackFrameList } from '../../scheme/frame-list.js';
 import type { AirProtocol, Lateness, LinkFormat } from '../../scheme/link-format.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../waveform/single-carrier/format.js';
+import { DETAIL_BYTES, type Header, senderOf } from '../../waveform/single-carrier/header.js';
 import { CODECS, slowestCodec } from './codecs.js';
 import { MAX_FRAMES, unpackNote } from './note.js';
 import { type Data, RELAY, slotsOf, twoWayProtocol, USERS } from './protocol.js';

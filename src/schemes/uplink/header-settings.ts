@@ -1,13 +1,14 @@
 // An uplink burst's header states all of its scheme's settings, so that a recording explains itself.
-import type { Header } from '../../burst/header.js';
-import { airSymbols } from '../../burst/slot-timing.js';
+
 import { InputError, requireInteger } from '../../errors.js';
 import { crc32 } from '../../fec/crc32.js';
 import { type Fields, parsed, type Settings, written } from '../../fields.js';
+import { airSymbols } from '../../mac/slot-timing.js';
 import { instancesFor } from '../../scheme/default-air.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
 import { fixedSlots, type Protocol } from '../../scheme/protocol.js';
 import { BUSY, withSlottedFormat } from '../../scheme/slotted-format.js';
+import type { Header } from '../../waveform/single-carrier/header.js';
 
 /** How a setting lies in a header: as its place among choices, as a whole number, or as a number in steps. */
 type Stated =

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/dsp/random.js';
 import { withCrc } from '../../../src/fec/crc32.js';
+import { loneTransfer } from '../../../src/mac/transfer.js';
 import { packFrameList, unpackFrameList } from '../../../src/scheme/frame-list.js';
 import { CODECS } from '../../../src/schemes/two-way/codecs.js';
 import { packNote, unpackNote } from '../../../src/schemes/two-way/note.js';
 import { jointLlrs } from '../../../src/schemes/two-way/pnc.js';
-import { loneTransfer } from '../../../src/transport/transfer.js';
 import { simulate } from '../../support/simulate.js';
 
 const twoWay = (settings) => simulate({ scheme: 'two-way', steady: true, blocks: 40, ...settings });

@@ -1,7 +1,7 @@
 // Chooses MCSs and power allocations that get one frame to each user in the fewest symbols.
 
+import { informationAt, informationIn, ratioAtStep, supportedRate } from '../../../downlink/mcs/link-model.js';
 import { fromDb, toDb } from '../../../dsp/decibels.js';
-import { informationAt, informationIn, ratioAtStep, supportedRate } from '../../../hierarchical/mcs/link-model.js';
 import { amplifiedSnr } from '../../../modem/amplify.js';
 import type { PerUser, User } from '../../../modem/constellation.js';
 import { CODE_RATES, codeRateOf, type McsAllocation, mcsOf, QAM_NAMES, type UserMcs } from '../../../modem/mcs.js';

@@ -1,16 +1,18 @@
 // The base station and the relay, when each user has an MCS. The users' nodes need not know of that.
-import type { Packet } from '../../../burst/builder.js';
-import { BASE_STATION, RELAY } from '../../../burst/header.js';
-import { slotSymbols } from '../../../burst/slot-timing.js';
-import { acceptedOf } from '../../../hierarchical/layer-code.js';
-import type { Blocks } from '../../../hierarchical/link-format.js';
-import { LayerReceiver } from '../../../hierarchical/mcs/layer-receiver.js';
-import { relayRoomOf } from '../../../hierarchical/mcs/link-format.js';
-import { amplifiedWithMcs, inOtherVersion, mcsPackets } from '../../../hierarchical/mcs/packets.js';
+
+import { acceptedOf } from '../../../downlink/layer-code.js';
+import type { Blocks } from '../../../downlink/link-format.js';
+import { LayerReceiver } from '../../../downlink/mcs/layer-receiver.js';
+import { relayRoomOf } from '../../../downlink/mcs/link-format.js';
+import { amplifiedWithMcs, inOtherVersion, mcsPackets } from '../../../downlink/mcs/packets.js';
+import { type FrameBatch, type Layers, mapFrames } from '../../../mac/frame-batch.js';
+import { slotSymbols } from '../../../mac/slot-timing.js';
+import { SoftBuffer } from '../../../mac/soft-buffer.js';
+import type { SoftStore } from '../../../modem/combining.js';
 import type { User } from '../../../modem/constellation.js';
 import type { SchemeNode, Transmission } from '../../../scheme/protocol.js';
-import { type Layers, mapFrames, type Run } from '../../../transport/run.js';
-import { SoftBuffer, type SoftStore } from '../../../transport/soft-buffer.js';
+import type { Packet } from '../../../waveform/single-carrier/builder.js';
+import { BASE_STATION, RELAY } from '../../../waveform/single-carrier/header.js';
 import { type DownlinkMcsSlot, POWER } from './slots.js';
 
 type McsNode = SchemeNode<Blocks, DownlinkMcsSlot>;
@@ -26,7 +28,7 @@ export function baseStationWithMcs(): McsNode {
 /** It decodes in every round, invited or not, so that it has the earlier copies of a frame that comes again. */
 export function relayWithMcs(users: readonly User[], store: SoftStore): Required<Omit<McsNode, 'decode'>> {
   const receiver = new LayerReceiver(users, new SoftBuffer(store), false);
-  let held: { round: number; roomSymbols: number; packets: Packet[]; runs: Run<Layers>[] } | undefined;
+  let held: { round: number; roomSymbols: number; packets: Packet[]; runs: FrameBatch<Layers>[] } | undefined;
   return {
     receive(burst, { slots: [, { senders, mode }] }) {
       if (burst.slot !== 0) return;

@@ -1,6 +1,6 @@
 // The downlink with an MCS, in a testbed.
-import type { Blocks } from '../../../hierarchical/link-format.js';
-import { mcsFormat } from '../../../hierarchical/mcs/link-format.js';
+import type { Blocks } from '../../../downlink/link-format.js';
+import { mcsFormat } from '../../../downlink/mcs/link-format.js';
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
 import type { AirProtocol } from '../../../scheme/link-format.js';
 import { hostsOf, MODES } from '../on-air.js';

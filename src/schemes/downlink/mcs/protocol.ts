@@ -1,5 +1,5 @@
-import { AirCode } from '../../../hierarchical/air-code.js';
-import type { Blocks } from '../../../hierarchical/link-format.js';
+import { AirCode } from '../../../downlink/air-code.js';
+import type { Blocks } from '../../../downlink/link-format.js';
 import { type PerUser, USERS } from '../../../modem/constellation.js';
 import type { Protocol } from '../../../scheme/protocol.js';
 import { cooperatingUser, user } from '../nodes.js';

@@ -1,5 +1,5 @@
-import type { McsSlot } from '../../../hierarchical/mcs/link-format.js';
-import { BURST_SYMBOLS, framesInBurst } from '../../../hierarchical/mcs/packing.js';
+import type { McsSlot } from '../../../downlink/mcs/link-format.js';
+import { BURST_SYMBOLS, framesInBurst } from '../../../downlink/mcs/packing.js';
 import { type PerUser, perUser } from '../../../modem/constellation.js';
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';

@@ -1,4 +1,4 @@
-import type { Constellation, PerUser } from '../../../modem/constellation.js';
+import type { Hierarchy, PerUser } from '../../../modem/constellation.js';
 
 /** Who sends in the second slot: nobody, user 2 for user 1, or a relay that amplifies or decodes. */
 export type Cooperation = 'direct' | 'user-coop' | 'af' | 'df';
@@ -20,7 +20,7 @@ export interface ChannelState extends LinkGains {
 }
 
 /** One slot's constellation and power allocation. */
-export interface Allocation extends Constellation {
+export interface Allocation extends Hierarchy {
   /** Of the total. A relay that stays silent leaves its share unspent. */
   readonly energyShare: number;
 }
@@ -43,7 +43,7 @@ export function gainsOf(
 }
 
 /** The slots for these constellations, the base station getting `share`. A relay that has no choice ignores `second`. */
-export function planOf(cooperation: Cooperation, share: number, first: Constellation, second: Constellation): Plan {
+export function planOf(cooperation: Cooperation, share: number, first: Hierarchy, second: Hierarchy): Plan {
   const source = { ratio: first.ratio, baseUser: first.baseUser, energyShare: cooperation === 'direct' ? 1 : share };
   if (cooperation === 'direct') return [source];
   if (cooperation === 'user-coop')

@@ -1,10 +1,10 @@
 // The uncoded bit error rates that a plan leads to (Sallam 2013, chapter 3 and appendix A).
 
-import { BLOCK_BITS } from '../../../hierarchical/frame.js';
+import { BLOCK_BITS } from '../../../downlink/frame.js';
 import { amplifiedSnr } from '../../../modem/amplify.js';
 import { distancesOf, type PerUser, perUser, type User } from '../../../modem/constellation.js';
-import { baseBer, jointBer, refinementBer } from '../../../modem/error-rates.js';
 import type { Allocation, ChannelState, Plan } from './channel-state.js';
+import { baseBer, jointBer, refinementBer } from './error-rates.js';
 
 interface Forecast {
   /** If the relay forwards. */

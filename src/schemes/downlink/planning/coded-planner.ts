@@ -1,9 +1,9 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
 
-import { byValue, descend, type Minimum, type Point } from '../../../dsp/minimise.js';
-import { beginCodeModel } from '../../../hierarchical/code-model.js';
+import { beginCodeModel } from '../../../downlink/code-model.js';
 import { kernels, put } from '../../../kernels/runtime.js';
-import { type Constellation, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
+import { type Hierarchy, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
+import { byValue, descend, type Minimum, type Point } from '../../common/minimise.js';
 import type { Extra } from '../extras.js';
 import { type Allocation, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 
@@ -11,8 +11,8 @@ import { type Allocation, type ChannelState, type Plan, planOf, ratioAt } from '
 const LEAST_TRIED = 3;
 const SAFE = 1e-7;
 
-const ALONE: PerUser<Constellation> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
-const alone = (user: User): Constellation => ALONE[user - 1];
+const ALONE: PerUser<Hierarchy> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
+const alone = (user: User): Hierarchy => ALONE[user - 1];
 
 /** Gives the kernels in ../../../kernels/assembly/prospect.ts the CSI that `risk` and `loss` then judge plans by. */
 function useState({ cooperation, snr, direct, toRelay, fromRelay }: ChannelState, extras: readonly Extra[]): void {
@@ -49,7 +49,7 @@ function planAt(strategy: Strategy, at: Point): Plan {
 
 function strategies({ cooperation }: ChannelState, extras: readonly Extra[]): Strategy[] {
   const baseUsers: readonly User[] = extras.includes('swap') ? USERS : [1];
-  const mixed = (coordinate: number, baseUser: User): Constellation => ({ ratio: ratioAt(coordinate), baseUser });
+  const mixed = (coordinate: number, baseUser: User): Hierarchy => ({ ratio: ratioAt(coordinate), baseUser });
   const both = (start: Point, family: Strategy['planAt']): Strategy => ({ served: USERS, start, planAt: family });
 
   return baseUsers.flatMap((base) => {

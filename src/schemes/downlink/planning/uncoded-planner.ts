@@ -2,7 +2,9 @@
 //
 // The thesis counts on a decoding relay once its bit error rate is under 1/l (eq. 3.19, 3.20). An optimiser drives
 // right up to that edge, where a real CRC fails most of the time. These planners minimise the expected total instead.
-import { byValue, descend, grid, type Minimum, type Point } from '../../../dsp/minimise.js';
+
+import { grid } from '../../../combinations.js';
+import { byValue, descend, type Minimum, type Point } from '../../common/minimise.js';
 import { type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 import { forecast } from './closed-forms.js';
 

@@ -3,11 +3,11 @@ import { expect, test } from 'vitest';
 import { REFERENCE_RATES } from '../../../../bench/reference-rates.js';
 import { fromDb } from '../../../../src/dsp/decibels.js';
 import { distancesOf } from '../../../../src/modem/constellation.js';
-import { baseBer, jointBer, refinementBer } from '../../../../src/modem/error-rates.js';
+import { SCHEMES } from '../../../../src/scheme-table.js';
 import { gainsOf } from '../../../../src/schemes/downlink/planning/channel-state.js';
 import { forecast } from '../../../../src/schemes/downlink/planning/closed-forms.js';
+import { baseBer, jointBer, refinementBer } from '../../../../src/schemes/downlink/planning/error-rates.js';
 import { planFor } from '../../../../src/schemes/downlink/planning/planners.js';
-import { SCHEMES } from '../../../../src/schemes/table.js';
 
 /** Sallam 2013, table 4-2: the first slot across, the second down. */
 const TABLE_4_2 = [

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { leastBer, leastLoss, randomSituations, totalBer, totalLoss } from '../../../../bench/planner-trials.js';
+import { snrNeeded } from '../../../../src/downlink/code-model.js';
 import { toDb } from '../../../../src/dsp/decibels.js';
-import { snrNeeded } from '../../../../src/hierarchical/code-model.js';
 import { EXTRAS } from '../../../../src/schemes/downlink/extras.js';
 import { gainsOf } from '../../../../src/schemes/downlink/planning/channel-state.js';
 import { forecast } from '../../../../src/schemes/downlink/planning/closed-forms.js';

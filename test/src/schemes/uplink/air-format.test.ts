@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { packHeader, unpackHeader } from '../../../../src/burst/header.js';
 import { packBits, unpackBits } from '../../../../src/fec/bits.js';
+import { loneTransfer } from '../../../../src/mac/transfer.js';
 import { Psk } from '../../../../src/modem/psk.js';
-import { FRAME_BITS, packFrames, unpackFrames } from '../../../../src/scheme/bit-frames.js';
+import { ADDRESSED_FRAME_BITS, packFrames, unpackFrames } from '../../../../src/scheme/bit-frames.js';
 import { fixedSlots } from '../../../../src/scheme/protocol.js';
-import { protocolIn, SCHEMES } from '../../../../src/schemes/table.js';
-import { loneTransfer } from '../../../../src/transport/transfer.js';
+import { protocolIn, SCHEMES } from '../../../../src/scheme-table.js';
+import { packHeader, unpackHeader } from '../../../../src/waveform/single-carrier/header.js';
 
 test.each([
   ['sncc', { order: 256, users: 16, c1: 0.9876, rotate: true, detector: 'selection' }],
@@ -56,15 +56,21 @@ test('a header of any bytes, with an id that does not fit them, is passed over w
 test('frames come back from their own source and block, and one with a wrong bit is left out', () => {
   const contents = fc.array(fc.uint8Array({ minLength: 188, maxLength: 188 }), { minLength: 1, maxLength: 3 });
   fc.assert(
-    fc.property(contents, fc.nat(15), fc.nat(2 ** 31), fc.nat(FRAME_BITS - 1), (each, source, block, wrong) => {
-      const run = { transfer: loneTransfer(block, 1000), frames: each.map((content, index) => ({ index, content })) };
-      const layered = { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: [content] })) };
-      const bits = packFrames([layered], source, block, each.length * FRAME_BITS + 5);
-      const frames = (from: number) => unpackFrames(bits, from, block).flatMap((found) => found.frames);
-      expect([frames(source), frames(source + 1)]).toEqual([run.frames, []]);
-      bits[wrong] ^= 1;
-      expect(frames(source)).toEqual(run.frames.slice(1));
-    }),
+    fc.property(
+      contents,
+      fc.nat(15),
+      fc.nat(2 ** 31),
+      fc.nat(ADDRESSED_FRAME_BITS - 1),
+      (each, source, block, wrong) => {
+        const run = { transfer: loneTransfer(block, 1000), frames: each.map((content, index) => ({ index, content })) };
+        const layered = { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: [content] })) };
+        const bits = packFrames([layered], source, block, each.length * ADDRESSED_FRAME_BITS + 5);
+        const frames = (from: number) => unpackFrames(bits, from, block).flatMap((found) => found.frames);
+        expect([frames(source), frames(source + 1)]).toEqual([run.frames, []]);
+        bits[wrong] ^= 1;
+        expect(frames(source)).toEqual(run.frames.slice(1));
+      },
+    ),
   );
 });
 

@@ -1,6 +1,7 @@
 // Each receiver against a search of every possibility, with signals made here from the papers' equations.
 import { expect, test } from 'vitest';
 import { Random } from '../../../../src/dsp/random.js';
+import { SCHEMES } from '../../../../src/scheme-table.js';
 import { codeOf, encodeGroup } from '../../../../src/schemes/dlbc/code.js';
 import { maximumLikelihood, softCancellation } from '../../../../src/schemes/multisource/detectors.js';
 import {
@@ -8,7 +9,6 @@ import {
   interleaver,
   RepeatAccumulateDecoder,
 } from '../../../../src/schemes/multisource/repeat-accumulate.js';
-import { SCHEMES } from '../../../../src/schemes/table.js';
 
 async function protocolOf(scheme: string, settings) {
   const { node } = await SCHEMES[scheme].protocol(SCHEMES[scheme].resolve({ ...settings, lanes: 1 }));

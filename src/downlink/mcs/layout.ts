@@ -1,0 +1,110 @@
+// What a downlink burst of format version 2 holds, and how its header says so. docs/burst-format.md specifies it.
+
+import { consecutive } from '../../mac/frame-batch.js';
+import { framesFor, type Transfer } from '../../mac/transfer.js';
+import { otherUser } from '../../modem/constellation.js';
+import { isSound, type UserMcs } from '../../modem/mcs.js';
+import type { Superposition } from '../../modem/superposition.js';
+import type { Packet } from '../../waveform/single-carrier/builder.js';
+import type { Header } from '../../waveform/single-carrier/header.js';
+import { fieldsOf, headerOf } from '../details.js';
+import { REDUNDANCY_VERSIONS } from './rate-matching.js';
+
+export interface Copy {
+  readonly index: number;
+  readonly version: number;
+}
+
+export interface LayerLayout extends UserMcs {
+  /** In rising order. */
+  readonly frames: readonly Copy[];
+}
+
+export interface Layout {
+  readonly transfer: Transfer;
+  readonly round: number;
+  /** One or two, each with at least one frame. With a finite `ratio` they are superposed, and else one follows the other. */
+  readonly layers: readonly LayerLayout[];
+  readonly ratio: number;
+  readonly forwardedSnrDb?: number;
+}
+
+export function payloadSymbolsOf({ layers, ratio }: Pick<Layout, 'layers' | 'ratio'>): number {
+  const [first, second = 0] = layers.map(({ symbols, frames }) => symbols * frames.length);
+  return Number.isFinite(ratio) ? Math.max(first, second) : first + second;
+}
+
+export function superpositionOf({ layers: [base, refinement], ratio }: Layout): Superposition {
+  return { bits: [base.axisBits, refinement.axisBits], ratio };
+}
+
+/** Unsigned LEB128: seven bits to a byte, the lowest first. */
+function packed(numbers: readonly number[]): Uint8Array {
+  const bytesOf = (value: number): number[] => (value < 128 ? [value] : [128 | (value & 127), ...bytesOf(value >>> 7)]);
+  return Uint8Array.from(numbers.flatMap(bytesOf));
+}
+
+/** Gives NaN once the bytes have run out, and for a number of more than four bytes. */
+function unpacker(bytes: Uint8Array): () => number {
+  let at = 0;
+  return () => {
+    for (let value = 0, shift = 0; at < bytes.length && shift < 28; shift += 7) {
+      value += (bytes[at] & 127) << shift;
+      if (bytes[at++] < 128) return value;
+    }
+    return Number.NaN;
+  };
+}
+
+function numbersOf({ axisBits, symbols, frames }: LayerLayout): number[] {
+  const groups = consecutive(
+    frames.map(({ index, version }) => ({ index, content: version })),
+    String,
+  );
+  const endOf = (group?: (typeof groups)[number]): number => (group ? group[0].index + group.length : 0);
+  const ranges = groups.flatMap((group, k) => [
+    group[0].index - endOf(groups[k - 1]),
+    REDUNDANCY_VERSIONS * (group.length - 1) + group[0].content,
+  ]);
+  return [axisBits, symbols, groups.length, ...ranges];
+}
+
+export function headerFor(
+  sender: number,
+  { transfer, round, layers, ratio, forwardedSnrDb }: Layout,
+): Packet['header'] {
+  const constellation = { ratio, baseUser: layers[0].user };
+  return {
+    ...headerOf(sender, { transfer, firstFrame: round, constellation, secondParity: false, forwardedSnrDb }),
+    extension: packed([...layers.flatMap(numbersOf), ...(layers.length === 1 ? [0] : [])]),
+  };
+}
+
+/** Undefined for any other burst, or one whose header contradicts itself. */
+export function layoutOf(header: Header): Layout | undefined {
+  const fields = header.extension && fieldsOf(header);
+  if (!header.extension || !fields || fields.secondParity) return undefined;
+  const { transfer, constellation, forwardedSnrDb } = fields;
+  const next = unpacker(header.extension);
+  const layers: LayerLayout[] = [];
+  for (const user of [constellation.baseUser, otherUser(constellation.baseUser)]) {
+    const axisBits = next();
+    if (axisBits === 0) break;
+    const [symbols, groups] = [next(), next()];
+    if (!(symbols > 0 && groups > 0)) return undefined;
+    const frames: Copy[] = [];
+    for (let group = 0, index = 0; group < groups; group++) {
+      index += next();
+      const word = next();
+      const count = 1 + Math.floor(word / REDUNDANCY_VERSIONS);
+      const fits =
+        index + count <= framesFor(transfer, user) && (frames.length + count) * symbols <= header.payloadSymbols;
+      if (!fits) return undefined;
+      for (let k = 0; k < count; k++) frames.push({ index: index++, version: word % REDUNDANCY_VERSIONS });
+    }
+    layers.push({ user, axisBits, symbols, frames });
+  }
+  const { ratio } = constellation;
+  if (!isSound({ layers, ratio }) || payloadSymbolsOf({ layers, ratio }) !== header.payloadSymbols) return undefined;
+  return { transfer, round: header.sequence, layers, ratio, forwardedSnrDb };
+}

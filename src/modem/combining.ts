@@ -1,0 +1,78 @@
+import { scaledEach, sumOf } from '../dsp/level.js';
+import { InputError } from '../errors.js';
+import { newFloats } from '../kernels/runtime.js';
+import type { Observation } from './observation.js';
+import { requireObservation } from './observation.js';
+
+function commonLength(arrays: readonly Float32Array[], what: string): number {
+  const lengths = new Set(arrays.map(({ length }) => length));
+  if (lengths.size === 1) return arrays[0].length;
+  throw new InputError(
+    `combining needs at least one copy, and all of one length; these have [${[...lengths]}] ${what}`,
+  );
+}
+
+/** Maximal-ratio combining (MRC) of copies of the same symbols. The result has unit noise, and its SNR is the sum of theirs. */
+export function mrc(copies: readonly Observation[]): Observation {
+  const count = commonLength(
+    copies.map((copy) => requireObservation(copy).gains),
+    'symbols',
+  );
+  const [snrs, factors] = [newFloats(count), newFloats(count)];
+  const weighted = copies.map(({ symbols, gains, noiseVariance }) => {
+    for (let n = 0; n < count; n++) {
+      const weight = gains[n] / noiseVariance;
+      factors[n] = weight;
+      snrs[n] += weight * gains[n];
+    }
+    return scaledEach(symbols, factors);
+  });
+  const gains = newFloats(count);
+  for (let n = 0; n < count; n++) {
+    const gain = Math.sqrt(snrs[n]);
+    gains[n] = gain;
+    factors[n] = gain > 0 ? 1 / gain : 0;
+  }
+  const symbols = scaledEach(sumOf(weighted), factors);
+  return { symbols, gains, noiseVariance: 1 };
+}
+
+/** The LLRs of independent copies of the same bits add. */
+export function addLlrs(copies: readonly Float32Array[]): Float32Array {
+  commonLength(copies, 'LLRs');
+  // A user may pass plain lists.
+  return sumOf(copies.map((llrs) => (llrs instanceof Float32Array ? llrs : Float32Array.from(llrs))));
+}
+
+/** A bit for each LLR: 1 where it is negative. */
+export function hardDecisions(llrs: Float32Array): Uint8Array {
+  const bits = new Uint8Array(llrs.length);
+  for (let at = 0; at < bits.length; at++) {
+    if (Number.isNaN(llrs[at])) throw new RangeError(`LLR ${at} is NaN`);
+    bits[at] = Number(llrs[at] < 0);
+  }
+  return bits;
+}
+
+/** A HARQ soft buffer: for each process, the sum of the LLRs of its block's copies so far. */
+export class HarqBuffer {
+  private readonly blocks = new Map<number, number>();
+
+  constructor(private readonly store: SoftStore = new Map()) {}
+
+  /** Gives the new sum. A copy of another block starts the process afresh. */
+  add(block: number, llrs: Float32Array, process: number = 0): Float32Array {
+    const earlier = this.blocks.get(process) === block ? this.store.get(`${process}`) : undefined;
+    const sum = addLlrs(earlier ? [earlier, llrs] : [llrs]);
+    this.blocks.set(process, block);
+    this.store.set(`${process}`, sum);
+    return sum;
+  }
+}
+
+/** Where soft bits wait for another copy. A `Map` will do. */
+export interface SoftStore {
+  get(key: string): Float32Array | undefined;
+  set(key: string, values: Float32Array): unknown;
+  delete(key: string): unknown;
+}

@@ -1,0 +1,59 @@
+import type { Iq } from '../dsp/iq.js';
+import { requireChoice } from '../errors.js';
+import { requireBits } from '../fec/bits.js';
+import { newFloats } from '../kernels/runtime.js';
+import type { Observation } from './observation.js';
+import { requireObservation } from './observation.js';
+import { layerLlrs, levelsOf, plainQam } from './superposition.js';
+
+export const MODULATIONS = ['bpsk', 'qpsk', '16qam', '64qam', '256qam'] as const;
+
+/** BPSK or square QAM of unit mean energy, Gray-labelled. A symbol's bits are those of I, sign first, and then those of Q. */
+export class Modulation {
+  readonly bitsPerSymbol: number;
+  private readonly axes: number;
+  private readonly axisBits: number;
+  // By label. A first bit of 0 is positive.
+  private readonly levels: Float32Array;
+
+  constructor(name: (typeof MODULATIONS)[number]) {
+    const place = MODULATIONS.indexOf(requireChoice('the modulation', name, MODULATIONS));
+    [this.axes, this.axisBits] = place === 0 ? [1, 1] : [2, place];
+    this.bitsPerSymbol = this.axes * this.axisBits;
+    this.levels = levelsOf(plainQam(this.axisBits)).map((level) => level * Math.sqrt(2 / this.axes));
+  }
+
+  /** How many symbols hold this many bits. */
+  symbolsFor(bits: number): number {
+    return Math.ceil(bits / this.bitsPerSymbol);
+  }
+
+  /** Zeros fill the last symbol. */
+  modulate(bits: Uint8Array): Iq {
+    const { levels, axisBits, axes } = this;
+    const symbols = newFloats(2 * this.symbolsFor(requireBits(bits).length));
+    for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - axes) {
+      let label = 0;
+      for (let k = 0; k < axisBits; k++) label = 2 * label + (at < bits.length ? bits[at++] : 0);
+      symbols[axis] = levels[label];
+    }
+    return symbols;
+  }
+
+  /** Exact LLRs, ln(P(0) / P(1)). From 16-QAM up they are limited to about 80. */
+  llrs(heard: Observation): Float32Array {
+    const { levels, axisBits, axes } = this;
+    const { symbols, gains, noiseVariance } = requireObservation(heard);
+    const llrs = newFloats(gains.length * this.bitsPerSymbol);
+    if (axisBits === 1) {
+      const scale = (4 * levels[0]) / noiseVariance;
+      for (let axis = 0, at = 0; at < llrs.length; axis += 3 - axes)
+        llrs[at++] = scale * gains[axis >> 1] * symbols[axis];
+      return llrs;
+    }
+    const planes = layerLlrs(heard, levels, [axisBits, 0], 0);
+    for (let bit = 0, at = 0; bit < axisBits; bit++)
+      for (let axis = 0; axis < symbols.length; axis++) llrs[axis * axisBits + bit] = planes[at++];
+    return llrs;
+  }
+}

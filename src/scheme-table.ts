@@ -1,0 +1,106 @@
+import { type Field, type Fields, integerField, type Settings } from './fields.js';
+import type { AirProtocol } from './scheme/link-format.js';
+import type { Protocol } from './scheme/protocol.js';
+import type { AirInterface, Scheme } from './scheme/scheme.js';
+import { choiceOrModuleField, isReference, moduleNamed, USER_MODULES } from './scheme/user-code.js';
+import { braid } from './schemes/braid/index.js';
+import { dlbc } from './schemes/dlbc/index.js';
+import { downlink } from './schemes/downlink/index.js';
+import { panc, spc } from './schemes/multisource/index.js';
+import { relayChannel } from './schemes/relay-channel/index.js';
+import { sncc } from './schemes/sncc/index.js';
+import { twoWay } from './schemes/two-way/index.js';
+import type { Header } from './waveform/single-carrier/header.js';
+
+/** The package's own schemes, by the name that commands and files use. */
+export const SCHEMES: Readonly<Record<string, Scheme>> = {
+  direct: downlink('direct', 'the base station alone'),
+  'user-coop': downlink('user-coop', "user 2 forwards user 1's data"),
+  af: downlink('af', 'a relay amplifies and forwards'),
+  df: downlink('df', 'a relay decodes and forwards'),
+  sncc,
+  braid,
+  dlbc,
+  spc,
+  panc,
+  'relay-channel': relayChannel,
+  'two-way': twoWay,
+};
+
+/** In a burst's header: any scheme without a number of its own. */
+export const USERS_SCHEME_CODE = 127;
+
+export const SCHEME_FIELD = choiceOrModuleField(
+  'scheme',
+  "the cooperation scheme, or a module's path",
+  Object.keys(SCHEMES),
+);
+
+/** Ours, and those of the loaded modules. */
+export function schemeNames(): string[] {
+  const loaded = [...USER_MODULES].flatMap(([reference, { exported }]) =>
+    typeof exported === 'object' ? reference : [],
+  );
+  return [...Object.keys(SCHEMES), ...loaded];
+}
+
+export function schemeNamed(name: string): Scheme {
+  if (!isReference(name)) return SCHEMES[name];
+  const { exported, blame } = moduleNamed(name);
+  if (typeof exported !== 'object') throw blame('a scheme needs export default defineScheme({ ... })');
+  return exported as Scheme;
+}
+
+export function airOf(scheme: Scheme): AirInterface {
+  const settingsOf = ({ lanes: _, ...given }: Settings): Settings => scheme.resolve(given);
+  return (
+    scheme.air ?? {
+      code: USERS_SCHEME_CODE,
+      fields: {
+        ...scheme.fields,
+        lanes: integerField("parallel instances in a round, as the testbed's file had them", 1, 65_535),
+      },
+      ignored: (given) => scheme.ignored?.(settingsOf(given), given) ?? {},
+      async protocol(given) {
+        const { onAir } = await import('./scheme/default-air.js');
+        return onAir(
+          (await scheme.protocol(settingsOf(given))) as Protocol,
+          USERS_SCHEME_CODE,
+          given.lanes as number | undefined,
+        );
+      },
+    }
+  );
+}
+
+/** The first of our schemes that sends such a header. */
+export function schemeIn({ scheme: code }: Header): string | undefined {
+  return Object.keys(SCHEMES).find((name) => SCHEMES[name].air?.code === code);
+}
+
+/** The protocol that sent a burst, if its header says so and this version can read it. */
+export async function protocolIn(header: Header): Promise<AirProtocol | undefined> {
+  const protocol = await SCHEMES[schemeIn(header) ?? '']?.air?.protocolOf?.(header);
+  return protocol?.format.read(header) && protocol;
+}
+
+/** A setting that means something else to each of several schemes is taken as it is, until the scheme is known. */
+function either(owners: readonly (readonly [scheme: string, field: Field<unknown>])[]): Field<unknown> {
+  const distinct = [...new Set(owners.map(([, field]) => field))];
+  if (distinct.length === 1) return distinct[0];
+  const schemesOf = (field: Field<unknown>): string =>
+    owners.flatMap(([scheme, own]) => (own === field ? scheme : [])).join(', ');
+  const description = distinct.map((field) => `${schemesOf(field)}: ${field.description}`).join('; ');
+  const isOurs = !owners.some(([scheme]) => isReference(scheme));
+  const parse = (value: unknown): unknown => (isOurs && typeof value === 'string' ? value.trim().toLowerCase() : value);
+  return { hint: distinct.every(({ hint }) => hint === '') ? '' : 'name', description, parse };
+}
+
+/** The fields of these schemes together. */
+export function fieldsOf(schemes: readonly string[] = schemeNames()): Fields {
+  const all = schemes.map((name) => [name, schemeNamed(name).fields] as const);
+  const names = new Set(all.flatMap(([, fields]) => Object.keys(fields)));
+  const owners = (name: string) =>
+    all.flatMap(([scheme, fields]) => (name in fields ? [[scheme, fields[name]] as const] : []));
+  return Object.fromEntries([...names].map((name) => [name, either(owners(name))]));
+}

@@ -1,0 +1,58 @@
+// Equalises part of a burst again, once something is known of its symbols: MMSE with priors (Tüchler et al., 2002).
+//
+// After the linear equaliser the symbols' spectrum is Z = G X + noise. If X has the mean M and the variance v, the filter
+// F = 1 / (v G + 1 - G) on Z - G M is the best. With u the mean of F G, its output plus u M is u X and noise of u (1 - v u).
+import { fft, unscaledInverseFft } from '../../dsp/fft.js';
+import { type Iq, sampleCount, span } from '../../dsp/iq.js';
+import { meanPower, scaled, scaledEach, sumOf } from '../../dsp/level.js';
+import { times, timesConjugate } from '../../dsp/mixing.js';
+import { newFloats } from '../../kernels/runtime.js';
+import type { Observation, ResidualIsi } from '../../modem/observation.js';
+import type { Demodulated } from './demodulator.js';
+import { CELL_CONTENT, CELL_SYMBOLS, contentPosition, LEADING_CELLS, PILOT_POSITION, ROTATIONS } from './format.js';
+import type { MmseFilter } from './mmse-filter.js';
+
+const meanOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+export function residualIsi(
+  { symbols, channel: { cos, sin, gains } }: Demodulated,
+  { overall }: MmseFilter,
+): ResidualIsi {
+  const [factors, mean] = [newFloats(symbols.length), meanOf(overall)];
+  for (let at = 0; at < factors.length; at += 2) {
+    const cell = (at / (2 * CELL_SYMBOLS)) | 0;
+    const size = gains[cell] > 0 ? mean / gains[cell] : 0;
+    factors[at] = size * cos[cell];
+    factors[at + 1] = size * sin[cell];
+  }
+  return { burst: timesConjugate(symbols, factors), spectrum: overall, first: 0 };
+}
+
+/** `means` are the expected values of the observation's symbols, of which there are at most 1700. Nothing, over a flat channel. */
+export function withFeedback({ isi, gains }: Observation, means: Iq): Observation | undefined {
+  if (!isi) return undefined;
+  const { burst, spectrum, first } = isi;
+  const [count, size] = [sampleCount(means), spectrum.length];
+  const placeOf = (n: number): number => contentPosition(LEADING_CELLS, first + n);
+  const start = (placeOf(0) + placeOf(count) - size) >> 1;
+  const [heard, rotations, expected] = [0, 1, 2].map(() => new Float32Array(2 * size));
+  heard.set(span(burst, start, start + size));
+  rotations.set(span(ROTATIONS, start, Math.min(sampleCount(burst), start + size)));
+  for (let n = 0; n < size; n++) expected[2 * n] = (start + n) % CELL_SYMBOLS === PILOT_POSITION ? 1 : 0;
+  for (let n = 0; n < count; n++) expected.set(span(means, n, n + 1), 2 * (placeOf(n) - start));
+
+  const variance = (Math.max(0, 1 - meanPower(means)) * CELL_CONTENT) / CELL_SYMBOLS;
+  const filter = spectrum.map((overall) => 1 / (variance * overall + 1 - overall + 1e-6));
+  const gain = meanOf(filter.map((value, bin) => value * spectrum[bin]));
+  const rest = sumOf([fft(heard), scaled(scaledEach(fft(times(expected, rotations)), spectrum), -1)]);
+  const filtered = timesConjugate(scaled(unscaledInverseFft(scaledEach(rest, filter)), 1 / size), rotations);
+  const estimates = sumOf([filtered, scaled(expected, gain)]);
+
+  // Symbols that a pulse hit keep their lower weight.
+  const usual = gains.toSorted()[count >> 1];
+  const weights = gains.map(
+    (own) => Math.min(1, own / usual) / Math.sqrt(gain * Math.max(1e-6, 1 - variance * gain)) || 0,
+  );
+  const content = new Float32Array(2 * count).map((_, at) => estimates[2 * (placeOf(at >> 1) - start) + (at & 1)]);
+  return { symbols: scaledEach(content, weights), gains: weights.map((weight) => gain * weight), noiseVariance: 1 };
+}

@@ -1,0 +1,90 @@
+// Reads a burst that came over many paths: it gathers the energy of all, whichever is the strongest.
+import { type Iq, sampleCount, span } from '../../dsp/iq.js';
+import { mixed } from '../../dsp/mixing.js';
+import { type Lock, TURNS } from './acquisition.js';
+import { residualIsi } from './decision-feedback.js';
+import { demodulate, readHeader, undisturbed } from './demodulator.js';
+import { SEGMENT_SAMPLES } from './detector.js';
+import { PREAMBLE_SYMBOLS, ROTATIONS } from './format.js';
+import type { Hits } from './impulse-noise.js';
+import { FILTER_REACH, type MmseFilter, mmseFilter, mmseFiltered } from './mmse-filter.js';
+import { delaysOf, estimatePaths, PATH_REACH, type Paths } from './multipath.js';
+import { LEADING_SYMBOLS } from './overlap.js';
+import { type Demodulation, payloadOf, referenceFor } from './payload.js';
+import { SAMPLES_PER_SYMBOL } from './pulse.js';
+
+/** A window needs this many samples more at each end. */
+export const DISPERSIVE_MARGIN = FILTER_REACH + PATH_REACH * SAMPLES_PER_SYMBOL;
+
+const PREAMBLE = span(ROTATIONS, 0, PREAMBLE_SYMBOLS);
+/** No header decodes below this Es/N0. */
+const LEAST_SNR = 0.1;
+
+type Estimate = { readonly lock: Lock; readonly paths: Paths };
+
+function estimate(window: Iq, { firstSymbol, cyclesPerSample }: Omit<Lock, 'snr'>, known: Iq, hits?: Hits): Estimate {
+  const start = span(window, 0, Math.ceil(firstSymbol) + (sampleCount(known) + 8) * SAMPLES_PER_SYMBOL);
+  const paths = estimatePaths(mixed(start, -cyclesPerSample), firstSymbol, known, hits);
+  return { lock: { firstSymbol, cyclesPerSample, snr: paths.signal / paths.noise }, paths };
+}
+
+/** `window` through the equaliser, and the lock on that. */
+function flattened(window: Iq, lock: Lock, filter: MmseFilter): [Iq, Lock] {
+  return [mmseFiltered(mixed(window, -lock.cyclesPerSample), filter), { ...lock, cyclesPerSample: 0 }];
+}
+
+type Found = { readonly lock: Lock; readonly headerBytes: Uint8Array };
+
+/**
+ * `first` is where the preamble may be. If no header is there, the carrier is tried at each other whole turn in a segment,
+ * which the detector cannot tell apart, and the one that the paths explain best is taken.
+ */
+export function readDispersiveHeader(window: Iq, first: Omit<Lock, 'snr'>): Found | undefined {
+  const shifted = (lock: Omit<Lock, 'snr'>, by: number): Estimate =>
+    estimate(window, { ...lock, cyclesPerSample: lock.cyclesPerSample + by }, PREAMBLE);
+  const trial = (turns: number): Estimate => shifted(first, turns / SEGMENT_SAMPLES);
+  const read = ({ lock, paths }: Estimate): Found | undefined => {
+    // The detector's time may be a segment off, and then the furthest paths were out of reach.
+    const firstSymbol = lock.firstSymbol + Math.round(delaysOf(paths).mean * SAMPLES_PER_SYMBOL);
+    const found = lock.snr > LEAST_SNR && shifted({ ...lock, firstSymbol }, paths.cyclesPerSample);
+    const headerBytes = found && readHeader(...flattened(window, found.lock, mmseFilter(found.paths)));
+    return found && headerBytes ? { lock: found.lock, headerBytes } : undefined;
+  };
+  return (
+    read(trial(0)) ??
+    read(
+      TURNS.slice(1)
+        .map(trial)
+        .reduce((best, each) => (each.lock.snr > best.lock.snr ? each : best)),
+    )
+  );
+}
+
+/**
+ * `flat` is what `readPayload` made of the same window without its margins. Its frequency is used, and its
+ * disturbances are taken out first.
+ */
+export function readDispersivePayload(
+  wide: Iq,
+  lock: Lock,
+  headerBytes: Uint8Array,
+  payloadSymbols: number,
+  flat: Demodulation,
+): Demodulation {
+  const { hits, settling, cyclesPerSample } = flat;
+  const window = undisturbed(wide, { ...flat.clock, firstSymbol: DISPERSIVE_MARGIN + flat.clock.firstSymbol }, flat);
+  const start = { firstSymbol: DISPERSIVE_MARGIN + lock.firstSymbol, cyclesPerSample };
+  const reference = referenceFor(window, { ...lock, ...start }, headerBytes, payloadSymbols);
+  const found = estimate(window, start, span(reference.symbols, 0, LEADING_SYMBOLS), hits);
+  const filter = mmseFilter(found.paths);
+  const burst = demodulate(...flattened(window, found.lock, filter), reference, hits);
+  const read = payloadOf(burst, reference, payloadSymbols);
+  return {
+    ...read,
+    payload: { ...read.payload, isi: residualIsi(burst, filter) },
+    clock: { ...burst.clock, firstSymbol: burst.clock.firstSymbol - DISPERSIVE_MARGIN },
+    cyclesPerSample: cyclesPerSample + burst.cyclesPerSample,
+    settling,
+    delaySpread: delaysOf(found.paths).spread,
+  };
+}

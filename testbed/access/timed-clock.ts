@@ -1,0 +1,162 @@
+// Slots at fixed network times, so that bursts can overlap. Round r starts at r times the sum of the slots.
+import { isShared } from '../../hardware/radio-settings.js';
+import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { nodeOf } from '../../src/waveform/single-carrier/header.js';
+import type { NodeContext } from '../node/context.js';
+import type { TimedBurst } from '../node/node-receiver.js';
+import { type Arrival, arrivalOf, type TimedStart, TimingAdvance } from '../timing/timing-advance.js';
+import { type SlotClock, slotSeconds } from './slot-clock.js';
+
+/** A node that may be joining a run listens for this many rounds, and one more for each rank, before it sets the time itself. */
+const LISTENING_ROUNDS = 2;
+/** A node that has not heard whom it should follow in this many rounds says so. */
+const DEAF_ROUNDS = 20;
+/** A slot's later burst comes at least 1872 symbols after its start. So a jump of over this many is believed only if it lasts. */
+const DOUBTFUL_SYMBOLS = 900;
+/** In seconds: of a time that was not taken from the node that this one follows. */
+const ROUGH_ERROR = 1e-5;
+
+export class TimedClock implements SlotClock {
+  next = 0;
+  private readonly timing: TimingAdvance;
+  /** In seconds, from the start of a round. The last is its length. */
+  private readonly starts = [0];
+  /** How long before its slot a burst is handed to the radio. */
+  private readonly lead: number;
+  private readonly rank: number;
+  private hasTime = false;
+  /** The rank of the node whose bursts it follows; at first its own. */
+  private followed: number;
+  private doubtedJump: number | undefined;
+  /** What the server said last: the network's time less this radio's. */
+  private epoch: number | undefined;
+  private hasComplained = false;
+
+  /** `since` is the time now, and with `startsWithAll` every node's clock shows that. */
+  constructor(
+    private readonly context: NodeContext,
+    private readonly slotAt: (position: number) => Slot,
+    private readonly since: number,
+    startsWithAll: boolean,
+  ) {
+    const { testbed, node } = context;
+    const { link, timing } = testbed;
+    for (const slot of fixedSlots(testbed.protocol, 0)) {
+      const seconds = slotSeconds(testbed, { ...slot, senders: slot.senders.length > 0 ? slot.senders : [''] });
+      this.starts.push(this.period + Math.ceil(seconds * link.symbolRate) / link.symbolRate);
+    }
+    this.lead = testbed.guard + testbed.latency.handOver;
+    this.rank = timing.rankOf(node.name);
+    this.followed = this.rank;
+    this.timing = new TimingAdvance(link.symbolRate, this.rank > 0 && !(timing.sharesClock && node.sends));
+    if (startsWithAll) this.setTime(since, since);
+  }
+
+  /** Undefined until it knows that. */
+  networkTime(now: number): number | undefined {
+    return this.hasTime ? this.timing.networkTime(now) : undefined;
+  }
+
+  noteEpoch(time: number, now: number): void {
+    this.epoch = time - now;
+  }
+
+  /** Called as time passes. A node that hears nobody takes the server's time, or else its own. */
+  tick(now: number): void {
+    const { testbed, node, emit } = this.context;
+    const rounds = (now - this.since) / this.period;
+    const hasLoneSlot = this.rank < testbed.nodes.length;
+    // The server is never started again, so it cannot be joining a run.
+    const givesTime = node.name === testbed.server && (this.rank === 0 || this.hasPulse);
+    const hasWaited = node.sends && rounds > LISTENING_ROUNDS + (hasLoneSlot ? this.rank : 0);
+    const mayGuess = hasLoneSlot || this.hasPulse || testbed.air !== undefined;
+    if (!this.hasTime && (givesTime || (this.hasPulse && this.epoch !== undefined) || (hasWaited && mayGuess)))
+      this.setTime(now + (testbed.air && !this.hasPulse ? 0 : (this.epoch ?? 0)), now);
+
+    if (rounds < DEAF_ROUNDS || this.hasComplained || !node.sends || this.hasPulse) return;
+    if (this.rank === 0 || this.followed < this.rank) return;
+    this.hasComplained = true;
+    emit({
+      event: 'notice',
+      text: 'it hears no node from which to take the time, so on real radios its bursts would miss the shared slots; improve that link, or give every sender clock: external and time-source: external',
+    });
+  }
+
+  due(position: number): number {
+    return this.hasTime ? this.timing.ownTime(this.startOf(position)) - this.lead : Number.POSITIVE_INFINITY;
+  }
+
+  start(position: number): TimedStart {
+    return this.timing.start(position, this.startOf(position), this.slotAt(position).senders.length > 1);
+  }
+
+  ended(position: number, ownTime: number): void {
+    const time = this.timing.networkTime(ownTime);
+    if (this.hasTime && this.startOf(position) < time + 2 * this.lead)
+      this.next = Math.max(this.next, position + 1, this.firstAfter(time));
+  }
+
+  passed(position: number, ownTime: number): void {
+    this.ended(position, ownTime);
+  }
+
+  heard(position: number, burst: TimedBurst): void {
+    const { protocol, link, timing } = this.context.testbed;
+    const arrival = arrivalOf(burst, link);
+    const time = this.startOf(position) + arrival.after;
+    if (!this.hasTime) this.setTime(time, arrival.ownTime, burst.endsAt);
+    const rank = timing.rankOf(nodeOf(burst.header.sender, protocol.nodes) ?? '');
+    if (burst.mixture || rank >= this.rank || rank > this.followed) return;
+
+    const jump = arrival.ownTime - this.timing.ownTime(time);
+    const isSmall = (seconds: number): boolean => Math.abs(seconds) * link.symbolRate < DOUBTFUL_SYMBOLS;
+    const lasts = this.doubtedJump !== undefined && isSmall(jump - this.doubtedJump);
+    this.doubtedJump = isSmall(jump) || lasts ? undefined : jump;
+    if (this.doubtedJump !== undefined) return;
+    if (!isSmall(jump)) this.setTime(time, arrival.ownTime, burst.endsAt);
+    if (!this.hasPulse) this.follow(rank, time, arrival);
+  }
+
+  obey(position: number, lateSymbols: number): void {
+    this.timing.obey(position, lateSymbols);
+  }
+
+  private follow(rank: number, time: number, { ownTime, error, drift, driftError }: Arrival): void {
+    if (rank < this.followed) this.timing.setOffset(time, ownTime, error);
+    else this.timing.noteArrival(time, ownTime, error);
+    this.timing.noteDrift(drift, driftError);
+    this.followed = rank;
+  }
+
+  /** Whether its clock differs from the network's time by whole seconds only. */
+  private get hasPulse(): boolean {
+    const { testbed, node } = this.context;
+    return testbed.timing.sharesTime && isShared(node.controls.clock) && isShared(node.controls.timeSource);
+  }
+
+  private setTime(time: number, ownTime: number, now: number = ownTime): void {
+    if (this.hasPulse) this.timing.setOffset(time, time + Math.round(ownTime - time), 0);
+    else this.timing.setOffset(time, ownTime, this.rank > 0 ? ROUGH_ERROR : 0);
+    this.hasTime = true;
+    // Joining in the middle of a round would send bits that the others never got.
+    this.next = Math.ceil(this.firstAfter(this.timing.networkTime(now) + this.lead) / this.slots) * this.slots;
+  }
+
+  private get slots(): number {
+    return this.starts.length - 1;
+  }
+
+  private get period(): number {
+    return this.starts[this.slots];
+  }
+
+  private startOf(position: number): number {
+    return Math.floor(position / this.slots) * this.period + this.starts[position % this.slots];
+  }
+
+  private firstAfter(time: number): number {
+    let position = Math.max(0, Math.floor(time / this.period)) * this.slots;
+    while (this.startOf(position) < time) position++;
+    return position;
+  }
+}
