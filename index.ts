@@ -10,9 +10,6 @@ export {
 } from './src/scheme/scheme.js';
 export type {
   Bits,
-  Channel,
-  ChannelModel,
-  Csi,
   Flow,
   PlanRequest,
   Protocol,
@@ -31,13 +28,19 @@ export type {
   SlotHeader as Placement,
 } from './src/scheme/link-format.js';
 export { onAir } from './src/scheme/default-air.js';
-export { type BlockFadingSettings, blockFading } from './src/scheme/block-fading.js';
+export type { Channel, ChannelModel, Csi } from './src/channel/model.js';
+export { type BlockFadingSettings, type FadingLink, blockFading } from './src/channel/block-fading.js';
 export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
 export type { Planner } from './src/schemes/downlink/planning/planners.js';
 
 // The toolbox
+export type { Codec, DecodedBlock } from './src/fec/codec.js';
+export { circularBufferCodec } from './src/fec/frame-codecs.js';
+export { qppInterleaver } from './src/fec/bit-order.js';
 export { TurboCodec, type TurboSettings } from './src/fec/turbo-codec.js';
-export { McsCodec } from './src/downlink/mcs/mcs-codec.js';
+export { McsCodec } from './src/modem/mcs-codec.js';
+export { Constellation } from './src/modem/constellation.js';
+export { type SuperposedLayer, Superposition } from './src/modem/superposition.js';
 export { MODULATIONS, Modulation } from './src/modem/modulation.js';
 export { addLlrs, HarqBuffer, hardDecisions, mrc, type SoftStore } from './src/modem/combining.js';
 export { alamoutiCombine, alamoutiEncode } from './src/modem/alamouti.js';
@@ -69,6 +72,7 @@ export { type BurstRecord, burstRecords, TAP_DELAYS } from './flowgraphs/burst-r
 export { channel } from './flowgraphs/channel.js';
 export { frontEnd } from './flowgraphs/front-end.js';
 export { burstReceiver, frameDecoder, type ReceiverSettings, receiver } from './flowgraphs/receiver.js';
+export { burstSender } from './flowgraphs/sender.js';
 export { type RelaySettings, relay } from './flowgraphs/relay.js';
 export { type TransmitterSettings, transmitter } from './flowgraphs/transmitter.js';
 
@@ -80,7 +84,7 @@ export { hierarchicalMapper, type MapperSettings } from './blocks/hierarchical-m
 export { type McsSettings, mcsMapper } from './blocks/mcs-mapper.js';
 export { type Burst, burstBuilder } from './blocks/burst-builder.js';
 export { pulseShaper } from './blocks/pulse-shaper.js';
-export { burstSynchroniser, type ReceivedBurst } from './blocks/burst-synchroniser.js';
+export { burstSynchroniser } from './blocks/burst-synchroniser.js';
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
 export { combiner } from './blocks/combiner.js';
@@ -100,14 +104,15 @@ export type { RadioSettings } from './hardware/radio-settings.js';
 export { InputError } from './src/errors.js';
 
 // What flows between blocks
-export type { Packet } from './src/waveform/single-carrier/builder.js';
-export type { Miss } from './src/waveform/single-carrier/synchroniser.js';
-export type { Cancelled } from './src/waveform/single-carrier/narrowband.js';
+export type { Packet } from './src/waveform/packet.js';
+export type { Miss, ReceivedBurst } from './src/waveform/received-burst.js';
+export type { BurstSize, BurstTiming, Waveform } from './src/waveform/waveform.js';
+export type { Cancelled } from './src/waveform/narrowband.js';
 export type { Link } from './src/waveform/link.js';
 export type { Interferer } from './src/channel/interferers.js';
 export type { ChannelSettings } from './src/channel/settings.js';
 export type { Iq } from './src/dsp/iq.js';
-export type { PerUser, User } from './src/modem/constellation.js';
+export type { PerUser, User } from './src/modem/hierarchy.js';
 export type { Observation } from './src/modem/observation.js';
 export type { SoftMetrics } from './src/modem/soft-metrics.js';
 export type { FrameBatch, FrameBatch as Run, Layers } from './src/mac/frame-batch.js';

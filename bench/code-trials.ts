@@ -1,14 +1,16 @@
 // The turbo code on an ideal channel, in the two settings for which others have published figures.
 
-import { BLOCK_BITS, FRAME_CODE, FRAME_DECODING, FRAME_SYMBOLS } from '../src/downlink/frame.js';
+import { FRAME_SYMBOLS } from '../src/downlink/frame.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import { withNoise } from '../src/dsp/noise.js';
 import { Random } from '../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../src/fec/bit-order.js';
+import { halfRateCodec } from '../src/fec/frame-codecs.js';
 import { type TurboCode, TurboEncoder } from '../src/fec/turbo-code.js';
 import { TurboDecoder } from '../src/fec/turbo-decoder.js';
-import { perUser, type User } from '../src/modem/constellation.js';
+import { perUser, type User } from '../src/modem/hierarchy.js';
 import { mapHierarchical, mapQpsk } from '../src/modem/mapper.js';
+import { BLOCK_BITS } from '../src/modem/mcs.js';
 import { demap, llrsOf } from '../src/modem/soft-metrics.js';
 
 /** Frame error rates, by SNR in dB. */
@@ -41,19 +43,18 @@ function shareLost(frames: number, arrives: (random: Random) => boolean): number
 
 /** The share of one user's frames lost on uniform 16-QAM, where user 1 has the base layer. */
 export function layerFer(user: User, snrDb: number, frames: number): number {
-  const encoder = new TurboEncoder(FRAME_CODE);
-  const decoder = new TurboDecoder(FRAME_CODE, FRAME_DECODING);
+  const codec = halfRateCodec();
   const constellation = { ratio: 2, baseUser: 1 } as const;
   const gains = new Float32Array(FRAME_SYMBOLS).fill(1);
   const noiseVariance = fromDb(-snrDb);
   return shareLost(frames, (random) => {
     const data = perUser(() => Buffer.from(random.bytes(BLOCK_BITS / 8)));
     const sent = mapHierarchical(
-      perUser((each) => encoder.encode(data[each - 1])),
+      perUser((each) => codec.encodeBlock(data[each - 1])),
       constellation,
     );
     const metrics = demap({ symbols: withNoise(sent, noiseVariance, random), gains, noiseVariance }, constellation);
-    return decoder.decode(llrsOf(metrics, user), (bytes) => data[user - 1].equals(bytes)).accepted;
+    return codec.decodeBlock(llrsOf(metrics, user), (bytes) => data[user - 1].equals(bytes), 0).ok;
   });
 }
 

@@ -3,7 +3,7 @@ import type { Preset } from '../src/channel/presets.js';
 import { toDb } from '../src/dsp/decibels.js';
 import { bitInformation } from '../src/modem/bicm.js';
 import { codeRateOf, MCS_TABLE, type Mcs } from '../src/modem/mcs.js';
-import { plainQam } from '../src/modem/superposition.js';
+import { plainQam } from '../src/modem/superposed-qam.js';
 import { snrAt } from './code-trials.js';
 import { mcsFer } from './mcs-trials.js';
 

@@ -3,8 +3,8 @@
 import { grid } from '../src/combinations.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import { Random } from '../src/dsp/random.js';
-import type { Hierarchy } from '../src/modem/constellation.js';
-import { USERS } from '../src/modem/constellation.js';
+import type { Hierarchy } from '../src/modem/hierarchy.js';
+import { USERS } from '../src/modem/hierarchy.js';
 import { EXTRAS } from '../src/schemes/downlink/extras.js';
 import {
   type ChannelState,

@@ -2,8 +2,8 @@ import { concatMap, type OperatorFunction } from 'rxjs';
 import { FRAME_SYMBOLS } from '../src/downlink/frame.js';
 import { amplifiedWithMcs } from '../src/downlink/mcs/packets.js';
 import { amplified } from '../src/downlink/packets.js';
-import type { Packet } from '../src/waveform/single-carrier/builder.js';
-import type { ReceivedBurst } from './burst-synchroniser.js';
+import type { Packet } from '../src/waveform/packet.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 
 /**
  * Forwards a burst's payload undecided, noise and all, at unit energy. The new header says how much of it is noise,

@@ -5,8 +5,8 @@ import { meanPower, withIqSwapped } from '../src/dsp/level.js';
 import { mixed } from '../src/dsp/mixing.js';
 import { resamplingBank, SHORT_FILTER } from '../src/dsp/resampler.js';
 import type { Link } from '../src/waveform/link.js';
+import { SAMPLES_PER_SYMBOL } from '../src/waveform/signal.js';
 import { preambleIn } from '../src/waveform/single-carrier/arrival.js';
-import { SAMPLES_PER_SYMBOL } from '../src/waveform/single-carrier/pulse.js';
 import { block } from './block.js';
 import { rechunker } from './rechunker.js';
 

@@ -1,8 +1,10 @@
 import { map, type OperatorFunction } from 'rxjs';
 import type { Iq } from '../src/dsp/iq.js';
-import { buildBurst, type Packet } from '../src/waveform/single-carrier/builder.js';
+import type { Packet } from '../src/waveform/packet.js';
+import { singleCarrier } from '../src/waveform/single-carrier/index.js';
+import type { Waveform } from '../src/waveform/waveform.js';
 
-/** All the symbols of one burst, at unit mean energy. */
+/** All the symbols of one burst, at its packet's power. */
 export interface Burst {
   readonly symbols: Iq;
 }
@@ -12,6 +14,6 @@ export interface Burst {
  * N symbols become 544 + 16 (78 + ceil(N / 15)).
  * @example burstBuilder()
  */
-export function burstBuilder(): OperatorFunction<Packet, Burst> {
-  return map((packet) => ({ symbols: buildBurst(packet) }));
+export function burstBuilder(waveform: Waveform = singleCarrier): OperatorFunction<Packet, Burst> {
+  return map((packet) => ({ symbols: waveform.build(packet) }));
 }

@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { requireChoice } from '../src/errors.js';
 import type { FrameBatch } from '../src/mac/frame-batch.js';
 import { transferKey } from '../src/mac/transfer.js';
-import { USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
 import { block } from './block.js';
 import { type FileOutcome, Pieces, Reassembly } from './reassembly.js';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../src/errors.js';
 import { MAX_FILE_BYTES, type Transfer } from '../src/mac/transfer.js';
-import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
+import { type PerUser, perUser, USERS, type User } from '../src/modem/hierarchy.js';
 
 /** The next bytes of each user's file. Either may be empty. */
 export interface UserData {

@@ -2,7 +2,7 @@ import { map, type OperatorFunction } from 'rxjs';
 import { framesOfUser } from '../src/downlink/frame.js';
 import { requireChoice } from '../src/errors.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
-import { USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
 
 /**
  * One user's decoded frames, unscrambled, without those that only pad the shorter file. A run that brought none is

@@ -6,7 +6,7 @@ import { framesInBurst } from '../src/downlink/mcs/packing.js';
 import { InputError, requireInteger } from '../src/errors.js';
 import type { Frame, FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { FRAME_BYTES, FRAMES_PER_BURST, framesFor, framesIn, type Transfer, transferKey } from '../src/mac/transfer.js';
-import { type PerUser, perUser, USERS, type User } from '../src/modem/constellation.js';
+import { type PerUser, perUser, USERS, type User } from '../src/modem/hierarchy.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
 import { allocationIn, type McsSettings } from './mcs-mapper.js';

@@ -3,9 +3,9 @@ import { checkedRatio } from '../src/downlink/details.js';
 import { packetsOf } from '../src/downlink/packets.js';
 import { requireChoice } from '../src/errors.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
-import { USERS, type User } from '../src/modem/constellation.js';
-import type { Packet } from '../src/waveform/single-carrier/builder.js';
-import { BASE_STATION, RELAY } from '../src/waveform/single-carrier/header.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
+import type { Packet } from '../src/waveform/packet.js';
+import { BASE_STATION, RELAY } from '../src/waveform/senders.js';
 
 export interface MapperSettings {
   /** d1/d2, or Infinity for QPSK. By default that of the burst being forwarded, or else 2: uniform 16-QAM. */

@@ -4,10 +4,10 @@ import { mcsPackets } from '../src/downlink/mcs/packets.js';
 import { InputError, requireChoice } from '../src/errors.js';
 import { parsed } from '../src/fields.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
-import { USERS } from '../src/modem/constellation.js';
+import { USERS } from '../src/modem/hierarchy.js';
 import { allocationOf, isSuperposed, type McsAllocation, mcsField } from '../src/modem/mcs.js';
-import type { Packet } from '../src/waveform/single-carrier/builder.js';
-import { BASE_STATION, RELAY } from '../src/waveform/single-carrier/header.js';
+import type { Packet } from '../src/waveform/packet.js';
+import { BASE_STATION, RELAY } from '../src/waveform/senders.js';
 import type { MapperSettings } from './hierarchical-mapper.js';
 
 export interface McsSettings extends MapperSettings {

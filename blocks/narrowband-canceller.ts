@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { concatenate, type Iq, sampleCount } from '../src/dsp/iq.js';
-import { type Cancelled, NarrowbandCanceller } from '../src/waveform/single-carrier/narrowband.js';
+import { type Cancelled, NarrowbandCanceller } from '../src/waveform/narrowband.js';
 import { block } from './block.js';
 
 /** More than a resampler holds back. */

@@ -1,6 +1,6 @@
 import { connect, map, mergeMap, type OperatorFunction, pipe, startWith, take } from 'rxjs';
 import { type Iq, sampleCount } from '../src/dsp/iq.js';
-import { BURST_AMPLITUDE } from '../src/waveform/single-carrier/pulse.js';
+import { BURST_AMPLITUDE } from '../src/waveform/signal.js';
 import { block } from './block.js';
 import { rechunker } from './rechunker.js';
 

@@ -1,6 +1,9 @@
 import { map, type OperatorFunction } from 'rxjs';
 import type { Iq } from '../src/dsp/iq.js';
-import { checkedLink, type Link, shapeForLink } from '../src/waveform/link.js';
+import { mixed } from '../src/dsp/mixing.js';
+import { checkedLink, type Link } from '../src/waveform/link.js';
+import { singleCarrier } from '../src/waveform/single-carrier/index.js';
+import type { BurstTiming, Waveform } from '../src/waveform/waveform.js';
 import type { Burst } from './burst-builder.js';
 
 /**
@@ -9,7 +12,14 @@ import type { Burst } from './burst-builder.js';
  * x(t) = 0.25 Σ s[n] h(t - n) exp(j 2π offsetHz t / symbolRate), with t in symbols and a roll-off of 0.35.
  * @example pulseShaper({ sampleRate: 8e6, offsetHz: 1e6 })
  */
-export function pulseShaper(link: Partial<Link> = {}): OperatorFunction<Burst, Iq> {
+export function pulseShaper(
+  link: Partial<Link> = {},
+  { waveform = singleCarrier, ...timing }: BurstTiming & { readonly waveform?: Waveform } = {},
+): OperatorFunction<Burst, Iq> {
   const checked = checkedLink(link);
-  return map(({ symbols }) => shapeForLink(symbols, checked));
+  const { offsetHz, sampleRate } = checked;
+  return map(({ symbols }) => {
+    const samples = waveform.shape(symbols, checked, timing);
+    return offsetHz === 0 ? samples : mixed(samples, offsetHz / sampleRate);
+  });
 }

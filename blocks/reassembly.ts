@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { consecutive, type Frame } from '../src/mac/frame-batch.js';
 import { FrameSet, type Range } from '../src/mac/frame-set.js';
 import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/mac/transfer.js';
-import type { User } from '../src/modem/constellation.js';
+import type { User } from '../src/modem/hierarchy.js';
 
 /** Memory or a file. What was never written reads as zeros. */
 export interface ByteStore {

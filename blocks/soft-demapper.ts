@@ -3,7 +3,7 @@ import { FRAME_SYMBOLS } from '../src/downlink/frame.js';
 import { demapped } from '../src/downlink/packets.js';
 import type { FrameBatch } from '../src/mac/frame-batch.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
-import type { ReceivedBurst } from './burst-synchroniser.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 
 /**
  * Turns each frame of a burst into soft metrics for both users' bits. Bursts of other schemes are passed over.

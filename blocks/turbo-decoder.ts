@@ -1,11 +1,11 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { AirCode } from '../src/downlink/air-code.js';
 import { decoded } from '../src/downlink/frame-receiver.js';
 import { acceptedOf } from '../src/downlink/layer-code.js';
+import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
 import { requireChoice } from '../src/errors.js';
 import type { Layers } from '../src/mac/frame-batch.js';
 import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
-import { USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { SoftMetrics } from '../src/modem/soft-metrics.js';
 
 /**
@@ -18,6 +18,6 @@ export function turboDecoder(
   users: readonly User[] = USERS,
 ): OperatorFunction<FrameBatch<SoftMetrics>, FrameBatch<Layers>> {
   for (const user of users) requireChoice('the user', user, USERS);
-  const code = new AirCode();
+  const code = new LayeredTurboCode();
   return map((run) => ({ ...run, frames: mapFrames(decoded(run, code, users), acceptedOf).frames }));
 }

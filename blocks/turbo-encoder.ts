@@ -1,5 +1,5 @@
 import { map, type OperatorFunction } from 'rxjs';
-import { AirCode } from '../src/downlink/air-code.js';
+import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
 import { encoded } from '../src/downlink/packets.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 
@@ -16,6 +16,6 @@ export interface EncoderSettings {
 export function turboEncoder({
   newParity = false,
 }: EncoderSettings = {}): OperatorFunction<FrameBatch<Layers>, FrameBatch<Layers>> {
-  const code = new AirCode();
+  const code = new LayeredTurboCode();
   return map((run) => ({ ...run, ...encoded(run, code, newParity) }));
 }

@@ -1,5 +1,5 @@
 import type { Protocol, Steering } from '../src/scheme/protocol.js';
-import { senderName } from '../src/waveform/single-carrier/header.js';
+import { senderName } from '../src/waveform/senders.js';
 import type { Monitor } from '../testbed/control/monitor.js';
 import type { Down } from '../testbed/control/protocol.js';
 import type { Reading, RoundReading } from '../testbed/control/readings.js';

@@ -1,23 +1,23 @@
-import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
-import { AirCode } from '../src/downlink/air-code.js';
 import { contentsOf } from '../src/downlink/contents.js';
 import { framesOfUser } from '../src/downlink/frame.js';
 import { FrameReceiver } from '../src/downlink/frame-receiver.js';
 import { acceptedOf } from '../src/downlink/layer-code.js';
+import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
 import { timingOf } from '../src/downlink/link-format.js';
 import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
 import { FrameSet } from '../src/mac/frame-set.js';
 import { SoftBuffer } from '../src/mac/soft-buffer.js';
 import { framesFor } from '../src/mac/transfer.js';
-import type { User } from '../src/modem/constellation.js';
-import { BASE_STATION } from '../src/waveform/single-carrier/header.js';
+import type { User } from '../src/modem/hierarchy.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
+import { BASE_STATION } from '../src/waveform/senders.js';
 import type { RoundReading, SlotReading } from '../testbed/control/readings.js';
 
 const SHORTEST_SECONDS = 0.2;
 
 /** Makes rounds of what one user hears, where there is no base station to ask. */
 export class RoundCounter {
-  private readonly code = new AirCode();
+  private readonly code = new LayeredTurboCode();
   private readonly frames = { heard: new Set<string>(), decoded: new Set<string>(), unhelped: new Set<string>() };
   private slots: SlotReading[] = [];
   private retransmitted = 0;

@@ -1,9 +1,9 @@
-import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import type { FrameBatch } from '../src/mac/frame-batch.js';
 import type { AirProtocol } from '../src/scheme/link-format.js';
 import { blockOf } from '../src/scheme/node-host.js';
 import { WithoutRelay } from '../src/scheme/without-relay.js';
-import { nodeOf } from '../src/waveform/single-carrier/header.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
+import { nodeOf } from '../src/waveform/senders.js';
 import type { RoundReading } from '../testbed/control/readings.js';
 
 const keysOf = ({ transfer, frames }: FrameBatch<Uint8Array>): string[] =>

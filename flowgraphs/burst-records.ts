@@ -1,11 +1,12 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
-import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
+import { burstSynchroniser } from '../blocks/burst-synchroniser.js';
 import { burstLlrs } from '../src/downlink/burst-llrs.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { scaledEach } from '../src/dsp/level.js';
-import type { PerUser } from '../src/modem/constellation.js';
+import type { PerUser } from '../src/modem/hierarchy.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { PATH_REACH } from '../src/waveform/single-carrier/multipath.js';
 import { frontEnd } from './front-end.js';
 

@@ -7,8 +7,8 @@ import { resampler } from '../blocks/resampler.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { SHORT_FILTER } from '../src/dsp/resampler.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
-import type { Cancelled } from '../src/waveform/single-carrier/narrowband.js';
-import { SAMPLES_PER_SYMBOL } from '../src/waveform/single-carrier/pulse.js';
+import type { Cancelled } from '../src/waveform/narrowband.js';
+import { SAMPLES_PER_SYMBOL } from '../src/waveform/signal.js';
 
 /**
  * A radio's or a capture's samples in; the signal out, centred and at two samples a symbol. DC, its own image, tones and

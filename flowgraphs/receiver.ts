@@ -1,18 +1,19 @@
 import { concatMap, defer, finalize, map, type OperatorFunction, pipe } from 'rxjs';
-import { burstSynchroniser, type ReceivedBurst } from '../blocks/burst-synchroniser.js';
+import { burstSynchroniser } from '../blocks/burst-synchroniser.js';
 import { byteSink, type Delivery } from '../blocks/byte-sink.js';
 import { deframer } from '../blocks/deframer.js';
 import { SpillStore } from '../hardware/files/spill-store.js';
-import { AirCode } from '../src/downlink/air-code.js';
 import { FrameReceiver } from '../src/downlink/frame-receiver.js';
 import { acceptedOf } from '../src/downlink/layer-code.js';
+import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { requireChoice } from '../src/errors.js';
 import type { Layers } from '../src/mac/frame-batch.js';
 import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
 import { SoftBuffer } from '../src/mac/soft-buffer.js';
-import { USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { Link } from '../src/waveform/link.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { frontEnd } from './front-end.js';
 
 /** Samples in, bursts out. Use one for each source, and merge their bursts to combine the sources' copies. */
@@ -26,7 +27,7 @@ export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedB
   return (bursts) =>
     defer(() => {
       const store = new SpillStore();
-      const harq = new FrameReceiver(users, new AirCode(), new SoftBuffer(store));
+      const harq = new FrameReceiver(users, new LayeredTurboCode(), new SoftBuffer(store));
       return bursts.pipe(
         concatMap((burst) => harq.decode([burst])),
         map((run) => mapFrames(run, acceptedOf)),

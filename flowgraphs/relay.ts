@@ -1,20 +1,19 @@
 import { connect, filter, map, merge, type OperatorFunction, pipe } from 'rxjs';
 import { amplifier } from '../blocks/amplifier.js';
-import { burstBuilder } from '../blocks/burst-builder.js';
-import type { ReceivedBurst } from '../blocks/burst-synchroniser.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { mcsMapper } from '../blocks/mcs-mapper.js';
-import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
 import { inOtherVersion } from '../src/downlink/mcs/packets.js';
 import { worthForwarding } from '../src/downlink/packets.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { InputError, requireChoice } from '../src/errors.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
-import { USERS, type User } from '../src/modem/constellation.js';
+import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { Link } from '../src/waveform/link.js';
-import type { Packet } from '../src/waveform/single-carrier/builder.js';
+import type { Packet } from '../src/waveform/packet.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
+import { burstSender } from './sender.js';
 
 export interface ForwardingSettings {
   /** Decode-and-forward or amplify-and-forward. */
@@ -63,5 +62,5 @@ export function forwarder(settings: ForwardingSettings): OperatorFunction<Receiv
 
 /** The samples that a relay hears in, the samples that it sends out. */
 export function relay(settings: RelaySettings): OperatorFunction<Iq, Iq> {
-  return pipe(burstReceiver(settings), forwarder(settings), burstBuilder(), pulseShaper(settings));
+  return pipe(burstReceiver(settings), forwarder(settings), burstSender(settings));
 }

@@ -1,8 +1,8 @@
 // A capture's samples with its stated gaps filled, and the way back from those to the file's own samples and to time.
 import type { Gap } from '../hardware/captures/description.js';
 import { type Iq, sampleCount, span } from '../src/dsp/iq.js';
+import { fillFor, zeros } from '../src/waveform/gaps.js';
 import type { Link } from '../src/waveform/link.js';
-import { fillFor, zeros } from '../src/waveform/single-carrier/damage/gaps.js';
 
 /** So that no metadata can make a short capture take hours, gaps are filled only up to this many times its samples. */
 const MOST_FILL = { share: 20, samples: 1 << 24 };

@@ -1,15 +1,14 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
-import { burstBuilder } from '../blocks/burst-builder.js';
 import type { UserData } from '../blocks/byte-source.js';
 import { type FramerSettings, framer } from '../blocks/framer.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { type McsSettings, mcsMapper } from '../blocks/mcs-mapper.js';
-import { pulseShaper } from '../blocks/pulse-shaper.js';
 import { type EncoderSettings, turboEncoder } from '../blocks/turbo-encoder.js';
 import { inOtherVersion } from '../src/downlink/mcs/packets.js';
 import type { Iq } from '../src/dsp/iq.js';
 import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import type { Link } from '../src/waveform/link.js';
+import { burstSender } from './sender.js';
 
 export type TransmitterSettings = Partial<Link> & FramerSettings & EncoderSettings & Omit<McsSettings, 'from'>;
 
@@ -20,5 +19,5 @@ export function transmitter(settings: TransmitterSettings = {}): OperatorFunctio
     settings.mcs === undefined
       ? pipe(turboEncoder(settings), hierarchicalMapper(settings))
       : pipe(versioned, mcsMapper(settings));
-  return pipe(framer(settings), modulator, burstBuilder(), pulseShaper(settings));
+  return pipe(framer(settings), modulator, burstSender(settings));
 }

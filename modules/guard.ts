@@ -1,9 +1,9 @@
 // Checks every call into a user's protocol, so that a mistake is reported with its node, its slot and its line.
 
+import type { Channel } from '../src/channel/model.js';
 import { InputError, requireInteger } from '../src/errors.js';
 import {
   type Bits,
-  type Channel,
   fixedSlots,
   type Protocol,
   type Round,

@@ -10,7 +10,7 @@ import { panc, spc } from './schemes/multisource/index.js';
 import { relayChannel } from './schemes/relay-channel/index.js';
 import { sncc } from './schemes/sncc/index.js';
 import { twoWay } from './schemes/two-way/index.js';
-import type { Header } from './waveform/single-carrier/header.js';
+import type { Header } from './waveform/packet.js';
 
 /** The package's own schemes, by the name that commands and files use. */
 export const SCHEMES: Readonly<Record<string, Scheme>> = {

@@ -24,7 +24,7 @@ import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/scheme-table.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
-import { senderOf } from '../src/waveform/single-carrier/header.js';
+import { senderOf } from '../src/waveform/senders.js';
 import { roundSeconds } from './access/slot-clock.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
 import { applyOverrides, flattened } from './overrides.js';

@@ -4,8 +4,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { span } from '../../src/dsp/iq.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { ROTATIONS } from '../../src/waveform/single-carrier/format.js';
-import { GUARD_SYMBOLS, shapePulses } from '../../src/waveform/single-carrier/pulse.js';
+import { shapePulses } from '../../src/waveform/single-carrier/pulse.js';
 
 const SOURCES = fileURLToPath(new URL('../../../bench/peers', import.meta.url));
 

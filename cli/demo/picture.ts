@@ -1,12 +1,12 @@
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { through } from '../../blocks/through.js';
 import { constellationPanel } from '../../experiments/plots/constellation.js';
 import { type Panel, savePicture } from '../../experiments/plots/render.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
-import type { PerUser } from '../../src/modem/constellation.js';
+import type { PerUser } from '../../src/modem/hierarchy.js';
 import type { Observation } from '../../src/modem/observation.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 
 const BURSTS_CONSIDERED = 16;
 

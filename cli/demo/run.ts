@@ -14,7 +14,7 @@ import { openFileSource } from '../../hardware/files/file-source.js';
 import type { ChannelSettings } from '../../src/channel/settings.js';
 import type { Iq } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
-import { type PerUser, USERS, type User } from '../../src/modem/constellation.js';
+import { type PerUser, USERS, type User } from '../../src/modem/hierarchy.js';
 import { DEFAULT_LINK } from '../../src/waveform/link.js';
 import { replay } from '../../testbed/replay/replay.js';
 import { drawCopies } from './picture.js';

@@ -1,7 +1,7 @@
 // What inspect says of interference, multipath and settling carriers.
 import type { BurstReport } from '../../flowgraphs/listener.js';
 import { median } from '../../src/dsp/statistics.js';
-import type { NarrowbandInterferer } from '../../src/waveform/single-carrier/interference-log.js';
+import type { NarrowbandInterferer } from '../../src/waveform/interference-log.js';
 import { counted } from './print.js';
 
 const short = (value: number, digits: number = 3): number => Number(value.toPrecision(digits));

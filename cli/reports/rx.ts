@@ -6,7 +6,7 @@ import type { Listener } from '../../flowgraphs/listener.js';
 import { MAX_TRANSFERS } from '../../hardware/files/file-sink.js';
 import { median } from '../../src/dsp/statistics.js';
 import { transferName } from '../../src/mac/transfer.js';
-import { USERS } from '../../src/modem/constellation.js';
+import { USERS } from '../../src/modem/hierarchy.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import type { Replay } from '../../testbed/replay/replay.js';
 import { eventsOrRate } from '../../testbed/replay/true-rate.js';

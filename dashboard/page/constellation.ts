@@ -1,6 +1,6 @@
 // What a receiver makes of each copy, and of both together.
 import type uPlot from 'uplot';
-import { distancesOf } from '../../src/modem/constellation.js';
+import { distancesOf } from '../../src/modem/hierarchy.js';
 import type { BurstReading, SoftBits } from '../../testbed/control/readings.js';
 import { MUTED, userColour } from './colours.js';
 import { type Axis, key, MARGINS, Plot, type PlotSettings } from './plot.js';

@@ -6,7 +6,7 @@ import { contentsOf } from '../../src/downlink/contents.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
 import { FRAME_BYTES } from '../../src/mac/transfer.js';
-import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { replay } from '../../testbed/replay/replay.js';
 import type { RecordedScenario } from './scenario-file.js';
 import { judged, type Verdict } from './verdict.js';

@@ -1,8 +1,9 @@
+import { blockFading } from '../../src/channel/block-fading.js';
+import type { ChannelModel } from '../../src/channel/model.js';
 import { type Trace, traceGainDb } from '../../src/channel/trace.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { Random } from '../../src/dsp/random.js';
-import { blockFading } from '../../src/scheme/block-fading.js';
-import type { AnyProtocol, ChannelModel } from '../../src/scheme/protocol.js';
+import type { AnyProtocol } from '../../src/scheme/protocol.js';
 
 /** Each round is at a random time in the trace. Links that the model leaves out, or makes free of noise, stay so. */
 function traced(trace: Trace, model: ChannelModel): ChannelModel {

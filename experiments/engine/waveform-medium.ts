@@ -1,6 +1,6 @@
 // Carries a scheme's packets as real bursts, through the channel emulator and the real receiver.
+
 import { pipe, tap } from 'rxjs';
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { tapFader } from '../../blocks/fader.js';
 import { senderFaults } from '../../blocks/sender-faults.js';
 import { collect } from '../../blocks/through.js';
@@ -16,9 +16,11 @@ import { mixed } from '../../src/dsp/mixing.js';
 import { Random } from '../../src/dsp/random.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
 import type { Medium } from '../../src/scheme/medium.js';
-import { buildBurst, type Packet } from '../../src/waveform/single-carrier/builder.js';
-import { DETAIL_BYTES } from '../../src/waveform/single-carrier/header.js';
-import { BURST_AMPLITUDE, shapePulses } from '../../src/waveform/single-carrier/pulse.js';
+import type { Packet } from '../../src/waveform/packet.js';
+import { DETAIL_BYTES } from '../../src/waveform/packet.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
+import { BURST_AMPLITUDE } from '../../src/waveform/signal.js';
+import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
 import { emulatorSettings, simulatedLink, type WaveformChoices } from './waveform-settings.js';
 
 /** A burst comes after up to this many samples of noise. */
@@ -52,7 +54,7 @@ export function waveformMedia(
   const shaped = (packet: Packet, delaySymbols?: number): Iq =>
     concatenate(
       collect(
-        [shapePulses(buildBurst(packet), samplesPerSymbol, delaySymbols)],
+        [singleCarrier.shape(singleCarrier.build(packet), link, { delaySymbols })],
         senderFaults(link, sender, BURST_AMPLITUDE ** 2),
       ),
     );

@@ -1,8 +1,10 @@
 // Each user's mean SNR, relative to a simulation's. A figure needs it to put simulated and measured points on one axis.
+
+import type { Channel, ChannelModel } from '../../src/channel/model.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
-import type { AnyProtocol, Channel, ChannelModel, Flow } from '../../src/scheme/protocol.js';
+import type { AnyProtocol, Flow } from '../../src/scheme/protocol.js';
 import { Fades } from '../engine/fades.js';
 
 const DRAWS = 256;

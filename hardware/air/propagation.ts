@@ -12,7 +12,7 @@ import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 import { Resampler, resamplingBank, SHARP_FILTER, SHORT_FILTER } from '../../src/dsp/resampler.js';
 import { halfWidthHz } from '../../src/waveform/link.js';
-import { BURST_AMPLITUDE } from '../../src/waveform/single-carrier/pulse.js';
+import { BURST_AMPLITUDE } from '../../src/waveform/signal.js';
 import { linkFading } from './link-fading.js';
 import { RadioClock } from './radio-clock.js';
 import type { AirRadio, AirSettings, Position } from './settings.js';

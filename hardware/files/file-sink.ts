@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { type FileOutcome, Reassembly } from '../../blocks/reassembly.js';
 import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import { transferKey } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/constellation.js';
+import type { User } from '../../src/modem/hierarchy.js';
 import { isAmong, isStream, requireWritable, writeOutput } from './output.js';
 import { ScratchFile } from './scratch-file.js';
 

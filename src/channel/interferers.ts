@@ -7,7 +7,8 @@ import { mixed } from '../dsp/mixing.js';
 import { withNoise } from '../dsp/noise.js';
 import { Random } from '../dsp/random.js';
 import type { Link } from '../waveform/link.js';
-import { BURST_AMPLITUDE, GUARD_SYMBOLS, shapePulses } from '../waveform/single-carrier/pulse.js';
+import { BURST_AMPLITUDE, GUARD_SYMBOLS } from '../waveform/signal.js';
+import { shapePulses } from '../waveform/single-carrier/pulse.js';
 
 /** Gaussian noise as wide as our signal, in pulses that begin at random times and fill `share` of the time. */
 interface Pulses {

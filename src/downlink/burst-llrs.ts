@@ -1,8 +1,8 @@
 import { concatenate } from '../dsp/iq.js';
-import { type PerUser, perUser } from '../modem/constellation.js';
+import { type PerUser, perUser } from '../modem/hierarchy.js';
 import type { Observation } from '../modem/observation.js';
 import { demap, llrsOf } from '../modem/soft-metrics.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header } from '../waveform/packet.js';
 import { detailsOf } from './details.js';
 import { layoutOf } from './mcs/layout.js';
 import { layerDemapper } from './mcs/packets.js';

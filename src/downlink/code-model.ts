@@ -4,7 +4,7 @@
 // The equivocation is 1 - that mutual information. For two levels it depends only on their squared distance, and over
 // several copies squared distances add. The constants were fitted to simulations at ratios from 1.1 to 1000.
 import { begin, kernels, lendConstant } from '../kernels/runtime.js';
-import type { Hierarchy, User } from '../modem/constellation.js';
+import type { Hierarchy, User } from '../modem/hierarchy.js';
 
 /** The equivocation at which half of the frames are lost, and how fast the odds of that grow with it. */
 const EVEN_EQUIVOCATION = 0.455;

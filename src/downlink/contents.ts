@@ -1,7 +1,7 @@
 import type { Transfer } from '../mac/transfer.js';
-import { type Hierarchy, type PerUser, perUser } from '../modem/constellation.js';
+import { type Hierarchy, type PerUser, perUser } from '../modem/hierarchy.js';
 import type { UserMcs } from '../modem/mcs.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header } from '../waveform/packet.js';
 import { detailsOf } from './details.js';
 import { FRAME_SYMBOLS } from './frame.js';
 import { layoutOf } from './mcs/layout.js';

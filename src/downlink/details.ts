@@ -2,10 +2,9 @@
 
 import { InputError } from '../errors.js';
 import { framesIn, type Transfer } from '../mac/transfer.js';
-import type { Hierarchy } from '../modem/constellation.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
-import { MAX_PAYLOAD_SYMBOLS } from '../waveform/single-carrier/format.js';
-import { DETAIL_BYTES, type Header } from '../waveform/single-carrier/header.js';
+import type { Hierarchy } from '../modem/hierarchy.js';
+import type { Header, Packet } from '../waveform/packet.js';
+import { DETAIL_BYTES, MAX_PAYLOAD_SYMBOLS } from '../waveform/packet.js';
 import { FRAME_SYMBOLS } from './frame.js';
 
 export const DOWNLINK_SCHEME = 1;

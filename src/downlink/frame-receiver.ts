@@ -2,13 +2,13 @@ import { scratch } from '../kernels/runtime.js';
 import { type Frame, type FrameBatch, mapFrames, withFrames } from '../mac/frame-batch.js';
 import type { SoftBuffer } from '../mac/soft-buffer.js';
 import { framesFor, transferKey } from '../mac/transfer.js';
-import { otherUser, perUser, type User } from '../modem/constellation.js';
+import { otherUser, perUser, type User } from '../modem/hierarchy.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header } from '../waveform/packet.js';
 import { DecodedLayers } from './decoded-layers.js';
 import { detailsOf } from './details.js';
-import { blockSeed } from './frame.js';
+import { checksOf } from './frame.js';
 import { acceptedOf, type Guesses, type LayerCode } from './layer-code.js';
 import { LayerReceiver } from './mcs/layer-receiver.js';
 import { demapped, feedbackGain } from './packets.js';
@@ -16,13 +16,7 @@ import { demapped, feedbackGain } from './packets.js';
 type Received = { readonly header: Header; readonly payload: Observation };
 
 export function decoded(run: FrameBatch<SoftMetrics>, code: LayerCode, users: readonly User[]): FrameBatch<Guesses> {
-  return mapFrames(run, (metrics, index) =>
-    code.decode(
-      metrics,
-      perUser((user) => blockSeed(run.transfer.id, user, index)),
-      users,
-    ),
-  );
+  return mapFrames(run, (metrics, index) => code.decode(metrics, checksOf(run.transfer, index), users));
 }
 
 /**
@@ -89,9 +83,8 @@ export class FrameReceiver {
     if (!users.includes(otherUser(baseUser))) return run;
     return mapFrames(run, (guesses, index) => {
       const [from, sum] = [(index - details.firstFrame) * code.symbols, buffer.get(run.transfer, index)];
-      if (guesses[otherUser(baseUser) - 1]?.accepted || !sum || from < 0 || from >= payload.gains.length)
-        return guesses;
-      const seeds = perUser((user) => blockSeed(run.transfer.id, user, index));
+      if (guesses[otherUser(baseUser) - 1]?.ok || !sum || from < 0 || from >= payload.gains.length) return guesses;
+      const seeds = checksOf(run.transfer, index);
       const base = acceptedOf(users.includes(baseUser) ? guesses : code.decode(sum, seeds, [baseUser]));
       const bits = code.encode(base, details.secondParity)[baseUser - 1];
       const content = bits && feedbackGain(partOf(payload, from, from + code.symbols), details, bits);
@@ -125,10 +118,7 @@ export class FrameReceiver {
   private isDone(run: FrameBatch<unknown>, { index, content }: Frame<Guesses>): boolean {
     const needless = (user: User): boolean =>
       index >= framesFor(run.transfer, user) || (!this.once && !this.carries(run, user));
-    return (
-      content.some((guess) => guess?.accepted) &&
-      this.users.every((user) => content[user - 1]?.accepted || needless(user))
-    );
+    return content.some((guess) => guess?.ok) && this.users.every((user) => content[user - 1]?.ok || needless(user));
   }
 
   private release(run: FrameBatch<Guesses>): void {

@@ -1,24 +1,16 @@
 // One user's share of a frame: 188 scrambled bytes and a CRC, in one turbo codeword.
 
-import { halfRate, qppInterleaver, spread } from '../fec/bit-order.js';
 import { crc32, passesCrc, withCrc } from '../fec/crc32.js';
+import { FIRST_PARITY } from '../fec/frame-codecs.js';
 import { scrambled } from '../fec/scrambler.js';
-import type { TurboCode } from '../fec/turbo-code.js';
-import type { DecoderSettings } from '../fec/turbo-decoder.js';
 import type { FrameBatch, Layers } from '../mac/frame-batch.js';
+import type { Transfer } from '../mac/transfer.js';
 import { FRAME_BYTES, framesFor } from '../mac/transfer.js';
-import type { User } from '../modem/constellation.js';
-import { BLOCK_BITS } from '../modem/mcs.js';
+import type { PerUser, User } from '../modem/hierarchy.js';
+import { perUser } from '../modem/hierarchy.js';
+import type { BlockCheck } from './layer-code.js';
 
-export { BLOCK_BITS };
-
-export const FRAME_CODE: TurboCode = {
-  polynomials: '15/17',
-  interleaver: qppInterleaver(BLOCK_BITS, 71, 48),
-  sent: spread(halfRate(BLOCK_BITS), 1177),
-};
-export const FRAME_DECODING: DecoderSettings = { iterations: 8, extrinsicScaling: 0.75 };
-export const FRAME_SYMBOLS = FRAME_CODE.sent.length / 2;
+export const FRAME_SYMBOLS = FIRST_PARITY.length / 2;
 
 const placeBytes = new Uint8Array(9);
 const place = new DataView(placeBytes.buffer);
@@ -50,4 +42,11 @@ export function framesOfUser(
       return [{ index, content: scrambled(block.subarray(0, FRAME_BYTES), seed) }];
     }),
   };
+}
+
+export function checksOf(transfer: Transfer, index: number): PerUser<BlockCheck> {
+  return perUser((user) => {
+    const seed = blockSeed(transfer.id, user, index);
+    return (bytes) => passesCrc(bytes, seed);
+  });
 }

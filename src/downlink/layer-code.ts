@@ -1,14 +1,12 @@
+import type { DecodedBlock } from '../fec/codec.js';
 import type { Layers } from '../mac/frame-batch.js';
-import type { PerUser, User } from '../modem/constellation.js';
+import type { PerUser, User } from '../modem/hierarchy.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
 
-/** A decoder's best guess at a block, and whether that passed its CRC. */
-export interface Guess {
-  readonly bytes: Uint8Array;
-  readonly accepted: boolean;
-}
+export type Guesses = PerUser<DecodedBlock | undefined>;
 
-export type Guesses = PerUser<Guess | undefined>;
+/** Whether these bytes pass a block's CRC. */
+export type BlockCheck = (bytes: Uint8Array) => boolean;
 
 /** How the two users' blocks of 1536 bits become a frame's layers, and back. */
 export interface LayerCode {
@@ -18,10 +16,10 @@ export interface LayerCode {
   readonly separable?: boolean;
   /** `secondParity` asks for the parity bits that are otherwise punctured. */
   encode(blocks: Layers, secondParity: boolean): Layers;
-  /** Guesses at least these users' blocks. `seeds` are those of their CRCs. */
-  decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): Guesses;
+  /** Guesses at least these users' blocks. It must not keep `metrics`, whose memory is used again. */
+  decode(metrics: SoftMetrics, checks: PerUser<BlockCheck>, users: readonly User[]): Guesses;
 }
 
 export function acceptedOf([first, second]: Guesses): Layers {
-  return [first?.accepted ? first.bytes : undefined, second?.accepted ? second.bytes : undefined];
+  return [first?.ok ? first.bytes : undefined, second?.ok ? second.bytes : undefined];
 }

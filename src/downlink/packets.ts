@@ -6,16 +6,16 @@ import { scaled } from '../dsp/level.js';
 import { consecutive, type FrameBatch, type Layers, mapFrames, withFrames } from '../mac/frame-batch.js';
 import { framesFor } from '../mac/transfer.js';
 import { amplify, throughAmplifier } from '../modem/amplify.js';
-import { distancesOf, type Hierarchy, USERS } from '../modem/constellation.js';
+import { distancesOf, type Hierarchy, USERS } from '../modem/hierarchy.js';
 import { mapHierarchical, mapQpsk } from '../modem/mapper.js';
 import { type Observation, partOf } from '../modem/observation.js';
 import { demap, type SoftMetrics } from '../modem/soft-metrics.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
+import type { Header, Packet } from '../waveform/packet.js';
+import { RELAY } from '../waveform/senders.js';
 import { withFeedback } from '../waveform/single-carrier/decision-feedback.js';
-import { type Header, RELAY } from '../waveform/single-carrier/header.js';
 import { type Details, detailsOf, headerOf, statedRatio } from './details.js';
 import type { LayerCode } from './layer-code.js';
-import { alignedWithFirst } from './parity.js';
+import { alignedWithFirst } from './layered-turbo-code.js';
 
 type Received = { readonly header: Header; readonly payload: Observation };
 

@@ -29,3 +29,8 @@ export function concatenate(parts: readonly Float32Array[]): Float32Array {
   }
   return whole;
 }
+
+/** A user may pass a plain list. */
+export function asFloats(values: Float32Array): Float32Array {
+  return values instanceof Float32Array ? values : Float32Array.from(values);
+}

@@ -24,3 +24,11 @@ export function halfRate(dataBits: number): Uint16Array {
 export function spread(order: Uint16Array, stride: number, passes: number = 1): Uint16Array {
   return Uint16Array.from({ length: passes * order.length }, (_, n) => order[(n * stride) % order.length]);
 }
+
+/** The same pattern, with the other encoder's parity in the place of each parity bit. */
+export function withOtherParity(pattern: Uint16Array, dataBits: number): Uint16Array {
+  return pattern.map((bit) => {
+    if (bit < dataBits || bit >= 3 * dataBits) return bit;
+    return bit < 2 * dataBits ? bit + dataBits : bit - dataBits;
+  });
+}

@@ -1,4 +1,4 @@
-import type { Hierarchy, PerUser } from '../modem/constellation.js';
+import type { Hierarchy, PerUser } from '../modem/hierarchy.js';
 import type { McsAllocation } from '../modem/mcs.js';
 import type { Transfer } from './transfer.js';
 

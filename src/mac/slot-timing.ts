@@ -2,27 +2,26 @@
 
 import { fromDb, toDb } from '../dsp/decibels.js';
 import { type Iq, sampleCount } from '../dsp/iq.js';
-import { extensionSymbols } from '../waveform/single-carrier/extension.js';
-import { CELL_SYMBOLS } from '../waveform/single-carrier/format.js';
-import type { Header } from '../waveform/single-carrier/header.js';
-import { overlapCells } from '../waveform/single-carrier/overlap.js';
-import { GUARD_SYMBOLS } from '../waveform/single-carrier/pulse.js';
+import type { Header } from '../waveform/packet.js';
+import { singleCarrier } from '../waveform/single-carrier/index.js';
 
 /** The rest of a slot is counted in 10 bits of this many symbols, and the power in 6 signed bits of half a dB. */
 export const TIMING_UNIT_SYMBOLS = 2048;
 export const MAX_SLOT_SYMBOLS = 1023 * TIMING_UNIT_SYMBOLS;
 
-type Outline = { readonly header?: Pick<Header, 'extension'>; readonly payload: Iq };
-
 /** A burst's length with its guards. */
 export function airSymbols(payloadSymbols: number, senders: number = 1): number {
-  return overlapCells(payloadSymbols, senders) * CELL_SYMBOLS + 2 * GUARD_SYMBOLS;
+  return singleCarrier.airSymbols({ payloadSymbols, senders });
 }
+
+type Outline = { readonly header?: Pick<Header, 'extension'>; readonly payload: Iq };
 
 /** Of these bursts, back to back. */
 export function slotSymbols(bursts: readonly Outline[]): number {
   return bursts.reduce(
-    (sum, { header, payload }) => sum + airSymbols(extensionSymbols(header) + sampleCount(payload)),
+    (sum, { header, payload }) =>
+      sum +
+      singleCarrier.airSymbols({ payloadSymbols: sampleCount(payload), extensionBytes: header?.extension?.length }),
     0,
   );
 }

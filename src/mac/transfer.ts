@@ -1,4 +1,4 @@
-import type { PerUser, User } from '../modem/constellation.js';
+import type { PerUser, User } from '../modem/hierarchy.js';
 
 /** Two files on their way, one to each user. Every burst's header names it. */
 export interface Transfer {

@@ -1,12 +1,12 @@
 // The limit of bit-interleaved coded modulation (Caire, Taricco and Biglieri, 1998): what a decoder of single bits can get.
-import { type Layer, levelsOf, type Superposition } from './superposition.js';
+import { type Layer, levelsOf, type SuperposedQam } from './superposed-qam.js';
 
 /** The noise is summed in these steps, out to 4.5 standard deviations. */
 const STEP = 0.5;
 const NOISES = Array.from({ length: 19 }, (_, k) => STEP * (k - 9));
 
 /** The mean mutual information of a layer's bits, from 0 to 1, at this Es/N0. */
-export function bitInformation(constellation: Superposition, layer: Layer, snr: number): number {
+export function bitInformation(constellation: SuperposedQam, layer: Layer, snr: number): number {
   const { bits } = constellation;
   // In the noise's standard deviations.
   const levels = levelsOf(constellation).map((level) => level * Math.sqrt(2 * snr));

@@ -1,3 +1,4 @@
+import { asFloats } from '../dsp/iq.js';
 import { scaledEach, sumOf } from '../dsp/level.js';
 import { InputError } from '../errors.js';
 import { newFloats } from '../kernels/runtime.js';
@@ -40,8 +41,7 @@ export function mrc(copies: readonly Observation[]): Observation {
 /** The LLRs of independent copies of the same bits add. */
 export function addLlrs(copies: readonly Float32Array[]): Float32Array {
   commonLength(copies, 'LLRs');
-  // A user may pass plain lists.
-  return sumOf(copies.map((llrs) => (llrs instanceof Float32Array ? llrs : Float32Array.from(llrs))));
+  return sumOf(copies.map(asFloats));
 }
 
 /** A bit for each LLR: 1 where it is negative. */

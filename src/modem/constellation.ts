@@ -1,34 +1,100 @@
-export type User = 1 | 2;
-export const USERS: readonly User[] = [1, 2];
+import type { Complex, Iq } from '../dsp/iq.js';
+import { InputError } from '../errors.js';
+import { requireBits } from '../fec/bits.js';
+import type { Observation } from './observation.js';
+import { requireObservation } from './observation.js';
 
-/** One value for each user: user 1's, then user 2's. */
-export type PerUser<T> = readonly [T, T];
+const MAX_POINTS = 4096;
 
-export function perUser<T>(value: (user: User) => T): PerUser<T> {
-  return [value(1), value(2)];
+/** For each symbol, the bits of its label that the receiver knows already. */
+export interface KnownBits {
+  /** Which bits of a label those are. */
+  readonly mask: number;
+  readonly labels: ArrayLike<number>;
 }
 
-export function otherUser(user: User): User {
-  return user === 1 ? 2 : 1;
+/** ln of the sum of exp(metric) over the labels whose bit has this value. */
+function logSum(metrics: Float64Array, shift: number, value: number): number {
+  let largest = Number.NEGATIVE_INFINITY;
+  for (let label = 0; label < metrics.length; label++)
+    if (((label >> shift) & 1) === value) largest = Math.max(largest, metrics[label]);
+  let sum = 0;
+  for (let label = 0; label < metrics.length; label++)
+    if (((label >> shift) & 1) === value) sum += Math.exp(metrics[label] - largest);
+  return largest + Math.log(sum);
 }
 
-/** Hierarchical 4/16-QAM (Sallam 2013, eq. 3.4). Each axis has the levels ±d1 ± d2. */
-export interface Hierarchy {
-  /** d1/d2. 2 is uniform 16-QAM; Infinity is QPSK that carries the base layer alone. */
-  readonly ratio: number;
-  /** Whose bits are the signs. The other user's bits, the refinement, choose the outer or inner level. */
-  readonly baseUser: User;
-}
+/**
+ * Any points, with their mapper and their demapper. Point k carries the label k, whose first bit is the highest. The
+ * points are scaled to unit mean energy.
+ * @example new Constellation([{ re: 0, im: 0 }, { re: 1, im: 0 }]).modulate(Uint8Array.of(0, 1, 1))
+ */
+export class Constellation {
+  readonly bitsPerSymbol: number;
+  readonly points: readonly Complex[];
 
-interface Distances {
-  readonly d1: number;
-  readonly d2: number;
-}
+  constructor(points: readonly Complex[]) {
+    this.bitsPerSymbol = Math.log2(points?.length);
+    if (!Number.isInteger(this.bitsPerSymbol) || points.length < 2 || points.length > MAX_POINTS)
+      throw new InputError(`a constellation has 2, 4, 8 ... or ${MAX_POINTS} points, not ${points?.length}`);
+    const size = Math.sqrt(points.reduce((sum, point) => sum + point?.re ** 2 + point?.im ** 2, 0) / points.length);
+    if (!(size > 0 && Number.isFinite(size)))
+      throw new InputError(
+        "write each of a constellation's points as { re, im }, with finite numbers that are not all 0",
+      );
+    this.points = points.map(({ re, im }) => ({ re: re / size, im: im / size }));
+  }
 
-/** The distances that give unit mean energy: 2 (d1² + d2²) = 1. */
-export function distancesOf(ratio: number): Distances {
-  const d1 = Math.sqrt(0.5 / (1 + 1 / ratio ** 2));
-  return { d1, d2: d1 / ratio };
-}
+  /** How many symbols hold this many bits. */
+  symbolsFor(bits: number): number {
+    return Math.ceil(bits / this.bitsPerSymbol);
+  }
 
-export const QPSK: Hierarchy = { ratio: Number.POSITIVE_INFINITY, baseUser: 1 };
+  /** The label of each symbol that carries these bits. Zeros fill the last. */
+  labelsOf(bits: Uint8Array): Uint16Array {
+    const labels = new Uint16Array(this.symbolsFor(requireBits(bits).length));
+    for (let n = 0, at = 0; n < labels.length; n++)
+      for (let k = 0; k < this.bitsPerSymbol; k++) labels[n] = 2 * labels[n] + (at < bits.length ? bits[at++] : 0);
+    return labels;
+  }
+
+  /** Zeros fill the last symbol. */
+  modulate(bits: Uint8Array): Iq {
+    return this.symbolsOf(this.labelsOf(bits));
+  }
+
+  /** Exact LLRs, ln(P(0) / P(1)). */
+  llrs(heard: Observation): Float32Array {
+    return this.llrsOfBits(heard, 0, this.bitsPerSymbol);
+  }
+
+  protected symbolsOf(labels: ArrayLike<number>): Iq {
+    const symbols = new Float32Array(2 * labels.length);
+    for (let n = 0; n < labels.length; n++) {
+      symbols[2 * n] = this.points[labels[n]].re;
+      symbols[2 * n + 1] = this.points[labels[n]].im;
+    }
+    return symbols;
+  }
+
+  /** Of `count` bits of each label, from bit `first` on. */
+  protected llrsOfBits(heard: Observation, first: number, count: number, known?: KnownBits): Float32Array {
+    const { symbols, gains, noiseVariance } = requireObservation(heard);
+    const { points, bitsPerSymbol } = this;
+    const llrs = new Float32Array(gains.length * count);
+    const metrics = new Float64Array(points.length);
+    for (let n = 0; n < gains.length; n++) {
+      for (let label = 0; label < points.length; label++) {
+        const isPossible = !known || (label & known.mask) === known.labels[n];
+        const re = symbols[2 * n] - gains[n] * points[label].re;
+        const im = symbols[2 * n + 1] - gains[n] * points[label].im;
+        metrics[label] = isPossible ? -(re * re + im * im) / noiseVariance : Number.NEGATIVE_INFINITY;
+      }
+      for (let k = 0; k < count; k++) {
+        const shift = bitsPerSymbol - 1 - first - k;
+        llrs[n * count + k] = logSum(metrics, shift, 0) - logSum(metrics, shift, 1);
+      }
+    }
+    return llrs;
+  }
+}

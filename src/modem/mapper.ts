@@ -1,6 +1,6 @@
 import type { Iq } from '../dsp/iq.js';
 import { begin, kernels, put, reserve, takeFloats } from '../kernels/runtime.js';
-import { distancesOf, type Hierarchy, otherUser, type PerUser, QPSK } from './constellation.js';
+import { distancesOf, type Hierarchy, otherUser, type PerUser, QPSK } from './hierarchy.js';
 
 /** Two bits of each user make a symbol, the first on I. A 0 is positive in the base, and outer in the refinement. */
 export function mapHierarchical(bits: PerUser<Uint8Array>, { ratio, baseUser }: Hierarchy): Iq {

@@ -1,7 +1,7 @@
 // Modulation and coding schemes (MCS), and their names. This file loads no signal processing.
 import { InputError } from '../errors.js';
 import { type Field, refuse } from '../fields.js';
-import { USERS, type User } from './constellation.js';
+import { USERS, type User } from './hierarchy.js';
 
 /** In a frame, with its CRC. */
 export const BLOCK_BITS = 1536;
@@ -120,3 +120,5 @@ export function allocationOf(
   if (baseUser === 2) layers.reverse();
   return { layers, ratio: ratio ?? uniformRatio(layers[0].axisBits, layers[1].axisBits) };
 }
+
+export const REDUNDANCY_VERSIONS = 4;

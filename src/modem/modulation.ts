@@ -1,16 +1,20 @@
-import type { Iq } from '../dsp/iq.js';
+import type { Complex, Iq } from '../dsp/iq.js';
 import { requireChoice } from '../errors.js';
 import { requireBits } from '../fec/bits.js';
 import { newFloats } from '../kernels/runtime.js';
+import { Constellation } from './constellation.js';
 import type { Observation } from './observation.js';
 import { requireObservation } from './observation.js';
-import { layerLlrs, levelsOf, plainQam } from './superposition.js';
+import { layerLlrs, levelsOf, plainQam } from './superposed-qam.js';
 
 export const MODULATIONS = ['bpsk', 'qpsk', '16qam', '64qam', '256qam'] as const;
 
+function pointsOf(levels: Float32Array, axes: number): Complex[] {
+  return [...levels].flatMap((re) => (axes === 1 ? { re, im: 0 } : Array.from(levels, (im) => ({ re, im }))));
+}
+
 /** BPSK or square QAM of unit mean energy, Gray-labelled. A symbol's bits are those of I, sign first, and then those of Q. */
-export class Modulation {
-  readonly bitsPerSymbol: number;
+export class Modulation extends Constellation {
   private readonly axes: number;
   private readonly axisBits: number;
   // By label. A first bit of 0 is positive.
@@ -18,18 +22,16 @@ export class Modulation {
 
   constructor(name: (typeof MODULATIONS)[number]) {
     const place = MODULATIONS.indexOf(requireChoice('the modulation', name, MODULATIONS));
-    [this.axes, this.axisBits] = place === 0 ? [1, 1] : [2, place];
-    this.bitsPerSymbol = this.axes * this.axisBits;
-    this.levels = levelsOf(plainQam(this.axisBits)).map((level) => level * Math.sqrt(2 / this.axes));
-  }
-
-  /** How many symbols hold this many bits. */
-  symbolsFor(bits: number): number {
-    return Math.ceil(bits / this.bitsPerSymbol);
+    const [axes, axisBits] = place === 0 ? [1, 1] : [2, place];
+    const levels = levelsOf(plainQam(axisBits)).map((level) => level * Math.sqrt(2 / axes));
+    super(pointsOf(levels, axes));
+    this.axes = axes;
+    this.axisBits = axisBits;
+    this.levels = levels;
   }
 
   /** Zeros fill the last symbol. */
-  modulate(bits: Uint8Array): Iq {
+  override modulate(bits: Uint8Array): Iq {
     const { levels, axisBits, axes } = this;
     const symbols = newFloats(2 * this.symbolsFor(requireBits(bits).length));
     for (let axis = 0, at = 0; axis < symbols.length; axis += 3 - axes) {
@@ -41,7 +43,7 @@ export class Modulation {
   }
 
   /** Exact LLRs, ln(P(0) / P(1)). From 16-QAM up they are limited to about 80. */
-  llrs(heard: Observation): Float32Array {
+  override llrs(heard: Observation): Float32Array {
     const { levels, axisBits, axes } = this;
     const { symbols, gains, noiseVariance } = requireObservation(heard);
     const llrs = newFloats(gains.length * this.bitsPerSymbol);

@@ -1,4 +1,7 @@
 import type { Iq } from '../dsp/iq.js';
+import { sampleCount } from '../dsp/iq.js';
+import { scaledEach } from '../dsp/level.js';
+import { timesConjugate } from '../dsp/mixing.js';
 import { InputError } from '../errors.js';
 
 /** What the linear equaliser left of a burst's multipath, for decision feedback. */
@@ -26,13 +29,19 @@ export function partOf({ symbols, gains, noiseVariance, isi }: Observation, from
   return isi ? { ...part, isi: { ...isi, first: isi.first + from } } : part;
 }
 
+interface SenderHeader {
+  readonly payloadSymbols: number;
+  readonly details: Uint8Array;
+  readonly extension?: Uint8Array;
+}
+
 /** What a node heard of several senders at once: symbols[n] = Σ gains[k][n] × sent[k][n] + noise of unit power. */
 export interface Mixture {
   readonly symbols: Iq;
   /** For each sender, a complex gain for each symbol; or nothing, if it was silent or too weak to tell. */
   readonly gains: readonly (Iq | undefined)[];
   /** For each sender, what its own header says, if that was read. After its `payloadSymbols` its gains are 0. */
-  readonly headers?: readonly ({ readonly payloadSymbols: number; readonly details: Uint8Array } | undefined)[];
+  readonly headers?: readonly (SenderHeader | undefined)[];
 }
 
 /** The payload of a burst that has a mixture instead. */
@@ -45,4 +54,13 @@ export function requireObservation(heard: Observation): Observation {
       ? 'there is no payload; a node must handle a reception that is undefined'
       : "this needs { symbols, gains, noiseVariance }; pass the reception's payload",
   );
+}
+
+/** Symbols with unit noise and these complex gains, as an observation. */
+export function withoutPhase(symbols: Iq, complexGains: Iq): Observation {
+  const gains = new Float32Array(sampleCount(symbols)).map((_, n) =>
+    Math.hypot(complexGains[2 * n], complexGains[2 * n + 1]),
+  );
+  const inverses = gains.map((gain) => (gain > 0 ? 1 / gain : 0));
+  return { symbols: scaledEach(timesConjugate(symbols, complexGains), inverses), gains, noiseVariance: 1 };
 }

@@ -1,15 +1,24 @@
-// M-PSK, in which index k has the phase 2πk/M, and neighbours differ in one bit.
-import type { Iq } from '../dsp/iq.js';
+import type { Complex, Iq } from '../dsp/iq.js';
+import { requireChoice } from '../errors.js';
+import { Constellation } from './constellation.js';
 import type { Observation } from './observation.js';
 
-export class Psk {
-  readonly bitsPerSymbol: number;
+/** By label. */
+function pointsOf(order: number): Complex[] {
+  const points: Complex[] = [];
+  for (let k = 0; k < requireChoice('the order', order, [2, 4, 8, 16, 32, 64, 128, 256]); k++)
+    points[k ^ (k >> 1)] = { re: Math.cos((2 * Math.PI * k) / order), im: Math.sin((2 * Math.PI * k) / order) };
+  return points;
+}
+
+/** M-PSK, in which index k has the phase 2πk/M, and neighbours differ in one bit. */
+export class Psk extends Constellation {
   readonly cos: Float64Array;
   readonly sin: Float64Array;
 
   /** `order` is a power of two, up to 256. */
   constructor(readonly order: number) {
-    this.bitsPerSymbol = Math.log2(order);
+    super(pointsOf(order));
     this.cos = Float64Array.from({ length: order }, (_, k) => Math.cos((2 * Math.PI * k) / order));
     this.sin = Float64Array.from({ length: order }, (_, k) => Math.sin((2 * Math.PI * k) / order));
   }

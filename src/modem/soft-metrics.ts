@@ -17,7 +17,7 @@ import {
   takeFloats,
   viewFloats,
 } from '../kernels/runtime.js';
-import { distancesOf, type Hierarchy, otherUser, type User } from './constellation.js';
+import { distancesOf, type Hierarchy, otherUser, type User } from './hierarchy.js';
 import type { Observation } from './observation.js';
 
 /** User 1's term for every axis, then user 2's, then the products'. */

@@ -1,67 +1,75 @@
-// Superposed QAM, as in 3GPP's MUST (a form of NOMA). With s = 1 - 2 bit, the level on one axis is
-//
-//   s0 (d0 + s1 (d1 + s2 (d2 + s3 d3)))
-//
-// The first bits are the base layer's, and the rest the refinement's. Within a layer each distance is half of the one
-// before. Neighbouring levels differ in one bit for as long as the layers do not overlap, so the labels are Gray.
-import type { Iq } from '../dsp/iq.js';
-import { begin, kernels, lend, put, reserve, takeFloats, viewFloats } from '../kernels/runtime.js';
+import type { Complex, Iq } from '../dsp/iq.js';
+import { InputError, requireInteger, requireRange } from '../errors.js';
+import type { KnownBits } from './constellation.js';
+import { Constellation } from './constellation.js';
 import type { Observation } from './observation.js';
+import { requireObservation } from './observation.js';
 
-export interface Superposition {
-  /** On one axis: the base layer's, and the refinement's, which are 0 for plain QAM. */
-  readonly bits: readonly [base: number, refinement: number];
-  /** The base layer's RMS amplitude over the refinement's. */
-  readonly ratio: number;
+export interface SuperposedLayer {
+  readonly constellation: Constellation;
+  /** Its share of the power. Only the ratios between the layers matter. */
+  readonly power: number;
 }
 
-/** 0 is the base layer, and 1 the refinement. */
-export type Layer = 0 | 1;
+const MAX_BITS = 12;
 
-export function plainQam(axisBits: number): Superposition {
-  return { bits: [axisBits, 0], ratio: Number.POSITIVE_INFINITY };
+function pointsOf(layers: readonly SuperposedLayer[]): Complex[] {
+  if (!Array.isArray(layers) || layers.length === 0 || !layers.every((layer) => layer?.constellation?.points))
+    throw new InputError("write a superposition's layers as [{ constellation, power }, ...]");
+  const bits = layers.reduce((sum, { constellation }) => sum + constellation.bitsPerSymbol, 0);
+  requireInteger("the count of all layers' bits in a symbol", bits, 1, MAX_BITS);
+  let sums: Complex[] = [{ re: 0, im: 0 }];
+  for (const { constellation, power } of layers as readonly SuperposedLayer[]) {
+    const size = Math.sqrt(requireRange("a layer's power", power, 0, Number.MAX_VALUE));
+    sums = sums.flatMap((sum) =>
+      constellation.points.map(({ re, im }) => ({ re: sum.re + size * re, im: sum.im + size * im })),
+    );
+  }
+  return sums;
 }
 
-/** d0, d1 ..., for unit mean energy. */
-function distancesIn({ bits, ratio }: Superposition): number[] {
-  const refinementShare = 1 / (1 + ratio ** 2);
-  return [1 - refinementShare, refinementShare].flatMap((share, layer) => {
-    const least = Math.sqrt((1.5 * share) / (4 ** bits[layer] - 1));
-    return Array.from({ length: bits[layer] }, (_, k) => least * 2 ** (bits[layer] - 1 - k));
-  });
-}
+/**
+ * Superposition coding, as in NOMA: x = Σ √power[k] x[k], at any power allocation. A label is the first layer's bits,
+ * then the second's, and so on.
+ * @example new Superposition([0.8, 0.2].map((power) => ({ constellation: new Modulation('qpsk'), power })))
+ */
+export class Superposition extends Constellation {
+  constructor(readonly layers: readonly SuperposedLayer[]) {
+    super(pointsOf(layers));
+  }
 
-/** By label, whose first bit is the highest. */
-export function levelsOf(constellation: Superposition): Float32Array {
-  const nest = (inner: number[], distance: number): number[] =>
-    [1, -1].flatMap((sign) => inner.map((level) => sign * (distance + level)));
-  return Float32Array.from(distancesIn(constellation).reduceRight(nest, [0]));
-}
+  /** From each layer's bits. Zeros fill a layer that is shorter than the longest. */
+  modulateLayers(bits: readonly Uint8Array[]): Iq {
+    requireInteger('the count of layers', bits.length, this.layers.length, this.layers.length);
+    const symbols = Math.max(...this.layers.map(({ constellation }, k) => constellation.symbolsFor(bits[k].length)));
+    return this.symbolsOf(this.knownBits(bits, symbols).labels);
+  }
 
-/** Plane k holds bit k of every axis, one to a byte, for I and Q in turn. */
-export function mapPlanes(planes: readonly Uint8Array[], constellation: Superposition): Iq {
-  const [axes, distances] = [planes[0].length, distancesIn(constellation)];
-  begin();
-  const output = reserve(4 * axes);
-  kernels.fill(output, axes + 4, 0);
-  for (let k = planes.length - 1; k >= 0; k--) kernels.nestLevels(put(planes[k]), axes, distances[k], output);
-  return takeFloats(output, axes);
-}
+  /**
+   * One layer's exact LLRs. For successive interference cancellation (SIC), `decoded` has the bits of the layers that are
+   * known already, at those layers' places. The others count as interference.
+   */
+  layerLlrs(heard: Observation, layer: number, decoded: readonly (Uint8Array | undefined)[] = []): Float32Array {
+    requireInteger('the layer', layer, 0, this.layers.length - 1);
+    const others = decoded.map((bits, k) => (k === layer ? undefined : bits));
+    const known = this.knownBits(others, requireObservation(heard).gains.length);
+    return this.llrsOfBits(heard, this.firstBitOf(layer), this.layers[layer].constellation.bitsPerSymbol, known);
+  }
 
-/** The exact LLRs of one layer, plane after plane, with the other layer's bits unknown. `levels` are from `levelsOf`. */
-export function layerLlrs(
-  { symbols, gains, noiseVariance }: Observation,
-  levels: Float32Array,
-  [base, refinement]: Superposition['bits'],
-  layer: Layer,
-): Float32Array {
-  const [first, planes] = layer === 0 ? [0, base] : [base, refinement];
-  const [axes, stride] = [symbols.length, 4 * Math.ceil(symbols.length / 4)];
-  begin();
-  const [output, work] = [reserve(4 * planes * stride), reserve(16 * levels.length)];
-  const heard = [lend(symbols), lend(gains), gains.length, noiseVariance];
-  kernels.demapLevels(...heard, put(levels), base + refinement, first, planes, work, 4 * stride, output);
-  const padded = viewFloats(output, planes * stride);
-  for (let k = 1; k < planes && stride > axes; k++) padded.copyWithin(k * axes, k * stride, k * stride + axes);
-  return takeFloats(output, planes * axes);
+  private firstBitOf(layer: number): number {
+    return this.layers.slice(0, layer).reduce((sum, { constellation }) => sum + constellation.bitsPerSymbol, 0);
+  }
+
+  private knownBits(bits: readonly (Uint8Array | undefined)[], symbols: number): KnownBits {
+    const labels = new Uint16Array(symbols);
+    let mask = 0;
+    for (const [layer, { constellation }] of this.layers.entries()) {
+      const own = bits[layer];
+      if (!own) continue;
+      const shift = this.bitsPerSymbol - this.firstBitOf(layer + 1);
+      mask |= (constellation.points.length - 1) << shift;
+      for (const [n, label] of constellation.labelsOf(own).subarray(0, symbols).entries()) labels[n] |= label << shift;
+    }
+    return { mask, labels };
+  }
 }

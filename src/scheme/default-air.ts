@@ -3,7 +3,7 @@
 import { InputError } from '../errors.js';
 import { crc32 } from '../fec/crc32.js';
 import { airSymbols, MAX_SLOT_SYMBOLS } from '../mac/slot-timing.js';
-import { MAX_PAYLOAD_SYMBOLS } from '../waveform/single-carrier/format.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../waveform/packet.js';
 import { ADDRESSED_FRAME_BITS } from './bit-frames.js';
 import type { AirProtocol } from './link-format.js';
 import { MAX_INSTANCES, parallel } from './parallel.js';

@@ -1,11 +1,12 @@
 // Imperfect channel state information (CSI), for any channel model. The model is run again with other fades: older
 // ones give what a planner is told, and fades of 1 give each link's mean, to which an estimate's error is relative.
+
+import type { Channel } from '../channel/model.js';
 import type { Complex } from '../dsp/iq.js';
 import { scaled, transformed } from '../dsp/level.js';
 import type { Random } from '../dsp/random.js';
 import type { Observation } from '../modem/observation.js';
 import type { Carried, Links, Sent } from './medium.js';
-import type { Channel } from './protocol.js';
 
 export interface ImperfectCsi {
   /** Repeats the trial's draws, with the fades as they were when the CSI was taken. */

@@ -1,8 +1,7 @@
 // How a protocol travels between radios: how ARQ frames become its data, and what a burst's header says of its slot.
 
 import type { FrameBatch, Layers } from '../mac/frame-batch.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header, Packet } from '../waveform/packet.js';
 import type { Protocol, Slot, Transmission } from './protocol.js';
 
 /** A timing advance command: by how much a sender's burst in a shared slot came after the others. */

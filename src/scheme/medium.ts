@@ -1,9 +1,10 @@
 // How a simulation carries a slot's packets to one listener.
 
+import type { Channel, Csi } from '../channel/model.js';
 import { type Complex, sampleCount } from '../dsp/iq.js';
 import { newFloats } from '../kernels/runtime.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
-import type { Channel, Csi, Reception } from './protocol.js';
+import type { Packet } from '../waveform/packet.js';
+import type { Reception } from './protocol.js';
 
 export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture' | 'snrDb'>;
 

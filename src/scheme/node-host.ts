@@ -2,7 +2,7 @@
 
 import type { FrameBatch, Layers } from '../mac/frame-batch.js';
 import type { SoftStore } from '../modem/combining.js';
-import { nodeOf } from '../waveform/single-carrier/header.js';
+import { nodeOf } from '../waveform/senders.js';
 import type { Acknowledged, AirProtocol, FailedFrame, Lateness, OutgoingPacket, SlotHeader } from './link-format.js';
 import type { Carried } from './medium.js';
 import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';

@@ -3,7 +3,7 @@
 import { concatenate, sampleCount, span } from '../dsp/iq.js';
 import type { SoftStore } from '../modem/combining.js';
 import { partOf } from '../modem/observation.js';
-import { MAX_PAYLOAD_SYMBOLS } from '../waveform/single-carrier/format.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../waveform/packet.js';
 import {
   fixedSlots,
   type Protocol,

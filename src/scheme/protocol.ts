@@ -1,11 +1,11 @@
 // What a scheme's nodes do. Simulations, testbeds and replays all run this one description.
 
-import type { Complex, Iq } from '../dsp/iq.js';
+import type { ChannelModel, Csi } from '../channel/model.js';
+import type { Iq } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
 import type { SoftStore } from '../modem/combining.js';
 import type { Mixture, Observation } from '../modem/observation.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header, Packet } from '../waveform/packet.js';
 
 export const MAX_USERS = 16;
 /** In a round on the air. */
@@ -83,31 +83,6 @@ export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
   /** Called at the end of a round: the node's best guess at the flows that end here. */
   decode?(round: Round<Data, S>): Partial<Data>;
 }
-
-/** Channel state information. A link's Es/N0 is `snr` × the sender's power × `gain`. */
-export interface Csi {
-  readonly snr: number;
-  /** |h|². Nothing, if there is no such link, or no recent report of it. */
-  gain(from: string, to: string): number | undefined;
-}
-
-/** The true channel in one round of a simulation. A link of infinite gain has no noise. */
-export interface Channel extends Csi {
-  /** h itself, for slots that several nodes share. */
-  coefficient?(from: string, to: string): Complex;
-}
-
-/**
- * Draws the channel of each round in one Monte-Carlo trial. Each `rounds` of them carry one block of data. Take each fade
- * from `random.complexGaussian()`, or its power from `random.exponential()`: other fading, outdated CSI and importance
- * sampling all work by changing what those give.
- */
-export type ChannelModel = (trial: {
-  readonly snr: number;
-  readonly random: Random;
-  readonly nodes: readonly string[];
-  readonly rounds: number;
-}) => Iterable<Channel>;
 
 /** One user's errors in one trial. */
 export interface BlockErrors {

@@ -3,7 +3,7 @@
 import { InputError } from '../errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../fields.js';
 import type { Ignored } from '../ignored.js';
-import type { Header } from '../waveform/single-carrier/header.js';
+import type { Header } from '../waveform/packet.js';
 import type { AirProtocol } from './link-format.js';
 import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
 

@@ -1,18 +1,18 @@
 // One Monte-Carlo trial of any protocol: draw the channel and the data, run the slots, and count the errors.
 
+import { blockFading } from '../channel/block-fading.js';
+import type { Channel, ChannelModel } from '../channel/model.js';
 import type { Random } from '../dsp/random.js';
 import { unpackBits } from '../fec/bits.js';
-import type { Packet } from '../waveform/single-carrier/builder.js';
-import { DETAIL_BYTES, type Header, senderOf } from '../waveform/single-carrier/header.js';
-import { blockFading } from './block-fading.js';
+import type { Header, Packet } from '../waveform/packet.js';
+import { DETAIL_BYTES } from '../waveform/packet.js';
+import { senderOf } from '../waveform/senders.js';
 import { type ImperfectCsi, linksOf } from './imperfect-csi.js';
 import { carry, type Links, type Medium, measured, type Sent } from './medium.js';
 import { added, overOneFade, type TrialOutcome } from './outcome.js';
 import {
   type AnyProtocol,
   type Bits,
-  type Channel,
-  type ChannelModel,
   type Flow,
   fixedSlots,
   type Reception,

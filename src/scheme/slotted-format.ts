@@ -3,7 +3,8 @@
 
 import { InputError } from '../errors.js';
 import { slotTimingOf, slotTimingWords } from '../mac/slot-timing.js';
-import { DETAIL_BYTES, senderOf } from '../waveform/single-carrier/header.js';
+import { DETAIL_BYTES } from '../waveform/packet.js';
+import { senderOf } from '../waveform/senders.js';
 import { ADDRESSED_FRAME_BITS, failedFrames, packFrames, unpackFrames } from './bit-frames.js';
 import type { AirProtocol, LinkFormat } from './link-format.js';
 import { type Bits, fixedSlots, MAX_SLOTS, type Protocol, type Slot } from './protocol.js';

@@ -1,10 +1,10 @@
 // What can be wrong with a protocol and with what its functions give. Each check returns the first fault, in words.
 
+import type { Channel } from '../channel/model.js';
 import { faultInKeys } from '../keys.js';
-import { MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../waveform/single-carrier/format.js';
+import { MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../waveform/packet.js';
 import {
   type Bits,
-  type Channel,
   fixedSlots,
   MAX_NOTE_BYTES,
   MAX_USERS,

@@ -2,7 +2,7 @@
 // starts afresh with each block, or else with each burst, so no earlier copy of a frame helps it.
 
 import type { FrameBatch } from '../mac/frame-batch.js';
-import { nodeOf } from '../waveform/single-carrier/header.js';
+import { nodeOf } from '../waveform/senders.js';
 import type { AirProtocol, SlotHeader } from './link-format.js';
 import type { Carried } from './medium.js';
 import { blockOf, type Decoded, NodeHost } from './node-host.js';

@@ -1,8 +1,5 @@
-import type { Iq } from '../dsp/iq.js';
-import { mixed } from '../dsp/mixing.js';
 import { InputError, requireRange } from '../errors.js';
-import { ROLL_OFF } from './single-carrier/format.js';
-import { SAMPLES_PER_SYMBOL, shapePulses } from './single-carrier/pulse.js';
+import { EXCESS_BANDWIDTH, SAMPLES_PER_SYMBOL } from './signal.js';
 
 /** How bursts lie in a stream of samples. Nothing else has to be agreed between a sender and a receiver. */
 export interface Link {
@@ -24,7 +21,7 @@ export function fitsSampleRate(sampleRate: number, symbolRate: number): boolean 
 
 /** How far the signal reaches to each side of its centre. */
 export function halfWidthHz(symbolRate: number): number {
-  return ((1 + ROLL_OFF) * symbolRate) / 2;
+  return ((1 + EXCESS_BANDWIDTH) * symbolRate) / 2;
 }
 
 /** Fills in the defaults, and refuses a link whose signal does not fit its samples. */
@@ -46,14 +43,4 @@ export function checkedLink(settings: Partial<Link>): Link {
     );
   }
   return { sampleRate, symbolRate, offsetHz };
-}
-
-/** A burst's samples at the link's rate and offset. It may start `delaySymbols` late, and last longer by the share `drift`. */
-export function shapeForLink(
-  symbols: Iq,
-  { sampleRate, symbolRate, offsetHz }: Link,
-  { delaySymbols = 0, drift = 0 }: { readonly delaySymbols?: number; readonly drift?: number } = {},
-): Iq {
-  const samples = shapePulses(symbols, (sampleRate / symbolRate) * (1 + drift), delaySymbols);
-  return offsetHz === 0 ? samples : mixed(samples, offsetHz / sampleRate);
 }

@@ -7,9 +7,9 @@ import { burstReceiver, channel, receiver } from '../../index.js';
 import { damageIn } from '../../src/channel/damage.js';
 import { snrNeeded } from '../../src/downlink/code-model.js';
 import { contentsOf } from '../../src/downlink/contents.js';
-import { neededSnrDb } from '../../src/downlink/mcs/link-model.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { concatenate, span } from '../../src/dsp/iq.js';
+import { neededSnrDb } from '../../src/modem/link-model.js';
 import { extensionSymbols } from '../../src/waveform/single-carrier/extension.js';
 import { contentPosition, LEADING_CELLS } from '../../src/waveform/single-carrier/format.js';
 import { cutSamples, expectChunkingMakesNoDifference } from '../support/jig.js';
@@ -27,7 +27,8 @@ function burstFor(settings: object, user: 1 | 2) {
   const [{ header }] = run([sent], burstReceiver());
   const contents = contentsOf(header);
   const frameSymbols = contents.layers?.[0].symbols ?? 1542;
-  const sampleOf = (symbol: number) => 4 * (40 + contentPosition(LEADING_CELLS, extensionSymbols(header) + symbol));
+  const sampleOf = (symbol: number) =>
+    4 * (40 + contentPosition(LEADING_CELLS, extensionSymbols(header.extension?.length) + symbol));
   return {
     sent: concatenate([sent, span(signalOf(fileOf(13, 5), fileOf(13, 6), settings), 0, 60_000)]),
     edges: Array.from({ length: contents.frames[user - 1].length + 1 }, (_, k) => sampleOf(k * frameSymbols)),

@@ -8,9 +8,10 @@ import { mixed } from '../../src/dsp/mixing.js';
 import { withNoise } from '../../src/dsp/noise.js';
 import { Random } from '../../src/dsp/random.js';
 import { Modulation } from '../../src/modem/modulation.js';
-import { DEFAULT_LINK, shapeForLink } from '../../src/waveform/link.js';
+import { DEFAULT_LINK } from '../../src/waveform/link.js';
+import { BURST_AMPLITUDE } from '../../src/waveform/signal.js';
 import { buildBurst } from '../../src/waveform/single-carrier/builder.js';
-import { BURST_AMPLITUDE } from '../../src/waveform/single-carrier/pulse.js';
+import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
 import { readTestbed } from '../../testbed/settings-file.js';
 import { ClockFilter } from '../../testbed/timing/clock-filter.js';
 import { scratchFolder } from '../support/folder.js';
@@ -29,7 +30,9 @@ test.each([0, 0.13, -0.4, 3.06, -17.5, 600.25])('a sender that is %f symbols lat
     };
     const payload = new Modulation('qpsk').modulate(random.bytes(20_000).map((byte) => byte & 1));
     const whole = Math.floor(place * late);
-    const samples = shapeForLink(buildBurst({ header, payload }), DEFAULT_LINK, { delaySymbols: place * late - whole });
+    const samples = singleCarrier.shape(buildBurst({ header, payload }), DEFAULT_LINK, {
+      delaySymbols: place * late - whole,
+    });
     return { start: 4000 + 4 * whole, samples: mixed(samples, (place * 3700) / 2e6) };
   });
   const heard = withNoise(overlaid(parts, 0, 90_000), (4 * BURST_AMPLITUDE ** 2) / fromDb(8), random);

@@ -2,8 +2,8 @@
 
 import { airSymbols } from '../../src/mac/slot-timing.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
-import type { Packet } from '../../src/waveform/single-carrier/builder.js';
-import { MAX_PAYLOAD_SYMBOLS } from '../../src/waveform/single-carrier/format.js';
+import type { Packet } from '../../src/waveform/packet.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../src/waveform/packet.js';
 import type { TimedBurst } from '../node/node-receiver.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 import type { TimedStart } from '../timing/timing-advance.js';

@@ -1,7 +1,7 @@
 // Slots at fixed network times, so that bursts can overlap. Round r starts at r times the sum of the slots.
 import { isShared } from '../../hardware/radio-settings.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
-import { nodeOf } from '../../src/waveform/single-carrier/header.js';
+import { nodeOf } from '../../src/waveform/senders.js';
 import type { NodeContext } from '../node/context.js';
 import type { TimedBurst } from '../node/node-receiver.js';
 import { type Arrival, arrivalOf, type TimedStart, TimingAdvance } from '../timing/timing-advance.js';

@@ -6,7 +6,7 @@ import { copyAside, openFileSource } from '../../hardware/files/file-source.js';
 import { requireOneStandardInput, sizeOf } from '../../hardware/files/input.js';
 import { InputError } from '../../src/errors.js';
 import { DIGEST_BYTES, FRAME_BYTES, loneTransfer } from '../../src/mac/transfer.js';
-import { type PerUser, perUser, USERS, type User } from '../../src/modem/constellation.js';
+import { type PerUser, perUser, USERS, type User } from '../../src/modem/hierarchy.js';
 import type { Testbed } from '../settings.js';
 import { Inlet, isDatagramSource } from './inlet.js';
 import { packSegment, SEGMENT_OVERHEAD } from './segments.js';

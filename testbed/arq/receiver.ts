@@ -4,7 +4,7 @@ import { ScratchFile } from '../../hardware/files/scratch-file.js';
 import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import type { Range } from '../../src/mac/frame-set.js';
 import { FRAME_BYTES, framesFor, transferKey } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/constellation.js';
+import type { User } from '../../src/modem/hierarchy.js';
 import type { Progress } from '../control/protocol.js';
 import type { Outlet } from './outlet.js';
 import { SEGMENT_WINDOW } from './payload.js';

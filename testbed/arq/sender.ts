@@ -1,7 +1,7 @@
 import type { Frame, FrameBatch, Layers } from '../../src/mac/frame-batch.js';
 import type { Range } from '../../src/mac/frame-set.js';
 import { FRAME_BYTES, framesFor, type Transfer } from '../../src/mac/transfer.js';
-import { perUser, USERS, type User } from '../../src/modem/constellation.js';
+import { perUser, USERS, type User } from '../../src/modem/hierarchy.js';
 import type { Acknowledged } from '../../src/scheme/link-format.js';
 import { type Ack, InFlight } from './in-flight.js';
 

@@ -1,6 +1,6 @@
 import { Random } from '../../src/dsp/random.js';
 import { DIGEST_BYTES, FRAME_BYTES } from '../../src/mac/transfer.js';
-import { perUser, USERS } from '../../src/modem/constellation.js';
+import { perUser, USERS } from '../../src/modem/hierarchy.js';
 import type { TestFrames } from '../node-options.js';
 import type { Outlet } from './outlet.js';
 import type { Payload } from './payload.js';

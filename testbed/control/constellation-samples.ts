@@ -1,19 +1,21 @@
 // The points of a receiver's constellation diagrams.
 
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { type Details, detailsOf } from '../../src/downlink/details.js';
-import { BLOCK_BITS, FRAME_CODE, FRAME_SYMBOLS } from '../../src/downlink/frame.js';
+import { FRAME_SYMBOLS } from '../../src/downlink/frame.js';
 import { usualSnrDb } from '../../src/downlink/link-format.js';
 import { layoutOf } from '../../src/downlink/mcs/layout.js';
 import { fromSource, metricsOf } from '../../src/downlink/packets.js';
-import { USERS } from '../../src/modem/constellation.js';
+import { FIRST_PARITY } from '../../src/fec/frame-codecs.js';
+import { USERS } from '../../src/modem/hierarchy.js';
+import { BLOCK_BITS } from '../../src/modem/mcs.js';
 import { partOf } from '../../src/modem/observation.js';
 import { combine, llrsOf, type SoftMetrics } from '../../src/modem/soft-metrics.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import type { BurstReading, SoftBits } from './readings.js';
 
 const POINTS = 400;
 /** Of a frame's axes, the first that carry data bits and no parity. */
-const DATA_AXES = [...FRAME_CODE.sent.keys()].filter((axis) => FRAME_CODE.sent[axis] < BLOCK_BITS).slice(0, POINTS);
+const DATA_AXES = [...FIRST_PARITY.keys()].filter((axis) => FIRST_PARITY[axis] < BLOCK_BITS).slice(0, POINTS);
 /** The longest round has 42. */
 const MAX_REMEMBERED = 64;
 

@@ -1,10 +1,10 @@
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Gains, Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { Survey } from '../../src/dsp/survey.js';
 import { averageOf, BINS } from '../../src/dsp/waterfall.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import { type Copies, heardOf } from './constellation-samples.js';
 import type { Monitor } from './monitor.js';
 import type { Down } from './protocol.js';

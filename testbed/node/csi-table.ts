@@ -1,8 +1,9 @@
 // What the server knows of the links, from the nodes' reports.
 
+import type { Csi } from '../../src/channel/model.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { statedPower } from '../../src/mac/slot-timing.js';
-import type { Csi, Slot } from '../../src/scheme/protocol.js';
+import type { Slot } from '../../src/scheme/protocol.js';
 import type { Report } from '../control/protocol.js';
 import type { Testbed } from '../settings.js';
 

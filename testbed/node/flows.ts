@@ -1,7 +1,7 @@
 // The ends of the flows at one node: ARQ senders for those that start here, and ARQ receivers for those that end here.
 
 import type { FrameBatch } from '../../src/mac/frame-batch.js';
-import { USERS, type User } from '../../src/modem/constellation.js';
+import { USERS, type User } from '../../src/modem/hierarchy.js';
 import type { Acknowledged } from '../../src/scheme/link-format.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Feedback, Slot } from '../../src/scheme/protocol.js';

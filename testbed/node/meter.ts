@@ -7,7 +7,7 @@ import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
-import { nodeOf } from '../../src/waveform/single-carrier/header.js';
+import { nodeOf } from '../../src/waveform/senders.js';
 import { delaysOf, roundSeconds } from '../access/slot-clock.js';
 import { wallClock } from '../wall-clock.js';
 import type { NodeContext } from './context.js';

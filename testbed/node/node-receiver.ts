@@ -1,10 +1,11 @@
 import { Subject } from 'rxjs';
-import { burstSynchroniser, type ReceivedBurst } from '../../blocks/burst-synchroniser.js';
+import { burstSynchroniser } from '../../blocks/burst-synchroniser.js';
 import { frontEnd } from '../../flowgraphs/front-end.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
-import { fillFor, zeros } from '../../src/waveform/single-carrier/damage/gaps.js';
+import { fillFor, zeros } from '../../src/waveform/gaps.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import type { NodeContext } from './context.js';
 
 /** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */

@@ -1,22 +1,12 @@
 // What every kind of node does with its radio.
 
+import { through } from '../../blocks/through.js';
+import { burstSender } from '../../flowgraphs/sender.js';
 import { type Radio, RadioLost } from '../../hardware/radio.js';
-import type { Iq } from '../../src/dsp/iq.js';
-import { scaled } from '../../src/dsp/level.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
-import { type Link, shapeForLink } from '../../src/waveform/link.js';
-import { buildBurst } from '../../src/waveform/single-carrier/builder.js';
+import type { Link } from '../../src/waveform/link.js';
 import type { TimedStart } from '../timing/timing-advance.js';
 import type { NodeContext } from './context.js';
-
-async function* samplesOf(
-  packets: AsyncIterable<OutgoingPacket>,
-  link: Link,
-  timing: Parameters<typeof shapeForLink>[2],
-): AsyncGenerator<Iq, void> {
-  for await (const packet of packets)
-    yield shapeForLink(scaled(buildBurst(packet), Math.sqrt(packet.power)), link, timing);
-}
 
 /** A radio starts only on one of its samples, of which `stamp` is any. The pulse shaper adds the rest of the delay. */
 function onSamples(
@@ -37,7 +27,7 @@ export async function sendSlot(
   stamp: number,
 ): Promise<void> {
   const timing = start && onSamples(start, stamp, testbed.link);
-  const { underruns, late } = await radio.transmit(samplesOf(packets, testbed.link, timing), timing?.at);
+  const { underruns, late } = await radio.transmit(through(packets, burstSender(testbed.link, timing)), timing?.at);
   if (late) emit({ event: 'notice', text: 'a timed burst was ready too late for its slot; raise guard' });
   if (underruns > 0)
     emit({

@@ -6,7 +6,7 @@ import { toDb } from '../../src/dsp/decibels.js';
 import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
 import { WithoutRelay } from '../../src/scheme/without-relay.js';
-import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import type { SlotClock } from '../access/slot-clock.js';
 import type { Outlet } from '../arq/outlet.js';
 import { Client } from './client.js';

@@ -3,10 +3,10 @@
 import type { Listener } from '../../flowgraphs/listener.js';
 import { snrNeeded } from '../../src/downlink/code-model.js';
 import { contentsOf } from '../../src/downlink/contents.js';
-import { neededSnrDb } from '../../src/downlink/mcs/link-model.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { median } from '../../src/dsp/statistics.js';
-import type { User } from '../../src/modem/constellation.js';
+import type { User } from '../../src/modem/hierarchy.js';
+import { neededSnrDb } from '../../src/modem/link-model.js';
 import { clipping, misplaced, misread, signalIn, wrapping } from './diagnosis.js';
 import { otherRate } from './true-rate.js';
 

@@ -1,12 +1,12 @@
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { rechunker } from '../../blocks/rechunker.js';
 import { through } from '../../blocks/through.js';
 import { type BurstRecord, recordOf } from '../../flowgraphs/burst-records.js';
 import { type BurstReport, type CaptureEvent, Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { Survey } from '../../src/dsp/survey.js';
+import type { NarrowbandInterferer } from '../../src/waveform/interference-log.js';
 import { DEFAULT_LINK, fitsSampleRate } from '../../src/waveform/link.js';
-import type { NarrowbandInterferer } from '../../src/waveform/single-carrier/interference-log.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import { whyNoBursts, wrapping } from './diagnosis.js';
 import { eventsOrRate } from './true-rate.js';
 

@@ -1,16 +1,15 @@
 import { pipe, tap } from 'rxjs';
-import { burstBuilder } from '../../blocks/burst-builder.js';
-import { pulseShaper } from '../../blocks/pulse-shaper.js';
 import { through } from '../../blocks/through.js';
 import type { Listener } from '../../flowgraphs/listener.js';
 import { type ForwardingSettings, forwarder } from '../../flowgraphs/relay.js';
+import { burstSender } from '../../flowgraphs/sender.js';
 import { contentsOf } from '../../src/downlink/contents.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { FrameSet } from '../../src/mac/frame-set.js';
 import { framesFor, framesIn, transferKey } from '../../src/mac/transfer.js';
-import { type PerUser, perUser, USERS } from '../../src/modem/constellation.js';
+import { type PerUser, perUser, USERS } from '../../src/modem/hierarchy.js';
 import type { Link } from '../../src/waveform/link.js';
-import type { Packet } from '../../src/waveform/single-carrier/builder.js';
+import type { Packet } from '../../src/waveform/packet.js';
 
 /** Two minutes at the usual rate, in 512 MB. */
 const MAX_HELD_SYMBOLS = 1 << 26;
@@ -46,7 +45,7 @@ export class RelayReplay {
 
   /** What it sends. */
   samples(): AsyncIterable<Iq> {
-    return through(this.packets, pipe(burstBuilder(), pulseShaper(this.outLink)));
+    return through(this.packets, burstSender(this.outLink));
   }
 
   /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */

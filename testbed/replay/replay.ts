@@ -1,15 +1,15 @@
-import type { ReceivedBurst } from '../../blocks/burst-synchroniser.js';
 import { Listener, type Tuning } from '../../flowgraphs/listener.js';
 import type { Capture } from '../../hardware/captures/reader.js';
 import { FileSink, type Saved } from '../../hardware/files/file-sink.js';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import { InputError } from '../../src/errors.js';
 import type { FrameBatch } from '../../src/mac/frame-batch.js';
-import { USERS } from '../../src/modem/constellation.js';
+import { USERS } from '../../src/modem/hierarchy.js';
 import type { AirProtocol } from '../../src/scheme/link-format.js';
 import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
 import { protocolIn } from '../../src/scheme-table.js';
-import { nodeOf } from '../../src/waveform/single-carrier/header.js';
+import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
+import { nodeOf } from '../../src/waveform/senders.js';
 import { interleave } from './interleave.js';
 import { StreamSink } from './stream-sink.js';
 

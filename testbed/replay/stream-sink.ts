@@ -1,7 +1,7 @@
 import type { Saved } from '../../hardware/files/file-sink.js';
 import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import type { Transfer } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/constellation.js';
+import type { User } from '../../src/modem/hierarchy.js';
 import { openOutlet } from '../arq/outlet.js';
 import { ArqReceiver } from '../arq/receiver.js';
 

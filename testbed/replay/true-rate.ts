@@ -10,7 +10,8 @@ import { median } from '../../src/dsp/statistics.js';
 import { strongestTone } from '../../src/dsp/tone.js';
 import { InputError } from '../../src/errors.js';
 import { checkedLink, fitsSampleRate, type Link } from '../../src/waveform/link.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from '../../src/waveform/single-carrier/pulse.js';
+import { SAMPLES_PER_SYMBOL } from '../../src/waveform/signal.js';
+import { matchedFilter } from '../../src/waveform/single-carrier/pulse.js';
 import { MAX_CLOCK_OFFSET } from '../../src/waveform/single-carrier/symbol-timing.js';
 
 /** The share by which the rate may be off. */

@@ -1,4 +1,5 @@
 // One test burst from one radio to the other, and all that can be measured on it.
+
 import { pipe } from 'rxjs';
 import { byteSource } from '../../blocks/byte-source.js';
 import { framer } from '../../blocks/framer.js';
@@ -6,14 +7,14 @@ import { hierarchicalMapper } from '../../blocks/hierarchical-mapper.js';
 import { collect } from '../../blocks/through.js';
 import { turboEncoder } from '../../blocks/turbo-encoder.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
+import { burstSender } from '../../flowgraphs/sender.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, span } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { Random } from '../../src/dsp/random.js';
 import type { Observation } from '../../src/modem/observation.js';
-import { shapeForLink } from '../../src/waveform/link.js';
-import { buildBurst, type Packet } from '../../src/waveform/single-carrier/builder.js';
-import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import type { Packet } from '../../src/waveform/packet.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { clippedShareOf } from './listening.js';
 import { Recording, type TestedRadio } from './recording.js';
 
@@ -63,7 +64,7 @@ export function testPacket(number: number): Packet {
 /** Nothing is computed while the radios run, since that would delay them. */
 export async function exchange(sender: TestedRadio, receiver: TestedRadio, number: number): Promise<Exchange> {
   const packet = testPacket(number);
-  const samples = shapeForLink(buildBurst(packet), sender.link);
+  const [samples] = collect([packet], burstSender(sender.link));
 
   const [heard, after] = [new Recording(receiver, MAX_KEPT), new Recording(sender, 0)];
   let endTime = Number.POSITIVE_INFINITY;

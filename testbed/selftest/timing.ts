@@ -1,10 +1,10 @@
 // The self-test of timing advance: one timed radio sends at given times, and is corrected by what the other measures.
+
 import { collect } from '../../blocks/through.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
+import { burstSender } from '../../flowgraphs/sender.js';
 import { median } from '../../src/dsp/statistics.js';
-import { shapeForLink } from '../../src/waveform/link.js';
-import { buildBurst } from '../../src/waveform/single-carrier/builder.js';
-import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { ClockFilter } from '../timing/clock-filter.js';
 import { testPacket } from './exchange.js';
 import { Recording, type TestedRadio } from './recording.js';
@@ -25,7 +25,7 @@ async function timedBurst(
   number: number,
 ): Promise<{ sent: number; heard: number } | undefined> {
   const packet = testPacket(number);
-  const samples = shapeForLink(buildBurst(packet), sender.link);
+  const [samples] = collect([packet], burstSender(sender.link));
   const [heard, own] = [new Recording(receiver, MAX_KEPT), new Recording(sender, 0)];
   let endTime = Number.POSITIVE_INFINITY;
   const send = async (): Promise<number> => {

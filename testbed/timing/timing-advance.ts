@@ -2,7 +2,7 @@
 
 import { fromDb } from '../../src/dsp/decibels.js';
 import type { Link } from '../../src/waveform/link.js';
-import { GUARD_SYMBOLS } from '../../src/waveform/single-carrier/pulse.js';
+import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import type { TimedBurst } from '../node/node-receiver.js';
 import { ClockFilter } from './clock-filter.js';
 

@@ -1,21 +1,22 @@
+import type { DecodedBlock } from '../../fec/codec.js';
 import { passesCrc } from '../../fec/crc32.js';
-import { TurboDecoder } from '../../fec/turbo-decoder.js';
+import { circularBufferCodec, halfRateCodec } from '../../fec/frame-codecs.js';
 import { type Frame, type FrameBatch, mapFrames } from '../../mac/frame-batch.js';
 import type { SoftBuffer } from '../../mac/soft-buffer.js';
 import { type Transfer, transferKey } from '../../mac/transfer.js';
-import { perUser, type User } from '../../modem/constellation.js';
+import { perUser, type User } from '../../modem/hierarchy.js';
 import type { Observation } from '../../modem/observation.js';
 import { llrsOf } from '../../modem/soft-metrics.js';
-import type { Header } from '../../waveform/single-carrier/header.js';
+import type { Header } from '../../waveform/packet.js';
 import { DecodedLayers } from '../decoded-layers.js';
-import { blockSeed, FRAME_CODE, FRAME_DECODING } from '../frame.js';
-import type { Guess, Guesses } from '../layer-code.js';
+import { blockSeed } from '../frame.js';
+import type { Guesses } from '../layer-code.js';
+import { WHOLE_CODEWORD } from '../layered-turbo-code.js';
 import { fromSource } from '../packets.js';
-import { BOTH_PARITIES } from '../parity.js';
 import { layoutOf } from './layout.js';
 import { layerDemapper } from './packets.js';
 
-let decoder: TurboDecoder | undefined;
+const HALF_RATE = halfRateCodec();
 
 /** Version 1 sums both users' copies under a frame's number. Here each user's sum has a number of its own, above all those. */
 const entryOf = (user: User, index: number): number => user * 2 ** 32 + index;
@@ -67,21 +68,20 @@ export class LayerReceiver {
     return mapFrames(run, (guesses, index) =>
       perUser((user) => {
         const guess = guesses[user - 1];
-        return guess && !guess.accepted ? (this.attempt(run.transfer, user, index) ?? guess) : guess;
+        return guess && !guess.ok ? (this.attempt(run.transfer, user, index) ?? guess) : guess;
       }),
     );
   }
 
-  private attempt(transfer: Transfer, user: User, index: number): Guess | undefined {
+  private attempt(transfer: Transfer, user: User, index: number): DecodedBlock | undefined {
     const [own, metrics] = [this.buffer.get(transfer, entryOf(user, index)), this.buffer.get(transfer, index)];
     if (!own) return undefined;
-    const earlier = metrics && llrsOf(metrics, user);
+    const earlier = metrics && HALF_RATE.rateRecover(llrsOf(metrics, user), WHOLE_CODEWORD);
     const llrs = earlier ? own.map((llr, at) => llr + (earlier[at] ?? 0)) : own;
     const seed = blockSeed(transfer.id, user, index);
-    decoder ??= new TurboDecoder({ ...FRAME_CODE, sent: BOTH_PARITIES }, FRAME_DECODING);
-    const guess = decoder.decode(llrs, (block) => passesCrc(block, seed));
-    if (guess.accepted && this.once) this.buffer.settle(transfer, entryOf(user, index));
-    else if (guess.accepted) this.buffer.clear(transfer, entryOf(user, index));
+    const guess = circularBufferCodec().decodeBlock(llrs, (block) => passesCrc(block, seed));
+    if (guess.ok && this.once) this.buffer.settle(transfer, entryOf(user, index));
+    else if (guess.ok) this.buffer.clear(transfer, entryOf(user, index));
     return guess;
   }
 }

@@ -2,13 +2,11 @@
 
 import { consecutive } from '../../mac/frame-batch.js';
 import { framesFor, type Transfer } from '../../mac/transfer.js';
-import { otherUser } from '../../modem/constellation.js';
-import { isSound, type UserMcs } from '../../modem/mcs.js';
-import type { Superposition } from '../../modem/superposition.js';
-import type { Packet } from '../../waveform/single-carrier/builder.js';
-import type { Header } from '../../waveform/single-carrier/header.js';
+import { otherUser } from '../../modem/hierarchy.js';
+import { isSound, REDUNDANCY_VERSIONS, type UserMcs } from '../../modem/mcs.js';
+import type { SuperposedQam } from '../../modem/superposed-qam.js';
+import type { Header, Packet } from '../../waveform/packet.js';
 import { fieldsOf, headerOf } from '../details.js';
-import { REDUNDANCY_VERSIONS } from './rate-matching.js';
 
 export interface Copy {
   readonly index: number;
@@ -34,7 +32,7 @@ export function payloadSymbolsOf({ layers, ratio }: Pick<Layout, 'layers' | 'rat
   return Number.isFinite(ratio) ? Math.max(first, second) : first + second;
 }
 
-export function superpositionOf({ layers: [base, refinement], ratio }: Layout): Superposition {
+export function superpositionOf({ layers: [base, refinement], ratio }: Layout): SuperposedQam {
   return { bits: [base.axisBits, refinement.axisBits], ratio };
 }
 

@@ -2,12 +2,12 @@
 
 import { sampleCount } from '../../dsp/iq.js';
 import { slotSymbols, TIMING_UNIT_SYMBOLS } from '../../mac/slot-timing.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { McsAllocation } from '../../modem/mcs.js';
 import type { LinkFormat, OutgoingPacket } from '../../scheme/link-format.js';
 import type { Slot } from '../../scheme/protocol.js';
-import type { Packet } from '../../waveform/single-carrier/builder.js';
-import { BASE_STATION } from '../../waveform/single-carrier/header.js';
+import type { Packet } from '../../waveform/packet.js';
+import { BASE_STATION } from '../../waveform/senders.js';
 import { type Blocks, hierarchicalFormat, protectedRun } from '../link-format.js';
 import { layoutOf } from './layout.js';
 import { airSymbolsOf, layoutsOf } from './packing.js';

@@ -3,17 +3,19 @@
 import { toDb } from '../../dsp/decibels.js';
 import { concatenate, type Iq } from '../../dsp/iq.js';
 import { unpackBits } from '../../fec/bits.js';
+import { circularBufferCodec } from '../../fec/frame-codecs.js';
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
 import { scratch } from '../../kernels/runtime.js';
 import type { FrameBatch, Layers } from '../../mac/frame-batch.js';
 import { framesFor, transferKey } from '../../mac/transfer.js';
 import { amplify } from '../../modem/amplify.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { McsAllocation } from '../../modem/mcs.js';
+import { REDUNDANCY_VERSIONS } from '../../modem/mcs.js';
 import { type Observation, partOf } from '../../modem/observation.js';
-import { type Layer, layerLlrs, levelsOf, mapPlanes, plainQam } from '../../modem/superposition.js';
-import type { Packet } from '../../waveform/single-carrier/builder.js';
-import { type Header, RELAY } from '../../waveform/single-carrier/header.js';
+import { type Layer, layerLlrs, levelsOf, mapPlanes, plainQam } from '../../modem/superposed-qam.js';
+import type { Header, Packet } from '../../waveform/packet.js';
+import { RELAY } from '../../waveform/senders.js';
 import { fromSource } from '../packets.js';
 import {
   type Copy,
@@ -25,7 +27,6 @@ import {
   superpositionOf,
 } from './layout.js';
 import { layoutsOf } from './packing.js';
-import { REDUNDANCY_VERSIONS, rateMatched, rateRecovered } from './rate-matching.js';
 
 type BlockCopy = Copy & { readonly block: Uint8Array };
 
@@ -39,7 +40,7 @@ function planesOf({ axisBits, symbols, frames }: LayerLayout, payloadSymbols: nu
     return plane;
   });
   (frames as readonly BlockCopy[]).forEach(({ block, version }, place) => {
-    const bits = rateMatched(block, version, axisBits * axes);
+    const bits = circularBufferCodec().encodeBlock(block, version, axisBits * axes);
     for (let k = 0; k < axisBits; k++) planes[k].set(bits.subarray(k * axes, (k + 1) * axes), place * axes);
   });
   return planes;
@@ -131,7 +132,7 @@ export function layerDemapper(
     const part = partOf(heard, start + frame * symbols, start + (frame + 1) * symbols);
     return scratch(() => {
       const llrs = layerLlrs(part, levels, constellation.bits, layer);
-      return asSent ? llrs : rateRecovered(llrs, frames[frame].version);
+      return asSent ? llrs : circularBufferCodec().rateRecover(llrs, frames[frame].version);
     });
   };
 }

@@ -2,10 +2,11 @@
 
 import { airSymbols } from '../../mac/slot-timing.js';
 import type { Transfer } from '../../mac/transfer.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { McsAllocation } from '../../modem/mcs.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../waveform/packet.js';
 import { extensionSymbols } from '../../waveform/single-carrier/extension.js';
-import { HEADER_SYMBOLS, MAX_PAYLOAD_SYMBOLS } from '../../waveform/single-carrier/format.js';
+import { HEADER_SYMBOLS } from '../../waveform/single-carrier/format.js';
 import { statedRatio } from '../details.js';
 import { type Copy, headerFor, type Layout, payloadSymbolsOf } from './layout.js';
 
@@ -29,7 +30,7 @@ export function framesInBurst({ layers, ratio }: McsAllocation, waiting: PerUser
 }
 
 function contentSymbols(layout: Layout): number {
-  return extensionSymbols(headerFor(0, layout)) + payloadSymbolsOf(layout);
+  return extensionSymbols(headerFor(0, layout).extension?.length) + payloadSymbolsOf(layout);
 }
 
 /** Each user's copies are in rising order. Those of a user without a layer are left out, and a lone layer gets all the power. */

@@ -1,6 +1,6 @@
 // The ways in which a user may combine its two copies of a frame.
 import { concatenate } from '../../dsp/iq.js';
-import { distancesOf, type Hierarchy, type PerUser, USERS } from '../../modem/constellation.js';
+import { distancesOf, type Hierarchy, type PerUser, USERS } from '../../modem/hierarchy.js';
 import type { Observation } from '../../modem/observation.js';
 import { combine, demap, llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
 

@@ -1,9 +1,9 @@
-import { BLOCK_BITS } from '../../downlink/frame.js';
-import type { Guess, LayerCode } from '../../downlink/layer-code.js';
+import type { BlockCheck, LayerCode } from '../../downlink/layer-code.js';
 import { unpackBits } from '../../fec/bits.js';
-import { passesCrc } from '../../fec/crc32.js';
+import type { DecodedBlock } from '../../fec/codec.js';
 import type { Layers } from '../../mac/frame-batch.js';
-import { type PerUser, perUser, type User } from '../../modem/constellation.js';
+import { type PerUser, perUser, type User } from '../../modem/hierarchy.js';
+import { BLOCK_BITS } from '../../modem/mcs.js';
 import { nearestPointBytes, type SoftMetrics } from '../../modem/soft-metrics.js';
 
 /** The blocks as they are, with their CRCs, decided bit by bit. */
@@ -14,11 +14,11 @@ export const NO_CODE: LayerCode = {
     return [first && unpackBits(first), second && unpackBits(second)];
   },
 
-  decode(metrics: SoftMetrics, seeds: PerUser<number>, users: readonly User[]): PerUser<Guess | undefined> {
+  decode(metrics: SoftMetrics, checks: PerUser<BlockCheck>, users: readonly User[]): PerUser<DecodedBlock | undefined> {
     return perUser((user) => {
       if (!users.includes(user)) return undefined;
       const bytes = nearestPointBytes(metrics, user);
-      return { bytes, accepted: passesCrc(bytes, seeds[user - 1]) };
+      return { bytes, ok: checks[user - 1](bytes) };
     });
   },
 };

@@ -9,10 +9,10 @@ import { type FrameBatch, type Layers, mapFrames } from '../../mac/frame-batch.j
 import { airSymbols, slotSymbols } from '../../mac/slot-timing.js';
 import { SoftBuffer } from '../../mac/soft-buffer.js';
 import type { SoftStore } from '../../modem/combining.js';
-import type { PerUser, User } from '../../modem/constellation.js';
+import type { PerUser, User } from '../../modem/hierarchy.js';
 import type { Reception, SchemeNode, Slot, Transmission } from '../../scheme/protocol.js';
-import type { Packet } from '../../waveform/single-carrier/builder.js';
-import { BASE_STATION, RELAY } from '../../waveform/single-carrier/header.js';
+import type { Packet } from '../../waveform/packet.js';
+import { BASE_STATION, RELAY } from '../../waveform/senders.js';
 import { likelihoodSum, weightedSum } from './combiners.js';
 import type { Extra } from './extras.js';
 import type { Allocation, Cooperation } from './planning/channel-state.js';

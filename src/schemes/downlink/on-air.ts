@@ -1,10 +1,11 @@
 // The downlink in a testbed, where the planner has only the CSI that the nodes reported.
 
+import type { Csi } from '../../channel/model.js';
 import { type Blocks, hierarchicalFormat } from '../../downlink/link-format.js';
 import { fromDb } from '../../dsp/decibels.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
-import type { Csi, PlanRequest } from '../../scheme/protocol.js';
+import type { PlanRequest } from '../../scheme/protocol.js';
 import { EXTRAS } from './extras.js';
 import type { DownlinkSlot } from './nodes.js';
 import { type ChannelState, type Cooperation, type Plan, RELAY_NODES } from './planning/channel-state.js';

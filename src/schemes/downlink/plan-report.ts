@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { distancesOf } from '../../modem/constellation.js';
+import { distancesOf } from '../../modem/hierarchy.js';
 import type { PlanReport } from '../../scheme/scheme.js';
 import { type ChannelState, type Cooperation, gainsOf } from './planning/channel-state.js';
 import { forecast } from './planning/closed-forms.js';

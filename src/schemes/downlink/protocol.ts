@@ -1,19 +1,22 @@
 // The downlink's nodes, flows and slots, and what a simulation of it needs.
 
-import { AirCode } from '../../downlink/air-code.js';
-import { BLOCK_BITS, blockSeed } from '../../downlink/frame.js';
+import { blockFading } from '../../channel/block-fading.js';
+import type { ChannelModel, Csi } from '../../channel/model.js';
+import { blockSeed } from '../../downlink/frame.js';
 import type { LayerCode } from '../../downlink/layer-code.js';
+import { LayeredTurboCode } from '../../downlink/layered-turbo-code.js';
 import type { Blocks } from '../../downlink/link-format.js';
 import type { Random } from '../../dsp/random.js';
 import { withCrc } from '../../fec/crc32.js';
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
 import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../mac/transfer.js';
 import { equalRateCapacity } from '../../modem/bicm.js';
-import { type PerUser, perUser, USERS } from '../../modem/constellation.js';
-import type { BlockErrors, ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
+import { type PerUser, perUser, USERS } from '../../modem/hierarchy.js';
+import { BLOCK_BITS } from '../../modem/mcs.js';
+import type { BlockErrors, Protocol, TestData } from '../../scheme/protocol.js';
 import { NO_CODE } from './no-code.js';
 import { baseStation, cooperatingUser, type DownlinkSlot, relay, user } from './nodes.js';
-import { type ChannelState, type Cooperation, gainsOf, type Plan, RELAY_NODES } from './planning/channel-state.js';
+import { type ChannelState, type Cooperation, type Plan, RELAY_NODES } from './planning/channel-state.js';
 import { forecast, thesisWeights } from './planning/closed-forms.js';
 import { fixedPlan, planFor } from './planning/planners.js';
 import type { DownlinkSettings } from './settings.js';
@@ -33,7 +36,7 @@ const BYTES = new Uint8Array(WORDS.buffer);
 const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
 
 function codeOf({ code, polynomials = '15/17', extras }: DownlinkSettings): LayerCode {
-  if (code === 'turbo') return new AirCode({ polynomials, cancel: extras.includes('cancel') });
+  if (code === 'turbo') return new LayeredTurboCode({ polynomials, cancel: extras.includes('cancel') });
   return code === 'thesis' ? new ThesisCode(polynomials) : NO_CODE;
 }
 
@@ -96,6 +99,16 @@ export function downlinkProtocol(
   };
 }
 
+const DIRECT_LINKS = USER_NODES.map((to) => ['bs', to]);
+const RELAYED_LINKS = [...DIRECT_LINKS, ['bs', 'relay'], ...USER_NODES.map((to) => ['relay', to])];
+/** In the order of the settings `geometry` and `gains`. */
+const LINKS = {
+  direct: DIRECT_LINKS,
+  'user-coop': [...DIRECT_LINKS, ['user2', 'user1']],
+  af: RELAYED_LINKS,
+  df: RELAYED_LINKS,
+};
+
 /** Under Rayleigh fading, |h|² is exponential. The SNR of a simulation is that of both slots together. */
 export function downlinkChannel(
   cooperation: Cooperation,
@@ -103,17 +116,12 @@ export function downlinkChannel(
 ): ChannelModel {
   const distances = partnerDistance === undefined ? geometry : [...geometry, partnerDistance];
   const means = distances.map((distance) => (geometry[0] / distance) ** PATH_LOSS_EXPONENT);
-  return ({ snr, random }) => {
-    const { direct, toRelay, fromRelay } = gainsOf(
-      cooperation,
-      gains ?? means.map((mean) => random.exponential() * mean),
-    );
-    const gain = (from: string, to: string): number | undefined => {
-      const user = USER_NODES.indexOf(to);
-      return from === 'bs' ? (direct[user] ?? toRelay) : fromRelay[user] || undefined;
-    };
-    return [{ snr: snr / 2, gain }];
-  };
+  const links = LINKS[cooperation].map(([from, to], k) => ({ from, to, gain: (gains ?? means)[k], powerOnly: true }));
+  const model = blockFading({
+    links: links.filter(({ from, gain }) => from === 'bs' || gain > 0),
+    fading: gains ? 'none' : 'rayleigh',
+  });
+  return (trial) => model({ snr: trial.snr / 2, random: trial.random, nodes: trial.nodes, rounds: trial.rounds });
 }
 
 /** Of the base station's own links, with all of the energy. A relay can pass it. */
@@ -159,8 +167,8 @@ export function simulatedDownlink(cooperation: Cooperation, settings: DownlinkSe
     combiner,
     snr: 2 * snr,
     direct: perUser((user) => gain('bs', USER_NODES[user - 1]) ?? 0),
-    toRelay: gain('bs', relayNode) ?? 0,
-    fromRelay: perUser((user) => gain(relayNode, USER_NODES[user - 1]) ?? 0),
+    toRelay: (relayNode && gain('bs', relayNode)) || 0,
+    fromRelay: perUser((user) => (relayNode && gain(relayNode, USER_NODES[user - 1])) || 0),
   });
   return {
     ...protocol,

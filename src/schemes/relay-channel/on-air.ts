@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { onAir } from '../../scheme/default-air.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
-import { blockCodec } from './codec.js';
+import { blockModem } from './modem.js';
 import { relayProtocol } from './protocol.js';
 import { CODES, FORWARDINGS, MODULATIONS, type RelaySettings, resolve, SELECTIONS } from './settings.js';
 
@@ -23,7 +23,7 @@ export function relayChannelOnAir(settings: RelaySettings, code: number, instanc
       (id, [name, values]) => id * values.length + values.indexOf(settings[name as keyof RelaySettings]),
       count,
     );
-  return onAir(relayProtocol(settings, blockCodec(settings, false)), code, instances, idOf);
+  return onAir(relayProtocol(settings, blockModem(settings, false)), code, instances, idOf);
 }
 
 /** Nothing, if no settings give this id. */

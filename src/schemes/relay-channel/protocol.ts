@@ -1,11 +1,13 @@
 // What the source, the relays and the destination do. It needs nothing that a user's scheme could not import.
+
+import type { Csi } from '../../channel/model.js';
 import { fromDb, toDb } from '../../dsp/decibels.js';
 import { alamoutiCombine, alamoutiEncode } from '../../modem/alamouti.js';
 import { amplifiedSnr, amplify, throughAmplifier } from '../../modem/amplify.js';
 import { mrc } from '../../modem/combining.js';
 import type { Observation } from '../../modem/observation.js';
-import type { Csi, Protocol, Reception, Round, SchemeNode, Slot } from '../../scheme/protocol.js';
-import type { BlockCodec } from './codec.js';
+import type { Protocol, Reception, Round, SchemeNode, Slot } from '../../scheme/protocol.js';
+import type { BlockModem } from './modem.js';
 import { type RelaySettings, slotPower } from './settings.js';
 
 export const SOURCE = 'source';
@@ -26,7 +28,7 @@ export function firstRelaySlot({ incremental }: RelaySettings): number {
 }
 
 /** With `best`, the relays have slots in the order of their merit, and each sends only if no better one has. */
-function relay(settings: RelaySettings, codec: BlockCodec, name: string): SchemeNode {
+function relay(settings: RelaySettings, modem: BlockModem, name: string): SchemeNode {
   const { forwarding, selection, incremental } = settings;
   const isNeeded = (slot: number, { received }: Round): boolean => {
     if (incremental && received(ACK_SLOT)) return false;
@@ -42,9 +44,9 @@ function relay(settings: RelaySettings, codec: BlockCodec, name: string): Scheme
         const { symbols, snr } = amplify(heard);
         return { symbols, note: noteOf(snr) };
       }
-      const { bits, ok } = codec.decode(heard);
+      const { bits, ok } = modem.decode(heard);
       if (!ok) return undefined;
-      const symbols = codec.encode(bits);
+      const symbols = modem.encode(bits);
       return {
         symbols: selection === 'alamouti' ? alamoutiEncode(symbols, round.slots[slot].senders.indexOf(name)) : symbols,
       };
@@ -52,7 +54,7 @@ function relay(settings: RelaySettings, codec: BlockCodec, name: string): Scheme
   };
 }
 
-function destination(settings: RelaySettings, codec: BlockCodec): SchemeNode {
+function destination(settings: RelaySettings, modem: BlockModem): SchemeNode {
   const copyIn = ({ payload, mixture, note }: Reception): Observation =>
     mixture
       ? alamoutiCombine(mixture)
@@ -61,7 +63,7 @@ function destination(settings: RelaySettings, codec: BlockCodec): SchemeNode {
         : payload;
   const acknowledge: SchemeNode['transmit'] = (_, { received }) => {
     const direct = received(0);
-    return direct && codec.decode(direct.payload).ok ? { symbols: new Float32Array(0) } : undefined;
+    return direct && modem.decode(direct.payload).ok ? { symbols: new Float32Array(0) } : undefined;
   };
   return {
     ...(settings.incremental && { transmit: acknowledge }),
@@ -69,16 +71,16 @@ function destination(settings: RelaySettings, codec: BlockCodec): SchemeNode {
       const direct = received(0)?.payload;
       const relayed = [...slots.keys()].slice(firstRelaySlot(settings)).flatMap((slot) => received(slot) ?? []);
       const copies = [...(direct ? [direct] : []), ...relayed.map(copyIn)].filter(
-        ({ gains }) => gains.length === codec.symbols,
+        ({ gains }) => gains.length === modem.symbols,
       );
-      return [copies.length > 0 ? codec.decode(copies.length > 1 ? mrc(copies) : copies[0]).bits : undefined];
+      return [copies.length > 0 ? modem.decode(copies.length > 1 ? mrc(copies) : copies[0]).bits : undefined];
     },
   };
 }
 
-export function relayProtocol(settings: RelaySettings, codec: BlockCodec): Protocol {
+export function relayProtocol(settings: RelaySettings, modem: BlockModem): Protocol {
   const { forwarding, selection, incremental } = settings;
-  const [relays, { symbols }, power] = [relayNames(settings), codec, slotPower(settings)];
+  const [relays, { symbols }, power] = [relayNames(settings), modem, slotPower(settings)];
   const slotsFor = (groups: readonly (readonly string[])[]): Slot[] => [
     { senders: [SOURCE], symbols, power },
     ...(incremental ? [{ senders: [DESTINATION], symbols: 0 }] : []),
@@ -96,12 +98,12 @@ export function relayProtocol(settings: RelaySettings, codec: BlockCodec): Proto
   };
   return {
     nodes: [SOURCE, ...relays, DESTINATION],
-    flows: [{ from: SOURCE, to: DESTINATION, bits: codec.bits }],
+    flows: [{ from: SOURCE, to: DESTINATION, bits: modem.bits }],
     slots: slotsFor(selection === 'alamouti' ? [relays] : relays.map((name) => [name])),
     ...(selection === 'best' && { plan }),
     node(name) {
-      if (name === SOURCE) return { transmit: (_, { data }) => ({ symbols: codec.encode(data[0]) }) };
-      return name === DESTINATION ? destination(settings, codec) : relay(settings, codec, name);
+      if (name === SOURCE) return { transmit: (_, { data }) => ({ symbols: modem.encode(data[0]) }) };
+      return name === DESTINATION ? destination(settings, modem) : relay(settings, modem, name);
     },
   };
 }

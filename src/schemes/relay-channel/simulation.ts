@@ -1,28 +1,22 @@
 // The relay channel in a simulation: its fades, its data and its outage.
-import type { Complex } from '../../dsp/iq.js';
+import { blockFading } from '../../channel/block-fading.js';
+import type { ChannelModel, Csi } from '../../channel/model.js';
 import type { Random } from '../../dsp/random.js';
 import { unpackBits } from '../../fec/bits.js';
 import { amplifiedSnr } from '../../modem/amplify.js';
-import type { Bits, ChannelModel, Csi, Protocol, Slot, TestData } from '../../scheme/protocol.js';
-import { BLOCK_BITS, blockCodec, DATA_BITS, withCheck } from './codec.js';
+import type { Bits, Protocol, Slot, TestData } from '../../scheme/protocol.js';
+import { BLOCK_BITS, blockModem, DATA_BITS, withCheck } from './modem.js';
 import { DESTINATION, firstRelaySlot, relayNames, relayProtocol, SOURCE } from './protocol.js';
 import { meanGains, type RelaySettings, slotCount, slotPower } from './settings.js';
 
 /** Only the links that carry data fade. ACKs, and one relay's overhearing of another, have no errors. */
 function channelOf(settings: RelaySettings): ChannelModel {
   const { direct, hops } = meanGains(settings);
-  const links = relayNames(settings).flatMap((name) => [`${SOURCE}-${name}`, `${name}-${DESTINATION}`]);
-  const places = new Map([`${SOURCE}-${DESTINATION}`, ...links].map((link, place) => [link, place]));
-  const sizes = [direct, ...hops.flat()].map(Math.sqrt);
-  return ({ snr, random }) => {
-    const fades = sizes.map((size): Complex => {
-      const { re, im } = random.complexGaussian();
-      return { re: size * re, im: size * im };
-    });
-    const coefficient = (from: string, to: string): Complex =>
-      fades[places.get(`${from}-${to}`) ?? -1] ?? { re: Infinity, im: 0 };
-    return [{ snr, coefficient, gain: (from, to) => coefficient(from, to).re ** 2 + coefficient(from, to).im ** 2 }];
-  };
+  const relayed = relayNames(settings).flatMap((name, k) => [
+    { from: SOURCE, to: name, gain: hops[k][0] },
+    { from: name, to: DESTINATION, gain: hops[k][1] },
+  ]);
+  return blockFading({ links: [{ from: SOURCE, to: DESTINATION, gain: direct }, ...relayed], otherLinks: 'ideal' });
 }
 
 /** Whether log2(1 + γ) / n < R, for the combined SNR γ and n slots. A DF relay counts if its first hop passes the same test. */
@@ -56,7 +50,7 @@ function checkedBlock(random: Random): TestData<Bits> {
 
 export function simulated(settings: RelaySettings): Protocol {
   return {
-    ...relayProtocol(settings, blockCodec(settings, true)),
+    ...relayProtocol(settings, blockModem(settings, true)),
     ...(settings.code === 'none' && { testData: checkedBlock }),
     channel: channelOf(settings),
     outage: (csi, slots) => [isInOutage(settings, csi, slots)],

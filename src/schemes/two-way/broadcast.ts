@@ -1,7 +1,7 @@
 // The relay's burst. With one codec for both users, frames of the same number are XORed. With two, the users share a
 // hierarchical constellation, so that the weaker link does not set both rates.
 import type { Iq } from '../../dsp/iq.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { Observation } from '../../modem/observation.js';
 import { CODECS, type Codec, decodeAll, encodeAll, type Frame, xorOf } from './codecs.js';
 import { type Note, placesIn } from './note.js';

@@ -1,11 +1,11 @@
 // The codecs that a header can name, and the choice among them.
 
-import { McsCodec } from '../../downlink/mcs/mcs-codec.js';
 import { concatenate, type Iq } from '../../dsp/iq.js';
 import { packBits, unpackBits } from '../../fec/bits.js';
 import { FRAME_BYTES } from '../../mac/transfer.js';
 import { hardDecisions } from '../../modem/combining.js';
 import { MCS_TABLE } from '../../modem/mcs.js';
+import { McsCodec } from '../../modem/mcs-codec.js';
 import { Modulation } from '../../modem/modulation.js';
 import { type Observation, partOf } from '../../modem/observation.js';
 import type { TwoWaySettings } from './settings.js';

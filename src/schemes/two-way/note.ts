@@ -1,5 +1,5 @@
 // The eight bytes that a burst's header says about its frames and its links. Each pair is user 1's, then user 2's.
-import type { PerUser } from '../../modem/constellation.js';
+import type { PerUser } from '../../modem/hierarchy.js';
 import { CODECS } from './codecs.js';
 
 /** Of each user in a round. */

@@ -2,7 +2,7 @@
 import { type Iq, sampleCount, span } from '../../dsp/iq.js';
 import { scaled, sumOf } from '../../dsp/level.js';
 import { mixed, times } from '../../dsp/mixing.js';
-import type { PerUser } from '../../modem/constellation.js';
+import type { PerUser } from '../../modem/hierarchy.js';
 import type { Mixture } from '../../modem/observation.js';
 import type { Held } from './broadcast.js';
 import { type Codec, FRAME_BITS, type Frame } from './codecs.js';

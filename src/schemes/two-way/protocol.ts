@@ -2,7 +2,7 @@
 import { toDb } from '../../dsp/decibels.js';
 import { meanPower } from '../../dsp/level.js';
 import { mixed } from '../../dsp/mixing.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { Protocol, Reception, Round, SchemeNode, Slot } from '../../scheme/protocol.js';
 import { broadcast, type Frames, type Held, masksOf, receivedFrames } from './broadcast.js';
 import { CODECS, codecFor, decodeAll, encodeAll, FRAME_BITS, type Frame, slowestCodec } from './codecs.js';

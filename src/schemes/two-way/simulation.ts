@@ -1,32 +1,30 @@
 // Two-way relaying in a simulation: one frame each way in a block, and no link between the users.
+
+import type { FadingLink } from '../../channel/block-fading.js';
+import { blockFading } from '../../channel/block-fading.js';
+import type { ChannelModel, Csi } from '../../channel/model.js';
 import { fromDb, toDb } from '../../dsp/decibels.js';
 import { erfc } from '../../dsp/erfc.js';
-import type { Complex } from '../../dsp/iq.js';
 import type { Random } from '../../dsp/random.js';
 import { unpackBits } from '../../fec/bits.js';
 import { FRAME_BYTES } from '../../mac/transfer.js';
-import { type PerUser, perUser } from '../../modem/constellation.js';
-import type { ChannelModel, Csi, Protocol, TestData } from '../../scheme/protocol.js';
+import { type PerUser, perUser } from '../../modem/hierarchy.js';
+import type { Protocol, TestData } from '../../scheme/protocol.js';
 import { CODECS, FRAME_BITS } from './codecs.js';
 import { codecsIn, type Data, RELAY, slotsOf, type TwoWaySlot, twoWayProtocol, USERS } from './protocol.js';
 import type { TwoWaySettings } from './settings.js';
 
 function channelOf({ hopGainsDb, steady, phase }: TwoWaySettings): ChannelModel {
-  return ({ snr, random }) => {
-    const fades = hopGainsDb.map((db, user): Complex => {
-      const fade = steady ? random.phasor() : random.complexGaussian();
-      const size = Math.sqrt(fromDb(db)) * Math.hypot(fade.re, fade.im);
-      const angle = phase === undefined ? Math.atan2(fade.im, fade.re) : (user * phase * Math.PI) / 180;
-      return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
-    });
-    const fadeOf = (from: string, to: string): Complex | undefined =>
-      [from, to].includes(RELAY) ? fades[[from, to].includes(USERS[0]) ? 0 : 1] : undefined;
-    const gain = (from: string, to: string): number | undefined => {
-      const fade = fadeOf(from, to);
-      return fade && fade.re ** 2 + fade.im ** 2;
-    };
-    return [{ snr, gain, coefficient: (from, to) => fadeOf(from, to) ?? { re: 0, im: 0 } }];
-  };
+  const links = hopGainsDb.map(fromDb).map(
+    (gain, user): FadingLink => ({
+      from: USERS[user],
+      to: RELAY,
+      gain,
+      reverseGain: gain,
+      phase: (drawn) => (phase === undefined ? drawn : (user * phase * Math.PI) / 180),
+    }),
+  );
+  return blockFading({ links, fading: steady ? 'none' : 'rayleigh' });
 }
 
 function testData(random: Random): TestData<Data> {

@@ -8,7 +8,7 @@ import { instancesFor } from '../../scheme/default-air.js';
 import type { AirProtocol } from '../../scheme/link-format.js';
 import { fixedSlots, type Protocol } from '../../scheme/protocol.js';
 import { BUSY, withSlottedFormat } from '../../scheme/slotted-format.js';
-import type { Header } from '../../waveform/single-carrier/header.js';
+import type { Header } from '../../waveform/packet.js';
 
 /** How a setting lies in a header: as its place among choices, as a whole number, or as a number in steps. */
 type Stated =

@@ -5,9 +5,10 @@ import { blockSums, meanPower } from '../../dsp/level.js';
 import { mixed, timesConjugate } from '../../dsp/mixing.js';
 import { peakOffset, strongestTone, type Tone } from '../../dsp/tone.js';
 import { newFloats } from '../../kernels/runtime.js';
+import { GUARD_SYMBOLS, SAMPLES_PER_SYMBOL } from '../signal.js';
 import { PREAMBLE_SAMPLES, SEGMENT_SAMPLES } from './detector.js';
 import { PREAMBLE_SYMBOLS, ROTATIONS, SEGMENT_SIGNS, SEGMENT_SYMBOLS } from './format.js';
-import { GUARD_SYMBOLS, matchedFilter, SAMPLES_PER_SYMBOL, shapePulses } from './pulse.js';
+import { matchedFilter, shapePulses } from './pulse.js';
 
 /** Whole carrier turns in a segment that are tried each way: a quarter of the symbol rate. */
 const MAX_TURNS = 8;

@@ -2,10 +2,10 @@
 
 import { type Iq, sampleCount, span } from '../../dsp/iq.js';
 import { mixed } from '../../dsp/mixing.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Candidate, PREAMBLE_SAMPLES, SEARCH_FILTER, scan } from './detector.js';
 import { LEADING_SYMBOLS } from './overlap.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 import { recoverClock } from './symbol-timing.js';
 
 /** A preamble is looked for this far to each side of its place, which is almost half way to its neighbours' places. */

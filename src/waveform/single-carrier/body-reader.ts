@@ -3,6 +3,7 @@
 import { type Iq, sampleCount, span } from '../../dsp/iq.js';
 import type { SampleBuffer } from '../../dsp/sample-buffer.js';
 import { scratch } from '../../kernels/runtime.js';
+import type { Header, Overlap } from '../packet.js';
 import type { Lock } from './acquisition.js';
 import { latenessOf, preambleNear } from './arrival.js';
 import { type Erasure, withErasures } from './damage/erasures.js';
@@ -12,7 +13,6 @@ import type { Slip } from './damage/splice.js';
 import { samplesNeeded } from './demodulator.js';
 import { DISPERSIVE_MARGIN, readDispersivePayload } from './dispersive.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS } from './format.js';
-import type { Header, Overlap } from './header.js';
 import { PATH_REACH } from './multipath.js';
 import { LEADING_SAMPLES, overlapCells } from './overlap.js';
 import { type Demodulation, type FlatReading, headerOfPartner, readOverlap, readPayload, tapsOf } from './payload.js';

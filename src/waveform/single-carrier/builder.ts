@@ -1,16 +1,11 @@
 import { type Iq, sampleCount } from '../../dsp/iq.js';
 import { times } from '../../dsp/mixing.js';
 import { newFloats, scratch } from '../../kernels/runtime.js';
+import type { Packet } from '../packet.js';
 import { withExtension } from './extension.js';
 import { burstCells, CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION, PREAMBLE_CELLS, ROTATIONS } from './format.js';
-import { type Header, modulateHeader, packHeader } from './header.js';
+import { modulateHeader, packHeader } from './header.js';
 import { layOutOverlap } from './overlap.js';
-
-/** What a scheme hands to the burst layer. The payload has unit mean energy. */
-export interface Packet {
-  readonly header: Omit<Header, 'payloadSymbols'>;
-  readonly payload: Iq;
-}
 
 function place(burst: Iq, firstCell: number, content: Iq): void {
   for (let from = 0, to = 2 * firstCell * CELL_SYMBOLS, place = 0; from < content.length; to += 2) {

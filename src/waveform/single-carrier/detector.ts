@@ -8,8 +8,8 @@ import { FilterBank } from '../../dsp/filter-bank.js';
 import { type Iq, sampleCount } from '../../dsp/iq.js';
 import { windowedSinc } from '../../dsp/responses.js';
 import { begin, kernels, lend, lendConstant, reserve, viewDoubles } from '../../kernels/runtime.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import { SEGMENT_SIGNS, SEGMENT_SYMBOLS } from './format.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 export const SEGMENT_SAMPLES = SEGMENT_SYMBOLS * SAMPLES_PER_SYMBOL;
 export const PREAMBLE_SAMPLES = SEGMENT_SIGNS.length * SEGMENT_SAMPLES;

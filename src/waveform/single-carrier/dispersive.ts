@@ -1,6 +1,7 @@
 // Reads a burst that came over many paths: it gathers the energy of all, whichever is the strongest.
 import { type Iq, sampleCount, span } from '../../dsp/iq.js';
 import { mixed } from '../../dsp/mixing.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import { type Lock, TURNS } from './acquisition.js';
 import { residualIsi } from './decision-feedback.js';
 import { demodulate, readHeader, undisturbed } from './demodulator.js';
@@ -11,7 +12,6 @@ import { FILTER_REACH, type MmseFilter, mmseFilter, mmseFiltered } from './mmse-
 import { delaysOf, estimatePaths, PATH_REACH, type Paths } from './multipath.js';
 import { LEADING_SYMBOLS } from './overlap.js';
 import { type Demodulation, payloadOf, referenceFor } from './payload.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 /** A window needs this many samples more at each end. */
 export const DISPERSIVE_MARGIN = FILTER_REACH + PATH_REACH * SAMPLES_PER_SYMBOL;

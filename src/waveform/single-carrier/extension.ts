@@ -1,36 +1,64 @@
-// In format version 2, the header goes on in extension blocks. Each is coded as the header is, and they precede the payload.
-import { concatenate, type Iq, sampleCount } from '../../dsp/iq.js';
+// A header may go on in extension blocks. Each is coded as the header is, and they precede the payload.
+//
+// Senders that overlap cannot agree on a count of blocks. So each has a place as long as one header, in which it sends
+// alone and with all of the power. It holds three blocks, each of which is sent once instead of three times.
+
+import type { Iq } from '../../dsp/iq.js';
+import { concatenate, sampleCount, span } from '../../dsp/iq.js';
+import { scaled } from '../../dsp/level.js';
 import { CRC_BYTES, withCrc } from '../../fec/crc32.js';
-import { type Observation, partOf } from '../../modem/observation.js';
+import type { Mixture } from '../../modem/observation.js';
+import { partOf, withoutPhase } from '../../modem/observation.js';
+import type { Packet } from '../packet.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../packet.js';
+import type { ReceivedBurst } from '../received-burst.js';
 import { HEADER_SYMBOLS } from './format.js';
-import { demodulateHeader, HEADER_BYTES, type Header, modulateHeader } from './header.js';
+import { demodulateHeader, HEADER_BYTES, modulateHeader } from './header.js';
 
 const BLOCK_BYTES = HEADER_BYTES - CRC_BYTES;
+const MAX_BLOCKS = 255;
+const SHARED_BLOCKS = 3;
+const SHARED_BLOCK_SYMBOLS = HEADER_SYMBOLS / SHARED_BLOCKS;
 
-/** The first byte of the first block is their number. */
-function blocksFor(extension: Uint8Array): number {
-  return Math.ceil((1 + extension.length) / BLOCK_BYTES);
+type Heard = Pick<ReceivedBurst, 'header' | 'payload' | 'mixture'>;
+
+/** The first byte is the count of blocks. */
+function blocksFor(bytes: number): number {
+  return Math.ceil((1 + bytes) / BLOCK_BYTES);
 }
 
-export function extensionSymbols({ extension }: Pick<Header, 'extension'> = {}): number {
-  return extension ? blocksFor(extension) * HEADER_SYMBOLS : 0;
+export function extensionSymbols(bytes: number | undefined, senders: number = 1): number {
+  if (bytes === undefined) return 0;
+  return HEADER_SYMBOLS * (senders > 1 ? senders : blocksFor(bytes));
 }
 
-/** The symbols that follow the header. */
-export function withExtension({ extension }: Pick<Header, 'extension'>, payload: Iq): Iq {
-  if (!extension) return payload;
-  const count = blocksFor(extension);
+export function extensionRoom(payloadSymbols: number, senders: number): number {
+  const places = Math.floor((MAX_PAYLOAD_SYMBOLS - payloadSymbols) / HEADER_SYMBOLS);
+  if (senders === 1) return Math.min(places, MAX_BLOCKS) * BLOCK_BYTES - 1;
+  return places >= senders ? SHARED_BLOCKS * BLOCK_BYTES : -1;
+}
+
+function modulatedBlocks(content: ArrayLike<number>, count: number): Iq[] {
   const bytes = new Uint8Array(count * BLOCK_BYTES);
-  bytes.set([count, ...extension]);
-  const blocks = Array.from({ length: count }, (_, k) => bytes.subarray(k * BLOCK_BYTES, (k + 1) * BLOCK_BYTES));
-  return concatenate([...blocks.map((block) => modulateHeader(withCrc(block))), payload]);
+  bytes.set(content);
+  return Array.from({ length: count }, (_, k) =>
+    modulateHeader(withCrc(bytes.subarray(k * BLOCK_BYTES, (k + 1) * BLOCK_BYTES))),
+  );
 }
 
-/** Parts what followed a header into its extension and the payload. Nothing, if a block fails its CRC. */
-export function readExtension(
-  header: Header,
-  heard: Observation,
-): { header: Header; payload: Observation } | undefined {
+export function withExtension({ extension, overlap }: Packet['header'], payload: Iq): Iq {
+  if (!extension) return payload;
+  if (!overlap) {
+    const count = blocksFor(extension.length);
+    return concatenate([...modulatedBlocks([count, ...extension], count), payload]);
+  }
+  const own = concatenate(modulatedBlocks(extension, SHARED_BLOCKS).map((each) => span(each, 0, SHARED_BLOCK_SYMBOLS)));
+  const places = new Float32Array(2 * overlap.count * HEADER_SYMBOLS);
+  places.set(scaled(own, Math.sqrt(overlap.count)), 2 * overlap.place * HEADER_SYMBOLS);
+  return concatenate([places, payload]);
+}
+
+function readLone({ header, payload: heard }: Heard): Heard | undefined {
   if (!header.extension) return { header, payload: heard };
   const total = sampleCount(heard.symbols);
   const bytes: number[] = [];
@@ -45,4 +73,44 @@ export function readExtension(
     header: { ...header, payloadSymbols: total - end, extension: Uint8Array.from(bytes.slice(1)) },
     payload: partOf(heard, end, total),
   };
+}
+
+function readPlace({ symbols, gains }: Mixture, place: number): Uint8Array | undefined {
+  const own = gains[place];
+  if (!own) return undefined;
+  const extension = new Uint8Array(SHARED_BLOCKS * BLOCK_BYTES);
+  for (let k = 0; k < SHARED_BLOCKS; k++) {
+    const from = place * HEADER_SYMBOLS + k * SHARED_BLOCK_SYMBOLS;
+    const part = (all: Iq): Iq => span(all, from, from + SHARED_BLOCK_SYMBOLS);
+    const block = demodulateHeader(withoutPhase(part(symbols), scaled(part(own), Math.sqrt(gains.length))));
+    if (!block) return undefined;
+    extension.set(block.subarray(0, BLOCK_BYTES), k * BLOCK_BYTES);
+  }
+  return extension;
+}
+
+/** A sender whose extension cannot be read counts as one whose header was not. */
+function readShared(burst: Heard, mixture: Mixture): Heard | undefined {
+  const stated = mixture.headers ?? [];
+  if (!stated.some((each) => each?.extension)) return burst;
+  const start = stated.length * HEADER_SYMBOLS;
+  const headers = stated.map((header, place) => {
+    if (!header?.extension) return header;
+    const extension = readPlace(mixture, place);
+    return extension && { ...header, extension, payloadSymbols: header.payloadSymbols - start };
+  });
+  const first = headers[burst.header.overlap?.place ?? 0] ?? headers.find(Boolean);
+  const symbols = span(mixture.symbols, start);
+  return (
+    first && {
+      header: { ...burst.header, ...first, payloadSymbols: sampleCount(symbols) },
+      payload: burst.payload,
+      mixture: { symbols, gains: mixture.gains.map((gains) => gains && span(gains, start)), headers },
+    }
+  );
+}
+
+/** The burst with its extension in its header, and no longer in its payload. Nothing, if that cannot be read. */
+export function readExtension(burst: Heard): Heard | undefined {
+  return burst.mixture ? readShared(burst, burst.mixture) : readLone(burst);
 }

@@ -1,6 +1,8 @@
 // The burst's layout, as docs/burst-format.md specifies it. Recordings depend on every constant here.
+
 import type { Iq } from '../../dsp/iq.js';
 import { pseudoRandomBytes } from '../../fec/scrambler.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../packet.js';
 
 export const ROLL_OFF = 0.35;
 
@@ -17,13 +19,9 @@ export const PILOT_POSITION = 8;
 export const CELL_CONTENT = CELL_SYMBOLS - 1;
 
 export const HEADER_SYMBOLS = 1170;
-export const MAX_PAYLOAD_SYMBOLS = 0xffff;
 export const PREAMBLE_CELLS = PREAMBLE_SYMBOLS / CELL_SYMBOLS;
 /** The preamble and the header together. */
 export const LEADING_CELLS = PREAMBLE_CELLS + HEADER_SYMBOLS / CELL_CONTENT;
-
-/** The most that may send at once. */
-export const MAX_SENDERS = 8;
 
 const ROTATION_SEED = 0x636f6f70;
 

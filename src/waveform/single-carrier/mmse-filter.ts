@@ -4,9 +4,9 @@ import { fft, unscaledInverseFft } from '../../dsp/fft.js';
 import type { Iq } from '../../dsp/iq.js';
 import { times } from '../../dsp/mixing.js';
 import { newFloats } from '../../kernels/runtime.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import { ROLL_OFF } from './format.js';
 import { PATH_REACH, type Paths } from './multipath.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 /** In samples, to each side. Deep notches in the channel ring for ten times its own length. */
 export const FILTER_REACH = 768;

@@ -5,8 +5,9 @@ import { blockSums, meanPower, scaled, scaledEach, sumOf } from '../../dsp/level
 import { timesConjugate } from '../../dsp/mixing.js';
 import { strongestTone } from '../../dsp/tone.js';
 import { newFloats } from '../../kernels/runtime.js';
+import { BURST_AMPLITUDE, SAMPLES_PER_SYMBOL } from '../signal.js';
 import { CELL_SYMBOLS, PREAMBLE_SYMBOLS, ROLL_OFF, ROTATIONS } from './format.js';
-import { BURST_AMPLITUDE, matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+import { matchedFilter, type SymbolClock } from './pulse.js';
 
 /** Paths may lie this many symbols to each side of the one that timing goes by: 7 µs at 5 Msymbol/s. */
 export const PATH_REACH = 36;

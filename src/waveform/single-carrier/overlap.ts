@@ -9,6 +9,8 @@ import { mixed, times, timesConjugate } from '../../dsp/mixing.js';
 import { bestNeighbours } from '../../dsp/smoothing.js';
 import { strongestTone } from '../../dsp/tone.js';
 import type { Mixture } from '../../modem/observation.js';
+import type { Overlap } from '../packet.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import {
   burstCells,
   CELL_SYMBOLS,
@@ -19,8 +21,6 @@ import {
   PREAMBLE_SYMBOLS,
   ROTATIONS,
 } from './format.js';
-import type { Overlap } from './header.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 export const LEADING_SYMBOLS = LEADING_CELLS * CELL_SYMBOLS;
 export const LEADING_SAMPLES = LEADING_SYMBOLS * SAMPLES_PER_SYMBOL;

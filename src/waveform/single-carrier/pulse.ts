@@ -1,14 +1,8 @@
 import { FilterBank } from '../../dsp/filter-bank.js';
 import { type Iq, sampleCount } from '../../dsp/iq.js';
 import { rootRaisedCosine } from '../../dsp/responses.js';
+import { BURST_AMPLITUDE, GUARD_SYMBOLS, SAMPLES_PER_SYMBOL } from '../signal.js';
 import { ROLL_OFF } from './format.js';
-
-/** The RMS amplitude of a burst: -12 dBFS. No sequence of symbols at any ratio reaches full scale. */
-export const BURST_AMPLITUDE = 0.25;
-/** Symbol times before a burst's first symbol and after its last. The pulses' tails take 8; the rest is zeros. */
-export const GUARD_SYMBOLS = 40;
-/** The receiver works at this rate, whatever the capture's. */
-export const SAMPLES_PER_SYMBOL = 2;
 
 const shaper = new FilterBank((t) => BURST_AMPLITUDE * rootRaisedCosine(t, ROLL_OFF), 8, 9);
 const matched = new FilterBank(

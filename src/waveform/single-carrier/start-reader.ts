@@ -3,6 +3,7 @@ import type { Iq } from '../../dsp/iq.js';
 import { mixed } from '../../dsp/mixing.js';
 import type { SampleBuffer } from '../../dsp/sample-buffer.js';
 import { scratch } from '../../kernels/runtime.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import { acquire, type Lock, MARGIN } from './acquisition.js';
 import { type Erasure, erasedCells } from './damage/erasures.js';
 import { locksByPilots } from './damage/header-search.js';
@@ -15,7 +16,6 @@ import { LEADING_CELLS, PREAMBLE_SYMBOLS } from './format.js';
 import { unpackHeader } from './header.js';
 import { blanked, withoutLoudBlocks } from './impulse-noise.js';
 import { LEADING_SAMPLES } from './overlap.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
 
 /** Noise scores this about once in 10^7 samples, so a candidate above it is worth a second look when it fails. */
 const CONVINCING_SCORE = 13;

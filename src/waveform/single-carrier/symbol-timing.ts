@@ -9,9 +9,10 @@ import { mixed } from '../../dsp/mixing.js';
 import { median } from '../../dsp/statistics.js';
 import { strongestTone, type Tone } from '../../dsp/tone.js';
 import { begin, kernels, lend, reserve, takeFloats } from '../../kernels/runtime.js';
+import { SAMPLES_PER_SYMBOL } from '../signal.js';
 import type { Lock } from './acquisition.js';
 import { ROLL_OFF } from './format.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL, type SymbolClock } from './pulse.js';
+import { matchedFilter, type SymbolClock } from './pulse.js';
 
 const BLOCK_SAMPLES = 512;
 const BLOCK_SYMBOLS = BLOCK_SAMPLES / SAMPLES_PER_SYMBOL;

@@ -1,19 +1,17 @@
 import type { Iq } from '../../dsp/iq.js';
 import { SampleBuffer } from '../../dsp/sample-buffer.js';
 import { scratch } from '../../kernels/runtime.js';
+import { MAX_SENDERS } from '../packet.js';
+import type { Miss } from '../received-burst.js';
 import { MARGIN } from './acquisition.js';
 import { SKEW_SAMPLES } from './arrival.js';
 import { BodyReader, type FoundBurst } from './body-reader.js';
 import { onsetsIn } from './damage/onsets.js';
 import { type Candidate, PREAMBLE_SAMPLES, SCAN_STEP, SEARCH_FILTER, SEGMENT_SAMPLES, scan } from './detector.js';
 import { readExtension } from './extension.js';
-import { MAX_SENDERS } from './format.js';
 import { unpackHeader } from './header.js';
 import { LEADING_SAMPLES } from './overlap.js';
 import { type Lead, ONSET_SCORE, StartReader } from './start-reader.js';
-
-/** Why something that looked like a burst was not read. `mirrored` never comes, since such a burst is read. */
-export type Miss = 'mirrored' | 'newer format' | 'weak header' | 'broken header';
 
 /** From -3 dB up, noise is no reason for a header to fail. */
 const DESIGN_SNR = 0.5;
@@ -154,7 +152,7 @@ export class Synchroniser {
       : this.bodies.lone(start, header);
     this.starts.orientation = (burst.slips.at(-1) ?? burst).orientation;
     if (intactEnd !== undefined) this.scanAgainFrom(intactEnd);
-    const whole = readExtension(burst.header, burst.payload);
+    const whole = readExtension(burst);
     if (!whole && failure) this.onMiss(failure);
     return whole && { ...burst, ...whole };
   }

@@ -4,9 +4,9 @@ import { mcsFer } from '../../../bench/mcs-trials.js';
 import { symbolMedium } from '../../../experiments/engine/symbol-medium.js';
 import * as cw from '../../../index.js';
 import { headerFor, layoutOf, payloadSymbolsOf } from '../../../src/downlink/mcs/layout.js';
-import { neededSnrDb, THRESHOLDS_DB } from '../../../src/downlink/mcs/link-model.js';
 import { mcsPackets } from '../../../src/downlink/mcs/packets.js';
 import { layoutsOf } from '../../../src/downlink/mcs/packing.js';
+import { neededSnrDb, THRESHOLDS_DB } from '../../../src/modem/link-model.js';
 import { allocationOf, MCS_TABLE } from '../../../src/modem/mcs.js';
 import { extensionSymbols } from '../../../src/waveform/single-carrier/extension.js';
 import { fileOf, run } from '../../support/signals.js';
@@ -39,7 +39,7 @@ test('any frames are dealt out to bursts that fit, and each header gives its lay
       const layouts = layoutsOf(TRANSFER, 5, [first, second], allocationOf(mcs, { ratio: 4, baseUser: 2 }));
       for (const layout of layouts) {
         const header = { ...headerFor(0, layout), payloadSymbols: payloadSymbolsOf(layout) };
-        expect(extensionSymbols(header) + header.payloadSymbols).toBeLessThanOrEqual(65_535);
+        expect(extensionSymbols(header.extension?.length) + header.payloadSymbols).toBeLessThanOrEqual(65_535);
         expect(layoutOf(header)).toEqual(layout);
       }
       const layers = layouts.flatMap((layout) => layout.layers);

@@ -3,13 +3,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { AFF3CT_LTE, ITPP_BASE, ITPP_REFINEMENT, layerFer, lteFer } from '../../../bench/code-trials.js';
-import { FRAME_CODE, FRAME_DECODING } from '../../../src/downlink/frame.js';
 import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
 import { qppInterleaver, unpunctured } from '../../../src/fec/bit-order.js';
 import { POLYNOMIALS, TurboEncoder } from '../../../src/fec/turbo-code.js';
 import { TurboDecoder } from '../../../src/fec/turbo-decoder.js';
 import { scratchFolder } from '../../support/folder.js';
+import { FRAME_CODE, FRAME_DECODING } from '../../support/frame-code.js';
 import { needs, runs } from '../../support/needs.js';
 import { plainTurboDecode } from '../../support/plain-turbo.js';
 

@@ -5,7 +5,7 @@ import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
 import { bitInformation, equalRateCapacity } from '../../../src/modem/bicm.js';
 import { uniformRatio } from '../../../src/modem/mcs.js';
-import { layerLlrs, levelsOf, mapPlanes, plainQam } from '../../../src/modem/superposition.js';
+import { layerLlrs, levelsOf, mapPlanes, plainQam } from '../../../src/modem/superposed-qam.js';
 import { largestDifference, mean } from '../../support/signals.js';
 
 const PAIRS = [

@@ -1,17 +1,17 @@
 // Chooses MCSs and power allocations that get one frame to each user in the fewest symbols.
 
-import { informationAt, informationIn, ratioAtStep, supportedRate } from '../../../downlink/mcs/link-model.js';
 import { fromDb, toDb } from '../../../dsp/decibels.js';
 import { amplifiedSnr } from '../../../modem/amplify.js';
-import type { PerUser, User } from '../../../modem/constellation.js';
+import type { PerUser, User } from '../../../modem/hierarchy.js';
+import { informationAt, informationIn, ratioAtStep, supportedRate } from '../../../modem/link-model.js';
 import { CODE_RATES, codeRateOf, type McsAllocation, mcsOf, QAM_NAMES, type UserMcs } from '../../../modem/mcs.js';
-import type { Layer, Superposition } from '../../../modem/superposition.js';
+import type { Layer, SuperposedQam } from '../../../modem/superposed-qam.js';
 import type { Cooperation } from '../planning/channel-state.js';
 
 /** No burst is found much below this Es/N0, so no lower rate is of use. */
 export const WEAKEST_DB = -5;
 /** Bits on one axis, for the base layer and the refinement. */
-const PAIRS: readonly Superposition['bits'][] = [
+const PAIRS: readonly SuperposedQam['bits'][] = [
   [1, 1],
   [1, 2],
   [2, 1],
@@ -58,7 +58,7 @@ export function symbolsOf({ layers, ratio }: McsAllocation, frames: PerUser<numb
   return Number.isFinite(ratio) ? Math.max(first, second) : first + second;
 }
 
-function rateFor({ snrDb, credit }: Target, bits: Superposition['bits'], step: number, layer: Layer): number {
+function rateFor({ snrDb, credit }: Target, bits: SuperposedQam['bits'], step: number, layer: Layer): number {
   return supportedRate(bits[layer], informationAt(bits, step, layer, Math.max(WEAKEST_DB, snrDb)) / (1 - credit));
 }
 
@@ -82,7 +82,7 @@ function timeShared(targets: readonly Target[]): McsAllocation {
 }
 
 /** A higher ratio speeds the base layer up and the refinement down. The best is where both are equally fast. */
-function superposed(targets: readonly Target[], bits: Superposition['bits']): McsAllocation {
+function superposed(targets: readonly Target[], bits: SuperposedQam['bits']): McsAllocation {
   const speed = (step: number, layer: Layer): number => bits[layer] * rateFor(targets[layer], bits, step, layer);
   let [low, high] = [0, RATIO_STEPS];
   while (high - low > 1) {

@@ -9,10 +9,10 @@ import { type FrameBatch, type Layers, mapFrames } from '../../../mac/frame-batc
 import { slotSymbols } from '../../../mac/slot-timing.js';
 import { SoftBuffer } from '../../../mac/soft-buffer.js';
 import type { SoftStore } from '../../../modem/combining.js';
-import type { User } from '../../../modem/constellation.js';
+import type { User } from '../../../modem/hierarchy.js';
 import type { SchemeNode, Transmission } from '../../../scheme/protocol.js';
-import type { Packet } from '../../../waveform/single-carrier/builder.js';
-import { BASE_STATION, RELAY } from '../../../waveform/single-carrier/header.js';
+import type { Packet } from '../../../waveform/packet.js';
+import { BASE_STATION, RELAY } from '../../../waveform/senders.js';
 import { type DownlinkMcsSlot, POWER } from './slots.js';
 
 type McsNode = SchemeNode<Blocks, DownlinkMcsSlot>;

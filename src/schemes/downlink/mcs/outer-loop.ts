@@ -1,4 +1,4 @@
-import type { PerUser, User } from '../../../modem/constellation.js';
+import type { PerUser, User } from '../../../modem/hierarchy.js';
 import type { Feedback } from '../../../scheme/protocol.js';
 import type { LinkHistory } from './link-history.js';
 

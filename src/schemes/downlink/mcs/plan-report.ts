@@ -1,7 +1,7 @@
 import { toDb } from '../../../dsp/decibels.js';
 import { InputError } from '../../../errors.js';
 import { equalRateCapacity } from '../../../modem/bicm.js';
-import { perUser } from '../../../modem/constellation.js';
+import { perUser } from '../../../modem/hierarchy.js';
 import { allocationName, BLOCK_BITS } from '../../../modem/mcs.js';
 import type { PlanReport } from '../../../scheme/scheme.js';
 import { type Cooperation, gainsOf } from '../planning/channel-state.js';

@@ -1,6 +1,6 @@
-import { AirCode } from '../../../downlink/air-code.js';
+import { LayeredTurboCode } from '../../../downlink/layered-turbo-code.js';
 import type { Blocks } from '../../../downlink/link-format.js';
-import { type PerUser, USERS } from '../../../modem/constellation.js';
+import { type PerUser, USERS } from '../../../modem/hierarchy.js';
 import type { Protocol } from '../../../scheme/protocol.js';
 import { cooperatingUser, user } from '../nodes.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
@@ -16,7 +16,7 @@ export function mcsProtocol(
   hosts: PerUser<string>,
   slots: readonly DownlinkMcsSlot[],
 ): McsProtocol {
-  const code = new AirCode();
+  const code = new LayeredTurboCode();
   return {
     ...outlineOf(cooperation, hosts),
     slots,

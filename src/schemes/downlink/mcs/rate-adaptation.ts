@@ -1,9 +1,10 @@
 // `mcs: auto` on the air: each round's plan, from the CSI reports and ACKs that have arrived. Times are in symbols.
 
+import type { Csi } from '../../../channel/model.js';
 import { BURST_SYMBOLS } from '../../../downlink/mcs/packing.js';
 import { toDb } from '../../../dsp/decibels.js';
-import { type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
-import type { Csi, Feedback } from '../../../scheme/protocol.js';
+import { type PerUser, perUser, USERS, type User } from '../../../modem/hierarchy.js';
+import type { Feedback } from '../../../scheme/protocol.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
 import {
   directPlan,

@@ -1,14 +1,15 @@
 // The downlink with an MCS, in a simulation. `auto` has CSI without delay here, and so needs no outer loop.
 
+import type { Csi } from '../../../channel/model.js';
 import { blockSeed, protectBlock } from '../../../downlink/frame.js';
 import type { Blocks } from '../../../downlink/link-format.js';
 import { toDb } from '../../../dsp/decibels.js';
 import type { Random } from '../../../dsp/random.js';
 import type { Frame, Layers } from '../../../mac/frame-batch.js';
 import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../../mac/transfer.js';
-import { type PerUser, perUser, USERS } from '../../../modem/constellation.js';
+import { type PerUser, perUser, USERS } from '../../../modem/hierarchy.js';
 import { isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
-import type { BlockErrors, Csi, TestData } from '../../../scheme/protocol.js';
+import type { BlockErrors, TestData } from '../../../scheme/protocol.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
 import { directCapacity, downlinkChannel, errorsBetween, USER_NODES } from '../protocol.js';
 import type { DownlinkSettings } from '../settings.js';

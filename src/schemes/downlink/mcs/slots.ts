@@ -1,6 +1,6 @@
 import type { McsSlot } from '../../../downlink/mcs/link-format.js';
 import { BURST_SYMBOLS, framesInBurst } from '../../../downlink/mcs/packing.js';
-import { type PerUser, perUser } from '../../../modem/constellation.js';
+import { type PerUser, perUser } from '../../../modem/hierarchy.js';
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
 import { FALLBACK_MCS, type McsChoice } from '../settings.js';

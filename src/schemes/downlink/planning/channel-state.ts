@@ -1,4 +1,4 @@
-import type { Hierarchy, PerUser } from '../../../modem/constellation.js';
+import type { Hierarchy, PerUser } from '../../../modem/hierarchy.js';
 
 /** Who sends in the second slot: nobody, user 2 for user 1, or a relay that amplifies or decodes. */
 export type Cooperation = 'direct' | 'user-coop' | 'af' | 'df';

@@ -1,8 +1,8 @@
 // The uncoded bit error rates that a plan leads to (Sallam 2013, chapter 3 and appendix A).
 
-import { BLOCK_BITS } from '../../../downlink/frame.js';
 import { amplifiedSnr } from '../../../modem/amplify.js';
-import { distancesOf, type PerUser, perUser, type User } from '../../../modem/constellation.js';
+import { distancesOf, type PerUser, perUser, type User } from '../../../modem/hierarchy.js';
+import { BLOCK_BITS } from '../../../modem/mcs.js';
 import type { Allocation, ChannelState, Plan } from './channel-state.js';
 import { baseBer, jointBer, refinementBer } from './error-rates.js';
 

@@ -2,7 +2,7 @@
 
 import { beginCodeModel } from '../../../downlink/code-model.js';
 import { kernels, put } from '../../../kernels/runtime.js';
-import { type Hierarchy, type PerUser, perUser, USERS, type User } from '../../../modem/constellation.js';
+import { type Hierarchy, type PerUser, perUser, USERS, type User } from '../../../modem/hierarchy.js';
 import { byValue, descend, type Minimum, type Point } from '../../common/minimise.js';
 import type { Extra } from '../extras.js';
 import { type Allocation, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';

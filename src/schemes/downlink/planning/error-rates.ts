@@ -3,7 +3,7 @@
 
 import { erfc } from '../../../dsp/erfc.js';
 import { integrate } from '../../../dsp/quadrature.js';
-import { distancesOf, type Hierarchy, type PerUser, type User } from '../../../modem/constellation.js';
+import { distancesOf, type Hierarchy, type PerUser, type User } from '../../../modem/hierarchy.js';
 
 /** Sallam 2013, eq. 3.8. */
 export function baseBer(d1: number, d2: number): number {

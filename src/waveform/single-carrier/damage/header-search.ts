@@ -5,9 +5,10 @@ import { type Iq, sampleCount, span } from '../../../dsp/iq.js';
 import { meanPower } from '../../../dsp/level.js';
 import { mixed, timesConjugate } from '../../../dsp/mixing.js';
 import { strongestTone } from '../../../dsp/tone.js';
+import { SAMPLES_PER_SYMBOL } from '../../signal.js';
 import type { Lock } from '../acquisition.js';
 import { CELL_SYMBOLS, LEADING_CELLS, PREAMBLE_CELLS } from '../format.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from '../pulse.js';
+import { matchedFilter } from '../pulse.js';
 import { CELL_SAMPLES, HEADER, PILOTS, PilotReader } from './pilots.js';
 
 const HEADER_PILOTS = span(PILOTS, PREAMBLE_CELLS, LEADING_CELLS);

@@ -1,7 +1,7 @@
 // Follows a burst's pilots, a block at a time, and searches for their new place wherever they stop matching.
 import { median } from '../../../dsp/statistics.js';
+import { SAMPLES_PER_SYMBOL } from '../../signal.js';
 import { LEADING_CELLS } from '../format.js';
-import { SAMPLES_PER_SYMBOL } from '../pulse.js';
 import type { Orientation } from './orientation.js';
 import { CELL_SAMPLES, type Cells, HEADER, type Match, type PilotReader } from './pilots.js';
 

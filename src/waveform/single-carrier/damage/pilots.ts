@@ -3,8 +3,9 @@ import { correlate } from '../../../dsp/correlation.js';
 import { type Complex, type Iq, sampleCount, span } from '../../../dsp/iq.js';
 import { meanPower } from '../../../dsp/level.js';
 import { peakOffset } from '../../../dsp/tone.js';
+import { SAMPLES_PER_SYMBOL } from '../../signal.js';
 import { CELL_SYMBOLS, LEADING_CELLS, PILOT_POSITION, PREAMBLE_CELLS, ROTATIONS } from '../format.js';
-import { matchedFilter, SAMPLES_PER_SYMBOL } from '../pulse.js';
+import { matchedFilter } from '../pulse.js';
 
 export const CELL_SAMPLES = CELL_SYMBOLS * SAMPLES_PER_SYMBOL;
 

@@ -2,8 +2,8 @@
 
 import { type Iq, span } from '../../../dsp/iq.js';
 import { timesConjugate } from '../../../dsp/mixing.js';
+import { SAMPLES_PER_SYMBOL } from '../../signal.js';
 import { LEADING_CELLS } from '../format.js';
-import { SAMPLES_PER_SYMBOL } from '../pulse.js';
 import { type Block, type DamagedBurst, middleOf, SIGNIFICANT, shiftVariance } from './pilot-walk.js';
 import { CELL_SAMPLES, PILOTS } from './pilots.js';
 

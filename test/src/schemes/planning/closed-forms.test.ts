@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { REFERENCE_RATES } from '../../../../bench/reference-rates.js';
 import { fromDb } from '../../../../src/dsp/decibels.js';
-import { distancesOf } from '../../../../src/modem/constellation.js';
+import { distancesOf } from '../../../../src/modem/hierarchy.js';
 import { SCHEMES } from '../../../../src/scheme-table.js';
 import { gainsOf } from '../../../../src/schemes/downlink/planning/channel-state.js';
 import { forecast } from '../../../../src/schemes/downlink/planning/closed-forms.js';

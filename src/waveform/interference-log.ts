@@ -1,8 +1,8 @@
 // Groups the sweeps that were cancelled into the interferers that sent them.
-import { toDb } from '../../dsp/decibels.js';
-import type { Link } from '../link.js';
+import { toDb } from '../dsp/decibels.js';
+import type { Link } from './link.js';
 import type { Cancelled } from './narrowband.js';
-import { SAMPLES_PER_SYMBOL } from './pulse.js';
+import { SAMPLES_PER_SYMBOL } from './signal.js';
 
 const MAX_GROUPS = 256;
 /** In cycles a sample: a tone stays within this, which is 2 kHz at 500 ksymbol/s. */

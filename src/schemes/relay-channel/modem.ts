@@ -12,7 +12,7 @@ export const BLOCK_BITS = 1536;
 export const DATA_BITS = BLOCK_BITS - 32;
 
 /** Between a flow's bits and the symbols of a slot. */
-export interface BlockCodec {
+export interface BlockModem {
   readonly bits: number;
   /** An even number, for Alamouti's pairs. */
   readonly symbols: number;
@@ -25,7 +25,7 @@ export function withCheck(data: Uint8Array): Uint8Array {
 }
 
 /** With `checked`, the flow's bits of an uncoded block include its CRC, so that errors are counted in all that is sent. */
-export function blockCodec({ modulation, code }: RelaySettings, checked: boolean): BlockCodec {
+export function blockModem({ modulation, code }: RelaySettings, checked: boolean): BlockModem {
   const modem = new Modulation(modulation);
   if (code === 'none') {
     const bits = checked ? BLOCK_BITS : DATA_BITS;

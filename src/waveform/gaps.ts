@@ -1,7 +1,7 @@
 // Stated gaps are filled with zeros, which the receiver takes for erasures. So the samples around them keep their places.
-import type { Iq } from '../../../dsp/iq.js';
-import type { Link } from '../../link.js';
-import { MAX_PAYLOAD_SYMBOLS } from '../format.js';
+import type { Iq } from '../dsp/iq.js';
+import type { Link } from './link.js';
+import { MAX_PAYLOAD_SYMBOLS } from './packet.js';
 
 /** No burst outlasts a gap of so many symbols. Such a gap is only marked, by a few zeros. */
 const LONG_GAP = { symbols: 1.1 * MAX_PAYLOAD_SYMBOLS, markSymbols: 2048 };

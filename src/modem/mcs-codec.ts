@@ -1,19 +1,16 @@
-import type { Iq } from '../../dsp/iq.js';
-import { requireChoice, requireInteger } from '../../errors.js';
-import { passesCrc, withCrc } from '../../fec/crc32.js';
-import { TurboDecoder } from '../../fec/turbo-decoder.js';
-import { FRAME_BYTES } from '../../mac/transfer.js';
-import { MCS_TABLE, type Mcs } from '../../modem/mcs.js';
-import { MODULATIONS, Modulation } from '../../modem/modulation.js';
-import { FRAME_CODE, FRAME_DECODING } from '../frame.js';
-import { BOTH_PARITIES } from '../parity.js';
+import type { Iq } from '../dsp/iq.js';
+import { asFloats } from '../dsp/iq.js';
+import { requireChoice, requireInteger } from '../errors.js';
+import { CRC_BYTES, passesCrc, withCrc } from '../fec/crc32.js';
+import { circularBufferCodec } from '../fec/frame-codecs.js';
 import { THRESHOLDS_DB } from './link-model.js';
-import { rateMatched, rateRecovered } from './rate-matching.js';
+import { BLOCK_BITS, MCS_TABLE, type Mcs } from './mcs.js';
+import { MODULATIONS, Modulation } from './modulation.js';
+
+const DATA_BYTES = BLOCK_BITS / 8 - CRC_BYTES;
 
 /** The CRC is affine, so two blocks' XOR passes it only once this is added. */
-const OF_ZEROS = withCrc(new Uint8Array(FRAME_BYTES));
-
-let decoder: TurboDecoder | undefined;
+const OF_ZEROS = withCrc(new Uint8Array(DATA_BYTES));
 
 /** Frames of 188 bytes with a CRC-32, turbo-coded at one of the MCSs that `--mcs` names. */
 export class McsCodec {
@@ -33,8 +30,8 @@ export class McsCodec {
 
   /** The bits that its symbols carry, one to a byte. */
   codedBits(bytes: Uint8Array): Uint8Array {
-    requireInteger('the count of bytes', bytes.length, FRAME_BYTES, FRAME_BYTES);
-    return rateMatched(withCrc(bytes), 0, this.symbols * this.modulation.bitsPerSymbol);
+    requireInteger('the count of bytes', bytes.length, DATA_BYTES, DATA_BYTES);
+    return circularBufferCodec().encodeBlock(withCrc(bytes), 0, this.symbols * this.modulation.bitsPerSymbol);
   }
 
   encode(bytes: Uint8Array): Iq {
@@ -43,10 +40,10 @@ export class McsCodec {
 
   /** From the LLRs of those bits. With `ofXor` they are of two frames' coded bits XORed, and it gives the frames' XOR. */
   decode(llrs: Float32Array, ofXor: boolean = false): { bytes: Uint8Array; ok: boolean } {
-    decoder ??= new TurboDecoder({ ...FRAME_CODE, sent: BOTH_PARITIES }, FRAME_DECODING);
+    const codec = circularBufferCodec();
     const passes = (block: Uint8Array): boolean =>
       passesCrc(ofXor ? block.map((byte, at) => byte ^ OF_ZEROS[at]) : block);
-    const { bytes, accepted } = decoder.decode(rateRecovered(llrs, 0), passes);
-    return { bytes: bytes.slice(0, FRAME_BYTES), ok: accepted };
+    const { bytes, ok } = codec.decodeBlock(codec.rateRecover(asFloats(llrs)), passes);
+    return { bytes: bytes.slice(0, DATA_BYTES), ok };
   }
 }

@@ -1,9 +1,9 @@
 // Which code rate a layer can have at an SNR. A frame decodes once the mutual information of its bits passes a level
 // that depends on the modulation and the code rate, but hardly on what is superposed. That level comes from plain QAM.
-import { fromDb, toDb } from '../../dsp/decibels.js';
-import { bitInformation } from '../../modem/bicm.js';
-import { CODE_RATES, codeRateOf, type McsAllocation, uniformRatio } from '../../modem/mcs.js';
-import { type Layer, plainQam, type Superposition } from '../../modem/superposition.js';
+import { fromDb, toDb } from '../dsp/decibels.js';
+import { bitInformation } from './bicm.js';
+import { CODE_RATES, codeRateOf, type McsAllocation, uniformRatio } from './mcs.js';
+import { type Layer, plainQam, type SuperposedQam } from './superposed-qam.js';
 
 /** The Es/N0 in dB at which 1% of frames are lost on an ideal channel, by modulation and code rate. bench/mcs.ts measures it. */
 export const THRESHOLDS_DB: readonly (readonly number[])[] = [
@@ -21,14 +21,14 @@ const REPETITION_EXPONENT = 1.2;
 
 const tables = new Map<number, Float64Array>();
 
-export function ratioAtStep([base, refinement]: Superposition['bits'], step: number): number {
+export function ratioAtStep([base, refinement]: SuperposedQam['bits'], step: number): number {
   return refinement === 0
     ? Number.POSITIVE_INFINITY
     : uniformRatio(base, refinement) * fromDb((step * RATIO_STEP_DB) / 2);
 }
 
 /** `bitInformation`, from tables that are filled as they are needed. */
-export function informationAt(bits: Superposition['bits'], step: number, layer: Layer, snrDb: number): number {
+export function informationAt(bits: SuperposedQam['bits'], step: number, layer: Layer, snrDb: number): number {
   const key = ((step * 5 + bits[0]) * 5 + bits[1]) * 2 + layer;
   const table = tables.get(key) ?? new Float64Array(HIGHEST_DB - LOWEST_DB + 2).fill(Number.NaN);
   tables.set(key, table);

@@ -2,10 +2,10 @@
 //
 // A burst's spectrum is flat, whatever it carries. So a few short spectra of a chunk tell whether anything else is
 // there, and a clean chunk passes untouched. Otherwise sweeps are fitted and subtracted one by one (matching pursuit).
-import { concatenate, type Iq, sampleCount, span } from '../../dsp/iq.js';
-import { meanPower } from '../../dsp/level.js';
-import { type FittedSweep, fitSweep, type Sweep, SweepFinder, subtractSweep } from '../../dsp/sweeps.js';
-import { scratch } from '../../kernels/runtime.js';
+import { concatenate, type Iq, sampleCount, span } from '../dsp/iq.js';
+import { meanPower } from '../dsp/level.js';
+import { type FittedSweep, fitSweep, type Sweep, SweepFinder, subtractSweep } from '../dsp/sweeps.js';
+import { scratch } from '../kernels/runtime.js';
 
 /** Peaks, over the spectrum's density. The highest in a probe of noise is 5 on average, and in a long one 8. */
 const PROBES = { count: 4, finder: new SweepFinder(128) };

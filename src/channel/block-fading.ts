@@ -1,0 +1,163 @@
+import { fromDb } from '../dsp/decibels.js';
+import type { Complex } from '../dsp/iq.js';
+import type { Random } from '../dsp/random.js';
+import { InputError, requireChoice, requireInteger, requireRange } from '../errors.js';
+import { requireKeys } from '../keys.js';
+import { DopplerFading } from './fading.js';
+import type { ChannelModel } from './model.js';
+
+/** Two nodes, and the fade between them. */
+export interface FadingLink {
+  readonly from: string;
+  readonly to: string;
+  /** The mean of |h|². */
+  readonly gain: number;
+  /** From `to` to `from`, with the same fade. Without it, this link goes one way only. */
+  readonly reverseGain?: number;
+  /** Draws only the fade's power, and leaves its phase at 0. That is enough for a link that is in no shared slot. */
+  readonly powerOnly?: boolean;
+  /** Gives the link's phase in radians, from the one that was drawn. */
+  phase?(drawn: number): number;
+}
+
+export interface BlockFadingSettings {
+  /**
+   * Mean gains, such as `{ 'source-relay': 6 }`. A gain holds both ways, unless the other direction has its own. Other
+   * links have 0 dB, and `-Infinity` blocks a link.
+   */
+  readonly gainsDb?: Readonly<Record<string, number>>;
+  /** In place of `gainsDb`: the links that fade. Their fades are drawn in this order. */
+  readonly links?: readonly FadingLink[];
+  /** With `links`: the other pairs of nodes have no link, which is the default, or one without noise. */
+  readonly otherLinks?: 'none' | 'ideal';
+  readonly fading?: 'rayleigh' | 'none';
+  /**
+   * Jakes-correlated fades, for all links that are not `powerOnly`. `cycles` is the largest Doppler shift, in cycles from
+   * one fade to the next. A trial then has `blocks` blocks. Without `blocks`, the fades go from link to link instead.
+   */
+  readonly doppler?: { readonly cycles: number; readonly blocks?: number };
+}
+
+const KEYS = ['gainsDb', 'links', 'otherLinks', 'fading', 'doppler'];
+const LINK_KEYS = ['from', 'to', 'gain', 'reverseGain', 'powerOnly', 'phase'];
+
+/** A link's fade: a complex gain of unit mean power, or the power alone. */
+type Fade = Complex | number;
+
+interface Direction {
+  /** Its place among the links. */
+  readonly link: number;
+  readonly gain: number;
+}
+
+function requireLink(ends: readonly string[], nodes: readonly string[]): void {
+  if (ends.length !== 2 || ends[0] === ends[1] || !ends.every((name) => nodes.includes(name)))
+    throw new InputError(`${ends.join('-')} is no link; join two of ${nodes.join(', ')} with a hyphen`);
+}
+
+function everyLink(nodes: readonly string[], gainsDb: Readonly<Record<string, number>>): FadingLink[] {
+  for (const name of Object.keys(gainsDb)) requireLink(name.split('-'), nodes);
+  const gainOf = (from: string, to: string): number =>
+    fromDb(gainsDb[`${from}-${to}`] ?? gainsDb[`${to}-${from}`] ?? 0);
+  return nodes.flatMap((from, k) =>
+    nodes.slice(0, k).map((to) => ({ from, to, gain: gainOf(from, to), reverseGain: gainOf(to, from) })),
+  );
+}
+
+/** By sender and receiver. */
+function directionsOf(links: readonly FadingLink[], nodes: readonly string[]): Map<string, Map<string, Direction>> {
+  const directions = new Map(nodes.map((name) => [name, new Map<string, Direction>()]));
+  for (const [link, { from, to, gain, reverseGain }] of links.entries()) {
+    requireLink([from, to], nodes);
+    directions.get(from)?.set(to, { link, gain });
+    if (reverseGain !== undefined) directions.get(to)?.set(from, { link, gain: reverseGain });
+  }
+  return directions;
+}
+
+/** For each round, the fades of `count` links. */
+function correlatedFades(
+  { cycles, blocks }: NonNullable<BlockFadingSettings['doppler']>,
+  count: number,
+  rounds: number,
+  random: Random,
+): Complex[][] {
+  const series = (length: number): Complex[] => {
+    const gains = new DopplerFading(0, cycles, random).gains(0, length);
+    return Array.from({ length }, (_, k) => ({ re: gains[2 * k], im: gains[2 * k + 1] }));
+  };
+  if (blocks === undefined) return Array.from({ length: rounds }, () => series(count));
+  const byLink = Array.from({ length: count }, () => series(blocks * rounds));
+  return Array.from({ length: blocks * rounds }, (_, round) => byLink.map((fades) => fades[round]));
+}
+
+function coefficientOf(fade: Fade, gain: number, { phase }: FadingLink): Complex {
+  if (typeof fade === 'number') return { re: Math.sqrt(fade * gain), im: 0 };
+  if (!phase) return { re: Math.sqrt(gain) * fade.re, im: Math.sqrt(gain) * fade.im };
+  const size = Math.sqrt(gain) * Math.hypot(fade.re, fade.im);
+  const angle = phase(Math.atan2(fade.im, fade.re));
+  return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
+}
+
+function requireSettings(settings: BlockFadingSettings): void {
+  requireKeys('blockFading', settings, KEYS);
+  const { gainsDb, links, otherLinks = 'none', fading = 'rayleigh', doppler } = settings;
+  requireChoice('the fading', fading, ['rayleigh', 'none']);
+  requireChoice('otherLinks', otherLinks, ['none', 'ideal']);
+  if (gainsDb && links) throw new InputError('blockFading: give gainsDb or links, not both');
+  if (doppler && fading === 'none') throw new InputError('blockFading: doppler needs fading; leave one of them out');
+  for (const [link, db] of Object.entries(gainsDb ?? {})) requireRange(`the gain of ${link}`, db, -Infinity, 200);
+  for (const link of links ?? []) {
+    requireKeys("blockFading's links", link, LINK_KEYS);
+    for (const gain of [link.gain, link.reverseGain ?? 0])
+      requireRange(`the gain of ${link.from}-${link.to}`, gain, 0, Number.MAX_VALUE);
+  }
+  if (!doppler) return;
+  requireRange('doppler.cycles', doppler.cycles, 0, 0.5);
+  requireInteger('doppler.blocks', doppler.blocks ?? 1, 1, 10_000);
+}
+
+/** Each link has a fade of its own, which holds for one round. By default it is the same both ways. */
+export function blockFading(settings: BlockFadingSettings = {}): ChannelModel {
+  requireSettings(settings);
+  const { gainsDb = {}, otherLinks, fading, doppler } = settings;
+  const otherGain = otherLinks === 'ideal' ? Number.POSITIVE_INFINITY : undefined;
+  let layout:
+    | { nodes: readonly string[]; links: readonly FadingLink[]; directions: ReturnType<typeof directionsOf> }
+    | undefined;
+
+  const drawn = ({ powerOnly }: FadingLink, random: Random): Fade => {
+    if (fading === 'none') return powerOnly ? 1 : random.phasor();
+    return powerOnly ? random.exponential() : random.complexGaussian();
+  };
+
+  return function* ({ snr, random, nodes, rounds }) {
+    if (layout?.nodes !== nodes) {
+      const links = settings.links ?? everyLink(nodes, gainsDb);
+      layout = { nodes, links, directions: directionsOf(links, nodes) };
+    }
+    const { links, directions } = layout;
+    const correlated =
+      doppler && correlatedFades(doppler, links.filter((link) => !link.powerOnly).length, rounds, random);
+
+    for (let round = 0; round < (correlated?.length ?? rounds); round++) {
+      const fades = links.map((link) => (!link.powerOnly && correlated?.[round].shift()) || drawn(link, random));
+      yield {
+        snr,
+        gain(from, to) {
+          const direction = directions.get(from)?.get(to);
+          if (!direction) return otherGain;
+          const fade = fades[direction.link];
+          if (typeof fade === 'number') return fade * direction.gain;
+          const { re, im } = coefficientOf(fade, direction.gain, links[direction.link]);
+          return re * re + im * im;
+        },
+        coefficient(from, to) {
+          const direction = directions.get(from)?.get(to);
+          if (!direction) return { re: otherGain ?? 0, im: 0 };
+          return coefficientOf(fades[direction.link], direction.gain, links[direction.link]);
+        },
+      };
+    }
+  };
+}

@@ -1,0 +1,29 @@
+// The channel of a symbol-level simulation, and what a planner knows of it.
+
+import type { Complex } from '../dsp/iq.js';
+import type { Random } from '../dsp/random.js';
+
+/** Channel state information. A link's Es/N0 is `snr` × the sender's power × `gain`. */
+export interface Csi {
+  readonly snr: number;
+  /** |h|². Nothing, if there is no such link, or no recent report of it. */
+  gain(from: string, to: string): number | undefined;
+}
+
+/** The true channel in one round of a simulation. A link of infinite gain has no noise. */
+export interface Channel extends Csi {
+  /** h itself, for slots that several nodes share. */
+  coefficient?(from: string, to: string): Complex;
+}
+
+/**
+ * Draws the channel of each round in one Monte-Carlo trial. Each `rounds` of them carry one block of data. Take each fade
+ * from `random.complexGaussian()`, or its power from `random.exponential()`: other fading, outdated CSI and importance
+ * sampling all work by changing what those give.
+ */
+export type ChannelModel = (trial: {
+  readonly snr: number;
+  readonly random: Random;
+  readonly nodes: readonly string[];
+  readonly rounds: number;
+}) => Iterable<Channel>;

@@ -1,0 +1,69 @@
+import type { DecodedBlock } from '../fec/codec.js';
+import { BOTH_PARITIES, FIRST_PARITY, halfRateCodec, SECOND_PARITY } from '../fec/frame-codecs.js';
+import type { Polynomials } from '../fec/turbo-code.js';
+import type { TurboCodec } from '../fec/turbo-codec.js';
+import { scratch } from '../kernels/runtime.js';
+import type { Layers } from '../mac/frame-batch.js';
+import type { PerUser, User } from '../modem/hierarchy.js';
+import { otherUser, perUser } from '../modem/hierarchy.js';
+import type { SoftMetrics } from '../modem/soft-metrics.js';
+import { llrsGiven, llrsOf, rearranged } from '../modem/soft-metrics.js';
+import { FRAME_SYMBOLS } from './frame.js';
+import type { BlockCheck, Guesses, LayerCode } from './layer-code.js';
+
+export interface LayeredTurboSettings {
+  readonly polynomials?: Polynomials;
+  /** SIC: whether to try again after cancelling the other layer. True by default. */
+  readonly cancel?: boolean;
+}
+
+/** The redundancy version of `halfRateCodec` that has both parities. */
+export const WHOLE_CODEWORD = 2;
+
+const PLACE_OF_BIT = new Map([...BOTH_PARITIES].map((bit, place) => [bit, place]));
+const SECOND_PARITY_PLACES = SECOND_PARITY.map((bit) => PLACE_OF_BIT.get(bit) ?? 0);
+
+/** The metrics of a copy with the second parity, in the order of `BOTH_PARITIES`, so that they add to any other copy's. */
+export function alignedWithFirst(metrics: SoftMetrics): SoftMetrics {
+  return rearranged(metrics, SECOND_PARITY_PLACES, BOTH_PARITIES.length);
+}
+
+/**
+ * The code of hierarchical 16-QAM on the air: one rate-1/2 turbo codeword for each layer, so that a user decodes only its
+ * own. A copy with the second parity has the bits that the first lacks, and the two together are rate 1/3.
+ */
+export class LayeredTurboCode implements LayerCode {
+  readonly symbols: number = FRAME_SYMBOLS;
+  readonly separable: boolean = true;
+  private readonly codec: TurboCodec;
+  private readonly cancel: boolean;
+
+  constructor({ polynomials, cancel = true }: LayeredTurboSettings = {}) {
+    this.codec = halfRateCodec(polynomials);
+    this.cancel = cancel;
+  }
+
+  encode(blocks: Layers, secondParity: boolean): Layers {
+    return perUser((user) => {
+      const block = blocks[user - 1];
+      return block && this.codec.encodeBlock(block, Number(secondParity));
+    });
+  }
+
+  decode(metrics: SoftMetrics, checks: PerUser<BlockCheck>, users: readonly User[]): Guesses {
+    const { codec } = this;
+    const version = metrics.length === 3 * FIRST_PARITY.length ? 0 : WHOLE_CODEWORD;
+    const attempt = (user: User, llrs: () => Float32Array): DecodedBlock =>
+      scratch(() => codec.decodeBlock(llrs(), checks[user - 1], version));
+    const plain: DecodedBlock[] = [];
+    const plainly = (user: User): DecodedBlock => (plain[user - 1] ??= attempt(user, () => llrsOf(metrics, user)));
+
+    return perUser((user) => {
+      if (!users.includes(user)) return undefined;
+      const own = plainly(user);
+      if (own.ok || !this.cancel) return own;
+      const other = plainly(otherUser(user));
+      return other.ok ? attempt(user, () => llrsGiven(metrics, user, codec.encodeBlock(other.bytes, version))) : own;
+    });
+  }
+}

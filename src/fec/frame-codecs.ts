@@ -1,0 +1,68 @@
+// The turbo code of our own bursts, for blocks of 1536 bits. docs/burst-format.md specifies it.
+import { halfRate, qppInterleaver, spread, TAIL_BITS, withOtherParity } from './bit-order.js';
+import type { Polynomials } from './turbo-code.js';
+import { TurboCodec } from './turbo-codec.js';
+
+const BLOCK_BITS = 1536;
+
+const INTERLEAVER = qppInterleaver(BLOCK_BITS, 71, 48);
+
+/** The bits of a rate-1/2 copy, in the order in which they are sent. */
+export const FIRST_PARITY: Uint16Array = spread(halfRate(BLOCK_BITS), 1177);
+export const SECOND_PARITY: Uint16Array = withOtherParity(FIRST_PARITY, BLOCK_BITS);
+/** The bits of a copy with the first parity, and then those that it lacks. */
+export const BOTH_PARITIES: Uint16Array = Uint16Array.of(
+  ...FIRST_PARITY,
+  ...SECOND_PARITY.filter((bit, place) => bit !== FIRST_PARITY[place]),
+);
+
+/** Its redundancy versions are `FIRST_PARITY`, `SECOND_PARITY` and `BOTH_PARITIES`. */
+export function halfRateCodec(polynomials: Polynomials = '15/17'): TurboCodec {
+  return new TurboCodec({
+    polynomials,
+    interleaver: INTERLEAVER,
+    puncturing: [FIRST_PARITY, SECOND_PARITY, BOTH_PARITIES],
+  });
+}
+
+const COLUMNS = 32;
+
+const ROWS = BLOCK_BITS / COLUMNS;
+
+/** Where each redundancy version starts in the circular buffer, and which way it goes. */
+const VERSIONS = [
+  { start: 96, step: 1 },
+  { start: 1919, step: -1 },
+  { start: 2310, step: 1 },
+  { start: 3850, step: 1 },
+];
+
+/** The data bits, the tails, and both parities in turn. Columns are read in bit-reversed order, so any part is spread evenly. */
+function circularBuffer(): number[] {
+  const reversed = (column: number): number => [0, 1, 2, 3, 4].reduce((sum, k) => 2 * sum + ((column >> k) & 1), 0);
+  const times = Array.from({ length: BLOCK_BITS }, (_, n) => reversed(Math.floor(n / ROWS)) + COLUMNS * (n % ROWS));
+  const tails = Array.from({ length: TAIL_BITS }, (_, n) => 3 * BLOCK_BITS + n);
+  return [
+    ...times,
+    ...tails,
+    ...times.flatMap((time) => [BLOCK_BITS + time, 2 * BLOCK_BITS + ((time + 1) % BLOCK_BITS)]),
+  ];
+}
+
+let circular: TurboCodec | undefined;
+
+/**
+ * The turbo code of every MCS, with circular-buffer rate matching after LTE's (3GPP TS 36.212, 5.1.4.1). A copy is any
+ * number of bits from `encodeBlock`, so copies of any MCS add up after `rateRecover`. Redundancy versions 0 and 1
+ * decode alone. Versions 2 and 3 begin with parity, and so add more to an earlier copy.
+ * @example circularBufferCodec().encodeBlock(new Uint8Array(192), 2, 2000)
+ */
+export function circularBufferCodec(): TurboCodec {
+  if (circular) return circular;
+  const buffer = circularBuffer();
+  const puncturing = VERSIONS.map(({ start, step }) =>
+    buffer.map((_, n) => buffer[(start + step * n + buffer.length) % buffer.length]),
+  );
+  circular = new TurboCodec({ polynomials: '15/17', interleaver: INTERLEAVER, puncturing });
+  return circular;
+}

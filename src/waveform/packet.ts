@@ -1,0 +1,40 @@
+// What every waveform carries: a header, and a payload of symbols.
+import type { Iq } from '../dsp/iq.js';
+
+export const DETAIL_BYTES = 15;
+
+export const MAX_PAYLOAD_SYMBOLS = 0xffff;
+
+/** The most that may send at once. */
+export const MAX_SENDERS = 8;
+
+/** A sender's place, from 0, among the `count` that send at once. */
+export interface Overlap {
+  readonly place: number;
+  readonly count: number;
+}
+
+/** What a burst says about itself. */
+export interface Header {
+  /** 3 in a burst of the MAC. Otherwise the format version is 2 if there is an extension, and else 1. */
+  readonly version?: 3;
+  readonly scheme: number;
+  /** 0 is the base station, 1 the relay, 1 + n user n, 100 + n relay n, 126 a source, 127 a destination, and 128 + k any other node, at place k in its protocol. */
+  readonly sender: number;
+  readonly transferId: number;
+  readonly sequence: number;
+  readonly payloadSymbols: number;
+  /** 15 bytes whose meaning is the scheme's. */
+  readonly details: Uint8Array;
+  readonly overlap?: Overlap;
+  /** More bytes, which go on from the details. They arrive followed by zeros. */
+  readonly extension?: Uint8Array;
+}
+
+/** What a waveform sends as one burst. The payload has unit mean energy. */
+export interface Packet {
+  readonly header: Omit<Header, 'payloadSymbols'>;
+  readonly payload: Iq;
+  /** Relative to the usual power. 1 by default. */
+  readonly power?: number;
+}

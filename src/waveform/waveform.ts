@@ -1,0 +1,61 @@
+// What the blocks and the MAC need of a waveform. Times are in symbols.
+
+import type { Iq } from '../dsp/iq.js';
+import { sampleCount } from '../dsp/iq.js';
+import type { Link } from './link.js';
+import type { Packet } from './packet.js';
+import type { Miss, ReceivedBurst } from './received-burst.js';
+
+/** What decides a burst's length. */
+export interface BurstSize {
+  readonly payloadSymbols: number;
+  /** How many nodes send at once. 1 by default. */
+  readonly senders?: number;
+  /** Of the header's extension, if it has one. */
+  readonly extensionBytes?: number;
+}
+
+/** A burst's place between a radio's samples. */
+export interface BurstTiming {
+  readonly delaySymbols?: number;
+  /** By what share it is stretched. */
+  readonly drift?: number;
+}
+
+export interface SynchroniserSettings {
+  /** Hears of each preamble that led to no burst. */
+  onMiss?(miss: Miss): void;
+  /** Whether to give each burst's channel taps. */
+  readonly taps?: boolean;
+}
+
+export interface BurstSynchroniser {
+  /** Takes the front end's samples, and gives the bursts that they complete. */
+  push(samples: Iq): ReceivedBurst[];
+  flush(): ReceivedBurst[];
+}
+
+export interface Waveform {
+  /** A burst's air time, with its preamble, header, pilots and guards. */
+  airSymbols(size: BurstSize): number;
+  /** The longest extension that a burst with this payload can have. It is negative if there is no room for one. */
+  extensionRoom(payloadSymbols: number, senders: number): number;
+  /** All the symbols of a packet's burst, at the packet's power. */
+  build(packet: Packet): Iq;
+  /** Their samples, centred on 0 Hz. */
+  shape(symbols: Iq, link: Link, timing?: BurstTiming): Iq;
+  synchroniser(link: Link, settings: SynchroniserSettings): BurstSynchroniser;
+}
+
+export function sizeOfBurst({ header, payload }: Packet): BurstSize {
+  return {
+    payloadSymbols: sampleCount(payload),
+    senders: header.overlap?.count,
+    extensionBytes: header.extension?.length,
+  };
+}
+
+/** Of these packets' bursts, back to back. */
+export function airSymbolsOf(waveform: Waveform, packets: readonly Packet[]): number {
+  return packets.reduce((sum, packet) => sum + waveform.airSymbols(sizeOfBurst(packet)), 0);
+}
