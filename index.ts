@@ -3,13 +3,17 @@
 // Writing a scheme
 export {
   defineScheme,
-  type AirInterface,
   type Formulas,
+  type PlanReport,
   type Scheme,
   type SchemeDefinition,
+  type TestbedDefinition,
+  type TestbedProtocol,
 } from './src/scheme/scheme.js';
 export type {
   Bits,
+  BlockErrors,
+  Feedback,
   Flow,
   PlanRequest,
   Protocol,
@@ -17,41 +21,101 @@ export type {
   Round,
   SchemeNode,
   Slot,
+  SlotSummary,
   TestData,
   Transmission,
 } from './src/scheme/protocol.js';
-export type {
-  Acknowledged,
-  AirProtocol,
-  FailedFrame,
-  LinkFormat,
-  SlotHeader as Placement,
-} from './src/scheme/link-format.js';
-export { onAir } from './src/scheme/default-air.js';
+export { LIMITS } from './src/limits.js';
 export type { Channel, ChannelModel, Csi } from './src/channel/model.js';
-export { type BlockFadingSettings, type FadingLink, blockFading } from './src/channel/block-fading.js';
-export { choiceField, type Field, flagField, integerField, listField, numberField, textField } from './src/fields.js';
+export { type BlockFadingSettings, blockFading, type FadingLink } from './src/channel/block-fading.js';
+
+// Settings
+export {
+  choiceField,
+  type Field,
+  type Fields,
+  flagField,
+  integerField,
+  listField,
+  numberField,
+  orWords,
+  type Settings,
+  textField,
+  tuplesField,
+  type ValuesOf,
+} from './src/fields.js';
+export { type Ignored, ignoring } from './src/ignored.js';
+export { faultInKeys } from './src/keys.js';
+export { callPlanner, plannerField } from './src/scheme/user-code.js';
 export type { Planner } from './src/schemes/downlink/planning/planners.js';
 
-// The toolbox
+// Frames
+export { type Frame, frameCheck, type FrameId, frameKey } from './src/mac/frame.js';
+export { FrameHarq } from './src/mac/frame-harq.js';
+export { fitsHeader } from './src/mac/header.js';
+export type { Sdu } from './src/mac/sdu.js';
+
+// Codes
 export type { Codec, DecodedBlock } from './src/fec/codec.js';
+export { TurboCodec, type TurboSettings } from './src/fec/turbo-codec.js';
 export { circularBufferCodec } from './src/fec/frame-codecs.js';
 export { qppInterleaver } from './src/fec/bit-order.js';
-export { TurboCodec, type TurboSettings } from './src/fec/turbo-codec.js';
-export { McsCodec } from './src/modem/mcs-codec.js';
+export { packBits, unpackBits } from './src/fec/bits.js';
+export { crc32, passesCrc, withCrc } from './src/fec/crc32.js';
+export { pseudoRandomBytes } from './src/fec/scrambler.js';
+
+// Constellations and combining
 export { Constellation } from './src/modem/constellation.js';
-export { type SuperposedLayer, Superposition } from './src/modem/superposition.js';
 export { MODULATIONS, Modulation } from './src/modem/modulation.js';
+export { Psk } from './src/modem/psk.js';
+export { type SuperposedLayer, Superposition } from './src/modem/superposition.js';
 export { addLlrs, HarqBuffer, hardDecisions, mrc, type SoftStore } from './src/modem/combining.js';
 export { alamoutiCombine, alamoutiEncode } from './src/modem/alamouti.js';
 export { amplifiedSnr, amplify, throughAmplifier } from './src/modem/amplify.js';
-export { Psk } from './src/modem/psk.js';
-export { mapHierarchical } from './src/modem/mapper.js';
-export { combine, demap, llrsGiven, llrsOf } from './src/modem/soft-metrics.js';
 export { type Mixture, partOf } from './src/modem/observation.js';
-export { packBits, unpackBits } from './src/fec/bits.js';
-export { crc32, passesCrc, withCrc } from './src/fec/crc32.js';
+
+// Rate adaptation
+export {
+  allocationName,
+  allocationOf,
+  isAdaptive,
+  isSuperposed,
+  type Mcs,
+  MCS_NAMES,
+  type McsAllocation,
+  mcsField,
+} from './src/modem/mcs.js';
+export { McsCodec } from './src/modem/mcs-codec.js';
+export { framesInBurst, McsPayload } from './src/modem/mcs-payload.js';
+export {
+  allocationSymbols,
+  chooseAllocation,
+  chooseMcs,
+  informationShare,
+  type RateTarget,
+  WEAKEST_SNR_DB,
+} from './src/modem/rate-adaptation.js';
+export { LinkHistory } from './src/modem/link-history.js';
+export { OuterLoop } from './src/scheme/outer-loop.js';
+
+// Hierarchical 16-QAM for two users
+export { distancesOf, type Hierarchy } from './src/modem/hierarchy.js';
+export { mapHierarchical } from './src/modem/mapper.js';
+export { combine, demap, llrsGiven, llrsOf, nearestPointBytes } from './src/modem/soft-metrics.js';
+export type { BlockCheck, LayerCode } from './src/downlink/layer-code.js';
+export { LayeredTurboCode } from './src/downlink/layered-turbo-code.js';
+export { type DecodedPair, HierarchicalReceiver } from './src/downlink/hierarchical-receiver.js';
+export { framesByLayer, type LayerNote, packLayerNote, unpackLayerNote } from './src/downlink/layer-note.js';
+export { statedRatio } from './src/downlink/details.js';
+export { type LossModel, type RelayBehaviour, withLossModel } from './src/downlink/code-model.js';
+
+// Numbers and signals
 export { fromDb, toDb } from './src/dsp/decibels.js';
+export { erfc } from './src/dsp/erfc.js';
+export { type Complex, concatenate } from './src/dsp/iq.js';
+export { meanPower, scaled, sumOf } from './src/dsp/level.js';
+export { mixed, times } from './src/dsp/mixing.js';
+export { grid } from './src/combinations.js';
 export { Random } from './src/dsp/random.js';
 
 // Running a scheme
@@ -88,7 +152,7 @@ export { burstSynchroniser } from './blocks/burst-synchroniser.js';
 export { amplifier } from './blocks/amplifier.js';
 export { softDemapper } from './blocks/soft-demapper.js';
 export { combiner } from './blocks/combiner.js';
-export { SoftBuffer, SoftBuffer as SoftMemory } from './src/mac/soft-buffer.js';
+export { SoftBuffer, SoftBuffer as SoftMemory } from './src/downlink/soft-buffer.js';
 export { turboDecoder } from './blocks/turbo-decoder.js';
 export { deframer } from './blocks/deframer.js';
 export { byteSink, type Delivery } from './blocks/byte-sink.js';
@@ -104,7 +168,7 @@ export type { RadioSettings } from './hardware/radio-settings.js';
 export { InputError } from './src/errors.js';
 
 // What flows between blocks
-export type { Packet } from './src/waveform/packet.js';
+export type { Header, Packet } from './src/waveform/packet.js';
 export type { Miss, ReceivedBurst } from './src/waveform/received-burst.js';
 export type { BurstSize, BurstTiming, Waveform } from './src/waveform/waveform.js';
 export type { Cancelled } from './src/waveform/narrowband.js';
@@ -115,5 +179,11 @@ export type { Iq } from './src/dsp/iq.js';
 export type { PerUser, User } from './src/modem/hierarchy.js';
 export type { Observation } from './src/modem/observation.js';
 export type { SoftMetrics } from './src/modem/soft-metrics.js';
-export type { FrameBatch, FrameBatch as Run, Layers } from './src/mac/frame-batch.js';
-export type { Transfer } from './src/mac/transfer.js';
+export type { FrameBatch, FrameBatch as Run, Layers } from './src/downlink/frame-batch.js';
+export type { Transfer } from './src/downlink/transfer.js';
+
+// Deprecated: a burst format of a scheme's own
+export type { AirInterface, AirProtocol, LinkFormat, Placement } from './src/mac/legacy/link-format.js';
+export { onAir } from './src/mac/legacy/slotted-format.js';
+export type { Acknowledged } from './src/mac/header.js';
+export type { FailedFrame } from './src/mac/frame.js';

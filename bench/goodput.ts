@@ -1,6 +1,6 @@
 // Rate adaptation on the virtual air: goodput beside capacity on steady links, and beside the coded plan under fading.
 import { fromDb } from '../src/dsp/decibels.js';
-import { equalRateCapacity } from '../src/modem/bicm.js';
+import { equalRateCapacity } from '../src/schemes/downlink/planning/capacity.js';
 import { fadingTestbed, goodputsOf, steadyTestbed } from './goodput-trials.js';
 
 const SYMBOL_RATE = 500e3;

@@ -3,7 +3,7 @@ import { from, map, type OperatorFunction, pipe, takeWhile } from 'rxjs';
 import { symbolMedium } from '../experiments/engine/symbol-medium.js';
 import * as cw from '../index.js';
 import type { Preset } from '../src/channel/presets.js';
-import { DIGEST_BYTES, FRAME_BYTES } from '../src/mac/transfer.js';
+import { DIGEST_BYTES, FRAME_BYTES } from '../src/mac/sdu.js';
 
 /** Half of the frames are each user's. It stops early, once `enough` have been lost. */
 export function mcsFer(

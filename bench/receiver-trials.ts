@@ -2,7 +2,7 @@
 import { from, map, pipe, tap } from 'rxjs';
 import * as cw from '../index.js';
 import { Random } from '../src/dsp/random.js';
-import { DIGEST_BYTES, FRAME_BYTES } from '../src/mac/transfer.js';
+import { DIGEST_BYTES, FRAME_BYTES } from '../src/mac/sdu.js';
 
 /** Two HackRFs at their worst: the far ends of their crystals' tolerance at 915 MHz, and 8-bit samples. */
 export const CHEAP_RADIOS: cw.ChannelSettings = { cfoHz: 37e3, clockPpm: 40, bits: 8 };

@@ -1,6 +1,4 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { FRAME_SYMBOLS } from '../src/downlink/frame.js';
-import { amplifiedWithMcs } from '../src/downlink/mcs/packets.js';
 import { amplified } from '../src/downlink/packets.js';
 import type { Packet } from '../src/waveform/packet.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
@@ -12,9 +10,5 @@ import type { ReceivedBurst } from '../src/waveform/received-burst.js';
  * @example amplifier()
  */
 export function amplifier(): OperatorFunction<ReceivedBurst, Packet> {
-  return concatMap((burst) =>
-    burst.payload.gains.some((gain) => gain > 0)
-      ? [...amplified(burst, FRAME_SYMBOLS), ...amplifiedWithMcs(burst)]
-      : [],
-  );
+  return concatMap((burst) => (burst.payload.gains.some((gain) => gain > 0) ? amplified(burst) : []));
 }

@@ -1,18 +1,23 @@
 import type { OperatorFunction } from 'rxjs';
+import type { FrameBatch } from '../src/downlink/frame-batch.js';
+import type { Transfer } from '../src/downlink/transfer.js';
+import { sduOf, transferKey } from '../src/downlink/transfer.js';
 import { requireChoice } from '../src/errors.js';
-import type { FrameBatch } from '../src/mac/frame-batch.js';
-import { transferKey } from '../src/mac/transfer.js';
 import { USERS, type User } from '../src/modem/hierarchy.js';
 import { block } from './block.js';
 import { type FileOutcome, Pieces, Reassembly } from './reassembly.js';
 
 /** One user's file, with zeros in its holes. */
-export interface Delivery extends FileOutcome {
+export interface Delivery extends Omit<FileOutcome, 'sdu'> {
+  readonly transfer: Transfer;
   readonly bytes: Uint8Array;
 }
 
-function deliver(file: Reassembly<Pieces>): Delivery {
-  return { ...file.outcome(), bytes: file.store.read(0, file.length) };
+type OpenFile = { readonly transfer: Transfer; readonly file: Reassembly<Pieces> };
+
+function deliver({ transfer, file }: OpenFile): Delivery {
+  const { complete, frames, holes } = file.outcome();
+  return { transfer, complete, frames, holes, bytes: file.store.read(0, file.length) };
 }
 
 /**
@@ -23,19 +28,19 @@ function deliver(file: Reassembly<Pieces>): Delivery {
 export function byteSink(user: User): OperatorFunction<FrameBatch<Uint8Array>, Delivery> {
   requireChoice('the user', user, USERS);
   return block(() => {
-    const open = new Map<string, Reassembly<Pieces>>();
+    const open = new Map<string, OpenFile>();
     const finished = new Set<string>();
     return {
       *push({ transfer, frames }) {
         const key = transferKey(transfer);
         if (finished.has(key)) return;
-        const file = open.get(key) ?? new Reassembly(transfer, user, new Pieces());
-        open.set(key, file);
+        const file = open.get(key)?.file ?? new Reassembly(sduOf(transfer, user), new Pieces());
+        open.set(key, { transfer, file });
         file.add(frames);
         if (!file.hasEveryFrame) return;
         open.delete(key);
         finished.add(key);
-        yield deliver(file);
+        yield deliver({ transfer, file });
       },
       flush: () => [...open.values()].map(deliver),
     };

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import type { Transfer } from '../src/downlink/transfer.js';
 import { InputError } from '../src/errors.js';
-import { MAX_FILE_BYTES, type Transfer } from '../src/mac/transfer.js';
+import { MAX_FILE_BYTES } from '../src/mac/sdu.js';
 import { type PerUser, perUser, USERS, type User } from '../src/modem/hierarchy.js';
 
 /** The next bytes of each user's file. Either may be empty. */

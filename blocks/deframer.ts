@@ -1,7 +1,7 @@
 import { map, type OperatorFunction } from 'rxjs';
 import { framesOfUser } from '../src/downlink/frame.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { requireChoice } from '../src/errors.js';
-import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/hierarchy.js';
 
 /**

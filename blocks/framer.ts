@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { OperatorFunction } from 'rxjs';
 import { MAX_FRAMES_PER_BURST } from '../src/downlink/details.js';
-import { blockSeed, protectBlock } from '../src/downlink/frame.js';
-import { framesInBurst } from '../src/downlink/mcs/packing.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
+import { FRAMES_PER_BURST, framesFor, framesIn, type Transfer, transferKey } from '../src/downlink/transfer.js';
 import { InputError, requireInteger } from '../src/errors.js';
-import type { Frame, FrameBatch, Layers } from '../src/mac/frame-batch.js';
-import { FRAME_BYTES, FRAMES_PER_BURST, framesFor, framesIn, type Transfer, transferKey } from '../src/mac/transfer.js';
+import { blockSeed, protectBlock } from '../src/mac/frame.js';
+import type { Numbered } from '../src/mac/sdu.js';
+import { FRAME_BYTES } from '../src/mac/sdu.js';
 import { type PerUser, perUser, USERS, type User } from '../src/modem/hierarchy.js';
+import { framesInBurst } from '../src/modem/mcs-payload.js';
 import { block } from './block.js';
 import type { UserData } from './byte-source.js';
 import { allocationIn, type McsSettings } from './mcs-mapper.js';
@@ -49,7 +51,7 @@ class UserStream {
     return this.ended || this.queued >= frames * FRAME_BYTES;
   }
 
-  take(): Frame<Uint8Array> {
+  take(): Numbered<Uint8Array> {
     const [data, index] = [new Uint8Array(FRAME_BYTES), this.next++];
     for (let filled = 0; filled < FRAME_BYTES && this.pieces.length > 0; ) {
       const part = this.pieces[0].subarray(0, FRAME_BYTES - filled);
@@ -121,10 +123,10 @@ export function framer(settings: FramerSettings = {}): OperatorFunction<UserData
           if (counts[0] + counts[1] === 0) break;
           if (!streams.every((stream, k) => stream.canFill(counts[k]))) return;
           const [first, second] = streams.map((stream, k) => Array.from({ length: counts[k] }, () => stream.take()));
-          const frames: Frame<Layers>[] = apart
+          const frames: Numbered<Layers>[] = apart
             ? [
-                ...first.map(({ index, content }): Frame<Layers> => ({ index, content: [content, undefined] })),
-                ...second.map(({ index, content }): Frame<Layers> => ({ index, content: [undefined, content] })),
+                ...first.map(({ index, content }): Numbered<Layers> => ({ index, content: [content, undefined] })),
+                ...second.map(({ index, content }): Numbered<Layers> => ({ index, content: [undefined, content] })),
               ]
             : first.map(({ index, content }, k) => ({ index, content: [content, second[k].content] }));
           yield { transfer, frames };

@@ -1,8 +1,8 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { checkedRatio } from '../src/downlink/details.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { packetsOf } from '../src/downlink/packets.js';
 import { requireChoice } from '../src/errors.js';
-import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { Packet } from '../src/waveform/packet.js';
 import { BASE_STATION, RELAY } from '../src/waveform/senders.js';

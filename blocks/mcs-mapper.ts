@@ -1,9 +1,9 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { checkedRatio } from '../src/downlink/details.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { mcsPackets } from '../src/downlink/mcs/packets.js';
 import { InputError, requireChoice } from '../src/errors.js';
 import { parsed } from '../src/fields.js';
-import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import { USERS } from '../src/modem/hierarchy.js';
 import { allocationOf, isSuperposed, type McsAllocation, mcsField } from '../src/modem/mcs.js';
 import type { Packet } from '../src/waveform/packet.js';

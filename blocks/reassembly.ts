@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
-import { consecutive, type Frame } from '../src/mac/frame-batch.js';
 import { FrameSet, type Range } from '../src/mac/frame-set.js';
-import { DIGEST_BYTES, FRAME_BYTES, framesFor, type Transfer } from '../src/mac/transfer.js';
-import type { User } from '../src/modem/hierarchy.js';
+import type { Numbered, Sdu } from '../src/mac/sdu.js';
+import { consecutive, DIGEST_BYTES, FRAME_BYTES, frameCountOf } from '../src/mac/sdu.js';
 
 /** Memory or a file. What was never written reads as zeros. */
 export interface ByteStore {
@@ -30,7 +29,7 @@ export class Pieces implements ByteStore {
 
 /** How much of one user's file arrived. */
 export interface FileOutcome {
-  readonly transfer: Transfer;
+  readonly sdu: Sdu;
   /** Every frame arrived, and the file matches the digest that was sent with it. */
   readonly complete: boolean;
   readonly frames: { readonly expected: number; readonly delivered: number };
@@ -40,25 +39,26 @@ export interface FileOutcome {
 
 const READ_BYTES = 1 << 20;
 
-/** Puts one user's frames of one transfer in their places, in whatever order they come. */
+/** Puts one SDU's frames in their places, in whatever order they come. */
 export class Reassembly<Store extends ByteStore> {
   readonly length: number;
+  private readonly frameBytes: number;
   private readonly expected: number;
   private readonly delivered = new FrameSet();
 
   constructor(
-    readonly transfer: Transfer,
-    user: User,
+    readonly sdu: Sdu,
     readonly store: Store,
   ) {
-    this.length = transfer.lengths[user - 1];
-    this.expected = framesFor(transfer, user);
+    this.length = sdu.length;
+    this.frameBytes = sdu.frameBytes ?? FRAME_BYTES;
+    this.expected = frameCountOf(sdu);
   }
 
-  add(frames: readonly Frame<Uint8Array>[]): void {
+  add(frames: readonly Numbered<Uint8Array>[]): void {
     // One write for each stretch, since a store may be a file.
     for (const stretch of consecutive(frames.filter(({ index }) => this.delivered.add(index))))
-      this.store.write(Buffer.concat(stretch.map(({ content }) => content)), stretch[0].index * FRAME_BYTES);
+      this.store.write(Buffer.concat(stretch.map(({ content }) => content)), stretch[0].index * this.frameBytes);
   }
 
   /** How many have arrived. */
@@ -76,13 +76,13 @@ export class Reassembly<Store extends ByteStore> {
   }
 
   outcome(): FileOutcome {
-    const { transfer, length, expected, delivered } = this;
+    const { sdu, length, frameBytes, expected, delivered } = this;
     return {
-      transfer,
+      sdu,
       complete: this.hasEveryFrame && this.matchesDigest(),
       frames: { expected, delivered: delivered.size },
       holes: this.missing
-        .map(({ start, end }) => ({ start: start * FRAME_BYTES, end: Math.min(end * FRAME_BYTES, length) }))
+        .map(({ start, end }) => ({ start: start * frameBytes, end: Math.min(end * frameBytes, length) }))
         .filter(({ start, end }) => start < end),
     };
   }

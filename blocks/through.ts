@@ -1,4 +1,46 @@
+import type { Subscription } from 'rxjs';
 import { from, type OperatorFunction, Subject } from 'rxjs';
+
+/** A synchronous flowgraph that is fed by hand. Each call gives what the flowgraph made in it. */
+export class Fed<In, Out> {
+  private readonly input = new Subject<In>();
+  private readonly ready: Out[] = [];
+  private readonly subscription: Subscription;
+  private failure: { error: unknown } | undefined;
+
+  constructor(flowgraph: OperatorFunction<In, Out>) {
+    this.subscription = flowgraph(this.input).subscribe({
+      next: (chunk) => this.ready.push(chunk),
+      error: (error: unknown) => {
+        this.failure = { error };
+      },
+    });
+  }
+
+  get closed(): boolean {
+    return this.subscription.closed;
+  }
+
+  push(chunk: In): Iterable<Out> {
+    this.input.next(chunk);
+    return this.drain();
+  }
+
+  flush(): Iterable<Out> {
+    this.input.complete();
+    return this.drain();
+  }
+
+  close(): void {
+    this.subscription.unsubscribe();
+  }
+
+  /** What was made before a failure still comes out. */
+  private *drain(): Generator<Out> {
+    yield* this.ready.splice(0);
+    if (this.failure) throw this.failure.error;
+  }
+}
 
 /**
  * Runs a flowgraph with back-pressure, which RxJS itself lacks: the next chunk is read from `source` only once all
@@ -9,30 +51,15 @@ export async function* through<In, Out>(
   source: AsyncIterable<In> | Iterable<In>,
   flowgraph: OperatorFunction<In, Out>,
 ): AsyncGenerator<Out, void> {
-  const input = new Subject<In>();
-  const ready: Out[] = [];
-  let failure: { error: unknown } | undefined;
-  const subscription = flowgraph(input).subscribe({
-    next: (chunk) => ready.push(chunk),
-    error: (error: unknown) => {
-      failure = { error };
-    },
-  });
-  function* drain(): Generator<Out> {
-    yield* ready.splice(0);
-    if (failure) throw failure.error;
-  }
-
+  const fed = new Fed(flowgraph);
   try {
     for await (const chunk of source) {
-      input.next(chunk);
-      yield* drain();
-      if (subscription.closed) return;
+      yield* fed.push(chunk);
+      if (fed.closed) return;
     }
-    input.complete();
-    yield* drain();
+    yield* fed.flush();
   } finally {
-    subscription.unsubscribe();
+    fed.close();
   }
 }
 

@@ -1,7 +1,7 @@
 import { map, type OperatorFunction } from 'rxjs';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
 import { encoded } from '../src/downlink/packets.js';
-import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 
 export interface EncoderSettings {
   /** Send the parity bits that the burst being forwarded did not have, or that are otherwise punctured. */

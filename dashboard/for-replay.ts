@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Address } from '../hardware/net/address.js';
+import { DOWNLINK_SCHEME } from '../src/downlink/details.js';
 import { type Iq, pieces, sampleCount } from '../src/dsp/iq.js';
 import { checkedLink } from '../src/waveform/link.js';
 import { Copies } from '../testbed/control/constellation-samples.js';
@@ -74,12 +75,12 @@ export async function replayDashboard(
     })),
     monitor: {
       noteBurst(burst, k, protocol) {
-        if (protocol?.format.numbersRounds && counter instanceof RoundCounter)
+        if (protocol && burst.header.scheme !== DOWNLINK_SCHEME && counter instanceof RoundCounter)
           counter = new SlottedCounter(protocol, user, onRound);
         probes[k].noteBurst(burst, names[k]);
         counter.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k]);
       },
-      noteRun: (run) => counter.noteRun(run),
+      noteFrames: (frames) => counter.noteFrames(frames),
     },
     close() {
       counter.flush();

@@ -1,13 +1,11 @@
+import { pipe } from 'rxjs';
+import { deframer } from '../blocks/deframer.js';
+import { collect } from '../blocks/through.js';
+import { frameDecoder } from '../flowgraphs/receiver.js';
 import { contentsOf } from '../src/downlink/contents.js';
-import { framesOfUser } from '../src/downlink/frame.js';
-import { FrameReceiver } from '../src/downlink/frame-receiver.js';
-import { acceptedOf } from '../src/downlink/layer-code.js';
-import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
-import { timingOf } from '../src/downlink/link-format.js';
-import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
+import { framesFor, sduOf } from '../src/downlink/transfer.js';
 import { FrameSet } from '../src/mac/frame-set.js';
-import { SoftBuffer } from '../src/mac/soft-buffer.js';
-import { framesFor } from '../src/mac/transfer.js';
+import type { SduFrames } from '../src/mac/sdu.js';
 import type { User } from '../src/modem/hierarchy.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { BASE_STATION } from '../src/waveform/senders.js';
@@ -17,7 +15,6 @@ const SHORTEST_SECONDS = 0.2;
 
 /** Makes rounds of what one user hears, where there is no base station to ask. */
 export class RoundCounter {
-  private readonly code = new LayeredTurboCode();
   private readonly frames = { heard: new Set<string>(), decoded: new Set<string>(), unhelped: new Set<string>() };
   private slots: SlotReading[] = [];
   private retransmitted = 0;
@@ -36,29 +33,31 @@ export class RoundCounter {
   noteBurst(burst: ReceivedBurst, start: number, end: number): void {
     const contents = contentsOf(burst.header);
     if (!contents) return;
-    const { transfer, frames, ...allocation } = contents;
+    const { frames, ratio, baseUser, layers, remainingSymbols, power } = contents;
     const isDirect = burst.header.sender === BASE_STATION;
     const opensRound = this.slotIsOver && (isDirect || !this.slots[0]);
     if (opensRound && start - (this.startedAt ?? start) >= SHORTEST_SECONDS) this.flush(start);
-    const { remainingSymbols, power } = timingOf(burst.header);
     this.startedAt ??= start;
     [this.endedAt, this.slotIsOver] = [Math.max(this.endedAt, end), remainingSymbols === 0];
-    this.slots[isDirect ? 0 : 1] = { ...allocation, energyShare: Math.min(1, power / 2) };
-    for (const run of isDirect ? new FrameReceiver([this.user], this.code, new SoftBuffer()).decode([burst]) : [])
-      this.count(framesOfUser(mapFrames(run, acceptedOf), this.user), this.frames.unhelped);
+    this.slots[isDirect ? 0 : 1] = { ratio, baseUser, layers, energyShare: Math.min(1, power / 2) };
+    for (const { transfer, frames } of isDirect
+      ? collect([burst], pipe(frameDecoder([this.user]), deframer(this.user)))
+      : [])
+      this.count({ sdu: sduOf(transfer, this.user), frames }, this.frames.unhelped);
 
-    if (this.done.id !== transfer.id) this.done = { id: transfer.id, frames: new FrameSet(), sent: new FrameSet() };
-    for (const index of frames[this.user - 1].filter((each) => each < framesFor(transfer, this.user))) {
+    for (const { transfer, index } of frames[this.user - 1]) {
+      if (index >= framesFor(transfer, this.user)) continue;
+      if (this.done.id !== transfer.id) this.done = { id: transfer.id, frames: new FrameSet(), sent: new FrameSet() };
       if (!this.done.frames.has(index)) this.frames.heard.add(`${transfer.id} ${index}`);
       if (isDirect && !this.done.sent.add(index)) this.retransmitted++;
     }
   }
 
   /** From the receiver's own decoder. */
-  noteRun(run: FrameBatch<Uint8Array>): void {
+  noteFrames(decoded: SduFrames): void {
     if (this.startedAt === undefined) return;
-    this.count(run, this.frames.decoded);
-    for (const { index } of run.frames) this.done.frames.add(index);
+    this.count(decoded, this.frames.decoded);
+    for (const { index } of decoded.frames) this.done.frames.add(index);
   }
 
   flush(time: number = this.endedAt): void {
@@ -76,7 +75,7 @@ export class RoundCounter {
     [this.slots, this.startedAt, this.retransmitted] = [[], undefined, 0];
   }
 
-  private count({ transfer, frames }: FrameBatch<Uint8Array>, keys: Set<string>): void {
-    for (const { index } of frames) keys.add(`${transfer.id} ${index}`);
+  private count({ sdu, frames }: SduFrames, keys: Set<string>): void {
+    for (const { index } of frames) keys.add(`${sdu.id} ${index}`);
   }
 }

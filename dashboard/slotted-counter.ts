@@ -1,50 +1,54 @@
-import type { FrameBatch } from '../src/mac/frame-batch.js';
-import type { AirProtocol } from '../src/scheme/link-format.js';
-import { blockOf } from '../src/scheme/node-host.js';
-import { WithoutRelay } from '../src/scheme/without-relay.js';
+import type { SduFrames } from '../src/mac/sdu.js';
+import { DirectOnly } from '../src/scheme/direct-only.js';
+import type { MacProtocol } from '../src/scheme/mac-protocol.js';
+import { blockOf, readBurst } from '../src/scheme/mac-protocol.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { nodeOf } from '../src/waveform/senders.js';
 import type { RoundReading } from '../testbed/control/readings.js';
 
-const keysOf = ({ transfer, frames }: FrameBatch<Uint8Array>): string[] =>
-  frames.map(({ index }) => `${transfer.id} ${index}`);
+const keysOf = ({ sdu, frames }: SduFrames): string[] => frames.map(({ index }) => `${sdu.id} ${index}`);
 
-/** As `RoundCounter`, for a format that numbers its rounds. A block in which the source is busy counts as full. */
+/** As `RoundCounter`, for any other scheme than the downlink. A block of bits in which the source is busy counts as full. */
 export class SlottedCounter {
-  private readonly withoutRelay: WithoutRelay;
+  private readonly directOnly: DirectOnly;
   private readonly decoded = new Set<string>();
-  private open: { block: number; start: number; end: number; busy: boolean } | undefined;
+  private open: { block: number; start: number; end: number; sent: number } | undefined;
 
   constructor(
-    private readonly protocol: AirProtocol,
+    private readonly protocol: MacProtocol,
     private readonly user: number,
     private readonly onRound: (round: RoundReading) => void,
   ) {
-    this.withoutRelay = new WithoutRelay(protocol, protocol.flows[user - 1].to);
+    this.directOnly = new DirectOnly(protocol, protocol.flows[user - 1].to);
   }
 
   /** It lasts from `start` to `end`, in seconds. */
   noteBurst(burst: ReceivedBurst, start: number, end: number): void {
     const { protocol, user } = this;
-    const slotHeader = protocol.format.read(burst.header);
-    if (slotHeader?.round === undefined) return;
+    const slotHeader = readBurst(protocol, burst);
+    if (!slotHeader) return;
     const block = blockOf(protocol, slotHeader.round);
     if (block !== this.open?.block) this.flush(start);
-    this.open ??= { block, start, end, busy: false };
+    this.open ??= { block, start, end, sent: 0 };
     this.open.end = end;
-    this.open.busy ||= slotHeader.busy && nodeOf(burst.header.sender, protocol.nodes) === protocol.flows[user - 1].from;
-    this.withoutRelay.receive(burst, slotHeader, slotHeader.round);
+    const isSource = nodeOf(burst.header.sender, protocol.nodes) === protocol.flows[user - 1].from;
+    const listed = (slotHeader.parts ?? [slotHeader]).flatMap(
+      (part) => part?.frames.filter(({ flow }) => flow === user - 1) ?? [],
+    );
+    const full = protocol.blocks && slotHeader.busy && isSource ? protocol.capacities[user - 1] : 0;
+    this.open.sent = Math.max(this.open.sent, listed.length, full);
+    this.directOnly.receive(burst, slotHeader);
   }
 
-  noteRun(run: FrameBatch<Uint8Array>): void {
-    for (const key of keysOf(run)) this.decoded.add(key);
+  noteFrames(decoded: SduFrames): void {
+    for (const key of keysOf(decoded)) this.decoded.add(key);
   }
 
   flush(time: number = this.open?.end ?? 0): void {
-    const { protocol, user, decoded, open } = this;
+    const { user, decoded, open } = this;
     if (!open) return;
-    const unhelped = new Set(this.withoutRelay.take()[user - 1].flatMap(keysOf)).size;
-    const sent = Math.max(decoded.size, open.busy ? protocol.format.capacity(user - 1) : 0);
+    const unhelped = new Set(this.directOnly.take()[user - 1].flatMap(keysOf)).size;
+    const sent = Math.max(decoded.size, open.sent);
     this.onRound({
       time,
       seconds: time - open.start,

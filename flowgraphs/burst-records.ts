@@ -1,6 +1,5 @@
 import { map, type OperatorFunction, pipe } from 'rxjs';
-import { burstSynchroniser } from '../blocks/burst-synchroniser.js';
-import { burstLlrs } from '../src/downlink/burst-llrs.js';
+import { burstLlrs } from '../src/downlink/demapping.js';
 import { fromDb } from '../src/dsp/decibels.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { scaledEach } from '../src/dsp/level.js';
@@ -8,7 +7,7 @@ import type { PerUser } from '../src/modem/hierarchy.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { PATH_REACH } from '../src/waveform/single-carrier/multipath.js';
-import { frontEnd } from './front-end.js';
+import { burstReceiver } from './receiver.js';
 
 /** In symbols, of a record's taps. */
 export const TAP_DELAYS: readonly number[] = Array.from({ length: 2 * PATH_REACH }, (_, k) => k - PATH_REACH);
@@ -46,8 +45,7 @@ export function recordOf(burst: ReceivedBurst, { sampleRate }: Link): BurstRecor
 export function burstRecords(link: Partial<Link> = {}): OperatorFunction<Iq, BurstRecord> {
   const whole = checkedLink(link);
   return pipe(
-    frontEnd(link),
-    burstSynchroniser(link, undefined, { taps: true }),
+    burstReceiver(link, { taps: true }),
     map((burst) => recordOf(burst, whole)),
   );
 }

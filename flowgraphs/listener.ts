@@ -1,5 +1,4 @@
 import { pipe, tap } from 'rxjs';
-import { burstSynchroniser } from '../blocks/burst-synchroniser.js';
 import { estimationSamples } from '../blocks/corrector.js';
 import { rechunker } from '../blocks/rechunker.js';
 import { through } from '../blocks/through.js';
@@ -11,7 +10,7 @@ import { checkedLink, type Link } from '../src/waveform/link.js';
 import type { Header } from '../src/waveform/packet.js';
 import type { Miss, ReceivedBurst } from '../src/waveform/received-burst.js';
 import { Excerpt } from './excerpt.js';
-import { frontEnd } from './front-end.js';
+import { burstReceiver } from './receiver.js';
 import { Timeline } from './timeline.js';
 
 const TELLING_BURSTS = 20;
@@ -73,8 +72,12 @@ export class Listener {
     const onInverted = (sample: number, inverted: boolean): void =>
       this.note(inverted ? 'inverted' : 'upright', sample);
     const flowgraph = pipe(
-      frontEnd(this.link, (sweep) => this.interference.add(sweep), undefined, onInverted),
-      burstSynchroniser(this.link, (miss) => this.misses[miss]++, options),
+      burstReceiver(this.link, {
+        ...options,
+        onInverted,
+        onCancelled: (sweep) => this.interference.add(sweep),
+        onMiss: (miss) => void this.misses[miss]++,
+      }),
       tap((burst) => this.noteBurst(burst)),
     );
     const surveyed = through(

@@ -1,24 +1,37 @@
-import { concatMap, defer, finalize, map, type OperatorFunction, pipe } from 'rxjs';
+import { defer, finalize, type OperatorFunction, pipe } from 'rxjs';
 import { burstSynchroniser } from '../blocks/burst-synchroniser.js';
 import { byteSink, type Delivery } from '../blocks/byte-sink.js';
+import { combiner } from '../blocks/combiner.js';
 import { deframer } from '../blocks/deframer.js';
+import { inKernelMemory } from '../blocks/in-kernel-memory.js';
+import { softDemapper } from '../blocks/soft-demapper.js';
+import { turboDecoder } from '../blocks/turbo-decoder.js';
 import { SpillStore } from '../hardware/files/spill-store.js';
-import { FrameReceiver } from '../src/downlink/frame-receiver.js';
-import { acceptedOf } from '../src/downlink/layer-code.js';
-import { LayeredTurboCode } from '../src/downlink/layered-turbo-code.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
+import { SoftBuffer } from '../src/downlink/soft-buffer.js';
 import type { Iq } from '../src/dsp/iq.js';
 import { requireChoice } from '../src/errors.js';
-import type { Layers } from '../src/mac/frame-batch.js';
-import { type FrameBatch, mapFrames } from '../src/mac/frame-batch.js';
-import { SoftBuffer } from '../src/mac/soft-buffer.js';
 import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { Link } from '../src/waveform/link.js';
+import type { Cancelled } from '../src/waveform/narrowband.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
+import type { SynchroniserSettings } from '../src/waveform/waveform.js';
 import { frontEnd } from './front-end.js';
 
+/** As `frontEnd` and `burstSynchroniser` take them. */
+export interface BurstReceiverOptions extends SynchroniserSettings {
+  readonly chunkSymbols?: number;
+  onCancelled?(sweep: Cancelled): void;
+  onInverted?(sample: number, inverted: boolean): void;
+}
+
 /** Samples in, bursts out. Use one for each source, and merge their bursts to combine the sources' copies. */
-export function burstReceiver(link: Partial<Link> = {}): OperatorFunction<Iq, ReceivedBurst> {
-  return pipe(frontEnd(link), burstSynchroniser(link));
+export function burstReceiver(
+  link: Partial<Link> = {},
+  options: BurstReceiverOptions = {},
+): OperatorFunction<Iq, ReceivedBurst> {
+  const { onCancelled, chunkSymbols, onInverted, onMiss, taps } = options;
+  return pipe(frontEnd(link, onCancelled, chunkSymbols, onInverted), burstSynchroniser(link, onMiss, { taps }));
 }
 
 /** Bursts in, these users' blocks out. A frame is tried again with each new copy until it decodes, which is HARQ. */
@@ -27,10 +40,9 @@ export function frameDecoder(users: readonly User[]): OperatorFunction<ReceivedB
   return (bursts) =>
     defer(() => {
       const store = new SpillStore();
-      const harq = new FrameReceiver(users, new LayeredTurboCode(), new SoftBuffer(store));
+      const memory = new SoftBuffer(store);
       return bursts.pipe(
-        concatMap((burst) => harq.decode([burst])),
-        map((run) => mapFrames(run, acceptedOf)),
+        inKernelMemory(pipe(softDemapper(users), combiner(memory), turboDecoder(users, memory))),
         finalize(() => store.close()),
       );
     });

@@ -4,9 +4,9 @@ import { type FramerSettings, framer } from '../blocks/framer.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
 import { type McsSettings, mcsMapper } from '../blocks/mcs-mapper.js';
 import { type EncoderSettings, turboEncoder } from '../blocks/turbo-encoder.js';
+import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { inOtherVersion } from '../src/downlink/mcs/packets.js';
 import type { Iq } from '../src/dsp/iq.js';
-import type { FrameBatch, Layers } from '../src/mac/frame-batch.js';
 import type { Link } from '../src/waveform/link.js';
 import { burstSender } from './sender.js';
 

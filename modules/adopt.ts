@@ -1,7 +1,8 @@
 import { InputError } from '../src/errors.js';
 import { ALIASES, type Field, parsed, written } from '../src/fields.js';
 import { faultInKeys } from '../src/keys.js';
-import type { AnyProtocol, Protocol } from '../src/scheme/protocol.js';
+import type { Protocol } from '../src/scheme/protocol.js';
+import type { TestbedDefinition, TestbedProtocol } from '../src/scheme/scheme.js';
 import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
 import type { UserModule } from '../src/scheme/user-code.js';
 import { guarded, guardedProtocol } from './guard.js';
@@ -14,14 +15,65 @@ export const RESERVED_NAMES: readonly string[] =
   sampleRate sampling scheme seed series settling shard skew skewCfo skipBytes snr swapIq sweep symbolRate tap tapDoppler textMode timeSource title token tone trace
   traceChannel traceNodes traceReference transfer transmit user version vgaGain workers`.split(/\s+/);
 
+type Blame = UserModule['blame'];
+
 const SCHEME_KEYS =
-  'description settings defaults resolve ignored protocol formulas plan overlaps metrics air fields'.split(' ');
+  'description settings defaults resolve ignored protocol formulas plan overlaps metrics fullPower testbed air fields'.split(
+    ' ',
+  );
 
 const isStorable = (value: unknown): boolean =>
   [value ?? []].flat(2).every((each) => Number.isFinite(each) || ['string', 'boolean'].includes(typeof each));
 
+function checkedField(name: string, field: Field<unknown>, blame: Blame): Field<unknown> {
+  if (typeof field?.parse !== 'function')
+    throw blame(`the setting ${name} must be a field, such as integerField('what it is', 1, 8)`);
+  // The module's fields come from the library, whose InputError is another class than the command line's.
+  const parse = (value: unknown): unknown => {
+    try {
+      return field.parse(value);
+    } catch (error) {
+      throw new InputError((error as Error).message);
+    }
+  };
+  return { ...field, parse };
+}
+
+/** Calls a function that makes a protocol, and checks every call into that. */
+async function madeBy<P>(
+  maker: unknown,
+  make: () => P | Promise<P>,
+  blame: Blame,
+  ownFormat: boolean = false,
+): Promise<P> {
+  const made = await (async () => make())().catch((error: unknown) => {
+    throw blame('the protocol', maker, error);
+  });
+  const guardedOne: TestbedProtocol = guardedProtocol(made as Protocol, blame, maker, ownFormat);
+  const { instances } = guardedOne;
+  if (!instances) return guardedOne as P;
+  const protocol = (count: number): Promise<Protocol> =>
+    madeBy(instances.protocol, () => instances.protocol(count), blame);
+  return { ...guardedOne, instances: { ...instances, protocol } } as P;
+}
+
+function adoptedTestbed(testbed: TestbedDefinition, blame: Blame): TestbedDefinition {
+  const { settings, ignored, protocol } = testbed;
+  const fault = faultInKeys(testbed, ['settings', 'ignored', 'protocol', 'settingsIn']);
+  if (fault || typeof protocol !== 'function' || typeof settings !== 'object')
+    throw blame(`testbed: ${fault ?? 'it needs settings, and protocol(given, nodes)'}`);
+  return {
+    settings: Object.fromEntries(
+      Object.entries(settings).map(([name, field]) => [name, checkedField(name, field, blame)]),
+    ),
+    ignored:
+      ignored && ((given, hasControlLink) => guarded(blame, 'ignored', ignored, () => ignored(given, hasControlLink))),
+    protocol: (given, nodes) => madeBy(protocol, () => protocol(given, nodes), blame),
+  };
+}
+
 /** A module's default export as a scheme, with every call into it checked. */
-export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule['blame']): Scheme {
+export function adopted(exported: Partial<Scheme> | undefined, blame: Blame): Scheme {
   if (typeof exported?.protocol !== 'function')
     throw blame(
       'it needs export default defineScheme({ protocol(settings) { ... } }), or a function for a planner; coopwave example scheme prints one',
@@ -34,23 +86,13 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule
       throw blame(
         `a setting cannot be called ${written(name)}; choose a name in camelCase that is no flag of simulate or rx, and no key of a testbed`,
       );
-    if (typeof field?.parse !== 'function')
-      throw blame(`the setting ${name} must be a field, such as integerField('what it is', 1, 8)`);
-    // The module's fields come from the library, whose InputError is another class than the command line's.
-    const parse = (value: unknown): unknown => {
-      try {
-        return field.parse(value);
-      } catch (error) {
-        throw new InputError((error as Error).message);
-      }
-    };
-    return [name, { ...field, parse }];
+    return [name, checkedField(name, field, blame)];
   });
   const defaults = guarded(blame, 'the defaults', undefined, () => parsed(scheme.fields, scheme.defaults ?? {}));
   const stray = Object.keys(scheme.defaults ?? {}).find((name) => !Object.hasOwn(scheme.fields, name));
   if (stray) throw blame(`${stray} has a default, but is not among the settings`);
 
-  const { resolve, protocol, formulas, ignored } = scheme;
+  const { resolve, protocol, formulas, ignored, testbed, air } = scheme;
   return {
     ...scheme,
     fields: Object.fromEntries(fields),
@@ -66,11 +108,11 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: UserModule
       ),
     ignored: ignored && ((settings, given) => guarded(blame, 'ignored', ignored, () => ignored(settings, given))),
     formulas: formulas && ((settings, snr) => guarded(blame, 'the formulas', formulas, () => formulas(settings, snr))),
-    async protocol(settings, snr) {
-      const made = await (async () => protocol(settings, snr))().catch((error: unknown) => {
-        throw blame('the protocol', protocol, error);
-      });
-      return guardedProtocol(made as Protocol, blame, protocol) as AnyProtocol;
+    protocol: (settings, snr) => madeBy(protocol, () => protocol(settings, snr), blame),
+    testbed: testbed && adoptedTestbed(testbed, blame),
+    air: air && {
+      ...air,
+      protocol: (given, nodes) => madeBy(air.protocol, () => air.protocol(given, nodes), blame, true),
     },
   };
 }

@@ -10,6 +10,7 @@ import {
   type SchemeNode,
   type Slot,
   type Transmission,
+  transmissionsOf,
 } from '../src/scheme/protocol.js';
 import { SymbolEnergy } from '../src/scheme/symbol-energy.js';
 import type { UserModule } from '../src/scheme/user-code.js';
@@ -53,39 +54,74 @@ function guardedCsi(csi: Channel, nodes: readonly string[]): Channel {
   return { ...csi, snr, gain: checked('gain', gain), coefficient: coefficient && checked('coefficient', coefficient) };
 }
 
-/** Arrays are copied in both directions, so that a node may change or reuse its own. `energies` are by slot, and outlive the node. */
-function guardedNode(
-  own: SchemeNode,
-  name: string,
-  protocol: Protocol,
-  energies: SymbolEnergy[],
-  blame: Blame,
-): SchemeNode {
-  const faultInEnergy = ({ symbols }: Transmission, slot: number, round: number): validation.Fault => {
-    energies[slot].add(round, symbols);
+function isBits(data: unknown, { flows }: Protocol): data is Bits {
+  return (
+    Array.isArray(data) &&
+    data.length === flows.length &&
+    data.every((bits, flow) => bits instanceof Uint8Array && [0, flows[flow].bits].includes(bits.length))
+  );
+}
+
+interface NodeGuard {
+  readonly protocol: Protocol;
+  readonly blame: Blame;
+  /** By slot. They outlive the node. */
+  readonly energies: readonly SymbolEnergy[];
+  readonly ownFormat: boolean;
+}
+
+/** Arrays are copied in both directions, so that a node may change or reuse its own. */
+function guardedNode(own: SchemeNode, name: string, { protocol, blame, energies, ownFormat }: NodeGuard): SchemeNode {
+  const faultInEnergy = ([first]: readonly Transmission[], slot: number, round: number): validation.Fault => {
+    if (first) energies[slot].add(round, first.symbols);
     return energies[slot].exceeds(ENERGY.limit, ENERGY.rounds) && `transmit gave ${energies[slot]}`;
   };
   const copied = (round: Round): Round => ({
     ...round,
-    data: round.data.map((bits) => bits.slice()),
+    data: isBits(round.data, protocol) ? round.data.map((bits) => bits.slice()) : round.data,
     received: (slot) => round.received(requireInteger('the slot', slot, 0, round.slots.length - 1)),
+    take: (flow, count) => round.take(flow, count).map((frame) => ({ ...frame, bytes: frame.bytes.slice() })),
+    deliver: (frame, guess) =>
+      round.deliver(frame, guess?.bytes instanceof Uint8Array ? { ...guess, bytes: guess.bytes.slice() } : guess),
   });
   const node: Required<SchemeNode> = {
     transmit(slot, round) {
-      const run = () => own.transmit?.(slot, copied(round)) as Transmission | undefined;
-      const check = (sent?: Transmission) =>
-        sent && (validation.faultInTransmission(sent, round.slots[slot]) || faultInEnergy(sent, slot, round.number));
-      const sent = guarded(blame, `node ${name}, slot ${slot}`, own.transmit, run, check);
-      return sent ? { symbols: sent.symbols.slice(), power: sent.power, note: sent.note?.slice() } : undefined;
+      const faultIn = (sent: ReturnType<typeof node.transmit>): validation.Fault => {
+        const all = [sent || []].flat();
+        // The instances of a scheme of bits share bursts, so each has only one.
+        if (all.length > 1 && !ownFormat && isBits(round.data, protocol))
+          return 'transmit must return nothing, or { symbols } for one burst';
+        return (
+          validation.faultInTransmissions(all, round.slots[slot], protocol, ownFormat) ||
+          faultInEnergy(all, slot, round.number)
+        );
+      };
+      const sent = guarded(
+        blame,
+        `node ${name}, slot ${slot}`,
+        own.transmit,
+        () => own.transmit?.(slot, copied(round)),
+        faultIn,
+      );
+      const copies = transmissionsOf(sent).map((each) => ({
+        ...each,
+        symbols: each.symbols.slice(),
+        note: each.note?.slice(),
+        frames: each.frames?.slice(),
+      }));
+      return copies.length > 1 ? copies : copies[0];
     },
     receive: (burst, round) =>
       guarded(blame, `node ${name}, slot ${burst.slot}`, own.receive, () => own.receive?.(burst, copied(round))),
     decode(round) {
       const where = `node ${name}, after slot ${round.slots.length - 1}`;
-      const run = () => own.decode?.(copied(round)) as Partial<Bits>;
-      return guarded(blame, where, own.decode, run, (all) => validation.faultInGuesses(all, protocol, name)).map(
-        (bits) => bits && Uint8Array.from(bits),
+      const run = () => own.decode?.(copied(round));
+      // Data of another kind than bits is for the scheme's own `testData` or format to judge.
+      if (!isBits(round.data, protocol)) return guarded(blame, where, own.decode, run);
+      const guesses = guarded(blame, where, own.decode, run, (all) =>
+        validation.faultInGuesses(all as Bits, protocol, name),
       );
+      return guesses?.map((bits) => bits && Uint8Array.from(bits));
     },
   };
   return {
@@ -95,22 +131,28 @@ function guardedNode(
   };
 }
 
-/** `maker` is the function that made the protocol. */
-export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown): Protocol {
-  guarded(blame, 'the protocol', maker, () => protocol, validation.faultInOutline);
+/** `maker` is the function that made the protocol. With `ownFormat` it has a `LinkFormat`, which sets its own limits. */
+export function guardedProtocol(
+  protocol: Protocol,
+  blame: Blame,
+  maker: unknown,
+  ownFormat: boolean = false,
+): Protocol {
+  if (!ownFormat) guarded(blame, 'the protocol', maker, () => protocol, validation.faultInOutline);
   const { nodes, flows, plan, channel, theory, outage, capacity } = protocol;
   const slotsIn = (round: number, first?: readonly Slot[]): readonly Slot[] => {
-    const check = (slots: readonly Slot[]) => validation.faultInSlots(nodes, slots, first);
+    const check = (slots: readonly Slot[]) => !ownFormat && validation.faultInSlots(protocol, slots, first);
     return guarded(blame, 'the schedule', maker, () => fixedSlots(protocol, round), check);
   };
   const first = slotsIn(0);
   const energies = nodes.map(() => first.map(() => new SymbolEnergy()));
-  const checked: Required<Pick<Protocol, 'node' | 'plan' | 'theory' | 'outage' | 'capacity' | 'channel'>> = {
+  const checked: Required<
+    Pick<Protocol, 'node' | 'plan' | 'theory' | 'outage' | 'capacity' | 'channel' | 'testFrame'>
+  > = {
     node(name, softStore) {
       const check = (node: SchemeNode) => validation.faultInNode(node, name, protocol, first);
       const own = guarded(blame, `node ${name}`, protocol.node, () => protocol.node(name, softStore), check);
-      // Data of another kind than bits is for the scheme's own format to check.
-      return protocol.testData ? own : guardedNode(own, name, protocol, energies[nodes.indexOf(name)], blame);
+      return guardedNode(own, name, { protocol, blame, energies: energies[nodes.indexOf(name)], ownFormat });
     },
     plan(csi, request) {
       const check = (slots?: readonly Slot[]) => slots && validation.faultInPlan(protocol, slots, request.round);
@@ -132,6 +174,12 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
         'it must give a number from 0 up for each flow';
       return guarded(blame, 'the capacity', capacity, () => protocol.capacity?.(guardedCsi(csi, nodes)) ?? [], check);
     },
+    testFrame(random) {
+      const check = (bytes: Uint8Array) =>
+        !(bytes instanceof Uint8Array && flows.every(({ bits }) => bits === 8 * bytes.length)) &&
+        "it must give a Uint8Array of a frame's size";
+      return guarded(blame, 'testFrame', protocol.testFrame, () => protocol.testFrame?.(random) as Uint8Array, check);
+    },
     channel(trial) {
       const run = () => [...(protocol.channel?.(trial) ?? [])];
       return guarded(blame, 'the channel', maker, run, (all) => validation.faultInChannels(all, nodes, trial.rounds));
@@ -146,5 +194,6 @@ export function guardedProtocol(protocol: Protocol, blame: Blame, maker: unknown
     outage: outage && checked.outage,
     capacity: capacity && checked.capacity,
     channel: channel && checked.channel,
+    testFrame: protocol.testFrame && checked.testFrame,
   };
 }

@@ -1,7 +1,5 @@
-import { type Field, type Fields, integerField, type Settings } from './fields.js';
-import type { AirProtocol } from './scheme/link-format.js';
-import type { Protocol } from './scheme/protocol.js';
-import type { AirInterface, Scheme } from './scheme/scheme.js';
+import type { Field, Fields } from './fields.js';
+import type { Scheme } from './scheme/scheme.js';
 import { choiceOrModuleField, isReference, moduleNamed, USER_MODULES } from './scheme/user-code.js';
 import { braid } from './schemes/braid/index.js';
 import { dlbc } from './schemes/dlbc/index.js';
@@ -10,7 +8,6 @@ import { panc, spc } from './schemes/multisource/index.js';
 import { relayChannel } from './schemes/relay-channel/index.js';
 import { sncc } from './schemes/sncc/index.js';
 import { twoWay } from './schemes/two-way/index.js';
-import type { Header } from './waveform/packet.js';
 
 /** The package's own schemes, by the name that commands and files use. */
 export const SCHEMES: Readonly<Record<string, Scheme>> = {
@@ -27,8 +24,23 @@ export const SCHEMES: Readonly<Record<string, Scheme>> = {
   'two-way': twoWay,
 };
 
-/** In a burst's header: any scheme without a number of its own. */
-export const USERS_SCHEME_CODE = 127;
+/** Their numbers in a burst's header. */
+export const SCHEME_NUMBERS: Readonly<Record<string, number>> = {
+  direct: 1,
+  'user-coop': 1,
+  af: 1,
+  df: 1,
+  sncc: 2,
+  braid: 3,
+  dlbc: 4,
+  spc: 5,
+  panc: 6,
+  'relay-channel': 7,
+  'two-way': 8,
+};
+
+/** Of any other scheme. */
+export const USERS_SCHEME_NUMBER = 127;
 
 export const SCHEME_FIELD = choiceOrModuleField(
   'scheme',
@@ -49,39 +61,6 @@ export function schemeNamed(name: string): Scheme {
   const { exported, blame } = moduleNamed(name);
   if (typeof exported !== 'object') throw blame('a scheme needs export default defineScheme({ ... })');
   return exported as Scheme;
-}
-
-export function airOf(scheme: Scheme): AirInterface {
-  const settingsOf = ({ lanes: _, ...given }: Settings): Settings => scheme.resolve(given);
-  return (
-    scheme.air ?? {
-      code: USERS_SCHEME_CODE,
-      fields: {
-        ...scheme.fields,
-        lanes: integerField("parallel instances in a round, as the testbed's file had them", 1, 65_535),
-      },
-      ignored: (given) => scheme.ignored?.(settingsOf(given), given) ?? {},
-      async protocol(given) {
-        const { onAir } = await import('./scheme/default-air.js');
-        return onAir(
-          (await scheme.protocol(settingsOf(given))) as Protocol,
-          USERS_SCHEME_CODE,
-          given.lanes as number | undefined,
-        );
-      },
-    }
-  );
-}
-
-/** The first of our schemes that sends such a header. */
-export function schemeIn({ scheme: code }: Header): string | undefined {
-  return Object.keys(SCHEMES).find((name) => SCHEMES[name].air?.code === code);
-}
-
-/** The protocol that sent a burst, if its header says so and this version can read it. */
-export async function protocolIn(header: Header): Promise<AirProtocol | undefined> {
-  const protocol = await SCHEMES[schemeIn(header) ?? '']?.air?.protocolOf?.(header);
-  return protocol?.format.read(header) && protocol;
 }
 
 /** A setting that means something else to each of several schemes is taken as it is, until the scheme is known. */

@@ -1,11 +1,13 @@
 // Writes the SNR of every burst that a testbed's nodes hear, as a trace that the virtual air can play again.
+
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { attempt } from '../hardware/files/file-errors.js';
 import { toDb } from '../src/dsp/decibels.js';
+import { fixedSlots } from '../src/scheme/protocol.js';
 import type { Metered } from './node/meter-readings.js';
 import type { Testbed } from './settings.js';
 
-/** With rate adaptation, a slot that follows another without a pause may wait this long in the radio's queue. */
+/** A slot that follows another without a pause may wait this long in the radio's queue. */
 const QUEUE_SECONDS = 0.5;
 /** By then a listener has said what it heard of it. */
 const REPORT_SECONDS = 3;
@@ -34,7 +36,7 @@ export class GainTrace {
       this.slots.push({ from: node, time, silent });
     } else if (metered.kind === 'heard') {
       this.write(time, metered.from, node, (metered.snrDb - toDb(metered.power)).toFixed(2));
-      const queued = this.testbed.protocol.format.framesIn ? QUEUE_SECONDS : 0;
+      const queued = fixedSlots(this.testbed.protocol, 0)[0].backToBack ? QUEUE_SECONDS : 0;
       const own = this.slots.filter((slot) => slot.from === metered.from && slot.time <= time);
       for (const slot of own) if (slot === own.at(-1) || time - slot.time < queued) slot.silent.delete(node);
     }

@@ -8,6 +8,7 @@ import { isShared, NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-setting
 import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
 import {
+  choiceField,
   flagField,
   integerField,
   numberField,
@@ -19,16 +20,23 @@ import {
 } from '../src/fields.js';
 import { ignoring } from '../src/ignored.js';
 import { folded } from '../src/keys.js';
-import type { AirProtocol } from '../src/scheme/link-format.js';
 import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
-import { airOf as airInterfaceOf, SCHEME_FIELD, schemeNamed, schemeNames } from '../src/scheme-table.js';
+import { schemeOnAir } from '../src/scheme-on-air.js';
+import { SCHEME_FIELD, schemeNames } from '../src/scheme-table.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
-import { senderOf } from '../src/waveform/senders.js';
-import { roundSeconds } from './access/slot-clock.js';
+import { roundSeconds } from './access/slot-times.js';
 import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
 import { applyOverrides, flattened } from './overrides.js';
-import { ignoredAtNode, ignoredTransmit, type NodeRole, type NodeSettings, type Testbed } from './settings.js';
+import { accessOf, acksOf, isPrompt, rolesOf } from './roles.js';
+import {
+  ACK_PATHS,
+  ignoredAtNode,
+  ignoredTransmit,
+  type NodeRole,
+  type NodeSettings,
+  type Testbed,
+} from './settings.js';
 import { NEEDS_TIMED, timingFault, timingOf, timingRisk } from './timing/requirements.js';
 
 const TOP = {
@@ -46,6 +54,8 @@ const TOP = {
   ),
   token: parsedField((value) => checkedToken(textField('', '').parse(value))),
 };
+const ACKS_FIELD = choiceField('', '', ACK_PATHS);
+
 const NODE = {
   radio: parsedField(parseRadio),
   ...RADIO_FIELDS,
@@ -66,24 +76,6 @@ function parseRadio(value: unknown): RadioName | undefined {
   return name && name.kind !== 'air'
     ? name
     : refuse('air, hackrf:SERIAL, usrp:ARGS, soapy:ARGS or zmq:rx=ENDPOINT,tx=ENDPOINT', value);
-}
-
-function rolesOf({ nodes, flows, format, node }: AirProtocol): NodeRole[] {
-  const usersAt = (name: string, end: 'from' | 'to'): number[] =>
-    flows.flatMap((flow, k) => (flow[end] === name ? k + 1 : []));
-  return nodes.map((name, place) => {
-    const { transmit, receive } = node(name, () => new Map());
-    const [feeds, users] = [usersAt(name, 'from'), usersAt(name, 'to')];
-    // Where rounds have numbers, every node listens in order to keep time.
-    return {
-      name,
-      sender: senderOf(name, place),
-      feeds,
-      users,
-      sends: Boolean(transmit),
-      listens: format.numbersRounds || Boolean(receive),
-    };
-  });
 }
 
 function nodesOf(
@@ -132,8 +124,8 @@ export async function readTestbed(
   overrides: Settings = {},
   { environment = true }: { environment?: boolean } = {},
 ): Promise<Testbed> {
-  const shared = [...Object.keys(TOP), 'air', 'nodes'];
-  const keysOf = (name: string): string[] => Object.keys(airInterfaceOf(schemeNamed(name)).fields);
+  const shared = [...Object.keys(TOP), 'acks', 'air', 'nodes'];
+  const keysOf = (name: string): string[] => Object.keys(schemeOnAir(name).fields);
   const file = await readProgramFile(
     path,
     () => [...new Set([...shared, ...schemeNames().flatMap(keysOf)])],
@@ -143,16 +135,22 @@ export async function readTestbed(
   const top: ValuesOf<typeof TOP> = valuesOf(file.entries, TOP);
   const { scheme = 'df', transmit = false, guard = 0.1, passes = 3, patience = 60 } = top;
   const entries = root.entries(['version', ...shared, ...keysOf(scheme)]);
-  const own = airInterfaceOf(schemeNamed(scheme));
+  const own = schemeOnAir(scheme);
   const given = valuesOf(entries, own.fields);
-  const protocol = await own.protocol(given, entries.nodes?.keys ?? []).catch((error: unknown) =>
+  const plain = await own.protocol(given, entries.nodes?.keys ?? []).catch((error: unknown) =>
     blameSettings(root, [entries], keysOf(scheme), () => {
       throw error;
     }),
   );
+  // A module may have a setting of its own by this name.
+  const wantedAcks = 'acks' in own.fields ? undefined : entries.acks?.as(ACKS_FIELD);
+  const { acks, protocol } = blameSettings(root, [entries], ['acks'], () => {
+    const acks = acksOf(plain, wantedAcks, top.control !== null);
+    return { acks, protocol: acks === 'air' ? plain.withAirAcks() : plain };
+  });
   const list = entries.nodes ?? root.fail(`needs nodes, each with its radio or position: ${protocol.nodes.join(', ')}`);
   const schedules = protocol.nodes.map((_, round) => fixedSlots(protocol, round));
-  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol), entries.air?.keys ?? []);
+  const { nodes, onAir } = nodesOf(list, withoutHash(scheme), rolesOf(protocol, acks), entries.air?.keys ?? []);
   const timing = timingOf(protocol, nodes);
   for (const { name, radio } of nodes.filter(({ name }) => timing.timed.includes(name))) {
     const canTime = radio
@@ -175,7 +173,7 @@ export async function readTestbed(
       (message.includes('offset') ? entries.offset : (entries.sampleRate ?? entries.symbolRate)) ?? root
     ).failWith(message.replaceAll('--', ''));
   }
-  const prompt = protocol.format.poller !== undefined && onAir.length > 0;
+  const prompt = isPrompt(protocol);
   const air =
     onAir.length > 0
       ? await airOf(entries.air, onAir, link, top.frequency ?? AIR_DEFAULTS.frequency, environment)
@@ -189,7 +187,7 @@ export async function readTestbed(
     air: !air && 'the nodes have radios of their own',
     transmit: transmit && ignoredTransmit(nodes),
     token: !air && top.control === null && 'there is no control link and no virtual air',
-    ...own.ignored?.(given, top.control !== null),
+    ...own.ignored(given, top.control !== null),
   });
   const testbed: Testbed = {
     signal,
@@ -204,13 +202,17 @@ export async function readTestbed(
     protocol,
     stated: { ...root.as({ parse: flattened }), scheme },
     listed: list.keys.flatMap((key) => nodes.find(({ name }) => folded(name) === key) ?? []),
+    access: accessOf(protocol, timing),
+    prompt,
+    acks,
     timing,
     serverSendsFirst: schedules.every(([{ senders }]) => senders.includes(nodes[0].name)),
-    latency: prompt
-      ? PROMPT_AIR.latency
-      : longestOf(
-          nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
-        ),
+    latency:
+      prompt && air
+        ? PROMPT_AIR.latency
+        : longestOf(
+            nodes.flatMap(({ radio }) => (radio ? latencyOf(radio, tuningFor(radio, signal).link.sampleRate) : [])),
+          ),
     server: nodes[0].name,
     control: top.control === null ? undefined : (top.control ?? ANY_PORT),
     token: tokenFromEnvironment() ?? top.token,

@@ -6,8 +6,10 @@ import { ignoredControls, missingControls, type RadioControls } from '../hardwar
 import { InputError } from '../src/errors.js';
 import type { Settings } from '../src/fields.js';
 import type { Ignored } from '../src/ignored.js';
-import type { AirProtocol } from '../src/scheme/link-format.js';
+import type { MacProtocol } from '../src/scheme/mac-protocol.js';
 import type { Link } from '../src/waveform/link.js';
+
+export const ACK_PATHS = ['control', 'air', 'none'] as const;
 
 /** A node's part in its scheme. */
 export interface NodeRole {
@@ -49,7 +51,13 @@ export interface Timing {
 
 /** What every node of a testbed agrees on. Times are in seconds. */
 export interface Testbed {
-  readonly protocol: AirProtocol;
+  readonly protocol: MacProtocol;
+  /** Who may send when. It follows from the protocol's poller and its slots. */
+  readonly access: 'token' | 'polled' | 'timed';
+  /** Whether each slot follows as soon as the poller has heard the last, so that receivers must hold little back. */
+  readonly prompt: boolean;
+  /** How a source learns what has arrived. With `none`, each frame is sent `passes` times. */
+  readonly acks: (typeof ACK_PATHS)[number];
   readonly timing: Timing;
   /** As the file gives it. What it leaves open is up to each radio. */
   readonly signal: Partial<Link> & { readonly frequency?: number };
@@ -69,7 +77,7 @@ export interface Testbed {
   readonly server: string;
   /** Whether it has the first slot of every round. */
   readonly serverSendsFirst: boolean;
-  /** Where it listens for them. Without that they run open loop. */
+  /** Where it listens for them. Without that there are no CSI reports and no plans. */
   readonly control: Address | undefined;
   readonly token: string | undefined;
   /** Undefined if the nodes have radios of their own. */
@@ -105,7 +113,7 @@ export function ignoredTransmit(nodes: readonly NodeSettings[]): string | false 
   return !nodes.some(({ radio }) => radio && isPhysical(radio)) && 'no physical radio is used';
 }
 
-/** Where a node polls the others, one that has no data of its own only receives. */
-export function sourcesAreOptional({ protocol }: Testbed): boolean {
-  return protocol.format.poller !== undefined;
+/** Where a poller listens to the others, one that has no data of its own only receives. */
+export function sourcesAreOptional({ prompt }: Testbed): boolean {
+  return prompt;
 }

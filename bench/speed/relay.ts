@@ -9,40 +9,48 @@ import { pipe } from 'rxjs';
 import { collect } from '../../blocks/through.js';
 import { encodeSamples, parseDatatype } from '../../hardware/captures/datatypes.js';
 import * as coopwave from '../../index.js';
-import { FRAME_SYMBOLS } from '../../src/downlink/frame.js';
-import { hierarchicalFormat } from '../../src/downlink/link-format.js';
 import { concatenate } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import { median } from '../../src/dsp/statistics.js';
-import { airSymbols } from '../../src/mac/slot-timing.js';
-import { DIGEST_BYTES, FRAME_BYTES } from '../../src/mac/transfer.js';
+import { DIGEST_BYTES, FRAME_BYTES } from '../../src/mac/sdu.js';
+import type { FrameSource } from '../../src/scheme/node-host.js';
+import { NodeHost } from '../../src/scheme/node-host.js';
+import { fixedSlots } from '../../src/scheme/protocol.js';
+import { schemeOnAir } from '../../src/scheme-on-air.js';
+import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
+import { airSymbolsOf } from '../../src/waveform/waveform.js';
 import { startChild } from '../../testbed/supervisor.js';
 import { MAIN } from './measure.js';
 
 const LINK = { sampleRate: 20e6, symbolRate: 5e6, offsetHz: 4e6 };
-const [FRAMES, BURSTS, SECONDS] = [492, 41, 60];
-const AIR_MS = (2000 * BURSTS * airSymbols((FRAMES / BURSTS) * FRAME_SYMBOLS)) / LINK.symbolRate;
+const [FRAMES, SECONDS] = [492, 60];
 const TESTBED = {
   ...{ 'sample-rate': LINK.sampleRate, 'symbol-rate': LINK.symbolRate, offset: LINK.offsetHz, frequency: 915e6 },
   ...{ round: FRAMES, control: 'none', transmit: true },
   nodes: { bs: { radio: 'hackrf:b2' }, relay: { radio: 'hackrf:a1' }, users: { radio: 'hackrf:c3' } },
 };
 
-function slotAsHeard(): Uint8Array {
-  const data = new Random(1).bytes(FRAMES * FRAME_BYTES - DIGEST_BYTES);
-  const packets = collect(
-    coopwave.byteSource(data, data),
-    pipe(coopwave.framer(), coopwave.turboEncoder(), coopwave.hierarchicalMapper()),
+/** The base station's bursts in one full round. */
+async function slotAsSent(): Promise<coopwave.Packet[]> {
+  const protocol = await schemeOnAir('df').protocol({ round: FRAMES }, ['bs', 'relay', 'users']);
+  const random = new Random(1);
+  const source: FrameSource = (flow, count) => {
+    const sdu = { id: flow + 1, length: count * FRAME_BYTES - DIGEST_BYTES };
+    return Array.from({ length: count }, (_, index) => ({ sdu, index, attempt: 0, data: random.bytes(FRAME_BYTES) }));
+  };
+  const host = new NodeHost(
+    protocol,
+    'bs',
+    protocol.node('bs', () => new Map()),
+    { source },
   );
+  const context = { node: 'bs', round: 0, slot: 0, slots: fixedSlots(protocol, 0), busy: true, paused: false };
+  return protocol.headers.write(host.transmit(0, 0), { ...context, late: [], mustSend: false, takeAcks: () => [] });
+}
+
+function asHeard(packets: readonly coopwave.Packet[]): Uint8Array {
   const air = coopwave.channel({ ...LINK, snrDb: 11, cfoHz: 37e3, clockPpm: 40, levelDbfs: -15 });
-  const schedule = ['bs', 'relay'].map((sender) => ({ senders: [sender], symbols: FRAME_SYMBOLS }));
-  const heard = collect<coopwave.Packet, coopwave.Iq>(
-    hierarchicalFormat(FRAMES).packets(
-      packets.map(({ header, payload }) => ({ header, symbols: payload })),
-      { node: 'bs', round: 0, slot: 0, slots: schedule, busy: true },
-    ),
-    pipe(coopwave.burstBuilder(), coopwave.pulseShaper(LINK), air),
-  );
+  const heard = collect(packets, pipe(coopwave.burstSender(LINK), air));
   return encodeSamples(
     concatenate([new Float32Array(1 << 16), ...heard, new Float32Array(1 << 20)]),
     parseDatatype('ci8'),
@@ -56,7 +64,9 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   )
     return [['The simulated HackRF needs the packages that .ci/run installs.']];
   writeFileSync(join(folder, 'a1.radio'), 'hackrf 1');
-  writeFileSync(join(folder, 'a1.in'), slotAsHeard());
+  const packets = await slotAsSent();
+  const airMs = (2000 * airSymbolsOf(singleCarrier, packets)) / LINK.symbolRate;
+  writeFileSync(join(folder, 'a1.in'), asHeard(packets));
   writeFileSync(join(folder, 'testbed.json'), JSON.stringify(TESTBED));
   Object.assign(process.env, { SIMULATED_RADIOS: folder, LD_LIBRARY_PATH: join(folder, 'usb') });
 
@@ -71,11 +81,11 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
   return [
     [
       `A relay node for ${SECONDS} s at 20 MS/s`,
-      `${slots.length} slots, ${slots.filter(({ bursts }) => bursts === BURSTS).length} of them whole`,
+      `${slots.length} slots, ${slots.filter(({ bursts }) => bursts === packets.length).length} of them whole`,
     ],
     [
       'From one slot to the next',
-      `${(1000 * median(slots.slice(1).map(({ time }, k) => time - slots[k].time))).toFixed(0)} ms, of which ${AIR_MS.toFixed(0)} are on the air`,
+      `${(1000 * median(slots.slice(1).map(({ time }, k) => time - slots[k].time))).toFixed(0)} ms, of which ${airMs.toFixed(0)} are on the air`,
     ],
     ...[...notices, (await relay.exited).said].filter(Boolean).map((text) => ['', text]),
   ];

@@ -5,7 +5,8 @@ import type { Address } from '../../hardware/net/address.js';
 import { InputError, requireInteger } from '../../src/errors.js';
 import { parsed } from '../../src/fields.js';
 import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
-import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/scheme-table.js';
+import { schemeOnAir } from '../../src/scheme-on-air.js';
+import { SCHEME_FIELD } from '../../src/scheme-table.js';
 import { example, flagOf, offsetFlag, userFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
@@ -53,7 +54,7 @@ export function rxCommand(program: Command, usersScheme?: string): void {
         'coopwave rx hackrf: --frequency 915M --user 1 --out a.txt',
       ),
     );
-  if (usersScheme) withFields(command, 'For the scheme:', airOf(schemeNamed(usersScheme)).fields);
+  if (usersScheme) withFields(command, 'For the scheme:', schemeOnAir(usersScheme).fields);
   withSampleFlags(withRadioFlags(command, { listens: true })).action(receive);
 }
 
@@ -77,13 +78,13 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
     throw new InputError(`rx combines at most ${MAX_SOURCES} sources, not ${sources.length}`);
   if (sources.indexOf('-') !== sources.lastIndexOf('-'))
     throw new InputError('standard input can be read only once; name - once');
-  const air = isReference(flags.scheme) ? airOf(schemeNamed(flags.scheme)) : undefined;
+  const air = isReference(flags.scheme) ? schemeOnAir(flags.scheme) : undefined;
   warnOfIgnored(flags, {
     ...ignoredBetween(sources),
     scheme: !air && "the bursts of coopwave's own schemes state their settings",
   });
-  const protocol = await air?.protocol(parsed(air.fields, { ...flags }), []);
-  if (protocol) requireInteger('--user', flags.user, 1, protocol.flows.length);
+  const protocols = await air?.readers(parsed(air.fields, { ...flags }));
+  if (protocols) requireInteger('--user', flags.user, 1, protocols[0].flows.length);
   const inputs = [...USER_MODULES.values()].flatMap(({ path }) => path ?? []);
   // A pipe that stays silent must not hold the other sources up.
   const options = sources.length > 1 ? { patience: 1 } : {};
@@ -95,7 +96,7 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
     replay(watched, {
       ...flags,
-      protocol,
+      protocols,
       inputs,
       transferId: flags.transfer,
       offsetHz: flags.offset,
@@ -104,6 +105,6 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
   ).finally(() => dashboard?.close());
 
   report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
-  for (const warning of await replayWarnings(received, flags.user, flags.out, protocol)) warn(warning);
+  for (const warning of await replayWarnings(received, flags.user, flags.out, protocols)) warn(warning);
   if (!received.outcome?.complete) process.exitCode = FELL_SHORT;
 }

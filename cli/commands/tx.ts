@@ -47,7 +47,8 @@ async function transmit(flags: TxFlags): Promise<void> {
   const { through } = await import('../../blocks/through.js');
   const { transmitter } = await import('../../flowgraphs/transmitter.js');
   const { openFileSource } = await import('../../hardware/files/file-source.js');
-  const { framesIn, transferName } = await import('../../src/mac/transfer.js');
+  const { framesIn } = await import('../../src/downlink/transfer.js');
+  const { transferName } = await import('../../src/mac/sdu.js');
   const { save, targetFor } = await import('../captures.js');
   const { ignoredBetween, warnOfIgnored } = await import('../flags/ignored.js');
 

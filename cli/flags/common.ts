@@ -14,8 +14,8 @@ import {
   textField,
   written,
 } from '../../src/fields.js';
+import { LIMITS } from '../../src/limits.js';
 import { mcsField } from '../../src/modem/mcs.js';
-import { MAX_USERS } from '../../src/scheme/protocol.js';
 
 /** A flag whose value a field reads. */
 export function flagOf(name: string, { hint, description, repeatable, parse }: Field<unknown>): Option {
@@ -52,12 +52,12 @@ export function mcsFlag(description: string): Option {
 }
 
 export function userFlag(description: string): Option {
-  return flagOf('user', integerField(description, 1, MAX_USERS));
+  return flagOf('user', integerField(description, 1, LIMITS.flows));
 }
 
 /** `--user1` to `--user16`, of which the help shows two. */
 export function withSourceFlags(command: Command): Command {
-  for (let user = 1; user <= MAX_USERS; user++) {
+  for (let user = 1; user <= LIMITS.flows; user++) {
     const description =
       user === 1
         ? "user 1's data: a file, a named pipe or -; in the downlink and two-way also udp://HOST:PORT or tun:NAME"

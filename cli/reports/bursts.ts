@@ -1,47 +1,54 @@
 import type { BurstReport, Listener } from '../../flowgraphs/listener.js';
 import { contentsOf } from '../../src/downlink/contents.js';
 import { DOWNLINK_SCHEME } from '../../src/downlink/details.js';
-import { transferName } from '../../src/mac/transfer.js';
+import { unpackMacHeader } from '../../src/mac/header.js';
+import { slotInOlder } from '../../src/mac/legacy/readers.js';
+import { transferName } from '../../src/mac/sdu.js';
 import type { User } from '../../src/modem/hierarchy.js';
 import { allocationName } from '../../src/modem/mcs.js';
-import type { AirProtocol } from '../../src/scheme/link-format.js';
-import { BUSY } from '../../src/scheme/slotted-format.js';
-import { protocolIn, SCHEMES, schemeIn, USERS_SCHEME_CODE } from '../../src/scheme-table.js';
+import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
+import { protocolIn, schemeIn } from '../../src/scheme-on-air.js';
+import { USERS_SCHEME_NUMBER } from '../../src/scheme-table.js';
 import type { Header } from '../../src/waveform/packet.js';
 import { whyNoBursts } from '../../testbed/replay/diagnosis.js';
 import { whyFramesLost } from '../../testbed/replay/diagnosis-of-loss.js';
+import { isFromBlocks } from '../../testbed/replay/user-receiver.js';
 import { counted, rounded } from './print.js';
 
-const slotOf = (header: Header): number =>
-  SCHEMES[schemeIn(header) ?? '']?.air?.slotOf?.(header) ?? header.details[0] & ~BUSY;
+const slotOf = (header: Header): number => unpackMacHeader(header)?.slot ?? slotInOlder(header);
 
-/** For a burst in the slotted format. `turn` is its slot. */
+/** For a burst of any scheme but the downlink. `turn` is its slot. */
 export function slotIn(header: Header): { scheme: string; turn: number; senders: number } | undefined {
-  const scheme = header.scheme === USERS_SCHEME_CODE ? 'module' : header.scheme !== DOWNLINK_SCHEME && schemeIn(header);
+  const scheme =
+    header.scheme === USERS_SCHEME_NUMBER ? 'module' : header.scheme !== DOWNLINK_SCHEME && schemeIn(header);
   return scheme ? { scheme, turn: slotOf(header), senders: header.overlap?.count ?? 1 } : undefined;
 }
 
 /** A burst as rx and inspect print it. */
 interface BurstResult extends Omit<BurstReport, 'header' | 'exactSample'> {
   readonly transfer: string;
+  /** In a testbed's downlink, whose `sequence` is its round: user 1's and user 2's. `transfer` is the first of them. */
+  readonly transfers?: readonly (string | null)[];
   readonly sequence: number;
   /** Null for QPSK, and for another scheme's burst. */
   readonly ratio: number | null;
   /** In format version 2, whose `sequence` is its round: user 1's and user 2's, as `--mcs` takes them. */
   readonly mcs?: string;
-  /** For a burst in the slotted format, whose `sequence` is its round, and whose `transfer` stands for its settings. */
+  /** For a burst of any scheme but the downlink, whose `sequence` is its round, and whose `transfer` stands for its settings. */
   readonly uplink?: ReturnType<typeof slotIn>;
 }
 
 export function burstResult(burst: BurstReport): BurstResult {
   const { header, sample, samples, time, from, snrDb, cfoHz, clockPpm, delaySpread, pulseShare, settlingHz } = burst;
-  const { ratio = Number.NaN, layers } = contentsOf(header) ?? {};
+  const { ratio = Number.NaN, layers, frames } = contentsOf(header) ?? {};
+  const transfers = header.version && frames?.map(([first]) => (first ? transferName(first.transfer) : null));
   return {
     sample,
     samples,
     time: rounded(time, 9),
     from,
-    transfer: transferName({ id: header.transferId }),
+    transfer: transfers?.find(Boolean) ?? transferName({ id: header.transferId }),
+    transfers,
     sequence: header.sequence,
     ratio: Number.isFinite(ratio) ? rounded(ratio, 3) : null,
     mcs: layers && allocationName({ layers, ratio }),
@@ -58,7 +65,7 @@ export function burstResult(burst: BurstReport): BurstResult {
 /** Warnings for bursts that this version cannot read, and whether it can read any. */
 export async function unknownBursts(
   { capture, heard, misses }: Listener,
-  given?: AirProtocol,
+  given?: readonly MacProtocol[],
 ): Promise<{ warnings: string[]; anyKnown: boolean }> {
   const known = new Map<string, boolean>();
   const counts = new Map<string, number>();
@@ -66,11 +73,12 @@ export async function unknownBursts(
     counts.set('a newer version of the burst format', misses['newer format']);
   for (const { header } of heard) {
     const key = `${header.scheme} ${header.transferId} ${contentsOf(header) === undefined}`;
-    if (!known.has(key)) known.set(key, Boolean(given?.format.read(header) ?? (await protocolIn(header))));
+    if (!known.has(key))
+      known.set(key, Boolean(isFromBlocks(header) ? contentsOf(header) : await protocolIn(header, given)));
     if (known.get(key)) continue;
     const name = header.scheme === DOWNLINK_SCHEME ? 'the downlink' : slotIn(header)?.scheme;
     const what =
-      header.scheme === USERS_SCHEME_CODE ? '' : name ? `a variant of ${name}` : `scheme number ${header.scheme}`;
+      header.scheme === USERS_SCHEME_NUMBER ? '' : name ? `a variant of ${name}` : `scheme number ${header.scheme}`;
     counts.set(what, (counts.get(what) ?? 0) + 1);
   }
   const ofModule = given
@@ -87,7 +95,7 @@ export async function unknownBursts(
 export async function causesOfLoss(
   listener: Listener,
   lacking: readonly User[],
-  given?: AirProtocol,
+  given?: readonly MacProtocol[],
 ): Promise<string[]> {
   const { name } = listener.capture;
   if (listener.heard.length === 0) return whyNoBursts(listener).map((cause) => `no burst in ${name}: ${cause}`);

@@ -77,11 +77,20 @@ function burstTable(bursts: readonly BurstReport[]): string {
     [['sample', 'from', 'transfer', 'round', 'MCS', 'ratio']],
     [['sample', 'from', 'scheme', 'round', 'slot']],
   ].map(([head]) => [[...head, 'Es/N0 (dB)', 'offset (Hz)', 'clock (ppm)']]);
-  for (const { sample, from, transfer, sequence, ratio, mcs, uplink, snrDb, cfoHz, clockPpm } of bursts.map(
+  for (const { sample, from, transfer, transfers, sequence, ratio, mcs, uplink, snrDb, cfoHz, clockPpm } of bursts.map(
     burstResult,
   )) {
     const measured = [snrDb.toFixed(1), rounded(cfoHz, 0), rounded(clockPpm, 0)];
-    if (mcs) withMcs.push([sample, from, transfer, sequence, mcs, ratio ?? '-', ...measured]);
+    if (mcs || transfers)
+      withMcs.push([
+        sample,
+        from,
+        transfers?.map((name) => name ?? '-').join() ?? transfer,
+        sequence,
+        mcs ?? '-',
+        ratio ?? '-',
+        ...measured,
+      ]);
     else if (!uplink) down.push([sample, from, transfer, sequence, ratio ?? '-', ...measured]);
     else
       up.push([
@@ -134,12 +143,14 @@ export function annotationsOf(
   bursts: readonly BurstReport[],
   { symbolRate = DEFAULT_LINK.symbolRate, offsetHz = 0 }: Tuning,
 ): Annotation[] {
-  return bursts.map(burstResult).map(({ sample, samples, from, transfer, sequence, mcs, uplink, snrDb, cfoHz }) => ({
-    sample,
-    samples,
-    label: `${from} ${snrDb.toFixed(1)} dB`,
-    comment: `${uplink ? `${uplink.scheme} round ${sequence}, slot ${uplink.turn}` : `transfer ${transfer} ${mcs ? `at MCS ${mcs}` : `from frame ${sequence}`}`}, frequency offset ${cfoHz} Hz`,
-    lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
-    upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
-  }));
+  return bursts
+    .map(burstResult)
+    .map(({ sample, samples, from, transfer, transfers, sequence, mcs, uplink, snrDb, cfoHz }) => ({
+      sample,
+      samples,
+      label: `${from} ${snrDb.toFixed(1)} dB`,
+      comment: `${uplink ? `${uplink.scheme} round ${sequence}, slot ${uplink.turn}` : `transfer ${transfer} ${mcs ? `at MCS ${mcs}` : `${transfers ? 'in round' : 'from frame'} ${sequence}`}`}, frequency offset ${cfoHz} Hz`,
+      lowerEdgeHz: offsetHz + cfoHz - halfWidthHz(symbolRate),
+      upperEdgeHz: offsetHz + cfoHz + halfWidthHz(symbolRate),
+    }));
 }

@@ -5,9 +5,9 @@ import type { FileOutcome } from '../../blocks/reassembly.js';
 import type { Listener } from '../../flowgraphs/listener.js';
 import { MAX_TRANSFERS } from '../../hardware/files/file-sink.js';
 import { median } from '../../src/dsp/statistics.js';
-import { transferName } from '../../src/mac/transfer.js';
+import { transferName } from '../../src/mac/sdu.js';
 import { USERS } from '../../src/modem/hierarchy.js';
-import type { AirProtocol } from '../../src/scheme/link-format.js';
+import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
 import type { Replay } from '../../testbed/replay/replay.js';
 import { eventsOrRate } from '../../testbed/replay/true-rate.js';
 import { burstResult, causesOfLoss, unknownBursts } from './bursts.js';
@@ -18,11 +18,11 @@ export function replayResult({ outcome, path, others, listeners }: Replay): obje
   return {
     complete: outcome?.complete ?? false,
     file: path ?? null,
-    transfer: outcome ? transferName(outcome.transfer) : null,
+    transfer: outcome ? transferName(outcome.sdu) : null,
     frames: outcome?.frames ?? { expected: 0, delivered: 0 },
     holes: outcome?.holes ?? [],
-    otherTransfers: others.map(({ transfer, complete, frames }) => ({
-      transfer: transferName(transfer),
+    otherTransfers: others.map(({ sdu, complete, frames }) => ({
+      transfer: transferName(sdu),
       complete,
       frames,
     })),
@@ -51,12 +51,12 @@ function shortfall({ holes, frames }: FileOutcome): string {
 
 export function replayText({ outcome, path, listeners }: Replay, user: number): string {
   if (!outcome) return [...senderLines(listeners), 'Received nothing.'].join('\n');
-  const { transfer, frames, complete } = outcome;
-  const got = `User ${user} got ${frames.delivered} of ${counted(frames.expected, 'frame')} of transfer ${transferName(transfer)}`;
-  const size = counted(transfer.lengths[user - 1] ?? transfer.lengths[0], 'byte');
+  const { sdu, frames, complete } = outcome;
+  const got = `User ${user} got ${frames.delivered} of ${counted(frames.expected, 'frame')} of transfer ${transferName(sdu)}`;
+  const size = counted(sdu.length, 'byte');
   if (complete)
     return [...senderLines(listeners), `${got}: ${size}, verified${path === '-' ? '' : `, in ${path}`}.`].join('\n');
-  if (transfer.segment) {
+  if (sdu.segment) {
     const rest = `the first ${size} of a stream${path ? `, in ${path}` : ''}. It has a gap there, or did not end within the capture.`;
     return [...senderLines(listeners), `${got}: ${rest}`].join('\n');
   }
@@ -70,14 +70,14 @@ export async function replayWarnings(
   { outcome, path, others, overflowed, listeners }: Replay,
   user: number,
   out: string,
-  protocol?: AirProtocol,
+  protocols?: readonly MacProtocol[],
 ): Promise<string[]> {
   const lacking = outcome?.complete === false ? USERS.filter((each) => each === user) : [];
-  const causes = await Promise.all(listeners.map((listener) => causesOfLoss(listener, lacking, protocol)));
+  const causes = await Promise.all(listeners.map((listener) => causesOfLoss(listener, lacking, protocols)));
   const anyKnown =
     !outcome &&
-    (await Promise.all(listeners.map((each) => unknownBursts(each, protocol)))).some((each) => each.anyKnown);
-  const names = others.map(({ transfer }) => transferName(transfer)).join(', ');
+    (await Promise.all(listeners.map((each) => unknownBursts(each, protocols)))).some((each) => each.anyKnown);
+  const names = others.map(({ sdu }) => transferName(sdu)).join(', ');
   return [
     ...new Set([...listeners.flatMap(eventNotices), ...causes.flat()]),
     anyKnown &&

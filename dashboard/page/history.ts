@@ -1,7 +1,7 @@
 // The charts of the rounds so far.
 
 import type uPlot from 'uplot';
-import { FRAME_BYTES } from '../../src/mac/transfer.js';
+import { FRAME_BYTES } from '../../src/mac/sdu.js';
 import { BLOCK_BITS } from '../../src/modem/mcs.js';
 import type { FrameCounts, RoundReading } from '../../testbed/control/readings.js';
 import { MAX_ROUNDS } from '../messages.js';

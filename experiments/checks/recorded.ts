@@ -5,7 +5,7 @@ import { type Capture, openCapture } from '../../hardware/captures/reader.js';
 import { contentsOf } from '../../src/downlink/contents.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import { FRAME_BYTES } from '../../src/mac/transfer.js';
+import { FRAME_BYTES } from '../../src/mac/sdu.js';
 import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { replay } from '../../testbed/replay/replay.js';
 import type { RecordedScenario } from './scenario-file.js';
@@ -33,10 +33,14 @@ function firstLoss(
   outcome: FileOutcome | undefined,
   user: number,
 ): Verdict['evidence'] {
-  const frame = outcome?.holes[0] ? outcome.holes[0].start / FRAME_BYTES : (outcome?.frames.delivered ?? 0);
-  const framesOf = ({ header }: BurstReport): readonly number[] => contentsOf(header)?.frames[user - 1] ?? [];
-  const upTo = ({ heard }: Listener): BurstReport[] =>
-    heard.filter((burst) => burst.header.transferId === outcome?.transfer.id && framesOf(burst)[0] <= frame);
+  const frame = outcome?.holes[0]
+    ? outcome.holes[0].start / (outcome.sdu.frameBytes ?? FRAME_BYTES)
+    : (outcome?.frames.delivered ?? 0);
+  const framesOf = ({ header }: BurstReport): readonly number[] =>
+    contentsOf(header)?.frames[user - 1].flatMap(({ transfer, index }) =>
+      transfer.id === outcome?.sdu.id ? index : [],
+    ) ?? [];
+  const upTo = ({ heard }: Listener): BurstReport[] => heard.filter((burst) => framesOf(burst)[0] <= frame);
   const holds = (burst: BurstReport): boolean => framesOf(burst).includes(frame);
   const listener = listeners.find((each) => upTo(each).some(holds)) ?? listeners[0];
   const { capture, link, heard } = listener;
@@ -64,7 +68,7 @@ export async function checkRecorded(scenario: RecordedScenario, captures: readon
   const { outcome, listeners } = await replay(captures, {
     user: user ?? 1,
     out: devNull,
-    protocol: await scenario.protocol?.(),
+    protocols: await scenario.protocols?.(),
     symbolRate,
     offsetHz: offset,
   });

@@ -10,11 +10,12 @@ import {
   textField,
   type ValuesOf,
 } from '../../src/fields.js';
+import { LIMITS } from '../../src/limits.js';
 import type { Dimension } from '../../src/quantity.js';
-import type { AirProtocol } from '../../src/scheme/link-format.js';
-import { MAX_USERS } from '../../src/scheme/protocol.js';
+import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
 import { isReference } from '../../src/scheme/user-code.js';
-import { airOf, SCHEME_FIELD, schemeNamed } from '../../src/scheme-table.js';
+import { schemeOnAir } from '../../src/scheme-on-air.js';
+import { SCHEME_FIELD } from '../../src/scheme-table.js';
 import { type Point, pointsOf } from '../experiment.js';
 import { allFields } from '../fields.js';
 import { preflight } from '../preflight/preflight.js';
@@ -43,7 +44,7 @@ const TEXT = textField('', '');
 const flag = flagField();
 
 const RECORDING_FIELDS = {
-  user: integerField('', 1, MAX_USERS),
+  user: integerField('', 1, LIMITS.flows),
   sampleRate: numberField('sampleRate', '', 1, 1e10),
   symbolRate: numberField('symbolRate', '', 1, 1e10),
   offset: numberField('frequency', '', -1e10, 1e10),
@@ -58,7 +59,7 @@ export interface RecordedScenario extends Common, ValuesOf<typeof RECORDING_FIEL
   readonly captures: readonly string[];
   readonly complete: boolean | undefined;
   /** For a user's scheme. */
-  readonly protocol?: () => Promise<AirProtocol>;
+  readonly protocols?: () => Promise<MacProtocol[]>;
 }
 
 export type Scenario = EmulatedScenario | RecordedScenario;
@@ -97,7 +98,7 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn
   if (given.captures) {
     // Our own schemes' bursts state their settings.
     const scheme = given.scheme?.as(SCHEME_FIELD);
-    const air = isReference(scheme) ? airOf(schemeNamed(scheme)) : undefined;
+    const air = isReference(scheme) ? schemeOnAir(scheme) : undefined;
     const entries = item.entries([
       'name',
       'expect',
@@ -112,7 +113,7 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn
     return {
       name,
       ...valuesOf(entries, RECORDING_FIELDS),
-      protocol: air && (() => air.protocol(own, [])),
+      protocols: air && (() => air.readers(own)),
       captures: paths.map((path) => resolve(folder, path)),
       complete: wanted.complete?.as(flag),
       expectations: expectationsIn(wanted, RECORDING_LIMITS),

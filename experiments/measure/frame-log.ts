@@ -1,12 +1,11 @@
 // What became of one user's test frames in one visit.
 
+import { FRAMES_PER_BURST } from '../../src/downlink/transfer.js';
 import { type Histogram, histogramOf } from '../../src/dsp/histogram.js';
-import { FRAME_BYTES, FRAMES_PER_BURST } from '../../src/mac/transfer.js';
 import type { TrialOutcome } from '../../src/scheme/outcome.js';
 import { testFrame } from '../../testbed/arq/test-frames.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 
-const FRAME_BITS = 8 * FRAME_BYTES;
 const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
 
 export interface FrameResults {
@@ -26,6 +25,7 @@ export class FrameLog {
   constructor(
     private readonly seed: number,
     private readonly user: number,
+    private readonly frameBytes: number,
     private readonly first: number,
     private readonly end: number,
   ) {}
@@ -44,7 +44,7 @@ export class FrameLog {
       for (const index of right) if (!arrivedAt.has(index)) arrivedAt.set(index, time);
       for (const { place = 0, index = blocks.get(block)?.[place], base64 } of wrong) {
         if (index === undefined) continue;
-        const sent = testFrame(this.seed, this.user, index);
+        const sent = testFrame(this.seed, this.user, index, this.frameBytes);
         bitErrors.set(
           index,
           Buffer.from(base64, 'base64').reduce((sum, byte, at) => sum + ONES[byte ^ sent[at]], 0),
@@ -52,6 +52,7 @@ export class FrameLog {
       }
     }
 
+    const frameBits = 8 * this.frameBytes;
     const counted = Array.from({ length: this.end - this.first }, (_, k) => this.first + k);
     const { symbols, seconds } = this.costIn(timeline);
     const outcomes: TrialOutcome[] = [];
@@ -59,13 +60,13 @@ export class FrameLog {
       const group = counted.slice(at, at + FRAMES_PER_BURST);
       const lost = group.filter((index) => !arrivedAt.has(index));
       const [bits, errors] = [
-        group.length * FRAME_BITS,
-        lost.reduce((sum, index) => sum + (bitErrors.get(index) ?? FRAME_BITS / 2), 0),
+        group.length * frameBits,
+        lost.reduce((sum, index) => sum + (bitErrors.get(index) ?? frameBits / 2), 0),
       ];
       outcomes.push({
         ...{ bits, bitErrors: errors, symbols: bits, symbolErrors: errors },
         frames: { sent: group.length, lost: lost.length },
-        deliveredBits: bits - lost.length * FRAME_BITS,
+        deliveredBits: bits - lost.length * frameBits,
         channelUses: (symbols * group.length) / counted.length,
       });
     }

@@ -74,7 +74,7 @@ async function plannedPoint(campaign: Campaign, values: Settings, read: Set<stri
   const dataFiles = [...read].filter(existsSync).sort();
   const hashes = { ...air?.hashes, ...(dataFiles.length > 0 && { dataHash: await hashOfFiles(dataFiles) }) };
   for (const node of testbed.nodes) if (!node.remote) requireTransmitPermission(testbed, node);
-  const warmUp = campaign.warmUp ?? WARM_UP.rounds * Math.min(WARM_UP.frames, testbed.protocol.format.capacity(0));
+  const warmUp = campaign.warmUp ?? WARM_UP.rounds * Math.min(WARM_UP.frames, testbed.protocol.capacities[0]);
   const varied = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shownValue(value)]));
   const external = Object.entries(varied).filter(([key]) => key.startsWith(EXTERNAL));
   const level = testbed.air ? 'virtual-air' : 'radios';

@@ -46,7 +46,7 @@ function joinedLink(parts: readonly MeasuredLink[]): MeasuredLink {
 
 function linksWith(earlier: readonly MeasuredLink[], { bursts }: Visit, { testbed }: PlannedPoint): MeasuredLink[] {
   const heard = bursts.map(({ from, node: to, snrDb, cfoHz, power }): MeasuredLink => {
-    const nominalSnrDb = snrDb + toDb((testbed.protocol.format.fullPower ?? 1) / power);
+    const nominalSnrDb = snrDb + toDb(testbed.protocol.fullPower / power);
     const evm = cfoHz === undefined ? undefined : fromDb(-snrDb / 2);
     return {
       from,
@@ -125,8 +125,9 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
   const skewSymbols = quantileOf(skewHistogram, 0.5);
   const snrsDb = point.testbed.protocol.flows.map(
     (flow) =>
-      links.find(({ from, to }) => from === flow.from && to === (point.testbed.protocol.format.poller ?? flow.to))
-        ?.nominalSnrDb,
+      links.find(
+        ({ from, to }) => from === flow.from && to === (point.testbed.prompt ? point.testbed.protocol.poller : flow.to),
+      )?.nominalSnrDb,
   );
   const known = snrsDb.filter((snrDb) => snrDb !== undefined);
   const snrDb = known.length > 0 ? known.reduce((sum, each) => sum + each) / known.length : undefined;

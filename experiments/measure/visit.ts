@@ -1,6 +1,7 @@
 // One run of a point's testbed, with test frames.
 
 import { InputError } from '../../src/errors.js';
+import { frameBytesOf } from '../../src/scheme/protocol.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 import { runProcesses } from '../../testbed/processes.js';
@@ -45,11 +46,11 @@ export async function visit(
   settings: VisitSettings,
 ): Promise<Visit | undefined> {
   const { path, frames, number, seed, remote, onProgress, onMonitor } = settings;
-  const { flows, format } = testbed.protocol;
+  const { flows, blocks, capacities } = testbed.protocol;
   // A block that is not full repeats its frames, which would give those more chances.
-  const whole = (flow: number): number => (format.numbersRounds ? format.capacity(flow) : 1);
+  const whole = (flow: number): number => (blocks ? capacities[flow] : 1);
   const counts = flows.map((_, flow) => Math.ceil((warmUp + frames) / whole(flow)) * whole(flow));
-  const logs = flows.map((_, flow) => new FrameLog(seed, flow + 1, warmUp, warmUp + frames));
+  const logs = flows.map((own, flow) => new FrameLog(seed, flow + 1, frameBytesOf(own), warmUp, warmUp + frames));
   const [all, notices, sending] = [[] as Metered[], new Set<string>(), new Set(flows.map(({ from }) => from))];
   const [started, end] = [new Date().toISOString(), new AbortController()];
   const fail = (text: string): void => end.abort(new VisitFailed(text));

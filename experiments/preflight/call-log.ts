@@ -1,11 +1,13 @@
 // Records what a simulation gives to each node and what the node returns, so that the node can be run again alone.
+
 import { createHash } from 'node:crypto';
+import type { Frame } from '../../src/mac/frame.js';
 import type { AnyProtocol, Reception, Round, SchemeNode } from '../../src/scheme/protocol.js';
 
 type Node = SchemeNode<unknown>;
 
 /** A round as the node saw it. A node may change what it receives, so `receptions` are copies from before that. */
-interface SeenRound extends Omit<Round<unknown>, 'received'> {
+interface SeenRound extends Omit<Round<unknown>, 'received' | 'take' | 'deliver'> {
   readonly receptions: Map<number, Reception | undefined>;
 }
 
@@ -13,7 +15,11 @@ interface Call {
   readonly hook: keyof Node;
   readonly slot: number;
   readonly round: SeenRound;
-  /** A hash of what it returned. */
+  /** For `receive`. */
+  readonly reception?: Reception;
+  /** What each of its calls to `take` gave. */
+  readonly taken: readonly (readonly Frame[])[];
+  /** A hash of what it returned and delivered. */
   readonly result: string;
 }
 
@@ -44,17 +50,28 @@ export function hashOfValue(value: unknown): string {
   return hash.digest('hex');
 }
 
-function called(node: Node, hook: keyof Node, slot: number, round: Round<unknown>): unknown {
-  if (hook === 'transmit') return node.transmit?.(slot, round);
-  if (hook === 'decode') return node.decode?.(round);
-  const reception = round.received(slot);
-  if (reception) node.receive?.(reception, round);
-  return undefined;
+/** Gives what the hook returned, and what it delivered. */
+function called(
+  node: Node,
+  { hook, slot, reception }: Pick<Call, 'hook' | 'slot' | 'reception'>,
+  round: Round<unknown>,
+): { result: unknown; hash: string } {
+  const delivered: unknown[] = [];
+  const deliver: Round['deliver'] = (frame, guess) => {
+    delivered.push(frame, guess);
+    round.deliver(frame, guess);
+  };
+  const view = { ...round, deliver };
+  let result: unknown;
+  if (hook === 'transmit') result = node.transmit?.(slot, view);
+  else if (hook === 'decode') result = node.decode?.(view);
+  else if (reception) node.receive?.(reception, view);
+  return { result, hash: hashOfValue([result, delivered]) };
 }
 
 function loggedNode(own: Node, log: NodeLog, observer: Observer): Node {
   let seen: SeenRound | undefined;
-  const run = <T>(hook: keyof Node, slot: number, round: Round<unknown>): T => {
+  const run = <T>(hook: keyof Node, slot: number, round: Round<unknown>, reception?: Reception): T => {
     const { number, attempt, slots, data } = round;
     if (seen?.number !== number) seen = { number, attempt, slots, data, receptions: new Map() };
     const { receptions } = seen;
@@ -64,15 +81,18 @@ function loggedNode(own: Node, log: NodeLog, observer: Observer): Node {
       return reception;
     };
     const slotsBefore = hashOfValue(slots);
-    const result = called(own, hook, slot, { ...round, received });
+    const taken: (readonly Frame[])[] = [];
+    const take: Round['take'] = (flow, count) => taken[taken.push(round.take(flow, count)) - 1];
+    const call = { hook, slot, reception: structuredClone(reception), taken };
+    const { result, hash } = called(own, { hook, slot, reception }, { ...round, received, take });
     if (hashOfValue(slots) !== slotsBefore) observer.onChangedSlots(log.name);
     observer.onResult(log.name, hook, slot, number, result);
-    log.calls.push({ hook, slot, round: seen, result: hashOfValue(result) });
+    log.calls.push({ ...call, round: seen, result: hash });
     return result as T;
   };
   return {
     transmit: own.transmit && ((slot, round) => run('transmit', slot, round)),
-    receive: own.receive && (({ slot }, round) => run('receive', slot, round)),
+    receive: own.receive && ((reception, round) => run('receive', reception.slot, round, reception)),
     decode: own.decode && ((round) => run('decode', round.slots.length, round)),
   };
 }
@@ -92,11 +112,13 @@ export function logged(protocol: AnyProtocol, logs: NodeLog[], observer: Observe
 /** Whether a new node returns the same, when it gets the same calls and no other node runs. */
 export function repeatsAlone(protocol: AnyProtocol, { name, calls }: NodeLog): boolean {
   const node = protocol.node(name, () => new Map());
-  return calls.every(({ hook, slot, round, result }) => {
+  return calls.every((call) => {
+    const { hook, slot, round, taken, result } = call;
     // A slot has not been heard until it has ended.
     const last = hook === 'receive' ? slot : slot - 1;
     const received = (other: number): Reception | undefined =>
       other <= last ? round.receptions.get(other) : undefined;
-    return hashOfValue(called(node, hook, slot, { ...round, received })) === result;
+    const left = [...taken];
+    return called(node, call, { ...round, received, take: () => left.shift() ?? [], deliver() {} }).hash === result;
   });
 }

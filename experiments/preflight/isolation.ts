@@ -1,8 +1,10 @@
 // Finds what makes a user's module give results that are wrong or cannot be repeated, by running a few blocks of it
 // in several ways. A fault that none of those blocks meets is not found.
+
 import { fromDb } from '../../src/dsp/decibels.js';
 import { Random } from '../../src/dsp/random.js';
 import type { AnyProtocol, Transmission } from '../../src/scheme/protocol.js';
+import { transmissionsOf } from '../../src/scheme/protocol.js';
 import { trialOf } from '../../src/scheme/simulator.js';
 import { SymbolEnergy } from '../../src/scheme/symbol-energy.js';
 import { symbolMedium } from '../engine/symbol-medium.js';
@@ -25,7 +27,7 @@ class Findings implements Observer {
   }
 
   onResult(node: string, hook: string, slot: number, round: number, result: unknown): void {
-    const symbols = hook === 'transmit' && (result as Transmission | undefined)?.symbols;
+    const symbols = hook === 'transmit' && transmissionsOf(result as Transmission | undefined)[0]?.symbols;
     if (!symbols) return;
     const place = `node ${node} sends in slot ${slot}`;
     const energy = this.energies.get(place) ?? new SymbolEnergy();

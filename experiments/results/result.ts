@@ -3,7 +3,7 @@
 import { COOPWAVE_VERSION } from '../../hardware/files/version.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
-import { MAX_USERS } from '../../src/scheme/protocol.js';
+import { LIMITS } from '../../src/limits.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
 import { schemeNamed, schemeNames } from '../../src/scheme-table.js';
 import { hasPerfectCsi, replacedFades } from '../channel-fields.js';
@@ -180,7 +180,7 @@ export function requireReadableResult(points: readonly Point[]): void {
   // In a result, each of a point's lines is indented further.
   const bytesOf = (point: Point): number =>
     2 * Buffer.byteLength(JSON.stringify(point, null, 2)) +
-    ((point.directGainsDb?.length ?? MAX_USERS) + 1) * USER_BYTES;
+    ((point.directGainsDb?.length ?? LIMITS.flows) + 1) * USER_BYTES;
   if (points.reduce((sum, point) => sum + bytesOf(point), 0) > MAX_RESULT_BYTES)
     throw new InputError(
       `the result could take more than ${MAX_RESULT_BYTES >> 20} MiB, which cannot be read again; split the experiment`,

@@ -1,8 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { type FileOutcome, Reassembly } from '../../blocks/reassembly.js';
-import type { FrameBatch } from '../../src/mac/frame-batch.js';
-import { transferKey } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/hierarchy.js';
+import type { SduFrames } from '../../src/mac/sdu.js';
+import { sduKey } from '../../src/mac/sdu.js';
 import { isAmong, isStream, requireWritable, writeOutput } from './output.js';
 import { ScratchFile } from './scratch-file.js';
 
@@ -25,7 +24,6 @@ export class FileSink {
   overflowed = false;
 
   constructor(
-    private readonly user: User,
     private readonly path: string,
     private readonly inputs: readonly string[],
   ) {
@@ -33,10 +31,10 @@ export class FileSink {
     if (!isStream(path)) requireWritable(`${path}.partial`, inputs);
   }
 
-  add({ transfer, frames }: FrameBatch<Uint8Array>): void {
-    const key = transferKey(transfer);
+  add({ sdu, frames }: SduFrames): void {
+    const key = sduKey(sdu);
     if (!this.files.has(key) && this.files.size < MAX_TRANSFERS) {
-      this.files.set(key, new Reassembly(transfer, this.user, new ScratchFile()));
+      this.files.set(key, new Reassembly(sdu, new ScratchFile()));
     }
     this.overflowed ||= !this.files.has(key);
     this.files.get(key)?.add(frames);

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { chunksOf, type Fingerprint, transferOf, type UserData } from '../../blocks/byte-source.js';
+import type { Transfer } from '../../src/downlink/transfer.js';
 import { InputError } from '../../src/errors.js';
-import { MAX_FILE_BYTES, type Transfer } from '../../src/mac/transfer.js';
+import { MAX_FILE_BYTES } from '../../src/mac/sdu.js';
 import type { PerUser, User } from '../../src/modem/hierarchy.js';
 import { inputName, readBytes, requireOneStandardInput, sizeOf } from './input.js';
 import { ScratchFile } from './scratch-file.js';

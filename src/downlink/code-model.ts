@@ -3,8 +3,8 @@
 // A layer loses 1% of its frames when the mutual information of its bits is about 0.6, whatever the constellation.
 // The equivocation is 1 - that mutual information. For two levels it depends only on their squared distance, and over
 // several copies squared distances add. The constants were fitted to simulations at ratios from 1.1 to 1000.
-import { begin, kernels, lendConstant } from '../kernels/runtime.js';
-import type { Hierarchy, User } from '../modem/hierarchy.js';
+import { begin, kernels, lendConstant, put } from '../kernels/runtime.js';
+import type { Hierarchy, PerUser, User } from '../modem/hierarchy.js';
 
 /** The equivocation at which half of the frames are lost, and how fast the odds of that grow with it. */
 const EVEN_EQUIVOCATION = 0.455;
@@ -27,7 +27,7 @@ const ODDS = Float64Array.from({ length: 3 * ODDS_STEPS }, (_, k) =>
 );
 
 /** Begins a series of calls to the model's kernels, which no other kernel may interrupt. */
-export function beginCodeModel(): void {
+function beginCodeModel(): void {
   begin();
   kernels.useCodeTables(lendConstant(TWO_LEVEL_EQUIVOCATION), lendConstant(ODDS), STEEPNESS);
 }
@@ -44,4 +44,64 @@ export function snrNeeded(user: User, { ratio, baseUser }: Hierarchy): number {
     else low = middle;
   }
   return high;
+}
+
+/** A relayed downlink on hierarchical 16-QAM. Gains are |h|², and `snr` is the energy of both slots together over N0. */
+export interface RelayedLinks {
+  readonly snr: number;
+  readonly direct: PerUser<number>;
+  readonly toRelay: number;
+  readonly fromRelay: PerUser<number>;
+}
+
+export interface RelayBehaviour {
+  readonly amplifies?: boolean;
+  /** For a relay that decodes: whether it sends the other parity, and whether it forwards a layer that it decoded alone. */
+  readonly newParity?: boolean;
+  readonly oneLayer?: boolean;
+}
+
+/** The base station's slot, and the relay's if it has one. */
+type PlannedSlots = readonly (Hierarchy & { readonly energyShare: number })[];
+
+export interface LossModel {
+  /** The chance that this user loses a frame. */
+  loss(plan: PlannedSlots, user: User): number;
+  /** The sum of these users' odds of loss. It still falls where the chance itself is flat, so a search can follow it. */
+  risk(plan: PlannedSlots, users: readonly User[]): number;
+}
+
+const SILENT: PlannedSlots[number] = { ratio: Number.POSITIVE_INFINITY, baseUser: 1, energyShare: 0 };
+
+const MODEL: LossModel = {
+  loss(plan, user) {
+    const a = plan[0];
+    const b = plan.length > 1 ? plan[1] : SILENT;
+    return kernels.planLoss(user, a.ratio, a.baseUser, a.energyShare, b.ratio, b.baseUser, b.energyShare);
+  },
+  risk(plan, users) {
+    const a = plan[0];
+    const b = plan.length > 1 ? plan[1] : SILENT;
+    return kernels.planRisk(
+      users.length > 1 ? 3 : users[0],
+      a.ratio,
+      a.baseUser,
+      a.energyShare,
+      b.ratio,
+      b.baseUser,
+      b.energyShare,
+    );
+  },
+};
+
+/**
+ * For planners: predicts the frames that `LayeredTurboCode` loses under any plan, in under a microsecond each. The
+ * model is good only while `search` runs, and `search` must not call the toolbox's signal processing.
+ */
+export function withLossModel<T>(links: RelayedLinks, relay: RelayBehaviour, search: (model: LossModel) => T): T {
+  const { snr, direct, toRelay, fromRelay } = links;
+  const flags = [relay.amplifies, relay.newParity, relay.oneLayer].map((flag) => (flag ? 1 : 0));
+  beginCodeModel();
+  kernels.useLinks(put(Float64Array.of(snr, ...direct, toRelay, ...fromRelay)), ...flags);
+  return search(MODEL);
 }

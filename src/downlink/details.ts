@@ -1,25 +1,24 @@
 // The hierarchical scheme's part of a burst's header.
 
 import { InputError } from '../errors.js';
-import { framesIn, type Transfer } from '../mac/transfer.js';
 import type { Hierarchy } from '../modem/hierarchy.js';
 import type { Header, Packet } from '../waveform/packet.js';
 import { DETAIL_BYTES, MAX_PAYLOAD_SYMBOLS } from '../waveform/packet.js';
 import { FRAME_SYMBOLS } from './frame.js';
+import { framesIn, type Transfer } from './transfer.js';
 
 export const DOWNLINK_SCHEME = 1;
 export const MAX_FRAMES_PER_BURST = Math.floor(MAX_PAYLOAD_SYMBOLS / FRAME_SYMBOLS);
 
 /** d2/d1 is sent in these units, in which the usual ratios are exact. */
-const RATIO_UNITS = 60000;
+export const RATIO_UNITS = 60000;
 const MAX_RATIO = 1000;
-export const FLAGS_AT = 10;
+const FLAGS_AT = 10;
 const USER_2_HAS_BASE = 0x01;
 const AMPLIFIED = 0x02;
 const SECOND_PARITY = 0x04;
 const SEGMENT = 0x08;
-/** This flag and the last two bytes are link-format.ts's. */
-export const RELAY_INVITED = 0x10;
+/** The flag 0x10 and the last two bytes are those of older testbeds, which timed their slots by them. */
 const UNKNOWN_FLAGS = 0xe0;
 
 export interface Details {
@@ -82,7 +81,7 @@ export function fieldsOf(header: Header): Details | undefined {
   const flags = fields.getUint8(FLAGS_AT);
   const lengths = [fields.getUint32(0), fields.getUint32(4)] as const;
   const ratio = RATIO_UNITS / fields.getUint16(8);
-  if (header.scheme !== DOWNLINK_SCHEME || flags & UNKNOWN_FLAGS || ratio < 1) return undefined;
+  if (header.version || header.scheme !== DOWNLINK_SCHEME || flags & UNKNOWN_FLAGS || ratio < 1) return undefined;
   return {
     transfer: { id: header.transferId, lengths, ...(flags & SEGMENT && { segment: true }) },
     firstFrame: header.sequence,

@@ -1,7 +1,9 @@
 import type { DecodedBlock } from '../fec/codec.js';
-import type { Layers } from '../mac/frame-batch.js';
-import type { PerUser, User } from '../modem/hierarchy.js';
+import type { Hierarchy, PerUser, User } from '../modem/hierarchy.js';
+import { otherUser } from '../modem/hierarchy.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
+import { combine } from '../modem/soft-metrics.js';
+import type { Layers } from './frame-batch.js';
 
 export type Guesses = PerUser<DecodedBlock | undefined>;
 
@@ -22,4 +24,34 @@ export interface LayerCode {
 
 export function acceptedOf([first, second]: Guesses): Layers {
   return [first?.ok ? first.bytes : undefined, second?.ok ? second.bytes : undefined];
+}
+
+/** A copy that came over many paths. */
+export interface DispersedCopy extends Hierarchy {
+  readonly secondParity?: boolean;
+  /** What the metrics gain once the base layer's coded bits are known. */
+  feedback(baseBits: Uint8Array): SoftMetrics | undefined;
+}
+
+/** A refinement layer that fails is tried again with decision feedback from its base layer, in each of these copies. */
+export function decodeLayers(
+  code: LayerCode,
+  sum: SoftMetrics,
+  checks: PerUser<BlockCheck>,
+  users: readonly User[],
+  dispersed: readonly DispersedCopy[],
+): { metrics: SoftMetrics; guesses: Guesses } {
+  let metrics = sum;
+  let guesses = code.decode(metrics, checks, users);
+  for (const { ratio, baseUser, secondParity = false, feedback } of code.separable ? dispersed : []) {
+    const refined = otherUser(baseUser);
+    if (!Number.isFinite(ratio) || !users.includes(refined) || guesses[refined - 1]?.ok) continue;
+    const base = acceptedOf(users.includes(baseUser) ? guesses : code.decode(metrics, checks, [baseUser]));
+    const bits = code.encode(base, secondParity)[baseUser - 1];
+    const gain = bits && feedback(bits);
+    if (!gain) continue;
+    metrics = combine(metrics, gain);
+    guesses = code.decode(metrics, checks, users);
+  }
+  return { metrics, guesses };
 }

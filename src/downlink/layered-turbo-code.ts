@@ -3,12 +3,12 @@ import { BOTH_PARITIES, FIRST_PARITY, halfRateCodec, SECOND_PARITY } from '../fe
 import type { Polynomials } from '../fec/turbo-code.js';
 import type { TurboCodec } from '../fec/turbo-codec.js';
 import { scratch } from '../kernels/runtime.js';
-import type { Layers } from '../mac/frame-batch.js';
 import type { PerUser, User } from '../modem/hierarchy.js';
 import { otherUser, perUser } from '../modem/hierarchy.js';
 import type { SoftMetrics } from '../modem/soft-metrics.js';
 import { llrsGiven, llrsOf, rearranged } from '../modem/soft-metrics.js';
 import { FRAME_SYMBOLS } from './frame.js';
+import type { Layers } from './frame-batch.js';
 import type { BlockCheck, Guesses, LayerCode } from './layer-code.js';
 
 export interface LayeredTurboSettings {

@@ -1,21 +1,24 @@
-// From frames to packets and back. The blocks and the downlink's nodes both go through here.
+// From frames to packets of format version 1, and from a downlink's bursts to what an AF relay sends.
 
-import { fromDb, toDb } from '../dsp/decibels.js';
+import { toDb } from '../dsp/decibels.js';
 import { concatenate } from '../dsp/iq.js';
-import { scaled } from '../dsp/level.js';
-import { consecutive, type FrameBatch, type Layers, mapFrames, withFrames } from '../mac/frame-batch.js';
-import { framesFor } from '../mac/transfer.js';
-import { amplify, throughAmplifier } from '../modem/amplify.js';
-import { distancesOf, type Hierarchy, USERS } from '../modem/hierarchy.js';
-import { mapHierarchical, mapQpsk } from '../modem/mapper.js';
+import { packMacHeader, unpackMacHeader } from '../mac/header.js';
+import { consecutive } from '../mac/sdu.js';
+import { amplify } from '../modem/amplify.js';
+import { type Hierarchy, USERS } from '../modem/hierarchy.js';
+import { mapHierarchical } from '../modem/mapper.js';
 import { type Observation, partOf } from '../modem/observation.js';
-import { demap, type SoftMetrics } from '../modem/soft-metrics.js';
 import type { Header, Packet } from '../waveform/packet.js';
 import { RELAY } from '../waveform/senders.js';
-import { withFeedback } from '../waveform/single-carrier/decision-feedback.js';
+import { contentsOf } from './contents.js';
+import { fromSource } from './demapping.js';
 import { type Details, detailsOf, headerOf, statedRatio } from './details.js';
+import { FRAME_SYMBOLS } from './frame.js';
+import { type FrameBatch, type Layers, mapFrames, withFrames } from './frame-batch.js';
 import type { LayerCode } from './layer-code.js';
-import { alignedWithFirst } from './layered-turbo-code.js';
+import { packLayerNote } from './layer-note.js';
+import { headerFor, layoutOf } from './mcs/layout.js';
+import { framesFor } from './transfer.js';
 
 type Received = { readonly header: Header; readonly payload: Observation };
 
@@ -64,50 +67,26 @@ export function worthForwarding(run: FrameBatch<Layers>, wholeFrames: boolean): 
   return withFrames(run, frames);
 }
 
-/** Any burst's payload as an observation of the constellation's symbols, whether it was amplified on the way or not. */
-export function fromSource(payload: Observation, { forwardedSnrDb }: Pick<Details, 'forwardedSnrDb'>): Observation {
-  return forwardedSnrDb === undefined ? payload : throughAmplifier(payload, fromDb(forwardedSnrDb));
-}
-
-/** What an AF relay sends. A capture that ends inside a burst leaves the last frames without gain, and they are left out. */
-export function amplified({ header, payload }: Received, frameSymbols: number): Packet[] {
-  const details = detailsOf(header, frameSymbols);
-  const length = payload.gains.findLastIndex((gain) => gain > 0) + 1 || payload.gains.length;
-  const frames = Math.round(length / frameSymbols);
-  if (!details || frames === 0) return [];
-  const { symbols, snr } = amplify(fromSource(partOf(payload, 0, frames * frameSymbols), details));
+/** A capture that ends inside a burst leaves the last frames without gain, and they are left out. */
+function amplifiedFrames(payload: Observation, details: Details): Packet[] {
+  const length = payload.gains.findLastIndex((gain) => gain > 0) + 1;
+  const frames = Math.round(length / FRAME_SYMBOLS);
+  if (frames === 0) return [];
+  const { symbols, snr } = amplify(fromSource(partOf(payload, 0, frames * FRAME_SYMBOLS), details));
   return [{ header: headerOf(RELAY, { ...details, forwardedSnrDb: toDb(snr) }), payload: symbols }];
 }
 
-/** What a payload says of each of its frames, in a form that adds to any other copy's. */
-export function metricsOf(payload: Observation, details: Details, frameSymbols: number): SoftMetrics[] {
-  const heard = fromSource(payload, details);
-  const frames: SoftMetrics[] = [];
-  for (let from = 0; from < heard.gains.length; from += frameSymbols) {
-    const metrics = demap(partOf(heard, from, from + frameSymbols), details.constellation);
-    frames.push(details.secondParity ? alignedWithFirst(metrics) : metrics);
-  }
-  return frames;
-}
-
-/**
- * What one frame's metrics gain when the echoes of its base layer, whose coded bits these are, are cancelled. That is
- * 80% of all ISI in uniform 16-QAM. Nothing, over a flat channel.
- */
-export function feedbackGain(frame: Observation, details: Details, baseBits: Uint8Array): SoftMetrics | undefined {
-  const signalShare = 1 / (1 + fromDb(-(details.forwardedSnrDb ?? Number.POSITIVE_INFINITY)));
-  const means = scaled(mapQpsk(baseBits), Math.sqrt(2 * signalShare) * distancesOf(details.constellation.ratio).d1);
-  const better = withFeedback(frame, means);
-  if (!better) return undefined;
-  const [[before], [after]] = [frame, better].map((each) => metricsOf(each, details, frame.gains.length));
-  return after.map((value, at) => value - before[at]);
-}
-
-/** Nothing, for another scheme's burst. */
-export function demapped({ header, payload }: Received, frameSymbols: number): FrameBatch<SoftMetrics> | undefined {
-  const details = detailsOf(header, frameSymbols);
-  if (!details) return undefined;
-  const { transfer, firstFrame, constellation, secondParity } = details;
-  const frames = metricsOf(payload, details, frameSymbols).map((content, k) => ({ index: firstFrame + k, content }));
-  return { transfer, frames, heardAs: constellation, secondParity };
+/** What an AF relay sends, in the format version that it heard. Nothing, for another scheme's burst. */
+export function amplified({ header, payload }: Received): Packet[] {
+  const [details, contents] = [detailsOf(header), contentsOf(header)];
+  if (details) return amplifiedFrames(payload, details);
+  if (!contents) return [];
+  const { symbols, snr } = amplify(fromSource(payload, contents));
+  const forwardedSnrDb = toDb(snr);
+  const [layout, mac] = [layoutOf(header), unpackMacHeader(header)];
+  if (layout) return [{ header: headerFor(RELAY, { ...layout, forwardedSnrDb }), payload: symbols }];
+  if (!mac) return [];
+  const note = packLayerNote({ ...contents, forwardedSnrDb });
+  const alone = { remainingSymbols: 0, nextSymbols: undefined, power: 1, acks: [] };
+  return [{ header: packMacHeader({ ...mac, ...alone, sender: RELAY, note }), payload: symbols }];
 }

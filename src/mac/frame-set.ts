@@ -4,6 +4,15 @@ export interface Range {
   readonly end: number;
 }
 
+export function sizeOfRanges(ranges: readonly Range[]): number {
+  return ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+/** The first frame from `from` on that lies in `ranges`, or Infinity. */
+export function nextIn(ranges: readonly Range[], from: number): number {
+  return Math.max(from, ranges.find(({ end }) => end > from)?.start ?? Number.POSITIVE_INFINITY);
+}
+
 /** A set of frame numbers, kept as ranges so that its memory follows the gaps and not the length of a transfer. */
 export class FrameSet {
   size = 0;

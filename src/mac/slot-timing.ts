@@ -1,30 +1,10 @@
 // What a burst says about its slot, in 16 bits. With no shared clock, this is how the next sender knows when to start.
 
 import { fromDb, toDb } from '../dsp/decibels.js';
-import { type Iq, sampleCount } from '../dsp/iq.js';
-import type { Header } from '../waveform/packet.js';
-import { singleCarrier } from '../waveform/single-carrier/index.js';
 
 /** The rest of a slot is counted in 10 bits of this many symbols, and the power in 6 signed bits of half a dB. */
 export const TIMING_UNIT_SYMBOLS = 2048;
 export const MAX_SLOT_SYMBOLS = 1023 * TIMING_UNIT_SYMBOLS;
-
-/** A burst's length with its guards. */
-export function airSymbols(payloadSymbols: number, senders: number = 1): number {
-  return singleCarrier.airSymbols({ payloadSymbols, senders });
-}
-
-type Outline = { readonly header?: Pick<Header, 'extension'>; readonly payload: Iq };
-
-/** Of these bursts, back to back. */
-export function slotSymbols(bursts: readonly Outline[]): number {
-  return bursts.reduce(
-    (sum, { header, payload }) =>
-      sum +
-      singleCarrier.airSymbols({ payloadSymbols: sampleCount(payload), extensionBytes: header?.extension?.length }),
-    0,
-  );
-}
 
 function halfDecibels(power: number): number {
   return Math.max(-32, Math.min(6, Math.round(2 * toDb(power))));
@@ -35,11 +15,9 @@ export function statedPower(power: number): number {
   return fromDb(halfDecibels(power) / 2);
 }
 
-export function slotTimingWords(bursts: readonly (Outline & { readonly power: number })[]): number[] {
-  return bursts.map(({ power }, k) => {
-    const remaining = Math.ceil(slotSymbols(bursts.slice(k + 1)) / TIMING_UNIT_SYMBOLS);
-    return (Math.min(1023, remaining) << 6) | (halfDecibels(power) & 0x3f);
-  });
+export function slotTimingWord(remainingSymbols: number, power: number): number {
+  const units = Math.ceil(Math.min(MAX_SLOT_SYMBOLS, remainingSymbols) / TIMING_UNIT_SYMBOLS);
+  return (units << 6) | (halfDecibels(power) & 0x3f);
 }
 
 /** From this burst's end to the slot's, rounded up; and its power over the usual, which tells a link's gain from its SNR. */

@@ -43,6 +43,9 @@ export const MCS_TABLE: ReadonlyMap<string, Mcs> = new Map(
   QAM_NAMES.flatMap((qam, k) => RATE_NAMES.map((name, r) => [`${qam}-${name}`, mcsOf(k + 1, CODE_RATES[r])] as const)),
 );
 
+/** From `qpsk-1/5` to `256qam-5/6`. */
+export const MCS_NAMES: readonly string[] = [...MCS_TABLE.keys()];
+
 /** As in the table, or else such as `16qam-0.57`. */
 export function mcsName(mcs: Mcs): string {
   const named = [...MCS_TABLE].find(([, each]) => each.axisBits === mcs.axisBits && each.symbols === mcs.symbols);

@@ -5,6 +5,7 @@ import { type Complex, sampleCount } from '../dsp/iq.js';
 import { newFloats } from '../kernels/runtime.js';
 import type { Packet } from '../waveform/packet.js';
 import type { Reception } from './protocol.js';
+import { contentOf } from './simulated-header.js';
 
 export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture' | 'snrDb'>;
 
@@ -59,7 +60,8 @@ function withoutInaudible(reception: Reception, audible: readonly Sent[]): Recep
     ...reception,
     from: audible[0].from,
     header,
-    note: header.details,
+    ...contentOf(header),
+    parts: reception.parts?.map((part, place) => (places.includes(place) ? part : undefined)),
     mixture: mixture && { ...mixture, headers },
   };
 }
@@ -78,7 +80,9 @@ export function carry(
 ): Reception[] {
   const receptionOf = (from: string, carried: Carried, estimated?: readonly Sent[]): Reception => {
     const { header, payload, mixture, snrDb } = estimated && estimate ? estimate(carried, estimated, to) : carried;
-    return { slot, from, header, payload, mixture, note: header.details, snrDb };
+    const { note, frames } = contentOf(header);
+    const parts = mixture?.headers?.map((own) => own && contentOf({ ...header, ...own }));
+    return { slot, from, header, payload, mixture, note, frames, parts, snrDb };
   };
   if (sent[0]?.packet.header.overlap) {
     const senders = sent.map(({ from, packet, power }) => {

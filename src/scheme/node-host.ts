@@ -1,25 +1,40 @@
 // Runs one of a protocol's nodes on real bursts, in a testbed or a replay.
 
-import type { FrameBatch, Layers } from '../mac/frame-batch.js';
-import type { SoftStore } from '../modem/combining.js';
+import type { DecodedBlock } from '../fec/codec.js';
+import type { FailedFrame, Frame, FrameCopy, FrameId } from '../mac/frame.js';
+import { dataOf, frameCheck, frameOf } from '../mac/frame.js';
+import type { AirAck } from '../mac/header.js';
+import type { Numbered, SduFrames } from '../mac/sdu.js';
+import { sduKey } from '../mac/sdu.js';
+import type { ReceivedBurst } from '../waveform/received-burst.js';
 import { nodeOf } from '../waveform/senders.js';
-import type { Acknowledged, AirProtocol, FailedFrame, Lateness, OutgoingPacket, SlotHeader } from './link-format.js';
+import { allowedCount, requireDelivery } from './frame-calls.js';
+import type { BurstHeader, MacProtocol, SlotContext } from './mac-protocol.js';
+import { blockOf, flowsAt } from './mac-protocol.js';
 import type { Carried } from './medium.js';
-import { fixedSlots, type Reception, type Round, type SchemeNode, type Slot, transmissionsOf } from './protocol.js';
+import type { Reception, Round, SchemeNode, Slot, Transmission } from './protocol.js';
+import { fixedSlots, transmissionsOf } from './protocol.js';
 
-/** The frames that one round brought, for each flow. */
+/** What a node has decoded in one round, since it last said so. */
 export interface Decoded {
   readonly round: number;
-  readonly runs: readonly (readonly FrameBatch<Uint8Array>[])[];
-  /** The ACKs that came with them. */
-  readonly acknowledged: readonly Acknowledged[];
-  /** Those of a flow that fail their CRC. */
+  /** Whether that round is over for this node. */
+  readonly ended: boolean;
+  /** By flow. */
+  readonly arrived: readonly (readonly SduFrames[])[];
+  /** The ACKs that came in the data. */
+  readonly acks: readonly AirAck[];
+  /** The frames of a flow that fail their CRC. */
   failed(flow: number): FailedFrame[];
 }
 
-/** A block of data lasts for the protocol's `rounds`. */
-export function blockOf({ rounds = 1 }: AirProtocol, round: number): number {
-  return Math.floor(round / rounds);
+/** Where a node's own frames come from. */
+export type FrameSource = (flow: number, count: number, round: number) => FrameCopy[];
+
+export interface HostOptions {
+  /** The round's slots, as far as this node knows them. By default, the fixed ones. */
+  slotsOf?(round: number): readonly Slot[];
+  readonly source?: FrameSource;
 }
 
 /** Keeps the entries for `number` and its neighbours. */
@@ -27,105 +42,164 @@ function keepNear(entries: Map<number, unknown>, number: number): void {
   for (const other of entries.keys()) if (Math.abs(other - number) > 1) entries.delete(other);
 }
 
+/** The frames that a node has delivered, or of which it has heard. */
+class Deliveries {
+  readonly arrived: SduFrames[][];
+  readonly failed: FailedFrame[][];
+  isEmpty = true;
+
+  constructor(flows: number) {
+    this.arrived = Array.from({ length: flows }, () => []);
+    this.failed = Array.from({ length: flows }, () => []);
+  }
+
+  /** Without a guess, only the frame's SDU becomes known. */
+  add(frame: FrameId, guess?: DecodedBlock): void {
+    const { flow, sdu, index } = frame;
+    const own = this.arrived[flow];
+    this.isEmpty = false;
+    if (own.length === 0 || sduKey(own[own.length - 1].sdu) !== sduKey(sdu)) own.push({ sdu, frames: [] });
+    if (!guess) return;
+    const passes = guess.ok && frameCheck(frame)(guess.bytes);
+    const list = passes ? (own[own.length - 1].frames as Numbered<Uint8Array>[]) : this.failed[flow];
+    list.push({ index, content: dataOf(frame, guess.bytes) });
+  }
+}
+
 export class NodeHost {
-  private readonly node: SchemeNode<unknown>;
+  private readonly slotsOf: (round: number) => readonly Slot[];
+  private readonly source: FrameSource;
+  private readonly endsHere: readonly number[];
   /** By round and slot. */
   private readonly received = new Map<number, Reception[]>();
   /** By block. */
-  private readonly data = new Map<number, { content: unknown; busy: boolean }>();
+  private readonly data = new Map<number, unknown>();
+  /** By round: how many frames of each flow were taken. */
+  private readonly taken = new Map<number, number[]>();
+  private deliveries: Deliveries;
   /** The round that waits to be decoded, and its slots that have ended. */
   private open: { round: number; ended: Set<number> } | undefined;
 
   constructor(
-    readonly protocol: AirProtocol,
+    readonly protocol: MacProtocol,
     private readonly name: string,
-    softStore: () => SoftStore,
-    private readonly slotsOf: (round: number) => readonly Slot[] = (round) => fixedSlots(protocol, round),
+    readonly node: SchemeNode<unknown>,
+    { slotsOf = (round) => fixedSlots(protocol, round), source = () => [] }: HostOptions = {},
   ) {
-    this.node = protocol.node(name, softStore);
+    this.slotsOf = (round) => slotsOf(round).slice(0, protocol.schemeSlots);
+    this.source = source;
+    this.endsHere = flowsAt(protocol, name, 'to');
+    this.deliveries = new Deliveries(protocol.flows.length);
   }
 
-  hasData(round: number): boolean {
-    return this.data.has(this.blockOf(round));
+  /** False if the round goes on with the block of the round before. */
+  startsBlock(round: number): boolean {
+    return !this.data.has(blockOf(this.protocol, round));
   }
 
-  load(
-    round: number,
-    frames: ReadonlyMap<number, readonly FrameBatch<Layers>[]>,
-    arrived?: readonly Acknowledged[],
-  ): void {
-    const block = this.blockOf(round);
-    const busy = [...frames.values()].some((runs) => runs.length > 0);
-    keepNear(this.data.set(block, { content: this.protocol.format.pack(frames, block, arrived), busy }), block);
+  /** Fills the round's block, if the scheme has blocks. */
+  load(round: number, takeAcks: SlotContext['takeAcks']): void {
+    const { blocks, capacities } = this.protocol;
+    const block = blockOf(this.protocol, round);
+    if (!blocks || this.data.has(block)) return;
+    const copies = new Map(
+      flowsAt(this.protocol, this.name, 'from').map((flow) => [flow, this.source(flow, capacities[flow], round)]),
+    );
+    keepNear(this.data.set(block, blocks.pack(copies, block, takeAcks)), block);
   }
 
-  /** `late` is sent too, if the format has room for it. */
-  transmit(round: number, slot: number, late?: readonly Lateness[]): OutgoingPacket[] {
-    const view = this.view(round);
-    const busy = this.data.get(this.blockOf(round))?.busy ?? false;
-    const transmissions = transmissionsOf(this.node.transmit?.(slot, view));
-    return this.protocol.format.packets(transmissions, { node: this.name, round, slot, slots: view.slots, busy, late });
+  transmit(round: number, slot: number): readonly Transmission[] {
+    return slot < this.protocol.schemeSlots ? transmissionsOf(this.node.transmit?.(slot, this.view(round))) : [];
   }
 
   /** A round is decoded at the end of its last slot, or once another has begun. */
-  receive(
-    burst: Carried & { slips?: readonly { payloadSymbol: number }[] },
-    slotHeader: SlotHeader,
-    round: number,
-  ): Decoded[] {
-    const { header, mixture, snrDb, slips } = burst;
-    // What follows a long drop may be a later burst, whose pilots are the same.
-    const trusted = this.protocol.format.framesAreAnonymous ? slips?.[0].payloadSymbol : undefined;
-    const payload =
-      trusted === undefined ? burst.payload : { ...burst.payload, gains: burst.payload.gains.slice().fill(0, trusted) };
-    const { slot, note, remainingSymbols, endsRound } = slotHeader;
+  receive(burst: Carried & Pick<ReceivedBurst, 'slips'>, header: BurstHeader): Decoded[] {
+    const { round, slot, note, frames, parts } = header;
+    if (slot >= this.protocol.schemeSlots) return this.flush();
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];
-    const receptions = (!repeats && this.received.get(round)) || [];
-    const from = nodeOf(header.sender, this.protocol.nodes) ?? '';
-    receptions[slot] = { slot, from, header, payload, mixture, note, snrDb };
-    keepNear(this.received.set(round, receptions), round);
-    this.node.receive?.(receptions[slot], this.view(round, endsRound ? slot : undefined));
-
     this.open ??= { round, ended: new Set() };
-    if (!this.protocol.format.numbersRounds) return this.flush();
-    return remainingSymbols > 0 ? earlier : [...earlier, ...this.endSlot(round, slot)];
+
+    if (note) {
+      const receptions = (!repeats && this.received.get(round)) || [];
+      receptions[slot] = {
+        slot,
+        from: nodeOf(burst.header.sender, this.protocol.nodes) ?? '',
+        header: burst.header,
+        payload: this.protocol.headers.trusted?.(burst) ?? burst.payload,
+        mixture: burst.mixture,
+        note,
+        frames,
+        parts: parts?.map((part) => part?.note && { note: part.note, frames: part.frames }),
+        snrDb: burst.snrDb,
+      };
+      keepNear(this.received.set(round, receptions), round);
+      for (const frame of frames) if (this.endsHere.includes(frame.flow)) this.deliveries.add(frame);
+      this.node.receive?.(receptions[slot], this.view(round));
+    }
+    if (header.standsAlone) return [...earlier, ...this.flush()];
+    return [...earlier, ...(header.remainingSymbols > 0 ? this.delivered(round) : this.endSlot(round, slot))];
   }
 
   endSlot(round: number, slot: number): Decoded[] {
-    if (this.open?.round !== round) return [];
+    if (this.open?.round !== round) return this.delivered(round);
     this.open.ended.add(slot);
-    return this.slotsOf(round).some(({ senders }, k) => k > slot && senders.length > 0) ? [] : this.flush();
+    const goesOn = this.slotsOf(round).some(({ senders }, k) => k > slot && senders.length > 0);
+    return goesOn ? this.delivered(round) : this.flush();
   }
 
   /** Decodes the round that is open, unless that is `current`. */
   flush(current?: number): Decoded[] {
     const round = this.open?.round;
-    if (round === current) return [];
+    if (round === undefined || round === current) return [];
     this.open = undefined;
-    const guess = round === undefined ? undefined : this.node.decode?.(this.view(round));
-    if (round === undefined || !guess) return [];
+    const guess = this.node.decode?.(this.view(round));
+    if (this.endsHere.length === 0) return [];
     this.received.delete(round);
-    const { flows, format } = this.protocol;
-    const runs = flows.map(({ to }, flow) => (to === this.name ? format.unpack(guess, flow, this.blockOf(round)) : []));
-    const acknowledged = flows.flatMap(
-      ({ to }, flow) => (to === this.name && format.acknowledged?.(guess, flow, this.blockOf(round))) || [],
-    );
-    return [{ round, runs, acknowledged, failed: (flow) => format.failed?.(guess, flow, this.blockOf(round)) ?? [] }];
+    const { blocks, flows } = this.protocol;
+    if (!blocks || !guess) return this.delivered(round, true);
+
+    const block = blockOf(this.protocol, round);
+    return [
+      {
+        round,
+        ended: true,
+        arrived: flows.map(({ to }, flow) => (to === this.name ? blocks.unpack(guess, flow, block) : [])),
+        acks: this.endsHere.flatMap((flow) => blocks.acks?.(guess, flow, block) ?? []),
+        failed: (flow) => blocks.failed(guess, flow, block),
+      },
+    ];
   }
 
-  private blockOf(round: number): number {
-    return blockOf(this.protocol, round);
+  private delivered(round: number, ended: boolean = false): Decoded[] {
+    const { arrived, failed, isEmpty } = this.deliveries;
+    if (isEmpty && !ended) return [];
+    this.deliveries = new Deliveries(arrived.length);
+    return [{ round, ended, arrived, acks: [], failed: (flow) => failed[flow] }];
   }
 
-  private view(number: number, lastSlot: number = Number.POSITIVE_INFINITY): Round<unknown> {
-    const block = this.blockOf(number);
+  private take(round: number, flow: number, wanted: number | undefined): Frame[] {
+    const taken = this.taken.get(round) ?? this.protocol.flows.map(() => 0);
+    keepNear(this.taken.set(round, taken), round);
+    const copies = this.source(flow, allowedCount(this.protocol, this.name, flow, wanted, taken[flow]), round);
+    taken[flow] += copies.length;
+    return copies.map((copy) => frameOf(flow, copy));
+  }
+
+  private view(number: number): Round<unknown> {
+    const { protocol, name } = this;
+    const block = blockOf(protocol, number);
     return {
       number,
-      attempt: number % (this.protocol.rounds ?? 1),
-      slots: this.slotsOf(number).map((slot, k) => (k > lastSlot ? { ...slot, senders: [] } : slot)),
-      data: this.data.get(block)?.content ?? this.protocol.format.pack(new Map(), block),
+      attempt: number % (protocol.rounds ?? 1),
+      slots: this.slotsOf(number),
+      data: this.data.get(block) ?? protocol.blocks?.pack(new Map(), block, () => []) ?? [],
       received: (slot) => this.received.get(number)?.[slot],
+      take: (flow, count) => this.take(number, flow, count),
+      deliver: (frame, guess) => {
+        requireDelivery(protocol, name, frame, guess);
+        this.deliveries.add(frame, guess);
+      },
     };
   }
 }

@@ -61,7 +61,7 @@ function parted(reception: Reception): [instance: number, part: Reception][] {
 export function parallel(protocol: Protocol, count: number): Protocol {
   const { flows, plan } = protocol;
   const scaled = (slots: readonly Slot[], by: number): Slot[] =>
-    slots.map((slot) => ({ ...slot, symbols: Math.round(slot.symbols * by) }));
+    slots.map((slot) => ({ ...slot, symbols: Math.round(slot.symbols * by), bursts: Math.ceil(by) }));
 
   const node: Protocol['node'] = (name, softStore): SchemeNode => {
     const store = softStore();
@@ -101,7 +101,7 @@ export function parallel(protocol: Protocol, count: number): Protocol {
     const decode: SchemeNode['decode'] = (round) => {
       const guesses = flows.map(({ bits }) => new Uint8Array(count * bits));
       instances.forEach((each, k) => {
-        for (const [flow, bits] of each.decode?.(viewOf(round, k)).entries() ?? [])
+        for (const [flow, bits] of each.decode?.(viewOf(round, k))?.entries() ?? [])
           guesses[flow].set(bits ?? [], k * flows[flow].bits);
       });
       return guesses;

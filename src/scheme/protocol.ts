@@ -3,21 +3,25 @@
 import type { ChannelModel, Csi } from '../channel/model.js';
 import type { Iq } from '../dsp/iq.js';
 import type { Random } from '../dsp/random.js';
+import type { DecodedBlock } from '../fec/codec.js';
+import { CRC_BYTES } from '../fec/crc32.js';
+import type { Frame, FrameId } from '../mac/frame.js';
+import { FRAME_BYTES } from '../mac/sdu.js';
 import type { SoftStore } from '../modem/combining.js';
+import type { UserMcs } from '../modem/mcs.js';
 import type { Mixture, Observation } from '../modem/observation.js';
 import type { Header, Packet } from '../waveform/packet.js';
-
-export const MAX_USERS = 16;
-/** In a round on the air. */
-export const MAX_SLOTS = 128;
-export const MAX_NOTE_BYTES = 8;
 
 /** One user's data, from one node to another. Flow k belongs to user k + 1. */
 export interface Flow {
   readonly from: string;
   readonly to: string;
-  /** In one block. */
+  /** In one block. With `frames`: in one frame, with its CRC-32. */
   readonly bits: number;
+  /** For a scheme whose nodes use `take` and `deliver`: the most frames in one round. A simulated block has this many. */
+  readonly frames?: number;
+  /** On the air: how many rounds after its own a frame may still arrive. The ARQ waits that long. 0 by default. */
+  readonly delayRounds?: number;
   /** How many bits count as one symbol, for the symbol error rate. 1 by default. */
   readonly symbolBits?: number;
 }
@@ -32,6 +36,22 @@ export interface Slot {
   readonly power?: number;
   /** For throughput: the slot takes no time if its senders stay silent, as in incremental relaying and HARQ. */
   readonly onDemand?: boolean;
+  /** With frames: the most bursts that a sender cuts its symbols into. By default, as few as can hold them. */
+  readonly bursts?: number;
+  /** For a poller that never listens: if no other slot follows this one, the next round does, without a pause for reports. */
+  readonly backToBack?: boolean;
+  /** What a testbed's log and dashboard show of it. */
+  readonly shown?: SlotSummary;
+}
+
+/** A slot's constellation and power allocation. */
+export interface SlotSummary {
+  /** The base layer's amplitude over the refinement's. Infinity, if no layers are superposed. */
+  readonly ratio: number;
+  readonly baseUser: number;
+  /** Of the round's energy. */
+  readonly energyShare: number;
+  readonly layers?: readonly UserMcs[];
 }
 
 export interface Transmission {
@@ -41,7 +61,11 @@ export interface Transmission {
   readonly power?: number;
   /** Up to 8 bytes for the burst's header, such as an ACK. They arrive without errors, if the burst arrives at all. */
   readonly note?: Uint8Array;
-  /** For a link format of the scheme's own. */
+  /** The frames that it holds, for the header. Receivers get them in this order. `fitsHeader` says how many there can be. */
+  readonly frames?: readonly FrameId[];
+  /** The most that the next slot needs to answer or forward this burst. That slot is then no longer than its bursts need. */
+  readonly nextSymbols?: number;
+  /** @deprecated For a `LinkFormat`. */
   readonly header?: Packet['header'];
 }
 
@@ -55,6 +79,10 @@ export interface Reception {
   readonly mixture?: Mixture;
   /** The sender's note, followed by zeros. */
   readonly note: Uint8Array;
+  /** The frames that the sender listed. */
+  readonly frames: readonly FrameId[];
+  /** With a mixture: each sender's own note and frames, if its header was read. */
+  readonly parts?: readonly (Pick<Reception, 'note' | 'frames'> | undefined)[];
   /** Of a real burst: the Es/N0 that the receiver measured. */
   readonly snrDb?: number;
 }
@@ -72,6 +100,10 @@ export interface Round<Data = Bits, S extends Slot = Slot> {
   readonly data: Data;
   /** What it received in an earlier slot. Nothing, if the slot was silent or its burst was not found. */
   received(slot: number): Reception | undefined;
+  /** At the source of a flow of frames: its next frames, if it has any. By default, as many as the round still allows. */
+  take(flow: number, count?: number): readonly Frame[];
+  /** At its destination: a guess at a frame, in any round. One that is not `ok` counts only for the BER. */
+  deliver(frame: FrameId, guess: DecodedBlock): void;
 }
 
 /** A node may keep state from round to round. A simulation makes new nodes for each block. */
@@ -80,8 +112,8 @@ export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
   transmit?(slot: number, round: Round<Data, S>): Transmission | readonly Transmission[] | undefined;
   /** Called for each burst as it arrives. */
   receive?(reception: Reception, round: Round<Data, S>): void;
-  /** Called at the end of a round: the node's best guess at the flows that end here. */
-  decode?(round: Round<Data, S>): Partial<Data>;
+  /** Called at the end of a round: the node's best guess at the flows that end here. With frames, it returns nothing. */
+  decode?(round: Round<Data, S>): Partial<Data> | undefined;
 }
 
 /** One user's errors in one trial. */
@@ -110,7 +142,7 @@ export interface PlanRequest {
   /** The flows that have data to send. */
   readonly backlogged: readonly number[];
   readonly steering: Steering<string>;
-  /** Only on the air, and with a link format that adapts the rate. */
+  /** Only on the air. */
   readonly feedback?: Feedback;
 }
 
@@ -119,7 +151,7 @@ export interface Feedback {
   readonly time: number;
   /** What a slot of another node costs besides its own length. */
   readonly turnaround: number;
-  /** The frames that each flow has ready. */
+  /** The frames that each flow has ready. For another node's flow: those that its destination lacks, or else a round's worth. */
   readonly waiting: readonly number[];
   /** Since the last plan: what became of the frames that a round sent for the first time. */
   readonly acks: readonly {
@@ -138,6 +170,11 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly slots: readonly S[] | ((round: number) => readonly S[]);
   /** How many rounds carry the same data, for HARQ. 1 by default. */
   readonly rounds?: number;
+  /**
+   * Chooses polled access: each other node sends only after it has heard this one. A plan's slots may then have any
+   * length. Without a poller, access is timed if senders share a slot, and else by token.
+   */
+  readonly poller?: string;
   /** `softStore` makes a store for HARQ soft bits, whose memory is bounded. */
   node(name: string, softStore: () => SoftStore): SchemeNode<Data, S>;
   /** This round's schedule, whose slots are no longer than the fixed ones. It returns nothing to keep those. */
@@ -158,6 +195,8 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly adaptsRate?: boolean;
   /** For simulations of a protocol whose data is not `Bits`. */
   testData?(random: Random): TestData<Data>;
+  /** For simulations: a frame's bytes, in place of random data with the MAC's CRC. */
+  testFrame?(random: Random): Uint8Array;
 }
 
 /** A protocol, to code that passes its data on without looking at it. */
@@ -172,4 +211,14 @@ export function fixedSlots<S extends Slot>(
 
 export function transmissionsOf(sent: Transmission | readonly Transmission[] | undefined): readonly Transmission[] {
   return !sent ? [] : 'symbols' in sent ? [sent] : sent;
+}
+
+/** Whether its nodes take and deliver frames. Otherwise they have blocks of data. */
+export function carriesFrames({ flows }: Pick<Protocol, 'flows'>): boolean {
+  return flows[0].frames !== undefined;
+}
+
+/** Of a user's data in each of a flow's frames on the air. */
+export function frameBytesOf({ bits, frames }: Flow): number {
+  return frames === undefined ? FRAME_BYTES : bits / 8 - CRC_BYTES;
 }

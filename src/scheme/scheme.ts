@@ -3,8 +3,7 @@
 import { InputError } from '../errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../fields.js';
 import type { Ignored } from '../ignored.js';
-import type { Header } from '../waveform/packet.js';
-import type { AirProtocol } from './link-format.js';
+import type { AirInterface } from '../mac/legacy/link-format.js';
 import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
 
 /** What a scheme's paper expects at one SNR: an approximation or a bound, for those users and rates that have one. */
@@ -24,19 +23,26 @@ export interface PlanReport {
   readonly tables: readonly (readonly (readonly (string | number)[])[])[];
 }
 
-/** How a scheme runs in testbeds and replays. */
-export interface AirInterface {
-  /** Its number in a burst's header. */
-  readonly code: number;
+export interface TestbedProtocol<Data = Bits, S extends Slot = Slot> extends Protocol<Data, S> {
+  /** For the package's own schemes: their settings in up to 11 bytes. Every header has those, so a recording explains itself. */
+  readonly stated?: Uint8Array;
+  /** For blocks of bits, if the scheme can itself run many instances side by side. Each slot is then one full burst. */
+  readonly instances?: {
+    /** The most that it should run, unless the testbed's file asks for more. */
+    readonly usualMost: number;
+    protocol(count: number): Promise<Protocol>;
+  };
+}
+
+/** For a scheme whose settings or protocol in a testbed differ from those in a simulation. */
+export interface TestbedDefinition {
   /** Its keys in a testbed's file. */
-  readonly fields: Fields;
+  readonly settings: Fields;
   ignored?(given: Settings, hasControlLink: boolean): Ignored;
-  /** `nodes` are those that the file names. */
-  protocol(given: Settings, nodes: readonly string[]): Promise<AirProtocol>;
-  /** The protocol that sent a burst, if the header states its settings. */
-  protocolOf?(header: Header): Promise<AirProtocol | undefined>;
-  /** A burst's slot, if that is not where the slotted format has it. */
-  slotOf?(header: Header): number;
+  /** `nodes` are those that the file names. In a replay there are none. */
+  protocol(given: Settings, nodes: readonly string[]): TestbedProtocol<unknown> | Promise<TestbedProtocol<unknown>>;
+  /** From a protocol's `stated` bytes, followed by zeros. Nothing, if they are not this scheme's. */
+  settingsIn?(stated: Uint8Array): Settings | undefined;
 }
 
 export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned extends Slot = Slot> {
@@ -56,14 +62,15 @@ export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned exte
   readonly overlaps?: boolean;
   /** The rates that `simulate` prints beside BER and FER. Both, by default. */
   readonly metrics?: readonly ('ser' | 'group-fer')[];
-  /** For a scheme with a burst format of its own. */
+  /** The power of a burst to which the SNR refers; 1 by default. */
+  readonly fullPower?: number;
+  readonly testbed?: TestbedDefinition;
+  /** @deprecated For a scheme with a `LinkFormat`. Use `testbed`. */
   readonly air?: AirInterface;
 }
 
 export interface Scheme extends Omit<SchemeDefinition<Fields, Settings>, 'protocol'> {
   readonly fields: Fields;
-  /** The power of a burst to which the SNR refers; 1 by default. */
-  readonly fullPower?: number;
   resolve(given: Settings): Settings;
   protocol(settings: Settings, snr?: number): AnyProtocol | Promise<AnyProtocol>;
 }

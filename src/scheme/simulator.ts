@@ -3,17 +3,14 @@
 import { blockFading } from '../channel/block-fading.js';
 import type { Channel, ChannelModel } from '../channel/model.js';
 import type { Random } from '../dsp/random.js';
-import { unpackBits } from '../fec/bits.js';
-import type { Header, Packet } from '../waveform/packet.js';
-import { DETAIL_BYTES } from '../waveform/packet.js';
+import { InputError } from '../errors.js';
 import { senderOf } from '../waveform/senders.js';
 import { type ImperfectCsi, linksOf } from './imperfect-csi.js';
 import { carry, type Links, type Medium, measured, type Sent } from './medium.js';
 import { added, overOneFade, type TrialOutcome } from './outcome.js';
 import {
   type AnyProtocol,
-  type Bits,
-  type Flow,
+  carriesFrames,
   fixedSlots,
   type Reception,
   type Round,
@@ -21,6 +18,8 @@ import {
   type TestData,
   transmissionsOf,
 } from './protocol.js';
+import { simulatedHeader, simulatedMacHeader } from './simulated-header.js';
+import { randomBits, TestFrames } from './test-data.js';
 
 /** Runs one trial, and gives each user's errors. `random` draws the fades first, and then the data. */
 export type BlockTrial = (
@@ -31,38 +30,12 @@ export type BlockTrial = (
   imperfect?: ImperfectCsi,
 ) => TrialOutcome[];
 
-const NO_BITS = new Uint8Array(0);
+const refuseFrames = (): never => {
+  throw new InputError('take and deliver are for flows of frames; give each flow a key frames');
+};
+const NO_FRAMES: Pick<TestFrames, 'take' | 'deliver'> = { take: refuseFrames, deliver: refuseFrames };
+
 const newStore = (): Map<string, Float32Array> => new Map();
-
-/** No guess counts as one of all zeros. */
-function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
-  const blocks = flows.map(({ bits }) => unpackBits(random.bytes(Math.ceil(bits / 8)), bits));
-  return {
-    at: (node) => flows.map(({ from }, flow) => (from === node ? blocks[flow] : NO_BITS)),
-    errors(flow, guesses) {
-      const { bits, symbolBits = 1 } = flows[flow];
-      const [sent, guess] = [blocks[flow], guesses?.[flow] ?? new Uint8Array(bits)];
-      let [bitErrors, symbolErrors] = [0, 0];
-      for (let at = 0; at < bits; at += symbolBits) {
-        const before = bitErrors;
-        for (let k = at; k < at + symbolBits; k++) bitErrors += sent[k] ^ guess[k];
-        if (bitErrors > before) symbolErrors++;
-      }
-      return { bits, bitErrors, symbols: bits / symbolBits, symbolErrors };
-    },
-  };
-}
-
-function headerFor(
-  sender: number,
-  slot: number,
-  note: Uint8Array | undefined,
-  overlap: Header['overlap'],
-): Packet['header'] {
-  const details = new Uint8Array(DETAIL_BYTES);
-  if (note) details.set(note);
-  return { scheme: 0, sender, transferId: 0, sequence: slot, details, overlap };
-}
 
 export function trialOf(
   protocol: AnyProtocol,
@@ -75,6 +48,7 @@ export function trialOf(
   // Seeded results depend on the order in which noise is drawn: for destinations first.
   const listeners = [...new Set([...destinations, ...names.keys()])];
   const backlogged = [...flows.keys()];
+  const hasFrames = carriesFrames(protocol);
 
   /**
    * A slot is carried to a node only when that asks for it, since most nodes never need most slots. A node is a bystander
@@ -95,6 +69,8 @@ export function trialOf(
         ? measured(reported, fixedSlots(protocol, number)[0].power ?? 1, medium.measure)
         : reported;
     const slots = protocol.plan?.(csi, { round: number, backlogged, steering: {} }) ?? fixedSlots(protocol, number);
+    const testFrames = data instanceof TestFrames ? data : NO_FRAMES;
+    const headerOf = hasFrames && medium.measure ? simulatedMacHeader : simulatedHeader;
     const sent: Sent[][] = [];
     const carried: Reception[][][] = names.map(() => []);
     const heard = (node: number, slot: number): Reception[] => {
@@ -120,6 +96,8 @@ export function trialOf(
           const own = heard(node, slot);
           return (overheard[node][slot] ?? own).at(-1);
         },
+        take: (flow, count) => testFrames.take(name, flow, count),
+        deliver: (frame, guess) => testFrames.deliver(name, frame, guess),
       }),
     );
 
@@ -128,14 +106,10 @@ export function trialOf(
       senders.forEach((from, place) => {
         const node = names.indexOf(from);
         const overlap = senders.length > 1 ? { place, count: senders.length } : undefined;
-        for (const { symbols, power = planned, note, header } of transmissionsOf(
-          nodes[node].transmit?.(slot, views[node]),
-        ))
-          packets.push({
-            from,
-            power,
-            packet: { header: header ?? headerFor(senderNumbers[node], slot, note, overlap), payload: symbols },
-          });
+        for (const each of transmissionsOf(nodes[node].transmit?.(slot, views[node]))) {
+          const header = each.header ?? headerOf(each, senderNumbers[node], slot, overlap);
+          packets.push({ from, power: each.power ?? planned, packet: { header, payload: each.symbols } });
+        }
       });
       sent.push(packets);
       for (const node of listeners) {
@@ -187,7 +161,9 @@ export function trialOf(
     const draw = (random: Random): Iterable<Channel> => drawChannels({ snr, random, nodes: names, rounds });
     for (const links of linksOf(draw, random, imperfect)) {
       current ??= {
-        data: protocol.testData?.(random) ?? (randomBits(flows, random) as TestData<unknown>),
+        data: hasFrames
+          ? new TestFrames(protocol, random)
+          : (protocol.testData?.(random) ?? (randomBits(flows, random) as TestData<unknown>)),
         nodes: names.map((name) => protocol.node(name, newStore)),
       };
       const errors = runRound(current.nodes, current.data, block * rounds + attempt, links, medium);

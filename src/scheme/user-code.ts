@@ -13,7 +13,11 @@ export interface UserModule {
   blame(message: string, culprit?: unknown, cause?: unknown): InputError;
 }
 
-export const USER_MODULES: Map<string, UserModule> = new Map();
+/** The command line has its own copy of this file, and a user's scheme imports the library's. They share one table. */
+const TABLE = Symbol.for('coopwave.modules');
+const shared = globalThis as { [TABLE]?: Map<string, UserModule> };
+shared[TABLE] ??= new Map();
+export const USER_MODULES: Map<string, UserModule> = shared[TABLE];
 
 const HASH = /#[0-9a-f]{12}$/;
 
@@ -49,4 +53,31 @@ export function choiceOrModuleField<const T extends string>(
     description,
     parse: (value) => (USER_MODULES.has(value as string) ? (value as string) : parse(value)),
   };
+}
+
+/** For a scheme's setting `plan`: one of these planners' names, or the path of a user's module for `callPlanner`. */
+export function plannerField<const T extends string>(
+  description: string,
+  choices: readonly T[],
+): Field<T | (string & {})> {
+  return choiceOrModuleField('plan', description, choices);
+}
+
+/** Calls the default export of the module that a `plannerField` names. What it throws, or `faultIn` finds, is reported with its line. */
+export function callPlanner<Answer>(
+  planner: string,
+  state: unknown,
+  faultIn: (answer: Answer) => string | undefined,
+): Answer {
+  const { exported, blame } = moduleNamed(planner);
+  if (typeof exported !== 'function') throw blame('a planner must have a function as its default export');
+  let answer: Answer;
+  try {
+    answer = exported(state);
+  } catch (error) {
+    throw blame('the planner threw', exported, error);
+  }
+  const fault = faultIn(answer);
+  if (fault) throw blame(fault, exported);
+  return answer;
 }

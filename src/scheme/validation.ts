@@ -1,13 +1,18 @@
 // What can be wrong with a protocol and with what its functions give. Each check returns the first fault, in words.
 
 import type { Channel } from '../channel/model.js';
+import { CRC_BYTES } from '../fec/crc32.js';
 import { faultInKeys } from '../keys.js';
-import { MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../waveform/packet.js';
+import { LIMITS } from '../limits.js';
+import type { FrameId } from '../mac/frame.js';
+import { FRAME_VERSIONS } from '../mac/frame.js';
+import { fitsHeader } from '../mac/header.js';
+import { MAX_SLOT_SYMBOLS } from '../mac/slot-timing.js';
+import { DETAIL_BYTES, MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../waveform/packet.js';
 import {
   type Bits,
+  carriesFrames,
   fixedSlots,
-  MAX_NOTE_BYTES,
-  MAX_USERS,
   type Protocol,
   type SchemeNode,
   type Slot,
@@ -16,40 +21,74 @@ import {
 
 export type Fault = string | false | undefined;
 
-const MAX_NODES = 32;
 const MAX_BITS = 1 << 20;
 const MAX_POWER = 1e6;
-const PROTOCOL_KEYS =
-  'nodes flows slots rounds node plan steering channel theory outage capacity adaptsRate testData'.split(' ');
+const MAX_FRAMES = 4000;
+const MAX_DELAY_ROUNDS = 1000;
+const PROTOCOL_KEYS = [
+  ...'nodes flows slots rounds poller node plan steering channel theory outage capacity adaptsRate'.split(' '),
+  ...'testData testFrame stated instances'.split(' '),
+];
+const FLOW_KEYS = ['from', 'to', 'bits', 'symbolBits', 'frames', 'delayRounds'];
 const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
 
 const isCount = (value: number, least: number, most: number): boolean =>
   Number.isInteger(value) && value >= least && value <= most;
 const firstFault = <T>(items: readonly T[], faultIn: (item: T, k: number) => Fault): Fault =>
   items.map(faultIn).find(Boolean);
+type Outline = Pick<Protocol, 'nodes' | 'flows' | 'slots' | 'poller'>;
+
+/** Whether slots may have any length, since each node waits to be polled. */
+const hasFreeSlots = (protocol: Outline): boolean => protocol.poller !== undefined && carriesFrames(protocol);
+
 const faultInPower = (power: number = 1): Fault =>
   !(power >= 0 && power <= MAX_POWER) && `the power must be from 0 to ${MAX_POWER}, not ${power}`;
 
-export function faultInSlots(nodes: readonly string[], slots: readonly Slot[], limits?: readonly Slot[]): Fault {
+/** `limits` are the fixed slots, of which there must be as many. With `bounds`, none may be longer than those. */
+export function faultInSlots(
+  protocol: Outline,
+  slots: readonly Slot[],
+  limits?: readonly Slot[],
+  bounds: boolean = true,
+): Fault {
+  const { nodes } = protocol;
+  const longest = carriesFrames(protocol) ? MAX_SLOT_SYMBOLS / 2 : MAX_PAYLOAD_SYMBOLS;
   if (!Array.isArray(slots) || slots.length === 0)
     return 'the slots must be a list, such as [{ senders: [NODE], symbols: 100 }]';
   if (limits && slots.length !== limits.length)
     return `every round must have ${limits.length} slots, not ${slots.length}; a slot may have no senders`;
   return firstFault(slots, (slot: Slot, k) => {
-    const [senders, most] = [slot?.senders, limits?.[k].symbols ?? MAX_PAYLOAD_SYMBOLS];
+    const [senders, most] = [slot?.senders, limits && bounds ? limits[k].symbols : longest];
     const named =
       Array.isArray(senders) && senders.every((name, at) => nodes.includes(name) && senders.indexOf(name) === at);
     const fault =
       (!(named && senders.length <= MAX_SENDERS) && `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
       (!isCount(slot.symbols, 0, most) && `symbols must be a whole number from 0 to ${most}, not ${slot.symbols}`) ||
       faultInPower(slot.power) ||
+      (!isCount(slot.bursts ?? 1, 1, 4095) && `bursts must be a whole number from 1 to 4095, not ${slot.bursts}`) ||
       faultInKeys(slot, ['senders', 'symbols', 'power', 'onDemand'], true);
     return fault && `slot ${k}: ${fault}`;
   });
 }
 
-export function faultInPlan(protocol: Pick<Protocol, 'nodes' | 'slots'>, slots: readonly Slot[], round: number): Fault {
-  return faultInSlots(protocol.nodes, slots, fixedSlots(protocol, round));
+export function faultInPlan(protocol: Outline, slots: readonly Slot[], round: number): Fault {
+  return faultInSlots(protocol, slots, fixedSlots(protocol, round), !hasFreeSlots(protocol));
+}
+
+function faultInFraming({ flows, rounds = 1, testData }: Protocol): Fault {
+  const delayed = flows.findIndex(({ delayRounds = 0 }) => !isCount(delayRounds, 0, MAX_DELAY_ROUNDS));
+  if (delayed >= 0) return `flow ${delayed}: delayRounds must be a whole number from 0 to ${MAX_DELAY_ROUNDS}`;
+  if (flows.every(({ frames }) => frames === undefined)) return false;
+  if (rounds > 1)
+    return 'rounds is for blocks of bits; with frames the ARQ sends a lost one again, so leave rounds out';
+  if (testData) return 'testData is for blocks of data; with frames, use testFrame';
+  return firstFault(
+    flows,
+    ({ bits, frames = 0 }, k) =>
+      (!isCount(frames, 1, MAX_FRAMES) && `flow ${k}: if any flow has frames, each needs 1 to ${MAX_FRAMES} of them`) ||
+      (!isCount(bits / 8, CRC_BYTES + 1, MAX_BITS) &&
+        `flow ${k}: a frame is whole bytes, and more than its CRC's 32 bits, not ${bits} bits`),
+  );
 }
 
 export function faultInOutline(protocol: Protocol | undefined): Fault {
@@ -57,17 +96,19 @@ export function faultInOutline(protocol: Protocol | undefined): Fault {
   const { nodes, flows, rounds = 1 } = protocol;
   if (
     !Array.isArray(nodes) ||
-    !isCount(new Set(nodes).size, Math.max(2, nodes.length), MAX_NODES) ||
+    !isCount(new Set(nodes).size, Math.max(2, nodes.length), LIMITS.nodes) ||
     !nodes.every((name) => NODE_NAME.test(name))
   )
-    return `nodes must list 2 to ${MAX_NODES} different names of small letters and digits, other than air, user and testbed`;
-  if (!Array.isArray(flows) || !isCount(flows.length, 1, MAX_USERS))
-    return `flows must list 1 to ${MAX_USERS} of { from, to, bits }`;
+    return `nodes must list 2 to ${LIMITS.nodes} different names of small letters and digits, other than air, user and testbed`;
+  if (!Array.isArray(flows) || !isCount(flows.length, 1, LIMITS.flows))
+    return `flows must list 1 to ${LIMITS.flows} of { from, to, bits }`;
   if (!isCount(rounds, 1, 1000)) return `rounds must be a whole number from 1 to 1000, not ${rounds}`;
-  const misspelt =
-    faultInKeys(protocol, PROTOCOL_KEYS) ??
-    firstFault(flows, (flow) => faultInKeys(flow, ['from', 'to', 'bits', 'symbolBits']));
+  const misspelt = faultInKeys(protocol, PROTOCOL_KEYS) ?? firstFault(flows, (flow) => faultInKeys(flow, FLOW_KEYS));
   if (misspelt) return misspelt;
+  if (protocol.poller !== undefined && !nodes.includes(protocol.poller))
+    return `the poller must be one of ${nodes.join(', ')}`;
+  const framing = faultInFraming(protocol);
+  if (framing) return framing;
   return firstFault(flows, ({ from, to, bits, symbolBits = 1 }, k) =>
     !nodes.includes(from) || !nodes.includes(to) || from === to
       ? `flow ${k}: from and to must be two of ${nodes.join(', ')}`
@@ -76,18 +117,64 @@ export function faultInOutline(protocol: Protocol | undefined): Fault {
   );
 }
 
-export function faultInTransmission(sent: Transmission, slot: Slot): Fault {
-  const { symbols, power, note } = sent;
+function faultInFrames({ frames, symbols }: Transmission, protocol: Outline, senders: number): Fault {
+  if (!carriesFrames(protocol)) return frames !== undefined && 'only a scheme whose flows have frames can list any';
+  const isFrame = (frame: FrameId): boolean =>
+    Boolean(frame?.sdu && protocol.flows[frame.flow]) &&
+    isCount(frame.index, 0, 2 ** 32) &&
+    isCount(frame.version, 0, FRAME_VERSIONS - 1);
+  if (frames !== undefined && !(Array.isArray(frames) && frames.every(isFrame)))
+    return `frames must list frames from take or from a reception, with versions from 0 to ${FRAME_VERSIONS - 1}`;
+  if (frames && frames.length > 1 && !fitsHeader(frames))
+    return 'its frames are too scattered for one header; split the burst, as fitsHeader says';
+  // Each sender of a shared slot has a place for its list, which is a quarter of the room that a lone one has.
+  const most = LIMITS.burstSymbols - Math.max(1, senders / 4) * (LIMITS.burstSymbols - LIMITS.frameBurstSymbols);
+  return (
+    symbols.length / 2 > most && `a burst of frames has at most ${most} symbols here; return a list of shorter ones`
+  );
+}
+
+function faultInBurst(sent: Transmission, slot: Slot, protocol: Outline, noteBytes: number): Fault {
+  const { symbols, power, note, nextSymbols = 0 } = sent ?? {};
   if (!(symbols instanceof Float32Array) || symbols.length % 2 !== 0)
     return 'transmit must return nothing, or { symbols } with I and Q in turn in a Float32Array';
-  const [count, shared] = [symbols.length / 2, slot.senders.length > 1];
-  if (count > slot.symbols || (shared && count !== slot.symbols))
-    return `transmit gave ${count} symbols, and the slot has ${slot.symbols}`;
   for (let at = 0; at < symbols.length; at++)
     if (!Number.isFinite(symbols[at])) return `transmit gave ${symbols[at]} in symbol ${at >> 1}`;
-  if (note !== undefined && !(note instanceof Uint8Array && note.length <= MAX_NOTE_BYTES))
-    return `a note is a Uint8Array of at most ${MAX_NOTE_BYTES} bytes`;
-  return faultInPower(power) || faultInKeys(sent, ['symbols', 'power', 'note']);
+  if (note !== undefined && !(note instanceof Uint8Array && note.length <= noteBytes))
+    return `a note is a Uint8Array of at most ${noteBytes} bytes`;
+  if (!isCount(nextSymbols, 0, MAX_SLOT_SYMBOLS))
+    return `nextSymbols must be a whole number of symbols, not ${nextSymbols}`;
+  return (
+    faultInPower(power) ||
+    faultInKeys(sent, ['symbols', 'power', 'note', 'frames', 'nextSymbols', 'header']) ||
+    faultInFrames(sent, protocol, slot.senders.length)
+  );
+}
+
+/** With `ownFormat`, a `LinkFormat` decides how many bursts a slot has, how long they are, and what a header holds. */
+export function faultInTransmissions(
+  sent: readonly Transmission[],
+  slot: Slot,
+  protocol: Outline,
+  ownFormat: boolean,
+): Fault {
+  const fault = firstFault(sent, (each) =>
+    faultInBurst(each, slot, protocol, ownFormat ? DETAIL_BYTES : LIMITS.noteBytes),
+  );
+  if (fault || ownFormat || sent.length === 0) return fault;
+  const count = sent.reduce((sum, { symbols }) => sum + symbols.length / 2, 0);
+  const isShared = slot.senders.length > 1;
+  if (isShared && sent.length > 1) return 'in a slot that several nodes share, each sends one burst';
+  if (hasFreeSlots(protocol)) return false;
+  if (count > slot.symbols || (isShared && count !== slot.symbols))
+    return `transmit gave ${count} symbols, and the slot has ${slot.symbols}`;
+  const bursts = carriesFrames(protocol)
+    ? (slot.bursts ?? Math.max(1, Math.ceil(slot.symbols / LIMITS.frameBurstSymbols)))
+    : Infinity;
+  return (
+    sent.length > bursts &&
+    `transmit gave ${sent.length} bursts, and the slot has room for ${bursts}; give the slot a key bursts`
+  );
 }
 
 export function faultInGuesses(guesses: Partial<Bits>, { flows }: Protocol, node: string): Fault {
@@ -108,14 +195,16 @@ export function faultInGuesses(guesses: Partial<Bits>, { flows }: Protocol, node
 export function faultInNode(
   node: SchemeNode | undefined,
   name: string,
-  { flows }: Protocol,
+  protocol: Protocol,
   slots: readonly Slot[],
 ): Fault {
   if (!node) return 'node(name) must return an object';
   const functions = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value === 'function'));
   const misspelt = faultInKeys(functions, ['transmit', 'receive'], true);
   if (misspelt) return misspelt;
-  if (!node.decode && flows.some(({ to }) => to === name)) return 'a flow ends here, so it needs decode(round)';
+  const isDestination = protocol.flows.some(({ to }) => to === name);
+  if (isDestination && !node.decode && !(carriesFrames(protocol) && node.receive))
+    return 'a flow ends here, so it needs decode(round)';
   return (
     !node.transmit &&
     slots.some(({ senders }) => senders.includes(name)) &&

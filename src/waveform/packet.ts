@@ -1,12 +1,14 @@
 // What every waveform carries: a header, and a payload of symbols.
+
 import type { Iq } from '../dsp/iq.js';
+import { LIMITS } from '../limits.js';
 
 export const DETAIL_BYTES = 15;
 
-export const MAX_PAYLOAD_SYMBOLS = 0xffff;
+export const MAX_PAYLOAD_SYMBOLS: number = LIMITS.burstSymbols;
 
 /** The most that may send at once. */
-export const MAX_SENDERS = 8;
+export const MAX_SENDERS: number = LIMITS.senders;
 
 /** A sender's place, from 0, among the `count` that send at once. */
 export interface Overlap {

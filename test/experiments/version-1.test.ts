@@ -51,7 +51,7 @@ test('the shards open whole, and merge', async () => {
 
 test("the testbeds' files still mean what they meant", async () => {
   const testbed = await readTestbed(`${FOLDER}/testbed.yaml`);
-  expect(testbed.protocol.format.capacity(0)).toBe(48);
+  expect(testbed.protocol.capacities[0]).toBe(48);
   expect(testbed).toMatchObject({
     ...{ guard: 0.05, passes: 2, patience: 30 },
     protocol: {

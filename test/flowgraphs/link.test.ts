@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { map, pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import * as coopwave from '../../index.js';
-import { blockSeed, protectBlock } from '../../src/downlink/frame.js';
-import { mapFrames } from '../../src/mac/frame-batch.js';
+import { mapFrames } from '../../src/downlink/frame-batch.js';
+import { blockSeed, protectBlock } from '../../src/mac/frame.js';
 import { fileOf, pass, run, sameBytes, signalOf } from '../support/signals.js';
 
 const { channel, receiver } = coopwave;

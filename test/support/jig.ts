@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { type OperatorFunction, tap } from 'rxjs';
 import { expect } from 'vitest';
 import type { UserData } from '../../blocks/byte-source.js';
+import type { FrameBatch } from '../../src/downlink/frame-batch.js';
 import { concatenate } from '../../src/dsp/iq.js';
-import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import { run } from './signals.js';
 
 /** Cuts a stream anew, into pieces of the sizes that `next` gives. */

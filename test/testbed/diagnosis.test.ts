@@ -47,7 +47,7 @@ test.each([
   ['a burst cut in its header', () => heard().subarray(0, 5200), /cut short/],
   [
     'a newer format',
-    () => shapePulses(layOut(LEADING_CELLS, withCrc(new Uint8Array(28).fill(3))), 4),
+    () => shapePulses(layOut(LEADING_CELLS, withCrc(new Uint8Array(28).fill(4))), 4),
     /^its bursts are in a newer format/,
   ],
 ])('a capture of %s is explained', async (_, samples, cause) => {

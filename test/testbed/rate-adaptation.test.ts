@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { createWriteStream, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fromDb } from '../../src/dsp/decibels.js';
-import { equalRateCapacity } from '../../src/modem/bicm.js';
-import { OuterLoop } from '../../src/schemes/downlink/mcs/outer-loop.js';
+import { OuterLoop } from '../../src/scheme/outer-loop.js';
+import { equalRateCapacity } from '../../src/schemes/downlink/planning/capacity.js';
 import { scratchFolder } from '../support/folder.js';
 import { fileOf, mean, sameBytes } from '../support/signals.js';
 import { NODES, startTestbed } from '../support/testbed.js';
@@ -125,16 +125,16 @@ test('the outer loop finds a loss that the SNR does not show, and leaves a fade 
   const loop = new OuterLoop();
   const margins = Array.from({ length: 60 }, (_, round) => {
     loop.notePlan(round, [[{ link, db: 10 }], [{ link, db: 13 }]] as never);
-    const lost = Math.round(200 / (1 + Math.exp(15 * (loop.marginDb(1) - 2))));
+    const lost = Math.round(200 / (1 + Math.exp(15 * (loop.marginDb(0) - 2))));
     loop.noteAcks([
       { flow: 0, round, sent: 200, lost },
       { flow: 1, round, sent: 200, lost: 200 },
     ]);
-    return loop.marginDb(1);
+    return loop.marginDb(0);
   });
   expect(margins[3]).toBeGreaterThan(2);
   expect(mean(margins.slice(30))).toBeCloseTo(2.25, 0.7);
-  expect(loop.marginDb(2)).toBe(0.2);
+  expect(loop.marginDb(1)).toBe(0.2);
 });
 
 test('the base station gives up on a user that nothing reaches, and the other gets its file', async () => {

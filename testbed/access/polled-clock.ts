@@ -1,49 +1,78 @@
-import { airSymbols } from '../../src/mac/slot-timing.js';
-import type { Slot } from '../../src/scheme/protocol.js';
+// Polled access. Only the poller sends without having heard another node, so slots may have any length.
+import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 import { arrivalOf, TimingAdvance } from '../timing/timing-advance.js';
-import { type SlotClock, slotSeconds } from './slot-clock.js';
+import type { Schedule } from './schedule.js';
+import type { SlotClock } from './slot-clock.js';
+import { RECEIVER_DELAY_SYMBOLS } from './slot-times.js';
 
-/**
- * The poller takes each of its slots once it has heard the one before, or has waited for that. Any other node sends only
- * just after the poller, whose round numbers it takes whatever they are. Those that send at once time that from its burst.
- */
-export function polledClock(
-  testbed: Testbed,
-  node: NodeSettings,
-  slotAt: (position: number) => Slot,
-  now: number,
-): SlotClock {
-  const { protocol, link, guard, latency } = testbed;
-  const polls = node.name === protocol.format.poller;
-  const timing = new TimingAdvance(link.symbolRate, true);
+/** The poller takes each of its slots once it has heard the one before, or has waited for that. */
+export function pollerClock(testbed: Testbed, node: NodeSettings, schedule: Schedule, now: number): SlotClock {
+  const { link, guard, latency, air } = testbed;
+  // On the virtual air, a half-duplex radio also takes its turnaround to start, which can pass while the other radio turns back.
+  const ownStart = air?.radios.some(({ name, timed }) => name === node.name && !timed) ? air.turnaround : 0;
   let last = { position: -1, time: now };
-  /** The slot that follows the burst heard last, and when it is due. */
-  let polled: { position: number; time: number } | undefined;
   const moveOn = (position: number, time: number): void => {
-    if (!polls || position > last.position) last = { position, time };
+    if (position > last.position) last = { position, time };
   };
+
   return {
     get next() {
       return last.position + 1;
     },
     due(position) {
-      let unheard = 0;
-      for (let each = last.position + 1; each < position; each++) unheard += slotSeconds(testbed, slotAt(each)) + guard;
-      if (polls) return last.time + unheard;
-      return unheard > 0 || polled?.position !== last.position + 1 ? Number.POSITIVE_INFINITY : last.time;
+      const unheard = schedule.secondsBetween(last.position, position);
+      if (node.listens) return last.time + (unheard > 0 ? unheard + guard : 0);
+      if (last.position < 0) return last.time + unheard;
+      // Its own radio need not turn round, so it waits for the other sender's to do that, or else for the reports.
+      if (unheard > 0) return last.time + unheard + guard - ownStart + latency.tail;
+      return last.time + latency.handOver + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
     },
-    start: (position) =>
-      polled && slotAt(position).senders.length > 1 ? timing.start(position, polled.time, true) : undefined,
     ended: moveOn,
     passed: moveOn,
+  };
+}
+
+/**
+ * Any other node sends only if it has heard the poller's last slot, or one after that. It takes the round numbers whatever
+ * they are. Those that send at once time that from the burst before.
+ */
+export function polledClock(testbed: Testbed, schedule: Schedule, now: number): SlotClock {
+  const { protocol, link, guard, latency } = testbed;
+  const timing = new TimingAdvance(link.symbolRate, true);
+  const isPoll = (position: number): boolean => schedule.slotAt(position).senders.includes(protocol.poller ?? '');
+  let last = { position: -1, time: now };
+  /** The burst heard last, and when the slot after it is due. */
+  let heard: { position: number; nextTime: number } | undefined;
+
+  return {
+    get next() {
+      return last.position + 1;
+    },
+    due(position) {
+      if (!heard || position >= heard.position + schedule.slotsARound + 1) return Number.POSITIVE_INFINITY;
+      for (let each = heard.position + 1; each < position; each++) if (isPoll(each)) return Number.POSITIVE_INFINITY;
+      return last.time + schedule.secondsBetween(last.position, position);
+    },
+    start: (position) =>
+      heard && schedule.slotAt(position).senders.length > 1 ? timing.start(position, heard.nextTime, true) : undefined,
+    ended(position, time) {
+      last = { position, time };
+    },
+    passed(position, time) {
+      last = { position, time: time + schedule.secondsBetween(position - 1, position + 1) };
+    },
     heard(position, burst) {
       // Rounds have no fixed length, so each burst sets the network's time anew.
       const { after, ownTime, error, drift, driftError } = arrivalOf(burst, link);
       timing.setOffset(ownTime, ownTime, error);
-      if (slotAt(position).senders[0] === protocol.format.poller) timing.noteDrift(drift, driftError);
-      const end = ownTime - after + airSymbols(burst.header.payloadSymbols) / link.symbolRate;
-      polled = { position: position + 1, time: end + guard + latency.handOver };
+      if (isPoll(position)) timing.noteDrift(drift, driftError);
+      const { payloadSymbols, extension } = burst.header;
+      const end =
+        ownTime -
+        after +
+        singleCarrier.airSymbols({ payloadSymbols, extensionBytes: extension?.length }) / link.symbolRate;
+      heard = { position, nextTime: end + guard + latency.handOver };
     },
     obey: (position, lateSymbols) => timing.obey(position, lateSymbols),
   };

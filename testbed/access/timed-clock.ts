@@ -1,11 +1,12 @@
-// Slots at fixed network times, so that bursts can overlap. Round r starts at r times the sum of the slots.
+// Timed access: slots at fixed network times, so that bursts can overlap. Round r starts at r times the sum of the slots.
 import { isShared } from '../../hardware/radio-settings.js';
 import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
 import { nodeOf } from '../../src/waveform/senders.js';
 import type { NodeContext } from '../node/context.js';
-import type { TimedBurst } from '../node/node-receiver.js';
+import type { TimedBurst } from '../node/timed-burst.js';
 import { type Arrival, arrivalOf, type TimedStart, TimingAdvance } from '../timing/timing-advance.js';
-import { type SlotClock, slotSeconds } from './slot-clock.js';
+import type { SlotClock } from './slot-clock.js';
+import { slotSeconds } from './slot-times.js';
 
 /** A node that may be joining a run listens for this many rounds, and one more for each rank, before it sets the time itself. */
 const LISTENING_ROUNDS = 2;

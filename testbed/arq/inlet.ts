@@ -10,6 +10,8 @@ import { MAX_RECORD_BYTES, RECORD_OVERHEAD } from './segments.js';
 /** What may wait to be sent. A pipe is then left unread, and datagrams are dropped. */
 const MAX_QUEUED_BYTES = 1 << 20;
 
+/** A pipe that gives this much, or pauses for this long, is not waited for. */
+const WHOLE = { bytes: 64 << 20, pauseMs: 1000 };
 /** For IP, about two seconds' worth, since TCP fills any queue. */
 const MAX_QUEUED_IP_BYTES = 1 << 15;
 
@@ -39,7 +41,9 @@ export class Inlet {
   private queued = 0;
   private ended = false;
   private failure: unknown;
+  private room = MAX_QUEUED_BYTES;
   private makeRoom: () => void = () => {};
+  private onChange: () => void = () => {};
 
   private constructor(
     readonly datagrams: boolean,
@@ -74,6 +78,23 @@ export class Inlet {
   /** Whether all that will ever come has been taken. */
   get exhausted(): boolean {
     return this.ended && this.queue.length === 0;
+  }
+
+  /** All that a pipe gives, if it ends without a pause. Otherwise nothing, and what has come is still there to be taken. */
+  async whole(): Promise<Uint8Array | undefined> {
+    this.room = WHOLE.bytes;
+    let flows = true;
+    while (flows && !this.ended && this.queued < WHOLE.bytes) {
+      flows = await new Promise<boolean>((resolve) => {
+        const timer = setTimeout(resolve, WHOLE.pauseMs, false);
+        this.onChange = () => {
+          clearTimeout(timer);
+          resolve(true);
+        };
+      });
+    }
+    this.room = MAX_QUEUED_BYTES;
+    return this.ended ? Buffer.concat(this.queue.splice(0)) : undefined;
   }
 
   poll(time: number): void {
@@ -112,12 +133,14 @@ export class Inlet {
   private async readAll(path: string): Promise<void> {
     for await (const bytes of readBytes(path)) {
       this.add(bytes);
-      while (this.queued >= MAX_QUEUED_BYTES) {
+      this.onChange();
+      while (this.queued >= this.room) {
         await new Promise<void>((resolve) => {
           this.makeRoom = resolve;
         });
       }
     }
     this.ended = true;
+    this.onChange();
   }
 }

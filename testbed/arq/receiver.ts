@@ -1,10 +1,10 @@
-// The ARQ receiver: it puts one user's frames in order for its outlet, and says which are missing.
+// The ARQ receiver: it puts one flow's frames in order for its outlet, and says which are missing.
+
 import { type ByteStore, Pieces, Reassembly } from '../../blocks/reassembly.js';
 import { ScratchFile } from '../../hardware/files/scratch-file.js';
-import type { FrameBatch } from '../../src/mac/frame-batch.js';
 import type { Range } from '../../src/mac/frame-set.js';
-import { FRAME_BYTES, framesFor, transferKey } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/hierarchy.js';
+import type { SduFrames } from '../../src/mac/sdu.js';
+import { FRAME_BYTES, frameCountOf, sduKey } from '../../src/mac/sdu.js';
 import type { Progress } from '../control/protocol.js';
 import type { Outlet } from './outlet.js';
 import { SEGMENT_WINDOW } from './payload.js';
@@ -24,10 +24,10 @@ interface Delivered {
 
 type Assembly = Reassembly<ByteStore & { close?(): void }>;
 
-function progressOf(user: User, { transfer, missing }: Assembly): Progress {
+function progressOf({ sdu, missing }: Assembly): Omit<Progress, 'user'> {
   const kept = missing.slice(0, MAX_RANGES).flatMap(({ start, end }) => [start, end]);
   if (missing.length > MAX_RANGES) kept[kept.length - 1] = missing[missing.length - 1].end;
-  return { user, transferId: transfer.id, missing: kept };
+  return { transferId: sdu.id, missing: kept };
 }
 
 export class ArqReceiver {
@@ -45,7 +45,6 @@ export class ArqReceiver {
   private streamed = 0;
 
   constructor(
-    readonly user: User,
     private readonly outlet: Outlet,
     /** Hears of each segment of datagrams that has gone out, by its transfer's id. */
     private readonly onDatagrams: (transferId: number) => void = () => {},
@@ -54,33 +53,36 @@ export class ArqReceiver {
   /** How much has arrived, and of how much if that is known. */
   get status(): { bytes: number; total?: number } {
     if (!this.file) return { bytes: this.streamed };
-    return { bytes: Math.min(this.file.length, this.file.frames * FRAME_BYTES), total: this.file.length };
+    return {
+      bytes: Math.min(this.file.length, this.file.frames * (this.file.sdu.frameBytes ?? FRAME_BYTES)),
+      total: this.file.length,
+    };
   }
 
   /** Of the transfers heard since the last call, or else of the last; or of all. */
-  progress(all: boolean): Progress[] {
+  progress(all: boolean): Omit<Progress, 'user'>[] {
     const count = Math.max(1, this.unreported.size);
     this.unreported.clear();
-    return [...this.transfers.values()].slice(all ? 0 : -count).map((each) => progressOf(this.user, each));
+    return [...this.transfers.values()].slice(all ? 0 : -count).map(progressOf);
   }
 
-  countLacking(runs: readonly FrameBatch<Uint8Array>[]): number {
-    const lacking = runs.flatMap(({ transfer, frames }) => {
-      const missing = this.transfers.get(transferKey(transfer))?.missing;
+  countLacking(arrived: readonly SduFrames[]): number {
+    const lacking = arrived.flatMap(({ sdu, frames }) => {
+      const missing = this.transfers.get(sduKey(sdu))?.missing;
       const lacks = (index: number): boolean =>
         missing?.some(({ start, end }) => index >= start && index < end) ?? true;
-      return frames.flatMap(({ index }) => (lacks(index) ? `${transfer.id} ${index}` : []));
+      return frames.flatMap(({ index }) => (lacks(index) ? `${sdu.id} ${index}` : []));
     });
     return new Set(lacking).size;
   }
 
-  async add({ transfer, frames }: FrameBatch<Uint8Array>): Promise<void> {
-    if (transfer.segment && transfer.lengths[this.user - 1] === 0) return;
-    const key = transferKey(transfer);
+  async add({ sdu, frames }: SduFrames): Promise<void> {
+    // In a recording of an older downlink, a segment may be for the other user alone.
+    if (sdu.segment && sdu.length === 0) return;
+    const key = sduKey(sdu);
     const assembly: Assembly =
-      this.transfers.get(key) ??
-      new Reassembly(transfer, this.user, transfer.segment ? new Pieces() : new ScratchFile());
-    if (!this.transfers.delete(key)) this.frames.expected += framesFor(transfer, this.user);
+      this.transfers.get(key) ?? new Reassembly(sdu, sdu.segment ? new Pieces() : new ScratchFile());
+    if (!this.transfers.delete(key)) this.frames.expected += frameCountOf(sdu);
     this.transfers.set(key, assembly);
     this.unreported.add(assembly);
     if (this.transfers.size > MAX_TRANSFERS) this.forgetOldest();
@@ -89,16 +91,16 @@ export class ArqReceiver {
     const before = assembly.frames;
     assembly.add(frames);
     this.frames.delivered += assembly.frames - before;
-    if (!transfer.segment && assembly.frames >= (this.file?.frames ?? 0)) this.file = assembly;
+    if (!sdu.segment && assembly.frames >= (this.file?.frames ?? 0)) this.file = assembly;
     if (!assembly.hasEveryFrame) return;
-    if (!transfer.segment) {
+    if (!sdu.segment) {
       this.file = assembly;
       await this.close();
       return;
     }
     const segment = assembly.outcome().complete ? unpackSegment(assembly.store.read(0, assembly.length)) : undefined;
     if (segment) await this.addSegment(segment);
-    if (segment?.datagrams) this.onDatagrams(transfer.id);
+    if (segment?.datagrams) this.onDatagrams(sdu.id);
   }
 
   /** Ends the delivery with what there is. Only a file keeps data with holes, and then as `.partial`. */
@@ -136,7 +138,7 @@ export class ArqReceiver {
       await this.pass(due);
       if (due.last) await this.close(true);
     }
-    // The base station has moved on, so the gap will never be filled, and nothing after it may go out.
+    // The source has moved on, so the gap will never be filled, and nothing after it may go out.
     if (segment.number - this.nextSegment >= SEGMENT_WINDOW) await this.close();
   }
 

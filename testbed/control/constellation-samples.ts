@@ -1,15 +1,15 @@
 // The points of a receiver's constellation diagrams.
 
-import { type Details, detailsOf } from '../../src/downlink/details.js';
-import { FRAME_SYMBOLS } from '../../src/downlink/frame.js';
-import { usualSnrDb } from '../../src/downlink/link-format.js';
-import { layoutOf } from '../../src/downlink/mcs/layout.js';
-import { fromSource, metricsOf } from '../../src/downlink/packets.js';
+import type { Contents, HeardFrame } from '../../src/downlink/contents.js';
+import { contentsOf } from '../../src/downlink/contents.js';
+import { frameAt, fromSource, metricsOf } from '../../src/downlink/demapping.js';
+import { toDb } from '../../src/dsp/decibels.js';
 import { FIRST_PARITY } from '../../src/fec/frame-codecs.js';
 import { USERS } from '../../src/modem/hierarchy.js';
 import { BLOCK_BITS } from '../../src/modem/mcs.js';
+import type { Observation } from '../../src/modem/observation.js';
 import { partOf } from '../../src/modem/observation.js';
-import { combine, llrsOf, type SoftMetrics } from '../../src/modem/soft-metrics.js';
+import { combine, llrsOf } from '../../src/modem/soft-metrics.js';
 import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import type { BurstReading, SoftBits } from './readings.js';
 
@@ -20,37 +20,44 @@ const DATA_AXES = [...FIRST_PARITY.keys()].filter((axis) => FIRST_PARITY[axis] <
 const MAX_REMEMBERED = 64;
 
 export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): BurstReading {
-  const details = detailsOf(header);
-  const fields = details ?? layoutOf(header);
-  const start = partOf(payload, 0, POINTS);
-  const { symbols, gains } = fields ? fromSource(start, fields) : start;
+  const contents = contentsOf(header);
+  const { symbols, gains } = fromSource(partOf(payload, 0, POINTS), contents ?? {});
+  const { ratio, baseUser } = contents && !contents.layers ? contents : { ratio: 0, baseUser: 0 };
   return {
     sender: header.sender,
-    snrDb: fields ? usualSnrDb({ header, snrDb }) : snrDb,
+    snrDb: snrDb - toDb(contents?.power ?? 1),
     cfoHz,
     symbols: Array.from(symbols, (value, at) => value / gains[at >> 1]),
-    ...(details?.constellation ?? { ratio: 0, baseUser: 0 }),
+    ratio,
+    baseUser,
   };
 }
 
 interface Copy {
-  readonly burst: ReceivedBurst;
-  readonly details: Details;
+  readonly payload: Observation;
+  readonly contents: Contents;
   /** Differs between the ways by which copies can come. */
   readonly path: string;
 }
 
-const endOf = ({ burst, details }: Copy): number => details.firstFrame + burst.header.payloadSymbols / FRAME_SYMBOLS;
-
-function metricsAt({ burst, details }: Copy, frame: number): SoftMetrics {
-  const from = (frame - details.firstFrame) * FRAME_SYMBOLS;
-  return metricsOf(partOf(burst.payload, from, from + FRAME_SYMBOLS), details, FRAME_SYMBOLS)[0];
+/** The places in both copies of the first frames that they share. */
+function sharedPlaces(a: Contents, b: Contents): [number, number] | undefined {
+  const flows = [0, 1].filter((flow) => a.frames[flow].length > 0 && b.frames[flow].length > 0);
+  const isSame = (x: HeardFrame, y: HeardFrame): boolean => x.index === y.index && x.transfer.id === y.transfer.id;
+  for (const place of flows.length > 0 ? a.frames[flows[0]].keys() : []) {
+    const other = b.frames[flows[0]].findIndex((_, k) =>
+      flows.every((flow) => isSame(a.frames[flow][place], b.frames[flow][k])),
+    );
+    if (other >= 0) return [place, other];
+  }
+  return undefined;
 }
 
 /** Copies may differ in ratio, base user and parity, so they add up as soft bits and not as symbols. */
-function combined(a: Copy, b: Copy): SoftBits[] {
-  const frame = Math.max(a.details.firstFrame, b.details.firstFrame);
-  const metrics = combine(metricsAt(a, frame), metricsAt(b, frame));
+function combined(copies: readonly Copy[], places: readonly number[]): SoftBits[] {
+  const metrics = copies
+    .map(({ payload, contents }, k) => metricsOf(frameAt(payload, places[k]), contents))
+    .reduce(combine);
   return USERS.map((user) => {
     const all = llrsOf(metrics, user);
     return { likelihoods: DATA_AXES.map((axis) => all[axis]) };
@@ -66,20 +73,14 @@ export class Copies {
 
   /** If an earlier burst came another way with one of its frames, the result gives the two copies combined. */
   add(burst: ReceivedBurst, receiver: string): (() => SoftBits[]) | undefined {
-    const details = detailsOf(burst.header);
-    if (!details) return undefined;
-    const copy = { burst, details, path: `${burst.from} ${receiver}` };
-    const other = this.recent.findLast(
-      (each) =>
-        each.path !== copy.path &&
-        each.details.transfer.id === details.transfer.id &&
-        each.details.firstFrame < endOf(copy) &&
-        details.firstFrame < endOf(each),
-    );
+    const contents = contentsOf(burst.header);
+    if (!contents || contents.layers) return undefined;
+    const copy = { payload: burst.payload, contents, path: `${burst.from} ${receiver}` };
+    const other = this.recent.findLast((each) => each.path !== copy.path && sharedPlaces(contents, each.contents));
     const samePath = this.recent.filter(({ path }) => path === copy.path);
     if (samePath.length === this.perPath) this.recent.splice(this.recent.indexOf(samePath[0]), 1);
     if (this.recent.push(copy) > MAX_REMEMBERED) this.recent.shift();
-    if (!other) return undefined;
-    return () => combined(copy, other);
+    const places = other && sharedPlaces(contents, other.contents);
+    return places && (() => combined([copy, other], places));
   }
 }

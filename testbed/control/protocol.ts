@@ -1,8 +1,8 @@
 import { codecOf, type Protocol } from '../../hardware/net/protocol.js';
+import { LIMITS } from '../../src/limits.js';
 import type { Range } from '../../src/mac/frame-set.js';
-import type { UserMcs } from '../../src/modem/mcs.js';
-import type { Lateness } from '../../src/scheme/link-format.js';
-import { MAX_SLOTS } from '../../src/scheme/protocol.js';
+import type { Lateness } from '../../src/mac/header.js';
+import type { Slot } from '../../src/scheme/protocol.js';
 import { MAX_SKEW_SYMBOLS } from '../../src/waveform/single-carrier/arrival.js';
 import type { FrameCounts, Reading } from './readings.js';
 
@@ -11,13 +11,15 @@ export interface Progress {
   readonly user: number;
   readonly transferId: number;
   readonly missing: readonly number[];
+  readonly roundsEnded?: number;
 }
 
 export function rangesIn({ missing }: Progress): Range[] {
   return Array.from({ length: missing.length >> 1 }, (_, k) => ({ start: missing[2 * k], end: missing[2 * k + 1] }));
 }
 
-export type ReportedFrames = Pick<FrameCounts, 'user'> & Partial<Pick<FrameCounts, 'sent' | 'unhelped'>>;
+export type ReportedFrames = Pick<FrameCounts, 'user'> &
+  Partial<Pick<FrameCounts, 'sent' | 'retransmitted' | 'unhelped'>>;
 
 export interface Report {
   readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
@@ -26,10 +28,18 @@ export interface Report {
   readonly roundsEnded?: number;
   readonly frames?: readonly ReportedFrames[];
   readonly late?: readonly Lateness[];
+  readonly losses?: readonly {
+    readonly flow: number;
+    readonly round: number;
+    readonly sent: number;
+    readonly lost: number;
+  }[];
+  readonly paused?: boolean;
+  readonly streaming?: boolean;
 }
 
 export function isSoundLateness({ slot, symbols }: Lateness): boolean {
-  return slot < MAX_SLOTS && Math.abs(symbols) <= 3 * MAX_SKEW_SYMBOLS;
+  return slot < LIMITS.slots && Math.abs(symbols) <= 3 * MAX_SKEW_SYMBOLS;
 }
 
 export interface Up {
@@ -39,13 +49,6 @@ export interface Up {
 }
 
 export interface Down {
-  readonly slot?: {
-    readonly ratio: number;
-    readonly baseUser: number;
-    readonly energyShare: number;
-    readonly mode?: string;
-    readonly layers?: readonly UserMcs[];
-  } | null;
   readonly plan?: { readonly round: number; readonly slots: string } | null;
   readonly progress?: Progress | null;
   readonly done?: { readonly givenUp?: boolean } | null;
@@ -54,6 +57,14 @@ export interface Down {
   readonly late?: Lateness | null;
   readonly epoch?: { readonly time: number } | null;
   readonly welcome?: object | null;
+}
+
+const INFINITY_MARK = 'coopwave: infinity';
+
+/** JSON has no Infinity, but a number that is too large is read as that. */
+export function slotsAsJson(slots: readonly Slot[]): string {
+  const text = JSON.stringify(slots, (_, value) => (value === Number.POSITIVE_INFINITY ? INFINITY_MARK : value));
+  return text.replaceAll(`"${INFINITY_MARK}"`, '1e999');
 }
 
 export const CONTROL_PROTOCOL: Protocol<Up, Down> = {

@@ -21,10 +21,15 @@ interface ControlHandlers {
   onChange(node: string, connected: boolean, reason?: string): void;
 }
 
-function requireSound({ links, progress, frames = [], late = [] }: Report, { users, feeds }: NodeSettings): void {
+function requireSound(
+  { links, progress, frames = [], late = [], losses = [] }: Report,
+  { users, feeds }: NodeSettings,
+): void {
   if (!late.every(isSoundLateness)) throw new Error('an impossible time');
   if (frames.some(({ user }) => !users.includes(user) && !feeds.includes(user)))
     throw new Error("another user's frames");
+  if (losses.some(({ flow, sent, lost }) => !feeds.includes(flow + 1) || lost > sent))
+    throw new Error('an impossible loss');
   if (links.some(({ snrDb }) => !(Math.abs(snrDb) <= 200))) throw new Error('an SNR beyond ±200 dB');
   for (const { user, missing } of progress) {
     if (!users.some((own) => own === user)) throw new Error("another user's progress");

@@ -23,7 +23,7 @@ export type NodeEvent =
         readonly energyShare: number;
         readonly mcs?: string;
       }[];
-      /** With an MCS: each user's frames, and how many of those had been sent before. */
+      /** Each user's frames, and how many of those had been sent before. */
       readonly users?: readonly { readonly sent: number; readonly retransmitted: number }[];
       /** As last reported, by `sender-receiver`. */
       readonly snrsDb: Readonly<Record<string, number>>;

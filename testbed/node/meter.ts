@@ -5,15 +5,16 @@ import type { Gain, Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
-import type { OutgoingPacket } from '../../src/scheme/link-format.js';
-import { blockOf, type Decoded } from '../../src/scheme/node-host.js';
+import { blockOf } from '../../src/scheme/mac-protocol.js';
+import type { Decoded } from '../../src/scheme/node-host.js';
+import type { Packet } from '../../src/waveform/packet.js';
 import { nodeOf } from '../../src/waveform/senders.js';
-import { delaysOf, roundSeconds } from '../access/slot-clock.js';
+import { delaysOf, roundSeconds } from '../access/slot-times.js';
 import { wallClock } from '../wall-clock.js';
 import type { NodeContext } from './context.js';
 import type { MeterReading } from './meter-readings.js';
-import type { TimedBurst } from './node-receiver.js';
-import { framesOfFlow, type RoundFrames } from './round-counts.js';
+import type { SentFrames } from './sources.js';
+import type { TimedBurst } from './timed-burst.js';
 
 export function sharedTime(radio: Radio): number {
   return radio.airTime?.() ?? wallClock();
@@ -31,9 +32,9 @@ export class Meter {
     this.tell({ kind: 'radio', radio: context.node.radio?.text ?? 'air', gains: Object.fromEntries(gains) });
   }
 
-  noteRound(round: number, frames: RoundFrames): void {
+  noteRound(round: number, frames: SentFrames): void {
     const { testbed, node, nodeOptions } = this.context;
-    const sent = node.feeds.map((user) => framesOfFlow(testbed.protocol, frames, user - 1).map(({ index }) => index));
+    const sent = node.feeds.map((user) => (frames.get(user - 1) ?? []).map(({ index }) => index));
     const isIdle = sent.flat().length === 0;
     // The first idle round marks the end of the one before.
     for (const [k, user] of nodeOptions?.testFrames && !(isIdle && this.wasIdle) ? node.feeds.entries() : [])
@@ -41,7 +42,7 @@ export class Meter {
     this.wasIdle = isIdle;
   }
 
-  noteSlot(packets: readonly OutgoingPacket[], senders: readonly string[]): void {
+  noteSlot(packets: readonly Packet[], senders: readonly string[]): void {
     const symbols = packets.reduce((sum, { payload }) => sum + sampleCount(payload), 0) / senders.length;
     if (packets.length > 0) this.tell({ kind: 'slot', symbols, senders });
   }
@@ -67,10 +68,10 @@ export class Meter {
     this.tell({ kind: 'skew', symbols });
   }
 
-  noteDecoded({ round, runs, failed }: Decoded): void {
+  noteDecoded({ round, arrived, failed }: Decoded): void {
     const { testbed, node, nodeOptions } = this.context;
     for (const user of nodeOptions?.testFrames ? node.users : []) {
-      const right = runs[user - 1].flatMap(({ frames }) => frames.map(({ index }) => index));
+      const right = arrived[user - 1].flatMap(({ frames }) => frames.map(({ index }) => index));
       const wrong = failed(user - 1).map(({ content, ...where }) => ({
         ...where,
         base64: Buffer.from(content).toString('base64'),

@@ -53,7 +53,7 @@ export async function openNodeRadio(
     symbolRate: link.symbolRate,
   };
   // Where a source is a destination too, a replay may need what it sent.
-  const withSent = testbed.protocol.format.poller !== undefined && node.feeds.length > 0;
+  const withSent = testbed.access === 'polled' && node.feeds.length > 0 && node.users.length > 0;
   return recording(radio, record, node.radio ? datatypeOf(node.radio) : CF32, stated, inputs, withSent).catch(
     async (error: unknown) => {
       await radio.close();

@@ -1,12 +1,12 @@
-import { Subject } from 'rxjs';
-import { burstSynchroniser } from '../../blocks/burst-synchroniser.js';
-import { frontEnd } from '../../flowgraphs/front-end.js';
+import { Fed } from '../../blocks/through.js';
+import { burstReceiver } from '../../flowgraphs/receiver.js';
 import { Losses } from '../../hardware/losses.js';
 import type { Radio } from '../../hardware/radio.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { fillFor, zeros } from '../../src/waveform/gaps.js';
 import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
 import type { NodeContext } from './context.js';
+import type { TimedBurst } from './timed-burst.js';
 
 /** What the front end holds back where each slot waits for the last to be heard: 1 ms at the default rate. */
 const PROMPT_SYMBOLS = 512;
@@ -15,20 +15,16 @@ const INVERTED = 'it hears bursts with I and Q swapped; they are received all th
 const SLIPPED =
   'samples went missing or were added inside a burst, at its sender or at this radio; the frames around them are received';
 
-/** With the exact time of its first symbol, and that of its last sample. */
-export type TimedBurst = ReceivedBurst & { readonly startsAt: number; readonly endsAt: number };
-
 /** A radio and a burst receiver, for a node that must decide between two chunks whether to go on listening. */
 export class NodeReceiver {
   /** How far it has listened: by the samples' stamps, or else by their count, which stands still while it sends. */
   time: number;
   private readonly losses = new Losses();
-  private samples = new Subject<Iq>();
+  private receiver: Fed<Iq, ReceivedBurst> | undefined;
   /** Since the burst receiver started. */
   private count = 0;
   private readonly found: TimedBurst[] = [];
   private readonly told = new Set<string>();
-  private failure: unknown;
 
   constructor(
     private readonly radio: Radio,
@@ -66,7 +62,7 @@ export class NodeReceiver {
   private push(samples: Iq, start: number): void {
     this.time = start + sampleCount(samples) / this.context.testbed.link.sampleRate;
     this.count += sampleCount(samples);
-    this.samples.next(samples);
+    this.note(this.receiver?.push(samples));
   }
 
   /** Ending the stream makes the burst receiver give up what it holds. */
@@ -76,25 +72,17 @@ export class NodeReceiver {
   }
 
   private restart(): void {
-    const { link, protocol } = this.context.testbed;
-    this.samples.complete();
-    [this.samples, this.count] = [new Subject(), 0];
-    this.samples
-      .pipe(
-        frontEnd(link, undefined, protocol.format.poller ? PROMPT_SYMBOLS : undefined, () => this.tell(INVERTED)),
-        burstSynchroniser(link),
-      )
-      .subscribe({
-        next: (burst) =>
-          this.found.push({
-            ...burst,
-            startsAt: this.time - (this.count - burst.exactSample) / link.sampleRate,
-            endsAt: this.time - (this.count - burst.sample - burst.samples) / link.sampleRate,
-          }),
-        error: (error: unknown) => {
-          this.failure = error;
-        },
-      });
+    const { link, prompt } = this.context.testbed;
+    this.note(this.receiver?.flush());
+    const chunkSymbols = prompt ? PROMPT_SYMBOLS : undefined;
+    this.receiver = new Fed(burstReceiver(link, { chunkSymbols, onInverted: () => this.tell(INVERTED) }));
+    this.count = 0;
+  }
+
+  private note(bursts: Iterable<ReceivedBurst> = []): void {
+    const timeOf = (sample: number): number => this.time - (this.count - sample) / this.context.testbed.link.sampleRate;
+    for (const burst of bursts)
+      this.found.push({ ...burst, startsAt: timeOf(burst.exactSample), endsAt: timeOf(burst.sample + burst.samples) });
   }
 
   tellLosses(when: string = 'in all'): void {
@@ -109,7 +97,6 @@ export class NodeReceiver {
   }
 
   private taken(): TimedBurst[] {
-    if (this.failure) throw this.failure;
     for (const burst of this.found) {
       if (!burst.mixture) this.context.probe?.noteBurst(burst);
       if (burst.inverted) this.tell(INVERTED);

@@ -3,8 +3,8 @@
 import { through } from '../../blocks/through.js';
 import { burstSender } from '../../flowgraphs/sender.js';
 import { type Radio, RadioLost } from '../../hardware/radio.js';
-import type { OutgoingPacket } from '../../src/scheme/link-format.js';
 import type { Link } from '../../src/waveform/link.js';
+import type { Packet } from '../../src/waveform/packet.js';
 import type { TimedStart } from '../timing/timing-advance.js';
 import type { NodeContext } from './context.js';
 
@@ -22,7 +22,7 @@ function onSamples(
 export async function sendSlot(
   { testbed, emit }: NodeContext,
   radio: Radio,
-  packets: AsyncIterable<OutgoingPacket>,
+  packets: AsyncIterable<Packet>,
   start: TimedStart | undefined,
   stamp: number,
 ): Promise<void> {

@@ -1,10 +1,21 @@
-import type { Lateness, SlotHeader } from '../../src/scheme/link-format.js';
-import type { Slot } from '../../src/scheme/protocol.js';
+import type { Lateness, SlotHeader } from '../../src/mac/header.js';
+import type { Decoded } from '../../src/scheme/node-host.js';
+import type { Schedule } from '../access/schedule.js';
 import type { Down, Report, ReportedFrames } from '../control/protocol.js';
-import type { RoundFrames } from './round-counts.js';
+import type { Sinks } from './sinks.js';
+import type { FlowLoss, SentFrames, Sources } from './sources.js';
 
-/** Open loop, the sources have finished once nobody has had frames to send for more rounds than this. */
+/** Without ACKs, the sources have finished once nobody has had frames to send for more rounds than this. */
 export const IDLE_ROUNDS = 2;
+
+/** What a node's runner and its role share. */
+export interface NodeState {
+  readonly schedule: Schedule;
+  readonly sources: Sources;
+  readonly sinks: Sinks;
+  /** Rounds in which neither this node nor any that it heard had anything to send, or waited for it. */
+  idleRounds: number;
+}
 
 /** A node's part in the control plane: that of the server, or of a client. Times count from the node's epoch. */
 export interface Role {
@@ -12,18 +23,19 @@ export interface Role {
   start(): Promise<void>;
   /** Nodes that the first round should wait for. */
   absent?(): string[];
-  /** The round's schedule, as far as this node knows it. */
-  slotsOf(round: number): readonly Slot[];
-  /** Before and after the node takes its frames for a round in which it sends. */
+  /** Before each round in which the node sends. `afterPause` is false if the round follows the last without a gap. */
   endRound?(time: number): void;
-  /** With rate adaptation, between those two. `afterPause` is false if the round follows the last without a gap. */
-  planRound?(round: number, time: number, afterPause: boolean): void;
-  beginRound?(round: number, frames: RoundFrames, time: number): void;
-  /** After each burst, with the link that it measured. */
-  noteBurst(slotHeader: SlotHeader, links: Report['links'], time: number): void;
-  /** The frames that a round brought, and the new ones by user. */
-  noteDecoded?(round: number, frames: number, gains: ReadonlyMap<number, number>, time: number): void;
+  beginRound?(round: number, time: number, afterPause: boolean): void;
+  /** With the frames of its own that a slot holds. `isFirst` marks the node's first slot in the round. */
+  noteSlot(round: number, sent: SentFrames, isFirst: boolean, time: number): void;
+  /** After that slot has left. */
   noteSent?(): void;
+  /** After each burst, with the link that it measured. */
+  noteBurst(header: SlotHeader, from: string | undefined, links: Report['links'], time: number): void;
+  /** With the new frames by user. */
+  noteDecoded?(decoded: Decoded, gains: ReadonlyMap<number, number>, time: number): void;
+  /** What an ACK on the air said of one of this node's flows. */
+  noteAcknowledged(user: number, gained: number, losses: readonly FlowLoss[]): void;
   /** Timing advance commands for other nodes. */
   noteLateness(commands: readonly Lateness[]): void;
   tellEpoch?(networkTime: number): void;
@@ -34,12 +46,4 @@ export interface Role {
   finished(time: number): boolean;
   /** Whether the node's work succeeded, apart from its own deliveries. */
   close(): Promise<boolean>;
-}
-
-/** The schedules of the rounds around the latest. */
-export class Plans extends Map<number, readonly Slot[]> {
-  override set(round: number, slots: readonly Slot[]): this {
-    for (const other of this.keys()) if (Math.abs(other - round) > 3) this.delete(other);
-    return super.set(round, slots);
-  }
 }

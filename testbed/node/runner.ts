@@ -1,23 +1,33 @@
-// Runs any node of any scheme on its radio: it listens until its next slot is due, and then sends.
+// The MAC's loop for any node of any scheme: it listens until its next slot is due, and then sends.
+
 import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
-import type { OutgoingPacket } from '../../src/scheme/link-format.js';
-import { type Decoded, NodeHost } from '../../src/scheme/node-host.js';
-import { WithoutRelay } from '../../src/scheme/without-relay.js';
+import { sampleCount } from '../../src/dsp/iq.js';
+import { AirAcks } from '../../src/mac/air-acks.js';
+import type { AirAck } from '../../src/mac/header.js';
+import { DirectOnly } from '../../src/scheme/direct-only.js';
+import { readBurst } from '../../src/scheme/mac-protocol.js';
+import type { Decoded } from '../../src/scheme/node-host.js';
+import { NodeHost } from '../../src/scheme/node-host.js';
+import type { Packet } from '../../src/waveform/packet.js';
+import { nodeOf } from '../../src/waveform/senders.js';
 import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
+import { Schedule } from '../access/schedule.js';
 import type { SlotClock } from '../access/slot-clock.js';
 import type { Outlet } from '../arq/outlet.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
-import { Flows } from './flows.js';
 import { Meter, sharedTime } from './meter.js';
-import { NodeReceiver, type TimedBurst } from './node-receiver.js';
+import { NodeReceiver } from './node-receiver.js';
 import { NodeTiming } from './node-timing.js';
 import { sendSlot, withRadio } from './on-air.js';
-import type { Role } from './role.js';
+import type { NodeState, Role } from './role.js';
 import { Server } from './server.js';
+import { Sinks } from './sinks.js';
+import { Sources } from './sources.js';
+import type { TimedBurst } from './timed-burst.js';
 
 const ROLL_CALL_SECONDS = 20;
 
@@ -25,13 +35,13 @@ class Runner {
   private readonly receiver: NodeReceiver;
   private readonly timing: NodeTiming;
   private readonly clock: SlotClock;
-  private readonly slotsARound: number;
   private readonly meter: Meter | undefined;
+  private readonly airAcks = new AirAcks();
   /** It works only while a dashboard is open. */
-  private readonly withoutRelay: WithoutRelay;
+  private readonly directOnly: DirectOnly;
+  /** The last in which it had a slot, and the last of which it heard a burst. */
   private round: number | undefined;
-  /** In this node's last slot. */
-  private sent: readonly OutgoingPacket[] = [];
+  private heardRound: number | undefined;
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
 
@@ -40,16 +50,15 @@ class Runner {
     private readonly radio: Radio,
     private readonly epoch: number,
     private readonly host: NodeHost,
-    private readonly flows: Flows,
+    private readonly state: NodeState,
     private readonly role: Role,
   ) {
     const { testbed, node } = context;
-    this.timing = new NodeTiming(context, radio, role, () => this.sent);
+    this.timing = new NodeTiming(context, radio, role, state.schedule);
     this.clock = this.timing.clock;
-    this.slotsARound = this.timing.slotsARound;
     this.receiver = new NodeReceiver(radio, context);
     this.meter = context.nodeOptions?.metered ? new Meter(context, radio) : undefined;
-    this.withoutRelay = new WithoutRelay(testbed.protocol, node.name, (round) => role.slotsOf(round));
+    this.directOnly = new DirectOnly(testbed.protocol, node.name, (round) => state.schedule.slotsOf(round));
   }
 
   async run(): Promise<void> {
@@ -57,7 +66,7 @@ class Runner {
     try {
       if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
       while (!this.finished()) {
-        this.flows.poll(this.sharedTime());
+        this.state.sources.poll(sharedTime(this.radio));
         this.timing.poll(this.radio.timed ? this.radio.now() : receiver.time);
         const position = this.nextOwnSlot();
         const listenUntil = position === undefined ? Number.POSITIVE_INFINITY : clock.due(position);
@@ -73,7 +82,7 @@ class Runner {
   private finished(): boolean {
     const { nodeOptions, node } = this.context;
     if (!nodeOptions?.testFrames) return this.role.finished(this.now());
-    if (node.feeds.length > 0 && this.flows.exhausted) this.meter?.noteExhausted();
+    if (node.feeds.length > 0 && this.state.sources.exhausted) this.meter?.noteExhausted();
     return false;
   }
 
@@ -81,16 +90,16 @@ class Runner {
     return this.radio.airTime?.() ?? this.radio.now() - this.epoch;
   }
 
-  /** On a clock that other nodes have too. */
-  private sharedTime(): number {
-    return sharedTime(this.radio);
-  }
-
   private nextOwnSlot(): number | undefined {
     const { node, testbed } = this.context;
+    const { schedule } = this.state;
     const { next } = this.clock;
-    for (let position = next; node.sends && position < next + this.slotsARound * (testbed.nodes.length + 2); position++)
-      if (this.timing.slotAt(position).senders.includes(node.name)) return position;
+    for (
+      let position = next;
+      node.sends && position < next + schedule.slotsARound * (testbed.nodes.length + 2);
+      position++
+    )
+      if (schedule.slotAt(position).senders.includes(node.name)) return position;
     return undefined;
   }
 
@@ -109,103 +118,183 @@ class Runner {
 
   private async take(bursts: readonly TimedBurst[], setsClock: boolean = true): Promise<void> {
     const { testbed, node, probe } = this.context;
+    const { schedule } = this.state;
     for (const burst of bursts) {
-      const slotHeader = testbed.protocol.format.read(burst.header);
-      if (!slotHeader) continue;
-      const { round = Math.floor(this.clock.next / this.slotsARound), slot, remainingSymbols, endsRound } = slotHeader;
+      const header = readBurst(testbed.protocol, burst, schedule.roundAt(this.clock.next));
+      if (!header || header.slot >= schedule.slotsARound) continue;
+      const { round, slot, remainingSymbols, power } = header;
+      const { senders } = schedule.slotsOf(round)[slot];
       // A full-duplex radio hears itself.
-      if (this.role.slotsOf(round)[slot]?.senders.includes(node.name) || burst.header.sender === node.sender) continue;
-      const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
-      const position = round * this.slotsARound + (endsRound ? this.slotsARound - 1 : slot);
-      const skewSymbols = this.timing.noteBurst(burst, slotHeader, round, this.now());
-      if (skewSymbols !== undefined) this.meter?.noteSkew(skewSymbols);
-      if (setsClock) this.clock.ended(position, Math.max(end, this.receiver.time) + testbed.latency.tail);
-      this.slotGoesOn = remainingSymbols > 0;
-      if (slotHeader.busy) this.flows.idleRounds = 0;
+      if (senders.includes(node.name) || burst.header.sender === node.sender) continue;
 
-      const age = this.receiver.time - burst.endsAt + burst.samples / 2 / testbed.link.sampleRate;
-      this.meter?.noteBurst(burst, slotHeader.power, this.role.slotsOf(round)[slot]?.senders ?? [], age);
-      if (probe?.watched) this.withoutRelay.receive(burst, slotHeader, round);
-      await this.deliver(this.host.receive(burst, slotHeader, round), round);
-      const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(slotHeader.power) }];
-      this.role.noteBurst(slotHeader, links, this.now());
+      schedule.noteHeader(header);
+      const skewSymbols = this.timing.noteBurst(burst, header, this.now());
+      if (skewSymbols !== undefined) this.meter?.noteSkew(skewSymbols);
+      const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
+      if (setsClock)
+        this.clock.ended(schedule.positionOf(round, slot), Math.max(end, this.receiver.time) + testbed.latency.tail);
+      this.slotGoesOn = remainingSymbols > 0;
+      this.heardRound = round;
+      if (header.busy || header.paused) this.state.idleRounds = 0;
+
+      this.meter?.noteBurst(
+        burst,
+        power,
+        senders,
+        this.receiver.time - burst.endsAt + burst.samples / 2 / testbed.link.sampleRate,
+      );
+      if (probe?.watched) this.directOnly.receive(burst, header);
+      this.noteAcks(header.acks);
+      await this.deliver(this.host.receive(burst, header), round);
+      const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(power) }];
+      this.role.noteBurst(header, nodeOf(burst.header.sender, testbed.protocol.nodes), links, this.now());
     }
+  }
+
+  /** Sources pass no ACKs on, since in an uplink each would repeat those of all the others. */
+  private noteAcks(acks: readonly AirAck[]): void {
+    const { testbed, node } = this.context;
+    const { sources } = this.state;
+    for (const ack of testbed.acks === 'air' ? acks : []) {
+      const user = ack.flow + 1;
+      if (node.feeds.includes(user))
+        this.role.noteAcknowledged(user, sources.noteAck(ack), sources.settle(ack.flow, ack.roundsEnded));
+      else if (node.feeds.length === 0 && !node.users.includes(user) && this.isSchemeSender()) this.airAcks.passOn(ack);
+    }
+  }
+
+  private isSchemeSender(): boolean {
+    return this.host.node.transmit !== undefined;
   }
 
   /** `heard` is the round of the burst that has just come, which may go on. */
   private async deliver(rounds: readonly Decoded[], heard?: number): Promise<void> {
+    const { testbed, node } = this.context;
+    const { sinks } = this.state;
     for (const decoded of rounds) {
       this.meter?.noteDecoded(decoded);
-      const unhelped = this.flows.lacking(this.withoutRelay.take(decoded.round === heard ? undefined : heard));
-      this.role.noteFrames([...unhelped].flatMap(([user, count]) => (count > 0 ? { user, unhelped: count } : [])));
-      this.flows.now = this.now();
-      this.flows.poll(this.sharedTime());
-      const frames = decoded.runs.flat().reduce((sum, run) => sum + run.frames.length, 0);
-      const gains = await this.flows.deliver(decoded);
-      this.role.noteDecoded?.(decoded.round, frames, gains, this.now());
+      const current = !decoded.ended ? decoded.round : decoded.round === heard ? undefined : heard;
+      const directOnly = sinks.lacking(this.directOnly.take(current));
+      this.role.noteFrames([...directOnly].flatMap(([user, count]) => (count > 0 ? { user, unhelped: count } : [])));
+      const gains = await sinks.deliver(decoded, { time: this.now(), sharedTime: sharedTime(this.radio) });
+      for (const user of testbed.acks === 'air' ? node.users : [])
+        this.airAcks.noteArrived(user - 1, decoded.round, decoded.arrived[user - 1], sinks.roundsEnded);
+      this.noteAcks(decoded.acks);
+      this.role.noteDecoded?.(decoded, gains, this.now());
     }
   }
 
   /** False if the round is not to begin yet, or at all. `afterPause` is false while the radio is still sending the last. */
   private async beginRound(round: number, afterPause: boolean): Promise<boolean> {
-    const { testbed, node } = this.context;
-    const { numbersRounds, framesIn } = testbed.protocol.format;
-    const { host, flows, role } = this;
-    if (numbersRounds) await this.deliver(host.flush(round));
+    const { host, role, state } = this;
+    const { sources } = state;
+    await this.deliver(host.flush(round));
     role.endRound?.(this.now());
-    const needsData = !host.hasData(round);
-    if (needsData) flows.refill(afterPause);
-    if (framesIn) role.planRound?.(round, this.now(), afterPause);
-    const frames = needsData ? flows.nextRound(round, role.slotsOf(round)) : undefined;
-    if (frames) this.meter?.noteRound(round, frames);
+    if (host.startsBlock(round)) {
+      sources.poll(sharedTime(this.radio));
+      sources.refill(afterPause);
+      state.idleRounds = sources.exhausted ? state.idleRounds + 1 : 0;
+    }
+    // Other nodes keep time by a listening node's rounds, so only one that never listens leaves the air empty.
+    const isSilent = !this.context.node.listens && host.startsBlock(round) && sources.waiting() === 0;
+    if (isSilent) this.meter?.noteRound(round, new Map());
     if (this.finished()) return false;
-    // Rounds that have numbers go on without data, since the other nodes keep time by them.
-    if (!numbersRounds && node.feeds.length > 0 && flows.idleRounds > 0) {
+    if (isSilent) {
       if (afterPause) await this.pause();
       return false;
     }
-    if (frames) host.load(round, frames, flows.takeAcks());
-    this.round = round;
-    role.beginRound?.(round, frames ?? new Map(), this.now());
+    role.beginRound?.(round, this.now(), afterPause);
     return true;
   }
 
-  /** A slot's packets. With rate adaptation the next rounds' follow, for as long as no radio has to turn round. */
-  private async *backToBack(first: number, packets: readonly OutgoingPacket[]): AsyncGenerator<OutgoingPacket, void> {
+  /** Whether to send a header even if the scheme is silent. Nodes that wait for this slot can then go on at once. */
+  private mustSend(round: number, slot: number): boolean {
     const { testbed, node } = this.context;
-    this.sent = packets;
+    const { poller, schemeSlots } = testbed.protocol;
+    if (testbed.access === 'polled' && !testbed.nodes.some(({ name, listens }) => name === poller && listens))
+      return false;
+    return (
+      node.name === poller ||
+      node.feeds.length > 0 ||
+      this.heardRound === round ||
+      (slot >= schemeSlots && poller !== undefined)
+    );
+  }
+
+  /** Asks the scheme for its slot, and gives that the MAC's header. */
+  private packetsOf(round: number, slot: number): Packet[] {
+    const { testbed, node } = this.context;
+    const { schedule, sources } = this.state;
+    const { host } = this;
+    const isFirst = round !== this.round;
+    const startsBlock = isFirst && host.startsBlock(round);
+    const takeAcks = (room: number): AirAck[] => this.airAcks.take(round, room);
+    this.round = round;
+    host.load(round, takeAcks);
+
+    const slots = schedule.slotsOf(round);
+    const { busy, paused } = sources;
+    const context = { node: node.name, round, slot, slots, busy, paused, takeAcks };
+    const packets = !slots[slot].senders.includes(node.name)
+      ? []
+      : testbed.protocol.headers.write(host.transmit(round, slot), {
+          ...context,
+          late: this.timing.commandsFor(round),
+          mustSend: this.mustSend(round, slot),
+          roomSymbols: schedule.roomAt(schedule.positionOf(round, slot)),
+        });
+
+    const sent = sources.takeSent();
+    if (startsBlock || sent.size > 0) this.meter?.noteRound(round, sent);
+    this.role.noteSlot(round, sent, isFirst, this.now());
+    this.meter?.noteSlot(packets, slots[slot].senders);
+    const [first] = packets;
+    const header =
+      first && testbed.protocol.headers.read({ ...first.header, payloadSymbols: sampleCount(first.payload) }, round);
+    if (header) schedule.noteHeader(header);
+    if (first) schedule.lastSent = packets;
+    return packets;
+  }
+
+  /** A slot's packets, and those of the next rounds for as long as no radio has to turn round. */
+  private async *backToBack(first: number, packets: readonly Packet[]): AsyncGenerator<Packet, void> {
     yield* packets;
+    const isAlone = (round: number): boolean =>
+      this.state.schedule
+        .slotsOf(round)
+        .every(({ senders, backToBack }, k) => (k === 0 ? backToBack : senders.length === 0));
     // The first round is followed by a pause, in which the first reports come.
-    if (!testbed.protocol.format.framesIn || node.listens || first === 0) return;
-    for (let round = first; this.role.slotsOf(round).every(({ senders }, k) => k === 0 || senders.length === 0); ) {
+    for (let round = first; first > 0 && !this.context.node.listens && isAlone(round); ) {
       // Reports that are waiting in their sockets are read first.
       await setImmediate();
       if (!(await this.beginRound(++round, false))) return;
-      this.sent = this.host.transmit(round, 0);
-      this.meter?.noteSlot(this.sent, [node.name]);
-      yield* this.sent;
+      const next = this.packetsOf(round, 0);
+      if (next.length === 0) return;
+      yield* next;
     }
   }
 
   private async send(position: number): Promise<void> {
-    const { context, radio, receiver } = this;
-    const [round, slot] = [Math.floor(position / this.slotsARound), position % this.slotsARound];
+    const { context, radio, receiver, clock } = this;
+    const { schedule } = this.state;
+    const round = schedule.roundAt(position);
+    const slot = position % schedule.slotsARound;
     // The slot before this one has ended, but its last burst is still in the receiver.
     if (this.slotGoesOn) await this.take(receiver.flush(), false);
     this.slotGoesOn = false;
+    if (slot >= context.testbed.protocol.schemeSlots) await this.deliver(this.host.flush());
     if (round !== this.round && !(await this.beginRound(round, true))) return;
 
-    const { senders } = this.timing.slotAt(position);
-    const packets = senders.includes(context.node.name)
-      ? this.host.transmit(round, slot, this.timing.commandsFor(round))
-      : [];
-    this.meter?.noteSlot(packets, senders);
+    const packets = this.packetsOf(round, slot);
     if (packets.length > 0)
-      await sendSlot(context, radio, this.backToBack(round, packets), this.clock.start?.(position), receiver.time);
+      await sendSlot(context, radio, this.backToBack(round, packets), clock.start?.(position), receiver.time);
     await this.deliver(this.host.endSlot(round, slot));
-    if (packets.length === 0) return this.clock.passed(position, receiver.time);
-    const last = (this.round ?? round) * this.slotsARound + slot;
-    this.clock.ended(last, radio.timed || !context.node.listens ? radio.now() : receiver.time);
+    if (packets.length === 0) return clock.passed(position, receiver.time);
+
+    clock.ended(
+      schedule.positionOf(this.round ?? round, slot),
+      radio.timed || !context.node.listens ? radio.now() : receiver.time,
+    );
     this.role.noteSent?.();
     const bursts = packets.filter(({ payload }) => payload.length > 0).length;
     if (context.node.feeds.length === 0 && bursts > 0) context.emit({ event: 'forwarded', time: this.now(), bursts });
@@ -215,27 +304,33 @@ class Runner {
 /** With a source for each user that the node feeds, and an outlet for each that it hosts. Says whether it did all that it should. */
 export async function runNode(
   context: NodeContext,
-  sources: readonly string[],
+  names: readonly string[],
   outlets: readonly Outlet[],
 ): Promise<boolean> {
   const { testbed, node } = context;
-  const flows = new Flows(context, outlets);
-  const role: Role = node.name === testbed.server ? new Server(context, flows) : new Client(context, flows);
+  const [schedule, sources, sinks] = [new Schedule(testbed), new Sources(context), new Sinks(context, outlets)];
+  const state = { schedule, sources, sinks, idleRounds: 0 };
+  const role: Role = node.name === testbed.server ? new Server(context, state) : new Client(context, state);
   const stores: SpillStore[] = [];
   const softStore = (): SpillStore => stores[stores.push(new SpillStore()) - 1];
-  const host = new NodeHost(testbed.protocol, node.name, softStore, (round) => role.slotsOf(round));
+  const host = new NodeHost(testbed.protocol, node.name, testbed.protocol.node(node.name, softStore), {
+    slotsOf: (round) => schedule.slotsOf(round),
+    source: sources.take,
+  });
+
   let succeeded: boolean;
   try {
-    await flows.open(sources);
+    await sources.open(names);
     await withRadio(
       context,
-      (radio, epoch) => new Runner(context, radio, epoch, host, flows, role).run(),
+      (radio, epoch) => new Runner(context, radio, epoch, host, state, role).run(),
       () => role.start(),
     );
   } finally {
     succeeded = await role.close();
-    await flows.close();
+    sources.close();
+    await sinks.close();
     for (const store of stores) store.close();
   }
-  return succeeded && node.users.every((user) => flows.isComplete(user));
+  return succeeded && node.users.every((user) => sinks.isComplete(user));
 }

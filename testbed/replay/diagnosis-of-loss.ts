@@ -47,7 +47,7 @@ function weakness(listener: Listener, users: readonly User[]): string[] {
   if (!(snrDb < neededDb)) return [];
   if (neededDb === Number.POSITIVE_INFINITY) return ["its bursts carry only the other user's layer"];
 
-  const choice = listener.heard[0].header.extension ? 'MCS' : 'ratio';
+  const choice = contentsOf(listener.heard[0].header)?.layers ? 'MCS' : 'ratio';
   const band = signalIn(listener);
   const measured = `their median Es/N0 is ${snrDb.toFixed(1)} dB, and at their ${choice} the data needs about ${neededDb.toFixed(1)} dB`;
   if (band && band.snr > fromDb(Math.max(snrDb, 0) + SUSPECT_DB)) {

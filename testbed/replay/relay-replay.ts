@@ -4,9 +4,11 @@ import type { Listener } from '../../flowgraphs/listener.js';
 import { type ForwardingSettings, forwarder } from '../../flowgraphs/relay.js';
 import { burstSender } from '../../flowgraphs/sender.js';
 import { contentsOf } from '../../src/downlink/contents.js';
+import type { Transfer } from '../../src/downlink/transfer.js';
+import { framesFor, framesIn, transferKey } from '../../src/downlink/transfer.js';
 import { type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { FrameSet } from '../../src/mac/frame-set.js';
-import { framesFor, framesIn, transferKey } from '../../src/mac/transfer.js';
+import type { User } from '../../src/modem/hierarchy.js';
 import { type PerUser, perUser, USERS } from '../../src/modem/hierarchy.js';
 import type { Link } from '../../src/waveform/link.js';
 import type { Packet } from '../../src/waveform/packet.js';
@@ -14,10 +16,12 @@ import type { Packet } from '../../src/waveform/packet.js';
 /** Two minutes at the usual rate, in 512 MB. */
 const MAX_HELD_SYMBOLS = 1 << 26;
 
+type Sent = { whole: FrameSet; any: FrameSet; byUser: PerUser<FrameSet> };
+
 /** A relay that listens to a capture, and counts what it sends on. */
 export class RelayReplay {
   private packets: AsyncIterable<Packet> | Iterable<Packet>;
-  private readonly sent = new Map<string, { whole: FrameSet; any: FrameSet; byUser: PerUser<FrameSet> }>();
+  private readonly sent = new Map<string, Sent>();
 
   constructor(
     private readonly listener: Listener,
@@ -50,7 +54,12 @@ export class RelayReplay {
 
   /** The frames of all the transfers that it has heard of, those that it sent whole, and those of which it sent one layer. */
   get frames(): { expected: number; forwarded: number; oneLayer: number } {
-    const transfers = this.listener.heard.flatMap(({ header }) => contentsOf(header)?.transfer ?? []);
+    const transfers = this.listener.heard.flatMap(
+      ({ header }) =>
+        contentsOf(header)
+          ?.frames.flat()
+          .map(({ transfer }) => transfer) ?? [],
+    );
     const lengths = new Map(transfers.map((transfer) => [transferKey(transfer), framesIn(transfer)]));
     const [expected, forwarded, atAll] = [
       [...lengths.values()],
@@ -63,22 +72,28 @@ export class RelayReplay {
   private count({ header, payload }: Packet, qpskIsWhole: boolean): void {
     const contents = contentsOf({ ...header, payloadSymbols: sampleCount(payload) });
     if (!contents) return;
-    const { transfer, frames, ratio, layers } = contents;
+    const { frames, ratio, layers } = contents;
+    for (const user of USERS) {
+      for (const { transfer, index } of frames[user - 1]) {
+        const sent = this.sentOf(transfer);
+        sent.any.add(index);
+        sent.byUser[user - 1].add(index);
+        const isLacking = (each: User): boolean =>
+          !sent.byUser[each - 1].has(index) && index < framesFor(transfer, each);
+        // A testbed gives each user transfers of its own.
+        const isAlone = this.listener.heard[0]?.header.version !== undefined;
+        if (isAlone || (layers ? !USERS.some(isLacking) : qpskIsWhole || Number.isFinite(ratio))) sent.whole.add(index);
+      }
+    }
+  }
+
+  private sentOf(transfer: Transfer): Sent {
     const sent = this.sent.get(transferKey(transfer)) ?? {
       whole: new FrameSet(),
       any: new FrameSet(),
       byUser: perUser(() => new FrameSet()),
     };
     this.sent.set(transferKey(transfer), sent);
-    for (const user of USERS) {
-      for (const index of frames[user - 1]) {
-        sent.any.add(index);
-        sent.byUser[user - 1].add(index);
-        const isWhole = layers
-          ? USERS.every((each) => sent.byUser[each - 1].has(index) || index >= framesFor(transfer, each))
-          : qpskIsWhole || Number.isFinite(ratio);
-        if (isWhole) sent.whole.add(index);
-      }
-    }
+    return sent;
   }
 }

@@ -1,7 +1,5 @@
 import type { Saved } from '../../hardware/files/file-sink.js';
-import type { FrameBatch } from '../../src/mac/frame-batch.js';
-import type { Transfer } from '../../src/mac/transfer.js';
-import type { User } from '../../src/modem/hierarchy.js';
+import type { Sdu, SduFrames } from '../../src/mac/sdu.js';
 import { openOutlet } from '../arq/outlet.js';
 import { ArqReceiver } from '../arq/receiver.js';
 
@@ -11,16 +9,15 @@ export class StreamSink {
 
   /** The stream goes by the name of its first segment. */
   constructor(
-    private readonly first: Transfer,
-    user: User,
+    private readonly first: Sdu,
     private readonly path: string,
     inputs: readonly string[],
   ) {
-    this.arq = new ArqReceiver(user, openOutlet(path, inputs));
+    this.arq = new ArqReceiver(openOutlet(path, inputs));
   }
 
-  add(run: FrameBatch<Uint8Array>): Promise<void> {
-    return this.arq.add(run);
+  add(frames: SduFrames): Promise<void> {
+    return this.arq.add(frames);
   }
 
   get hasAll(): boolean {
@@ -29,9 +26,9 @@ export class StreamSink {
 
   async save(): Promise<Saved> {
     const { complete, bytes, file } = await this.arq.close();
-    const transfer: Transfer = { ...this.first, lengths: [bytes, bytes] };
+    const sdu: Sdu = { ...this.first, length: bytes };
     return {
-      outcome: { transfer, complete, frames: this.arq.frames, holes: [] },
+      outcome: { sdu, complete, frames: this.arq.frames, holes: [] },
       path: complete ? this.path : file,
       others: [],
     };

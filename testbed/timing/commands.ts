@@ -1,5 +1,5 @@
 // The server's part in timing advance: it passes each listener's commands on to their senders.
-import type { Lateness } from '../../src/scheme/link-format.js';
+import type { Lateness } from '../../src/mac/header.js';
 import type { Testbed } from '../settings.js';
 
 /** A destination that has said nothing of a slot for this many rounds does not hear it. */

@@ -1,6 +1,6 @@
 // What a scheme whose bursts overlap needs of its radios and cables.
 import { isShared } from '../../hardware/radio-settings.js';
-import type { AirProtocol } from '../../src/scheme/link-format.js';
+import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
 import { MAX_OFFSET } from '../../src/waveform/single-carrier/overlap.js';
 import type { NodeSettings, Testbed, Timing } from '../settings.js';
@@ -13,13 +13,13 @@ const LONG_ROUND_SYMBOLS = 5e6;
 export const NEEDS_TIMED =
   "this scheme's bursts overlap to the sample, which takes USRPs, or duplex: timed on the virtual air";
 
-export function timingOf(protocol: AirProtocol, nodes: readonly NodeSettings[]): Timing {
+export function timingOf(protocol: MacProtocol, nodes: readonly NodeSettings[]): Timing {
   const slots = protocol.nodes.flatMap((_, round) => fixedSlots(protocol, round));
   const sharing = slots.flatMap(({ senders }) => (senders.length > 1 ? senders : []));
   const alone = [...new Set(slots.flatMap(({ senders }) => (senders.length === 1 ? senders : [])))];
   // Without a poller, every slot has a fixed time.
   const timed = nodes.filter(({ name, sends }) =>
-    protocol.format.poller ? sharing.includes(name) : sends && sharing.length > 0,
+    protocol.poller ? sharing.includes(name) : sends && sharing.length > 0,
   );
   const sharesClock = timed.every(({ controls }) => isShared(controls.clock));
   return {
@@ -34,7 +34,7 @@ const BOTH_CABLES = 'give every sender one 10 MHz and one PPS, with clock: exter
 
 /** Why its radios could not overlap their bursts. The virtual air's clocks all start together, as if on one PPS. */
 export function timingFault({ timing, protocol, control, air }: Testbed): string | undefined {
-  if (timing.timed.length === 0 || protocol.format.poller || timing.sharesTime || air) return undefined;
+  if (timing.timed.length === 0 || protocol.poller || timing.sharesTime || air) return undefined;
   if (timing.timed.every((node) => timing.rankOf(node) > 0))
     return `no node has a slot to itself, from which the others could take the time; ${BOTH_CABLES}`;
   if (!control) return `timing advance needs the control link; leave control: none out, or ${BOTH_CABLES}`;

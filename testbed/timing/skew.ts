@@ -1,5 +1,5 @@
 // A listener's measure of how far apart the senders of a shared slot arrive.
-import type { Lateness } from '../../src/scheme/link-format.js';
+import type { Lateness } from '../../src/mac/header.js';
 import type { NodeContext } from '../node/context.js';
 import type { Testbed } from '../settings.js';
 
@@ -10,7 +10,7 @@ const SETTLING_SLOTS = 6;
 
 export function skewProblem(symbols: number, { control, protocol }: Testbed): string {
   const remedy =
-    control || protocol.format.poller
+    control || protocol.poller
       ? 'timing advance cannot follow these clocks, so give the senders one 10 MHz reference, or shorten the rounds'
       : 'timing advance needs the control link, so leave control: none out';
   return `overlapping bursts arrive ${symbols.toFixed(2)} symbols apart, and fail above about ${HARMFUL_SKEW_SYMBOLS}; ${remedy}`;

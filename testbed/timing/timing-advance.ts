@@ -3,7 +3,7 @@
 import { fromDb } from '../../src/dsp/decibels.js';
 import type { Link } from '../../src/waveform/link.js';
 import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
-import type { TimedBurst } from '../node/node-receiver.js';
+import type { TimedBurst } from '../node/timed-burst.js';
 import { ClockFilter } from './clock-filter.js';
 
 /** When a slot's first sample is to leave, with any fraction of a sample; and by what share it is to be stretched. */

@@ -1,12 +1,12 @@
 // What a downlink burst of format version 2 holds, and how its header says so. docs/burst-format.md specifies it.
 
-import { consecutive } from '../../mac/frame-batch.js';
-import { framesFor, type Transfer } from '../../mac/transfer.js';
+import { consecutive } from '../../mac/sdu.js';
 import { otherUser } from '../../modem/hierarchy.js';
 import { isSound, REDUNDANCY_VERSIONS, type UserMcs } from '../../modem/mcs.js';
-import type { SuperposedQam } from '../../modem/superposed-qam.js';
+import { McsPayload } from '../../modem/mcs-payload.js';
 import type { Header, Packet } from '../../waveform/packet.js';
 import { fieldsOf, headerOf } from '../details.js';
+import { framesFor, type Transfer } from '../transfer.js';
 
 export interface Copy {
   readonly index: number;
@@ -27,13 +27,11 @@ export interface Layout {
   readonly forwardedSnrDb?: number;
 }
 
-export function payloadSymbolsOf({ layers, ratio }: Pick<Layout, 'layers' | 'ratio'>): number {
-  const [first, second = 0] = layers.map(({ symbols, frames }) => symbols * frames.length);
-  return Number.isFinite(ratio) ? Math.max(first, second) : first + second;
-}
-
-export function superpositionOf({ layers: [base, refinement], ratio }: Layout): SuperposedQam {
-  return { bits: [base.axisBits, refinement.axisBits], ratio };
+export function payloadOf({ layers, ratio }: Pick<Layout, 'layers' | 'ratio'>): McsPayload {
+  return new McsPayload(
+    layers.map(({ axisBits, symbols, frames }) => ({ axisBits, symbols, count: frames.length })),
+    ratio,
+  );
 }
 
 /** Unsigned LEB128: seven bits to a byte, the lowest first. */
@@ -103,6 +101,6 @@ export function layoutOf(header: Header): Layout | undefined {
     layers.push({ user, axisBits, symbols, frames });
   }
   const { ratio } = constellation;
-  if (!isSound({ layers, ratio }) || payloadSymbolsOf({ layers, ratio }) !== header.payloadSymbols) return undefined;
+  if (!isSound({ layers, ratio }) || payloadOf({ layers, ratio }).symbols !== header.payloadSymbols) return undefined;
   return { transfer, round: header.sequence, layers, ratio, forwardedSnrDb };
 }

@@ -1,4 +1,4 @@
-// What a downlink plan leaves each node to decode, for src/schemes/downlink/planning/coded-planner.ts.
+// What a downlink plan leaves each node to decode, for src/downlink/code-model.ts.
 // A plan is each slot's ratio, base user and share of the energy. A ratio of infinity sends the base user's layer alone.
 import { chanceOfLoss, findable, oddsOfLoss, oneCopy, twoCopies } from './code-model';
 

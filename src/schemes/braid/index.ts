@@ -2,12 +2,11 @@
 
 import { InputError } from '../../errors.js';
 import { ignoring } from '../../ignored.js';
-import { MAX_SLOTS } from '../../scheme/protocol.js';
+import { LIMITS } from '../../limits.js';
 import { uplinkScheme } from '../uplink/define.js';
 import { type BraidSettings, fields, KINDS, MAX_MEMORY } from './settings.js';
 
 export const braid = uplinkScheme({
-  code: 3,
   description: 'each user adds its bit to a weighted sum of those before it',
   fields,
   resolve({ kind = 'regenerative', users = 2, turns = 40, memory, weights: given, list }): BraidSettings {
@@ -42,7 +41,7 @@ export const braid = uplinkScheme({
   stated: ({ kind }) => ({
     kind: { choices: KINDS },
     users: { bytes: 1 },
-    turns: { bytes: 1, most: MAX_SLOTS },
+    turns: { bytes: 1, most: LIMITS.slots },
     ...(kind === 'regenerative' && { memory: { bytes: 1 }, weights: { bytes: 1, steps: 200, count: 7 } }),
     ...(kind === 'nonregenerative' && { list: { bytes: 2 }, weights: { bytes: 1, steps: 200, count: 2 } }),
   }),

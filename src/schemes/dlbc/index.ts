@@ -9,7 +9,6 @@ import { codeOf, RATES } from './code.js';
 const MAX_CODEWORDS = 65_536;
 
 export const dlbc = uplinkScheme({
-  code: 4,
   description: 'users add what they overheard to their own symbols, and so form a block code',
   fields: {
     rate: choiceField('k/n', '(N-1)/N, 2/5, 3/6 or 4/7, for N users (default: 2/3)', RATES),

@@ -1,8 +1,10 @@
 // The ways in which a user may combine its two copies of a frame.
+
 import { concatenate } from '../../dsp/iq.js';
-import { distancesOf, type Hierarchy, type PerUser, USERS } from '../../modem/hierarchy.js';
+import { distancesOf, type Hierarchy, type PerUser } from '../../modem/hierarchy.js';
 import type { Observation } from '../../modem/observation.js';
 import { combine, demap, llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
+import { USERS } from '../common/users.js';
 
 /**
  * The thesis's sum of the received symbols (Sallam 2013, eq. 3.29 and 3.36), as one copy of the constellation that the

@@ -1,6 +1,6 @@
 import { isAdaptive } from '../../modem/mcs.js';
-import type { AirProtocol } from '../../scheme/link-format.js';
-import type { AnyProtocol } from '../../scheme/protocol.js';
+import type { Protocol } from '../../scheme/protocol.js';
+import type { TestbedProtocol } from '../../scheme/scheme.js';
 import { defineScheme, type Scheme } from '../../scheme/scheme.js';
 import type { Cooperation } from './planning/channel-state.js';
 import {
@@ -13,20 +13,32 @@ import {
   type TestbedSettings,
 } from './settings.js';
 
+/** A header states a scheme by its place here. */
+const COOPERATIONS: readonly Cooperation[] = ['direct', 'user-coop', 'af', 'df'];
+
+async function onTestbed(
+  cooperation: Cooperation,
+  given: TestbedSettings,
+  nodes: readonly string[],
+): Promise<TestbedProtocol<unknown>> {
+  const { mcs } = given;
+  const protocol =
+    mcs === undefined
+      ? (await import('./on-air.js')).downlinkOnAir(cooperation, given, nodes.includes('users'))
+      : (await import('./mcs/on-air.js')).mcsOnAir(cooperation, { ...given, mcs }, nodes.includes('users'));
+  return { ...protocol, stated: Uint8Array.of(COOPERATIONS.indexOf(cooperation), Number(mcs !== undefined)) };
+}
+
 /** The hierarchical downlink of Sallam (2013), with this kind of cooperation. */
 export function downlink(cooperation: Cooperation, description: string): Scheme {
-  const onAir = async (given: TestbedSettings, nodes: readonly string[]): Promise<AirProtocol> =>
-    given.mcs === undefined
-      ? (await import('./on-air.js')).downlinkOnAir(cooperation, given, nodes.includes('users'))
-      : (await import('./mcs/on-air.js')).mcsOnAir(cooperation, { ...given, mcs: given.mcs }, nodes.includes('users'));
-  const scheme = defineScheme({
+  return defineScheme({
     description,
     settings: DOWNLINK_FIELDS,
     overlaps: false,
     metrics: [],
     resolve: (given) => resolveDownlink(cooperation, given),
     ignored: (settings, given) => ignoredInDownlink(cooperation, settings, given),
-    protocol: async (settings): Promise<AnyProtocol> =>
+    protocol: async (settings): Promise<Protocol> =>
       settings.mcs === undefined
         ? (await import('./protocol.js')).simulatedDownlink(cooperation, settings)
         : (await import('./mcs/simulation.js')).simulatedWithMcs(cooperation, settings),
@@ -36,9 +48,9 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
         settings,
         snr,
       ),
-    air: {
-      code: 1,
-      fields: TESTBED_FIELDS,
+    fullPower: 2,
+    testbed: {
+      settings: TESTBED_FIELDS,
       ignored: (given: TestbedSettings, hasControlLink) => ({
         relayRatio: cooperation !== 'df' && `with ${cooperation} only the base station chooses a ratio`,
         plan:
@@ -51,10 +63,10 @@ export function downlink(cooperation: Cooperation, description: string): Scheme 
           `with control: none no CSI reports arrive; ${FALLBACK_MCS} is used`,
         ...ignoredWithMcs(cooperation, given),
       }),
-      protocol: onAir,
-      // A user's receiver needs no settings.
-      protocolOf: () => onAir({}, []),
+      protocol: (given, nodes) => onTestbed(cooperation, given, nodes),
+      // A user's receiver needs no other settings.
+      settingsIn: ([place, hasMcs]) =>
+        COOPERATIONS[place] === cooperation ? { mcs: hasMcs ? 'auto' : undefined } : undefined,
     },
   });
-  return { ...scheme, fullPower: 2 };
 }

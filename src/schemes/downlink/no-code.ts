@@ -1,10 +1,11 @@
+import type { Layers } from '../../downlink/frame-batch.js';
 import type { BlockCheck, LayerCode } from '../../downlink/layer-code.js';
 import { unpackBits } from '../../fec/bits.js';
 import type { DecodedBlock } from '../../fec/codec.js';
-import type { Layers } from '../../mac/frame-batch.js';
-import { type PerUser, perUser, type User } from '../../modem/hierarchy.js';
-import { BLOCK_BITS } from '../../modem/mcs.js';
+import type { PerUser, User } from '../../modem/hierarchy.js';
 import { nearestPointBytes, type SoftMetrics } from '../../modem/soft-metrics.js';
+import { perUser } from '../common/users.js';
+import { BLOCK_BITS } from './outline.js';
 
 /** The blocks as they are, with their CRCs, decided bit by bit. */
 export const NO_CODE: LayerCode = {

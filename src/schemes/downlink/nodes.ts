@@ -1,20 +1,27 @@
-// What the base station, the relay and the users do, in a simulation and on the air alike.
+// What the base station, the relay and the users do on hierarchical 16-QAM, in a simulation and on the air alike.
 
-import { detailsOf } from '../../downlink/details.js';
-import { decoded, FrameReceiver } from '../../downlink/frame-receiver.js';
-import { acceptedOf, type Guesses, type LayerCode } from '../../downlink/layer-code.js';
-import { type Blocks, timingOf } from '../../downlink/link-format.js';
-import { amplified, encoded, fromSource, metricsOf, packetsOf, worthForwarding } from '../../downlink/packets.js';
-import { type FrameBatch, type Layers, mapFrames } from '../../mac/frame-batch.js';
-import { airSymbols, slotSymbols } from '../../mac/slot-timing.js';
-import { SoftBuffer } from '../../mac/soft-buffer.js';
+import { statedRatio } from '../../downlink/details.js';
+import type { DecodedPair } from '../../downlink/hierarchical-receiver.js';
+import { HierarchicalReceiver } from '../../downlink/hierarchical-receiver.js';
+import type { LayerCode } from '../../downlink/layer-code.js';
+import type { LayerNote } from '../../downlink/layer-note.js';
+import { packLayerNote, unpackLayerNote } from '../../downlink/layer-note.js';
+import { fromDb, toDb } from '../../dsp/decibels.js';
+import { concatenate } from '../../dsp/iq.js';
+import type { Frame } from '../../mac/frame.js';
+import { frameCheck } from '../../mac/frame.js';
+import { fitsHeader } from '../../mac/header.js';
+import { amplify, throughAmplifier } from '../../modem/amplify.js';
 import type { SoftStore } from '../../modem/combining.js';
-import type { PerUser, User } from '../../modem/hierarchy.js';
-import type { Reception, SchemeNode, Slot, Transmission } from '../../scheme/protocol.js';
-import type { Packet } from '../../waveform/packet.js';
-import { BASE_STATION, RELAY } from '../../waveform/senders.js';
+import type { Hierarchy, PerUser, User } from '../../modem/hierarchy.js';
+import { mapHierarchical } from '../../modem/mapper.js';
+import type { Observation } from '../../modem/observation.js';
+import { demap } from '../../modem/soft-metrics.js';
+import type { Bits, Reception, SchemeNode, Slot, Transmission } from '../../scheme/protocol.js';
+import { perUser, USERS } from '../common/users.js';
 import { likelihoodSum, weightedSum } from './combiners.js';
 import type { Extra } from './extras.js';
+import type { BurstDecoder } from './outline.js';
 import type { Allocation, Cooperation } from './planning/channel-state.js';
 
 export interface DownlinkSlot extends Slot, Allocation {
@@ -23,21 +30,84 @@ export interface DownlinkSlot extends Slot, Allocation {
   readonly weights?: PerUser<PerUser<number>>;
 }
 
-export type DownlinkNode = SchemeNode<Blocks, DownlinkSlot>;
+export type DownlinkNode = SchemeNode<Bits, DownlinkSlot>;
 
-/** An even power allocation is the usual power. */
-function sent(packets: readonly Packet[], { energyShare }: Allocation): Transmission[] {
-  return packets.map(({ header, payload }) => ({ header, symbols: payload, power: 2 * energyShare }));
+/** Each user's frame, where there is one. */
+type Pair = PerUser<Frame | undefined>;
+
+/** That makes a burst 84 ms long and 86% coded data. */
+export const PAIRS_PER_BURST = 24;
+
+/** Pairs with both frames go as the slot says. One frame alone goes as QPSK. */
+function burstOf(pairs: readonly Pair[], code: LayerCode, slot: Allocation, secondParity: boolean): Transmission {
+  const [first, second] = pairs[0];
+  const { ratio, baseUser }: Hierarchy =
+    first && second
+      ? { ratio: statedRatio(slot.ratio), baseUser: slot.baseUser }
+      : { ratio: Number.POSITIVE_INFINITY, baseUser: first ? 1 : 2 };
+  const parts = pairs.map(([a, b]) => {
+    const [one, two] = code.encode([a?.bytes, b?.bytes], secondParity);
+    const either = one ?? two ?? new Uint8Array(0);
+    return mapHierarchical([one ?? either, two ?? either], { ratio, baseUser });
+  });
+  const symbols = parts.length === 1 ? parts[0] : concatenate(parts);
+  const layers = Number.isFinite(ratio) ? [baseUser, 3 - baseUser] : [baseUser];
+  const frames = layers.flatMap((user) => pairs.map((pair) => pair[user - 1] as Frame));
+  return { symbols, frames, note: packLayerNote({ ratio, secondParity }), nextSymbols: symbols.length / 2 };
+}
+
+/** A header describes pairs of one kind. */
+function burstsOf(
+  all: readonly { pair: Pair; secondParity: boolean }[],
+  code: LayerCode,
+  slot: Allocation,
+): Transmission[] {
+  const groups: { kind: string; secondParity: boolean; pairs: Pair[] }[] = [];
+  for (const { pair, secondParity } of all) {
+    const kind = `${!pair[0]} ${!pair[1]} ${secondParity}`;
+    const open = groups.findLast((group) => group.kind === kind);
+    if (open && open.pairs.length < PAIRS_PER_BURST && fitsOneHeader([...open.pairs, pair])) open.pairs.push(pair);
+    else groups.push({ kind, secondParity, pairs: [pair] });
+  }
+  return groups.map(({ pairs, secondParity }) => burstOf(pairs, code, slot, secondParity));
+}
+
+function fitsOneHeader(pairs: readonly Pair[]): boolean {
+  return fitsHeader([0, 1].flatMap((flow) => pairs.flatMap((pair) => pair[flow] ?? [])));
 }
 
 export function baseStation(code: LayerCode): DownlinkNode {
   return {
-    transmit(_, { data, slots: [slot] }) {
-      const packets: Packet[] = [];
-      for (const run of data) packets.push(...packetsOf(encoded(run, code), slot, BASE_STATION));
-      return sent(packets, slot);
+    transmit(_, { slots: [slot], take }) {
+      // QPSK carries the base user's frames alone. The other user's go only if there are none of those.
+      const base = take(slot.baseUser - 1);
+      const carriesBoth = Number.isFinite(slot.ratio) || !code.separable || base.length === 0;
+      const other = carriesBoth ? take(2 - slot.baseUser) : [];
+      const [first, second] = slot.baseUser === 1 ? [base, other] : [other, base];
+      const pairs = Array.from(
+        { length: Math.max(first.length, second.length) },
+        (_, k): Pair => [first[k], second[k]],
+      );
+      // A frame that goes again has the other parity, so that a user's copies add up to the whole codeword.
+      const sent = pairs.map((pair) => ({
+        pair,
+        secondParity: Math.max(pair[0]?.version ?? 0, pair[1]?.version ?? 0) % 2 === 1,
+      }));
+      return burstsOf(sent, code, slot);
     },
   };
+}
+
+/** What an AF relay sends of a burst. */
+export function amplified({ payload, note, frames }: Reception): Transmission {
+  const said = unpackLayerNote(note);
+  const { symbols, snr } = amplify(fromSource(payload, said));
+  return { symbols, frames, note: packLayerNote({ ...said, forwardedSnrDb: toDb(snr) }) };
+}
+
+/** Any burst's payload as an observation of the base station's symbols, whether it was amplified on the way or not. */
+export function fromSource(payload: Observation, { forwardedSnrDb }: LayerNote): Observation {
+  return forwardedSnrDb === undefined ? payload : throughAmplifier(payload, fromDb(forwardedSnrDb));
 }
 
 /** The relay, or user 2 for user 1. It works on each burst as that comes, so that little is left to do in its own slot. */
@@ -46,87 +116,68 @@ export function relay(
   extras: readonly Extra[],
   users: readonly User[],
   store: SoftStore,
-): Required<Omit<DownlinkNode, 'decode'>> {
-  const receiver = new FrameReceiver(users, code, new SoftBuffer(store), false);
-  let held = { packets: [] as Packet[], runs: [] as FrameBatch<Layers>[], roomSymbols: 0 };
+): DownlinkNode {
+  const receiver = new HierarchicalReceiver(code, users, store);
+  let held = { round: -1, bursts: [] as Transmission[], pairs: [] as DecodedPair[] };
+
   return {
-    receive(burst, { slots: [, { senders, mode }] }) {
+    receive(burst, { number, slots: [, { senders, mode }] }) {
       if (burst.slot !== 0 || senders.length === 0) return;
-      const room = airSymbols(burst.header.payloadSymbols) + timingOf(burst.header).remainingSymbols;
-      held.roomSymbols = Math.max(held.roomSymbols, room);
-      if (mode === 'af') held.packets.push(...amplified(burst, code.symbols));
-      else held.runs.push(...receiver.decode([burst]).map((run) => mapFrames(run, acceptedOf)));
+      if (held.round !== number) held = { round: number, bursts: [], pairs: [] };
+      if (mode === 'af') held.bursts.push(amplified(burst));
+      else held.pairs.push(...receiver.decode([burst]));
     },
-    transmit(_, { slots: [, slot] }) {
-      const { packets, runs, roomSymbols } = held;
-      held = { packets: [], runs: [], roomSymbols: 0 };
-      for (const run of runs) {
-        const blocks = worthForwarding(run, !extras.includes('one-layer'));
-        packets.push(...packetsOf(encoded(blocks, code, extras.includes('parity')), slot, RELAY));
-      }
-      // Frames lost here and there make more bursts, and so more headers, than the base station left room for.
-      return sent(
-        packets.filter((_, k) => slotSymbols(packets.slice(0, k + 1)) <= roomSymbols),
-        slot,
-      );
+
+    transmit(_, { number, slots: [, slot] }) {
+      if (held.round !== number) return [];
+      const passed = held.pairs.flatMap(({ frames, guesses, secondParity }) => {
+        const pair = perUser((user) => {
+          const [frame, guess] = [frames[user - 1], guesses[user - 1]];
+          return frame && guess?.ok ? { ...frame, bytes: guess.bytes } : undefined;
+        });
+        const isWorthIt = extras.includes('one-layer') ? pair.some(Boolean) : pair.every(Boolean);
+        return isWorthIt ? { pair, secondParity: secondParity !== extras.includes('parity') } : [];
+      });
+      return [...held.bursts, ...burstsOf(passed, code, slot)];
     },
   };
 }
 
 /** The thesis's combiners, for the two copies of one frame. Without `weights` they add LLRs, and with them symbols. */
-function byThesis(
-  copies: readonly Reception[],
-  code: LayerCode,
-  user: User,
-  weights?: PerUser<number>,
-): FrameBatch<Guesses>[] {
-  const [first, second] = copies.flatMap(({ header, payload }) => {
-    const details = detailsOf(header, code.symbols);
-    return details
-      ? { payload, details, heard: fromSource(payload, details), constellation: details.constellation }
-      : [];
+function byThesis(bursts: readonly Reception[], code: LayerCode, user: User, weights?: PerUser<number>): DecodedPair {
+  const [first, second] = bursts.map(({ payload, note, frames }) => {
+    const said = unpackLayerNote(note);
+    return { heard: fromSource(payload, said), constellation: { ratio: said.ratio, baseUser: USERS[frames[0].flow] } };
   });
-  const content = weights
+  const metrics = weights
     ? weightedSum([first, second], weights)
-    : likelihoodSum([first, second].flatMap(({ payload, details }) => metricsOf(payload, details, code.symbols)));
-  return [
-    decoded({ transfer: first.details.transfer, frames: [{ index: first.details.firstFrame, content }] }, code, [user]),
-  ];
+    : likelihoodSum([first, second].map(({ heard, constellation }) => demap(heard, constellation)));
+  const frames = perUser((each) => ({ ...bursts[0].frames[0], flow: each - 1 }));
+  return {
+    frames,
+    guesses: code.decode(metrics, [frameCheck(frames[0]), frameCheck(frames[1])], [user]),
+    secondParity: false,
+  };
 }
 
-/** One user, or both on one radio. Its guesses include blocks that fail their CRC. */
-export function user(
+/** One user, or both on one radio. It gives its guesses at these bursts' frames, also those that fail their CRC. */
+export function userDecoder(
   code: LayerCode,
   users: readonly User[],
   combiner: string,
   store: SoftStore,
-): Required<Omit<SchemeNode<Blocks, Slot & Pick<DownlinkSlot, 'weights'>>, 'transmit'>> {
-  const receiver = new FrameReceiver(users, code, new SoftBuffer(store));
-  const copies: Reception[] = [];
-  return {
-    receive: (burst) => void copies.push(burst),
-    decode({ slots }) {
-      const bursts = copies.splice(0);
-      const runs =
-        combiner === 'thesis' && bursts.length === 2
-          ? byThesis(bursts, code, users[0], slots[1].weights?.[users[0] - 1])
-          : receiver.decode(bursts);
-      return runs.map((run) => mapFrames(run, ([one, two]): Layers => [one?.bytes, two?.bytes]));
-    },
-  };
-}
-
-/** User 2, which also forwards user 1's data. */
-export function cooperatingUser<S extends Slot>(
-  forwarder: Required<Omit<SchemeNode<Blocks, S>, 'decode'>>,
-  own: ReturnType<typeof user>,
-): SchemeNode<Blocks, S> {
-  return {
-    transmit: forwarder.transmit,
-    decode: own.decode,
-    receive(burst, round) {
-      forwarder.receive(burst, round);
-      own.receive(burst, round);
-    },
+): BurstDecoder<DownlinkSlot> {
+  const receiver = new HierarchicalReceiver(code, users, store);
+  return (bursts, { slots, deliver }) => {
+    const pairs =
+      combiner === 'thesis' && bursts.length === 2
+        ? [byThesis(bursts, code, users[0], slots[1].weights?.[users[0] - 1])]
+        : receiver.decode(bursts);
+    for (const { frames, guesses } of pairs) {
+      for (const user of users) {
+        const [frame, guess] = [frames[user - 1], guesses[user - 1]];
+        if (frame && guess) deliver(frame, guess);
+      }
+    }
   };
 }

@@ -1,11 +1,10 @@
 // The downlink in a testbed, where the planner has only the CSI that the nodes reported.
 
 import type { Csi } from '../../channel/model.js';
-import { type Blocks, hierarchicalFormat } from '../../downlink/link-format.js';
-import { fromDb } from '../../dsp/decibels.js';
-import { type PerUser, perUser } from '../../modem/hierarchy.js';
-import type { AirProtocol } from '../../scheme/link-format.js';
-import type { PlanRequest } from '../../scheme/protocol.js';
+import { fromDb, toDb } from '../../dsp/decibels.js';
+import type { PerUser } from '../../modem/hierarchy.js';
+import type { Bits, PlanRequest, Protocol } from '../../scheme/protocol.js';
+import { perUser } from '../common/users.js';
 import { EXTRAS } from './extras.js';
 import type { DownlinkSlot } from './nodes.js';
 import { type ChannelState, type Cooperation, type Plan, RELAY_NODES } from './planning/channel-state.js';
@@ -50,6 +49,11 @@ function stateOf(
     : { cooperation, combiner: 'optimal', snr: 2 * snr, ...gains };
 }
 
+/** A header states the power in steps of half a dB, from -16 dB. Sending just that keeps the users' CSI reports exact. */
+function withStatedPower(slot: DownlinkSlot): DownlinkSlot {
+  return { ...slot, power: fromDb(Math.max(-16, Math.round(2 * toDb(slot.power ?? 1)) / 2)) };
+}
+
 /** `bothUsers` is whether one radio hosts them. */
 export function hostsOf(cooperation: Cooperation, bothUsers: boolean): PerUser<string> {
   return perUser((user) => (bothUsers && cooperation !== 'user-coop' ? 'users' : `user${user}`));
@@ -59,11 +63,11 @@ export function downlinkOnAir(
   cooperation: Cooperation,
   given: TestbedSettings,
   bothUsers: boolean,
-): AirProtocol<Blocks, DownlinkSlot> {
+): Protocol<Bits, DownlinkSlot> {
   const { plan = 'coded', ratio = 2, relayRatio = ratio, round = 96 } = given;
   const settings: DownlinkSettings = { code: 'turbo', combiner: 'optimal', extras: EXTRAS, ratio: [ratio, relayRatio] };
   const hosts = hostsOf(cooperation, bothUsers);
-  const protocol = downlinkProtocol(cooperation, settings, hosts);
+  const protocol = downlinkProtocol(cooperation, settings, { hosts, frames: [round, round], decodesEachBurst: true });
 
   const planned = (
     csi: Csi,
@@ -80,7 +84,6 @@ export function downlinkOnAir(
   };
   return {
     ...protocol,
-    format: hierarchicalFormat(round),
     steering: {
       planner: { chosen: plan, options: [...new Set([...TESTBED_PLANNERS, plan])] },
       mode: { chosen: cooperation, options: MODES[cooperation] },
@@ -88,7 +91,7 @@ export function downlinkOnAir(
     plan(csi, request) {
       const mode = MODES[cooperation].find((each) => each === request.steering.mode) ?? cooperation;
       const plan = planned(csi, request, mode) ?? (mode === cooperation ? undefined : fixedPlan(mode, settings));
-      return plan && slotsFor(protocol.slots, plan, mode);
+      return plan && slotsFor(protocol.slots, plan, mode).map(withStatedPower);
     },
   };
 }

@@ -1,10 +1,10 @@
 // The downlink's settings. This file loads no signal processing, so that the command line can list them at once.
 
 import { InputError } from '../../errors.js';
-import { choiceField, INFINITE, integerField, listField, numberField, orWords, type ValuesOf } from '../../fields.js';
+import { choiceField, integerField, listField, numberField, orWords, type ValuesOf } from '../../fields.js';
 import { type Ignored, ignoring } from '../../ignored.js';
 import { isAdaptive, isSuperposed, mcsField } from '../../modem/mcs.js';
-import { choiceOrModuleField, isReference } from '../../scheme/user-code.js';
+import { plannerField } from '../../scheme/user-code.js';
 import { EXTRAS, type Extra } from './extras.js';
 import { type Cooperation, LINK_COUNTS } from './planning/channel-state.js';
 
@@ -12,6 +12,11 @@ const ratioField = (description: string) => numberField('amplitudeRatio', descri
 
 const PLANNERS = ['uniform', 'mo', 'mpo', 'coded'] as const;
 export const TESTBED_PLANNERS = ['fixed', ...PLANNERS] as const;
+
+/** Whether a plan is a user's module. */
+export function isModule(plan: string | undefined): plan is string {
+  return plan !== undefined && !TESTBED_PLANNERS.some((name) => name === plan);
+}
 
 /** In place of `auto`, for as long as no CSI is reported. */
 export const FALLBACK_MCS = 'qpsk-1/2';
@@ -36,8 +41,7 @@ export const DOWNLINK_FIELDS = {
     'thesis',
     'none',
   ]),
-  plan: choiceOrModuleField(
-    'plan',
+  plan: plannerField(
     "who chooses the ratios and the power allocation: uniform, mo, mpo, coded or a module's path (default: the best for the code)",
     PLANNERS,
   ),
@@ -83,11 +87,13 @@ export const DOWNLINK_FIELDS = {
   ]),
 };
 
+/** The ways to write infinity, YAML's included. */
+const INFINITE = { inf: Infinity, '.inf': Infinity, infinity: Infinity, infinite: Infinity };
 const testbedRatio = orWords(ratioField(''), INFINITE);
 
 export const TESTBED_FIELDS = {
   ...MCS_FIELDS,
-  plan: choiceOrModuleField('', '', TESTBED_PLANNERS),
+  plan: plannerField('', TESTBED_PLANNERS),
   ratio: testbedRatio,
   relayRatio: testbedRatio,
   // The header counts the rest of a slot up to two million symbols, and a round of lone frames takes 3520 each.
@@ -174,7 +180,7 @@ export function resolveDownlink(cooperation: Cooperation, given: Given): Downlin
 
   const possible = code === 'turbo' && combiner === 'optimal';
   const extras = EXTRAS.filter(
-    (extra) => given.extras?.includes(extra) ?? ((plan === 'coded' || isReference(plan)) && possible),
+    (extra) => given.extras?.includes(extra) ?? ((plan === 'coded' || isModule(plan)) && possible),
   );
   if (extras.length > 0 && !possible)
     throw new InputError('extras need code turbo and combiner optimal; choose those, or extras none');
@@ -213,7 +219,7 @@ export function ignoredInDownlink(cooperation: Cooperation, settings: DownlinkSe
     polynomials: code === 'none' && 'there is no code',
     combiner: cooperation === 'direct' && plan !== 'coded' && 'with direct each user has only one copy',
     relayRatio: cooperation !== 'df' && given.ratio && `with ${cooperation} only the base station chooses a ratio`,
-    'extras swap': has('swap') && plan !== 'coded' && !isReference(plan) && 'only the coded plan chooses the base user',
+    'extras swap': has('swap') && plan !== 'coded' && !isModule(plan) && 'only the coded plan chooses the base user',
     'extras one-layer': has('one-layer') && noDecoder,
     'extras parity': has('parity') && noDecoder,
   };

@@ -2,16 +2,17 @@
 // their halves apart. Each layer has its user's data bits on I and their parity on Q. The thesis's 6144 coded bits
 // leave out the 12 tail bits, which here take three more symbols.
 
+import type { Layers } from '../../downlink/frame-batch.js';
 import type { BlockCheck, LayerCode } from '../../downlink/layer-code.js';
 import { concatenate } from '../../dsp/iq.js';
 import { qppInterleaver } from '../../fec/bit-order.js';
 import type { DecodedBlock } from '../../fec/codec.js';
 import type { TurboSettings } from '../../fec/turbo-codec.js';
 import { TurboCodec } from '../../fec/turbo-codec.js';
-import type { Layers } from '../../mac/frame-batch.js';
-import { type PerUser, perUser, USERS, type User } from '../../modem/hierarchy.js';
-import { BLOCK_BITS } from '../../modem/mcs.js';
+import type { PerUser, User } from '../../modem/hierarchy.js';
 import { llrsOf, type SoftMetrics } from '../../modem/soft-metrics.js';
+import { perUser, USERS } from '../common/users.js';
+import { BLOCK_BITS } from './outline.js';
 
 const DATA_BITS = 2 * BLOCK_BITS;
 const BLOCK_BYTES = BLOCK_BITS / 8;

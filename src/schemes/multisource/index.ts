@@ -20,7 +20,6 @@ function outageBound({ lambdas = [], doppler, partners }: FadeSettings, throughp
 }
 
 export const panc = uplinkScheme({
-  code: 6,
   description: "all send at once a code that is made from everyone's bits",
   lanes: 1,
   overlaps: true,
@@ -42,7 +41,6 @@ export const panc = uplinkScheme({
 });
 
 export const spc = uplinkScheme({
-  code: 5,
   description: "all send at once the layers of each one's own code",
   lanes: 1,
   overlaps: true,

@@ -2,9 +2,10 @@
 //
 // Each relay adds an SNR to the direct copy's, independently of the others. The outage is the distribution of that sum
 // at one point. The BER follows from its moment-generating function (MGF), by Craig's form of Q.
-import { xBesselK1 } from '../../dsp/bessel.js';
+
 import { erfc } from '../../dsp/erfc.js';
 import type { Formulas } from '../../scheme/scheme.js';
+import { xBesselK1 } from './bessel.js';
 import { MODULATIONS, meanGains, type RelaySettings, slotCount, slotPower } from './settings.js';
 
 /** The chance that an SNR is at most x. */

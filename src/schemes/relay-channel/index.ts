@@ -1,10 +1,10 @@
 // The textbook relay channel (Laneman, Tse and Wornell, 2004; Bletsas et al., 2006).
+
 import { integerField, type Settings } from '../../fields.js';
 import { defineScheme, type Scheme } from '../../scheme/scheme.js';
 import { closedForms } from './closed-forms.js';
 import { FIELDS, ignored, LINK_FIELDS, type RelaySettings, resolve } from './settings.js';
-
-const CODE = 7;
+import { settingsIn, statedOf } from './stated.js';
 
 export const relayChannel: Scheme = defineScheme({
   description: 'one source, any number of relays, one destination',
@@ -14,9 +14,8 @@ export const relayChannel: Scheme = defineScheme({
   ignored,
   formulas: closedForms,
   protocol: async (settings: RelaySettings) => (await import('./simulation.js')).simulated(settings),
-  air: {
-    code: CODE,
-    fields: { ...LINK_FIELDS, lanes: integerField('blocks in a round', 1, 4095) },
+  testbed: {
+    settings: { ...LINK_FIELDS, lanes: integerField('blocks in a round', 1, 4095) },
     ignored: (given, hasControlLink) => ({
       ...ignored(resolve(given), given),
       ...(!hasControlLink &&
@@ -26,12 +25,10 @@ export const relayChannel: Scheme = defineScheme({
     }),
     async protocol(given: Settings, nodes) {
       const relays = nodes.filter((name) => /^relay\d+$/.test(name)).length || undefined;
-      return (await import('./on-air.js')).relayChannelOnAir(
-        resolve({ relays, ...given }),
-        CODE,
-        given.lanes as number | undefined,
-      );
+      const settings = resolve({ relays, ...given });
+      const [{ relayProtocol }, { blockModem }] = await Promise.all([import('./protocol.js'), import('./modem.js')]);
+      return { ...relayProtocol(settings, blockModem(settings, false)), stated: statedOf(settings) };
     },
-    protocolOf: async ({ transferId }) => (await import('./on-air.js')).statedBy(transferId, CODE),
+    settingsIn,
   },
 });

@@ -8,7 +8,6 @@ import { closedForms, leastC1 } from './closed-forms.js';
 import { DETECTORS, fields, KINDS, type SnccSettings } from './settings.js';
 
 export const sncc = uplinkScheme({
-  code: 2,
   description: 'each user superposes the XOR of those before it',
   fields,
   resolve({

@@ -1,8 +1,7 @@
 // Two users swap data through a relay: by routing, by network coding, or by physical-layer network coding.
-import { defineScheme, type Scheme } from '../../scheme/scheme.js';
-import { FIELDS, ignored, LINK_FIELDS, resolve, SLOT_AT, type TwoWaySettings } from './settings.js';
 
-const CODE = 8;
+import { defineScheme, type Scheme } from '../../scheme/scheme.js';
+import { FIELDS, ignored, LINK_FIELDS, resolve, settingsIn, type TwoWaySettings } from './settings.js';
 
 export const twoWay: Scheme = defineScheme({
   description: 'two users swap data through a relay',
@@ -11,11 +10,9 @@ export const twoWay: Scheme = defineScheme({
   resolve,
   ignored,
   protocol: async (settings: TwoWaySettings) => (await import('./simulation.js')).simulated(settings),
-  air: {
-    code: CODE,
-    fields: LINK_FIELDS,
-    protocol: async (given) => (await import('./on-air.js')).twoWayOnAir(resolve(given), CODE),
-    slotOf: ({ details }) => details[SLOT_AT],
-    protocolOf: async (header) => (await import('./on-air.js')).statedBy(header),
+  testbed: {
+    settings: LINK_FIELDS,
+    protocol: async (given) => (await import('./protocol.js')).onTestbed(resolve(given)),
+    settingsIn,
   },
 });

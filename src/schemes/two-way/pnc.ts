@@ -1,11 +1,11 @@
 // Physical-layer network coding (Zhang, Liew and Lam, 2006): the relay decodes the XOR of two frames that were sent at once.
-import { type Iq, sampleCount, span } from '../../dsp/iq.js';
+import type { Iq } from '../../dsp/iq.js';
 import { scaled, sumOf } from '../../dsp/level.js';
 import { mixed, times } from '../../dsp/mixing.js';
+import type { DecodedBlock } from '../../fec/codec.js';
 import type { PerUser } from '../../modem/hierarchy.js';
 import type { Mixture } from '../../modem/observation.js';
-import type { Held } from './broadcast.js';
-import { type Codec, FRAME_BITS, type Frame } from './codecs.js';
+import { DATA_BITS, type FrameCodec } from './codecs.js';
 
 /**
  * With carriers 90° apart, two users' QPSK hardly shows its XOR, however strong it is. So user 2 turns each symbol by this
@@ -14,18 +14,18 @@ import { type Codec, FRAME_BITS, type Frame } from './codecs.js';
 export const TURN = 0.381966;
 
 /** What XOR decoding needs more than a lone user, over all phases. bench/two-way.ts measures it. */
-export function pncLossDb({ modulation, symbols }: Codec): number {
+export function pncLossDb({ modulation, symbols }: FrameCodec): number {
   if (modulation.bitsPerSymbol > 2) return Number.POSITIVE_INFINITY;
-  const rate = FRAME_BITS / (2 * symbols);
+  const rate = DATA_BITS / (2 * symbols);
   return rate < 0.3 ? 3.5 : rate < 0.7 ? 1 + 9 * rate : 14 * rate - 1.5;
 }
 
 /** Exact LLRs of the XOR of the users' bits, of user 1's and of user 2's. A user whose gains are 0 is absent. */
-export function jointLlrs({ modulation }: Codec, symbols: Iq, [first, second]: readonly Iq[]): Float32Array[] {
+export function jointLlrs({ modulation }: FrameCodec, symbols: Iq, [first, second]: readonly Iq[]): Float32Array[] {
   const bits = modulation.bitsPerSymbol;
   const labels = [...Array(2 ** bits).keys()];
   const points = modulation.modulate(Uint8Array.from(labels.flatMap((label) => [label >> 1, label & 1].slice(-bits))));
-  const llrs = [0, 1, 2].map(() => new Float32Array(bits * sampleCount(symbols)));
+  const llrs = [0, 1, 2].map(() => new Float32Array(bits * (symbols.length / 2)));
   const [distances, sums] = [new Float64Array(labels.length ** 2), new Float64Array(3 * labels.length)];
   for (let at = 0; at < symbols.length; at += 2) {
     let least = Number.POSITIVE_INFINITY;
@@ -67,7 +67,7 @@ export function jointLlrs({ modulation }: Codec, symbols: Iq, [first, second]: r
 }
 
 /** One frame of each user that has `gains`. It tries the XOR, and then successive interference cancellation (SIC). */
-function decodePair(codec: Codec, symbols: Iq, gains: readonly (Iq | undefined)[]): (Frame | undefined)[] {
+function decodePair(codec: FrameCodec, symbols: Iq, gains: readonly (Iq | undefined)[]): (DecodedBlock | undefined)[] {
   const silence = new Float32Array(symbols.length);
   const [ofXor, ...own] = jointLlrs(
     codec,
@@ -85,17 +85,17 @@ function decodePair(codec: Codec, symbols: Iq, gains: readonly (Iq | undefined)[
   return frames;
 }
 
-/** `counts` are how many frames each user sent, and `turn` is what user 2 used. */
+/** `counts` are how many frames each user sent, and `turn` is what user 2 used. Where only the XOR decodes, that is user 1's, and user 2's is zeros. */
 export function decodeMixture(
-  codec: Codec,
+  codec: FrameCodec,
   { symbols, gains: [first, second] }: Mixture,
   counts: PerUser<number>,
   turn: number,
-): Held {
+): PerUser<(DecodedBlock | undefined)[]> {
   const gains = [first, second && mixed(second, turn)];
-  const count = Math.min(Math.max(...counts), Math.floor(sampleCount(symbols) / codec.symbols));
+  const count = Math.min(Math.max(...counts), Math.floor(symbols.length / 2 / codec.symbols));
   const pairs = Array.from({ length: count }, (_, k) => {
-    const part = (all: Iq): Iq => span(all, k * codec.symbols, (k + 1) * codec.symbols);
+    const part = (all: Iq): Iq => all.subarray(2 * k * codec.symbols, 2 * (k + 1) * codec.symbols);
     return decodePair(
       codec,
       part(symbols),

@@ -1,14 +1,12 @@
 // The settings of two-way relaying. This file loads no signal processing.
+
 import { InputError } from '../../errors.js';
 import { choiceField, flagField, listField, numberField, type ValuesOf } from '../../fields.js';
 import type { Ignored } from '../../ignored.js';
-import { MCS_TABLE } from '../../modem/mcs.js';
+import { MCS_NAMES } from '../../modem/mcs.js';
 
 export const METHODS = ['routing', 'xor', 'pnc'] as const;
-export const MCS_CHOICES: readonly string[] = [...MCS_TABLE.keys(), 'auto'];
-
-/** In a header's details, after the note. */
-export const SLOT_AT = 8;
+export const MCS_CHOICES: readonly string[] = [...MCS_NAMES, 'auto'];
 
 /** Those that a testbed has too. */
 export const LINK_FIELDS = {
@@ -64,4 +62,14 @@ export function ignored({ method, code, mcs, steady }: TwoWaySettings): Ignored 
     fading: steady && 'steady holds the links still',
     csiCorrelation: mcs !== 'auto' && 'no planner uses CSI here',
   };
+}
+
+/** The settings as a header states them. */
+export function statedOf({ method, mcs = '' }: TwoWaySettings): Uint8Array {
+  return Uint8Array.of(METHODS.indexOf(method) + METHODS.length * MCS_CHOICES.indexOf(mcs));
+}
+
+export function settingsIn([number]: Uint8Array): Given | undefined {
+  const mcs = MCS_CHOICES[Math.floor(number / METHODS.length)];
+  return mcs === undefined ? undefined : { method: METHODS[number % METHODS.length], mcs };
 }

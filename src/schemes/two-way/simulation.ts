@@ -5,19 +5,19 @@ import { blockFading } from '../../channel/block-fading.js';
 import type { ChannelModel, Csi } from '../../channel/model.js';
 import { fromDb, toDb } from '../../dsp/decibels.js';
 import { erfc } from '../../dsp/erfc.js';
-import type { Random } from '../../dsp/random.js';
-import { unpackBits } from '../../fec/bits.js';
-import { FRAME_BYTES } from '../../mac/transfer.js';
-import { type PerUser, perUser } from '../../modem/hierarchy.js';
-import type { Protocol, TestData } from '../../scheme/protocol.js';
-import { CODECS, FRAME_BITS } from './codecs.js';
-import { codecsIn, type Data, RELAY, slotsOf, type TwoWaySlot, twoWayProtocol, USERS } from './protocol.js';
+import type { PerUser } from '../../modem/hierarchy.js';
+import type { Bits, Protocol } from '../../scheme/protocol.js';
+import { perUser } from '../common/users.js';
+import { CODECS, DATA_BITS, slowestCodec } from './codecs.js';
+import { twoWayProtocol } from './protocol.js';
 import type { TwoWaySettings } from './settings.js';
+import type { TwoWaySlot } from './slots.js';
+import { codecsIn, RELAY, slotsOf, USER_NODES } from './slots.js';
 
 function channelOf({ hopGainsDb, steady, phase }: TwoWaySettings): ChannelModel {
   const links = hopGainsDb.map(fromDb).map(
     (gain, user): FadingLink => ({
-      from: USERS[user],
+      from: USER_NODES[user],
       to: RELAY,
       gain,
       reverseGain: gain,
@@ -27,19 +27,8 @@ function channelOf({ hopGainsDb, steady, phase }: TwoWaySettings): ChannelModel 
   return blockFading({ links, fading: steady ? 'none' : 'rayleigh' });
 }
 
-function testData(random: Random): TestData<Data> {
-  const frames = USERS.map(() => ({ bytes: random.bytes(FRAME_BYTES), ok: true }));
-  return {
-    at: (node) => USERS.map((name, flow) => (name === node ? [frames[flow]] : [])),
-    errors(flow, guess) {
-      const wrong = frames[flow].bytes.map((byte, at) => byte ^ (guess?.[flow]?.[0]?.bytes[at] ?? 0));
-      const bitErrors = unpackBits(wrong, FRAME_BITS).reduce((sum, bit) => sum + bit, 0);
-      return { bits: FRAME_BITS, bitErrors, symbols: FRAME_BITS, symbolErrors: bitErrors };
-    },
-  };
-}
-
-const snrsOf = ({ snr, gain }: Csi): PerUser<number> => perUser((user) => snr * (gain(USERS[user - 1], RELAY) ?? 0));
+const snrsOf = ({ snr, gain }: Csi): PerUser<number> =>
+  perUser((user) => snr * (gain(USER_NODES[user - 1], RELAY) ?? 0));
 /** The chance that noise of unit power moves one axis up by more than this. */
 const beyond = (distance: number): number => erfc(distance) / 2;
 /** The chance that exactly one of two errors happens. */
@@ -67,7 +56,7 @@ function theory({ method }: TwoWaySettings, csi: Csi): number[] {
   return [0, 1].map((flow) => either(atRelay(flow), hops[1 - flow]));
 }
 
-export function simulated(settings: TwoWaySettings): Protocol<Data, TwoWaySlot> {
+export function simulated(settings: TwoWaySettings): Protocol<Bits, TwoWaySlot> {
   const { method, code, mcs, phase } = settings;
   const plan = (csi: Csi): TwoWaySlot[] => {
     const snrsDb = perUser((user) => toDb(snrsOf(csi)[user - 1]));
@@ -78,8 +67,8 @@ export function simulated(settings: TwoWaySettings): Protocol<Data, TwoWaySlot> 
   };
   const hasClosedForm = code === 'none' && (method !== 'pnc' || (phase ?? 1) % 180 === 0);
   return {
-    ...twoWayProtocol(settings, 1),
-    testData,
+    ...twoWayProtocol(settings, 1, CODECS[slowestCodec(settings)].symbols, false),
+    testFrame: (random) => random.bytes(DATA_BITS / 8),
     channel: channelOf(settings),
     ...(mcs === 'auto' && { plan, adaptsRate: true }),
     ...(hasClosedForm && { theory: (csi: Csi) => theory(settings, csi) }),

@@ -1,16 +1,14 @@
 import { InputError } from '../../errors.js';
 import type { Fields, Settings, ValuesOf } from '../../fields.js';
 import type { Ignored } from '../../ignored.js';
+import { LIMITS } from '../../limits.js';
 import type { Protocol } from '../../scheme/protocol.js';
 import { defineScheme, type Formulas, type Scheme } from '../../scheme/scheme.js';
 import { FADE_FIELDS, type FadeSettings, LANES_FIELD, resolveFades } from './fields.js';
 import type { StatedScheme } from './header-settings.js';
+import { onTestbed, settingsIn } from './header-settings.js';
 
-/** The burst format's MAX_PAYLOAD_SYMBOLS. Importing that would build its tables whenever a command starts. */
-const MAX_SYMBOLS = 65_535;
-
-interface UplinkDefinition<F extends Fields, S extends Settings>
-  extends Pick<StatedScheme<S>, 'code' | 'stated' | 'work'> {
+interface UplinkDefinition<F extends Fields, S extends Settings> extends Pick<StatedScheme<S>, 'stated' | 'work'> {
   readonly description: string;
   readonly fields: F;
   /** Parallel instances in a simulated block, if not 32. */
@@ -28,8 +26,7 @@ interface UplinkDefinition<F extends Fields, S extends Settings>
 
 /** An uplink scheme has the settings of `FADE_FIELDS` in a simulation, and states its own in every header on the air. */
 export function uplinkScheme<F extends Fields, S extends Settings>(definition: UplinkDefinition<F, S>): Scheme {
-  const { code, fields, lanes = 32, overlaps = false, resolve, ignored = () => ({}) } = definition;
-  const stated = () => import('./header-settings.js');
+  const { fields, lanes = 32, overlaps = false, resolve, ignored = () => ({}) } = definition;
   return defineScheme<Fields, S & FadeSettings>({
     ...definition,
     overlaps,
@@ -43,18 +40,17 @@ export function uplinkScheme<F extends Fields, S extends Settings>(definition: U
       const own = resolve(given as ValuesOf<F>);
       const { users, symbols } = definition.size(own);
       const fades = resolveFades(given, users, lanes);
-      if (fades.lanes * symbols > MAX_SYMBOLS)
+      if (fades.lanes * symbols > LIMITS.burstSymbols)
         throw new InputError(
-          `lanes must be at most ${Math.floor(MAX_SYMBOLS / symbols)} here, since a burst holds ${MAX_SYMBOLS} symbols`,
+          `instances must be at most ${Math.floor(LIMITS.burstSymbols / symbols)} here, since a burst holds ${LIMITS.burstSymbols} symbols`,
         );
       return { ...own, ...fades };
     },
-    air: {
-      code,
-      fields: { ...fields, lanes: LANES_FIELD },
+    testbed: {
+      settings: { ...fields, lanes: LANES_FIELD },
       ignored: (given) => ignored(resolve(given as ValuesOf<F>)),
-      protocol: async (given) => (await stated()).statingSettings(definition as StatedScheme, given),
-      protocolOf: async (header) => (await stated()).statedIn(definition as StatedScheme, header),
+      protocol: (given) => onTestbed(definition as StatedScheme, given),
+      settingsIn: (stated) => settingsIn(definition as StatedScheme, stated),
     },
   });
 }

@@ -1,30 +1,22 @@
 // The settings that all uplink simulations share. This file loads no signal processing.
 
 import { InputError } from '../../errors.js';
-import {
-  choiceField,
-  type Field,
-  integerField,
-  listField,
-  numberField,
-  orWords,
-  refuse,
-  type ValuesOf,
-} from '../../fields.js';
-import { quantityOf } from '../../quantity.js';
-import { MAX_USERS } from '../../scheme/protocol.js';
+import { choiceField, type Field, integerField, listField, numberField, orWords, type ValuesOf } from '../../fields.js';
+import { LIMITS } from '../../limits.js';
 
 const decibels = numberField('decibels', '', -100, 200);
 
-export const USERS_FIELD = integerField('how many cooperate (default: 3 for sncc, 2 for braid)', 2, MAX_USERS);
+export const USERS_FIELD = integerField('how many cooperate (default: 3 for sncc, 2 for braid)', 2, LIMITS.flows);
+
+const WHOLE_ORDER = integerField('the size of the PSK alphabet (default: 4 for sncc, 2 for dlbc)', 2, 256);
 
 export const ORDER_FIELD: Field<number> = {
+  ...WHOLE_ORDER,
   hint: 'm',
-  dimension: 'count',
-  description: 'the size of the PSK alphabet (default: 4 for sncc, 2 for dlbc)',
   parse(value) {
-    const order = quantityOf(value, 'count');
-    return [2, 4, 8, 16, 32, 64, 128, 256].includes(order) ? order : refuse('a power of two from 2 to 256', value);
+    const order = WHOLE_ORDER.parse(value);
+    if (Number.isInteger(Math.log2(order))) return order;
+    throw new InputError(`must be a power of two from 2 to 256, not ${order}`);
   },
 };
 

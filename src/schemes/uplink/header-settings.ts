@@ -1,14 +1,9 @@
 // An uplink burst's header states all of its scheme's settings, so that a recording explains itself.
 
-import { InputError, requireInteger } from '../../errors.js';
-import { crc32 } from '../../fec/crc32.js';
-import { type Fields, parsed, type Settings, written } from '../../fields.js';
-import { airSymbols } from '../../mac/slot-timing.js';
-import { instancesFor } from '../../scheme/default-air.js';
-import type { AirProtocol } from '../../scheme/link-format.js';
-import { fixedSlots, type Protocol } from '../../scheme/protocol.js';
-import { BUSY, withSlottedFormat } from '../../scheme/slotted-format.js';
-import type { Header } from '../../waveform/packet.js';
+import { InputError } from '../../errors.js';
+import type { Fields, Settings } from '../../fields.js';
+import type { Protocol } from '../../scheme/protocol.js';
+import type { TestbedProtocol } from '../../scheme/scheme.js';
 
 /** How a setting lies in a header: as its place among choices, as a whole number, or as a number in steps. */
 type Stated =
@@ -16,8 +11,6 @@ type Stated =
   | { readonly bytes: 1 | 2; readonly steps?: number; readonly count?: number; readonly most?: number };
 
 export interface StatedScheme<S = Settings> {
-  /** Its number in a burst's header. */
-  readonly code: number;
   readonly fields: Fields;
   resolve(given: Settings): S;
   /** In the header's order. */
@@ -34,13 +27,12 @@ function packed(name: string, value: unknown, how: Stated): number[] {
   if ('choices' in how) return [how.choices.indexOf(value)];
   const { bytes, steps = 1, count = 1, most = 256 ** bytes - 1 } = how;
   const numbers = [value ?? []].flat().map((each) => Math.round(Number(each) * steps));
-  if (numbers.length > count)
-    throw new InputError(`on the air, ${written(name)} has room for ${count} values; give fewer`);
+  if (numbers.length > count) throw new InputError(`on the air, ${name} has room for ${count} values; give fewer`);
   if (numbers.some(Number.isNaN))
-    throw new InputError(`on the air, ${written(name)} must be a number, not ${value}; coopwave plan works it out`);
+    throw new InputError(`on the air, ${name} must be a number, not ${value}; coopwave plan works it out`);
   if (!numbers.every((number) => (number > 0 ? number <= most : number === 0 && count === 1)))
     throw new InputError(
-      `on the air, ${written(name)} must be at least ${1 / steps} and at most ${most / steps}${count > 1 ? ' times the first' : ''}`,
+      `on the air, ${name} must be at least ${1 / steps} and at most ${most / steps}${count > 1 ? ' times the first' : ''}`,
     );
   return Array.from({ length: count }, (_, k) =>
     bytes === 1 ? [numbers[k] ?? 0] : [(numbers[k] ?? 0) >> 8, (numbers[k] ?? 0) & 0xff],
@@ -66,36 +58,23 @@ function unpacked(uplink: StatedScheme, bytes: Uint8Array): Settings {
   return settings;
 }
 
-async function stating(
-  scheme: StatedScheme,
-  given: Settings,
-  lanesFor: (one: Protocol, work: number) => number,
-): Promise<AirProtocol> {
-  const { code, fields } = scheme;
-  const resolved = scheme.resolve(parsed(fields, given));
-  const bytes = Uint8Array.from(
-    Object.entries(scheme.stated(resolved)).flatMap(([name, how]) => packed(name, resolved[name], how)),
-  );
-  const settings = scheme.resolve(parsed(fields, unpacked(scheme, bytes)));
-  const lanes = lanesFor(await scheme.protocol({ ...settings, lanes: 1 }), scheme.work?.(settings) ?? 1);
-  return withSlottedFormat(await scheme.protocol({ ...settings, lanes }), {
-    code,
-    id: crc32(Uint8Array.of(code, ...bytes, lanes >> 8, lanes)),
-    settings: bytes,
-    airSymbols: ({ symbols, senders }) => airSymbols(symbols, senders.length),
-  });
+/** As the scheme's fields read them, which throws an `InputError` at any that are out of range. */
+export function settingsIn(scheme: StatedScheme, stated: Uint8Array): Settings {
+  const given = Object.entries(unpacked(scheme, stated)).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [name, scheme.fields[name].parse(value)]));
 }
 
 /** The settings are rounded to what a header can state. */
-export function statingSettings(scheme: StatedScheme, given: Settings): Promise<AirProtocol> {
-  return stating(scheme, given, (one, work) => instancesFor(one, given.lanes as number | undefined, USUAL_WORK / work));
-}
-
-export function statedIn(scheme: StatedScheme, { details, payloadSymbols }: Header): Promise<AirProtocol | undefined> {
-  const lanesFor = (one: Protocol): number =>
-    requireInteger('lanes', payloadSymbols / fixedSlots(one, 0)[details[0] & ~BUSY]?.symbols, 1, payloadSymbols);
-  return stating(scheme, unpacked(scheme, details.subarray(1)), lanesFor).catch((error: unknown) => {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  });
+export async function onTestbed(scheme: StatedScheme, given: Settings): Promise<TestbedProtocol> {
+  const resolved = scheme.resolve(given);
+  const stated = Uint8Array.from(
+    Object.entries(scheme.stated(resolved)).flatMap(([name, how]) => packed(name, resolved[name], how)),
+  );
+  const settings = scheme.resolve(settingsIn(scheme, stated));
+  const protocol = (lanes: number): Promise<Protocol> => scheme.protocol({ ...settings, lanes });
+  return {
+    ...(await protocol(1)),
+    stated,
+    instances: { usualMost: USUAL_WORK / (scheme.work?.(settings) ?? 1), protocol },
+  };
 }

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkedRatio, detailsOf, headerOf } from '../../../src/downlink/details.js';
-import { blockSeed, framesOfUser, protectBlock } from '../../../src/downlink/frame.js';
+import { framesOfUser } from '../../../src/downlink/frame.js';
+import { framesIn } from '../../../src/downlink/transfer.js';
 import { meanPower, scaled } from '../../../src/dsp/level.js';
 import { withNoise } from '../../../src/dsp/noise.js';
 import { Random } from '../../../src/dsp/random.js';
 import { passesCrc } from '../../../src/fec/crc32.js';
+import { blockSeed, protectBlock } from '../../../src/mac/frame.js';
 import { FrameSet } from '../../../src/mac/frame-set.js';
-import { framesIn } from '../../../src/mac/transfer.js';
 import { amplify, throughAmplifier } from '../../../src/modem/amplify.js';
 import { mapQpsk } from '../../../src/modem/mapper.js';
 import { packHeader, unpackHeader } from '../../../src/waveform/single-carrier/header.js';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { mcsFer } from '../../../bench/mcs-trials.js';
 import { symbolMedium } from '../../../experiments/engine/symbol-medium.js';
 import * as cw from '../../../index.js';
-import { headerFor, layoutOf, payloadSymbolsOf } from '../../../src/downlink/mcs/layout.js';
+import { headerFor, layoutOf, payloadOf } from '../../../src/downlink/mcs/layout.js';
 import { mcsPackets } from '../../../src/downlink/mcs/packets.js';
 import { layoutsOf } from '../../../src/downlink/mcs/packing.js';
 import { neededSnrDb, THRESHOLDS_DB } from '../../../src/modem/link-model.js';
@@ -38,7 +38,7 @@ test('any frames are dealt out to bursts that fit, and each header gives its lay
     fc.property(allocations, copies, copies, (mcs, first, second) => {
       const layouts = layoutsOf(TRANSFER, 5, [first, second], allocationOf(mcs, { ratio: 4, baseUser: 2 }));
       for (const layout of layouts) {
-        const header = { ...headerFor(0, layout), payloadSymbols: payloadSymbolsOf(layout) };
+        const header = { ...headerFor(0, layout), payloadSymbols: payloadOf(layout).symbols };
         expect(extensionSymbols(header.extension?.length) + header.payloadSymbols).toBeLessThanOrEqual(65_535);
         expect(layoutOf(header)).toEqual(layout);
       }
@@ -59,13 +59,13 @@ test('a damaged extension is passed over, or else describes exactly the payload'
     [[{ index: 3, version: 1 }], [{ index: 900, version: 0 }]],
     allocationOf('16qam-1/2'),
   );
-  const header = { ...headerFor(0, layout), payloadSymbols: payloadSymbolsOf(layout) };
+  const header = { ...headerFor(0, layout), payloadSymbols: payloadOf(layout).symbols };
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.nat(15), fc.nat(255)), { maxLength: 6 }), (changes) => {
       const extension = Uint8Array.of(...header.extension, 0, 0, 0);
       for (const [at, byte] of changes) extension[at] = byte;
       const read = layoutOf({ ...header, extension });
-      expect(read ? payloadSymbolsOf(read) : header.payloadSymbols).toBe(header.payloadSymbols);
+      expect(read ? payloadOf(read).symbols : header.payloadSymbols).toBe(header.payloadSymbols);
     }),
     { numRuns: 2000 },
   );

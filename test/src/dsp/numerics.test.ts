@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { erfc } from '../../../src/dsp/erfc.js';
-import { integrate } from '../../../src/dsp/quadrature.js';
 import { descend } from '../../../src/schemes/common/minimise.js';
+import { integrate } from '../../../src/schemes/common/quadrature.js';
 
 test.each([
   [-1, 1.842700793],

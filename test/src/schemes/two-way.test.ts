@@ -2,8 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/dsp/random.js';
 import { withCrc } from '../../../src/fec/crc32.js';
-import { loneTransfer } from '../../../src/mac/transfer.js';
-import { packFrameList, unpackFrameList } from '../../../src/scheme/frame-list.js';
+import { unpackFrameList } from '../../../src/mac/legacy/frame-list.js';
 import { CODECS } from '../../../src/schemes/two-way/codecs.js';
 import { packNote, unpackNote } from '../../../src/schemes/two-way/note.js';
 import { jointLlrs } from '../../../src/schemes/two-way/pnc.js';
@@ -85,26 +84,13 @@ const pair = (value) => fc.tuple(value, value);
 test('a note survives packing', () => {
   const snr = fc.option(fc.integer({ min: -9, max: 53 }), { nil: undefined });
   const notes = fc.record({
-    masks: pair(fc.nat(2 ** 20 - 1)),
     codecs: pair(fc.nat(CODECS.length - 1)),
     snrsDb: pair(snr),
   });
   fc.assert(fc.property(notes, (note) => void expect(unpackNote(packNote(note))).toEqual(note)));
 });
 
-test('a frame list survives packing, and no other frame is misread as one', () => {
-  const [id, indices] = [fc.nat(2 ** 32 - 1), fc.uniqueArray(fc.nat(300), { minLength: 1, maxLength: 6 })];
-  const sent = fc.record({ transfer: id.map((each) => loneTransfer(each, 60_000)), indices });
-  const lists = fc.record({
-    sent: fc.array(sent, { maxLength: 2 }),
-    arrived: fc.array(fc.record({ transferId: id, indices }), { maxLength: 2 }),
-  });
-  fc.assert(
-    fc.property(lists, id, (list, seed) => {
-      expect(unpackFrameList(packFrameList(list, seed), seed)).toEqual(list);
-      expect(unpackFrameList(packFrameList(list, seed), seed ^ 1)).toBeUndefined();
-    }),
-  );
+test("an older recording's frame list of any bytes is read without an error", () => {
   const bytes = fc.array(fc.oneof(fc.nat(3), fc.nat(255)), { minLength: 184, maxLength: 184 });
   fc.assert(
     fc.property(

@@ -42,5 +42,5 @@ test('a burst of a later format version is not misread', () => {
   const burstOfVersion = (version: number) =>
     shapePulses(layOut(LEADING_CELLS, withCrc(new Uint8Array(28).fill(version, 0, 1))), 4);
   expect(run([burstOfVersion(1)], burstReceiver())).toHaveLength(1);
-  expect(run([burstOfVersion(3)], burstReceiver())).toHaveLength(0);
+  expect(run([burstOfVersion(4)], burstReceiver())).toHaveLength(0);
 });

@@ -1,52 +1,144 @@
-// The base station and the relay, when each user has an MCS. The users' nodes need not know of that.
+// The nodes when each user has an MCS.
 
-import { acceptedOf } from '../../../downlink/layer-code.js';
-import type { Blocks } from '../../../downlink/link-format.js';
-import { LayerReceiver } from '../../../downlink/mcs/layer-receiver.js';
-import { relayRoomOf } from '../../../downlink/mcs/link-format.js';
-import { amplifiedWithMcs, inOtherVersion, mcsPackets } from '../../../downlink/mcs/packets.js';
-import { type FrameBatch, type Layers, mapFrames } from '../../../mac/frame-batch.js';
-import { slotSymbols } from '../../../mac/slot-timing.js';
-import { SoftBuffer } from '../../../mac/soft-buffer.js';
+import { statedRatio } from '../../../downlink/details.js';
+import { framesByLayer, packLayerNote, unpackLayerNote } from '../../../downlink/layer-note.js';
+import type { DecodedBlock } from '../../../fec/codec.js';
+import { circularBufferCodec } from '../../../fec/frame-codecs.js';
+import type { Frame, FrameId } from '../../../mac/frame.js';
+import { frameCheck, frameKey } from '../../../mac/frame.js';
+import { FrameHarq } from '../../../mac/frame-harq.js';
+import { fitsHeader } from '../../../mac/header.js';
 import type { SoftStore } from '../../../modem/combining.js';
-import type { User } from '../../../modem/hierarchy.js';
-import type { SchemeNode, Transmission } from '../../../scheme/protocol.js';
-import type { Packet } from '../../../waveform/packet.js';
-import { BASE_STATION, RELAY } from '../../../waveform/senders.js';
-import { type DownlinkMcsSlot, POWER } from './slots.js';
+import type { PerUser, User } from '../../../modem/hierarchy.js';
+import type { McsAllocation } from '../../../modem/mcs.js';
+import { framesInBurst, McsPayload } from '../../../modem/mcs-payload.js';
+import { allocationSymbols } from '../../../modem/rate-adaptation.js';
+import type { Bits, Reception, SchemeNode, Transmission } from '../../../scheme/protocol.js';
+import { perUser, USERS } from '../../common/users.js';
+import { amplified, fromSource } from '../nodes.js';
+import type { BurstDecoder } from '../outline.js';
+import type { DownlinkMcsSlot } from './slots.js';
 
-type McsNode = SchemeNode<Blocks, DownlinkMcsSlot>;
+type McsNode = SchemeNode<Bits, DownlinkMcsSlot>;
 
-function sent(packets: readonly Packet[]): Transmission[] {
-  return packets.map(({ header, payload }) => ({ header, symbols: payload, power: POWER }));
+/** Redundancy version 2 is for a user that holds much of each frame already. */
+const PARITY_FIRST = 2;
+
+/** Deals each user's frames out to bursts that are as long as the format allows. `next` is the relay's slot, if that follows. */
+function burstsOf(queues: PerUser<readonly Frame[]>, slot: McsAllocation, next?: DownlinkMcsSlot): Transmission[] {
+  const left = perUser((user) => {
+    const layer = slot.layers.find((each) => each.user === user);
+    return layer
+      ? queues[user - 1].map((frame) => (layer.parityFirst ? { ...frame, version: PARITY_FIRST } : frame))
+      : [];
+  });
+  const bursts: Transmission[] = [];
+  while (left[0].length + left[1].length > 0) {
+    let counts = framesInBurst(slot, [left[0].length, left[1].length]);
+    // Frames that are scattered take a longer list.
+    while (!fitsHeader(left.flatMap((frames, flow) => frames.slice(0, counts[flow])))) counts = fewer(counts);
+
+    const layers = slot.layers
+      .map((layer) => ({ ...layer, count: counts[layer.user - 1] }))
+      .filter(({ count }) => count > 0);
+    const frames = layers.map(({ user, count }) => left[user - 1].splice(0, count));
+    // A lone layer gets all the power.
+    const ratio = layers.length === 2 ? statedRatio(slot.ratio) : Number.POSITIVE_INFINITY;
+    const payload = new McsPayload(layers, ratio);
+    bursts.push({
+      symbols: payload.modulate(frames),
+      frames: frames.flat(),
+      note: packLayerNote({ ratio, layers }),
+      nextSymbols: next && (next.mode === 'af' ? payload.symbols : allocationSymbols(next, counts)),
+    });
+  }
+  return bursts;
+}
+
+function fewer(counts: PerUser<number>): PerUser<number> {
+  return perUser((user) => Math.floor(0.9 * counts[user - 1]));
 }
 
 export function baseStationWithMcs(): McsNode {
-  return { transmit: (_, { number, data, slots: [slot] }) => sent(mcsPackets(data, slot, BASE_STATION, number)) };
+  return {
+    transmit(_, { slots: [slot, next], take }) {
+      const isServed = (user: User): boolean => slot.layers.some((layer) => layer.user === user);
+      return burstsOf(
+        perUser((user) => (isServed(user) ? take(user - 1, slot.frames[user - 1]) : [])),
+        slot,
+        next,
+      );
+    },
+  };
+}
+
+/** Copies of any MCS add up as LLRs. A frame that several of these bursts hold is decoded once. */
+function decoded(
+  bursts: readonly Reception[],
+  users: readonly User[],
+  harq: FrameHarq,
+): { frame: FrameId; guess: DecodedBlock }[] {
+  const heard = new Map<string, { frame: FrameId; sum?: Float32Array }>();
+  for (const { payload, note, frames } of bursts) {
+    const said = unpackLayerNote(note);
+    const byLayer = framesByLayer(frames);
+    if (!said.layers || said.layers.length !== byLayer?.length) continue;
+    const mcs = new McsPayload(
+      said.layers.map((layer, k) => ({ ...layer, count: byLayer[k].length })),
+      said.ratio,
+    );
+    if (mcs.symbols !== payload.gains.length) continue;
+    const symbols = fromSource(payload, said);
+    for (const [layer, own] of byLayer.entries()) {
+      for (const [place, frame] of users.includes(USERS[own[0].flow]) ? own.entries() : []) {
+        const sum = harq.decoded(frame) ? undefined : harq.add(frame, mcs.llrs(symbols, layer, place, frame.version));
+        heard.set(frameKey(frame), { frame, sum });
+      }
+    }
+  }
+  return [...heard.values()].map(({ frame, sum }) => {
+    const guess = sum
+      ? circularBufferCodec().decodeBlock(sum, frameCheck(frame))
+      : { bytes: harq.decoded(frame) as Uint8Array, ok: true };
+    if (guess.ok) harq.settle(frame, guess.bytes);
+    return { frame, guess };
+  });
+}
+
+export function decoderWithMcs(users: readonly User[], store: SoftStore): BurstDecoder<DownlinkMcsSlot> {
+  const harq = new FrameHarq(store);
+  return (bursts, { deliver }) => {
+    for (const { frame, guess } of decoded(bursts, users, harq)) deliver(frame, guess);
+  };
 }
 
 /** It decodes in every round, invited or not, so that it has the earlier copies of a frame that comes again. */
-export function relayWithMcs(users: readonly User[], store: SoftStore): Required<Omit<McsNode, 'decode'>> {
-  const receiver = new LayerReceiver(users, new SoftBuffer(store), false);
-  let held: { round: number; roomSymbols: number; packets: Packet[]; runs: FrameBatch<Layers>[] } | undefined;
+export function relayWithMcs(users: readonly User[], store: SoftStore): McsNode {
+  const harq = new FrameHarq(store);
+  let held = { round: -1, bursts: [] as Transmission[], frames: [] as Frame[] };
+
   return {
-    receive(burst, { slots: [, { senders, mode }] }) {
+    receive(burst, { number, slots: [, { senders, mode }] }) {
       if (burst.slot !== 0) return;
-      const runs = mode === 'af' ? [] : receiver.decode([burst]);
+      const guesses = mode === 'af' ? [] : decoded([burst], users, harq);
       if (senders.length === 0) return;
-      const round = burst.header.sequence;
-      if (held?.round !== round)
-        held = { round, roomSymbols: relayRoomOf(burst.header) || Number.POSITIVE_INFINITY, packets: [], runs: [] };
-      if (mode === 'af') held.packets.push(...amplifiedWithMcs(burst));
-      held.runs.push(...runs.map((run) => inOtherVersion(mapFrames(run, acceptedOf))));
+      if (held.round !== number) held = { round: number, bursts: [], frames: [] };
+      if (mode === 'af') held.bursts.push(amplified(burst));
+      // Of the two redundancy versions that decode alone, it sends the one that it did not hear.
+      for (const { frame, guess } of guesses)
+        if (guess.ok) held.frames.push({ ...frame, version: (frame.version + 1) % 2, bytes: guess.bytes });
     },
-    transmit(_, { slots: [, slot] }) {
-      if (!held) return [];
-      const { round, roomSymbols, packets, runs } = held;
-      held = undefined;
-      packets.push(...mcsPackets(runs, slot, RELAY, round));
-      // It has more than fits if it missed this round's plan, and sends with a lower MCS.
-      return sent(packets.filter((_, k) => slotSymbols(packets.slice(0, k + 1)) <= roomSymbols));
+
+    transmit(_, { number, slots: [, slot] }) {
+      if (held.round !== number) return [];
+      const { bursts, frames } = held;
+      return [
+        ...bursts,
+        ...burstsOf(
+          perUser((user) => frames.filter(({ flow }) => flow === user - 1)),
+          slot,
+        ),
+      ];
     },
   };
 }

@@ -1,17 +1,18 @@
 // The downlink with an MCS, in a testbed.
-import type { Blocks } from '../../../downlink/link-format.js';
-import { mcsFormat } from '../../../downlink/mcs/link-format.js';
+
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
-import type { AirProtocol } from '../../../scheme/link-format.js';
 import { hostsOf, MODES } from '../on-air.js';
 import type { Cooperation } from '../planning/channel-state.js';
 import type { McsChoice } from '../settings.js';
+import { RateAdaptation } from './planner.js';
+import type { McsProtocol } from './protocol.js';
 import { mcsProtocol } from './protocol.js';
-import { RateAdaptation } from './rate-adaptation.js';
 import { type DownlinkMcsSlot, fixedAllocations, framesInRound, roundSymbols, slotsWith } from './slots.js';
 
 /** The first round only brings in the CSI reports. */
 const SOUNDING = { mcs: 'qpsk-1/3', frames: [1, 1] } as const;
+/** Of each user in a round: the longest round at the highest MCS. */
+const MOST_FRAMES = 4000;
 /** In symbols, for the length of a fixed round: two default guards at the default rate. */
 const USUAL_TURNAROUND = 125_000;
 
@@ -19,16 +20,16 @@ export function mcsOnAir(
   cooperation: Cooperation,
   given: McsChoice & { readonly round?: number },
   bothUsers: boolean,
-): AirProtocol<Blocks, DownlinkMcsSlot> {
+): McsProtocol {
   const hosts = hostsOf(cooperation, bothUsers);
+  const most = given.round ?? MOST_FRAMES;
   const adaptation = isAdaptive(given.mcs) ? new RateAdaptation(hosts, given.mcs === 'auto') : undefined;
   const slotsOf = (mode: Cooperation, allocations: readonly McsAllocation[], symbols: number): DownlinkMcsSlot[] =>
     slotsWith(cooperation, allocations, framesInRound(allocations, symbols, given.round), mode);
   const fixed = (mode: Cooperation): DownlinkMcsSlot[] =>
     slotsOf(mode, fixedAllocations(mode, given), roundSymbols(mode === 'direct' ? 0 : USUAL_TURNAROUND));
   return {
-    ...mcsProtocol(cooperation, hosts, fixed(cooperation)),
-    format: mcsFormat(given.round),
+    ...mcsProtocol(cooperation, { hosts, frames: [most, most], decodesEachBurst: true }, fixed(cooperation)),
     steering: { mode: { chosen: cooperation, options: MODES[cooperation] } },
     plan(csi, { round, steering, feedback }) {
       const mode = MODES[cooperation].find((each) => each === steering.mode) ?? cooperation;

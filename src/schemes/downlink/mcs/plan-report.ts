@@ -1,11 +1,11 @@
 import { toDb } from '../../../dsp/decibels.js';
 import { InputError } from '../../../errors.js';
-import { equalRateCapacity } from '../../../modem/bicm.js';
-import { perUser } from '../../../modem/hierarchy.js';
-import { allocationName, BLOCK_BITS } from '../../../modem/mcs.js';
+import { allocationName } from '../../../modem/mcs.js';
 import type { PlanReport } from '../../../scheme/scheme.js';
+import { perUser } from '../../common/users.js';
+import { BLOCK_BITS, USER_NODES } from '../outline.js';
+import { equalRateCapacity } from '../planning/capacity.js';
 import { type Cooperation, gainsOf } from '../planning/channel-state.js';
-import { USER_NODES } from '../protocol.js';
 import type { DownlinkSettings } from '../settings.js';
 import { blockSlots } from './simulation.js';
 
@@ -22,7 +22,7 @@ export function planReport(cooperation: Cooperation, settings: DownlinkSettings,
       sender,
       mcs: allocationName(slot),
       ratio: slot.ratio,
-      baseUser: slot.baseUser,
+      baseUser: slot.layers[0].user,
       symbols: slot.symbols,
     })),
   );

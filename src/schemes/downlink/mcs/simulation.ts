@@ -1,17 +1,13 @@
 // The downlink with an MCS, in a simulation. `auto` has CSI without delay here, and so needs no outer loop.
 
 import type { Csi } from '../../../channel/model.js';
-import { blockSeed, protectBlock } from '../../../downlink/frame.js';
-import type { Blocks } from '../../../downlink/link-format.js';
 import { toDb } from '../../../dsp/decibels.js';
-import type { Random } from '../../../dsp/random.js';
-import type { Frame, Layers } from '../../../mac/frame-batch.js';
-import { DIGEST_BYTES, FRAME_BYTES, type Transfer } from '../../../mac/transfer.js';
-import { type PerUser, perUser, USERS } from '../../../modem/hierarchy.js';
+import type { PerUser } from '../../../modem/hierarchy.js';
 import { isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
-import type { BlockErrors, TestData } from '../../../scheme/protocol.js';
+import { perUser, USERS } from '../../common/users.js';
+import { USER_NODES } from '../outline.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
-import { directCapacity, downlinkChannel, errorsBetween, USER_NODES } from '../protocol.js';
+import { directCapacity, downlinkChannel } from '../protocol.js';
 import type { DownlinkSettings } from '../settings.js';
 import { directPlan, isRelayWorthIt, type Links, relayedPlan } from './allocation.js';
 import { type McsProtocol, mcsProtocol } from './protocol.js';
@@ -31,39 +27,6 @@ function framesInBlock({ layers, ratio }: McsAllocation): PerUser<number> {
     const frames = perUser((user) => Math.round(symbols / lengths[user - 1]));
     if (frames.every((each, k) => Math.abs((each * lengths[k]) / symbols - 1) < LENGTH_TOLERANCE)) return frames;
   }
-}
-
-function testData(counts: PerUser<number>, random: Random): TestData<Blocks> {
-  const transfer: Transfer = { id: 0, lengths: perUser((user) => counts[user - 1] * FRAME_BYTES - DIGEST_BYTES) };
-  const blocks = perUser((user) =>
-    Array.from({ length: counts[user - 1] }, (_, index) =>
-      protectBlock(random.bytes(FRAME_BYTES), blockSeed(transfer.id, user, index)),
-    ),
-  );
-  const frames = Array.from(
-    { length: Math.max(...counts) },
-    (_, index): Frame<Layers> => ({ index, content: [blocks[0][index], blocks[1][index]] }),
-  );
-  return {
-    at: (node) => (node === 'bs' ? [{ transfer, frames }] : []),
-    errors(flow, runs = []) {
-      const guesses = runs.flatMap((run) => run?.frames ?? []).filter(({ content }) => content[flow]);
-      const each = blocks[flow].map((block, k) =>
-        errorsBetween(block, guesses.findLast(({ index }) => index === k)?.content[flow]),
-      );
-      const sum = (name: keyof Omit<BlockErrors, 'frames' | 'theoryBer'>): number =>
-        each.reduce((total, errors) => total + errors[name], 0);
-      return {
-        ...{
-          bits: sum('bits'),
-          bitErrors: sum('bitErrors'),
-          symbols: sum('symbols'),
-          symbolErrors: sum('symbolErrors'),
-        },
-        frames: { sent: each.length, lost: each.filter(({ bitErrors }) => bitErrors > 0).length },
-      };
-    },
-  };
 }
 
 /** The slots of one block, on links whose Es/N0 `snrDb` gives. */
@@ -107,8 +70,7 @@ export function simulatedWithMcs(
       (from, to) => toDb(from && to ? POWER * snr * (gain(from, to) ?? 0) : 0) - marginDb,
     );
   return {
-    ...mcsProtocol(cooperation, USER_NODES, fixed),
-    testData: (random) => testData(fixed[0].frames, random),
+    ...mcsProtocol(cooperation, { hosts: USER_NODES, frames: fixed[0].frames, decodesEachBurst: false }, fixed),
     channel: downlinkChannel(cooperation, settings),
     capacity: directCapacity,
     ...(isAdaptive(settings.mcs) && { plan, adaptsRate: true }),

@@ -1,21 +1,23 @@
-import type { McsSlot } from '../../../downlink/mcs/link-format.js';
-import { BURST_SYMBOLS, framesInBurst } from '../../../downlink/mcs/packing.js';
-import { type PerUser, perUser } from '../../../modem/hierarchy.js';
+import { LIMITS } from '../../../limits.js';
+import type { PerUser } from '../../../modem/hierarchy.js';
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
+import { framesInBurst } from '../../../modem/mcs-payload.js';
+import { allocationSymbols } from '../../../modem/rate-adaptation.js';
+import type { Slot } from '../../../scheme/protocol.js';
+import { perUser } from '../../common/users.js';
 import { type Cooperation, RELAY_NODES } from '../planning/channel-state.js';
 import { FALLBACK_MCS, type McsChoice } from '../settings.js';
-import { symbolsOf } from './allocation.js';
 
 /** Over the usual, in every slot: as in a round of format version 1 that the base station has to itself. */
 export const POWER = 2;
 /** A header can state the length of twice as many. */
 const MAX_ROUND_BURSTS = 15;
 
-export interface DownlinkMcsSlot extends McsSlot {
+export interface DownlinkMcsSlot extends Slot, McsAllocation {
+  /** The most of each user in this round. */
+  readonly frames: PerUser<number>;
+  /** With `af`, the relay's bursts are as long as the base station's. */
   readonly mode: Cooperation;
-  /** These two are for the log and the dashboard. */
-  readonly baseUser: number;
-  readonly energyShare: number;
 }
 
 /** The base station's and the relay's, as the settings have them. */
@@ -37,10 +39,10 @@ export function slotsWith(
   frames: PerUser<number>,
   mode: Cooperation = cooperation,
 ): DownlinkMcsSlot[] {
-  const total = allocations.reduce((sum, allocation) => sum + symbolsOf(allocation, frames), 0);
+  const total = allocations.reduce((sum, allocation) => sum + allocationSymbols(allocation, frames), 0);
   return ['bs', RELAY_NODES[cooperation] ?? []].flat().map((sender, k) => {
     const { layers, ratio } = allocations[k] ?? allocations[0];
-    const symbols = allocations[k] ? symbolsOf(allocations[k], frames) : 0;
+    const symbols = allocations[k] ? allocationSymbols(allocations[k], frames) : 0;
     const senders = allocations[k] ? [sender] : [];
     return {
       senders,
@@ -50,15 +52,18 @@ export function slotsWith(
       ratio,
       frames,
       mode,
-      baseUser: layers[0].user,
-      energyShare: symbols / total,
+      backToBack: true,
+      shown: { ratio, baseUser: layers[0].user, energyShare: symbols / total, layers },
     };
   });
 }
 
 /** A round's payload: two bursts, or more to make up for the relay's `turnaround`. A still longer round loses more to old CSI. */
 export function roundSymbols(turnaround: number): number {
-  return Math.min(MAX_ROUND_BURSTS * BURST_SYMBOLS, Math.max(2 * BURST_SYMBOLS, 2.5 * turnaround));
+  return Math.min(
+    MAX_ROUND_BURSTS * LIMITS.frameBurstSymbols,
+    Math.max(2 * LIMITS.frameBurstSymbols, 2.5 * turnaround),
+  );
 }
 
 /** Each user's frames in a round of about this payload, in which the base station's bursts are full. */
@@ -70,7 +75,7 @@ export function framesInRound(
   const perBurst = framesInBurst(allocations[0], [Infinity, Infinity]);
   const bursts = Math.max(
     1,
-    Math.round(symbols / allocations.reduce((sum, each) => sum + symbolsOf(each, perBurst), 0)),
+    Math.round(symbols / allocations.reduce((sum, each) => sum + allocationSymbols(each, perBurst), 0)),
   );
   return perUser((user) => Math.min(most, bursts * perBurst[user - 1]));
 }

@@ -1,8 +1,9 @@
 // The uncoded bit error rates that a plan leads to (Sallam 2013, chapter 3 and appendix A).
 
 import { amplifiedSnr } from '../../../modem/amplify.js';
-import { distancesOf, type PerUser, perUser, type User } from '../../../modem/hierarchy.js';
-import { BLOCK_BITS } from '../../../modem/mcs.js';
+import { distancesOf, type PerUser, type User } from '../../../modem/hierarchy.js';
+import { perUser } from '../../common/users.js';
+import { BLOCK_BITS } from '../outline.js';
 import type { Allocation, ChannelState, Plan } from './channel-state.js';
 import { baseBer, jointBer, refinementBer } from './error-rates.js';
 

@@ -1,11 +1,12 @@
 // Plans for the turbo code, which the thesis leaves as future work: the fewest lost frames, and then the widest margin.
 
-import { beginCodeModel } from '../../../downlink/code-model.js';
-import { kernels, put } from '../../../kernels/runtime.js';
-import { type Hierarchy, type PerUser, perUser, USERS, type User } from '../../../modem/hierarchy.js';
+import type { LossModel, RelayBehaviour } from '../../../downlink/code-model.js';
+import { withLossModel } from '../../../downlink/code-model.js';
+import type { Hierarchy, PerUser, User } from '../../../modem/hierarchy.js';
 import { byValue, descend, type Minimum, type Point } from '../../common/minimise.js';
+import { perUser, USERS } from '../../common/users.js';
 import type { Extra } from '../extras.js';
-import { type Allocation, type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
+import { type ChannelState, type Plan, planOf, ratioAt } from './channel-state.js';
 
 /** Once this many strategies are tried, odds of loss this low end the search for another. The rest would only add margin. */
 const LEAST_TRIED = 3;
@@ -14,24 +15,12 @@ const SAFE = 1e-7;
 const ALONE: PerUser<Hierarchy> = perUser((baseUser) => ({ ratio: Number.POSITIVE_INFINITY, baseUser }));
 const alone = (user: User): Hierarchy => ALONE[user - 1];
 
-/** Gives the kernels in ../../../kernels/assembly/prospect.ts the CSI that `risk` and `loss` then judge plans by. */
-function useState({ cooperation, snr, direct, toRelay, fromRelay }: ChannelState, extras: readonly Extra[]): void {
-  beginCodeModel();
-  const flags = [cooperation === 'af', extras.includes('parity'), extras.includes('one-layer')];
-  kernels.useLinks(put(Float64Array.of(snr, ...direct, toRelay, ...fromRelay)), ...flags.map(Number));
-}
-
-const SILENT: Allocation = { ratio: Number.POSITIVE_INFINITY, baseUser: 1, energyShare: 0 };
-
-function risk(plan: Plan, served: readonly User[]): number {
-  const [a, b] = [plan[0], plan.length > 1 ? plan[1] : SILENT];
-  const users = served.length > 1 ? 3 : served[0];
-  return kernels.planRisk(users, a.ratio, a.baseUser, a.energyShare, b.ratio, b.baseUser, b.energyShare);
-}
-
-function loss(plan: Plan, user: User): number {
-  const [a, b] = [plan[0], plan.length > 1 ? plan[1] : SILENT];
-  return kernels.planLoss(user, a.ratio, a.baseUser, a.energyShare, b.ratio, b.baseUser, b.energyShare);
+function relayOf({ cooperation }: ChannelState, extras: readonly Extra[]): RelayBehaviour {
+  return {
+    amplifies: cooperation === 'af',
+    newParity: extras.includes('parity'),
+    oneLayer: extras.includes('one-layer'),
+  };
 }
 
 /** A family of plans, smooth in its coordinates. */
@@ -84,12 +73,10 @@ function strategies({ cooperation }: ChannelState, extras: readonly Extra[]): St
 
 /** Each user's chance of losing a frame under any plan, by the model that the planner uses. */
 export function expectedLosses(state: ChannelState, plan: Plan, extras: readonly Extra[]): PerUser<number> {
-  useState(state, extras);
-  return perUser((user) => loss(plan, user));
+  return withLossModel(state, relayOf(state, extras), ({ loss }) => perUser((user) => loss(plan, user)));
 }
 
-export function planForCode(state: ChannelState, extras: readonly Extra[]): Plan {
-  useState(state, extras);
+function bestPlan(state: ChannelState, extras: readonly Extra[], { loss, risk }: LossModel): Plan {
   const totalLoss = (plan: Plan): number => loss(plan, 1) + loss(plan, 2);
   const riskOf = (strategy: Strategy, at: Point): number => risk(planAt(strategy, at), strategy.served);
   const improved = (strategy: Strategy, from: Point, size: number, calls: number): Found => ({
@@ -117,4 +104,8 @@ export function planForCode(state: ChannelState, extras: readonly Extra[]): Plan
     .map(({ strategy, at }) => ({ strategy, at, value: totalLoss(planAt(strategy, at)) }))
     .sort(byValue);
   return planAt(strategy, descend((point) => totalLoss(planAt(strategy, point)), at, 0.03, 10 * at.length).at);
+}
+
+export function planForCode(state: ChannelState, extras: readonly Extra[]): Plan {
+  return withLossModel(state, relayOf(state, extras), (model) => bestPlan(state, extras, model));
 }

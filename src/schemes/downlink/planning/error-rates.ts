@@ -2,8 +2,8 @@
 // the noise's amplitude: d × sqrt(Es/N0).
 
 import { erfc } from '../../../dsp/erfc.js';
-import { integrate } from '../../../dsp/quadrature.js';
 import { distancesOf, type Hierarchy, type PerUser, type User } from '../../../modem/hierarchy.js';
+import { integrate } from '../../common/quadrature.js';
 
 /** Sallam 2013, eq. 3.8. */
 export function baseBer(d1: number, d2: number): number {

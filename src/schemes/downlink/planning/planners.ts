@@ -1,6 +1,8 @@
 import { faultInKeys } from '../../../keys.js';
-import { isReference, moduleNamed } from '../../../scheme/user-code.js';
+import type { Hierarchy } from '../../../modem/hierarchy.js';
+import { callPlanner } from '../../../scheme/user-code.js';
 import type { DownlinkSettings } from '../settings.js';
+import { isModule } from '../settings.js';
 import { type Allocation, type ChannelState, type Cooperation, type Plan, planOf } from './channel-state.js';
 import { planForCode } from './coded-planner.js';
 import { planModulation, planModulationAndPower } from './uncoded-planner.js';
@@ -12,33 +14,36 @@ export function fixedPlan(cooperation: Cooperation, { ratio = [2] }: Pick<Downli
   return planOf(cooperation, 0.5, { ratio: ratio[0], baseUser: 1 }, { ratio: ratio[1] ?? ratio[0], baseUser: 1 });
 }
 
-function planByModule(reference: string, state: ChannelState): Plan {
-  const { exported, blame } = moduleNamed(reference);
-  if (typeof exported !== 'function') throw blame('a planner must have a function as its default export');
-  let answer: unknown;
-  try {
-    answer = exported(state);
-  } catch (error) {
-    throw blame('the planner threw', exported, error);
-  }
-  if (!Array.isArray(answer) || !answer[0])
-    throw blame('the planner must return a list of slots, such as [{ ratio: 2 }]', exported);
-  const [first, second = first] = answer.map((slot) => ({ ratio: 2, baseUser: 1, ...slot }));
-  const share = first.energyShare ?? 0.5;
-  for (const [slot, allocation] of [first, second].entries()) {
+type Answer = ReturnType<Planner>;
+
+const KEYS = ['ratio', 'baseUser', 'energyShare'];
+
+function withDefaults(answer: Answer): (Hierarchy & Partial<Allocation>)[] {
+  return answer.slice(0, 2).map((slot) => ({ ratio: 2, baseUser: 1, ...slot }));
+}
+
+function faultInAnswer(answer: Answer): string | undefined {
+  if (!Array.isArray(answer) || !answer[0]) return 'the planner must return a list of slots, such as [{ ratio: 2 }]';
+  const slots = withDefaults(answer);
+  const share = slots[0].energyShare ?? 0.5;
+  for (const [slot, allocation] of slots.entries()) {
     const { ratio, baseUser, energyShare } = allocation;
-    const rest =
-      slot === 1 && second !== first && energyShare !== undefined && !(Math.abs(share + energyShare - 1) < 1e-9);
+    const rest = slot === 1 && energyShare !== undefined && !(Math.abs(share + energyShare - 1) < 1e-9);
     const fault =
-      faultInKeys(allocation, ['ratio', 'baseUser', 'energyShare']) ||
+      faultInKeys(allocation, KEYS) ||
       (!(ratio > 1 && (ratio <= 1000 || ratio === Infinity)) &&
         `the ratio must be above 1 and at most 1000, or Infinity, not ${ratio}`) ||
       (baseUser !== 1 && baseUser !== 2 && `baseUser must be 1 or 2, not ${baseUser}`) ||
       (!(share > 0 && share <= 1) && `energyShare must be above 0 and at most 1, not ${share}`) ||
       (rest && 'the relay gets the rest of the energy; leave its energyShare out');
-    if (fault) throw blame(`slot ${slot} of the plan: ${fault}`, exported);
+    if (fault) return `slot ${slot} of the plan: ${fault}`;
   }
-  return planOf(state.cooperation, share, first, second);
+  return undefined;
+}
+
+function planByModule(planner: string, state: ChannelState): Plan {
+  const [first, second = first] = withDefaults(callPlanner(planner, state, faultInAnswer));
+  return planOf(state.cooperation, first.energyShare ?? 0.5, first, second);
 }
 
 /** The plan for one block, by the planner or the fixed ratios that the settings name. */
@@ -47,6 +52,6 @@ export function planFor(state: ChannelState, settings: DownlinkSettings): Plan {
   if (plan === 'coded') return planForCode(state, extras);
   if (plan === 'mpo') return planModulationAndPower(state);
   if (plan === 'mo') return planModulation(state);
-  if (isReference(plan)) return planByModule(plan, state);
+  if (isModule(plan)) return planByModule(plan, state);
   return fixedPlan(state.cooperation, plan === 'uniform' ? {} : settings);
 }

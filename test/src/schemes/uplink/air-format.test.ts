@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packBits, unpackBits } from '../../../../src/fec/bits.js';
-import { loneTransfer } from '../../../../src/mac/transfer.js';
+import { ADDRESSED_FRAME_BITS, packFrames, unpackFrames } from '../../../../src/mac/bit-frames.js';
 import { Psk } from '../../../../src/modem/psk.js';
-import { ADDRESSED_FRAME_BITS, packFrames, unpackFrames } from '../../../../src/scheme/bit-frames.js';
 import { fixedSlots } from '../../../../src/scheme/protocol.js';
-import { protocolIn, SCHEMES } from '../../../../src/scheme-table.js';
+import { protocolIn, schemeOnAir } from '../../../../src/scheme-on-air.js';
+import { SCHEME_NUMBERS, SCHEMES } from '../../../../src/scheme-table.js';
 import { packHeader, unpackHeader } from '../../../../src/waveform/single-carrier/header.js';
 
 test.each([
@@ -19,20 +19,23 @@ test.each([
   ['spc', { sources: 3, active: 2, layers: 2, repeats: 3 }],
   ['panc', { sources: 8, systematic: 1 }],
 ])('every burst of %s %j states the whole scheme, and leaves its note whole', async (scheme, settings) => {
-  const protocol = await SCHEMES[scheme].air.protocol(settings, []);
+  const protocol = await schemeOnAir(scheme).protocol(settings, []);
   const slots = fixedSlots(protocol, 5);
   for (const slot of [0, slots.length - 1]) {
     const note = Uint8Array.of(9, 8, 7);
-    const at = { node: slots[slot].senders.at(-1), round: 5, slot, slots, busy: true };
-    const [{ header }] = protocol.format.packets([{ symbols: new Float32Array(0), note }], at);
+    const at = { node: slots[slot].senders.at(-1), round: 5, slot, slots, busy: true, late: [], takeAcks: () => [] };
+    const [{ header }] = protocol.headers.write([{ symbols: new Float32Array(0), note }], at);
+    expect(header.extension).toBeUndefined();
     const heard = unpackHeader(packHeader({ ...header, payloadSymbols: slots[slot].symbols }));
-    const read = (await protocolIn(heard)).format.read(heard);
+    const read = (await protocolIn(heard)).headers.read(heard);
     expect({ ...read, note: read.note.slice(0, 3) }).toMatchObject({ round: 5, slot, busy: true, note });
   }
 });
 
 test("each uplink scheme has a code of its own from 2 to 126, or replays would take it for another's", () => {
-  const codes = Object.values(SCHEMES).flatMap(({ air }) => (air.code === 1 ? [] : air.code));
+  const codes = Object.keys(SCHEMES)
+    .map((name) => SCHEME_NUMBERS[name])
+    .filter((code) => code !== 1);
   expect([...new Set(codes)].filter((code) => code >= 2 && code <= 126)).toEqual(codes);
 });
 
@@ -53,7 +56,7 @@ test('a header of any bytes, with an id that does not fit them, is passed over w
   );
 });
 
-test('frames come back from their own source and block, and one with a wrong bit is left out', () => {
+test('frames come back with their own seed only, and one with a wrong bit is left out', () => {
   const contents = fc.array(fc.uint8Array({ minLength: 188, maxLength: 188 }), { minLength: 1, maxLength: 3 });
   fc.assert(
     fc.property(
@@ -62,10 +65,10 @@ test('frames come back from their own source and block, and one with a wrong bit
       fc.nat(2 ** 31),
       fc.nat(ADDRESSED_FRAME_BITS - 1),
       (each, source, block, wrong) => {
-        const run = { transfer: loneTransfer(block, 1000), frames: each.map((content, index) => ({ index, content })) };
-        const layered = { ...run, frames: run.frames.map(({ index, content }) => ({ index, content: [content] })) };
-        const bits = packFrames([layered], source, block, each.length * ADDRESSED_FRAME_BITS + 5);
-        const frames = (from: number) => unpackFrames(bits, from, block).flatMap((found) => found.frames);
+        const run = { frames: each.map((content, index) => ({ index, content })) };
+        const copies = each.map((data, index) => ({ sdu: { id: block, length: 1000 }, index, data }));
+        const bits = packFrames(copies, source + 1, each.length * ADDRESSED_FRAME_BITS + 5);
+        const frames = (from: number) => unpackFrames(bits, from + 1).flatMap((found) => found.frames);
         expect([frames(source), frames(source + 1)]).toEqual([run.frames, []]);
         bits[wrong] ^= 1;
         expect(frames(source)).toEqual(run.frames.slice(1));

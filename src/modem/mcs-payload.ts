@@ -1,0 +1,128 @@
+import type { Iq } from '../dsp/iq.js';
+import { concatenate } from '../dsp/iq.js';
+import { requireInteger } from '../errors.js';
+import { unpackBits } from '../fec/bits.js';
+import { circularBufferCodec } from '../fec/frame-codecs.js';
+import { pseudoRandomBytes } from '../fec/scrambler.js';
+import { scratch } from '../kernels/runtime.js';
+import { LIMITS } from '../limits.js';
+import type { PerUser } from './hierarchy.js';
+import { perUser } from './hierarchy.js';
+import type { Mcs, McsAllocation } from './mcs.js';
+import type { Observation } from './observation.js';
+import { partOf } from './observation.js';
+import type { Layer, SuperposedQam } from './superposed-qam.js';
+import { layerLlrs, levelsOf, mapPlanes, plainQam } from './superposed-qam.js';
+
+export interface PayloadLayer extends Mcs {
+  /** How many frames it holds. */
+  readonly count: number;
+}
+
+/** A block of 192 bytes with its CRC, and the redundancy version to send it in. */
+export interface BlockCopy {
+  readonly bytes: Uint8Array;
+  readonly version: number;
+}
+
+/** A frame's first coded bits go to the most reliable plane. Random bits fill a layer that is shorter than the payload. */
+function planesOf({ axisBits, symbols }: Mcs, copies: readonly BlockCopy[], payloadSymbols: number): Uint8Array[] {
+  const axes = 2 * symbols;
+  const used = axes * copies.length;
+  const planes = Array.from({ length: axisBits }, (_, k) => {
+    const plane = new Uint8Array(2 * payloadSymbols);
+    const spare = plane.length - used;
+    if (spare > 0) plane.set(unpackBits(pseudoRandomBytes(k + 1, Math.ceil(spare / 8)), spare), used);
+    return plane;
+  });
+  copies.forEach(({ bytes, version }, place) => {
+    const bits = circularBufferCodec().encodeBlock(bytes, version, axisBits * axes);
+    for (let k = 0; k < axisBits; k++) planes[k].set(bits.subarray(k * axes, (k + 1) * axes), place * axes);
+  });
+  return planes;
+}
+
+/**
+ * The payload of a burst whose frames have an MCS: one layer of frames, or two. With a finite `ratio` two layers are
+ * superposed with Gray labels, and `ratio` is the first one's RMS amplitude over the second's. Otherwise one follows the other.
+ * @example new McsPayload([{ ...chooseMcs(12), count: 3 }]).symbols
+ */
+export class McsPayload {
+  readonly symbols: number;
+  /** If two layers are superposed. */
+  private readonly superposed: SuperposedQam | undefined;
+
+  private readonly levels: Float32Array[] = [];
+
+  constructor(
+    private readonly layers: readonly PayloadLayer[],
+    ratio: number = Number.POSITIVE_INFINITY,
+  ) {
+    requireInteger('the count of layers', layers.length, 1, 2);
+    const [base, refinement] = layers;
+    this.superposed =
+      refinement && Number.isFinite(ratio) ? { bits: [base.axisBits, refinement.axisBits], ratio } : undefined;
+    const [first, second = 0] = layers.map(({ symbols, count }) => symbols * count);
+    this.symbols = this.superposed ? Math.max(first, second) : first + second;
+  }
+
+  /** From each layer's frames, which it codes with `circularBufferCodec`. */
+  modulate(copies: readonly (readonly BlockCopy[])[]): Iq {
+    const { layers, superposed } = this;
+    for (const [k, { count }] of layers.entries())
+      requireInteger(`the count of frames in layer ${k}`, copies[k]?.length, count, count);
+    return scratch(() => {
+      if (superposed)
+        return mapPlanes(
+          layers.flatMap((layer, k) => planesOf(layer, copies[k], this.symbols)),
+          superposed,
+        );
+      return concatenate(
+        layers.map((layer, k) =>
+          mapPlanes(planesOf(layer, copies[k], layer.symbols * layer.count), plainQam(layer.axisBits)),
+        ),
+      );
+    });
+  }
+
+  /**
+   * The LLRs of one frame, by its layer and its place in that. With its redundancy version they are depunctured, and
+   * otherwise in the order that they were sent.
+   */
+  llrs(heard: Observation, layer: number, place: number, version?: number): Float32Array {
+    const { axisBits, symbols, count } = this.layers[layer];
+    const qam = this.superposed ?? plainQam(axisBits);
+    const start = (this.superposed || layer === 0 ? 0 : this.symbols - symbols * count) + place * symbols;
+    this.levels[layer] ??= levelsOf(qam);
+    return scratch(() => {
+      const llrs = layerLlrs(
+        partOf(heard, start, start + symbols),
+        this.levels[layer],
+        qam.bits,
+        (this.superposed ? layer : 0) as Layer,
+      );
+      return version === undefined ? llrs : circularBufferCodec().rateRecover(llrs, version);
+    });
+  }
+}
+
+/** How many of the frames that are `waiting` go into the next burst. With time sharing, both users get as many. */
+export function framesInBurst({ layers, ratio }: McsAllocation, waiting: PerUser<number>): PerUser<number> {
+  const [first, second] = perUser(
+    (user) => layers.find((layer) => layer.user === user)?.symbols ?? Number.POSITIVE_INFINITY,
+  );
+  const symbols = [first, second];
+  const alone = perUser((user) =>
+    Math.min(waiting[user - 1], Math.floor(LIMITS.frameBurstSymbols / symbols[user - 1])),
+  );
+  if (Number.isFinite(ratio) || alone.includes(0)) return alone;
+  const each = Math.floor(LIMITS.frameBurstSymbols / (first + second));
+  return perUser((user) =>
+    alone[2 - user] < each
+      ? Math.min(
+          alone[user - 1],
+          Math.floor((LIMITS.frameBurstSymbols - alone[2 - user] * symbols[2 - user]) / symbols[user - 1]),
+        )
+      : Math.min(alone[user - 1], each),
+  );
+}

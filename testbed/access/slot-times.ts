@@ -1,0 +1,35 @@
+// How long slots and rounds take, in seconds.
+
+import type { Slot } from '../../src/scheme/protocol.js';
+import { fixedSlots } from '../../src/scheme/protocol.js';
+import type { Packet } from '../../src/waveform/packet.js';
+import { MAX_PAYLOAD_SYMBOLS } from '../../src/waveform/packet.js';
+import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
+import type { Testbed } from '../settings.js';
+
+/** A receiver holds this many symbols before a burst comes out of it. */
+export const RECEIVER_DELAY_SYMBOLS = 16_384;
+
+/** From the end of the slot before, until a slot of this air time has come out of the receivers. */
+export function secondsFor({ link, guard, latency }: Testbed, airSymbols: number): number {
+  return guard + latency.handOver + latency.tail + (airSymbols + RECEIVER_DELAY_SYMBOLS) / link.symbolRate;
+}
+
+/** The longest that a slot takes. `before` is what this node sent last. */
+export function slotSeconds(testbed: Testbed, slot: Slot, before: readonly Packet[] = []): number {
+  return slot.senders.length === 0 ? 0 : secondsFor(testbed, testbed.protocol.headers.slotSymbols(slot, before));
+}
+
+/** The longest that a round takes. */
+export function roundSeconds(testbed: Testbed): number {
+  return fixedSlots(testbed.protocol, 0).reduce((sum, slot) => sum + slotSeconds(testbed, slot), 0);
+}
+
+/** How long after a burst has begun to leave its report has surely come, and what a relay's slot costs besides its length. */
+export function delaysOf({ link, guard, latency }: Testbed): { report: number; turnaround: number } {
+  const passing = latency.handOver + latency.tail + RECEIVER_DELAY_SYMBOLS / link.symbolRate;
+  return {
+    report: passing + singleCarrier.airSymbols({ payloadSymbols: MAX_PAYLOAD_SYMBOLS }) / link.symbolRate,
+    turnaround: passing + 2 * guard + latency.tail,
+  };
+}
