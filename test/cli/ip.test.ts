@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { MAIN, workbench } from '../support/cli.js';
+import { copySchemes } from '../support/copies.js';
 import { needs, runs } from '../support/needs.js';
 import { fileOf } from '../support/signals.js';
 import { retryTiming } from '../support/timing.js';
@@ -22,18 +23,24 @@ function hosts(context, file = EXAMPLE, data = fileOf(400)) {
   return { ...bench, inside, text, json: (name: string) => JSON.parse(text(name)) };
 }
 
-test('ping crosses the relay in under 100 ms of simulated time, and no interface is left', (context) => {
-  retryTiming(() => {
-    const { inside, json } = hosts(context);
-    const said = inside('connect t.yaml; on 1 ping -q -c 15 -A -W 20 10.9.0.2; disconnect; on 1 ip link; on 2 ip link');
-    expect(said).toMatch(/15 received/);
-    expect(said).not.toMatch(/radio/);
-    const [there, back] = json('summary.json').users.map(({ datagrams }) => datagrams);
-    expect(there.latency.median).toBeGreaterThan(0.02);
-    expect(there.latency.p99).toBeGreaterThanOrEqual(there.latency.median);
-    return () => expect(there.latency.median + back.latency.median).toBeLessThan(0.1);
-  });
-});
+test.for(['two-way', './my-two-way.mjs'])(
+  'with %s, ping crosses the relay in under 100 ms of simulated time, and no interface is left',
+  (scheme, context) => {
+    retryTiming(() => {
+      const { inside, json, path } = hosts(context, EXAMPLE.replace('scheme: two-way', `scheme: ${scheme}`));
+      copySchemes(path());
+      const said = inside(
+        'connect t.yaml; on 1 ping -q -c 15 -A -W 20 10.9.0.2; disconnect; on 1 ip link; on 2 ip link',
+      );
+      expect(said).toMatch(/15 received/);
+      expect(said).not.toMatch(/radio/);
+      const [there, back] = json('summary.json').users.map(({ datagrams }) => datagrams);
+      expect(there.latency.median).toBeGreaterThan(0.02);
+      expect(there.latency.p99).toBeGreaterThanOrEqual(there.latency.median);
+      return () => expect(there.latency.median + back.latency.median).toBeLessThan(0.1);
+    });
+  },
+);
 
 test("iperf3 reaches 70% of the link's goodput", (context) => {
   retryTiming(() => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { importCircles, importViolations } from '../../tools/import-rules.js';
+import { importCircles, importViolations, privateImports, publicNames } from '../../tools/import-rules.js';
 
 test.each([
   ['src/fec/a.ts', "import { b } from '../dsp/b.js';"],
@@ -18,6 +18,7 @@ test.each([
   ['blocks/a.ts', "await import('../cli/main.js');"],
   ['cli/a.ts', "import '../test/support/setup.js';"],
   ['src/new/a.ts', ''],
+  ['testbed/a.ts', "import { b } from '../src/mac/legacy/b.js';"],
   ['testbed/a.ts', "import type { B } from '../src/schemes/downlink/b.js';"],
   ['testbed/a.ts', "import type { B } from '../src/schemes/uplink/b.js';"],
   ['src/schemes/sncc/a.ts', "import { b } from '../braid/b.js';"],
@@ -35,4 +36,18 @@ test('a circle is found through types and dynamic imports, and a diamond is none
   expect(importCircles(sources)).toEqual([
     'cli/a.ts imports cli/b.ts imports cli/c.ts imports cli/a.ts, which is a circle',
   ]);
+});
+
+test.each([
+  ["import { open, type Shape } from '../../dsp/b.js';", 0],
+  ["import { any } from '../common/b.js'; await import('./c.js');", 0],
+  ["import { open, secret as open2 } from '../../dsp/b.js';", 1],
+  ["import type {\n  Hidden,\n} from '../../dsp/b.js';", 1],
+  ["export { secret } from '../../dsp/b.js';", 1],
+  ["import { open } from '../../fec/other.js';", 1],
+  ["import * as all from '../../dsp/b.js';", 1],
+  ["await import('../../dsp/b.js');", 1],
+])('in a scheme, %j has %i imports that a user could not make', (source, count) => {
+  const allowed = publicNames("export { open, type Shape } from './src/dsp/b.js';");
+  expect(privateImports('src/schemes/braid/a.ts', source, allowed)).toHaveLength(count);
 });

@@ -23,13 +23,47 @@ export function tokenClock(
   // A node that may be joining a run listens first.
   let last = { position: -1, time: leads || startsWithAll ? now : now + senders.length * longest, onAir: false };
 
+  /** When the slots of the last round ended, by position, as far as this node heard or sent them. */
+  const ends = new Map<number, number>();
+  /** By a slot's number, for those that it has heard: whether that came at once after the slot before. */
+  const comesAtOnce = new Map<number, boolean>();
+
+  /**
+   * The sender before this one may itself be waiting out a slot that this node heard end early, as in a chain. So unless
+   * that sender is known to start at once, this node waits as if every slot of the last round had taken its full time.
+   */
+  const timeout = (position: number): number => {
+    let before = position - 1;
+    while (before > last.position && schedule.slotAt(before).senders.length === 0) before--;
+    const mayBeLate = before > last.position && comesAtOnce.get(before % schedule.slotsARound) === false;
+    const isRecent = ([from]: [number, number]): boolean => from >= before - schedule.slotsARound;
+    const starts = [[last.position, last.time], ...(mayBeLate ? [...ends].filter(isRecent) : [])];
+    return Math.max(...starts.map(([from, time]) => time + patience * schedule.secondsBetween(from, position)));
+  };
+
   return {
     get next() {
       return last.position + 1;
     },
-    due: (position) => last.time + patience * schedule.secondsBetween(last.position, position),
+    due: timeout,
+    heard(position, { startsAt }) {
+      if (position === last.position) return;
+      const follows =
+        last.onAir &&
+        position > last.position &&
+        position - last.position <= schedule.slotsARound &&
+        schedule.secondsBetween(last.position, position) === 0;
+      comesAtOnce.set(
+        position % schedule.slotsARound,
+        follows && startsAt - last.time < testbed.guard + testbed.latency.handOver,
+      );
+    },
     ended(position, time) {
-      if (position >= last.position || !last.onAir) last = { position, time, onAir: true };
+      if (position < last.position && last.onAir) return;
+      last = { position, time, onAir: true };
+      ends.set(position, time);
+      for (const other of ends.keys())
+        if (other > position || other < position - schedule.slotsARound) ends.delete(other);
     },
     passed(position, time) {
       last = { position, time: time + patience * schedule.secondsBetween(position - 1, position + 1), onAir: false };

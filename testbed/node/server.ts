@@ -29,7 +29,8 @@ export class Server implements Role {
   private round = { number: 0, start: 0, open: false };
   /** Where another node sends first: the frames that this round has brought so far. */
   private arrived = 0;
-  private progressAt = performance.now();
+  /** In wall-clock time. Patience starts once the radio is open. */
+  private progressAt: number | undefined;
   private heardAt = Number.POSITIVE_INFINITY;
   /** The users whose sources, at other nodes, have said that more of a stream is to come. */
   private readonly streams = new Set<number>();
@@ -66,8 +67,6 @@ export class Server implements Role {
   }
 
   endRound(time: number): void {
-    // A stream may pause for any time.
-    if (this.state.sources.paused) this.progressAt = performance.now();
     if (this.round.open) this.closeRound(time);
   }
 
@@ -142,6 +141,8 @@ export class Server implements Role {
         : time - this.heardAt >= SILENT_ROUNDS * roundSeconds(testbed);
     if (this.succeeded) return true;
 
+    // A stream may pause for any time.
+    if (sources.paused || this.progressAt === undefined) this.progressAt = performance.now();
     const hasTried = sources.exhausted || prompt || (acks !== 'none' && sources.fruitlessPasses >= passes);
     if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
     emit({
