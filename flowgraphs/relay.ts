@@ -1,7 +1,7 @@
 import { connect, filter, map, merge, type OperatorFunction, pipe } from 'rxjs';
 import { amplifier } from '../blocks/amplifier.js';
 import { hierarchicalMapper } from '../blocks/hierarchical-mapper.js';
-import { mcsMapper } from '../blocks/mcs-mapper.js';
+import { allocationIn, mcsMapper } from '../blocks/mcs-mapper.js';
 import { turboEncoder } from '../blocks/turbo-encoder.js';
 import type { FrameBatch, Layers } from '../src/downlink/frame-batch.js';
 import { inOtherVersion } from '../src/downlink/mcs/packets.js';
@@ -12,6 +12,7 @@ import { USERS, type User } from '../src/modem/hierarchy.js';
 import type { Link } from '../src/waveform/link.js';
 import type { Packet } from '../src/waveform/packet.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
+import { macForwarder } from './mac-forwarder.js';
 import { burstReceiver, frameDecoder } from './receiver.js';
 import { burstSender } from './sender.js';
 
@@ -47,10 +48,13 @@ export function forwarder(settings: ForwardingSettings): OperatorFunction<Receiv
       map((run) => inOtherVersion(run, sameParity)),
       mcsMapper({ mcs, ratio, baseUser, from: 'relay' }),
     );
-    return pipe(
+    const fromTx = pipe(
+      filter(({ header }: ReceivedBurst) => header.version === undefined),
       frameDecoder(USERS),
       connect((runs) => merge(version1(runs), version2(runs))),
     );
+    const fromTestbed = macForwarder({ allocation: allocationIn(settings), ratio, baseUser, wholeFrames, sameParity });
+    return connect((bursts) => merge(fromTx(bursts), fromTestbed(bursts)));
   }
   if ((mcs ?? ratio ?? baseUser) !== undefined) {
     throw new InputError(

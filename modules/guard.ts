@@ -76,18 +76,26 @@ function guardedNode(own: SchemeNode, name: string, { protocol, blame, energies,
     if (first) energies[slot].add(round, first.symbols);
     return energies[slot].exceeds(ENERGY.limit, ENERGY.rounds) && `transmit gave ${energies[slot]}`;
   };
+  let hasTaken = false;
   const copied = (round: Round): Round => ({
     ...round,
     data: isBits(round.data, protocol) ? round.data.map((bits) => bits.slice()) : round.data,
     received: (slot) => round.received(requireInteger('the slot', slot, 0, round.slots.length - 1)),
-    take: (flow, count) => round.take(flow, count).map((frame) => ({ ...frame, bytes: frame.bytes.slice() })),
+    take(flow, count) {
+      const frames = round.take(flow, count);
+      hasTaken ||= frames.length > 0;
+      return frames.map((frame) => ({ ...frame, bytes: frame.bytes.slice() }));
+    },
     deliver: (frame, guess) =>
       round.deliver(frame, guess?.bytes instanceof Uint8Array ? { ...guess, bytes: guess.bytes.slice() } : guess),
   });
   const node: Required<SchemeNode> = {
     transmit(slot, round) {
+      hasTaken = false;
       const faultIn = (sent: ReturnType<typeof node.transmit>): validation.Fault => {
         const all = [sent || []].flat();
+        if (hasTaken && all.length > 0 && all.every((each) => each?.symbols && !each.frames))
+          return 'it took frames and listed none; return { symbols, frames }';
         // The instances of a scheme of bits share bursts, so each has only one.
         if (all.length > 1 && !ownFormat && isBits(round.data, protocol))
           return 'transmit must return nothing, or { symbols } for one burst';
@@ -118,10 +126,18 @@ function guardedNode(own: SchemeNode, name: string, { protocol, blame, energies,
       const run = () => own.decode?.(copied(round));
       // Data of another kind than bits is for the scheme's own `testData` or format to judge.
       if (!isBits(round.data, protocol)) return guarded(blame, where, own.decode, run);
-      const guesses = guarded(blame, where, own.decode, run, (all) =>
-        validation.faultInGuesses(all as Bits, protocol, name),
+      // Those may also take soft decisions at bits.
+      const isSoft = (all: unknown): boolean =>
+        (ownFormat || protocol.testData !== undefined) &&
+        !(Array.isArray(all) && all.every((bits) => !bits || bits instanceof Uint8Array));
+      const guesses = guarded(
+        blame,
+        where,
+        own.decode,
+        run,
+        (all) => !isSoft(all) && validation.faultInGuesses(all as Bits, protocol, name),
       );
-      return guesses?.map((bits) => bits && Uint8Array.from(bits));
+      return isSoft(guesses) ? guesses : guesses?.map((bits) => bits && Uint8Array.from(bits));
     },
   };
   return {

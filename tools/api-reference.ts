@@ -7,6 +7,14 @@ import { parseAst } from 'rolldown/parseAst';
 const SPELT_OUT = [
   'SchemeDefinition',
   'Protocol',
+  'SchemeNode',
+  'PlanRequest',
+  'Csi',
+  'Mixture',
+  'Complex',
+  'DecodedBlock',
+  'SuperposedLayer',
+  'RateTarget',
   'Flow',
   'Slot',
   'Feedback',
@@ -59,7 +67,7 @@ function entry({ text, comment, isType }: Declared): string {
   const [description, example] = comment.split(/ ?@example /);
   if (isType || text.startsWith('class')) {
     const members = text
-      .replace(/^ *private .*\n/gm, '')
+      .replace(/^( *\/\*\*.*\*\/\n)? *(private|protected) .*\n/gm, '')
       .replaceAll('readonly ', '')
       .replaceAll('    ', '  ');
     return `\n${description}\n\n\`\`\`ts\n${members}\n\`\`\`\n`;

@@ -2,6 +2,7 @@
 
 import { toDb } from '../dsp/decibels.js';
 import { concatenate } from '../dsp/iq.js';
+import type { MacHeader } from '../mac/header.js';
 import { packMacHeader, unpackMacHeader } from '../mac/header.js';
 import { consecutive } from '../mac/sdu.js';
 import { amplify } from '../modem/amplify.js';
@@ -16,6 +17,7 @@ import { type Details, detailsOf, headerOf, statedRatio } from './details.js';
 import { FRAME_SYMBOLS } from './frame.js';
 import { type FrameBatch, type Layers, mapFrames, withFrames } from './frame-batch.js';
 import type { LayerCode } from './layer-code.js';
+import type { LayerNote } from './layer-note.js';
 import { packLayerNote } from './layer-note.js';
 import { headerFor, layoutOf } from './mcs/layout.js';
 import { framesFor } from './transfer.js';
@@ -86,7 +88,11 @@ export function amplified({ header, payload }: Received): Packet[] {
   const [layout, mac] = [layoutOf(header), unpackMacHeader(header)];
   if (layout) return [{ header: headerFor(RELAY, { ...layout, forwardedSnrDb }), payload: symbols }];
   if (!mac) return [];
-  const note = packLayerNote({ ...contents, forwardedSnrDb });
+  return [{ header: relayedHeader(mac, { ...contents, forwardedSnrDb }), payload: symbols }];
+}
+
+/** For a testbed's burst that is forwarded outside any schedule. */
+export function relayedHeader(heard: MacHeader, note: LayerNote): Packet['header'] {
   const alone = { remainingSymbols: 0, nextSymbols: undefined, power: 1, acks: [] };
-  return [{ header: packMacHeader({ ...mac, ...alone, sender: RELAY, note }), payload: symbols }];
+  return packMacHeader({ ...heard, ...alone, sender: RELAY, note: packLayerNote(note) });
 }

@@ -156,7 +156,7 @@ export class TurboCodec implements Codec {
   }
 
   /**
-   * Gives all of a block's bytes. Decoding stops at the first iteration whose bytes pass `check`, which must not keep
+   * Gives all of a block's bytes, which are `ok` only if they pass `check`. Decoding stops at the first iteration that does. `check` must not keep
    * them or call the toolbox's signal processing. The LLRs are depunctured, or else those of one copy in `version`.
    */
   decodeBlock(llrs: Float32Array, check?: (bytes: Uint8Array) => boolean, version?: number): DecodedBlock {

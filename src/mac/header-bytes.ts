@@ -1,8 +1,8 @@
 // Numbers and lists of frame numbers, as the bytes of a MAC header.
 import { consecutive } from './sdu.js';
 
-/** No header names more frames. */
-const MAX_INDICES = 8192;
+/** No header names more frames, its ACKs included. */
+const MAX_INDICES = 1 << 17;
 const MAX_RANGES = 255;
 
 export interface VersionedIndex {

@@ -64,6 +64,8 @@ export interface MacHeader extends SlotHeader {
 /** The most that a header's list of frames may take. */
 export const MAX_LIST_BYTES = 84;
 
+const MAX_LISTED_FRAMES = 8192;
+
 const BUSY = 0x80;
 const [HAS_TIMING, HAS_NEXT, HAS_SETTINGS, PAUSED] = [0x10, 0x20, 0x40, 0x80];
 /** In place of the note's length. */
@@ -106,13 +108,13 @@ function writeAck(writer: ByteWriter, { flow, epoch, roundsEnded, arrived }: Air
 }
 
 /**
- * Whether one burst's header can list these frames. Consecutive frames of a file take almost no room, and about 50
+ * Whether one burst's header can list these frames. Consecutive frames of a file take almost no room, and 25 to 75
  * scattered ones fill it.
  */
 export function fitsHeader(frames: readonly FrameId[]): boolean {
   const writer = new ByteWriter();
   writeFrames(writer, frames);
-  return writer.bytes.length <= MAX_LIST_BYTES;
+  return writer.bytes.length <= MAX_LIST_BYTES && frames.length <= MAX_LISTED_FRAMES;
 }
 
 export function ackBytes(ack: AirAck, round: number): number {
@@ -121,11 +123,14 @@ export function ackBytes(ack: AirAck, round: number): number {
   return writer.bytes.length;
 }
 
+/** A shared slot has one burst of each sender, so only the byte with the power is needed there. */
+const timingBytes = (overlap: Overlap | undefined): number => (overlap ? 1 : 2);
+
 /** All that follows the header's fixed fields. */
-export function headerContent(header: MacHeader): number[] {
+export function headerContent(header: MacHeader, overlap?: Overlap): number[] {
   const { round, slot, remainingSymbols, power, nextSymbols, note, settings } = header;
   const writer = new ByteWriter();
-  const timing = slotTimingWord(remainingSymbols, power);
+  const timing = slotTimingWord(overlap ? 0 : remainingSymbols, power);
   const noteBytes = note?.subarray(0, note.findLastIndex((byte) => byte !== 0) + 1);
   const flags =
     (timing === 0 ? 0 : HAS_TIMING) |
@@ -133,7 +138,7 @@ export function headerContent(header: MacHeader): number[] {
     (settings.length > ID_BYTES ? HAS_SETTINGS : 0) |
     (header.paused ? PAUSED : 0);
   writer.bytes.push(slot | (header.busy ? BUSY : 0), flags | (noteBytes?.length ?? NO_NOTE));
-  if (timing !== 0) writer.fixed(timing, 2);
+  if (timing !== 0) writer.fixed(timing, timingBytes(overlap));
   if (nextSymbols !== undefined) writer.varint(Math.ceil(nextSymbols / TIMING_UNIT_SYMBOLS));
   if (settings.length > ID_BYTES) writer.bytes.push(settings.length - ID_BYTES, ...settings.subarray(ID_BYTES));
   writer.bytes.push(...(noteBytes ?? []));
@@ -154,7 +159,7 @@ export function detailRoom(overlap: Overlap | undefined): number {
 
 /** With `alwaysExtended` it has an extension even if that is empty, since all senders in a shared slot must agree on that. */
 export function packMacHeader(header: MacHeader, overlap?: Overlap, alwaysExtended: boolean = false): Packet['header'] {
-  const content = headerContent(header);
+  const content = headerContent(header, overlap);
   const room = detailRoom(overlap);
   const details = new Uint8Array(DETAIL_BYTES);
   details.set(content.slice(0, room));
@@ -213,7 +218,7 @@ function readHeader({
 }: Packet['header']): MacHeader {
   const reader = new ByteReader(Uint8Array.of(...details.subarray(0, detailRoom(overlap)), ...(extension ?? [])));
   const [slotByte, flags] = reader.take(2);
-  const timing = slotTimingOf(flags & HAS_TIMING ? reader.fixed(2) : 0);
+  const timing = slotTimingOf(flags & HAS_TIMING ? reader.fixed(timingBytes(overlap)) : 0);
   const nextSymbols = flags & HAS_NEXT ? Math.min(MAX_SLOT_SYMBOLS, reader.varint() * TIMING_UNIT_SYMBOLS) : undefined;
   const settings = new ByteWriter();
   settings.fixed(transferId, ID_BYTES);

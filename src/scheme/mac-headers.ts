@@ -8,7 +8,7 @@ import type { MacHeader } from '../mac/header.js';
 import { detailRoom, headerContent, packMacHeader, unpackMacHeader } from '../mac/header.js';
 import { frameCountOf } from '../mac/sdu.js';
 import { MAX_SLOT_SYMBOLS, TIMING_UNIT_SYMBOLS } from '../mac/slot-timing.js';
-import type { Header, Packet } from '../waveform/packet.js';
+import type { Header, Overlap, Packet } from '../waveform/packet.js';
 import { senderOf } from '../waveform/senders.js';
 import type { Waveform } from '../waveform/waveform.js';
 import { airSymbolsOf } from '../waveform/waveform.js';
@@ -63,19 +63,21 @@ export class MacHeaders implements HeaderFormat {
     if (bursts.length === 0 && overlap) return [];
     if (bursts.length === 0) bursts.push({ header: this.headerOf(undefined, context), payload: NO_SYMBOLS });
 
-    const nextSymbols = this.nextSymbols(
-      transmissions,
-      bursts.map(({ header }) => header),
-      context,
-    );
     // The longest timing stands in for the true one, which depends on the headers' own lengths.
-    const [{ header: first, payload }] = bursts;
-    const used = headerContent({ ...first, nextSymbols, remainingSymbols: MAX_SLOT_SYMBOLS }).length;
-    const room = Math.min(
-      this.extensionBytes(slots[slot].symbols),
-      this.mac.waveform.extensionRoom(sampleCount(payload), senders.length),
-    );
-    const acks = context.takeAcks(detailRoom(overlap) + Math.max(0, room) - used);
+    const roomIn = ({ header, payload }: (typeof bursts)[number], more: Partial<MacHeader>): number =>
+      this.contentRoom(slots[slot], sampleCount(payload), overlap) -
+      headerContent({ ...header, ...more, remainingSymbols: MAX_SLOT_SYMBOLS }, overlap).length;
+    // The other nodes can do without these two, if a header has no room for them.
+    const optional = {
+      nextSymbols: this.nextSymbols(
+        transmissions,
+        bursts.map(({ header }) => header),
+        context,
+      ),
+      late: context.late,
+    };
+    const extras = bursts.every((burst) => roomIn(burst, optional) >= 0) ? optional : {};
+    const acks = context.takeAcks(roomIn(bursts[0], extras));
     if (transmissions.length === 0 && acks.length === 0 && !context.mustSend) return [];
 
     const packed = (count: number): Packet[] => {
@@ -83,8 +85,9 @@ export class MacHeaders implements HeaderFormat {
       for (let k = count - 1; k >= 0; k--) {
         const { header, payload } = bursts[k];
         const remainingSymbols = airSymbolsOf(this.mac.waveform, packets);
-        const whole = { ...header, nextSymbols, remainingSymbols, acks: k === 0 ? acks : [] };
-        const alwaysExtended = overlap !== undefined && this.hasLists && payload.length > 0;
+        const whole = { ...header, ...extras, remainingSymbols, acks: k === 0 ? acks : [] };
+        const canExtend = this.contentRoom(slots[slot], sampleCount(payload), overlap) > detailRoom(overlap);
+        const alwaysExtended = overlap !== undefined && canExtend && payload.length > 0;
         packets.unshift({ header: packMacHeader(whole, overlap, alwaysExtended), payload, power: header.power });
       }
       return packets;
@@ -117,6 +120,13 @@ export class MacHeaders implements HeaderFormat {
     return carriesFrames(this.protocol) || payloadSymbols <= symbols;
   }
 
+  /** In bytes. Senders that share a slot must all have an extension, or none. */
+  private contentRoom(slot: Slot, payloadSymbols: number, overlap: Overlap | undefined): number {
+    const possible =
+      overlap && !this.hasLists ? 0 : this.mac.waveform.extensionRoom(payloadSymbols, slot.senders.length);
+    return detailRoom(overlap) + Math.max(0, Math.min(possible, this.extensionBytes(slot.symbols)));
+  }
+
   private burstsFor(symbols: number): number {
     return carriesFrames(this.protocol) ? Math.max(1, Math.ceil(symbols / LIMITS.frameBurstSymbols)) : 1;
   }
@@ -127,10 +137,7 @@ export class MacHeaders implements HeaderFormat {
     return Math.max(EXTENSION_BYTES.usual, forAcks);
   }
 
-  private headerOf(
-    sent: Transmission | undefined,
-    { node, round, slot, slots, busy, paused, late }: SlotContext,
-  ): MacHeader {
+  private headerOf(sent: Transmission | undefined, { node, round, slot, slots, busy, paused }: SlotContext): MacHeader {
     const { scheme, settings } = this.mac;
     const { power = slots[slot].power ?? 1, frames = [] } = sent ?? {};
     if (power > MAX_POWER)
@@ -152,7 +159,7 @@ export class MacHeaders implements HeaderFormat {
       note,
       frames,
       acks: [],
-      late,
+      late: [],
     };
   }
 

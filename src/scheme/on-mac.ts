@@ -55,7 +55,7 @@ function withSlots(protocol: AnyProtocol, added: readonly Slot[]): AnyProtocol {
 
 function assembled(own: AnyProtocol, mac: MacSettings, fullPower: number): MacProtocol {
   const ackSlots = ackSlotsOf(own);
-  const protocol = mac.airAcks ? withSlots(own, ackSlots) : own;
+  const protocol = mac.airAcks && ackSlots.length > 0 ? withSlots(own, ackSlots) : own;
   const count = fixedSlots(protocol, 0).length;
   if (count > LIMITS.slots) throw new InputError(`on the air, a round has at most ${LIMITS.slots} slots, not ${count}`);
   return {

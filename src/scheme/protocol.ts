@@ -102,7 +102,7 @@ export interface Round<Data = Bits, S extends Slot = Slot> {
   received(slot: number): Reception | undefined;
   /** At the source of a flow of frames: its next frames, if it has any. By default, as many as the round still allows. */
   take(flow: number, count?: number): readonly Frame[];
-  /** At its destination: a guess at a frame, in any round. One that is not `ok` counts only for the BER. */
+  /** At its destination: a guess at a frame, in any round. A testbed accepts it only if it is `ok`; a simulation compares its bytes. */
   deliver(frame: FrameId, guess: DecodedBlock): void;
 }
 

@@ -8,6 +8,7 @@ import { delayLine } from '../../blocks/delay-line.js';
 import { echoAdder } from '../../blocks/echo-adder.js';
 import { fader } from '../../blocks/fader.js';
 import { gain } from '../../blocks/gain.js';
+import { inKernelMemory } from '../../blocks/in-kernel-memory.js';
 import { interferer } from '../../blocks/interferer.js';
 import { mixer } from '../../blocks/mixer.js';
 import { narrowbandCanceller } from '../../blocks/narrowband-canceller.js';
@@ -63,6 +64,16 @@ const BLOCKS = {
   framer: [coopwave.framer({ framesPerBurst: 3 }), bytes, cutBytes],
   'turbo-encoder': [coopwave.turboEncoder(), blocks, cutRuns, framesOf],
   // A run is a burst's worth, so cutting runs moves the bounds of the packets, but no symbol.
+  'in-kernel-memory': samples(
+    pipe(
+      coopwave.burstReceiver(),
+      inKernelMemory(pipe(coopwave.softDemapper(), coopwave.turboDecoder())),
+      coopwave.turboEncoder(),
+      coopwave.hierarchicalMapper(),
+      coopwave.burstSender(),
+    ),
+    heard,
+  ),
   'mcs-mapper': [
     coopwave.mcsMapper({ mcs: 'qpsk-1/2+16qam-1/4' }),
     blocks,

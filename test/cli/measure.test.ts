@@ -48,7 +48,7 @@ test("a sweep of tx-gain gives each layer's simulated waterfall, and plot shows 
         {
           from: 'bs',
           to: 'user1',
-          bursts: 30,
+          bursts: 15,
           cfoHz: expect.closeTo(36_600, -1),
           evm: expect.closeTo(10 ** (-8.3 / 20), 1.7),
         },

@@ -52,7 +52,7 @@ const NOT_NUMERIC =
   `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
   combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
-  damage state-drops text-mode measure nodes amp duplex remote address time events node between before export method steady pa interferer trace trace-nodes`.split(
+  acks damage state-drops text-mode measure nodes amp duplex remote address time events node between before export method steady pa interferer trace trace-nodes`.split(
     /\s+/,
   );
 

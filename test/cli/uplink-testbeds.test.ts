@@ -92,6 +92,6 @@ test('overlapping bursts are refused on a radio that cannot time them, and other
   refused(shipped('sncc'), /--user1, --user2, --user3; give those/);
   refused(shipped('sncc').replace('0.93', '0.5'), /line 6: c1 must be above/);
   refused(shipped('sncc').replace('0.93', 'even'), /line 6: on the air, c1 must be a number/);
-  refused(shipped('sncc').replace('16320', '100'), /lanes must be at least 816/);
+  refused(shipped('sncc').replace('16320', '100'), /instances must be at least 816/);
   refused(shipped('sncc').replace('order', 'memory'), /memory is not a key here/);
 });

@@ -139,7 +139,7 @@ test.each([
   [{ scheme: 'dlbc', rate: '4/7', order: 32 }, /codewords to try/],
   [{ scheme: 'spc', sources: 4, detector: 'ml' }, /choose soft-cancellation/],
   [{ scheme: 'panc', active: 3 }, /at most the 2 sources/],
-  [{ scheme: 'panc', lanes: 40 }, /lanes must be at most 31/],
+  [{ scheme: 'panc', lanes: 40 }, /instances must be at most 31/],
 ])('%j is refused', (settings, message) => {
   expect(() => pointsOf({ settings: { ...settings, snr: [10] } })).toThrow(message);
 });

@@ -237,6 +237,7 @@ test.each([
   ['round.take(0)', 'round.take(1)', /node source, slot 0.*1 is no flow of frames/],
   ['round.deliver(frame, guess)', 'round.deliver(frame, guess.bytes)', /node destination.*a guess is \{ bytes, ok \}/],
   ['return { symbols, frames,', 'return { symbols, frames: [1],', /frames must list frames/],
+  ['return { symbols, frames,', 'return { symbols,', /took frames and listed none/],
   ['bits: 1536', 'bits: 1535', /a frame is whole bytes/],
   ['adaptsRate: true', 'rounds: 2', /rounds is for blocks of bits/],
 ])('a mistake with frames is named: %s as %s', (right, wrong, message) => {
@@ -246,7 +247,7 @@ test.each([
 });
 
 test('a module with testData gets the same checks as any other', () => {
-  const { read, write, refuse } = lab(1, {});
+  const { read, write, refuse, succeed } = lab(1, {});
   const testData =
     "testData: () => ({ at: (node) => [new Uint8Array(node === 'source' ? 1504 : 0)], errors: () => ({ bits: 1, bitErrors: 0, symbols: 1, symbolErrors: 0 }) }),";
   const hooked = read('mine.mjs').replace('channel: blockFading', `${testData} channel: blockFading`);
@@ -254,4 +255,40 @@ test('a module with testData gets the same checks as any other', () => {
   refuse('coopwave simulate ./loud.mjs --snr 10 --blocks 5', /node source, slot 0: transmit gave NaN/);
   write('short.mjs', hooked.replace('addLlrs(copies)).bits', 'addLlrs(copies)).bits.subarray(1)'));
   refuse('coopwave simulate ./short.mjs --snr 10 --blocks 5', /decode gave 1503 bits/);
+  // Soft decisions are for its own errors to judge.
+  write('soft.mjs', hooked.replace('codec.decode(addLlrs(copies)).bits', 'addLlrs(copies)'));
+  succeed('coopwave simulate ./soft.mjs --snr 10 --blocks 5');
+});
+
+test('the downlink gives up on a base user that nothing reaches, although the other user has not had a turn', () => {
+  const { shell } = lab(12, {
+    scheme: 'direct',
+    plan: 'fixed',
+    ratio: 'inf',
+    round: 12,
+    patience: 1,
+    nodes: NODES,
+    air: { events: [blocked('bs', 'user1')] },
+  });
+  expect(shell('coopwave testbed t.json --user1 a.bin --user2 b.bin --out run').stderr).toMatch(/giving up/);
+});
+
+test.each([
+  ['a.bin', 'b.bin'],
+  ['b.bin', 'a.bin'],
+])('without ACKs, two-way goes on until the longer file is sent: %s and %s', (first, second) => {
+  const nodes = Object.fromEntries(
+    ['user1', 'relay', 'user2'].map((name, k) => [name, { position: [k, 0], duplex: 'timed' }]),
+  );
+  const { succeed } = lab(300, {
+    scheme: 'two-way',
+    control: 'none',
+    acks: 'none',
+    passes: 1,
+    nodes,
+    air: { events: [blocked('user1', 'user2')] },
+  });
+  succeed(
+    `coopwave testbed t.json --user1 ${first} --user2 ${second} --out run; cmp ${first} run/user1.bin; cmp ${second} run/user2.bin`,
+  );
 });

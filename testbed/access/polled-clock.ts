@@ -1,4 +1,5 @@
 // Polled access. Only the poller sends without having heard another node, so slots may have any length.
+import { fixedSlots } from '../../src/scheme/protocol.js';
 import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 import { arrivalOf, TimingAdvance } from '../timing/timing-advance.js';
@@ -11,7 +12,11 @@ export function pollerClock(testbed: Testbed, node: NodeSettings, schedule: Sche
   const { link, guard, latency, air } = testbed;
   // On the virtual air, a half-duplex radio also takes its turnaround to start, which can pass while the other radio turns back.
   const ownStart = air?.radios.some(({ name, timed }) => name === node.name && !timed) ? air.turnaround : 0;
-  let last = { position: -1, time: now };
+  // Nobody sends before it is polled. So unless the poller has the first slot, it begins with its last, which polls that one.
+  const ownSlots = fixedSlots(testbed.protocol, 0).flatMap(({ senders }, slot) =>
+    senders.includes(node.name) ? slot : [],
+  );
+  let last = { position: ownSlots[0] > 0 ? Math.max(...ownSlots) - 1 : -1, time: now };
   const moveOn = (position: number, time: number): void => {
     if (position > last.position) last = { position, time };
   };

@@ -6,7 +6,7 @@ import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { sampleCount } from '../../src/dsp/iq.js';
 import { AirAcks } from '../../src/mac/air-acks.js';
-import type { AirAck } from '../../src/mac/header.js';
+import type { AirAck, SlotHeader } from '../../src/mac/header.js';
 import { DirectOnly } from '../../src/scheme/direct-only.js';
 import { readBurst } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
@@ -42,6 +42,7 @@ class Runner {
   /** The last in which it had a slot, and the last of which it heard a burst. */
   private round: number | undefined;
   private heardRound: number | undefined;
+  private heardOfSources = { round: -1, busy: false, paused: false };
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
 
@@ -135,7 +136,7 @@ class Runner {
         this.clock.ended(schedule.positionOf(round, slot), Math.max(end, this.receiver.time) + testbed.latency.tail);
       this.slotGoesOn = remainingSymbols > 0;
       this.heardRound = round;
-      if (header.busy || header.paused) this.state.idleRounds = 0;
+      this.noteActivity(header, senders);
 
       this.meter?.noteBurst(
         burst,
@@ -149,6 +150,20 @@ class Runner {
       const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(power) }];
       this.role.noteBurst(header, nodeOf(burst.header.sender, testbed.protocol.nodes), links, this.now());
     }
+  }
+
+  private noteActivity({ round, busy, paused, frames }: SlotHeader, senders: readonly string[]): void {
+    if (busy || paused || frames.length > 0) this.state.idleRounds = 0;
+    const isSource = this.context.testbed.protocol.flows.some(({ from }) => senders.includes(from));
+    if (!isSource) return;
+    const earlier = this.heardOfSources.round === round ? this.heardOfSources : undefined;
+    this.heardOfSources = { round, busy: busy || Boolean(earlier?.busy), paused: paused || Boolean(earlier?.paused) };
+  }
+
+  /** A node without data of its own repeats what the sources said in this round, for those that cannot hear them. */
+  private activityIn(round: number): Pick<SlotHeader, 'busy' | 'paused'> {
+    if (this.context.node.feeds.length > 0) return this.state.sources;
+    return this.heardOfSources.round === round ? this.heardOfSources : { busy: false, paused: false };
   }
 
   /** Sources pass no ACKs on, since in an uplink each would repeat those of all the others. */
@@ -233,7 +248,7 @@ class Runner {
     host.load(round, takeAcks);
 
     const slots = schedule.slotsOf(round);
-    const { busy, paused } = sources;
+    const { busy, paused } = this.activityIn(round);
     const context = { node: node.name, round, slot, slots, busy, paused, takeAcks };
     const packets = !slots[slot].senders.includes(node.name)
       ? []

@@ -143,7 +143,7 @@ export class Server implements Role {
 
     // A stream may pause for any time.
     if (sources.paused || this.progressAt === undefined) this.progressAt = performance.now();
-    const hasTried = sources.exhausted || prompt || (acks !== 'none' && sources.fruitlessPasses >= passes);
+    const hasTried = sources.exhausted || (acks !== 'none' && (prompt || sources.fruitlessPasses >= passes));
     if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
     emit({
       event: 'notice',

@@ -53,9 +53,10 @@ export class Sources {
     }
   }
 
-  /** Of the flows that still have frames to send. */
+  /** Of the flow that has tried longest, among those that still have frames to send. */
   get fruitlessPasses(): number {
-    return Math.min(
+    return Math.max(
+      0,
       ...[...this.flows.values()].flatMap(({ arq }) => (arq.pending.length > 0 ? arq.fruitlessPasses : [])),
     );
   }

@@ -81,8 +81,8 @@ export class RelayReplay {
         const isLacking = (each: User): boolean =>
           !sent.byUser[each - 1].has(index) && index < framesFor(transfer, each);
         // A testbed gives each user transfers of its own.
-        const isAlone = this.listener.heard[0]?.header.version !== undefined;
-        if (isAlone || (layers ? !USERS.some(isLacking) : qpskIsWhole || Number.isFinite(ratio))) sent.whole.add(index);
+        if (header.version || (layers ? !USERS.some(isLacking) : qpskIsWhole || Number.isFinite(ratio)))
+          sent.whole.add(index);
       }
     }
   }

@@ -72,7 +72,11 @@ test('any header is read as it was written, alone or in a shared slot', () => {
       const sent = packMacHeader({ ...PLAIN, ...fields }, overlap);
       const heard = unpackHeader(packHeader({ ...sent, payloadSymbols: 9000 }));
       expect(Boolean(heard.extension)).toBe(Boolean(sent.extension));
-      expect(unpackMacHeader({ ...heard, extension: sent.extension })).toEqual({ ...PLAIN, ...fields });
+      expect(unpackMacHeader({ ...heard, extension: sent.extension })).toEqual({
+        ...PLAIN,
+        ...fields,
+        ...(overlap && { remainingSymbols: 0 }),
+      });
     }),
   );
 });
@@ -93,13 +97,13 @@ test('a header of any bytes is read or passed over, and names a bounded number o
         details: padded(each),
         extension: Uint8Array.from(each.slice(15)),
       };
-      expect(unpackMacHeader(header)?.frames.length ?? 0).toBeLessThanOrEqual(8192);
+      expect(unpackMacHeader(header)?.frames.length ?? 0).toBeLessThanOrEqual(1 << 17);
     }),
     { numRuns: 2000 },
   );
 });
 
-test('a header lists any number of consecutive frames, and about 50 scattered ones', () => {
+test('a header lists thousands of consecutive frames, and dozens of scattered ones', () => {
   const every = (step: number, length: number) =>
     Array.from({ length }, (_, k) => ({ flow: 0, sdu: { id: 1, length: 1e8 }, index: 70_000 + step * k, version: 0 }));
   expect([every(1, 4000), every(5, 50), every(5, 80)].map(fitsHeader)).toEqual([true, true, false]);
