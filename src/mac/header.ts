@@ -62,7 +62,7 @@ export interface MacHeader extends SlotHeader {
 }
 
 /** The most that a header's list of frames may take. */
-export const MAX_LIST_BYTES = 84;
+const MAX_LIST_BYTES = 84;
 
 const MAX_LISTED_FRAMES = 8192;
 

@@ -71,10 +71,7 @@ function assembled(own: AnyProtocol, mac: MacSettings, fullPower: number): MacPr
 }
 
 /** A round's instances of a protocol of bits, as one protocol; and their count. */
-export async function withInstances(
-  one: TestbedProtocol,
-  wanted?: number,
-): Promise<{ protocol: Protocol; count: number }> {
+async function withInstances(one: TestbedProtocol, wanted?: number): Promise<{ protocol: Protocol; count: number }> {
   const { instances } = one;
   const count = instances ? instancesFor(one, wanted, instances.usualMost) : parallelInstances(one, wanted);
   return { protocol: instances ? await instances.protocol(count) : parallel(one, count), count };

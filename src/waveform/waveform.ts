@@ -47,7 +47,7 @@ export interface Waveform {
   synchroniser(link: Link, settings: SynchroniserSettings): BurstSynchroniser;
 }
 
-export function sizeOfBurst({ header, payload }: Packet): BurstSize {
+function sizeOfBurst({ header, payload }: Packet): BurstSize {
   return {
     payloadSymbols: sampleCount(payload),
     senders: header.overlap?.count,

@@ -4,9 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 import { SpillStore } from '../../hardware/files/spill-store.js';
 import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
-import { sampleCount } from '../../src/dsp/iq.js';
 import { AirAcks } from '../../src/mac/air-acks.js';
-import type { AirAck, SlotHeader } from '../../src/mac/header.js';
+import type { AirAck } from '../../src/mac/header.js';
 import { DirectOnly } from '../../src/scheme/direct-only.js';
 import { readBurst } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
@@ -26,6 +25,7 @@ import { sendSlot, withRadio } from './on-air.js';
 import type { NodeState, Role } from './role.js';
 import { Server } from './server.js';
 import { Sinks } from './sinks.js';
+import { SlotWriter } from './slot-writer.js';
 import { Sources } from './sources.js';
 import type { TimedBurst } from './timed-burst.js';
 
@@ -37,12 +37,11 @@ class Runner {
   private readonly clock: SlotClock;
   private readonly meter: Meter | undefined;
   private readonly airAcks = new AirAcks();
+  private readonly writer: SlotWriter;
   /** It works only while a dashboard is open. */
   private readonly directOnly: DirectOnly;
-  /** The last in which it had a slot, and the last of which it heard a burst. */
+  /** The last in which it had a slot. */
   private round: number | undefined;
-  private heardRound: number | undefined;
-  private heardOfSources = { round: -1, busy: false, paused: false };
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
 
@@ -59,6 +58,7 @@ class Runner {
     this.clock = this.timing.clock;
     this.receiver = new NodeReceiver(radio, context);
     this.meter = context.nodeOptions?.metered ? new Meter(context, radio) : undefined;
+    this.writer = new SlotWriter(context, state, host, this.timing, this.airAcks);
     this.directOnly = new DirectOnly(testbed.protocol, node.name, (round) => state.schedule.slotsOf(round));
   }
 
@@ -135,8 +135,7 @@ class Runner {
       if (setsClock)
         this.clock.ended(schedule.positionOf(round, slot), Math.max(end, this.receiver.time) + testbed.latency.tail);
       this.slotGoesOn = remainingSymbols > 0;
-      this.heardRound = round;
-      this.noteActivity(header, senders);
+      this.writer.noteHeard(header, senders);
 
       this.meter?.noteBurst(
         burst,
@@ -150,20 +149,6 @@ class Runner {
       const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(power) }];
       this.role.noteBurst(header, nodeOf(burst.header.sender, testbed.protocol.nodes), links, this.now());
     }
-  }
-
-  private noteActivity({ round, busy, paused, frames }: SlotHeader, senders: readonly string[]): void {
-    if (busy || paused || frames.length > 0) this.state.idleRounds = 0;
-    const isSource = this.context.testbed.protocol.flows.some(({ from }) => senders.includes(from));
-    if (!isSource) return;
-    const earlier = this.heardOfSources.round === round ? this.heardOfSources : undefined;
-    this.heardOfSources = { round, busy: busy || Boolean(earlier?.busy), paused: paused || Boolean(earlier?.paused) };
-  }
-
-  /** A node without data of its own repeats what the sources said in this round, for those that cannot hear them. */
-  private activityIn(round: number): Pick<SlotHeader, 'busy' | 'paused'> {
-    if (this.context.node.feeds.length > 0) return this.state.sources;
-    return this.heardOfSources.round === round ? this.heardOfSources : { busy: false, paused: false };
   }
 
   /** Sources pass no ACKs on, since in an uplink each would repeat those of all the others. */
@@ -222,52 +207,18 @@ class Runner {
     return true;
   }
 
-  /** Whether to send a header even if the scheme is silent. Nodes that wait for this slot can then go on at once. */
-  private mustSend(round: number, slot: number): boolean {
-    const { testbed, node } = this.context;
-    const { poller, schemeSlots } = testbed.protocol;
-    if (testbed.access === 'polled' && !testbed.nodes.some(({ name, listens }) => name === poller && listens))
-      return false;
-    return (
-      node.name === poller ||
-      node.feeds.length > 0 ||
-      this.heardRound === round ||
-      (slot >= schemeSlots && poller !== undefined)
-    );
-  }
-
-  /** Asks the scheme for its slot, and gives that the MAC's header. */
+  /** Its packets for a slot, of which the ARQ and the meter are told. */
   private packetsOf(round: number, slot: number): Packet[] {
-    const { testbed, node } = this.context;
-    const { schedule, sources } = this.state;
-    const { host } = this;
     const isFirst = round !== this.round;
-    const startsBlock = isFirst && host.startsBlock(round);
-    const takeAcks = (room: number): AirAck[] => this.airAcks.take(round, room);
+    const startsBlock = isFirst && this.host.startsBlock(round);
     this.round = round;
-    host.load(round, takeAcks);
+    const packets = this.writer.write(round, slot);
 
-    const slots = schedule.slotsOf(round);
-    const { busy, paused } = this.activityIn(round);
-    const context = { node: node.name, round, slot, slots, busy, paused, takeAcks };
-    const packets = !slots[slot].senders.includes(node.name)
-      ? []
-      : testbed.protocol.headers.write(host.transmit(round, slot), {
-          ...context,
-          late: this.timing.commandsFor(round),
-          mustSend: this.mustSend(round, slot),
-          roomSymbols: schedule.roomAt(schedule.positionOf(round, slot)),
-        });
-
-    const sent = sources.takeSent();
+    const sent = this.state.sources.takeSent();
     if (startsBlock || sent.size > 0) this.meter?.noteRound(round, sent);
     this.role.noteSlot(round, sent, isFirst, this.now());
-    this.meter?.noteSlot(packets, slots[slot].senders);
-    const [first] = packets;
-    const header =
-      first && testbed.protocol.headers.read({ ...first.header, payloadSymbols: sampleCount(first.payload) }, round);
-    if (header) schedule.noteHeader(header);
-    if (first) schedule.lastSent = packets;
+    this.meter?.noteSlot(packets, this.state.schedule.slotsOf(round)[slot].senders);
+    this.writer.noteSent(round, packets);
     return packets;
   }
 

@@ -36,7 +36,7 @@ export type DownlinkNode = SchemeNode<Bits, DownlinkSlot>;
 type Pair = PerUser<Frame | undefined>;
 
 /** That makes a burst 84 ms long and 86% coded data. */
-export const PAIRS_PER_BURST = 24;
+const PAIRS_PER_BURST = 24;
 
 /** Pairs with both frames go as the slot says. One frame alone goes as QPSK. */
 function burstOf(pairs: readonly Pair[], code: LayerCode, slot: Allocation, secondParity: boolean): Transmission {

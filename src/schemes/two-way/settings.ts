@@ -6,7 +6,7 @@ import type { Ignored } from '../../ignored.js';
 import { MCS_NAMES } from '../../modem/mcs.js';
 
 export const METHODS = ['routing', 'xor', 'pnc'] as const;
-export const MCS_CHOICES: readonly string[] = [...MCS_NAMES, 'auto'];
+const MCS_CHOICES: readonly string[] = [...MCS_NAMES, 'auto'];
 
 /** Those that a testbed has too. */
 export const LINK_FIELDS = {
