@@ -1,7 +1,7 @@
-// A relay node on a simulated HackRF at 20 MS/s and 5 Msymbol/s. Whenever it listens, it hears a full slot of the base station's.
+// A relay node on a simulated HackRF at 20 MS/s and 5 Msymbol/s. Whenever it listens, it hears the base station's next full slot.
 
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -23,7 +23,7 @@ import { startChild } from '../../testbed/supervisor.js';
 import { MAIN } from './measure.js';
 
 const LINK = { sampleRate: 20e6, symbolRate: 5e6, offsetHz: 4e6 };
-const [FRAMES, SECONDS] = [492, 60];
+const [FRAMES, ROUNDS] = [492, 30];
 const TESTBED = {
   ...{ 'sample-rate': LINK.sampleRate, 'symbol-rate': LINK.symbolRate, offset: LINK.offsetHz, frequency: 915e6 },
   ...{ round: FRAMES, control: 'none', transmit: true },
@@ -31,11 +31,11 @@ const TESTBED = {
 };
 
 /** The base station's bursts in one full round. */
-async function slotAsSent(): Promise<coopwave.Packet[]> {
+async function slotAsSent(round: number): Promise<coopwave.Packet[]> {
   const protocol = await schemeOnAir('df').protocol({ round: FRAMES }, ['bs', 'relay', 'users']);
-  const random = new Random(1);
+  const random = new Random(round + 1);
   const source: FrameSource = (flow, count) => {
-    const sdu = { id: flow + 1, length: count * FRAME_BYTES - DIGEST_BYTES };
+    const sdu = { id: 2 * round + flow + 1, length: count * FRAME_BYTES - DIGEST_BYTES };
     return Array.from({ length: count }, (_, index) => ({ sdu, index, attempt: 0, data: random.bytes(FRAME_BYTES) }));
   };
   const host = new NodeHost(
@@ -44,15 +44,16 @@ async function slotAsSent(): Promise<coopwave.Packet[]> {
     protocol.node('bs', () => new Map()),
     { source },
   );
-  const context = { node: 'bs', round: 0, slot: 0, slots: fixedSlots(protocol, 0), busy: true, paused: false };
-  return protocol.headers.write(host.transmit(0, 0), { ...context, late: [], mustSend: false, takeAcks: () => [] });
+  const context = { node: 'bs', round, slot: 0, slots: fixedSlots(protocol, round), busy: true, paused: false };
+  return protocol.headers.write(host.transmit(round, 0), { ...context, late: [], mustSend: false, takeAcks: () => [] });
 }
 
 function asHeard(packets: readonly coopwave.Packet[]): Uint8Array {
   const air = coopwave.channel({ ...LINK, snrDb: 11, cfoHz: 37e3, clockPpm: 40, levelDbfs: -15 });
   const heard = collect(packets, pipe(coopwave.burstSender(LINK), air));
+  // The pause lets a relay that is a little late begin to send before the recording repeats.
   return encodeSamples(
-    concatenate([new Float32Array(1 << 16), ...heard, new Float32Array(1 << 20)]),
+    concatenate([new Float32Array(1 << 16), ...heard, new Float32Array(1 << 22)]),
     parseDatatype('ci8'),
   ).bytes;
 }
@@ -63,10 +64,11 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
       .status !== 0
   )
     return [['The simulated HackRF needs the packages that .ci/run installs.']];
-  writeFileSync(join(folder, 'a1.radio'), 'hackrf 1');
-  const packets = await slotAsSent();
+  writeFileSync(join(folder, 'a1.radio'), `hackrf 1\nparts ${ROUNDS}`);
+  const packets = await slotAsSent(0);
   const airMs = (2000 * airSymbolsOf(singleCarrier, packets)) / LINK.symbolRate;
-  writeFileSync(join(folder, 'a1.in'), asHeard(packets));
+  // Each round has frames of its own, since a relay does not decode a frame twice.
+  for (let round = 0; round < ROUNDS; round++) appendFileSync(join(folder, 'a1.in'), asHeard(await slotAsSent(round)));
   writeFileSync(join(folder, 'testbed.json'), JSON.stringify(TESTBED));
   Object.assign(process.env, { SIMULATED_RADIOS: folder, LD_LIBRARY_PATH: join(folder, 'usb') });
 
@@ -76,11 +78,12 @@ export async function relayInRealTime(folder: string): Promise<string[][]> {
     if (event.event === 'notice') notices.push(event.text);
   });
   await relay.ready;
-  await setTimeout(1000 * SECONDS);
+  const deadline = performance.now() + 2000 * ROUNDS;
+  while (slots.length < ROUNDS && performance.now() < deadline) await setTimeout(100);
   await relay.stop();
   return [
     [
-      `A relay node for ${SECONDS} s at 20 MS/s`,
+      `A relay node for ${ROUNDS} rounds at 20 MS/s`,
       `${slots.length} slots, ${slots.filter(({ bursts }) => bursts === packets.length).length} of them whole`,
     ],
     [

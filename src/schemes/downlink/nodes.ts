@@ -130,6 +130,8 @@ export function relay(
 
     transmit(_, { number, slots: [, slot] }) {
       if (held.round !== number) return [];
+      // The round's number may come again, from a base station that has restarted.
+      held.round = -1;
       const passed = held.pairs.flatMap(({ frames, guesses, secondParity }) => {
         const pair = perUser((user) => {
           const [frame, guess] = [frames[user - 1], guesses[user - 1]];

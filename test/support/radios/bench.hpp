@@ -79,11 +79,16 @@ class Bench {
   }
   void release() { if (lock >= 0) close(lock), lock = -1; }
 
-  /** False if it has no recording. `offset` counts bytes since it began to receive. */
+  /**
+   * False if it has no recording. `offset` counts bytes since it began to receive. With the setting "parts", the
+   * recording has that many equal parts, and each reception plays the next one.
+   */
   bool playBack(void *target, size_t bytes, uint64_t offset) const {
+    if (offset == 0) receptions++;
+    const size_t parts = setting("parts", 1), size = recording.size() / parts, start = (receptions - 1) % parts * size;
     for (size_t done = 0; done < bytes && !recording.empty();) {
-      size_t at = (offset + done) % recording.size(), count = std::min(bytes - done, recording.size() - at);
-      std::copy_n(&recording[at], count, (char *)target + done);
+      const size_t at = (offset + done) % size, count = std::min(bytes - done, size - at);
+      std::copy_n(&recording[start + at], count, (char *)target + done);
       done += count;
     }
     return !recording.empty();
@@ -141,6 +146,7 @@ class Bench {
   std::map<std::string, double> settings;
   std::map<std::string, Aerial *> aerials;
   std::vector<char> recording;
+  mutable size_t receptions = 0;
   std::vector<Sample> noise;
   std::mt19937 random{unsigned(std::hash<std::string>()(serial))};
   int lock = -1;

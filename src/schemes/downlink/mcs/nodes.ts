@@ -131,6 +131,8 @@ export function relayWithMcs(users: readonly User[], store: SoftStore): McsNode 
 
     transmit(_, { number, slots: [, slot] }) {
       if (held.round !== number) return [];
+      // The round's number may come again, from a base station that has restarted.
+      held.round = -1;
       const { bursts, frames } = held;
       return [
         ...bursts,
