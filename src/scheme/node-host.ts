@@ -9,6 +9,7 @@ import { sduKey } from '../mac/sdu.js';
 import type { ReceivedBurst } from '../waveform/received-burst.js';
 import { nodeOf } from '../waveform/senders.js';
 import { allowedCount, requireDelivery } from './frame-calls.js';
+import { keepNear } from './keep-near.js';
 import type { BurstHeader, MacProtocol, SlotContext } from './mac-protocol.js';
 import { blockOf, flowsAt } from './mac-protocol.js';
 import type { Carried } from './medium.js';
@@ -35,11 +36,6 @@ export interface HostOptions {
   /** The round's slots, as far as this node knows them. By default, the fixed ones. */
   slotsOf?(round: number): readonly Slot[];
   readonly source?: FrameSource;
-}
-
-/** Keeps the entries for `number` and its neighbours. */
-function keepNear(entries: Map<number, unknown>, number: number): void {
-  for (const other of entries.keys()) if (Math.abs(other - number) > 1) entries.delete(other);
 }
 
 /** The frames that a node has delivered, or of which it has heard. */

@@ -1,4 +1,5 @@
 import type { SlotHeader } from '../../src/mac/header.js';
+import { keepNear } from '../../src/scheme/keep-near.js';
 import type { Slot } from '../../src/scheme/protocol.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
 import type { Packet } from '../../src/waveform/packet.js';
@@ -7,10 +8,6 @@ import { secondsFor, slotSeconds } from './slot-times.js';
 
 /** Plans and announcements are kept for the rounds this near to the latest. */
 const KEPT_ROUNDS = 8;
-
-function keepNear(entries: Map<number, unknown>, key: number, distance: number): void {
-  for (const other of entries.keys()) if (Math.abs(other - key) > distance) entries.delete(other);
-}
 
 /** What one node knows of the rounds' slots. Slots are counted on through the rounds as positions. */
 export class Schedule {
