@@ -14,7 +14,7 @@ import type { Packet } from '../src/waveform/packet.js';
 import type { ReceivedBurst } from '../src/waveform/received-burst.js';
 import { frameDecoder } from './receiver.js';
 
-/** A testbed's bursts in, the packets of a decoding relay out. A frame goes on beside the one that it came with. */
+/** A testbed's bursts in, the packets of a decoding relay out. Each frame is forwarded in the same symbols as the frame that it was received with. */
 export function macForwarder(how: MacForwarding): OperatorFunction<ReceivedBurst, Packet> {
   return (bursts) =>
     defer(() => {

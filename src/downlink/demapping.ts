@@ -51,7 +51,7 @@ export function frameAt(payload: Observation, place: number, frameSymbols: numbe
 }
 
 /**
- * What one frame's metrics gain when the echoes of its base layer, whose coded bits these are, are cancelled. That is
+ * What one frame's metrics gain when the ISI of its base layer, whose coded bits these are, is cancelled. That is
  * 80% of all ISI in uniform 16-QAM. Nothing, over a flat channel.
  */
 export function feedbackGain(

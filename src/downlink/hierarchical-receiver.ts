@@ -57,7 +57,8 @@ function marginal(metrics: SoftMetrics, user: User): SoftMetrics {
 
 /**
  * The HARQ receiver for frames on hierarchical 16-QAM, whose bursts have a `packLayerNote` note. Copies of the same two
- * frames add as soft metrics, which is optimal. If a frame comes again beside another, its earlier copies count as LLRs.
+ * frames add as soft metrics, which is optimal. If a frame is retransmitted with a different frame on the other layer,
+ * its earlier copies are combined as LLRs.
  * @example new HierarchicalReceiver(new LayeredTurboCode(), [1], new Map())
  */
 export class HierarchicalReceiver {
@@ -119,7 +120,7 @@ export class HierarchicalReceiver {
     }
   }
 
-  /** Adds an earlier sum to a new one. A frame of the earlier that has no place in the new one goes on by itself. */
+  /** Adds an earlier sum to a new one. A frame that is only in the earlier sum keeps its own LLRs. */
   private merged(sum: Sum, earlier: Sum, open: Sum[]): Sum {
     const metrics = earlier.metrics ?? this.store.get(storeKeyOf(earlier));
     const wasOpen = open.includes(earlier);

@@ -4,7 +4,7 @@ import type { AirAck } from './header.js';
 import { ackBytes } from './header.js';
 import type { SduFrames } from './sdu.js';
 
-/** An ACK may be lost, so each frame is named in this many, if other news comes meanwhile. */
+/** An ACK may be lost, so each frame is repeated in up to this many ACKs, while new frames arrive. */
 const REPEATS = 2;
 
 /** The frames of one flow that arrived lately. */
@@ -63,7 +63,7 @@ export class AirAcks {
     arrivals.note(round, arrived, roundsEnded);
   }
 
-  /** An ACK is passed on once, or two nodes would send it to and fro for ever. */
+  /** An ACK is passed on once, since two nodes could otherwise keep returning it to each other. */
   passOn(ack: AirAck): void {
     const last = this.newest.get(ack.flow);
     if (last?.epoch === ack.epoch && last.roundsEnded >= ack.roundsEnded) return;

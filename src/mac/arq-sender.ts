@@ -124,7 +124,7 @@ export class ArqSender {
     return gained;
   }
 
-  /** For ACKs that name the frames that arrived. Gives how many of those are news. */
+  /** For ACKs that name the frames that arrived. Gives how many of those were not yet acknowledged. */
   acknowledge({ transferId, indices }: Acknowledged): number {
     const entry = this.entryOf(transferId);
     return entry ? this.update(transferId, indices.reduce(without, entry.missing)) : 0;

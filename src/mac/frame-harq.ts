@@ -3,7 +3,7 @@ import { addLlrs } from '../modem/combining.js';
 import type { FrameId } from './frame.js';
 import { frameKey } from './frame.js';
 
-/** Two files of 6 MB. Beyond that, the oldest are forgotten. */
+/** How many decoded frames are kept: enough for two files of 6 MB. Beyond that, the oldest are dropped. */
 const MAX_DECODED = 65_536;
 
 /**

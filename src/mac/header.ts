@@ -43,7 +43,7 @@ export interface SlotHeader {
   /** How long the next slot may take, if its sender knows that. With 0 it is left out. */
   readonly nextSymbols?: number;
   readonly power: number;
-  /** Whether its sender has frames that have not yet arrived; or else waits for a pipe or for datagrams. */
+  /** `busy`: its sender has frames that are not yet acknowledged. `paused`: it waits for data from a pipe or a socket. */
   readonly busy: boolean;
   readonly paused: boolean;
   /** The scheme's own bytes. A burst without a note is the MAC's alone, and the scheme does not get it. */
@@ -68,14 +68,14 @@ const MAX_LISTED_FRAMES = 8192;
 
 const BUSY = 0x80;
 const [HAS_TIMING, HAS_NEXT, HAS_SETTINGS, PAUSED] = [0x10, 0x20, 0x40, 0x80];
-/** In place of the note's length. */
+/** This value in the field for the note's length says that there is no note. */
 const NO_NOTE = 0x0f;
 /** The kinds of entry. */
 const [END, FILE, SEGMENT, SIMULATED, ACK, ARRIVED, LATE] = [0, 1, 2, 3, 4, 5, 6];
 const LATENESS_UNITS = 4096;
 const ID_BYTES = 4;
 
-/** The frames of a simulation belong to this, which takes no room in a header. */
+/** The SDU of a simulation's frames. A header does not send its id or its length. */
 export const SIMULATED_SDU: Sdu = { id: 0, length: 0 };
 
 function kindOf({ id, length, segment }: Sdu): number {
@@ -240,7 +240,7 @@ function readHeader({
   };
 }
 
-/** Nothing, for a burst of another format, or one whose header makes no sense. */
+/** Gives undefined for a burst of another format version, or for a malformed header. */
 export function unpackMacHeader(header: Packet['header']): MacHeader | undefined {
   if (header.version !== 3) return undefined;
   try {

@@ -40,7 +40,7 @@ class Runner {
   private readonly writer: SlotWriter;
   /** It works only while a dashboard is open. */
   private readonly directOnly: DirectOnly;
-  /** The last in which it had a slot. */
+  /** The last round in which this node had a slot. */
   private round: number | undefined;
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
@@ -207,7 +207,7 @@ class Runner {
     return true;
   }
 
-  /** Its packets for a slot, of which the ARQ and the meter are told. */
+  /** Makes this node's packets for a slot, and reports them to the ARQ and the meter. */
   private packetsOf(round: number, slot: number): Packet[] {
     const isFirst = round !== this.round;
     const startsBlock = isFirst && this.host.startsBlock(round);

@@ -10,7 +10,7 @@ import type { NodeTiming } from './node-timing.js';
 import type { NodeState } from './role.js';
 
 export class SlotWriter {
-  /** The last of which the node heard a burst. */
+  /** The last round in which the node heard a burst. */
   private heardRound: number | undefined;
   private heardOfSources = { round: -1, busy: false, paused: false };
 

@@ -1,4 +1,4 @@
-// Deals frames out to bursts of format version 2, each as long as the format allows.
+// Divides frames among bursts of format version 2, each as long as the format allows.
 
 import { type PerUser, perUser } from '../../modem/hierarchy.js';
 import type { McsAllocation } from '../../modem/mcs.js';
