@@ -52,8 +52,9 @@ export class ReceiverCard {
     if (tuned) this.state('Frequency offset', `${figure(tuned.cfoHz / 1000, 2)} kHz`);
     if (relayed) this.relayed.element.hidden = false;
     if (combined.length > 0) this.combined.element.hidden = false;
-    this.direct.show(direct);
-    this.relayed.show(relayed);
+    // A burst that is only a header has no symbols, so the last constellation stays.
+    this.direct.show(direct?.symbols.length ? direct : undefined);
+    this.relayed.show(relayed?.symbols.length ? relayed : undefined);
     this.combined.show(combined.length > 0 ? combined : undefined);
   }
 
