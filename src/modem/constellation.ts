@@ -4,6 +4,11 @@ import { requireBits } from '../fec/bits.js';
 import type { Observation } from './observation.js';
 import { requireObservation } from './observation.js';
 
+/** A likelihood of less than e to this power, relative to the best point's, counts as 0. */
+const LEAST_EXPONENT = -700;
+/** Below this, those would matter, so the sum is made of logarithms instead. */
+const LEAST_EXACT_SUM = 1e-280;
+
 const MAX_POINTS = 4096;
 
 /** For each symbol, the bits of its label that the receiver knows already. */
@@ -83,16 +88,32 @@ export class Constellation {
     const { points, bitsPerSymbol } = this;
     const llrs = new Float32Array(gains.length * count);
     const metrics = new Float64Array(points.length);
+    const likelihoods = new Float64Array(points.length);
     for (let n = 0; n < gains.length; n++) {
+      let best = Number.NEGATIVE_INFINITY;
       for (let label = 0; label < points.length; label++) {
         const isPossible = !known || (label & known.mask) === known.labels[n];
         const re = symbols[2 * n] - gains[n] * points[label].re;
         const im = symbols[2 * n + 1] - gains[n] * points[label].im;
         metrics[label] = isPossible ? -(re * re + im * im) / noiseVariance : Number.NEGATIVE_INFINITY;
+        if (metrics[label] > best) best = metrics[label];
+      }
+      for (let label = 0; label < points.length; label++) {
+        const relative = metrics[label] - best;
+        likelihoods[label] = relative < LEAST_EXPONENT ? 0 : Math.exp(relative);
       }
       for (let k = 0; k < count; k++) {
         const shift = bitsPerSymbol - 1 - first - k;
-        llrs[n * count + k] = logSum(metrics, shift, 0) - logSum(metrics, shift, 1);
+        let zero = 0;
+        let one = 0;
+        for (let label = 0; label < points.length; label++) {
+          if ((label >> shift) & 1) one += likelihoods[label];
+          else zero += likelihoods[label];
+        }
+        llrs[n * count + k] =
+          Math.min(zero, one) > LEAST_EXACT_SUM
+            ? Math.log(zero / one)
+            : logSum(metrics, shift, 0) - logSum(metrics, shift, 1);
       }
     }
     return llrs;
