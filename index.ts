@@ -13,8 +13,10 @@ export {
 export type {
   Bits,
   BlockErrors,
+  ChannelStudy,
   Feedback,
   Flow,
+  MetricValues,
   PlanRequest,
   Protocol,
   Reception,
@@ -23,6 +25,7 @@ export type {
   Slot,
   SlotSummary,
   TestData,
+  Traffic,
   Transmission,
 } from './src/scheme/protocol.js';
 export { LIMITS } from './src/limits.js';
@@ -51,6 +54,7 @@ export type { Planner } from './src/schemes/downlink/planning/planners.js';
 
 // Frames
 export { type Frame, frameCheck, type FrameId, frameKey } from './src/mac/frame.js';
+export { type DecodedFrame, FrameModem } from './src/mac/frame-modem.js';
 export { FrameHarq } from './src/mac/frame-harq.js';
 export { fitsHeader } from './src/mac/header.js';
 export type { Sdu } from './src/mac/sdu.js';
@@ -72,7 +76,7 @@ export { type SuperposedLayer, Superposition } from './src/modem/superposition.j
 export { addLlrs, HarqBuffer, hardDecisions, mrc, type SoftStore } from './src/modem/combining.js';
 export { alamoutiCombine, alamoutiEncode } from './src/modem/alamouti.js';
 export { amplifiedSnr, amplify, throughAmplifier } from './src/modem/amplify.js';
-export { type Mixture, partOf } from './src/modem/observation.js';
+export { type Mixture, observedSnr, partOf } from './src/modem/observation.js';
 
 // Rate adaptation
 export {
@@ -111,6 +115,7 @@ export { type LossModel, type RelayBehaviour, withLossModel } from './src/downli
 
 // Numbers and signals
 export { fromDb, toDb } from './src/dsp/decibels.js';
+export { ergodicCapacity } from './src/channel/ergodic-capacity.js';
 export { erfc } from './src/dsp/erfc.js';
 export { type Complex, concatenate } from './src/dsp/iq.js';
 export { meanPower, scaled, sumOf } from './src/dsp/level.js';
@@ -126,7 +131,7 @@ export {
   type SimulationSettings,
   simulate,
 } from './experiments/library.js';
-export type { PointResult, Result } from './experiments/results/result.js';
+export type { MetricResult, PointResult, Result } from './experiments/results/result.js';
 export { runTestbed, type TestbedOptions } from './testbed/run.js';
 export type { TestbedSummary } from './testbed/summary.js';
 export type { TestbedEvent } from './testbed/supervisor.js';

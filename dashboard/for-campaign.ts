@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { curveName } from '../experiments/experiment.js';
 import type { Campaign, PlannedPoint } from '../experiments/measure/plan.js';
-import { shownValue } from '../experiments/measure/sweeps.js';
 import type { PointResult } from '../experiments/results/result.js';
+import { shownValue } from '../experiments/sweeps.js';
 import type { Address } from '../hardware/net/address.js';
 import type { MonitorCall } from '../testbed/control/monitor.js';
 import { requireDashboardAt } from '../testbed/settings.js';

@@ -53,7 +53,12 @@ export function ignoredOfChannel(given: ChannelChoices, level: string, scheme: I
     nakagamiM: fading !== 'nakagami' && 'the fading is not nakagami',
     ...ignoring(FADING, still),
     ...ignoring(OUTDATED, scheme.csiCorrelation || still || (fading === 'none' && 'the fading is none')),
-    ...ignoring(ESTIMATION, scheme.csiError || (level === 'waveform' && 'the real receiver makes its own estimates')),
+    ...ignoring(
+      ESTIMATION,
+      scheme.csiError ||
+        (level === 'waveform' && 'the real receiver makes its own estimates') ||
+        (level === 'channel' && 'no receiver runs at the channel level'),
+    ),
   };
 }
 

@@ -17,11 +17,12 @@ function sweepOf(entries: Entries): Experiment['sweep'] {
   );
 }
 
-/** `overrides` are settings from the command line, which go over the file's. */
+/** `overrides` and `sweeps` are from the command line, and go over the file's. */
 export async function readExperiment(
   path: string,
   overrides: Settings,
   warn?: (text: string) => void,
+  sweeps?: Experiment['sweep'],
 ): Promise<{ title?: string; points: Point[] }> {
   const { root, entries } = await readProgramFile(path, () => [
     'title',
@@ -36,7 +37,7 @@ export async function readExperiment(
   const experiment: Experiment = {
     settings: valuesOf(entries, fields),
     series: series?.map((each) => ({ label: each.label?.as(TEXT), settings: valuesOf(each, fields) })),
-    sweep: sweepOf(sweep),
+    sweep: { ...sweepOf(sweep), ...sweeps },
   };
   const points = blameSettings(root, [sweep, entries, ...(series ?? [])], names, () =>
     pointsOf(experiment, overrides, warn),

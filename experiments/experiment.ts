@@ -7,10 +7,11 @@ import { InputError } from '../src/errors.js';
 import { type Fields, parsed, type Settings, type ValuesOf, written } from '../src/fields.js';
 import { ignoredIn, ignoring } from '../src/ignored.js';
 import { withoutHash } from '../src/scheme/user-code.js';
-import { SCHEMES, schemeNamed, schemeNames } from '../src/scheme-table.js';
+import { fieldsOf, SCHEMES, schemeNamed, schemeNames } from '../src/scheme-table.js';
 import { type ChannelChoices, ignoredOfChannel, resolveChannel } from './channel-fields.js';
 import { emulatorSettings } from './engine/waveform-settings.js';
-import { type RUN_FIELDS, WAVEFORM_FIELDS } from './fields.js';
+import type { RunOptions } from './fields.js';
+import { type RUN_FIELDS, WAVEFORM_FIELDS, YIELDING_FIELDS } from './fields.js';
 
 export const MAX_POINTS = 10_000;
 
@@ -31,6 +32,7 @@ export type PointSettings = Settings &
   ValuesOf<typeof WAVEFORM_FIELDS> &
   ChannelChoices &
   FileHashes &
+  RunOptions &
   Omit<Run, 'snr'> &
   Required<Pick<Run, 'level' | 'seed'>> & { readonly scheme: string };
 
@@ -41,6 +43,12 @@ export interface Point {
   readonly varied: Settings;
   readonly settings: PointSettings;
   readonly snrDb: number;
+  /** The same as Eb/N0. A scheme that adapts its rate has none. */
+  readonly ebn0Db?: number;
+  /** Set if the point was asked for by its Eb/N0. */
+  readonly axis?: 'ebn0';
+  /** Each user's node, if a flow has several destinations. */
+  readonly destinations?: readonly string[];
   /** For each user, by how much the mean SNR of its direct link lies above `snrDb`. Null if that link is blocked. */
   readonly directGainsDb?: readonly (number | null)[];
   /** Why its rates or intervals should not be taken as they stand. */
@@ -64,6 +72,7 @@ export function schemeSettings(scheme: string, given: Settings): Settings {
     (name) =>
       given[name] !== undefined &&
       !(name in fields) &&
+      !(name in YIELDING_FIELDS) &&
       schemeNames().some((other) => name in schemeNamed(other).fields),
   );
   if (foreign) throw new InputError(`${written(foreign)} is not a setting of ${withoutHash(scheme)}; leave it out`);
@@ -97,6 +106,27 @@ function requireSoundFaults(faults: ValuesOf<typeof WAVEFORM_FIELDS>): void {
   }
 }
 
+/** Those of the yielding settings that are not the scheme's own. */
+function generalOf(given: Settings): ValuesOf<typeof YIELDING_FIELDS> {
+  const { fields } = schemeNamed(given.scheme as string);
+  const general = Object.entries(YIELDING_FIELDS).filter(([name]) => !(name in fields));
+  return parsed(Object.fromEntries(general), given);
+}
+
+function runOptions(given: Settings): RunOptions {
+  const { ebn0: _, ...options } = generalOf(given);
+  return Object.fromEntries(Object.entries(options).map(([name, value]) => [written(name), value]));
+}
+
+/** With Eb/N0, the SNR is not known until the scheme's protocol has been made. */
+function placesOf(given: Settings & Run): Pick<Point, 'snrDb' | 'ebn0Db' | 'axis'>[] {
+  const { ebn0 } = generalOf(given);
+  if (ebn0 && given.snr) throw new InputError('give snr or ebn0, but not both');
+  if (ebn0) return ebn0.map((ebn0Db) => ({ snrDb: ebn0Db, ebn0Db, axis: 'ebn0' }));
+  if (!given.snr) throw new InputError('snr is missing; give it in dB, such as 10,15,20 or 0:5:30');
+  return given.snr.map((snrDb) => ({ snrDb }));
+}
+
 function resolve(given: Settings & Run & ChannelChoices): PointSettings {
   const { scheme, level = 'symbol', seed = 1 } = given;
   if (typeof scheme !== 'string')
@@ -109,7 +139,7 @@ function resolve(given: Settings & Run & ChannelChoices): PointSettings {
     given,
     ignoredOfChannel(given, level, schemeNamed(scheme).ignored?.(own, given) ?? {}),
   );
-  return { scheme, ...own, ...channel, level, ...faults, seed, ...stoppingRule(given) };
+  return { scheme, ...own, ...channel, level, ...faults, seed, ...stoppingRule(given), ...runOptions(given) };
 }
 
 /** The settings that have no effect on one point. */
@@ -119,6 +149,7 @@ function ignoredAt(settings: PointSettings, given: Settings): ReturnType<typeof 
   return ignoredIn(given, {
     ...ignoring(['skew', 'skewCfo'], !overlaps && `with ${settings.scheme} no two nodes send at once`),
     ...ignoredOfEnvironment(settings),
+    stopOn: 'stop-on' in settings && settings.blocks !== undefined && 'blocks is an exact count',
     tapDoppler: !hasMultipath(settings) && 'there is no profile and no tap',
     ...own,
     ...ignoredOfChannel(given, settings.level, own),
@@ -137,12 +168,14 @@ export function pointsOf(
   const swept = Object.entries(sweep).filter(([name]) => !(name in overrides));
   const tooMany = (): InputError => new InputError(`an experiment has at most ${MAX_POINTS} points; split it`);
   if (swept.reduce((count, [, values]) => count * values.length, series.length) > MAX_POINTS) throw tooMany();
-  // An overriding rule for stopping replaces the whole of the experiment's own.
+  // An overriding rule for stopping replaces the whole of the experiment's own. So does an SNR or Eb/N0.
   const exact = 'blocks' in overrides;
   const open = ['errors', 'precision', 'maxBlocks'].some((name) => name in overrides);
   const cleared = {
     ...(exact && { errors: undefined, precision: undefined, maxBlocks: undefined }),
     ...(open && { blocks: undefined }),
+    ...('ebn0' in overrides && !('ebn0' in fieldsOf()) && { snr: undefined }),
+    ...('snr' in overrides && !('ebn0' in fieldsOf()) && { ebn0: undefined }),
   };
 
   const points: Point[] = [];
@@ -153,17 +186,17 @@ export function pointsOf(
     for (const values of grid(...swept.map(([, each]) => each))) {
       const combination = Object.fromEntries(swept.map(([name], k) => [name, values[k]]));
       const given: Settings & Run = { ...settings, ...own, ...combination, ...cleared, ...overrides };
-      if (!given.snr) throw new InputError('snr is missing; give it in dB, such as 10,15,20 or 0:5:30');
-      const shown = Object.entries({ ...(label === undefined && own), ...combination }).filter(
-        ([name]) => name !== 'snr' && !(name in overrides),
-      );
       const resolved = resolve(given);
+      const places = placesOf(given);
+      const shown = Object.entries({ ...(label === undefined && own), ...combination }).filter(
+        ([name]) => name !== (places[0].axis ?? 'snr') && !(name in overrides),
+      );
       const ignored = ignoredAt(resolved, given);
       for (const { name, text } of ignored) warnings.set(text, name);
       for (const name of Object.keys(given)) if (!ignored.some((each) => each.name === name)) used.add(name);
       faultWithoutWaveform ??= Object.keys(pick(given, WAVEFORM_FIELDS))[0];
       points.push(
-        ...given.snr.map((snrDb) => ({ label, varied: Object.fromEntries(shown), settings: resolved, snrDb })),
+        ...places.map((place) => ({ label, varied: Object.fromEntries(shown), settings: resolved, ...place })),
       );
       if (points.length > MAX_POINTS) throw tooMany();
     }

@@ -2,7 +2,8 @@
 
 import { ENVIRONMENT_FIELDS } from '../src/channel/environment-fields.js';
 import { FAULT_FIELDS } from '../src/channel/fields.js';
-import { choiceField, type Fields, integerField, listField, numberField } from '../src/fields.js';
+import { choiceField, type Fields, integerField, listField, numberField, textField } from '../src/fields.js';
+import { LIMITS } from '../src/limits.js';
 import { fieldsOf, SCHEME_FIELD } from '../src/scheme-table.js';
 import { CHANNEL_FIELDS } from './channel-fields.js';
 
@@ -10,16 +11,51 @@ const MAX_BLOCKS = 1e12;
 
 export const RUN_FIELDS = {
   snr: listField(numberField('decibels', 'in dB, such as 10,15,20 or 0:5:30', -100, 100), true),
-  level: choiceField('level', 'ideal symbols, or real bursts through the real receiver (default: symbol)', [
-    'symbol',
-    'waveform',
-  ]),
+  level: choiceField(
+    'level',
+    'ideal symbols, real bursts through the real receiver, or the channel alone without nodes (default: symbol)',
+    ['symbol', 'waveform', 'channel'],
+  ),
   seed: integerField('for fades, data and noise (default: 1)', 0, 2 ** 32 - 1),
   blocks: integerField('run exactly this many blocks a point', 1, MAX_BLOCKS),
   errors: integerField('or stop once every user has lost this many blocks', 1, MAX_BLOCKS),
-  precision: numberField('share', 'or once every BER is known to this share of itself (default: 10%)', 1e-4, 1),
+  precision: numberField(
+    'share',
+    'or once every BER, outage and metric is known to this share of itself (default: 10%)',
+    1e-4,
+    1,
+  ),
   maxBlocks: integerField('but stop here at the latest (default: 100k)', 1, MAX_BLOCKS),
 };
+
+/** A user's module may have a setting of its own by one of these names, which then takes its place. */
+export const YIELDING_FIELDS = {
+  ebn0: listField(
+    numberField('decibels', 'in place of snr: the energy of all nodes for one bit, over N0, in dB', -100, 100),
+    true,
+  ),
+  stopOn: textField('metric', 'apply errors or precision to this alone: ber, fer, outage, or the name of a metric'),
+  warmUp: integerField(
+    "for a scheme with memory: blocks before each run that do not count (default: the scheme's)",
+    0,
+    LIMITS.warmUp,
+  ),
+  roundDoppler: numberField(
+    'number',
+    'correlate the fades: the largest Doppler shift times the length of a round',
+    1e-5,
+    0.5,
+  ),
+};
+
+/** The values of those. They are stored under hyphenated names, which no module's setting can have. */
+export interface RunOptions {
+  readonly 'stop-on'?: string;
+  readonly 'warm-up'?: number;
+  readonly 'round-doppler'?: number;
+  /** The blocks that count in each run. It is set for a scheme with memory, and for correlated fades. */
+  readonly 'run-blocks'?: number;
+}
 
 export const WAVEFORM_FIELDS = {
   ...FAULT_FIELDS,
@@ -33,5 +69,12 @@ export const WAVEFORM_FIELDS = {
 
 /** With those of every scheme that is loaded. Which of them apply is settled once the scheme is known. */
 export function allFields(): Fields {
-  return { scheme: SCHEME_FIELD, ...RUN_FIELDS, ...CHANNEL_FIELDS, ...fieldsOf(), ...WAVEFORM_FIELDS };
+  return {
+    scheme: SCHEME_FIELD,
+    ...RUN_FIELDS,
+    ...YIELDING_FIELDS,
+    ...CHANNEL_FIELDS,
+    ...fieldsOf(),
+    ...WAVEFORM_FIELDS,
+  };
 }

@@ -1,7 +1,7 @@
 // Simulating and plotting from a program. What only one of them needs is loaded when it is called.
 
 import { InputError } from '../src/errors.js';
-import { parsed, type Settings } from '../src/fields.js';
+import { listField, parsed, type Settings } from '../src/fields.js';
 import { requireKeys } from '../src/keys.js';
 import type { Scheme } from '../src/scheme/scheme.js';
 import type { FigureSettings } from './plots/save-figure.js';
@@ -10,7 +10,10 @@ import type { Result } from './results/result.js';
 /** The keys of an experiment file, in camelCase. A scheme is a name, a module's path, or what `defineScheme` returned. */
 export type SimulationSettings = Settings & {
   readonly scheme: string | Scheme;
-  readonly snr: number | string | readonly number[];
+  /** In dB. Or give `ebn0` in its place. */
+  readonly snr?: number | string | readonly number[];
+  /** Settings and their values, such as `{ relays: [1, 2, 4] }`, for one curve each. */
+  readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
 };
 
 export interface SimulationOptions {
@@ -24,7 +27,7 @@ export interface SimulationOptions {
   onWarning?(text: string): void;
 }
 
-/** Measures one curve by Monte-Carlo simulation. The result is what `coopwave simulate --json` prints. */
+/** Measures curves by Monte-Carlo simulation. The result is what `coopwave simulate --json` prints. */
 export async function simulate(settings: SimulationSettings, options: SimulationOptions = {}): Promise<Result> {
   requireKeys('simulate', options, ['workers', 'signal', 'onProgress', 'onWarning']);
   const { signal, onProgress, onWarning = process.emitWarning } = options;
@@ -45,9 +48,17 @@ export async function simulate(settings: SimulationSettings, options: Simulation
     plan: await referenceTo(plan),
   };
   const fields = allFields();
-  requireKeys('simulate', given, Object.keys(fields));
+  requireKeys('simulate', given, [...Object.keys(fields), 'sweep']);
+  requireKeys("simulate's sweep", settings.sweep ?? {}, Object.keys(fields));
+  const sweep = Object.entries(settings.sweep ?? {}).map(([name, values]) => [
+    name,
+    parsed({ [name]: listField(fields[name]) }, { [name]: values })[name],
+  ]);
   const { preflight } = await import('./preflight/preflight.js');
-  const points = await preflight(pointsOf({ settings: parsed(fields, given) }, {}, onWarning), onWarning);
+  const points = await preflight(
+    pointsOf({ settings: parsed(fields, given), sweep: Object.fromEntries(sweep) }, {}, onWarning),
+    onWarning,
+  );
 
   const simulation = new Simulation(points);
   const soFar = (): Result => simulation.result(undefined);
@@ -69,7 +80,7 @@ type Plottable = string | (Result & { readonly name?: string });
 
 export interface PlotSettings extends Omit<FigureSettings, 'user'> {
   readonly out: string;
-  readonly user?: number | 'mean';
+  readonly user?: number | 'mean' | 'sum' | 'min' | 'max';
   readonly signal?: AbortSignal;
 }
 

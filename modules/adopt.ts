@@ -1,11 +1,14 @@
 import { InputError } from '../src/errors.js';
 import { ALIASES, type Field, parsed, written } from '../src/fields.js';
 import { faultInKeys } from '../src/keys.js';
+import { asProtocol } from '../src/scheme/channel-study.js';
 import type { Protocol } from '../src/scheme/protocol.js';
-import type { TestbedDefinition, TestbedProtocol } from '../src/scheme/scheme.js';
+import type { Formulas, TestbedDefinition, TestbedProtocol } from '../src/scheme/scheme.js';
 import { defineScheme, type Scheme } from '../src/scheme/scheme.js';
-import type { UserModule } from '../src/scheme/user-code.js';
-import { guarded, guardedProtocol } from './guard.js';
+import type { Fault } from '../src/scheme/validation.js';
+import { guardedProtocol } from './guard.js';
+import type { Blame } from './guarded.js';
+import { guarded } from './guarded.js';
 
 /** The flags of `simulate` and `rx`, and the keys of experiment, check and testbed files, which no scheme can have as settings. */
 export const RESERVED_NAMES: readonly string[] =
@@ -15,8 +18,6 @@ export const RESERVED_NAMES: readonly string[] =
   sampleRate sampling scheme seed series settling shard skew skewCfo skipBytes snr swapIq sweep symbolRate tap tapDoppler textMode timeSource title token tone trace
   traceChannel traceNodes traceReference transfer transmit user version vgaGain workers`.split(/\s+/);
 
-type Blame = UserModule['blame'];
-
 const SCHEME_KEYS =
   'description settings defaults resolve ignored protocol formulas plan overlaps metrics fullPower testbed air fields'.split(
     ' ',
@@ -24,6 +25,9 @@ const SCHEME_KEYS =
 
 const isStorable = (value: unknown): boolean =>
   [value ?? []].flat(2).every((each) => Number.isFinite(each) || ['string', 'boolean'].includes(typeof each));
+
+const faultInFormulas = (formulas: Formulas | undefined): Fault =>
+  !Object.values(formulas?.metrics ?? {}).every(Number.isFinite) && 'each of its metrics must be a finite number';
 
 function checkedField(name: string, field: Field<unknown>, blame: Blame): Field<unknown> {
   if (typeof field?.parse !== 'function')
@@ -49,7 +53,7 @@ async function madeBy<P>(
   const made = await (async () => make())().catch((error: unknown) => {
     throw blame('the protocol', maker, error);
   });
-  const guardedOne: TestbedProtocol = guardedProtocol(made as Protocol, blame, maker, ownFormat);
+  const guardedOne: TestbedProtocol = guardedProtocol(asProtocol(made as Protocol), blame, maker, ownFormat);
   const { instances } = guardedOne;
   if (!instances) return guardedOne as P;
   const protocol = (count: number): Promise<Protocol> =>
@@ -107,7 +111,9 @@ export function adopted(exported: Partial<Scheme> | undefined, blame: Blame): Sc
           'a result file keeps them, so they must be finite numbers, text, booleans or lists of those',
       ),
     ignored: ignored && ((settings, given) => guarded(blame, 'ignored', ignored, () => ignored(settings, given))),
-    formulas: formulas && ((settings, snr) => guarded(blame, 'the formulas', formulas, () => formulas(settings, snr))),
+    formulas:
+      formulas &&
+      ((settings, snr) => guarded(blame, 'the formulas', formulas, () => formulas(settings, snr), faultInFormulas)),
     protocol: (settings, snr) => madeBy(protocol, () => protocol(settings, snr), blame),
     testbed: testbed && adoptedTestbed(testbed, blame),
     air: air && {

@@ -2,11 +2,19 @@
 export const LIMITS = {
   nodes: 32,
   flows: 16,
+  /** The destinations of all flows. */
+  users: 32,
+  /** In blocks. */
+  warmUp: 1_000_000,
   /** In a round on the air. */
   slots: 128,
-  /** In one slot. */
+  /** In one slot, if they are superposed. */
   senders: 8,
   noteBytes: 8,
+  /** Of a node's report to the planner, as JSON. */
+  reportBytes: 4096,
+  /** Different names. */
+  metrics: 64,
   /** The payload of one burst. */
   burstSymbols: 65_535,
   /** The same for a burst that lists its frames, whose header needs more room. */

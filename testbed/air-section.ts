@@ -25,6 +25,7 @@ import {
   refuse,
   type ValuesOf,
 } from '../src/fields.js';
+import { ignoring } from '../src/ignored.js';
 import type { Link } from '../src/waveform/link.js';
 import type { Testbed } from './settings.js';
 
@@ -39,6 +40,7 @@ const AIR = {
   seed: integerField('', 0, 2 ** 32 - 1),
   snr: numberField('decibels', '', -100, 100),
   pathLossExponent: numberField('number', '', 0, 8),
+  range: numberField('distance', '', 0, 4 * FARTHEST),
   fading: choiceField('', '', ['none', 'rayleigh', 'rician']),
   ricianK: numberField('decibels', '', -100, 100),
   doppler: numberField('frequency', '', 0, 1000),
@@ -55,6 +57,7 @@ export const AIR_NODE = {
   dropSamples: numberField('samples', '', 1, 1e7),
   dropEvery: numberField('time', '', 0.001, 1e6),
   duplex: choiceField('', '', ['half', 'timed']),
+  selfInterference: numberField('decibels', '', -200, 100),
 };
 const EVENT = {
   at: numberField('time', '', 0, 1e9),
@@ -72,6 +75,7 @@ export function airRadioOf(
     dropSamples,
     dropEvery,
     duplex,
+    selfInterference,
     clock,
   }: ValuesOf<typeof AIR_NODE> & RadioControls,
   traced: boolean,
@@ -85,6 +89,7 @@ export function airRadioOf(
     pipelineDelay,
     drops: dropSamples && dropEvery ? { samples: Math.round(dropSamples), every: dropEvery } : undefined,
     timed: duplex === 'timed',
+    selfInterferenceDb: selfInterference,
   };
 }
 
@@ -159,7 +164,7 @@ export async function airOf(
   warnOfIgnored(entries, {
     ...ignoredOfEnvironment(values),
     ...ignoredOfTrace(values),
-    pathLossExponent: values.trace !== undefined && 'the trace gives the gains',
+    ...ignoring(['pathLossExponent', 'range'], values.trace !== undefined && 'the trace gives the gains'),
     doppler: fading === 'none' && !hasMultipath(values) && 'there is no fading; add fading: rayleigh',
     ricianK: fading !== 'rician' && 'the fading is not rician',
     turnaround: radios.every(({ timed }) => timed) && 'every radio is full duplex',
@@ -172,6 +177,7 @@ export async function airOf(
     frequency,
     seed,
     pathLossExponent,
+    range: values.range,
     turnaround,
     radios: radios.map((radio) => ({ ...radio, samplePhase: new Random(seed, 'phase', radio.name).uniform() })),
     ...(section && environment && (await environmentOf(section, entries, values, link, names))),

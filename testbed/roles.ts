@@ -3,7 +3,7 @@
 import { InputError } from '../src/errors.js';
 import type { MacProtocol } from '../src/scheme/mac-protocol.js';
 import { flowsAt } from '../src/scheme/mac-protocol.js';
-import { fixedSlots } from '../src/scheme/protocol.js';
+import { endsAt, fixedSlots } from '../src/scheme/protocol.js';
 import { senderOf } from '../src/waveform/senders.js';
 import type { NodeRole, Testbed, Timing } from './settings.js';
 
@@ -12,7 +12,7 @@ const usersAt = (protocol: MacProtocol, name: string, end: 'from' | 'to'): numbe
 
 /** Whether the scheme itself gives this node anything to receive. */
 function receives(protocol: MacProtocol, name: string): boolean {
-  return Boolean(protocol.node(name, () => new Map()).receive) || usersAt(protocol, name, 'to').length > 0;
+  return Boolean(protocol.node(name, () => new Map()).receive) || protocol.flows.some((flow) => endsAt(flow, name));
 }
 
 export function rolesOf(protocol: MacProtocol, acks: Testbed['acks']): NodeRole[] {

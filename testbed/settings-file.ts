@@ -158,6 +158,15 @@ export async function readTestbed(
       : onAir.some((own) => own.name === name && own.timed);
     if (!canTime) list.entries([name, ...list.keys])[name]?.fail(`cannot time its bursts as it is; ${NEEDS_TIMED}`);
   }
+  for (const { name, selfInterferenceDb } of onAir) {
+    const entry = list.entries([name, ...list.keys])[name];
+    if (timing.fullDuplex.includes(name) && selfInterferenceDb === undefined)
+      entry?.warn(
+        `${name} listens while it sends, and cancels its own signal perfectly; for a real node, write self-interference: -20 dB`,
+      );
+    if (!timing.fullDuplex.includes(name) && selfInterferenceDb !== undefined)
+      entry?.warn(`self-interference is ignored, since ${name} never listens while it sends`);
+  }
   const signal = {
     sampleRate: top.sampleRate,
     symbolRate: top.symbolRate,

@@ -39,6 +39,10 @@ export interface NodeSettings extends NodeRole {
 export interface Timing {
   /** The nodes that must send at given times. None, if no bursts overlap. */
   readonly timed: readonly string[];
+  /** Whether any slot's bursts must line up to the sample. */
+  readonly isSuperposed: boolean;
+  /** The nodes that listen while they send. */
+  readonly fullDuplex: readonly string[];
   /** Whether all of those have one 10 MHz reference; and one PPS too, so that they can differ only by whole seconds. */
   readonly sharesClock: boolean;
   readonly sharesTime: boolean;

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import type { Sweep } from '../../experiments/measure/sweeps.js';
+import type { Sweep } from '../../experiments/sweeps.js';
 import { isStream } from '../../hardware/files/output.js';
 import { InputError } from '../../src/errors.js';
 import { integerField, textField, type ValuesOf } from '../../src/fields.js';
 import { USER_MODULES } from '../../src/scheme/user-code.js';
-import { example, withFields } from '../flags/common.js';
+import { example, sweepField, withFields } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { transmitFlag } from '../flags/radio.js';
 import { type ResultFlags, withResultFlags } from '../flags/result.js';
@@ -13,17 +13,14 @@ import { addressField } from '../process-role.js';
 import { counted, FELL_SHORT, warn } from '../reports/print.js';
 
 const MEASURE_FIELDS = {
-  sweep: {
-    ...textField(
-      'key=values',
-      "a key of the testbed's file and its values, such as nodes.bs.tx-gain=-6:2:6; several make a grid",
-    ),
-    repeatable: true,
-    parse: (value: unknown): string[] => [`${value}`],
-  },
+  sweep: sweepField("a key of the testbed's file and its values, such as nodes.bs.tx-gain=-6:2:6; several make a grid"),
   frames: integerField("each user's at each point (default: 1200)", 1, 1e6),
   interleave: integerField("spread each point's frames over this many passes through the points (default: 1)", 1, 1000),
-  warmUp: integerField('frames that are sent first at each visit, and not counted (default: two rounds)', 0, 1e5),
+  warmUp: integerField(
+    'frames that are sent first at each visit, and not counted (default: two rounds, or the warm-up of a scheme with memory)',
+    0,
+    1e5,
+  ),
   seed: integerField('for the test frames (default: 1)', 0, 2 ** 32 - 1),
   before: textField('command', 'run this before each visit, with the swept values as its arguments'),
   listen: addressField('where remote nodes join, with coopwave node --measure'),
@@ -50,7 +47,7 @@ export function measureCommand(program: Command): void {
 async function measure(path: string, flags: MeasureFlags): Promise<void> {
   const { earlierVisits, runCampaign } = await import('../../experiments/measure/campaign.js');
   const { plannedPoints, pointName, requireWorkingRadios } = await import('../../experiments/measure/plan.js');
-  const { parseSweep } = await import('../../experiments/measure/sweeps.js');
+  const { parseSweep } = await import('../../experiments/sweeps.js');
   const { remoteNodesOf } = await import('../../experiments/measure/remote.js');
   const { VisitFailed } = await import('../../experiments/measure/visit.js');
   const { warnOfIgnored } = await import('../flags/ignored.js');

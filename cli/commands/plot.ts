@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { METRICS } from '../../experiments/plots/panels.js';
 import type { FigureSettings } from '../../experiments/plots/save-figure.js';
 import { numberField } from '../../src/fields.js';
-import { choice, example, flagOf } from '../flags/common.js';
+import { example, flagOf } from '../flags/common.js';
 import { warn } from '../reports/print.js';
 
 export function plotCommand(program: Command): void {
@@ -16,9 +16,15 @@ export function plotCommand(program: Command): void {
       'a picture as .pdf, .svg or .png, or its data as .tex for pgfplots or .csv; may be repeated',
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
-    .addOption(choice('--metric <rate>', 'what to draw; the last three must be measured (default: ber)', METRICS))
-    .option('--user <n|mean>', "one user's curves, or the mean (default: a panel for each)")
-    .option('--x <setting>', 'a swept setting for the horizontal axis, or snr; for --cdf, the one to pool')
+    .option(
+      '--metric <name>',
+      `what to draw: ${METRICS.join(', ')}, of which the last three must be measured; or delay, age or a scheme's own metric (default: ber)`,
+    )
+    .option(
+      '--user <n|mean|sum|min|max>',
+      "one user's curves, or one that combines all users (default: a panel for each)",
+    )
+    .option('--x <setting>', 'a swept setting for the horizontal axis, or snr or ebn0; for --cdf, the one to pool')
     .option('--cdf', "draw the metric's distribution: over frames, over bursts, or over the points of a sweep")
     .addOption(
       flagOf(

@@ -91,6 +91,8 @@ export async function runAndReport(
     await engine.close();
   }
 
+  for (const text of new Set(simulation.results.flatMap(({ warnings = [] }) => warnings)))
+    if (!points.some(({ warnings }) => warnings?.includes(text))) warn(text);
   // Printed first, so that a full disk does not cost the result.
   printResult(simulation.result(title), flags);
   await save();

@@ -3,13 +3,13 @@ import type { Command } from 'commander';
 import { CHANNEL_FIELDS } from '../../experiments/channel-fields.js';
 import { parseShard } from '../../experiments/engine/shard.js';
 import type { Point } from '../../experiments/experiment.js';
-import { allFields, RUN_FIELDS, WAVEFORM_FIELDS } from '../../experiments/fields.js';
+import { allFields, RUN_FIELDS, WAVEFORM_FIELDS, YIELDING_FIELDS } from '../../experiments/fields.js';
 import { queueField } from '../../experiments/queue/address.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
 import { isReference, USER_MODULES } from '../../src/scheme/user-code.js';
-import { SCHEMES, schemeNames } from '../../src/scheme-table.js';
-import { example, WORKER_FIELDS, withFields } from '../flags/common.js';
+import { fieldsOf, SCHEMES, schemeNames } from '../../src/scheme-table.js';
+import { example, sweepField, WORKER_FIELDS, withFields } from '../flags/common.js';
 import { withResultFlags } from '../flags/result.js';
 import { withSchemeFields } from '../flags/scheme.js';
 import { table, warn } from '../reports/print.js';
@@ -28,13 +28,19 @@ export function simulateCommand(program: Command, usersScheme?: string): void {
       'after',
       `\nSchemes:\n${schemes}\n${example('coopwave simulate df --snr 6:2:16 --errors 100 --out df.json')}`,
     );
-  withFields(command, 'The run:', { ...RUN_FIELDS, ...WORKER_FIELDS });
+  const shown = usersScheme ? [usersScheme] : schemeNames();
+  withFields(command, 'The run:', {
+    ...RUN_FIELDS,
+    ...Object.fromEntries(Object.entries(YIELDING_FIELDS).filter(([name]) => !(name in fieldsOf(shown)))),
+    sweep: sweepField('a setting and its values, such as relays=1,2,4, for one curve each; several make a grid'),
+    ...WORKER_FIELDS,
+  });
   withFields(command, 'Fading, CSI and rare errors:', CHANNEL_FIELDS);
   withFields(command, 'On many machines:', {
     queue: queueField('hand the batches to coopwave worker, through this Redis'),
     shard: { hint: 'i/n', description: 'run only this part, counted from 1, for coopwave merge', parse: parseShard },
   });
-  withSchemeFields(command, usersScheme ? [usersScheme] : schemeNames());
+  withSchemeFields(command, shown);
   withFields(
     command,
     'Faults at the waveform level (default: --cfo 37k --clock-ppm 40 --bits 8):',
@@ -47,17 +53,19 @@ async function experimentNamed(
   flags: Settings,
 ): Promise<{ title?: string; points: Point[]; inputs: string[] }> {
   const { pick, pointsOf } = await import('../../experiments/experiment.js');
+  const { simulationSweeps } = await import('../../experiments/sweeps.js');
   const settings = pick(flags, allFields());
+  const sweep = await simulationSweeps((flags.sweep as string[] | undefined) ?? [], settings);
   const scheme = isReference(what) ? what : what.toLowerCase();
   if (isReference(what) || Object.hasOwn(SCHEMES, scheme))
-    return { points: pointsOf({ settings: { scheme, ...settings } }, {}, warn), inputs: [] };
+    return { points: pointsOf({ settings: { scheme, ...settings }, sweep }, {}, warn), inputs: [] };
   if (what !== '-' && !existsSync(what)) {
     throw new InputError(
       `${what} is no file and no scheme; check the path, or choose from ${Object.keys(SCHEMES).join(', ')}`,
     );
   }
   const { readExperiment } = await import('../../experiments/experiment-file.js');
-  return { ...(await readExperiment(what, settings, warn)), inputs: [what] };
+  return { ...(await readExperiment(what, settings, warn, sweep)), inputs: [what] };
 }
 
 async function simulate(what: string, flags: Settings & SimulateFlags): Promise<void> {

@@ -139,3 +139,8 @@ export function outDatatypeFlag(): Option {
 export function example(...lines: readonly string[]): string {
   return `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }
+
+/** `--sweep`, which may be given several times. Its values are read once the settings are known. */
+export function sweepField(description: string): Field<string[]> {
+  return { hint: 'key=values', description, repeatable: true, parse: (value) => [`${value}`] };
+}

@@ -1,16 +1,63 @@
 // Prints a simulation's result.
 
+import { metricNamed } from '../../experiments/engine/metric-sums.js';
 import { curveName } from '../../experiments/experiment.js';
 import { csvOf } from '../../experiments/results/csv.js';
-import type { Result } from '../../experiments/results/result.js';
+import type { PointResult, Result } from '../../experiments/results/result.js';
 import { writeStandardOutput } from '../../hardware/files/standard-output.js';
 import { SCHEMES } from '../../src/scheme-table.js';
 import type { ResultFlags } from '../flags/result.js';
 import { rateText, say, sayJson, table } from './print.js';
 
+/** Each cell has its column's heading. */
+type Row = readonly (readonly string[])[];
+
 /** A column that is empty in every row is left out. */
+function tableOf(rows: readonly Row[]): string {
+  const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));
+  return table([
+    columns.map((column) => rows[0][column][0]),
+    ...rows.map((row) => columns.map((column) => row[column][1])),
+  ]);
+}
+
+const snrText = ({ snrDb, axis, measured }: PointResult): string =>
+  Number.isNaN(snrDb) ? '-' : measured ? snrDb.toFixed(1) : axis ? snrDb.toFixed(2) : `${snrDb}`;
+
+const userName = ({ destinations }: PointResult, user: number): string =>
+  destinations ? `${user + 1} (${destinations[user]})` : `${user + 1}`;
+
+/** One row for each metric of each point. With several users, a metric that has values for each gets a row for each. */
+function metricRows(point: PointResult): Row[] {
+  const entries = Object.entries(point.metrics ?? {}).flatMap(([name, pooled]) => {
+    const own = point.users.flatMap(({ metrics }, k) => {
+      const metric = metricNamed(metrics, name);
+      return metric && point.users.length > 1 ? { name, metric, user: userName(point, k) } : [];
+    });
+    return own.length > 0 ? own : { name, metric: pooled, user: '' };
+  });
+  return entries.map(({ name, metric: { mean, interval, binary }, user }, k) => {
+    const once = (text: string): string => (k === 0 ? text : '');
+    const shown = (value: number): string => (binary ? rateText(value) : `${Number(value.toPrecision(4))}`);
+    const formula = metricNamed(point.formulas?.metrics, name);
+    return [
+      ['curve', once(curveName(point))],
+      ['Eb/N0 (dB)', point.axis ? once(`${point.ebn0Db}`) : ''],
+      ['SNR (dB)', once(snrText(point))],
+      ['metric', name],
+      ['user', user],
+      ['mean', shown(mean)],
+      ['95% interval', interval.some(Number.isNaN) ? 'unknown' : interval.map(shown).join(' to ')],
+      ['closed form', formula === undefined || user !== '' ? '' : shown(formula)],
+    ];
+  });
+}
+
 function resultTable({ points }: Result): string {
-  const rate = (value: number | undefined): string => (value === undefined ? '' : rateText(value));
+  const rate = (value: number | undefined): string =>
+    value === undefined || Number.isNaN(value) ? '' : rateText(value);
+  const range = (interval: readonly number[] = [Number.NaN]): string =>
+    interval.some(Number.isNaN) ? '' : interval.map(rateText).join(' to ');
   const rows = points.flatMap((point) =>
     point.users.map(
       (
@@ -22,13 +69,14 @@ function resultTable({ points }: Result): string {
         const formula = point.formulas?.users?.[k];
         return [
           ['curve', once(curveName(point))],
-          ['SNR (dB)', point.measured ? (own.snrDb?.toFixed(1) ?? '-') : once(`${point.snrDb}`)],
+          ['Eb/N0 (dB)', point.axis ? once(`${point.ebn0Db}`) : ''],
+          ['SNR (dB)', point.measured ? (own.snrDb?.toFixed(1) ?? '-') : once(snrText(point))],
           point.measured ? ['frames', once(`${counts.frames.units}`)] : ['blocks', once(`${point.blocks}`)],
-          ['user', `${k + 1}`],
+          ['user', userName(point, k)],
           ['BER', rate(ber)],
-          ['95% interval', berInterval.map(rateText).join(' to ')],
+          ['95% interval', range(berInterval)],
           ['FER', rate(fer)],
-          ['95% interval', ferInterval.map(rateText).join(' to ')],
+          ['95% interval', range(ferInterval)],
           ['SER', metrics.includes('ser') && counts.symbols.units < counts.bits.units ? rate(ser) : ''],
           ['group FER', metrics.includes('group-fer') && point.users.length > 1 ? once(rate(point.groupFer)) : ''],
           ['closed-form BER', rate(theoryBer ?? (point.formulas?.exact ? formula?.ber : undefined))],
@@ -36,6 +84,7 @@ function resultTable({ points }: Result): string {
           ['closed-form SER', rate(formula?.ser)],
           ['outage bound', once(rate(point.formulas?.groupFer))],
           ['outage', rate(outage)],
+          ['95% interval', point.runs || Number.isNaN(ber) ? range(own.outageInterval) : ''],
           ['closed-form outage', rate(formula?.outage)],
           ['BER diversity', diversity?.ber?.toFixed(2) ?? ''],
           ['throughput', throughput?.toFixed(3) ?? ''],
@@ -47,11 +96,8 @@ function resultTable({ points }: Result): string {
     ),
   );
   if (rows.length === 0) return 'No blocks.';
-  const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column][1] !== ''));
-  return table([
-    columns.map((column) => rows[0][column][0]),
-    ...rows.map((row) => columns.map((column) => row[column][1])),
-  ]);
+  const metrics = points.flatMap(metricRows);
+  return [rows, ...(metrics.length > 0 ? [metrics] : [])].map(tableOf).join('\n\n');
 }
 
 export function printResult(result: Result, { out, json, csv }: ResultFlags): void {

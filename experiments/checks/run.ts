@@ -49,7 +49,7 @@ export async function prepareChecks(
   for (const scenario of scenarios) {
     if ('point' in scenario) {
       requireAbleToFail(scenario, confidence);
-      await requireUser(scenario);
+      requireUser(scenario);
       checks.push((engine) => checkEmulated(scenario, engine, confidence));
     } else {
       const captures = await openRecordings(scenario, warn);

@@ -27,6 +27,8 @@ export interface Bound {
 
 interface Expectation extends Bound {
   readonly metric: string;
+  /** Whether it lies between 0 and 1. */
+  readonly isRate: boolean;
 }
 
 interface Common {
@@ -69,6 +71,7 @@ type Warn = (text: string) => void;
 const MAX_SCENARIOS = 1000;
 const RATE = ['share', 0, 1] as const;
 const RATE_LIMITS = { ber: RATE, fer: RATE, ser: RATE, outage: RATE };
+const METRIC = ['number', -1e15, 1e15] as const;
 const RECORDING_LIMITS = { fer: RATE, bursts: ['count', 0, 1e9], snr: ['decibels', -100, 100] } as const;
 
 function expectationsIn(
@@ -84,7 +87,7 @@ function expectationsIn(
     if ((min ?? least) === least && (max ?? most) === most)
       entry.fail(`has no bound that could fail; give a min above ${least} or a max below ${most}`);
     if ((min ?? least) > (max ?? most)) entry.fail('has its min above its max; exchange them');
-    return [{ metric, min, max }];
+    return [{ metric, min, max, isRate: dimension === RATE[0] }];
   });
 }
 
@@ -127,8 +130,12 @@ function scenarioOf(item: Entry, folder: string, overrides: Settings, warn: Warn
     pointsOf({ settings }, overrides, (text) => warn(item.located(text))),
   );
   if (points.length > 1)
-    entries.snr?.fail('must be one value, since the bounds are for one; write a scenario for each');
-  const expectations = expectationsIn(expect.entries(Object.keys(RATE_LIMITS)), RATE_LIMITS);
+    (entries.snr ?? entries.ebn0)?.fail('must be one value, since the bounds are for one; write a scenario for each');
+  // A module's metrics are known only once it has run. Our own schemes have some only with correlated fades.
+  const { scheme, 'round-doppler': doppler } = points[0].settings;
+  const metrics = (isReference(scheme) || doppler ? expect.keys : []).map((key) => [key, METRIC]);
+  const limits = { ...Object.fromEntries(metrics), ...RATE_LIMITS };
+  const expectations = expectationsIn(expect.entries(Object.keys(limits)), limits);
   if (expectations.length === 0) expect.fail('is empty, so the scenario could not fail');
   return { name, point: points[0], user: entries.user?.as(RECORDING_FIELDS.user), expectations };
 }

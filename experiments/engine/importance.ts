@@ -1,8 +1,9 @@
 // Fits importance sampling's mixture to a scheme's own errors, from a pilot run, by the cross-entropy method (Rubinstein, 1997).
+
 import { type FadeLaw, powerOf } from '../../src/channel/fade-laws.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { median } from '../../src/dsp/statistics.js';
-import type { TrialOutcome } from '../../src/scheme/outcome.js';
+import type { Trial } from '../../src/scheme/outcome.js';
 import type { Sampler } from './fades.js';
 import { type Component, type Deep, NEVER, PLAIN_SHARE, Proposal, stepFrom } from './proposal.js';
 
@@ -130,12 +131,22 @@ function within(components: readonly Component[], share: number): Component[] {
   return components.map((each) => ({ ...each, share: (share * each.share) / total }));
 }
 
-/** The rates that are fitted for each user, and their shares. */
-const RATES: readonly (readonly [share: number, of: (outcome: TrialOutcome) => number])[] = [
-  [2, ({ bitErrors }) => bitErrors],
-  [1, ({ bitErrors }) => Number(bitErrors > 0)],
-  [1, ({ inOutage }) => Number(inOutage ?? false)],
-];
+/** The rates that are fitted, and their shares: each user's, and each metric that is a probability. */
+function ratesIn(trials: readonly Trial[]): (readonly [share: number, of: (trial: Trial) => number])[] {
+  const metrics = trials.flatMap(({ metrics }) => [...(metrics?.pooled ?? [])]);
+  const others = new Set(metrics.flatMap(([name, { isBinary }]) => (isBinary ? [] : name)));
+  const probabilities = new Set(metrics.flatMap(([name]) => (others.has(name) ? [] : name)));
+  return [
+    ...trials[0].users.flatMap(
+      (_, user): ReturnType<typeof ratesIn> => [
+        [2, ({ users }) => users[user].bitErrors],
+        [1, ({ users }) => Number(users[user].bitErrors > 0)],
+        [1, ({ users }) => users[user].outages ?? 0],
+      ],
+    ),
+    ...[...probabilities].map((name) => [1, ({ metrics }: Trial) => metrics?.pooled.get(name)?.sum ?? 0] as const),
+  ];
+}
 
 function mixtureOf(law: FadeLaw, snr: number, fitted: readonly Component[], searchShare: number): Proposal {
   const search: Component[] = [];
@@ -154,27 +165,22 @@ function mixtureOf(law: FadeLaw, snr: number, fitted: readonly Component[], sear
 export function fitProposal(
   law: FadeLaw,
   snr: number,
-  run: (
-    sampler: Sampler,
-    block: number,
-  ) => { readonly fades: readonly Complex[]; readonly outcomes: readonly TrialOutcome[] },
+  run: (sampler: Sampler, block: number) => { readonly fades: readonly Complex[]; readonly trial: Trial },
 ): Proposal {
   const blocks: (ReturnType<typeof run> & { weight: number })[] = [];
   let fitted: Component[] = [];
   for (const count of PILOT_BLOCKS) {
     const proposal = mixtureOf(law, snr, fitted, SEARCH_SHARE.pilot);
     for (let k = 0; k < count; k++) {
-      const { fades, outcomes } = run(proposal.sampler, blocks.length);
-      blocks.push({ fades, outcomes, weight: proposal.weight(fades) });
+      const { fades, trial } = run(proposal.sampler, blocks.length);
+      blocks.push({ fades, trial, weight: proposal.weight(fades) });
     }
-    fitted = blocks[0].outcomes.flatMap((_, user) =>
-      RATES.flatMap(([share, of]) => {
-        const samples = blocks
-          .map(({ fades, outcomes, weight }) => ({ fades, weight: weight * of(outcomes[user]) }))
-          .filter(({ weight }) => weight > 0);
-        return samples.length > 0 ? within(componentsFor(samples, law), share) : [];
-      }),
-    );
+    fitted = ratesIn(blocks.map(({ trial }) => trial)).flatMap(([share, of]) => {
+      const samples = blocks
+        .map(({ fades, trial, weight }) => ({ fades, weight: weight * of(trial) }))
+        .filter(({ weight }) => weight > 0);
+      return samples.length > 0 ? within(componentsFor(samples, law), share) : [];
+    });
   }
   return mixtureOf(law, snr, fitted, SEARCH_SHARE.final);
 }

@@ -6,7 +6,15 @@
 
 import { erfc } from '../../src/dsp/erfc.js';
 import { PLAIN_SHARE } from './proposal.js';
-import type { Count } from './tally.js';
+
+/** Errors among units (bits, symbols or frames), with the sum of each trial's count squared, which shows their clustering. */
+export interface Count {
+  readonly units: number;
+  readonly errors: number;
+  readonly squares: number;
+  /** With importance sampling, each block's errors are multiplied by its weight. */
+  readonly weighted?: true;
+}
 
 /** However mild the errors so far, a kind of block not yet met may have this share of its units wrong. */
 const UNSEEN_FADE = 0.1;
@@ -64,11 +72,40 @@ function edgeOf(confidence: number): number {
   return boundary((x) => erfc(x) > 1 - confidence, 0, 10);
 }
 
+/** Beyond this many degrees of freedom, a short series in their inverse is exact to five digits. */
+const MANY_DEGREES = 200;
+
+/** The chance that Student's t lies within ±t (Abramowitz and Stegun, 1964, 26.7.3 and 26.7.4). */
+function studentWithin(t: number, degrees: number): number {
+  const angle = Math.atan(t / Math.sqrt(degrees));
+  const isOdd = degrees % 2 === 1;
+  let term = isOdd ? Math.cos(angle) : 1;
+  let sum = 0;
+  for (let power = degrees % 2; power <= degrees - 2; power += 2) {
+    sum += term;
+    term *= (Math.cos(angle) ** 2 * (power + 1)) / (power + 2);
+  }
+  return isOdd ? (2 / Math.PI) * (angle + Math.sin(angle) * sum) : Math.sin(angle) * sum;
+}
+
+/** The t within ± which Student's t lies with this chance. */
+export function studentQuantile(confidence: number, degrees: number): number {
+  if (degrees <= MANY_DEGREES) return boundary((t) => studentWithin(t, degrees) < confidence, 0, 1e9);
+  const z = Math.SQRT2 * edgeOf(confidence);
+  return z + (z ** 3 + z) / (4 * degrees) + (5 * z ** 5 + 16 * z ** 3 + 3 * z) / (96 * degrees ** 2);
+}
+
+/** Of a point. Its blocks are independent of one another, or else its runs are. */
+export interface SampleSize {
+  readonly blocks: number;
+  readonly runs?: number;
+}
+
 /** What `--precision` bounds: half the width of the 95% interval, before a weighted one's upper end is moved out. */
-export function halfWidthOf(count: Count, blocks: number): number {
+export function halfWidthOf(count: Count, size: SampleSize): number {
   const [low, high] = count.weighted
-    ? weightedInterval(count, blocks, Math.SQRT2 * edgeOf(0.95), 0)
-    : intervalOf(count, blocks);
+    ? weightedInterval(count, size.blocks, Math.SQRT2 * edgeOf(0.95), 0)
+    : rateInterval(count, size);
   return (high - low) / 2;
 }
 
@@ -81,20 +118,11 @@ function correlatedTrials(count: Count, blocks: number, independent: number): nu
   return independent < FEW_INDEPENDENT_BLOCKS ? independent : (effectiveTrials(count, blocks) * independent) / blocks;
 }
 
-export function intervalOf(
-  count: Count,
-  blocks: number,
-  confidence: number = 0.95,
-  independent: number = blocks,
-): Interval {
-  const edge = edgeOf(confidence);
-  if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge, SKEWED_ERRORS);
-  const trials = correlatedTrials(count, blocks, independent);
+/** The likelihood-ratio interval for so many trials. It also allows for one more block, of a kind not yet met. */
+function binomialInterval({ errors, units }: Count, trials: number, blocks: number, edge: number): Interval {
   const limit = edge ** 2 / trials;
-  const [low, high] = [-0.5, 0.5].map((events) =>
-    Math.max(0, Math.min(1, count.errors / count.units + events / trials)),
-  );
-  const unseen = Math.min(1, count.errors / count.units + (UNSEEN_FADE * limit * trials) / independent);
+  const [low, high] = [-0.5, 0.5].map((events) => Math.max(0, Math.min(1, errors / units + events / trials)));
+  const unseen = Math.min(1, errors / units + (UNSEEN_FADE * limit * trials) / blocks);
   return [
     boundary((rate) => divergence(low, rate) < limit, low, 0),
     Math.max(
@@ -102,4 +130,28 @@ export function intervalOf(
       boundary((rate) => divergence(high, rate) < limit, high, 1),
     ),
   ];
+}
+
+/** It is NaN if nothing was counted. */
+export function intervalOf(
+  count: Count,
+  blocks: number,
+  confidence: number = 0.95,
+  independent: number = blocks,
+): Interval {
+  if (count.units === 0) return [Number.NaN, Number.NaN];
+  const edge = edgeOf(confidence);
+  if (count.weighted) return weightedInterval(count, blocks, Math.SQRT2 * edge, SKEWED_ERRORS);
+  return binomialInterval(count, correlatedTrials(count, blocks, independent), independent, edge);
+}
+
+/**
+ * With runs, the variance between them sets the effective number of trials. Few runs tell that variance badly, so the number
+ * is lowered by the squared ratio of the normal quantile to Student's (Korn and Graubard, 1998).
+ */
+export function rateInterval(count: Count, { blocks, runs }: SampleSize, confidence: number = 0.95): Interval {
+  if (runs === undefined || count.units === 0) return intervalOf(count, blocks, confidence);
+  const edge = edgeOf(confidence);
+  const lowering = runs < 2 ? 0 : ((Math.SQRT2 * edge) / studentQuantile(confidence, runs - 1)) ** 2;
+  return binomialInterval(count, Math.max(runs, lowering * effectiveTrials(count, runs)), blocks, edge);
 }

@@ -4,7 +4,12 @@ import type { PointSettings } from '../experiment.js';
 
 export const MAX_SHARDS = 100_000;
 /** Stopping is decided between batches, so these are part of what makes a result repeatable. */
-export const BATCH_BLOCKS = { symbol: 100, waveform: 20 };
+export const BATCH_BLOCKS = { symbol: 100, waveform: 20, channel: 5000 };
+
+/** A batch has whole runs. */
+export function batchBlocks({ level, 'run-blocks': runBlocks }: PointSettings): number {
+  return runBlocks ? runBlocks * Math.max(1, Math.floor(BATCH_BLOCKS[level] / runBlocks / 5)) : BATCH_BLOCKS[level];
+}
 
 export interface Shard {
   /** From 1. */
@@ -30,12 +35,12 @@ export function parseShard(value: unknown): Shard {
  * Exact counts of blocks are split evenly. No shard could tell when a point that stops on its errors has stopped, so
  * those are dealt out whole. Undefined if the shard has nothing to do for the experiment's `k`th point.
  */
-export function stintOf(settings: PointSettings, k: number, { index, count }: Shard): BlockRange | undefined {
-  const { blocks, level } = settings;
+export function blockRangeOf(settings: PointSettings, k: number, { index, count }: Shard): BlockRange | undefined {
+  const { blocks } = settings;
   if (blocks === undefined) return k % count === index - 1 ? { firstBlock: 0, settings } : undefined;
-  const batches = Math.ceil(blocks / BATCH_BLOCKS[level]);
+  const batches = Math.ceil(blocks / batchBlocks(settings));
   const [from, to] = [index - 1, index].map((n) =>
-    Math.min(blocks, BATCH_BLOCKS[level] * Math.ceil((batches * n) / count)),
+    Math.min(blocks, batchBlocks(settings) * Math.ceil((batches * n) / count)),
   );
   return from < to ? { firstBlock: from, settings: { ...settings, blocks: to - from } } : undefined;
 }

@@ -5,8 +5,9 @@ import type { Point } from '../experiment.js';
 import { changedFile, withoutHashes } from '../results/file-hashes.js';
 import { type PointResult, pointResult, type Result, resultOf, tallyIn } from '../results/result.js';
 import type { Engine } from './engine.js';
-import { runPoint, shareDone } from './monte-carlo.js';
-import { type BlockRange, type Shard, stintOf, WHOLE } from './shard.js';
+import { runPoint } from './monte-carlo.js';
+import { type BlockRange, blockRangeOf, type Shard, WHOLE } from './shard.js';
+import { shareDone } from './stopping.js';
 import type { Tally } from './tally.js';
 
 interface Work {
@@ -29,7 +30,7 @@ export class Simulation {
   ) {
     this.works = points.map((point, k) => ({
       point,
-      range: stintOf(point.settings, k, shard ?? WHOLE),
+      range: blockRangeOf(point.settings, k, shard ?? WHOLE),
       tally: earlier[k] && tallyIn(earlier[k]),
     }));
   }

@@ -7,15 +7,16 @@ import { collect } from '../../blocks/through.js';
 import { channel } from '../../flowgraphs/channel.js';
 import { burstReceiver } from '../../flowgraphs/receiver.js';
 import { noiseDbfsAt } from '../../src/channel/converter.js';
+import { powerOf } from '../../src/channel/fade-laws.js';
 import { meanInterference } from '../../src/channel/interferers.js';
 import { checkedChannel, converterLevel } from '../../src/channel/settings.js';
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
-import { concatenate, type Iq } from '../../src/dsp/iq.js';
-import { scaled, sumOf } from '../../src/dsp/level.js';
+import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
+import { overlaid, scaled, sumOf } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { Random } from '../../src/dsp/random.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
-import type { Medium } from '../../src/scheme/medium.js';
+import type { Arriving, Medium } from '../../src/scheme/medium.js';
 import type { Packet } from '../../src/waveform/packet.js';
 import { DETAIL_BYTES } from '../../src/waveform/packet.js';
 import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
@@ -100,15 +101,31 @@ export function waveformMedia(
           burstReceiver(link),
         ),
       ).at(0);
+    /** Senders that reuse a slot are not synchronised. Each starts a little earlier or later, and has a CFO of its own. */
     const carry = (
       packet: Packet,
       snr: number,
       users: readonly number[] = [],
       ends: readonly string[] = [],
+      interference: readonly Arriving[] = [],
     ): ReceivedBurst | undefined => {
       const sent = bursts.get(packet) ?? shaped(packet);
       bursts.set(packet, sent);
-      return receive(faded(sent, ends), snr, users);
+      const wanted = faded(sent, ends);
+      if (interference.length === 0 || snr === 0) return receive(wanted, snr, users);
+      // The listener's converter is set for all that arrives.
+      const total = interference.reduce((sum, { gain }) => sum + powerOf(gain), snr);
+      const others = interference.map((other) => ({
+        start: Math.floor(LONGEST_DELAY * noise.uniform()),
+        samples: mixed(
+          scaled(faded(shaped(other.packet), other.ends ?? []), Math.sqrt(powerOf(other.gain) / total)),
+          ((2 * noise.uniform() - 1) * (choices.cfo ?? 0)) / link.sampleRate,
+        ),
+      }));
+      const pieces = [{ start: LONGEST_DELAY / 2, samples: scaled(wanted, Math.sqrt(snr / total)) }, ...others];
+      const burst = receive(overlaid(pieces, 0, LONGEST_DELAY + sampleCount(wanted)), total, users);
+      // The receiver may have locked on to another sender.
+      return burst?.header.sender === packet.header.sender ? burst : undefined;
     };
     return {
       carry,

@@ -15,16 +15,21 @@ export interface FrameResults {
   readonly missed: number;
   readonly seconds: number;
   readonly latencies: Histogram;
+  /** The first and the last round in which a counted frame was sent. */
+  readonly rounds: readonly [first: number, last: number];
+  /** Each frame that arrived, counted or not, in the order of their arrival. */
+  readonly deliveries: readonly { readonly arrivalRound: number; readonly round: number; readonly counts: boolean }[];
 }
 
 export class FrameLog {
   private readonly rounds: Metered<'sent'>[] = [];
   private readonly decodings: Metered<'decoded'>[] = [];
 
-  /** The frames from `first` up to `end` count. */
+  /** The frames from `first` up to `end` count. `user` is the flow's own, and `listener` the user that is scored. */
   constructor(
     private readonly seed: number,
     private readonly user: number,
+    private readonly listener: number,
     private readonly frameBytes: number,
     private readonly first: number,
     private readonly end: number,
@@ -32,7 +37,7 @@ export class FrameLog {
 
   note(metered: Metered): void {
     if (metered.kind === 'sent' && metered.user === this.user) this.rounds.push(metered);
-    if (metered.kind === 'decoded' && metered.user === this.user) this.decodings.push(metered);
+    if (metered.kind === 'decoded' && metered.user === this.listener) this.decodings.push(metered);
   }
 
   /** `timeline` has every round and slot, in order. */
@@ -74,11 +79,33 @@ export class FrameLog {
     return {
       outcomes,
       seconds,
+      ...this.timeliness(),
       missed: counted.filter((index) => !arrivedAt.has(index) && !bitErrors.has(index)).length,
       latencies: histogramOf(
         delays.filter(Number.isFinite).map((delay) => [Number(Math.max(0, delay).toPrecision(3)), 1]),
       ),
     };
+  }
+
+  private counts(index: number): boolean {
+    return index >= this.first && index < this.end;
+  }
+
+  private timeliness(): Pick<FrameResults, 'rounds' | 'deliveries'> {
+    const awaited = new Map(
+      this.rounds.flatMap(({ round, frames, arrivalRounds }) =>
+        frames.map((index, k) => [index, arrivalRounds?.[k] ?? round]),
+      ),
+    );
+    const deliveries = this.decodings.flatMap(({ round, right }) =>
+      right.flatMap((index) => {
+        const arrivalRound = awaited.get(index);
+        awaited.delete(index);
+        return arrivalRound === undefined ? [] : { arrivalRound, round, counts: this.counts(index) };
+      }),
+    );
+    const counted = this.rounds.filter(({ frames }) => frames.some((index) => this.counts(index)));
+    return { rounds: [counted[0]?.round ?? 0, counted.at(-1)?.round ?? -1], deliveries };
   }
 
   /** The payload symbols of all senders, and the time, from the first counted frame's round to the last one's. */
@@ -88,7 +115,7 @@ export class FrameLog {
       if (event.kind === 'slot') symbols += share * event.symbols;
       if (event.kind !== 'sent' || event.user !== this.user) continue;
       seconds += share * (event.time - since);
-      const own = event.frames.filter((index) => index >= this.first && index < this.end);
+      const own = event.frames.filter((index) => this.counts(index));
       latest = event.frames.at(-1) ?? latest;
       // A round for other users alone takes this one's time too.
       share =

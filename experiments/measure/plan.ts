@@ -1,4 +1,5 @@
 // A campaign's points. All of them are checked before anything is sent.
+
 import { existsSync } from 'node:fs';
 import { hashOfFiles } from '../../hardware/files/hash.js';
 import { withSerials } from '../../hardware/native/native-radio.js';
@@ -8,11 +9,13 @@ import { grid } from '../../src/combinations.js';
 import { InputError } from '../../src/errors.js';
 import type { Settings } from '../../src/fields.js';
 import { folded } from '../../src/keys.js';
+import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
+import { warmUpOf } from '../../src/scheme/protocol.js';
 import { openNodeRadio, requireTransmitPermission } from '../../testbed/node/node-radio.js';
 import { ignoredTransmit, type Testbed } from '../../testbed/settings.js';
 import { readTestbed } from '../../testbed/settings-file.js';
 import type { Point, PointSettings } from '../experiment.js';
-import { EXTERNAL, overridingValue, type Sweep, shownValue } from './sweeps.js';
+import { EXTERNAL, overridingValue, type Sweep, shownValue } from '../sweeps.js';
 
 const MAX_POINTS = 1000;
 /** A planner has reports after this many rounds, of at most this many frames. */
@@ -59,6 +62,13 @@ async function naming<T>(values: Settings, job: () => Promise<T>): Promise<T> {
   });
 }
 
+/** A scheme with memory gets the frames of its own warm-up. */
+function warmUpFrames(protocol: MacProtocol): number {
+  const [framesInRound] = protocol.capacities;
+  const own = (warmUpOf(protocol) ?? 0) * Math.min(framesInRound, protocol.flows[0].traffic?.rate ?? framesInRound);
+  return Math.max(WARM_UP.rounds * Math.min(WARM_UP.frames, framesInRound), Math.ceil(own));
+}
+
 /** A module reads some of its files only when it is first loaded, so `read` gathers them from point to point. */
 async function plannedPoint(campaign: Campaign, values: Settings, read: Set<string>): Promise<PlannedPoint> {
   const { path, frames, interleave, seed } = campaign;
@@ -74,7 +84,7 @@ async function plannedPoint(campaign: Campaign, values: Settings, read: Set<stri
   const dataFiles = [...read].filter(existsSync).sort();
   const hashes = { ...air?.hashes, ...(dataFiles.length > 0 && { dataHash: await hashOfFiles(dataFiles) }) };
   for (const node of testbed.nodes) if (!node.remote) requireTransmitPermission(testbed, node);
-  const warmUp = campaign.warmUp ?? WARM_UP.rounds * Math.min(WARM_UP.frames, testbed.protocol.capacities[0]);
+  const warmUp = campaign.warmUp ?? warmUpFrames(testbed.protocol);
   const varied = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shownValue(value)]));
   const external = Object.entries(varied).filter(([key]) => key.startsWith(EXTERNAL));
   const level = testbed.air ? 'virtual-air' : 'radios';

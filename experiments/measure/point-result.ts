@@ -2,11 +2,14 @@
 
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { histogramOf, quantileOf } from '../../src/dsp/histogram.js';
+import { carriesFrames, usersOf } from '../../src/scheme/protocol.js';
 import { HARMFUL_SKEW_SYMBOLS, skewProblem } from '../../testbed/timing/skew.js';
-import { FEW_INDEPENDENT_BLOCKS } from '../engine/intervals.js';
-import { type Counts, merged, tallyOf } from '../engine/tally.js';
+import { FEW_INDEPENDENT_BLOCKS, intervalOf, rateInterval } from '../engine/intervals.js';
+import type { Tally } from '../engine/tally.js';
+import { type Counts, merged, TallyAdder } from '../engine/tally.js';
 import type { MeasuredLink, MeasuredRates } from '../results/measured.js';
-import { type PointResult, type Rates, ratesOf, tallyIn } from '../results/result.js';
+import { metricResults, type PointResult, type Rates, ratesOf, tallyIn } from '../results/result.js';
+import { batchMeans } from './batch-means.js';
 import { independentBlocks } from './correlation.js';
 import type { FrameResults } from './frame-log.js';
 import type { PlannedPoint } from './plan.js';
@@ -71,8 +74,11 @@ function linksWith(earlier: readonly MeasuredLink[], { bursts }: Visit, { testbe
 /** On steady links where no frame was lost, or all were, nothing shows that losses cluster. Each frame then counts as a trial. */
 function ratesIn(counts: Counts, blocks: number, independent: number): Rates {
   const { errors, units } = counts.frames;
-  if (independent < blocks) return ratesOf(counts, blocks, true, independent);
-  return ratesOf(counts, errors === 0 || errors === units ? units : blocks, true);
+  const isUniform = independent >= blocks && (errors === 0 || errors === units);
+  const trials = isUniform ? units : blocks;
+  return ratesOf(counts, blocks, true, (count) =>
+    intervalOf(count, trials, 0.95, isUniform ? units : Math.min(blocks, independent)),
+  );
 }
 
 function fewFadesWarning(independent: number): string {
@@ -98,22 +104,31 @@ function measuredRates(
   };
 }
 
+/** The tally of a visit's frames, with the metrics and the outages of its rounds. */
+function withMeans(frames: Tally, rounds: Tally | undefined): Tally {
+  if (!rounds) return frames;
+  const joined = (counts: Counts, { metrics, outages }: Counts): Counts => ({ ...counts, metrics, outages });
+  const users = frames.users.map((counts, k) => joined(counts, rounds.users[k]));
+  return { ...frames, users, pooled: joined(frames.pooled, rounds.pooled) };
+}
+
 export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoint, visitsInAll: number): PointResult {
   const { started, ended, notices, users } = visit;
-  let tally = tallyIn(earlier);
+  const adder = new TallyAdder();
   for (const group of users[0].outcomes.keys())
-    tally = merged(
-      tally,
-      tallyOf(
-        users.map(({ outcomes }) => outcomes[group]),
-        tally?.blocks ?? 0,
-      ),
-    );
-  if (!tally) return earlier;
-  const { blocks } = tally;
-  const { air } = point.testbed;
+    adder.add({ users: users.map(({ outcomes }) => outcomes[group]) }, earlier.blocks + group);
+  const { air, protocol } = point.testbed;
   const fades = air && (air.lineOfSight < 1 || air.taps?.length);
   const worth = independentBlocks(visit, fades ? air.dopplerHz : undefined);
+  const means = batchMeans(visit, protocol, worth < adder.tally.blocks ? worth : Number.POSITIVE_INFINITY);
+  const tally = merged(tallyIn(earlier), withMeans(adder.tally, means));
+  const { blocks } = tally;
+  const batches = (earlier.measured?.batches ?? 0) + (means?.runs ?? 0);
+  const size = { blocks: tally.pooled.outages?.units ?? tally.pooled.frames.units, runs: batches };
+  const ratesWith = (counts: Counts): Rates => ({
+    ...ratesIn(counts, blocks, independent),
+    ...(counts.outages && { outageInterval: rateInterval(counts.outages, size) }),
+  });
   const independent = Number(((earlier.measured?.independentBlocks ?? earlier.blocks) + worth).toFixed(2));
   const visits = [...(earlier.measured?.visits ?? []), { started, ended, notices }];
   const radios = Object.fromEntries(visit.radios.map(({ node, radio, gains }) => [node, { radio, gains }]));
@@ -123,10 +138,11 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
     visit.skews.map(({ symbols }) => [Number(symbols.toFixed(3)), 1]),
   );
   const skewSymbols = quantileOf(skewHistogram, 0.5);
-  const snrsDb = point.testbed.protocol.flows.map(
-    (flow) =>
+  const scored = usersOf(protocol);
+  const snrsDb = scored.map(
+    ({ flow, node }) =>
       links.find(
-        ({ from, to }) => from === flow.from && to === (point.testbed.prompt ? point.testbed.protocol.poller : flow.to),
+        ({ from, to }) => from === protocol.flows[flow].from && to === (point.testbed.prompt ? protocol.poller : node),
       )?.nominalSnrDb,
   );
   const known = snrsDb.filter((snrDb) => snrDb !== undefined);
@@ -140,13 +156,18 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
     snrDb: snrDb ?? Number.NaN,
     blocks,
     complete: visits.length >= visitsInAll,
-    users: tally.users.map((counts, k) =>
-      measuredRates(ratesIn(counts, blocks, independent), earlier.users[k], [users[k]], snrsDb[k]),
-    ),
-    mean: measuredRates(ratesIn(tally.pooled, blocks, independent), earlier.mean, users, snrDb),
+    users: tally.users.map((counts, k) => ({
+      ...measuredRates(ratesWith(counts), earlier.users[k], [users[k]], snrsDb[k]),
+      metrics: metricResults(counts.metrics, size, true, tally.pooled.metrics),
+    })),
+    mean: measuredRates(ratesWith(tally.pooled), earlier.mean, users, snrDb),
+    metrics: metricResults(tally.pooled.metrics, size, true),
+    destinations: scored.length > protocol.flows.length ? scored.map(({ node }) => node) : undefined,
     warnings: warnings.length > 0 ? warnings : undefined,
     measured: {
       independentBlocks: independent,
+      batches: batches || undefined,
+      wholeFrames: carriesFrames(protocol) || undefined,
       visits,
       radios,
       links,

@@ -1,7 +1,7 @@
 // One run of a point's testbed, with test frames.
 
 import { InputError } from '../../src/errors.js';
-import { frameBytesOf } from '../../src/scheme/protocol.js';
+import { frameBytesOf, usersOf } from '../../src/scheme/protocol.js';
 import type { MonitorCall } from '../../testbed/control/monitor.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 import { runProcesses } from '../../testbed/processes.js';
@@ -25,6 +25,7 @@ export interface Visit {
   readonly radios: readonly Metered<'radio'>[];
   readonly bursts: readonly Metered<'heard'>[];
   readonly skews: readonly Metered<'skew'>[];
+  readonly metrics: readonly Metered<'metrics'>[];
 }
 
 export interface VisitSettings {
@@ -50,7 +51,9 @@ export async function visit(
   // A block that is not full repeats its frames, which would give those more chances.
   const whole = (flow: number): number => (blocks ? capacities[flow] : 1);
   const counts = flows.map((_, flow) => Math.ceil((warmUp + frames) / whole(flow)) * whole(flow));
-  const logs = flows.map((own, flow) => new FrameLog(seed, flow + 1, frameBytesOf(own), warmUp, warmUp + frames));
+  const logs = usersOf(testbed.protocol).map(
+    ({ flow }, k) => new FrameLog(seed, flow + 1, k + 1, frameBytesOf(flows[flow]), warmUp, warmUp + frames),
+  );
   const [all, notices, sending] = [[] as Metered[], new Set<string>(), new Set(flows.map(({ from }) => from))];
   const [started, end] = [new Date().toISOString(), new AbortController()];
   const fail = (text: string): void => end.abort(new VisitFailed(text));
@@ -67,6 +70,8 @@ export async function visit(
       if (metered.kind !== 'decoded') all.push(metered);
       for (const log of logs) log.note(metered);
       if (metered.kind === 'finished' && sending.delete(metered.node) && sending.size === 0) end.abort();
+      // With memory, many rounds may pass between two frames of a source.
+      if (metered.kind === 'decoded' && metered.right.length > 0) watchdog.refresh();
       if (metered.kind !== 'sent') return;
       sent += metered.frames.length;
       onProgress(sent / counts.reduce((sum, count) => sum + count));
@@ -109,5 +114,6 @@ export async function visit(
     radios: all.filter((each) => each.kind === 'radio'),
     bursts: all.filter((each) => each.kind === 'heard'),
     skews: all.filter((each) => each.kind === 'skew'),
+    metrics: all.filter((each) => each.kind === 'metrics'),
   };
 }

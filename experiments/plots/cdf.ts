@@ -1,13 +1,13 @@
 // Cumulative distribution functions (CDFs): of a measured point's frames or bursts, or of a metric over the points of a sweep.
 
 import { cdfOf, type Histogram, histogramOf } from '../../src/dsp/histogram.js';
-import { InputError, requireChoice } from '../../src/errors.js';
+import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveSettings, requireSomething } from './curves.js';
 import { type Figure, type Row, requireFewCurves } from './figure.js';
 import { idealisations, placeOfMeasurement, warningsOf } from './notes.js';
-import { METRIC_NAMES, METRICS, panelsWanted } from './panels.js';
+import { panelsWanted, plottedMetric } from './panels.js';
 import { type NamedResults, nameOf } from './placing.js';
 
 /** The one that was asked for, or else the one with the most values. */
@@ -37,11 +37,14 @@ function rowsOf(histograms: readonly (readonly [curve: string, Histogram])[]): R
 }
 
 export function cdfFigure(results: NamedResults, settings: CurveSettings): Figure {
-  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
-  const isWithinPoints = ['latency', 'snr'].includes(requireChoice('the metric', metric, METRICS));
+  const { title = results.length === 1 ? results[0].title : undefined } = settings;
   const points = results.flatMap((result) => result.points.filter(({ blocks }) => blocks > 0));
+  const plotted = plottedMetric(points, settings.metric);
+  const metric = plotted.name;
+  /** A measured point has a histogram of these two. */
+  const histogram = plotted.isListed ? undefined : ['latency', 'snr'].find((name) => name === metric);
   requireSomething(points, metric, points);
-  const pooled = isWithinPoints && settings.x === undefined ? undefined : pooledKey(points, settings.x);
+  const pooled = histogram && settings.x === undefined ? undefined : pooledKey(points, settings.x);
   const severalSnrs =
     pooled !== 'snr' && new Set(points.flatMap(({ measured, snrDb }) => (measured ? [] : snrDb))).size > 1;
   const named = results.flatMap((result) =>
@@ -54,19 +57,23 @@ export function cdfFigure(results: NamedResults, settings: CurveSettings): Figur
     ),
   );
 
+  if (histogram === 'latency' && /^(sum|min|max)$/.test(settings.user ?? ''))
+    throw new InputError(
+      `a CDF of latency is over frames, so it has no ${settings.user}; give --user mean, or a number`,
+    );
   const linkOf = ({ from, to }: { from: string; to: string }): string => `${from} to ${to}`;
   const links = new Set(points.flatMap(({ measured }) => measured?.links.map(linkOf) ?? []));
   const sources: { title: string; of(point: PointResult): Histogram | undefined }[] =
-    metric === 'snr'
+    histogram === 'snr'
       ? [...links].map((link) => ({
           title: link,
           of: ({ measured }) => measured?.links.find((each) => linkOf(each) === link)?.snrHistogram,
         }))
-      : panelsWanted(points, metric, settings.user).map(({ title, user, of }) => ({
+      : panelsWanted(points, plotted, settings.user).map(({ title, user, of }) => ({
           title,
           of(point) {
             const { rate } = of(point) ?? {};
-            if (metric !== 'latency') return rate === undefined ? undefined : [[rate, 1]];
+            if (histogram !== 'latency') return rate === undefined ? undefined : [[rate, 1]];
             return (user ? point.users[user - 1] : point.mean)?.latency?.histogram.map(([seconds, count]) => [
               1000 * seconds,
               count,
@@ -84,9 +91,9 @@ export function cdfFigure(results: NamedResults, settings: CurveSettings): Figur
 
   const where = placeOfMeasurement(points);
   const over =
-    metric === 'latency'
+    histogram === 'latency'
       ? 'the frames that arrived'
-      : metric === 'snr'
+      : histogram === 'snr'
         ? 'the bursts that were found'
         : `the values of ${written(pooled ?? '')}`;
   const made = [where && `measured ${where}`, points.some(({ measured }) => !measured) && 'simulated']
@@ -94,7 +101,7 @@ export function cdfFigure(results: NamedResults, settings: CurveSettings): Figur
     .join(' or ');
   return {
     ...{ title, curves, panels, notes: [`Over ${over}, ${made}.`, ...idealisations(points), ...warningsOf(points)] },
-    xTitle: METRIC_NAMES[metric],
+    xTitle: plotted.title,
     yTitle: 'CDF',
     y: { logarithmic: false, least: 0, most: 1 },
   };

@@ -1,19 +1,21 @@
-import { InputError, requireChoice } from '../../src/errors.js';
+import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
+import { metricNamesIn } from '../results/csv.js';
 import type { PointResult } from '../results/result.js';
 import { type CurveStyle, type Figure, type Row, rangeOf, requireFewCurves } from './figure.js';
 import { idealisations, placeOfMeasurement, unknownGains, unlikeFrames, warningsOf } from './notes.js';
-import { isErrorRate, MEASURED_METRICS, METRIC_NAMES, METRICS, type Metric, panelsWanted } from './panels.js';
-import { axisOf, type NamedResults, NO_DIRECT_LINK, place, snrOffset, sweptValue } from './placing.js';
+import type { PlottedMetric } from './panels.js';
+import { MEASURED_METRICS, type Metric, panelsWanted, plottedMetric } from './panels.js';
+import { axisOf, isSnrAxis, type NamedResults, NO_DIRECT_LINK, place, snrOffset, sweptValue } from './placing.js';
 
 /** The axis reaches down to this for a closed form, and further only for a rate. */
 const LEAST_CLOSED_FORM = 1e-12;
 
 export interface CurveSettings {
   readonly metric?: Metric;
-  /** A user's number, or `mean`. By default each user has a panel. */
+  /** A user's number, or `mean`, `sum`, `min` or `max`. By default each user has a panel. */
   readonly user?: string;
-  /** The swept setting to put on the horizontal axis. By default the SNR, unless there is only one or all were measured. */
+  /** `snr`, `ebn0`, or the swept setting to put on the horizontal axis. By default the SNR, unless there is only one or all were measured. */
   readonly x?: string;
   readonly title?: string;
   /** Draws the metric's distribution in place of its curves. */
@@ -28,6 +30,15 @@ export function requireSomething(rows: readonly unknown[], metric: Metric, point
     throw new InputError(
       'these results have no outage; relay-channel has one, and so does a scheme with outage(csi, slots)',
     );
+  if (metric === 'capacity')
+    throw new InputError('these results have no capacity; a scheme with capacity(csi) has one');
+  if (
+    points.every(({ settings }) => settings.level === 'channel') &&
+    !['outage', ...metricNamesIn(points)].includes(metric)
+  )
+    throw new InputError(
+      `these results have no ${metric}, since no node runs at the channel level; simulate at level symbol`,
+    );
   if (MEASURED_METRICS.includes(metric))
     throw new InputError(`these results have no ${metric}; only coopwave measure gives that, where frames arrive`);
   if (metric === 'throughput') throw new InputError('these results are older than the throughput; simulate them again');
@@ -37,18 +48,19 @@ export function requireSomething(rows: readonly unknown[], metric: Metric, point
 function notesOf(
   points: readonly PointResult[],
   rows: readonly Row[],
-  metric: Metric,
+  { name: metric, isRate, isListed }: PlottedMetric,
   offsets: readonly number[],
 ): string[] {
-  const [where, isRate] = [placeOfMeasurement(points), isErrorRate(metric)];
-  const isExact = metric === 'ser' || metric === 'outage' || points.some(({ formulas }) => formulas?.exact);
-  const detail = isRate
-    ? ', with 95% intervals'
-    : metric === 'throughput'
-      ? ', without preambles, headers and pilots'
-      : metric === 'latency'
-        ? ', as medians'
-        : '';
+  const where = placeOfMeasurement(points);
+  const isExact = isListed || metric === 'ser' || metric === 'outage' || points.some(({ formulas }) => formulas?.exact);
+  const detail =
+    isRate || isListed
+      ? ', with 95% intervals'
+      : metric === 'throughput'
+        ? ', without preambles, headers and pilots'
+        : metric === 'latency'
+          ? ', as medians'
+          : '';
   const shifts = [...new Set(offsets.map((offset) => offset.toFixed(1)))];
   const shift = shifts.length === 0 ? '' : `, where the direct link's SNR is ${shifts.join(' or ')} dB above this axis`;
   const marks = [
@@ -56,7 +68,7 @@ function notesOf(
     where && points.some(({ measured }) => !measured) && `Lines: simulation${shift}.`,
     !where && rows.some(({ exact }) => exact) && 'Solid lines: closed forms, over the same fades.',
     rows.some(({ formula }) => formula) &&
-      `${where ? 'Thin' : 'Solid'} lines: ${isRate ? (isExact ? 'closed forms' : 'bounds') : 'capacity over the same fades'}.`,
+      `${where ? 'Thin' : 'Solid'} lines: ${isRate || isListed ? (isExact ? 'closed forms' : 'bounds') : 'capacity over the same fades'}.`,
   ];
   const countsFrames = ['fer', 'group-fer', 'throughput'].includes(metric);
   return [
@@ -69,11 +81,14 @@ function notesOf(
 
 /** Error rates are on a logarithmic axis. A point without errors has no mark on that, but its closed forms go on. */
 export function curvesFigure(results: NamedResults, settings: CurveSettings): Figure {
-  const { metric = 'ber', title = results.length === 1 ? results[0].title : undefined } = settings;
-  const logarithmic = isErrorRate(requireChoice('the metric', metric, METRICS));
+  const { title = results.length === 1 ? results[0].title : undefined } = settings;
   const all = results.flatMap(({ points }) => points);
+  const plotted = plottedMetric(all, settings.metric);
+  const { name: metric } = plotted;
+  // A sum of probabilities may exceed 1.
+  const logarithmic = plotted.isRate && settings.user !== 'sum';
   const axis = axisOf(all, settings.x);
-  const isShifted = axis !== 'snr' && all.some(({ varied }) => !(axis in varied));
+  const isShifted = !isSnrAxis(axis) && all.some(({ varied }) => !(axis in varied));
   const placed = place(results, axis, isShifted);
   const points = placed.map(({ point }) => point);
   const isMixed = points.some(({ measured }) => measured) && points.some(({ measured }) => !measured);
@@ -86,7 +101,7 @@ export function curvesFigure(results: NamedResults, settings: CurveSettings): Fi
   // A testbed knows only the SNR that a user receives. So beside measured points, simulated ones stand at that SNR too.
   const byDirectLink = points.some(({ measured }) => measured);
   const offsets: number[] = [];
-  const panels = panelsWanted(points, metric, settings.user).map(({ title, of }) => {
+  const panels = panelsWanted(points, plotted, settings.user).map(({ title, of }) => {
     const offset = isShifted ? snrOffset(all, axis, (point) => of(point)?.snrDb) : 0;
     if (isShifted) offsets.push(offset);
     const rows = placed.flatMap(({ curve, point }): Row[] => {
@@ -105,27 +120,37 @@ export function curvesFigure(results: NamedResults, settings: CurveSettings): Fi
   const leftOut =
     unplaced.size > 0 ? [`Left out: ${unplaced.size} of the measured points, since ${NO_DIRECT_LINK}.`] : [];
   const { least, most } = rangeOf(
-    rows.flatMap(({ curve, y, exact, formula }) => {
+    rows.flatMap(({ curve, y, low = y, high = y, exact, formula }) => {
       const closedForms = [curves.get(curve) === 'joined' ? exact : undefined, formula].filter(
         (value) => value !== undefined,
       );
-      if (!logarithmic) return [y, ...closedForms];
+      if (!logarithmic) return [low, high, ...closedForms];
       return [...(y > 0 ? [y] : []), ...closedForms.map((value) => Math.min(1, Math.max(value, LEAST_CLOSED_FORM)))];
     }),
   );
   const linear =
-    metric === 'snr' ? { least: least - 1, most: most + 1 } : { least: 0, most: 1.05 * Math.max(most, 0.1) };
+    metric === 'snr' && !plotted.isListed
+      ? { least: least - 1, most: most + 1 }
+      : {
+          least: 1.05 * Math.min(0, least),
+          most: 1.05 * Math.max(most, plotted.isListed && (most > 0 || least < 0) ? 0 : 0.1),
+        };
   return {
     title,
     curves,
     panels,
     notes: [
-      ...notesOf(points, rows, metric, offsets),
+      ...notesOf(points, rows, plotted, offsets),
       ...(isMixed && (axis === 'snr' || isShifted) ? unknownGains(points) : []),
       ...leftOut,
     ],
-    xTitle: axis === 'snr' ? `SNR${byDirectLink ? ' of the direct link' : ''} (dB)` : written(axis),
-    yTitle: METRIC_NAMES[metric],
+    xTitle:
+      axis === 'snr'
+        ? `SNR${byDirectLink ? ' of the direct link' : ''} (dB)`
+        : axis === 'ebn0'
+          ? 'Eb/N0 (dB)'
+          : written(axis),
+    yTitle: plotted.title,
     y: { logarithmic, ...(logarithmic ? { least, most } : linear) },
   };
 }

@@ -12,12 +12,14 @@ export function placeOfMeasurement(points: readonly PointResult[]): string {
     .join(' and ');
 }
 
-/** These schemes send each frame as one block. In all others, a measured frame spans several of a simulation's blocks. */
+/** For older results, which do not say so: these schemes have frames, so a measured frame is a simulated one. */
 const FRAME_A_BLOCK = ['direct', 'af', 'df', 'two-way'];
 
 /** Why measured and simulated frame counts cannot be compared, if they cannot. */
 export function unlikeFrames(points: readonly PointResult[]): string[] {
-  const spans = points.some(({ measured, settings }) => measured && !FRAME_A_BLOCK.includes(settings.scheme));
+  const spans = points.some(
+    ({ measured, settings }) => measured && !measured.wholeFrames && !FRAME_A_BLOCK.includes(settings.scheme),
+  );
   return spans && points.some(({ measured }) => !measured)
     ? ['A measured frame spans several simulated blocks, so only the BER is comparable.']
     : [];
@@ -25,7 +27,8 @@ export function unlikeFrames(points: readonly PointResult[]): string[] {
 
 /** What they assume of the channel state information and the gain control. */
 export function idealisations(points: readonly PointResult[]): string[] {
-  const ideal = points.filter(({ settings, measured }) => !measured && settings.level !== 'waveform');
+  const ideal = points.filter(({ settings, measured }) => !measured && settings.level === 'symbol');
+  const channelOnly = points.filter(({ settings }) => settings.level === 'channel');
   const perfect = ideal.filter(({ settings }) => hasPerfectCsi(settings));
   const emulated = points.filter(({ settings }) => ['waveform', 'virtual-air'].includes(settings.level));
   const withAgc = emulated.filter(({ settings }) => (settings.rxGain ?? settings['air.bits']) === undefined);
@@ -34,6 +37,8 @@ export function idealisations(points: readonly PointResult[]): string[] {
   return [
     perfect.length > 0 &&
       `Perfect synchronisation and CSI${ideal.length < points.length ? ' at the symbol level' : ''}${unless(perfect, ideal)}.`,
+    channelOnly.length > 0 &&
+      `${channelOnly.length < points.length ? 'Some curves follow' : 'This follows'} from the true channel alone, without any signal.`,
     withAgc.length > 0 && `Emulated bursts have an ideal AGC${unless(withAgc, emulated)}.`,
   ].filter((note) => note !== false);
 }

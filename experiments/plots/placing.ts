@@ -22,6 +22,9 @@ function numberIn(value: unknown): number | undefined {
   return typeof first === 'number' && [value].flat().length === 1 ? first : undefined;
 }
 
+/** The SNR, or the Eb/N0 if the point was asked for by that. */
+const askedDb = ({ snrDb, ebn0Db, axis }: PointResult): number | undefined => (axis ? ebn0Db : snrDb);
+
 const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function numericKeys(points: readonly PointResult[]): string[] {
@@ -29,14 +32,26 @@ function numericKeys(points: readonly PointResult[]): string[] {
   return [...keys].filter((name) => points.every(({ varied }) => numberIn(varied[name]) !== undefined));
 }
 
-/** `snr`, or a swept key. */
+export function isSnrAxis(axis: string): boolean {
+  return axis === 'snr' || axis === 'ebn0';
+}
+
+/** `snr`, `ebn0`, or a swept key. */
 export function axisOf(points: readonly PointResult[], wanted: string | undefined): string {
   const measured = points.filter((point) => point.measured);
   const swept = numericKeys(measured.length > 0 ? measured : points);
   if (wanted === undefined) {
     const byKey =
-      measured.length > 0 ? measured.length === points.length : points.every(({ snrDb }) => snrDb === points[0].snrDb);
-    return (byKey && swept[0]) || 'snr';
+      measured.length > 0
+        ? measured.length === points.length
+        : points.every((point) => askedDb(point) === askedDb(points[0]));
+    return (byKey && swept[0]) || (points.length > 0 && points.every(({ axis }) => axis) ? 'ebn0' : 'snr');
+  }
+  if (/^eb\/?n0$/i.test(wanted) && !swept.includes(wanted)) {
+    if (points.every(({ ebn0Db }) => ebn0Db !== undefined)) return 'ebn0';
+    throw new InputError(
+      'a measured result, an older one, or one of a scheme that adapts its rate has no Eb/N0; use --x snr',
+    );
   }
   const axis = ['snr', ...swept].find((name) => [name, written(name)].includes(wanted));
   if (!axis)
@@ -97,18 +112,24 @@ export function nameOf(
 /** `isShifted` says that simulated points lack the axis's key, and are placed by their SNR. */
 export function place(results: NamedResults, axis: string, isShifted: boolean): Placed[] {
   const simulated = results.flatMap(({ points }) => points.filter(({ measured }) => !measured));
-  const severalSnrs = axis !== 'snr' && !isShifted && new Set(simulated.map(({ snrDb }) => snrDb)).size > 1;
+  const severalSnrs = !isSnrAxis(axis) && !isShifted && new Set(simulated.map(askedDb)).size > 1;
   return results.flatMap((result) => {
     const points = result.points.filter(({ blocks }) => blocks > 0);
     const except = axis === 'snr' && points[0]?.measured ? keyOfSnr(points) : axis;
     return points.map((point) => ({
-      curve: nameOf(results, result, point, except, severalSnrs && !point.measured ? `${point.snrDb} dB` : undefined),
+      curve: nameOf(
+        results,
+        result,
+        point,
+        except,
+        severalSnrs && !point.measured ? `${askedDb(point)} dB` : undefined,
+      ),
       point,
     }));
   });
 }
 
 /** The value of the axis's key, if the point has it. */
-export function sweptValue({ varied }: PointResult, axis: string): number | undefined {
-  return numberIn(varied[axis]);
+export function sweptValue({ varied, ebn0Db }: PointResult, axis: string): number | undefined {
+  return numberIn(varied[axis]) ?? (axis === 'ebn0' ? ebn0Db : undefined);
 }

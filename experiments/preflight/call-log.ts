@@ -1,29 +1,31 @@
 // Records what a simulation gives to each node and what the node returns, so that the node can be run again alone.
 
 import { createHash } from 'node:crypto';
+import type { Csi } from '../../src/channel/model.js';
 import type { Frame } from '../../src/mac/frame.js';
-import type { AnyProtocol, Reception, Round, SchemeNode } from '../../src/scheme/protocol.js';
+import type { AnyProtocol, PlanRequest, Reception, Round, SchemeNode } from '../../src/scheme/protocol.js';
 
 type Node = SchemeNode<unknown>;
+type Hook = Exclude<keyof Node, 'report'>;
 
 /** A round as the node saw it. A node may change what it receives, so `receptions` are copies from before that. */
-interface SeenRound extends Omit<Round<unknown>, 'received' | 'take' | 'deliver'> {
+interface SeenRound extends Omit<Round<unknown>, 'received' | 'take' | 'deliver' | 'record'> {
   readonly receptions: Map<number, Reception | undefined>;
 }
 
 interface Call {
-  readonly hook: keyof Node;
+  readonly hook: Hook;
   readonly slot: number;
   readonly round: SeenRound;
   /** For `receive`. */
   readonly reception?: Reception;
   /** What each of its calls to `take` gave. */
   readonly taken: readonly (readonly Frame[])[];
-  /** A hash of what it returned and delivered. */
+  /** A hash of what it returned, delivered and recorded. */
   readonly result: string;
 }
 
-/** One node through one block. */
+/** One node through one block, or one run. */
 export interface NodeLog {
   readonly name: string;
   readonly calls: Call[];
@@ -61,7 +63,11 @@ function called(
     delivered.push(frame, guess);
     round.deliver(frame, guess);
   };
-  const view = { ...round, deliver };
+  const record: Round['record'] = (name, value) => {
+    delivered.push(name, value);
+    round.record(name, value);
+  };
+  const view = { ...round, deliver, record };
   let result: unknown;
   if (hook === 'transmit') result = node.transmit?.(slot, view);
   else if (hook === 'decode') result = node.decode?.(view);
@@ -71,7 +77,7 @@ function called(
 
 function loggedNode(own: Node, log: NodeLog, observer: Observer): Node {
   let seen: SeenRound | undefined;
-  const run = <T>(hook: keyof Node, slot: number, round: Round<unknown>, reception?: Reception): T => {
+  const run = <T>(hook: Hook, slot: number, round: Round<unknown>, reception?: Reception): T => {
     const { number, attempt, slots, data } = round;
     if (seen?.number !== number) seen = { number, attempt, slots, data, receptions: new Map() };
     const { receptions } = seen;
@@ -94,19 +100,39 @@ function loggedNode(own: Node, log: NodeLog, observer: Observer): Node {
     transmit: own.transmit && ((slot, round) => run('transmit', slot, round)),
     receive: own.receive && ((reception, round) => run('receive', reception.slot, round, reception)),
     decode: own.decode && ((round) => run('decode', round.slots.length, round)),
+    report: own.report,
   };
 }
 
-/** The same protocol, each of whose nodes adds its log to `logs`. */
-export function logged(protocol: AnyProtocol, logs: NodeLog[], observer: Observer): AnyProtocol {
+/** What a simulation gave to the nodes and to the planner, and what those returned. */
+export interface CallLog {
+  readonly nodes: NodeLog[];
+  readonly plans: { readonly csi: Csi; readonly request: PlanRequest; readonly result: string }[];
+}
+
+/** The same protocol, whose calls go into `log`. */
+export function logged(protocol: AnyProtocol, { nodes, plans }: CallLog, observer: Observer): AnyProtocol {
   return {
     ...protocol,
     node(name, softStore) {
       const log = { name, calls: [] };
-      logs.push(log);
+      nodes.push(log);
       return loggedNode(protocol.node(name, softStore), log, observer);
     },
+    plan:
+      protocol.plan &&
+      ((csi, request) => {
+        const before = structuredClone(request);
+        const slots = protocol.plan?.(csi, request);
+        plans.push({ csi, request: before, result: hashOfValue(slots) });
+        return slots;
+      }),
   };
+}
+
+/** Whether a new protocol's planner returns the same, when it gets the same calls and no node runs. */
+export function plansAlone(protocol: AnyProtocol, { plans }: CallLog): boolean {
+  return plans.every(({ csi, request, result }) => hashOfValue(protocol.plan?.(csi, request)) === result);
 }
 
 /** Whether a new node returns the same, when it gets the same calls and no other node runs. */
@@ -119,6 +145,9 @@ export function repeatsAlone(protocol: AnyProtocol, { name, calls }: NodeLog): b
     const received = (other: number): Reception | undefined =>
       other <= last ? round.receptions.get(other) : undefined;
     const left = [...taken];
-    return called(node, call, { ...round, received, take: () => left.shift() ?? [], deliver() {} }).hash === result;
+    return (
+      called(node, call, { ...round, received, take: () => left.shift() ?? [], deliver() {}, record() {} }).hash ===
+      result
+    );
   });
 }

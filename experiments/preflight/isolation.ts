@@ -1,16 +1,23 @@
 // Finds what makes a user's module give results that are wrong or cannot be repeated, by running a few blocks of it
 // in several ways. A fault that none of those blocks meets is not found.
 
+import { blockFading } from '../../src/channel/block-fading.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { Random } from '../../src/dsp/random.js';
+import { linksOf } from '../../src/scheme/imperfect-csi.js';
+import type { Links } from '../../src/scheme/medium.js';
 import type { AnyProtocol, Transmission } from '../../src/scheme/protocol.js';
-import { transmissionsOf } from '../../src/scheme/protocol.js';
+import { carriesFrames, transmissionsOf, warmUpOf } from '../../src/scheme/protocol.js';
+import { simulateRun } from '../../src/scheme/run.js';
 import { trialOf } from '../../src/scheme/simulator.js';
 import { SymbolEnergy } from '../../src/scheme/symbol-energy.js';
 import { symbolMedium } from '../engine/symbol-medium.js';
-import { hashOfValue, logged, type NodeLog, type Observer, repeatsAlone } from './call-log.js';
+import type { CallLog } from './call-log.js';
+import { hashOfValue, logged, type NodeLog, type Observer, plansAlone, repeatsAlone } from './call-log.js';
 
 const BLOCKS = [0, 1, 2, 3, 4, 5, 6, 7];
+/** For a scheme with memory, in place of those. */
+const RUNS = { numbers: [0, 1], blocks: 16 };
 /** A mean energy above this limit gets a warning, once so many rounds have shown it. */
 const ENERGY = { limit: 1.1, rounds: 8 };
 
@@ -51,36 +58,70 @@ class Findings implements Observer {
   }
 }
 
-interface BlockRun {
-  readonly logs: NodeLog[];
+interface TrialLog extends CallLog {
   readonly hash: string;
 }
 
-/** The result is by block, whatever the `order`. */
-function runBlocks(
-  protocol: AnyProtocol,
-  snr: number,
-  seed: number,
-  order: readonly number[],
-  observer: Observer,
-): BlockRun[] {
-  const runs: BlockRun[] = [];
-  for (const block of order) {
-    const logs: NodeLog[] = [];
-    const [fades, noise, bystandersNoise] = [0, 1, 2].map((stream) => new Random(seed, block, stream));
-    const outcomes = trialOf(logged(protocol, logs, observer))(snr, symbolMedium(noise, bystandersNoise), fades, block);
-    runs[block] = { logs, hash: hashOfValue([outcomes, logs.map(({ calls }) => calls.map(({ result }) => result))]) };
-  }
-  return runs;
+function* endlessLinks(protocol: AnyProtocol, snr: number, random: Random): Generator<Links, never> {
+  const { nodes, rounds = 1, channel = blockFading() } = protocol;
+  for (;;) yield* linksOf(() => [...channel({ snr, random, nodes, rounds })], random);
 }
 
-/** A node that throws when it runs alone needed the others too. */
-function needsOthers(protocol: AnyProtocol, logs: readonly NodeLog[]): boolean {
+/** One block, or for a scheme with memory one short run. */
+function loggedTrial(own: AnyProtocol, snr: number, seed: number, number: number, observer: Observer): TrialLog {
+  const log: CallLog = { nodes: [], plans: [] };
+  const protocol = logged(own, log, observer);
+  const [random, noise, bystandersNoise] = [0, 1, 2].map((stream) => new Random(seed, number, stream));
+  const medium = symbolMedium(noise, bystandersNoise);
+  const { users, metrics } =
+    warmUpOf(protocol) === undefined
+      ? trialOf(protocol)(snr, medium, random, number)
+      : simulateRun(protocol, {
+          warmUp: 0,
+          blocks: RUNS.blocks,
+          links: endlessLinks(protocol, snr, random),
+          medium,
+          random,
+          longestWait: 0,
+        });
+  const results = log.nodes.map(({ calls }) => calls.map(({ result }) => result));
+  return { ...log, hash: hashOfValue([users, [...(metrics?.pooled ?? [])], results]) };
+}
+
+/** The logs are by the trials' numbers, whatever the `order`. As in a simulation, each run has a protocol of its own. */
+async function runTrials(
+  make: () => ReturnType<ProtocolMaker>,
+  snr: number,
+  order: (numbers: readonly number[]) => readonly number[],
+  observer: Observer,
+): Promise<{ trials: TrialLog[]; protocol: AnyProtocol }> {
+  let protocol = await make();
+  const hasMemory = warmUpOf(protocol) !== undefined;
+  const trials: TrialLog[] = [];
+  for (const number of order(hasMemory ? RUNS.numbers : BLOCKS)) {
+    if (hasMemory) protocol = await make();
+    trials[number] = loggedTrial(protocol, snr, 1, number, observer);
+  }
+  return { trials, protocol };
+}
+
+/** Code that throws when it runs alone needed the others too. */
+function fails(repeats: () => boolean): boolean {
   try {
-    return !logs.every((log) => repeatsAlone(protocol, log));
+    return !repeats();
   } catch {
     return true;
   }
+}
+
+/** The nodes that send something else if they live on from block to block, as they do on the air. */
+function nodesWithState(protocol: AnyProtocol, logs: readonly NodeLog[]): string[] {
+  // A simulated block of frames has the same frame numbers as the last, which no node on the air would meet.
+  if (warmUpOf(protocol) !== undefined || carriesFrames(protocol)) return [];
+  return protocol.nodes.filter((name) => {
+    const calls = logs.flatMap((log) => (log.name === name ? log.calls : []));
+    return calls.some(({ hook }) => hook === 'transmit') && fails(() => repeatsAlone(protocol, { name, calls }));
+  });
 }
 
 async function faultAt(
@@ -89,32 +130,49 @@ async function faultAt(
   findings: Findings,
   callsRandom: () => boolean,
 ): Promise<string | undefined> {
-  const protocol = await make(0, snr);
-  const forwards = runBlocks(protocol, snr, 1, BLOCKS, findings);
+  const { trials, protocol } = await runTrials(
+    () => make(0, snr),
+    snr,
+    (numbers) => numbers,
+    findings,
+  );
   if (callsRandom())
     return "it calls Math.random, so the result cannot be repeated; use new Random(seed, round.number) from 'coopwave'";
   if (findings.changesSlots) return undefined;
-
-  const backwards = runBlocks(await make(1, snr), snr, 1, BLOCKS.toReversed(), new Findings());
-  if (forwards.some(({ hash }, block) => hash !== backwards[block].hash))
+  const backwards = await runTrials(
+    () => make(1, snr),
+    snr,
+    (numbers) => numbers.toReversed(),
+    new Findings(),
+  );
+  if (trials.some(({ hash }, number) => hash !== backwards.trials[number].hash))
     return (
       'the same block gives another result when it is run again, so the result depends on the number of workers; ' +
-      'keep all state inside node(name), and use no clock and no unseeded random numbers'
+      'keep all state inside node(name), and use no clock and no unseeded random numbers. If state should last from ' +
+      'block to block, give the protocol memory: true'
     );
-
   // Other data under the same round numbers replaces whatever the nodes have left for one another.
-  runBlocks(protocol, snr, 2, BLOCKS, findings);
-  const logs = forwards.flatMap((run) => run.logs);
+  for (const number of trials.keys()) loggedTrial(protocol, snr, 2, number, findings);
+  const logs = trials.flatMap(({ nodes }) => nodes);
   const dependent = protocol.nodes.filter((node) =>
-    needsOthers(
-      protocol,
-      logs.filter(({ name }) => name === node),
-    ),
+    fails(() => logs.every((log) => log.name !== node || repeatsAlone(protocol, log))),
   );
-  if (dependent.length === 0) return undefined;
+  if (dependent.length > 0)
+    return (
+      `node ${dependent.join(' and node ')} uses more than it received, such as a variable that another node sets; ` +
+      'radios share no memory, so a testbed would give another result; keep all state inside node(name)'
+    );
+  const fresh = warmUpOf(protocol) !== undefined && (await make(0, snr));
+  if (fresh && fails(() => plansAlone(fresh, trials[0])))
+    return (
+      'the planner uses more than its arguments, such as a variable that a node sets; ' +
+      'radios share no memory, so a testbed would give another result; give that node a function report()'
+    );
+  const forgetful = nodesWithState(protocol, logs);
+  if (forgetful.length === 0) return undefined;
   return (
-    `node ${dependent.join(' and node ')} uses more than it received, such as a variable that another node sets; ` +
-    'radios share no memory, so a testbed would give another result; keep all state inside node(name)'
+    `node ${forgetful.join(' and node ')} keeps state from block to block, but this simulation makes new nodes for each block; ` +
+    'give the protocol memory: true, and a flow whose blocks arrive late a key delayRounds'
   );
 }
 

@@ -1,10 +1,11 @@
-// Each user's mean SNR, relative to a simulation's. A figure needs it to put simulated and measured points on one axis.
+// Each user's mean SNR, and the Eb/N0, relative to a simulation's SNR. A figure needs them for its horizontal axis.
 
 import type { Channel, ChannelModel } from '../../src/channel/model.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import type { Complex } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
-import type { AnyProtocol, Flow } from '../../src/scheme/protocol.js';
+import type { AnyProtocol } from '../../src/scheme/protocol.js';
+import { fixedSlots, superposedCount, usersOf } from '../../src/scheme/protocol.js';
 import { Fades } from '../engine/fades.js';
 
 const DRAWS = 256;
@@ -23,7 +24,7 @@ function fadeOf(draw: number, place: number): Complex {
 }
 
 /** If the model has no link from the source to the destination, the first link that it has from the source. */
-function gainOf(channel: Channel, { from, to }: Flow, nodes: readonly string[]): number {
+function gainOf(channel: Channel, from: string, to: string, nodes: readonly string[]): number {
   for (const node of [to, ...nodes]) {
     const gain = node === from ? undefined : channel.gain(from, node);
     if (gain !== undefined) return gain;
@@ -31,19 +32,22 @@ function gainOf(channel: Channel, { from, to }: Flow, nodes: readonly string[]):
   return 0;
 }
 
-/** In dB, by flow. Null for a link that is blocked or free of noise. `fullPower` is that of the burst to which `snr` refers. */
+/** In dB, by user. Null for a link that is blocked or free of noise. `fullPower` is that of the burst to which `snr` refers. */
 export function directGainsDb(
-  { nodes, flows, rounds = 1 }: AnyProtocol,
+  protocol: AnyProtocol,
   model: ChannelModel,
   snr: number,
   fullPower: number,
 ): (number | null)[] {
-  const sums = flows.map(() => 0);
+  const { nodes, flows, rounds = 1 } = protocol;
+  const users = usersOf(protocol);
+  const sums = users.map(() => 0);
   let count = 0;
   for (let draw = 0; draw < DRAWS; draw++) {
     const random = new Fades([draw], (place) => fadeOf(draw, place));
     for (const channel of model({ snr, random, nodes, rounds })) {
-      for (const [k, flow] of flows.entries()) sums[k] += channel.snr * gainOf(channel, flow, nodes);
+      for (const [k, { flow, node }] of users.entries())
+        sums[k] += channel.snr * gainOf(channel, flows[flow].from, node, nodes);
       count++;
     }
   }
@@ -52,4 +56,20 @@ export function directGainsDb(
     // Adding 0 turns -0 into 0, as JSON would.
     return Number.isFinite(db) ? Number(db.toFixed(2)) + 0 : null;
   });
+}
+
+/** By how many dB the Eb/N0 lies above the SNR. It is undefined for a scheme without a fixed rate. */
+export function ebn0OffsetDb(protocol: AnyProtocol, model: ChannelModel, snr: number): number | undefined {
+  const { nodes, flows, rounds = 1, energyPerBit } = protocol;
+  if (protocol.adaptsRate && energyPerBit === undefined) return undefined;
+  const energy = fixedSlots(protocol, 0).reduce(
+    (sum, slot) =>
+      sum + (slot.onDemand ? 0 : (slot.symbols * (slot.power ?? 1) * slot.senders.length) / superposedCount(slot)),
+    0,
+  );
+  const bits = flows.reduce((sum, { bits, frames = 1 }) => sum + bits * frames, 0);
+  // A channel model may scale the SNR.
+  const [channel] = model({ snr, random: new Random(0), nodes, rounds });
+  const offsetDb = toDb(((energyPerBit ?? energy / bits) * channel.snr) / snr);
+  return Number.isFinite(offsetDb) ? offsetDb : undefined;
 }

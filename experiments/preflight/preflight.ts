@@ -1,19 +1,25 @@
 // What is done before any point is run: its files are read and hashed, and a user's code is checked.
+
 import { existsSync } from 'node:fs';
 import { hashOfFiles } from '../../hardware/files/hash.js';
 import { fromDb } from '../../src/dsp/decibels.js';
+import { InputError } from '../../src/errors.js';
+import { usersOf } from '../../src/scheme/protocol.js';
 import { isReference, moduleNamed, USER_MODULES, withoutHash } from '../../src/scheme/user-code.js';
 import { schemeNamed } from '../../src/scheme-table.js';
 import { readNamedFiles } from '../engine/named-files.js';
 import { channelModelOf } from '../engine/traced.js';
 import type { Point, PointSettings } from '../experiment.js';
 import { isolationWarnings, type ProtocolMaker } from './isolation.js';
-import { directGainsDb } from './link-gains.js';
+import { directGainsDb, ebn0OffsetDb } from './link-gains.js';
+import { withRunSettings } from './run-settings.js';
 
 /** With more curves than this, each is checked at one SNR only. */
 const FEW_CURVES = 16;
 
-type Findings = Pick<Point, 'settings' | 'warnings' | 'directGainsDb'>;
+type Findings = Pick<Point, 'settings' | 'warnings' | 'directGainsDb' | 'destinations'> & {
+  readonly offsetDb?: number;
+};
 
 /** The lowest, the middle and the highest, since a scheme takes other branches at each. */
 function snrsToCheck(snrsDb: readonly number[], curves: number): number[] {
@@ -80,8 +86,14 @@ async function findingsOf(
   const examine = async (make: ProtocolMaker): Promise<Findings> => {
     const protocol = await make(0, snr);
     const { trace, hashes } = await readNamedFiles(given, () => protocol.nodes, warn);
-    const gains = directGainsDb(protocol, channelModelOf(protocol, trace), snr, scheme.fullPower ?? 1);
-    return { settings: { ...given, ...hashes }, directGainsDb: gains };
+    const model = channelModelOf(protocol, trace);
+    const users = usersOf(protocol);
+    return {
+      settings: { ...withRunSettings(given, protocol), ...hashes },
+      directGainsDb: directGainsDb(protocol, model, snr, scheme.fullPower ?? 1),
+      destinations: users.length > protocol.flows.length ? users.map(({ node }) => node) : undefined,
+      offsetDb: ebn0OffsetDb(protocol, model, snr),
+    };
   };
   const modules = Object.values(given).filter(isReference);
   if (modules.length === 0) return examine((_, snr) => scheme.protocol(given, snr));
@@ -98,6 +110,17 @@ async function findingsOf(
     settings: files.length > 0 ? { ...settings, dataHash: await hashOfFiles(files) } : settings,
     warnings: warnings.length > 0 ? warnings : undefined,
   };
+}
+
+function withFindings(point: Point, { offsetDb, ...findings }: Findings): Point {
+  const shifted = (db: number, by: number): number => Number((db + by).toFixed(6)) + 0;
+  if (!point.axis)
+    return { ...point, ...findings, ebn0Db: offsetDb === undefined ? undefined : shifted(point.snrDb, offsetDb) };
+  if (offsetDb === undefined)
+    throw new InputError(
+      `${withoutHash(point.settings.scheme)} has no fixed energy for a bit, so it has no Eb/N0; give snr, or give the protocol a key energyPerBit`,
+    );
+  return { ...point, ...findings, snrDb: shifted(point.snrDb, -offsetDb) };
 }
 
 /** The same points, with what was found. `onWarning` hears of each thing once. */
@@ -122,5 +145,5 @@ export async function preflight(points: readonly Point[], onWarning: (text: stri
     copies.close();
   }
   for (const text of warnings) onWarning(text);
-  return points.map((point) => ({ ...point, ...findings.get(point.settings) }));
+  return points.map((point) => withFindings(point, findings.get(point.settings) as Findings));
 }

@@ -1,5 +1,6 @@
 import { written } from '../../src/fields.js';
-import type { Result } from './result.js';
+import { metricNamed } from '../engine/metric-sums.js';
+import type { PointResult, Result } from './result.js';
 
 /** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
 export function cell(value: unknown): string {
@@ -31,6 +32,18 @@ export function isMeasuredCsv(head: string): boolean {
   return head.split('\n', 1)[0].includes(MEASURED_COLUMNS[0]);
 }
 
+/** The names of all metrics that these points have. */
+export function metricNamesIn(points: readonly PointResult[]): string[] {
+  return [...new Set(points.flatMap(({ metrics }) => Object.keys(metrics ?? {})))];
+}
+
+/** The user's own values of a metric, or else the point's. */
+function metricCells(point: PointResult, user: number, name: string): unknown[] {
+  const isByUser = point.users.some(({ metrics }) => metricNamed(metrics, name));
+  const { mean, interval = [] } = metricNamed(isByUser ? point.users[user].metrics : point.metrics, name) ?? {};
+  return [mean, interval[0], interval[1], metricNamed(point.formulas?.metrics, name)];
+}
+
 /** One row for each point and user, with all its settings. */
 export function csvOf({ points }: Result): string {
   const names = [...new Set(points.flatMap(({ settings }) => Object.keys(settings)))].filter(
@@ -38,8 +51,12 @@ export function csvOf({ points }: Result): string {
   );
   const isMeasured = points.some(({ measured }) => measured);
   const hasWarnings = points.some(({ warnings }) => warnings);
-  const rows = points.flatMap(({ snrDb, blocks, users, label, settings, groupFer, formulas, warnings }) =>
-    users.map(
+  const hasEbn0 = points.some(({ axis }) => axis);
+  const hasDestinations = points.some(({ destinations }) => destinations);
+  const metricNames = metricNamesIn(points);
+  const rows = points.flatMap((point) => {
+    const { snrDb, blocks, users, label, settings, groupFer, formulas, warnings } = point;
+    return users.map(
       (
         {
           ber,
@@ -58,25 +75,30 @@ export function csvOf({ points }: Result): string {
         k,
       ) => [
         ...[snrDb, blocks, k + 1, ber, ...berInterval, fer, ...ferInterval, ser, theoryBer, label, groupFer],
-        ...[formulas?.users?.[k].ber, formulas?.users?.[k].ser, formulas?.groupFer],
+        ...[formulas?.users?.[k]?.ber, formulas?.users?.[k]?.ser, formulas?.groupFer],
         ...names.map((name) => settings[name]),
-        ...[throughput, capacity, outage, outageInterval?.[0], outageInterval?.[1], formulas?.users?.[k].outage],
+        ...[throughput, capacity, outage, outageInterval?.[0], outageInterval?.[1], formulas?.users?.[k]?.outage],
         ...[diversity?.ber, diversity?.outage],
         ...(isMeasured ? [own.snrDb, own.missedFrames, own.goodputBps, own.latency?.median, own.latency?.p99] : []),
         ...(hasWarnings ? [warnings?.join('. ')] : []),
+        ...(hasEbn0 ? [point.ebn0Db] : []),
+        ...(hasDestinations ? [point.destinations?.[k]] : []),
+        ...metricNames.flatMap((name) => metricCells(point, k, name)),
       ],
-    ),
-  );
-  return [
-    [
-      ...COLUMNS,
-      ...names.map((name) => written(name).replaceAll('-', '_')),
-      ...LAST_COLUMNS,
-      ...(isMeasured ? MEASURED_COLUMNS : []),
-      ...(hasWarnings ? ['warnings'] : []),
-    ],
-    ...rows,
-  ]
-    .map((row) => `${row.map(cell).join(',')}\n`)
-    .join('');
+    );
+  });
+  const columns = [
+    ...COLUMNS,
+    ...names.map((name) => written(name).replaceAll('-', '_')),
+    ...LAST_COLUMNS,
+    ...(isMeasured ? MEASURED_COLUMNS : []),
+    ...(hasWarnings ? ['warnings'] : []),
+    ...(hasEbn0 ? ['ebn0_db'] : []),
+    ...(hasDestinations ? ['destination'] : []),
+  ];
+  const metricColumns = metricNames.flatMap((name) => {
+    const own = (stem: string): string[] => [stem, `${stem}_low`, `${stem}_high`, `formula_${stem}`];
+    return own(name).some((column) => columns.includes(column)) ? own(`metric_${name}`) : own(name);
+  });
+  return [[...columns, ...metricColumns], ...rows].map((row) => `${row.map(cell).join(',')}\n`).join('');
 }

@@ -11,8 +11,23 @@ const MAX_DEPTH = 100;
 
 const amount = z.number().min(0);
 const rate = amount.max(1);
-const interval = z.tuple([rate, rate]);
-const count = z.object({ units: amount, errors: amount, squares: amount, weighted: z.literal(true).optional() });
+/** JSON holds a NaN as null. */
+const orNaN = (number: z.ZodNumber): z.ZodType<number> => number.nullable().transform((value) => value ?? Number.NaN);
+const interval = z.tuple([orNaN(rate), orNaN(rate)]);
+const mark = z.literal(true).optional();
+const metrics = z.record(
+  z.string().max(64),
+  z.object({
+    mean: z.number(),
+    interval: z.tuple([orNaN(z.number()), orNaN(z.number())]),
+    sums: z.tuple([z.number(), amount, amount, z.number(), amount]),
+    residues: z.array(z.number()).length(5).optional(),
+    binary: mark,
+    weighted: mark,
+    builtIn: mark,
+  }),
+);
+const count = z.object({ units: amount, errors: amount, squares: amount, weighted: mark });
 const counts = z.object({
   bits: count,
   symbols: count,
@@ -28,9 +43,9 @@ const counts = z.object({
 });
 const histogram = z.array(z.tuple([z.number(), amount]));
 const rates = z.object({
-  ber: rate,
-  fer: rate,
-  ser: rate,
+  ber: orNaN(rate),
+  fer: orNaN(rate),
+  ser: orNaN(rate),
   berInterval: interval,
   ferInterval: interval,
   serInterval: interval,
@@ -40,6 +55,7 @@ const rates = z.object({
   throughput: amount.optional(),
   capacity: amount.optional(),
   counts,
+  metrics: metrics.optional(),
   diversity: z.object({ ber: z.number().optional(), outage: z.number().optional() }).optional(),
   snrDb: z.number().optional(),
   missedFrames: amount.optional(),
@@ -49,6 +65,8 @@ const rates = z.object({
 });
 const measured = z.object({
   independentBlocks: amount.optional(),
+  batches: amount.int().optional(),
+  wholeFrames: mark,
   visits: z.array(z.object({ started: z.string(), ended: z.string(), notices: z.array(z.string()) })),
   radios: z.record(z.string(), z.object({ radio: z.string(), gains: z.record(z.string(), z.number()) })),
   links: z.array(
@@ -61,18 +79,19 @@ const measured = z.object({
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const settings = z.record(z.string(), z.union([scalar, z.array(z.union([scalar, z.array(scalar)]))]));
 const point = z.object({
-  // JSON holds a NaN as null.
-  snrDb: z
-    .number()
-    .nullable()
-    .transform((snrDb) => snrDb ?? Number.NaN),
+  snrDb: orNaN(z.number()),
+  ebn0Db: z.number().optional(),
+  axis: z.literal('ebn0').optional(),
   label: z.string().optional(),
   varied: settings,
   blocks: amount.int(),
+  runs: amount.int().optional(),
   firstBlock: amount.int().optional(),
   complete: z.boolean(),
   users: z.array(rates),
   mean: rates.optional(),
+  metrics: metrics.optional(),
+  destinations: z.array(z.string()).optional(),
   groupFer: rate.optional(),
   groupFerInterval: interval.optional(),
   formulas: z
@@ -82,6 +101,7 @@ const point = z.object({
         .optional(),
       exact: z.boolean().optional(),
       groupFer: rate.optional(),
+      metrics: z.record(z.string(), z.number()).optional(),
     })
     .optional(),
   settings,

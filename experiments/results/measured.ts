@@ -31,6 +31,10 @@ export interface MeasuredRates {
 export interface Measurement {
   /** What its blocks of 12 frames are worth, given their correlation. The intervals allow for that. */
   readonly independentBlocks?: number;
+  /** How many batches of rounds its metrics and its outage were averaged in. Their intervals come from those. */
+  readonly batches?: number;
+  /** Whether the scheme has frames, so that its FER is that of a simulation. */
+  readonly wholeFrames?: true;
   readonly visits: readonly { readonly started: string; readonly ended: string; readonly notices: readonly string[] }[];
   /** By node: its radio's name, and the gains that the radio reported. */
   readonly radios: Readonly<

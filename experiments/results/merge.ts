@@ -53,10 +53,11 @@ function requireMergeable(results: readonly NamedResult[]): void {
     );
 }
 
-function addsUp({ blocks, users }: Tally): boolean {
+function addsUp({ blocks, runs, users }: Tally): boolean {
   return users.every(
     ({ bits, symbols, frames }) =>
-      frames.units >= blocks &&
+      // A run may send fewer frames than it has blocks, and the channel level sends none.
+      (frames.units >= blocks || runs !== undefined || frames.units + bits.units === 0) &&
       [bits, symbols, frames].every(({ errors, units, weighted }) => weighted || errors <= units),
   );
 }

@@ -7,10 +7,13 @@ import { LIMITS } from '../../src/limits.js';
 import type { Formulas } from '../../src/scheme/scheme.js';
 import { schemeNamed, schemeNames } from '../../src/scheme-table.js';
 import { hasPerfectCsi, replacedFades } from '../channel-fields.js';
-import { type Interval, intervalOf } from '../engine/intervals.js';
-import { shareDone } from '../engine/monte-carlo.js';
+import type { Count, SampleSize } from '../engine/intervals.js';
+import { type Interval, intervalOf, rateInterval } from '../engine/intervals.js';
+import type { MetricSums, MetricsByName } from '../engine/metric-sums.js';
+import { meanOf, metricInterval, metricNamed } from '../engine/metric-sums.js';
 import type { Shard } from '../engine/shard.js';
-import type { Count, Counts, Tally } from '../engine/tally.js';
+import { shareDone, stoppingFault } from '../engine/stopping.js';
+import type { Counts, Tally } from '../engine/tally.js';
 import type { Point } from '../experiment.js';
 import type { MeasuredRates, Measurement } from './measured.js';
 
@@ -20,8 +23,15 @@ export const RESULT_VERSION = 1;
 export const MAX_RESULT_BYTES: number = 480 << 20;
 /** What the rates of one user take at most, as we write them. */
 const USER_BYTES = 2400;
+const LEAST_WARM_UP_DELAYS = 4;
 
-/** Intervals are at 95%. */
+/** A metric's mean, with its 95% interval. If only one trial gave values, the interval is NaN, which JSON holds as null. */
+export interface MetricResult extends MetricSums {
+  readonly mean: number;
+  readonly interval: Interval;
+}
+
+/** Intervals are at 95%. Where no bits were sent, the error rates are NaN, which JSON holds as null. */
 export interface Rates extends MeasuredRates {
   readonly ber: number;
   readonly fer: number;
@@ -40,17 +50,23 @@ export interface Rates extends MeasuredRates {
   readonly throughput?: number;
   /** The limit of that, averaged over the same fades. */
   readonly capacity?: number;
+  /** Those metrics that have values for each user. */
+  readonly metrics?: MetricsByName<MetricResult>;
   readonly counts: Counts;
 }
 
 export interface PointResult extends Point {
   readonly blocks: number;
+  /** With memory or correlated fades: how many independent runs those blocks were in. */
+  readonly runs?: number;
   /** In a shard whose blocks are not the point's first. */
   readonly firstBlock?: number;
   readonly complete: boolean;
   /** Empty, and no `mean`, for a point that has not begun. */
   readonly users: readonly Rates[];
   readonly mean?: Rates;
+  /** The scheme's own metrics and the built-in ones, each over all of its values. */
+  readonly metrics?: MetricsByName<MetricResult>;
   /** The share of blocks that were lost for any user. */
   readonly groupFer?: number;
   readonly groupFerInterval?: Interval;
@@ -83,9 +99,29 @@ function rounded(counts: Counts): Counts {
   );
 }
 
+/** By name, in alphabetical order. `pooled` says which built-in ones have given way to the scheme's own. */
+export function metricResults(
+  metrics: Counts['metrics'],
+  size: SampleSize,
+  complete: boolean,
+  pooled: Counts['metrics'] = metrics,
+): MetricsByName<MetricResult> | undefined {
+  const entries = Object.entries(metrics ?? {})
+    .filter(([name, { builtIn }]) => builtIn === metricNamed(pooled, name)?.builtIn)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([name, metric]) => {
+      const { sums, residues, binary, weighted, builtIn } = metric;
+      const interval = metricInterval(metric, size);
+      return [
+        name,
+        { mean: meanOf(metric), interval, sums, residues: complete ? undefined : residues, binary, weighted, builtIn },
+      ];
+    });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
 /** A finished point is never added to, and its residue is all that could tell how its blocks were grouped. */
-export function ratesOf(all: Counts, blocks: number, complete: boolean, independentBlocks: number = blocks): Rates {
-  const interval = (count: Count): Interval => intervalOf(count, blocks, 0.95, independentBlocks);
+export function ratesOf(all: Counts, blocks: number, complete: boolean, interval: (count: Count) => Interval): Rates {
   const counts = complete && all.bits.weighted ? rounded(all) : all;
   const { bits, frames, symbols, outages, groups, theoryErrors, deliveredBits, channelUses, capacitySum } = counts;
   return {
@@ -97,7 +133,7 @@ export function ratesOf(all: Counts, blocks: number, complete: boolean, independ
     serInterval: interval(symbols),
     ...(outages && { outage: rateOf(outages), outageInterval: interval(outages) }),
     theoryBer: theoryErrors === undefined ? undefined : Math.min(1, theoryErrors / bits.units),
-    throughput: deliveredBits && deliveredBits / (channelUses || 1),
+    throughput: bits.units > 0 || channelUses ? deliveredBits && deliveredBits / (channelUses || 1) : undefined,
     capacity: capacitySum && capacitySum / blocks,
     counts: {
       ...{ bits, symbols, frames, outages, groups, theoryErrors },
@@ -107,19 +143,32 @@ export function ratesOf(all: Counts, blocks: number, complete: boolean, independ
   };
 }
 
-/** A scheme's formulas are for Rayleigh fading and perfect CSI. */
+/** A scheme's formulas are for independent Rayleigh fades and perfect CSI. */
 function formulasFor(settings: Point['settings'], snrDb: number): Formulas | undefined {
-  return settings.fading || replacedFades(settings, settings.level) || !hasPerfectCsi(settings)
+  return settings.fading ||
+    settings['round-doppler'] ||
+    replacedFades(settings, settings.level) ||
+    !hasPerfectCsi(settings)
     ? undefined
     : schemeNamed(settings.scheme).formulas?.(settings, fromDb(snrDb));
+}
+
+/** A run waits for late frames only as long as its warm-up lasts, so that must be several times their mean delay. */
+function warmUpFault({ 'warm-up': warmUp = Infinity }: Point['settings'], { pooled }: Tally): string | undefined {
+  const delay = metricNamed(pooled.metrics, 'delay');
+  if (!delay?.builtIn || LEAST_WARM_UP_DELAYS * meanOf(delay) <= warmUp) return undefined;
+  return `the warm-up of ${warmUp} blocks is short for the delay, so queues may not have settled and slow frames count as lost; raise warm-up to 10 times the delay`;
 }
 
 export function pointResult(
   {
     snrDb,
+    ebn0Db,
+    axis,
     label,
     varied,
     settings,
+    destinations,
     directGainsDb,
     warnings,
     formulas: stored,
@@ -131,30 +180,46 @@ export function pointResult(
   const known = schemeNames().includes(settings.scheme) ? formulasFor(settings, snrDb) : stored;
   const formulas = known && Object.keys(known).length > 0 ? known : undefined;
   const complete = shareDone(settings, tally) === 1;
-  const mean = tally && ratesOf(tally.pooled, tally.blocks, complete);
+  const size: SampleSize = tally ?? { blocks: 0 };
+  const rates = (counts: Counts): Rates => ratesOf(counts, size.blocks, complete, (count) => rateInterval(count, size));
+  const mean = tally && rates(tally.pooled);
+  const metrics = metricResults(tally?.pooled.metrics, size, complete);
+  const usersRates = (counts: Counts): Rates => {
+    const own = metricResults(counts.metrics, size, complete, tally?.pooled.metrics);
+    return { ...rates(counts), ...(own && { metrics: own }) };
+  };
+  const faults =
+    complete && tally ? [stoppingFault(settings, tally) ?? [], warmUpFault(settings, tally) ?? []].flat() : [];
+  const allWarnings = faults.length > 0 ? [...new Set([...(warnings ?? []), ...faults])] : warnings;
   const lost = tally?.groupLosses;
   const groups =
     tally && lost !== undefined ? { units: tally.blocks, errors: lost, squares: lost } : mean?.counts.groups;
   return {
     snrDb,
+    ...(ebn0Db !== undefined && { ebn0Db }),
+    ...(axis && { axis }),
     label,
     varied,
-    blocks: tally?.blocks ?? 0,
+    blocks: size.blocks,
+    ...(size.runs && { runs: size.runs }),
     firstBlock: firstBlock || undefined,
     complete,
-    users: tally?.users.map((counts) => ratesOf(counts, tally.blocks, complete)) ?? [],
+    users: tally?.users.map(usersRates) ?? [],
     mean,
+    ...(metrics && { metrics }),
     ...(groups && { groupFer: rateOf(groups), groupFerInterval: intervalOf(groups, groups.units) }),
     ...(formulas && { formulas }),
     settings,
     ...(directGainsDb && { directGainsDb }),
-    ...(warnings && { warnings }),
+    ...(destinations && { destinations }),
+    ...(allWarnings && { warnings: allWarnings }),
   };
 }
 
-export function tallyIn({ blocks, users, mean, groupFer }: PointResult): Tally | undefined {
+export function tallyIn({ blocks, runs, users, mean, metrics, groupFer }: PointResult): Tally | undefined {
   const groupLosses = groupFer === undefined || mean?.counts.groups ? undefined : Math.round(groupFer * blocks);
-  return mean && { blocks, users: users.map(({ counts }) => counts), pooled: mean.counts, groupLosses };
+  const usersCounts = users.map(({ counts, metrics }) => ({ ...counts, metrics }));
+  return mean && { blocks, runs, users: usersCounts, pooled: { ...mean.counts, metrics }, groupLosses };
 }
 
 /** For points that have an outage or importance sampling, since only those reach the SNRs at which a slope means much. */

@@ -65,7 +65,7 @@ export class Propagation {
 
   begin(sender: AirRadio, start: number): Transmission {
     const paths = this.settings.radios
-      .filter(({ name }) => name !== sender.name)
+      .filter(({ name }) => name !== sender.name || (sender.timed && sender.selfInterferenceDb !== undefined))
       .map((receiver) => this.path(sender, receiver, start));
     const withFaults = faultySender(this.settings.link, this.settings.sender ?? {}, BURST_AMPLITUDE ** 2);
     const transmission = {
@@ -129,7 +129,8 @@ export class Propagation {
 
   /** A link's mean power gain. Only a trace can make it differ between the two ways. */
   private meanGain(ends: readonly AirRadio[], time: number): number {
-    const { events, link, pathLossExponent, trace } = this.settings;
+    const { events, link, pathLossExponent, range = Infinity, trace } = this.settings;
+    if (ends[0].name === ends[1].name) return fromDb(ends[0].selfInterferenceDb ?? -Infinity);
     const past = events.filter(({ at }) => at * link.sampleRate <= time);
     const [a, b] = ends.map((radio) => this.positionOf(radio, time));
     const extraDb = past
@@ -138,7 +139,8 @@ export class Propagation {
       )
       .at(-1);
     if (trace) return fromDb((extraDb ?? 0) + traceGainDb(trace, ends[0].name, ends[1].name, time / link.sampleRate));
-    return fromDb(extraDb ?? 0) / Math.max(NEAREST, Math.hypot(a[0] - b[0], a[1] - b[1])) ** pathLossExponent;
+    const distance = Math.hypot(a[0] - b[0], a[1] - b[1]);
+    return distance > range ? 0 : fromDb(extraDb ?? 0) / Math.max(NEAREST, distance) ** pathLossExponent;
   }
 
   private path(sender: AirRadio, receiver: AirRadio, start: number): Path {

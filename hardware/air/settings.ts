@@ -19,6 +19,8 @@ export interface AirRadio {
   readonly drops?: { readonly samples: number; readonly every: number };
   /** Full duplex with timestamps, like a USRP; or else half duplex without, like a HackRF. */
   readonly timed: boolean;
+  /** The mean gain of the link from a timed radio to itself, after cancellation. A link of length 1 has 0 dB. */
+  readonly selfInterferenceDb?: number;
 }
 
 /** From `at` seconds on, a radio stands elsewhere, or a link has a gain besides its path loss. */
@@ -35,6 +37,8 @@ export interface AirSettings {
   /** The mean Es/N0 of a burst at its usual level, at a distance of 1. */
   readonly snrDb: number;
   readonly pathLossExponent: number;
+  /** Radios that are further apart than this do not hear each other at all. */
+  readonly range?: number;
   /** The steady share of each link's power: 1 is no fading, and 0 Rayleigh. */
   readonly lineOfSight: number;
   readonly dopplerHz: number;

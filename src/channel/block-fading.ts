@@ -23,12 +23,15 @@ export interface FadingLink {
 export interface BlockFadingSettings {
   /**
    * Mean gains, such as `{ 'source-relay': 6 }`. A gain holds both ways, unless the other direction has its own. Other
-   * links have 0 dB, and `-Infinity` blocks a link.
+   * links have 0 dB, and `-Infinity` blocks a link. `'relay-relay'` is the residual self-interference of a full-duplex node.
    */
   readonly gainsDb?: Readonly<Record<string, number>>;
   /** In place of `gainsDb`: the links that fade. Their fades are drawn in this order. */
   readonly links?: readonly FadingLink[];
-  /** With `links`: the other pairs of nodes have no link, which is the default, or one without noise. */
+  /**
+   * The pairs of nodes that are not listed have no link, or one without noise. With `links`, the default is `'none'`. With
+   * `gainsDb`, they have 0 dB by default.
+   */
   readonly otherLinks?: 'none' | 'ideal';
   readonly fading?: 'rayleigh' | 'none';
   /**
@@ -41,6 +44,12 @@ export interface BlockFadingSettings {
 const KEYS = ['gainsDb', 'links', 'otherLinks', 'fading', 'doppler'];
 const LINK_KEYS = ['from', 'to', 'gain', 'reverseGain', 'powerOnly', 'phase'];
 
+/** The command line and the library each have a copy of this file, so the mark is a shared symbol. */
+const IS_BLOCK_FADING = Symbol.for('coopwave.blockFading');
+
+/** Its gains need no check, since its settings had one. */
+export const isBlockFading = (model: ChannelModel): boolean => IS_BLOCK_FADING in model;
+
 /** A link's fade: a complex gain of unit mean power, or the power alone. */
 type Fade = Complex | number;
 
@@ -51,17 +60,21 @@ interface Direction {
 }
 
 function requireLink(ends: readonly string[], nodes: readonly string[]): void {
-  if (ends.length !== 2 || ends[0] === ends[1] || !ends.every((name) => nodes.includes(name)))
+  if (ends.length !== 2 || !ends.every((name) => nodes.includes(name)))
     throw new InputError(`${ends.join('-')} is no link; join two of ${nodes.join(', ')} with a hyphen`);
 }
 
-function everyLink(nodes: readonly string[], gainsDb: Readonly<Record<string, number>>): FadingLink[] {
+/** A node's link to itself exists only if it is listed. Such links come last, so that they change no other link's fade. */
+function linksWith(nodes: readonly string[], { gainsDb = {}, otherLinks }: BlockFadingSettings): FadingLink[] {
   for (const name of Object.keys(gainsDb)) requireLink(name.split('-'), nodes);
-  const gainOf = (from: string, to: string): number =>
-    fromDb(gainsDb[`${from}-${to}`] ?? gainsDb[`${to}-${from}`] ?? 0);
-  return nodes.flatMap((from, k) =>
-    nodes.slice(0, k).map((to) => ({ from, to, gain: gainOf(from, to), reverseGain: gainOf(to, from) })),
-  );
+  const listedDb = (from: string, to: string): number | undefined =>
+    gainsDb[`${from}-${to}`] ?? gainsDb[`${to}-${from}`];
+  const gainOf = (from: string, to: string): number => fromDb(listedDb(from, to) ?? 0);
+  const pairs = nodes.flatMap((from, k) => nodes.slice(0, k).map((to) => [from, to]));
+  const loops = nodes.map((name) => [name, name]);
+  return [...pairs, ...loops]
+    .filter(([from, to]) => listedDb(from, to) !== undefined || (from !== to && otherLinks === undefined))
+    .map(([from, to]) => ({ from, to, gain: gainOf(from, to), reverseGain: gainOf(to, from) }));
 }
 
 /** By sender and receiver. */
@@ -120,7 +133,7 @@ function requireSettings(settings: BlockFadingSettings): void {
 /** Each link has a fade of its own, which holds for one round. By default it is the same both ways. */
 export function blockFading(settings: BlockFadingSettings = {}): ChannelModel {
   requireSettings(settings);
-  const { gainsDb = {}, otherLinks, fading, doppler } = settings;
+  const { otherLinks, fading, doppler } = settings;
   const otherGain = otherLinks === 'ideal' ? Number.POSITIVE_INFINITY : undefined;
   let layout:
     | { nodes: readonly string[]; links: readonly FadingLink[]; directions: ReturnType<typeof directionsOf> }
@@ -131,9 +144,9 @@ export function blockFading(settings: BlockFadingSettings = {}): ChannelModel {
     return powerOnly ? random.exponential() : random.complexGaussian();
   };
 
-  return function* ({ snr, random, nodes, rounds }) {
+  const model: ChannelModel = function* ({ snr, random, nodes, rounds }) {
     if (layout?.nodes !== nodes) {
-      const links = settings.links ?? everyLink(nodes, gainsDb);
+      const links = settings.links ?? linksWith(nodes, settings);
       layout = { nodes, links, directions: directionsOf(links, nodes) };
     }
     const { links, directions } = layout;
@@ -160,4 +173,5 @@ export function blockFading(settings: BlockFadingSettings = {}): ChannelModel {
       };
     }
   };
+  return Object.assign(model, { [IS_BLOCK_FADING]: true });
 }

@@ -61,7 +61,7 @@ export class DopplerFading {
     return gains;
   }
 
-  private gainAt(sample: number): Complex {
+  gainAt(sample: number): Complex {
     let re = 0;
     let im = 0;
     for (const { amplitude, startCycles, cyclesPerSample } of this.paths) {

@@ -64,3 +64,9 @@ export function withoutPhase(symbols: Iq, complexGains: Iq): Observation {
   const inverses = gains.map((gain) => (gain > 0 ? 1 / gain : 0));
   return { symbols: scaledEach(timesConjugate(symbols, complexGains), inverses), gains, noiseVariance: 1 };
 }
+
+/** The Es/N0 of what a node heard, as a ratio. Interference counts as noise. */
+export function observedSnr(heard: Observation): number {
+  const { gains, noiseVariance } = requireObservation(heard);
+  return gains.reduce((sum, gain) => sum + gain * gain, 0) / Math.max(1, gains.length) / noiseVariance;
+}

@@ -14,7 +14,7 @@ import type { Waveform } from '../waveform/waveform.js';
 import { airSymbolsOf } from '../waveform/waveform.js';
 import type { HeaderFormat, ReadHeader, SlotContext } from './mac-protocol.js';
 import type { AnyProtocol, Slot, Transmission } from './protocol.js';
-import { carriesFrames, fixedSlots, frameBytesOf } from './protocol.js';
+import { carriesFrames, fixedSlots, frameBytesOf, superposedCount } from './protocol.js';
 
 /** More would clip at the transmitter. */
 const MAX_POWER = 2;
@@ -44,9 +44,11 @@ export class MacHeaders implements HeaderFormat {
     this.hasLists = mac.airAcks || carriesFrames(protocol);
   }
 
-  slotSymbols({ symbols, senders, bursts }: Slot): number {
-    const count = senders.length > 1 ? 1 : (bursts ?? this.burstsFor(symbols));
-    const size = { payloadSymbols: Math.ceil(symbols / count), senders: Math.max(1, senders.length) };
+  slotSymbols(slot: Slot): number {
+    const { symbols, bursts } = slot;
+    const senders = superposedCount(slot);
+    const count = senders > 1 ? 1 : (bursts ?? this.burstsFor(symbols));
+    const size = { payloadSymbols: Math.ceil(symbols / count), senders };
     const extended = this.mac.waveform.airSymbols({
       ...size,
       extensionBytes: this.hasLists ? this.extensionBytes(symbols) : undefined,
@@ -58,7 +60,8 @@ export class MacHeaders implements HeaderFormat {
   write(transmissions: readonly Transmission[], context: SlotContext): Packet[] {
     const { slots, slot, node, roomSymbols = MAX_SLOT_SYMBOLS } = context;
     const { senders } = slots[slot];
-    const overlap = senders.length > 1 ? { place: senders.indexOf(node), count: senders.length } : undefined;
+    const overlap =
+      superposedCount(slots[slot]) > 1 ? { place: senders.indexOf(node), count: senders.length } : undefined;
     const bursts = transmissions.map((each) => ({ header: this.headerOf(each, context), payload: each.symbols }));
     if (bursts.length === 0 && overlap) return [];
     if (bursts.length === 0) bursts.push({ header: this.headerOf(undefined, context), payload: NO_SYMBOLS });
@@ -115,15 +118,15 @@ export class MacHeaders implements HeaderFormat {
     return frames.every(({ sdu, index }) => index < frameCountOf(sdu)) ? { ...read, frames } : undefined;
   }
 
-  private fits({ payloadSymbols, overlap }: Header, { symbols, senders }: Slot): boolean {
-    if (this.mac.fullBursts) return payloadSymbols === symbols && (overlap?.count ?? 1) === senders.length;
-    return carriesFrames(this.protocol) || payloadSymbols <= symbols;
+  private fits({ payloadSymbols, overlap }: Header, slot: Slot): boolean {
+    if (this.mac.fullBursts) return payloadSymbols === slot.symbols && (overlap?.count ?? 1) === superposedCount(slot);
+    return carriesFrames(this.protocol) || payloadSymbols <= slot.symbols;
   }
 
   /** In bytes. Senders that share a slot must all have an extension, or none. */
   private contentRoom(slot: Slot, payloadSymbols: number, overlap: Overlap | undefined): number {
     const possible =
-      overlap && !this.hasLists ? 0 : this.mac.waveform.extensionRoom(payloadSymbols, slot.senders.length);
+      overlap && !this.hasLists ? 0 : this.mac.waveform.extensionRoom(payloadSymbols, superposedCount(slot));
     return detailRoom(overlap) + Math.max(0, Math.min(possible, this.extensionBytes(slot.symbols)));
   }
 

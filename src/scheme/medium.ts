@@ -1,7 +1,8 @@
 // How a simulation carries a slot's packets to one listener.
 
 import type { Channel, Csi } from '../channel/model.js';
-import { type Complex, sampleCount } from '../dsp/iq.js';
+import { type Complex, concatenate, sampleCount } from '../dsp/iq.js';
+import { scaled } from '../dsp/level.js';
 import { newFloats } from '../kernels/runtime.js';
 import type { Packet } from '../waveform/packet.js';
 import type { Reception } from './protocol.js';
@@ -9,15 +10,25 @@ import { contentOf } from './simulated-header.js';
 
 export type Carried = Pick<Reception, 'header' | 'payload' | 'mixture' | 'snrDb'>;
 
+/** A packet at one listener. The square of its gain is its Es/N0 there. */
+export interface Arriving {
+  readonly packet: Packet;
+  readonly gain: Complex;
+  readonly ends?: readonly string[];
+}
+
 /** Carries packets as ideal symbols or as real bursts. `users` are those whose data ends at the listener, and `ends` are a link's two nodes. */
 export interface Medium {
-  /** Over one link at this Es/N0, fade included. Nothing, if the burst was not found. */
-  carry(packet: Packet, snr: number, users?: readonly number[], ends?: readonly string[]): Carried | undefined;
-  /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
-  mix(
-    senders: readonly { packet: Packet; gain: Complex; ends?: readonly string[] }[],
+  /** Over one link at this Es/N0, fade included. It gives nothing if the burst was not found. */
+  carry(
+    packet: Packet,
+    snr: number,
     users?: readonly number[],
+    ends?: readonly string[],
+    interference?: readonly Arriving[],
   ): Carried | undefined;
+  /** Packets that overlap. A gain's square is the Es/N0 that its sender would have with all of the power. */
+  mix(senders: readonly Arriving[], users?: readonly number[]): Carried | undefined;
   /** The Es/N0 that a real receiver would report of a link with this one. */
   measure?(snr: number, ends?: readonly string[]): number;
   /** If it has fades of its own: draws those of the next round. A planner is then told what `measure` gives. */
@@ -66,9 +77,31 @@ function withoutInaudible(reception: Reception, audible: readonly Sent[]): Recep
   };
 }
 
+function arriving({ from, packet, power }: Sent, to: string, channel: Channel): Arriving {
+  const { re, im } = channel.coefficient?.(from, to) ?? { re: Math.sqrt(channel.gain(from, to) ?? 0), im: 0 };
+  const size = Math.sqrt(channel.snr * power);
+  return { packet, gain: { re: size * re, im: size * im }, ends: [from, to] };
+}
+
+/** Each other sender's bursts, as one signal. A link without noise, or none at all, carries no interference. */
+function interferenceAt(to: string, wanted: string, sent: readonly Sent[], channel: Channel): Arriving[] {
+  const others = new Set(sent.flatMap(({ from }) => (from === wanted ? [] : from)));
+  return [...others].flatMap((name) => {
+    const gain = channel.gain(name, to) ?? 0;
+    const own = sent.filter(({ from, packet, power }) => from === name && power > 0 && packet.payload.length > 0);
+    if (gain === 0 || gain === Number.POSITIVE_INFINITY || own.length === 0) return [];
+    if (own.length === 1) return arriving(own[0], to, channel);
+    const payload = concatenate(
+      own.map(({ packet, power }) => scaled(packet.payload, Math.sqrt(power / own[0].power))),
+    );
+    return arriving({ ...own[0], packet: { header: own[0].packet.header, payload } }, to, channel);
+  });
+}
+
 /**
  * What one listener gets of one slot. A burst that arrives with no power delivers nothing, not even its header. Its noise
- * is drawn all the same, since seeded results depend on the order in which noise is drawn.
+ * is drawn all the same, since seeded results depend on the order in which noise is drawn. With `wanted`, the listener
+ * takes only that sender's bursts, and the others are interference.
  */
 export function carry(
   sent: readonly Sent[],
@@ -77,6 +110,7 @@ export function carry(
   { channel, estimate }: Links,
   medium: Medium,
   users: number[],
+  wanted?: string,
 ): Reception[] {
   const receptionOf = (from: string, carried: Carried, estimated?: readonly Sent[]): Reception => {
     const { header, payload, mixture, snrDb } = estimated && estimate ? estimate(carried, estimated, to) : carried;
@@ -85,11 +119,7 @@ export function carry(
     return { slot, from, header, payload, mixture, note, frames, parts, snrDb };
   };
   if (sent[0]?.packet.header.overlap) {
-    const senders = sent.map(({ from, packet, power }) => {
-      const { re, im } = channel.coefficient?.(from, to) ?? { re: Math.sqrt(channel.gain(from, to) ?? 0), im: 0 };
-      const size = Math.sqrt(channel.snr * power);
-      return { packet, gain: { re: size * re, im: size * im }, ends: [from, to] };
-    });
+    const senders = sent.map((each) => arriving(each, to, channel));
     const carried = medium.mix(senders, users);
     const reception = carried && receptionOf(sent[0].from, carried, sent);
     const audible = sent.filter((_, k) => senders[k].gain.re !== 0 || senders[k].gain.im !== 0);
@@ -97,13 +127,15 @@ export function carry(
     return [audible.length < sent.length ? withoutInaudible(reception, audible) : reception];
   }
   const receptions: Reception[] = [];
+  const interference = wanted === undefined ? [] : interferenceAt(to, wanted, sent, channel);
   for (const each of sent) {
     const { from, packet, power } = each;
+    if (from !== (wanted ?? from)) continue;
     const gain = channel.gain(from, to);
     if (gain === Number.POSITIVE_INFINITY) receptions.push(receptionOf(from, withoutNoise(packet)));
     else if (gain !== undefined) {
       const snr = channel.snr * power * gain;
-      const carried = medium.carry(packet, snr, users, [from, to]);
+      const carried = medium.carry(packet, snr, users, [from, to], interference);
       const reception = carried && receptionOf(from, carried, [each]);
       if (reception && snr > 0) receptions.push(reception);
     }

@@ -3,6 +3,7 @@
 import type { DecodedBlock } from '../fec/codec.js';
 import type { FailedFrame, Frame, FrameCopy, FrameId } from '../mac/frame.js';
 import { dataOf, frameCheck, frameOf } from '../mac/frame.js';
+import type { DecodedFrame } from '../mac/frame-modem.js';
 import type { AirAck } from '../mac/header.js';
 import type { Numbered, SduFrames } from '../mac/sdu.js';
 import { sduKey } from '../mac/sdu.js';
@@ -14,7 +15,7 @@ import type { BurstHeader, MacProtocol, SlotContext } from './mac-protocol.js';
 import { blockOf, flowsAt } from './mac-protocol.js';
 import type { Carried } from './medium.js';
 import type { Reception, Round, SchemeNode, Slot, Transmission } from './protocol.js';
-import { fixedSlots, transmissionsOf } from './protocol.js';
+import { endsAt, fixedSlots, transmissionsOf } from './protocol.js';
 
 /** What a node has decoded in one round, since it last said so. */
 export interface Decoded {
@@ -36,6 +37,8 @@ export interface HostOptions {
   /** The round's slots, as far as this node knows them. By default, the fixed ones. */
   slotsOf?(round: number): readonly Slot[];
   readonly source?: FrameSource;
+  /** Gets the values of the scheme's own metrics. */
+  record?(round: number, name: string, value: number | boolean): void;
 }
 
 /** The frames that a node has delivered, or of which it has heard. */
@@ -65,6 +68,7 @@ class Deliveries {
 export class NodeHost {
   private readonly slotsOf: (round: number) => readonly Slot[];
   private readonly source: FrameSource;
+  private readonly record: HostOptions['record'];
   private readonly endsHere: readonly number[];
   /** By round and slot. */
   private readonly received = new Map<number, Reception[]>();
@@ -80,11 +84,12 @@ export class NodeHost {
     readonly protocol: MacProtocol,
     private readonly name: string,
     readonly node: SchemeNode<unknown>,
-    { slotsOf = (round) => fixedSlots(protocol, round), source = () => [] }: HostOptions = {},
+    { slotsOf = (round) => fixedSlots(protocol, round), source = () => [], record }: HostOptions = {},
   ) {
     this.slotsOf = (round) => slotsOf(round).slice(0, protocol.schemeSlots);
     this.source = source;
-    this.endsHere = flowsAt(protocol, name, 'to');
+    this.record = record;
+    this.endsHere = protocol.flows.flatMap((flow, number) => (endsAt(flow, name) ? number : []));
     this.deliveries = new Deliveries(protocol.flows.length);
   }
 
@@ -112,6 +117,9 @@ export class NodeHost {
   receive(burst: Carried & Pick<ReceivedBurst, 'slips'>, header: BurstHeader): Decoded[] {
     const { round, slot, note, frames, parts } = header;
     if (slot >= this.protocol.schemeSlots) return this.flush();
+    const from = nodeOf(burst.header.sender, this.protocol.nodes) ?? '';
+    const { listeners } = this.slotsOf(round)[slot];
+    if (listeners && listeners[this.name] !== from) return [];
     const repeats = this.open?.round === round && this.open.ended.has(slot);
     const earlier = repeats || this.open?.round !== round ? this.flush() : [];
     this.open ??= { round, ended: new Set() };
@@ -120,7 +128,7 @@ export class NodeHost {
       const receptions = (!repeats && this.received.get(round)) || [];
       receptions[slot] = {
         slot,
-        from: nodeOf(burst.header.sender, this.protocol.nodes) ?? '',
+        from,
         header: burst.header,
         payload: this.protocol.headers.trusted?.(burst) ?? burst.payload,
         mixture: burst.mixture,
@@ -160,7 +168,7 @@ export class NodeHost {
       {
         round,
         ended: true,
-        arrived: flows.map(({ to }, flow) => (to === this.name ? blocks.unpack(guess, flow, block) : [])),
+        arrived: flows.map((_, flow) => (this.endsHere.includes(flow) ? blocks.unpack(guess, flow, block) : [])),
         acks: this.endsHere.flatMap((flow) => blocks.acks?.(guess, flow, block) ?? []),
         failed: (flow) => blocks.failed(guess, flow, block),
       },
@@ -192,10 +200,11 @@ export class NodeHost {
       data: this.data.get(block) ?? protocol.blocks?.pack(new Map(), block, () => []) ?? [],
       received: (slot) => this.received.get(number)?.[slot],
       take: (flow, count) => this.take(number, flow, count),
-      deliver: (frame, guess) => {
+      deliver: (frame, guess = frame as DecodedFrame) => {
         requireDelivery(protocol, name, frame, guess);
         this.deliveries.add(frame, guess);
       },
+      record: (metric, value) => this.record?.(number, metric, value),
     };
   }
 }

@@ -14,7 +14,7 @@ import type { BlockFormat, MacProtocol } from './mac-protocol.js';
 import { flowsAt } from './mac-protocol.js';
 import { parallel } from './parallel.js';
 import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
-import { carriesFrames, fixedSlots } from './protocol.js';
+import { carriesFrames, fixedSlots, hasReports } from './protocol.js';
 import type { TestbedProtocol } from './scheme.js';
 
 const NO_BITS = new Uint8Array(0);
@@ -73,7 +73,14 @@ function assembled(own: AnyProtocol, mac: MacSettings, fullPower: number): MacPr
 /** A round's instances of a protocol of bits, as one protocol; and their count. */
 async function withInstances(one: TestbedProtocol, wanted?: number): Promise<{ protocol: Protocol; count: number }> {
   const { instances } = one;
-  const count = instances ? instancesFor(one, wanted, instances.usualMost) : parallelInstances(one, wanted);
+  const mustBeOne = one.plan !== undefined && hasReports(one as AnyProtocol);
+  if (mustBeOne && ((wanted ?? 1) > 1 || one.flows.some(({ bits }) => bits < ADDRESSED_FRAME_BITS)))
+    throw new InputError(
+      `one plan cannot serve several instances whose nodes report their own states; use flows of frames, or one instance with blocks of at least ${ADDRESSED_FRAME_BITS} bits`,
+    );
+  const count = instances
+    ? instancesFor(one, wanted, instances.usualMost)
+    : parallelInstances(one, mustBeOne ? 1 : wanted);
   return { protocol: instances ? await instances.protocol(count) : parallel(one, count), count };
 }
 
@@ -96,6 +103,8 @@ export interface MacOptions {
 
 export async function onMac(own: TestbedProtocol<unknown>, options: MacOptions): Promise<MacProtocol> {
   const { scheme, statesSettings, instances, fullPower = 1 } = options;
+  if (own.simulationOnly)
+    throw new InputError(`this scheme cannot run in a testbed, since ${own.simulationOnly}; use coopwave simulate`);
   if (carriesFrames(own) && instances !== undefined)
     throw new InputError('instances is for a scheme with blocks of bits, and this one has frames; leave it out');
   const { protocol, count } = carriesFrames(own)

@@ -11,6 +11,7 @@ import {
   type Round,
   type SchemeNode,
   type Slot,
+  superposedCount,
   type Transmission,
   transmissionsOf,
 } from './protocol.js';
@@ -59,7 +60,7 @@ function parted(reception: Reception): [instance: number, part: Reception][] {
 }
 
 export function parallel(protocol: Protocol, count: number): Protocol {
-  const { flows, plan } = protocol;
+  const { flows, plan, outage, evaluate } = protocol;
   const scaled = (slots: readonly Slot[], by: number): Slot[] =>
     slots.map((slot) => ({ ...slot, symbols: Math.round(slot.symbols * by), bursts: Math.ceil(by) }));
 
@@ -93,7 +94,7 @@ export function parallel(protocol: Protocol, count: number): Protocol {
       const bursts = joined(instances.map((each, k) => transmissionsOf(each.transmit?.(slot, viewOf(round, k)))[0]));
       // Bursts that overlap must line up, so a node sends all of its instances in one, or stays silent.
       const linesUp = bursts.length === 1 && sampleCount(bursts[0].symbols) === round.slots[slot].symbols;
-      if (round.slots[slot].senders.length > 1) return linesUp ? bursts : undefined;
+      if (superposedCount(round.slots[slot]) > 1) return linesUp ? bursts : undefined;
       // The others would wait out a silent slot, so a node that is in step says that it has nothing to send.
       const inStep = latest?.round === round.number;
       return bursts.length === 0 && inStep ? { symbols: new Float32Array(0) } : bursts;
@@ -109,6 +110,7 @@ export function parallel(protocol: Protocol, count: number): Protocol {
     return {
       transmit: instances[0].transmit && transmit,
       decode: instances[0].decode && decode,
+      report: instances[0].report?.bind(instances[0]),
       receive(reception, round) {
         if (latest?.round !== round.number || latest.slot !== reception.slot)
           latest = { round: round.number, slot: reception.slot, parts: new Map() };
@@ -126,6 +128,8 @@ export function parallel(protocol: Protocol, count: number): Protocol {
     node,
     flows: flows.map((flow) => ({ ...flow, bits: count * flow.bits })),
     slots: (round) => scaled(fixedSlots(protocol, round), count),
+    outage: outage && ((csi, slots) => outage.call(protocol, csi, scaled(slots, 1 / count))),
+    evaluate: evaluate && ((csi, slots, round) => evaluate.call(protocol, csi, scaled(slots, 1 / count), round)),
     plan:
       plan &&
       ((csi, request) => {

@@ -16,20 +16,49 @@ import type { Header, Packet } from '../waveform/packet.js';
 export interface Flow {
   readonly from: string;
   readonly to: string;
+  /**
+   * More nodes that decode the flow and are scored, such as an eavesdropper. They send no ACKs. In a result they are
+   * further users, after those of all flows.
+   */
+  readonly alsoTo?: readonly string[];
   /** In one block. With `frames`: in one frame, with its CRC-32. */
   readonly bits: number;
   /** For a scheme whose nodes use `take` and `deliver`: the most frames in one round. A simulated block has this many. */
   readonly frames?: number;
-  /** On the air: how many rounds after its own a frame may still arrive. The ARQ waits that long. 0 by default. */
+  /**
+   * How many rounds late its data may arrive; 0 by default. A testbed's ARQ waits that long before it sends a frame again.
+   * For blocks of bits, a simulation compares each guess with the block of exactly that many rounds before.
+   */
   readonly delayRounds?: number;
+  /** For a flow of frames: when they arrive at the source. By default the source has a frame whenever it asks for one. */
+  readonly traffic?: Traffic;
   /** How many bits count as one symbol, for the symbol error rate. 1 by default. */
   readonly symbolBits?: number;
 }
 
+/** A model of the frames that arrive at a source, for `simulate` and `measure`. */
+export interface Traffic {
+  /** The mean number of frames in a round. */
+  readonly rate: number;
+  /** Poisson by default. Bernoulli arrivals are at most one a round. */
+  readonly arrivals?: 'poisson' | 'bernoulli' | 'periodic';
+  /** The most frames that wait at the source; 100 by default. A frame that finds the queue full is dropped. */
+  readonly queue?: number;
+}
+
 /** A planner may add fields of its own, such as an MCS. They reach the nodes as JSON. */
 export interface Slot {
-  /** Several nodes share the power evenly, and a listener gets their superposition. With none, the slot is left out. */
+  /**
+   * Without `listeners`, several senders share the power evenly, and a listener gets their superposition. With no sender,
+   * the slot is left out.
+   */
   readonly senders: readonly string[];
+  /**
+   * For spatial reuse and full duplex: the sender that each node listens to, such as `{ relay: 'source' }`. Each sender
+   * then has the slot's full power, and a listener treats the other senders as noise. A listener may be a sender too.
+   * Nodes that are not named get nothing.
+   */
+  readonly listeners?: Readonly<Record<string, string>>;
   /** The most that a sender sends. */
   readonly symbols: number;
   /** Relative to the usual power. 1 by default. */
@@ -73,7 +102,7 @@ export interface Reception {
   readonly slot: number;
   readonly from: string;
   readonly header: Header;
-  /** Empty in a slot that several nodes share. */
+  /** Empty in a slot whose senders are superposed. */
   readonly payload: Observation;
   /** Only in such a slot. Its gains are in the order of the slot's senders. */
   readonly mixture?: Mixture;
@@ -102,11 +131,16 @@ export interface Round<Data = Bits, S extends Slot = Slot> {
   received(slot: number): Reception | undefined;
   /** At the source of a flow of frames: its next frames, if it has any. By default, as many as the round still allows. */
   take(flow: number, count?: number): readonly Frame[];
-  /** At its destination: a guess at a frame, in any round. A testbed accepts it only if it is `ok`; a simulation compares its bytes. */
-  deliver(frame: FrameId, guess: DecodedBlock): void;
+  /**
+   * At a destination: a guess at a frame, in any round. A testbed accepts it only if it is `ok`; a simulation compares its
+   * bytes. A frame from `FrameModem` is its own guess.
+   */
+  deliver(frame: FrameId, guess?: DecodedBlock): void;
+  /** Adds one value to a metric of your own. A result has the mean of all values of that name. `true` counts as 1. */
+  record(name: string, value: number | boolean): void;
 }
 
-/** A node may keep state from round to round. A simulation makes new nodes for each block. */
+/** A node may keep state from round to round. Unless the protocol has `memory`, a simulation makes new nodes for each block. */
 export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
   /** Called in each of the node's slots. It returns nothing to stay silent. */
   transmit?(slot: number, round: Round<Data, S>): Transmission | readonly Transmission[] | undefined;
@@ -114,6 +148,8 @@ export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
   receive?(reception: Reception, round: Round<Data, S>): void;
   /** Called at the end of a round: the node's best guess at the flows that end here. With frames, it returns nothing. */
   decode?(round: Round<Data, S>): Partial<Data> | undefined;
+  /** The node's state for the planner, such as the length of its queue. It travels as JSON, and may be asked for at any time. */
+  report?(): unknown;
 }
 
 /** One user's errors in one trial. */
@@ -142,6 +178,8 @@ export interface PlanRequest {
   /** The flows that have data to send. */
   readonly backlogged: readonly number[];
   readonly steering: Steering<string>;
+  /** What each node's `report` gave last, by the node's name. On the air a report may be late, or missing. */
+  readonly reports: Readonly<Record<string, unknown>>;
   /** Only on the air. */
   readonly feedback?: Feedback;
 }
@@ -162,6 +200,10 @@ export interface Feedback {
   }[];
 }
 
+/** Metrics by name. A list has one value for each user, and `undefined` adds no value. */
+export type MetricValues = Readonly<Record<string, MetricValue | readonly MetricValue[]>>;
+type MetricValue = number | boolean | undefined;
+
 export interface Protocol<Data = Bits, S extends Slot = Slot> {
   /** In a testbed, the first one runs the planner and the control link. */
   readonly nodes: readonly string[];
@@ -170,6 +212,13 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly slots: readonly S[] | ((round: number) => readonly S[]);
   /** How many rounds carry the same data, for HARQ. 1 by default. */
   readonly rounds?: number;
+  /**
+   * With memory, a simulation's nodes and planner live on from block to block, as they do on the air. `warmUp` is the
+   * number of blocks that they need to forget their first state; 100 by default. `traffic` and `delayRounds` imply memory.
+   */
+  readonly memory?: boolean | { readonly warmUp: number };
+  /** Why the scheme cannot run in a testbed, such as 'the battery is a model'. Testbeds refuse it with these words. */
+  readonly simulationOnly?: string;
   /**
    * Chooses polled access: each other node sends only after it has heard this one. A plan's slots may then have any
    * length. Without a poller, access is timed if senders share a slot, and else by token.
@@ -182,12 +231,19 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   readonly steering?: Steering<{ readonly chosen: string; readonly options: readonly string[] }>;
   /** For simulations. By default every link has Rayleigh block fading, of mean gain 1. */
   readonly channel?: ChannelModel;
-  /** For simulations: each flow's BER on this channel, by a closed form. */
+  /** For simulations: each user's BER on this channel, by a closed form. */
   theory?(csi: Csi, slots: readonly S[]): readonly number[];
-  /** For simulations: whether each flow is in outage on this channel. */
+  /** Whether each user is in outage on this channel. `measure` calls it with the measured CSI. */
   outage?(csi: Csi, slots: readonly S[]): readonly boolean[];
-  /** For simulations: each flow's limit on this channel, in bits a channel use. */
+  /** For simulations: each user's limit on this channel, in bits a channel use. */
   capacity?(csi: Csi): readonly number[];
+  /** Metrics of your own that follow from the channel, once in each round. `measure` calls it with the measured CSI. */
+  evaluate?(csi: Csi, slots: readonly S[], round: number): MetricValues;
+  /**
+   * For Eb/N0: the energy that all nodes together spend on one bit, in symbols of power 1. By default it is the energy of
+   * the fixed slots that are not `onDemand`, over the bits of one round.
+   */
+  readonly energyPerBit?: number;
   /**
    * For simulations of a planner that fits the rate to the CSI. Throughput then counts each fade for the same time, and
    * with real bursts the planner gets the SNRs that the real receiver measures.
@@ -197,6 +253,19 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   testData?(random: Random): TestData<Data>;
   /** For simulations: a frame's bytes, in place of random data with the MAC's CRC. */
   testFrame?(random: Random): Uint8Array;
+}
+
+/** A protocol without nodes' code, for a study that needs only the channel. By default it has one flow and no slots in use. */
+export interface ChannelStudy<S extends Slot = Slot>
+  extends Partial<
+    Pick<
+      Protocol<Bits, S>,
+      'slots' | 'plan' | 'memory' | 'channel' | 'outage' | 'capacity' | 'evaluate' | 'energyPerBit'
+    >
+  > {
+  readonly nodes: readonly string[];
+  readonly flows?: readonly Pick<Flow, 'from' | 'to' | 'alsoTo'>[];
+  readonly node?: undefined;
 }
 
 /** A protocol, to code that passes its data on without looking at it. */
@@ -221,4 +290,52 @@ export function carriesFrames({ flows }: Pick<Protocol, 'flows'>): boolean {
 /** Of a user's data in each of a flow's frames on the air. */
 export function frameBytesOf({ bits, frames }: Flow): number {
   return frames === undefined ? FRAME_BYTES : bits / 8 - CRC_BYTES;
+}
+
+/** A flow at one of its destinations. A result has the rates of each. */
+export interface FlowUser {
+  readonly flow: number;
+  readonly node: string;
+}
+
+/** First each flow's own destination, and then those of `alsoTo`. */
+export function usersOf({ flows }: Pick<Protocol, 'flows'>): FlowUser[] {
+  return [
+    ...flows.map(({ to }, flow) => ({ flow, node: to })),
+    ...flows.flatMap(({ alsoTo = [] }, flow) => alsoTo.map((node) => ({ flow, node }))),
+  ];
+}
+
+export function endsAt({ to, alsoTo }: Flow, node: string): boolean {
+  return to === node || (alsoTo?.includes(node) ?? false);
+}
+
+/** How many bursts overlap as one signal in this slot. With `listeners`, each sender's burst stands alone. */
+export function superposedCount({ senders, listeners }: Slot): number {
+  return listeners ? 1 : Math.max(1, senders.length);
+}
+
+/** Whether a node takes this sender's bursts in this slot. */
+export function listensTo({ senders, listeners }: Slot, node: string, sender: string): boolean {
+  return listeners ? listeners[node] === sender : !senders.includes(node);
+}
+
+/** The nodes that listen while they send in this slot. */
+export function fullDuplexNodes({ senders, listeners = {} }: Slot): string[] {
+  return senders.filter((name) => Object.hasOwn(listeners, name));
+}
+
+const USUAL_WARM_UP = 100;
+
+/** In blocks. It is undefined for a protocol without memory. */
+export function warmUpOf({ memory, flows }: Pick<Protocol, 'memory' | 'flows'>): number | undefined {
+  const longestDelay = Math.max(...flows.map(({ delayRounds = 0 }) => delayRounds));
+  if (typeof memory === 'object') return memory.warmUp;
+  if (memory || flows.some(({ traffic }) => traffic)) return Math.max(USUAL_WARM_UP, longestDelay);
+  return longestDelay > 0 ? 5 * longestDelay : undefined;
+}
+
+/** Whether any node reports its state to the planner. */
+export function hasReports(protocol: AnyProtocol): boolean {
+  return protocol.nodes.some((name) => protocol.node(name, () => new Map()).report);
 }

@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { type Fields, type Settings, type ValuesOf, written } from '../fields.js';
 import type { Ignored } from '../ignored.js';
 import type { AirInterface } from '../mac/legacy/link-format.js';
-import type { AnyProtocol, Bits, Protocol, Slot } from './protocol.js';
+import type { AnyProtocol, Bits, ChannelStudy, Protocol, Slot } from './protocol.js';
 
 /** What a scheme's paper expects at one SNR: an approximation or a bound, for those users and rates that have one. */
 export interface Formulas {
@@ -13,6 +13,8 @@ export interface Formulas {
   readonly exact?: boolean;
   /** The chance that a block is lost for any user. */
   readonly groupFer?: number;
+  /** The means of metrics, by name. */
+  readonly metrics?: Readonly<Record<string, number>>;
 }
 
 /** What `coopwave plan` prints, as JSON and as tables. A number in a table is a rate. */
@@ -54,8 +56,11 @@ export interface SchemeDefinition<F extends Fields, S, Data = Bits, Planned exte
   resolve?(given: ValuesOf<F>): S;
   /** The settings that have no effect beside these resolved ones. `fading` and `csiCorrelation` stand for their kinds. */
   ignored?(settings: S, given: ValuesOf<F>): Ignored;
-  /** A simulation also gives its SNR, as a ratio. */
-  protocol(settings: S, snr?: number): Protocol<Data, Planned> | Promise<Protocol<Data, Planned>>;
+  /** A simulation also gives its SNR, as a ratio. With memory it calls this for each run, so a planner may keep state here. */
+  protocol(
+    settings: S,
+    snr?: number,
+  ): Protocol<Data, Planned> | ChannelStudy<Planned> | Promise<Protocol<Data, Planned>>;
   formulas?(settings: S, snr: number): Formulas;
   plan?(settings: S, snr: number): Promise<PlanReport>;
   /** False if no two nodes ever send at once. */

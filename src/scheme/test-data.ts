@@ -7,13 +7,16 @@ import type { Frame, FrameId } from '../mac/frame.js';
 import { frameOf } from '../mac/frame.js';
 import { SIMULATED_SDU } from '../mac/header.js';
 import { allowedCount, requireDelivery } from './frame-calls.js';
-import type { AnyProtocol, Bits, BlockErrors, Flow, TestData } from './protocol.js';
-import { frameBytesOf } from './protocol.js';
+import { NO_ERRORS } from './outcome.js';
+import type { AnyProtocol, Bits, BlockErrors, Flow, FlowUser, TestData } from './protocol.js';
+import { carriesFrames, frameBytesOf } from './protocol.js';
+import type { RoundData } from './round.js';
+import { NO_DATA } from './round.js';
 
 const NO_BITS = new Uint8Array(0);
 
 /** No guess counts as one of all zeros. */
-export function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
+function randomBits(flows: readonly Flow[], random: Random): TestData<Bits> {
   const blocks = flows.map(({ bits }) => unpackBits(random.bytes(Math.ceil(bits / 8)), bits));
   return {
     at: (node) => flows.map(({ from }, flow) => (from === node ? blocks[flow] : NO_BITS)),
@@ -34,7 +37,7 @@ export function randomBits(flows: readonly Flow[], random: Random): TestData<Bit
 const ONES = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
 
 /** No guess counts as one of all zeros. */
-function errorsIn(
+export function errorsIn(
   sent: Uint8Array,
   guess: Uint8Array | undefined,
   symbolBits: number,
@@ -57,28 +60,40 @@ function errorsIn(
   return [bitErrors, symbolErrors];
 }
 
-/** Each flow's frames in one block. A frame that is not taken, or not delivered, is lost. */
-export class TestFrames implements TestData<unknown> {
+/** One block of every flow, and the errors in a user's guess at it. */
+export interface BlockData extends RoundData {
+  errors(user: FlowUser, guess: unknown): BlockErrors;
+}
+
+/** For a simulation in which no node runs. */
+export const NO_BLOCK: BlockData = { ...NO_DATA, errors: () => NO_ERRORS };
+
+export function simulatedFrame(protocol: AnyProtocol, flow: number, index: number, random: Random): Frame {
+  if (protocol.testFrame) return { flow, sdu: SIMULATED_SDU, index, version: 0, bytes: protocol.testFrame(random) };
+  return frameOf(flow, {
+    sdu: SIMULATED_SDU,
+    index,
+    attempt: 0,
+    data: random.bytes(frameBytesOf(protocol.flows[flow])),
+  });
+}
+
+/** A frame that is not taken, or not delivered, is lost. */
+class BlockOfFrames implements BlockData {
   private readonly frames: readonly Frame[][];
   private readonly taken: number[];
-  private readonly guesses: DecodedBlock[][];
+  /** By flow, node and frame. */
+  private readonly guesses: Map<string, DecodedBlock[]>[];
 
   constructor(
     private readonly protocol: AnyProtocol,
     random: Random,
   ) {
-    this.frames = protocol.flows.map((own, flow) => {
-      const frames: Frame[] = [];
-      for (let index = 0; index < (own.frames ?? 0); index++)
-        frames.push(
-          protocol.testFrame
-            ? { flow, sdu: SIMULATED_SDU, index, version: 0, bytes: protocol.testFrame(random) }
-            : frameOf(flow, { sdu: SIMULATED_SDU, index, attempt: 0, data: random.bytes(frameBytesOf(own)) }),
-        );
-      return frames;
-    });
+    this.frames = protocol.flows.map(({ frames = 0 }, flow) =>
+      Array.from({ length: frames }, (_, index) => simulatedFrame(protocol, flow, index, random)),
+    );
     this.taken = protocol.flows.map(() => 0);
-    this.guesses = protocol.flows.map(() => []);
+    this.guesses = protocol.flows.map(() => new Map());
   }
 
   at(): Bits {
@@ -93,19 +108,33 @@ export class TestFrames implements TestData<unknown> {
 
   deliver(node: string, frame: FrameId, guess: DecodedBlock): void {
     requireDelivery(this.protocol, node, frame, guess);
-    if (!this.guesses[frame.flow][frame.index]?.ok) this.guesses[frame.flow][frame.index] = guess;
+    const guesses = this.guesses[frame.flow].get(node) ?? [];
+    this.guesses[frame.flow].set(node, guesses);
+    if (!guesses[frame.index]?.ok) guesses[frame.index] = guess;
   }
 
-  errors(flow: number): BlockErrors {
+  errors({ flow, node }: FlowUser): BlockErrors {
     const { bits, symbolBits = 1 } = this.protocol.flows[flow];
+    const guesses = this.guesses[flow].get(node);
     const sent = this.frames[flow].length;
     let [bitErrors, symbolErrors, lost] = [0, 0, 0];
     for (const { index, bytes } of this.frames[flow]) {
-      const [wrongBits, wrongSymbols] = errorsIn(bytes, this.guesses[flow][index]?.bytes, symbolBits);
+      const [wrongBits, wrongSymbols] = errorsIn(bytes, guesses?.[index]?.bytes, symbolBits);
       bitErrors += wrongBits;
       symbolErrors += wrongSymbols;
       if (wrongBits > 0) lost++;
     }
     return { bits: sent * bits, bitErrors, symbols: (sent * bits) / symbolBits, symbolErrors, frames: { sent, lost } };
   }
+}
+
+export function blockData(protocol: AnyProtocol, random: Random): BlockData {
+  if (carriesFrames(protocol)) return new BlockOfFrames(protocol, random);
+  const data = protocol.testData?.(random) ?? (randomBits(protocol.flows, random) as TestData<unknown>);
+  return {
+    at: (node) => data.at(node),
+    take: NO_DATA.take,
+    deliver: NO_DATA.deliver,
+    errors: ({ flow }, guess) => data.errors(flow, guess as Partial<unknown>),
+  };
 }

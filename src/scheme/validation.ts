@@ -9,14 +9,19 @@ import { FRAME_VERSIONS } from '../mac/frame.js';
 import { fitsHeader } from '../mac/header.js';
 import { MAX_SLOT_SYMBOLS } from '../mac/slot-timing.js';
 import { DETAIL_BYTES, MAX_PAYLOAD_SYMBOLS, MAX_SENDERS } from '../waveform/packet.js';
+import { faultInMetricName, faultInMetricValue } from './metrics.js';
+import type { Flow, MetricValues } from './protocol.js';
 import {
   type Bits,
   carriesFrames,
+  endsAt,
   fixedSlots,
   type Protocol,
   type SchemeNode,
   type Slot,
+  superposedCount,
   type Transmission,
+  usersOf,
 } from './protocol.js';
 
 export type Fault = string | false | undefined;
@@ -25,11 +30,13 @@ const MAX_BITS = 1 << 20;
 const MAX_POWER = 1e6;
 const MAX_FRAMES = 4000;
 const MAX_DELAY_ROUNDS = 1000;
+const MAX_QUEUE = 100_000;
+const ARRIVALS = ['poisson', 'bernoulli', 'periodic'];
 const PROTOCOL_KEYS = [
   ...'nodes flows slots rounds poller node plan steering channel theory outage capacity adaptsRate'.split(' '),
-  ...'testData testFrame stated instances'.split(' '),
+  ...'evaluate energyPerBit memory simulationOnly testData testFrame stated instances'.split(' '),
 ];
-const FLOW_KEYS = ['from', 'to', 'bits', 'symbolBits', 'frames', 'delayRounds'];
+const FLOW_KEYS = ['from', 'to', 'alsoTo', 'bits', 'symbolBits', 'frames', 'delayRounds', 'traffic'];
 const NODE_NAME = /^(?!(air|user|testbed)$)[a-z][a-z0-9]{0,23}$/;
 
 const isCount = (value: number, least: number, most: number): boolean =>
@@ -43,6 +50,19 @@ const hasFreeSlots = (protocol: Outline): boolean => protocol.poller !== undefin
 
 const faultInPower = (power: number = 1): Fault =>
   !(power >= 0 && power <= MAX_POWER) && `the power must be from 0 to ${MAX_POWER}, not ${power}`;
+
+function faultInListeners({ senders, listeners }: Slot, nodes: readonly string[]): Fault {
+  if (listeners === undefined) return false;
+  if (typeof listeners !== 'object' || listeners === null || Array.isArray(listeners))
+    return 'listeners must give the sender that each node listens to, such as { relay: "source" }';
+  return firstFault(
+    Object.entries(listeners),
+    ([node, sender]) =>
+      (!nodes.includes(node) && `the listener ${node} is no node; choose from ${nodes.join(', ')}`) ||
+      ((node === sender || !senders.includes(sender)) &&
+        `${node} listens to ${sender}, which must be another node among the slot's senders`),
+  );
+}
 
 /** `limits` are the fixed slots, of which there must be as many. With `bounds`, none may be longer than those. */
 export function faultInSlots(
@@ -62,11 +82,13 @@ export function faultInSlots(
     const named =
       Array.isArray(senders) && senders.every((name, at) => nodes.includes(name) && senders.indexOf(name) === at);
     const fault =
-      (!(named && senders.length <= MAX_SENDERS) && `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
+      (!(named && superposedCount(slot) <= MAX_SENDERS) &&
+        `senders must list up to ${MAX_SENDERS} of ${nodes.join(', ')}`) ||
+      faultInListeners(slot, nodes) ||
       (!isCount(slot.symbols, 0, most) && `symbols must be a whole number from 0 to ${most}, not ${slot.symbols}`) ||
       faultInPower(slot.power) ||
       (!isCount(slot.bursts ?? 1, 1, 4095) && `bursts must be a whole number from 1 to 4095, not ${slot.bursts}`) ||
-      faultInKeys(slot, ['senders', 'symbols', 'power', 'onDemand'], true);
+      faultInKeys(slot, ['senders', 'symbols', 'power', 'onDemand', 'listeners'], true);
     return fault && `slot ${k}: ${fault}`;
   });
 }
@@ -91,6 +113,44 @@ function faultInFraming({ flows, rounds = 1, testData }: Protocol): Fault {
   );
 }
 
+function faultInTraffic({ traffic, frames }: Flow): Fault {
+  if (traffic === undefined) return false;
+  if (frames === undefined) return 'traffic is for a flow of frames; give the flow a key frames';
+  const { rate, arrivals = 'poisson', queue = 1 } = traffic ?? {};
+  const most = arrivals === 'bernoulli' ? 1 : MAX_FRAMES;
+  return (
+    (!(typeof rate === 'number' && rate > 0 && rate <= most) &&
+      `traffic needs a rate above 0 and up to ${most} frames a round, such as { rate: 0.5 }`) ||
+    faultInKeys(traffic, ['rate', 'arrivals', 'queue']) ||
+    (!ARRIVALS.includes(arrivals) && `arrivals must be one of ${ARRIVALS.join(', ')}`) ||
+    (!isCount(queue, 1, MAX_QUEUE) && `the queue must be a whole number of frames from 1 to ${MAX_QUEUE}`)
+  );
+}
+
+function faultInFlow(flow: Flow, nodes: readonly string[]): Fault {
+  const { from, to, alsoTo = [], bits, symbolBits = 1 } = flow;
+  if (Array.isArray(to)) return 'to is one node; list any other destinations as alsoTo';
+  if (!nodes.includes(from) || !nodes.includes(to) || from === to)
+    return `from and to must be two of ${nodes.join(', ')}`;
+  const isOther = (name: string, k: number): boolean =>
+    nodes.includes(name) && name !== from && name !== to && alsoTo.indexOf(name) === k;
+  if (!Array.isArray(alsoTo) || !alsoTo.every(isOther))
+    return 'alsoTo must list other nodes than from and to, each once';
+  if (!isCount(bits, 1, MAX_BITS) || !isCount(bits / symbolBits, 1, bits))
+    return `bits must be a whole number of symbols, from 1 to ${MAX_BITS}, not ${bits}`;
+  return faultInTraffic(flow);
+}
+
+function faultInOptions({ memory = false, simulationOnly = '', energyPerBit = 1 }: Protocol): Fault {
+  return (
+    (typeof memory !== 'boolean' &&
+      !isCount(memory?.warmUp, 0, LIMITS.warmUp) &&
+      `memory must be true, or { warmUp } with 0 to ${LIMITS.warmUp} whole blocks`) ||
+    (typeof simulationOnly !== 'string' && 'simulationOnly must be the reason, in words') ||
+    (!(energyPerBit > 0 && Number.isFinite(energyPerBit)) && `energyPerBit must be above 0, not ${energyPerBit}`)
+  );
+}
+
 export function faultInOutline(protocol: Protocol | undefined): Fault {
   if (typeof protocol?.node !== 'function') return 'protocol must return { nodes, flows, slots, node(name) }';
   const { nodes, flows, rounds = 1 } = protocol;
@@ -107,13 +167,15 @@ export function faultInOutline(protocol: Protocol | undefined): Fault {
   if (misspelt) return misspelt;
   if (protocol.poller !== undefined && !nodes.includes(protocol.poller))
     return `the poller must be one of ${nodes.join(', ')}`;
-  const framing = faultInFraming(protocol);
-  if (framing) return framing;
-  return firstFault(flows, ({ from, to, bits, symbolBits = 1 }, k) =>
-    !nodes.includes(from) || !nodes.includes(to) || from === to
-      ? `flow ${k}: from and to must be two of ${nodes.join(', ')}`
-      : !(isCount(bits, 1, MAX_BITS) && isCount(bits / symbolBits, 1, bits)) &&
-        `flow ${k}: bits must be a whole number of symbols, from 1 to ${MAX_BITS}, not ${bits}`,
+  const inFlow = (flow: Flow, k: number): Fault => {
+    const fault = faultInFlow(flow, nodes);
+    return fault && `flow ${k}: ${fault}`;
+  };
+  return (
+    faultInFraming(protocol) ||
+    firstFault(flows, inFlow) ||
+    (usersOf(protocol).length > LIMITS.users && `the flows have at most ${LIMITS.users} destinations in all`) ||
+    faultInOptions(protocol)
   );
 }
 
@@ -147,7 +209,7 @@ function faultInBurst(sent: Transmission, slot: Slot, protocol: Outline, noteByt
   return (
     faultInPower(power) ||
     faultInKeys(sent, ['symbols', 'power', 'note', 'frames', 'nextSymbols', 'header']) ||
-    faultInFrames(sent, protocol, slot.senders.length)
+    faultInFrames(sent, protocol, superposedCount(slot))
   );
 }
 
@@ -163,7 +225,7 @@ export function faultInTransmissions(
   );
   if (fault || ownFormat || sent.length === 0) return fault;
   const count = sent.reduce((sum, { symbols }) => sum + symbols.length / 2, 0);
-  const isShared = slot.senders.length > 1;
+  const isShared = superposedCount(slot) > 1;
   if (isShared && sent.length > 1) return 'in a slot that several nodes share, each sends one burst';
   if (hasFreeSlots(protocol)) return false;
   if (count > slot.symbols || (isShared && count !== slot.symbols))
@@ -182,7 +244,7 @@ export function faultInGuesses(guesses: Partial<Bits>, { flows }: Protocol, node
     return 'decode must return a list with an entry for each flow, such as [bits]';
   return firstFault(guesses, (bits: Uint8Array | undefined, flow) => {
     if (bits === undefined) return false;
-    if (flows[flow].to !== node)
+    if (!endsAt(flows[flow], node))
       return `decode gave bits for flow ${flow}, which ends at ${flows[flow].to}; give undefined for it`;
     if (bits?.length !== flows[flow].bits)
       return `decode gave ${bits?.length} bits for flow ${flow}, which has ${flows[flow].bits}`;
@@ -202,7 +264,7 @@ export function faultInNode(
   const functions = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value === 'function'));
   const misspelt = faultInKeys(functions, ['transmit', 'receive'], true);
   if (misspelt) return misspelt;
-  const isDestination = protocol.flows.some(({ to }) => to === name);
+  const isDestination = protocol.flows.some((flow) => endsAt(flow, name));
   if (isDestination && !node.decode && !(carriesFrames(protocol) && node.receive))
     return 'a flow ends here, so it needs decode(round)';
   return (
@@ -210,6 +272,19 @@ export function faultInNode(
     slots.some(({ senders }) => senders.includes(name)) &&
     'it has a slot, so it needs transmit(slot, round)'
   );
+}
+
+export function faultInMetrics(values: MetricValues, users: number, round: number): Fault {
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) return 'it must return { name: value }';
+  for (const name in values) {
+    const value = values[name];
+    if (Array.isArray(value) && value.length !== users)
+      return `the metric ${name} is a list, so it needs one value for each of the ${users} users`;
+    const inValue = (each: unknown): Fault => each !== undefined && faultInMetricValue(name, each, round);
+    const fault = faultInMetricName(name) || (Array.isArray(value) ? firstFault(value, inValue) : inValue(value));
+    if (fault) return fault;
+  }
+  return false;
 }
 
 export function faultInChannels(channels: readonly Channel[], nodes: readonly string[], rounds: number): Fault {

@@ -34,7 +34,7 @@ const NUMERIC = {
   'Hz kHz S/s': 'sample-rate out-sample-rate',
   'Hz kHz S/s Bd': 'symbol-rate',
   ms: 'duration patience guard turnaround at csi-delay delay-spread tap pipeline-delay drop-every',
-  dB: 'snr gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db hop-gains-db snr:min snr:max pa-backoff interferer-power tone pulses chirp',
+  dB: 'snr ebn0 self-interference gain tx-gain rx-gain lna-gain vga-gain iq-gain rician-k partners partners-above link-gains-db hop-gains-db snr:min snr:max pa-backoff interferer-power tone pulses chirp',
   'dB dBm': 'trace-reference',
   'dB dBFS': 'channel:level signal-level dc clip',
   'dB %': 'gains lambdas ratio relay-ratio weights c1 csi-error',
@@ -46,11 +46,11 @@ const NUMERIC = {
   bits: 'bits',
   '': `skip-bytes seed user base-user frames-per-burst workers blocks errors max-blocks geometry partner-distance users order turns
     memory list lanes sources active iterations inner-iterations layers repeats systematic passes round version position
-    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation frames interleave warm-up terms trace-channel bursts:min bursts:max simulate:doppler plan:doppler`,
+    path-loss-exponent relays positions outage-rate nakagami-m csi-pilots csi-correlation frames interleave warm-up round-doppler range terms trace-channel bursts:min bursts:max simulate:doppler plan:doppler`,
 };
 const NOT_NUMERIC =
   `out out-datatype datatype fading preset antenna clock time-source mode profile mcs relay-mcs sampling forwarding selection modulation incremental share-energy transfer dashboard plot code plan
-  combiner extras polynomials kind detector rate doppler-across level queue shard metric plot:user x title junit failures
+  combiner extras polynomials kind detector rate doppler-across level queue shard metric stop-on plot:user x title junit failures
   record radio air control listen scheme series sweep label name expect captures swap-iq complete rotate transmit token
   acks damage state-drops text-mode measure nodes amp duplex remote address time events node between before export method steady pa interferer trace trace-nodes`.split(
     /\s+/,

@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Simulation } from '../../experiments/engine/simulation.js';
-import { merged, tallyOf } from '../../experiments/engine/tally.js';
+import { merged, TallyAdder } from '../../experiments/engine/tally.js';
 import { pointsOf } from '../../experiments/experiment.js';
 import { parseRedisUrl } from '../../experiments/queue/address.js';
 import { mergeResults } from '../../experiments/results/merge.js';
 import { Random } from '../../src/dsp/random.js';
+
+const tallyOf = (users, block) => new TallyAdder().add({ users }, block).tally;
 
 /** Made-up blocks, quick to run, whose closed forms span many decades. */
 const engine = {

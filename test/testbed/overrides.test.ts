@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseDocument } from 'yaml';
-import { parseSweep } from '../../experiments/measure/sweeps.js';
+import { parseSweep } from '../../experiments/sweeps.js';
 import { InputError } from '../../index.js';
 import { applyOverrides } from '../../testbed/overrides.js';
 

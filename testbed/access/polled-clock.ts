@@ -1,5 +1,5 @@
 // Polled access. Only the poller sends without having heard another node, so slots may have any length.
-import { fixedSlots } from '../../src/scheme/protocol.js';
+import { fixedSlots, superposedCount } from '../../src/scheme/protocol.js';
 import { singleCarrier } from '../../src/waveform/single-carrier/index.js';
 import type { NodeSettings, Testbed } from '../settings.js';
 import { arrivalOf, TimingAdvance } from '../timing/timing-advance.js';
@@ -60,7 +60,9 @@ export function polledClock(testbed: Testbed, schedule: Schedule, now: number): 
       return last.time + schedule.secondsBetween(last.position, position);
     },
     start: (position) =>
-      heard && schedule.slotAt(position).senders.length > 1 ? timing.start(position, heard.nextTime, true) : undefined,
+      heard && superposedCount(schedule.slotAt(position)) > 1
+        ? timing.start(position, heard.nextTime, true)
+        : undefined,
     ended(position, time) {
       last = { position, time };
     },

@@ -1,6 +1,7 @@
 // Timed access: slots at fixed network times, so that bursts can overlap. Round r starts at r times the sum of the slots.
+
 import { isShared } from '../../hardware/radio-settings.js';
-import { fixedSlots, type Slot } from '../../src/scheme/protocol.js';
+import { fixedSlots, type Slot, superposedCount } from '../../src/scheme/protocol.js';
 import { nodeOf } from '../../src/waveform/senders.js';
 import type { NodeContext } from '../node/context.js';
 import type { TimedBurst } from '../node/timed-burst.js';
@@ -88,7 +89,7 @@ export class TimedClock implements SlotClock {
   }
 
   start(position: number): TimedStart {
-    return this.timing.start(position, this.startOf(position), this.slotAt(position).senders.length > 1);
+    return this.timing.start(position, this.startOf(position), superposedCount(this.slotAt(position)) > 1);
   }
 
   ended(position: number, ownTime: number): void {

@@ -36,6 +36,7 @@ export interface Report {
   }[];
   readonly paused?: boolean;
   readonly streaming?: boolean;
+  readonly state?: string;
 }
 
 export function isSoundLateness({ slot, symbols }: Lateness): boolean {

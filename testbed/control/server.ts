@@ -2,6 +2,7 @@ import type { Address } from '../../hardware/net/address.js';
 import type { Peer } from '../../hardware/net/peer.js';
 import { serve } from '../../hardware/net/server.js';
 import { RADIO_FIELDS } from '../../hardware/radio-settings.js';
+import { LIMITS } from '../../src/limits.js';
 import type { NodeSettings } from '../settings.js';
 import type { Monitor } from './monitor.js';
 import { CONTROL_PROTOCOL, type Down, isSoundLateness, type Report, type Up } from './protocol.js';
@@ -22,9 +23,10 @@ interface ControlHandlers {
 }
 
 function requireSound(
-  { links, progress, frames = [], late = [], losses = [] }: Report,
+  { links, progress, frames = [], late = [], losses = [], state = '' }: Report,
   { users, feeds }: NodeSettings,
 ): void {
+  if (state.length > LIMITS.reportBytes) throw new Error('too long a state');
   if (!late.every(isSoundLateness)) throw new Error('an impossible time');
   if (frames.some(({ user }) => !users.includes(user) && !feeds.includes(user)))
     throw new Error("another user's frames");

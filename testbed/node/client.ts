@@ -20,6 +20,8 @@ export class Client implements Role {
   /** The last sign that the server is running. In wall-clock time. */
   private serverSeenAt: number;
   private deliveredAt: number | undefined;
+  /** The node's last report to the planner, which a new connection needs too. */
+  private nodeState: string | undefined;
   private outcome: 'done' | 'given up' | undefined;
 
   constructor(
@@ -32,7 +34,7 @@ export class Client implements Role {
       emit({ event: 'control', peer: testbed.server, connected, reason });
       if (!connected) return;
       if (testbed.acks === 'control') state.sources.forgetReports();
-      this.report({ progress: state.sinks.progress(true) });
+      this.report({ progress: state.sinks.progress(true), state: this.nodeState });
     };
     const handlers = { onChange, onMessage: (message: Down) => this.obey(message) };
     this.control = testbed.control && new ControlClient(testbed.control, testbed.token, node.name, handlers, probe);
@@ -64,6 +66,11 @@ export class Client implements Role {
 
   noteFrames(frames: readonly ReportedFrames[]): void {
     if (frames.length > 0) this.report({ frames });
+  }
+
+  noteNodeState(json: string): void {
+    this.nodeState = json;
+    this.report({ state: json });
   }
 
   noteLateness(late: readonly Lateness[]): void {

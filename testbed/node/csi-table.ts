@@ -42,11 +42,11 @@ export class CsiTable implements Csi {
 
   /** Silence is a report too: a node that is connected, and said nothing of a slot, did not hear it. */
   endRound(slots: readonly Slot[], isConnected: (node: string) => boolean): void {
-    const { protocol, nodes, server } = this.testbed;
+    const { nodes, server } = this.testbed;
     for (const {
       senders: [from, ...others],
       power = 1,
-    } of protocol.plan ? slots : []) {
+    } of slots) {
       if (others.length > 0 || (from !== server && !this.sent.has(from))) continue;
       for (const { name, listens } of nodes) {
         const known = this.links.get(`${from}-${name}`);

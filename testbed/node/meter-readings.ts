@@ -1,3 +1,5 @@
+import type { MetricEntries } from '../../src/scheme/metrics.js';
+
 /** What a node's meter tells the supervisor. Frames are given by their numbers. */
 export type MeterReading =
   | { readonly kind: 'radio'; readonly radio: string; readonly gains: Readonly<Record<string, number>> }
@@ -12,10 +14,25 @@ export type MeterReading =
       readonly cfoHz?: number;
     }
   | { readonly kind: 'skew'; readonly symbols: number }
-  | { readonly kind: 'sent'; readonly user: number; readonly block: number; readonly frames: readonly number[] }
+  /** With a traffic model, `arrivalRounds` say when each frame came to the source. */
+  | {
+      readonly kind: 'sent';
+      readonly user: number;
+      readonly round: number;
+      readonly block: number;
+      readonly frames: readonly number[];
+      readonly arrivalRounds?: readonly number[];
+    }
+  | {
+      readonly kind: 'metrics';
+      readonly round: number;
+      readonly entries: MetricEntries;
+      readonly outages?: readonly boolean[];
+    }
   | {
       readonly kind: 'decoded';
       readonly user: number;
+      readonly round: number;
       readonly block: number;
       readonly right: readonly number[];
       readonly wrong: readonly { readonly index?: number; readonly place?: number; readonly base64: string }[];

@@ -7,6 +7,7 @@ import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { blockOf } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
+import { usersOf } from '../../src/scheme/protocol.js';
 import type { Packet } from '../../src/waveform/packet.js';
 import { nodeOf } from '../../src/waveform/senders.js';
 import { delaysOf, roundSeconds } from '../access/slot-times.js';
@@ -34,11 +35,19 @@ export class Meter {
 
   noteRound(round: number, frames: SentFrames): void {
     const { testbed, node, nodeOptions } = this.context;
-    const sent = node.feeds.map((user) => (frames.get(user - 1) ?? []).map(({ index }) => index));
-    const isIdle = sent.flat().length === 0;
+    const isIdle = [...frames.values()].flat().length === 0;
     // The first idle round marks the end of the one before.
-    for (const [k, user] of nodeOptions?.testFrames && !(isIdle && this.wasIdle) ? node.feeds.entries() : [])
-      this.tell({ kind: 'sent', user, block: blockOf(testbed.protocol, round), frames: sent[k] });
+    for (const user of nodeOptions?.testFrames && !(isIdle && this.wasIdle) ? node.feeds : []) {
+      const own = frames.get(user - 1) ?? [];
+      this.tell({
+        kind: 'sent',
+        user,
+        round,
+        block: blockOf(testbed.protocol, round),
+        frames: own.map(({ index }) => index),
+        arrivalRounds: testbed.protocol.flows[user - 1].traffic && own.map(({ arrivalRound = round }) => arrivalRound),
+      });
+    }
     this.wasIdle = isIdle;
   }
 
@@ -70,13 +79,14 @@ export class Meter {
 
   noteDecoded({ round, arrived, failed }: Decoded): void {
     const { testbed, node, nodeOptions } = this.context;
-    for (const user of nodeOptions?.testFrames ? node.users : []) {
-      const right = arrived[user - 1].flatMap(({ frames }) => frames.map(({ index }) => index));
-      const wrong = failed(user - 1).map(({ content, ...where }) => ({
+    for (const [k, { flow, node: destination }] of nodeOptions?.testFrames ? usersOf(testbed.protocol).entries() : []) {
+      if (destination !== node.name) continue;
+      const right = arrived[flow].flatMap(({ frames }) => frames.map(({ index }) => index));
+      const wrong = failed(flow).map(({ content, ...where }) => ({
         ...where,
         base64: Buffer.from(content).toString('base64'),
       }));
-      this.tell({ kind: 'decoded', user, block: blockOf(testbed.protocol, round), right, wrong });
+      this.tell({ kind: 'decoded', user: k + 1, round, block: blockOf(testbed.protocol, round), right, wrong });
     }
   }
 

@@ -18,6 +18,8 @@ export class Planning {
   /** By user, for flows between other nodes: how many frames the destination lacks. */
   readonly lacking = new Map<number, number>();
   private acks: FlowLoss[] = [];
+  /** By node, as JSON. */
+  private readonly reports = new Map<string, string>();
   /** For rounds that follow one another without a pause: when all links should have reported. */
   private reportsDue: number | undefined;
 
@@ -26,6 +28,12 @@ export class Planning {
     private readonly state: NodeState,
   ) {
     this.csi = new CsiTable(context.testbed);
+  }
+
+  /** With `null`, the node has no report. This throws if the text is no JSON. */
+  noteState(node: string, json: string): void {
+    if (JSON.parse(json) === null) this.reports.delete(node);
+    else this.reports.set(node, json);
   }
 
   noteLosses(losses: readonly FlowLoss[]): void {
@@ -69,7 +77,8 @@ export class Planning {
       waiting,
       acks: this.acks.splice(0),
     };
-    const slots = protocol.plan(this.csi, { round, backlogged, steering: monitor?.steering ?? {}, feedback });
+    const reports = Object.fromEntries([...this.reports].map(([name, json]) => [name, JSON.parse(json)]));
+    const slots = protocol.plan(this.csi, { round, backlogged, steering: monitor?.steering ?? {}, reports, feedback });
     if (!slots) return;
     this.state.schedule.setPlan(round, slots);
     const plan = { round, slots: slotsAsJson(slots) };
@@ -81,6 +90,8 @@ export class Planning {
   }
 
   private endCsiRound(slots: readonly Slot[], control: ControlServer | undefined): void {
-    this.csi.endRound(slots, (node) => control?.isConnected(node) ?? false);
+    const { plan, outage, evaluate } = this.context.testbed.protocol;
+    const isUsed = plan ?? (this.state.metrics.isOn && (outage ?? evaluate));
+    this.csi.endRound(isUsed ? slots : [], (node) => control?.isConnected(node) ?? false);
   }
 }

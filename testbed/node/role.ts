@@ -2,6 +2,7 @@ import type { Lateness, SlotHeader } from '../../src/mac/header.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Schedule } from '../access/schedule.js';
 import type { Down, Report, ReportedFrames } from '../control/protocol.js';
+import type { RoundMetrics } from './round-metrics.js';
 import type { Sinks } from './sinks.js';
 import type { FlowLoss, SentFrames, Sources } from './sources.js';
 
@@ -13,6 +14,7 @@ export interface NodeState {
   readonly schedule: Schedule;
   readonly sources: Sources;
   readonly sinks: Sinks;
+  readonly metrics: RoundMetrics;
   /** Rounds in which neither this node nor any that it heard had anything to send, or waited for it. */
   idleRounds: number;
 }
@@ -36,6 +38,8 @@ export interface Role {
   noteDecoded?(decoded: Decoded, gains: ReadonlyMap<number, number>, time: number): void;
   /** What an ACK on the air said of one of this node's flows. */
   noteAcknowledged(user: number, gained: number, losses: readonly FlowLoss[]): void;
+  /** What the scheme's node reports to the planner, as JSON, whenever that has changed. */
+  noteNodeState(json: string): void;
   /** Timing advance commands for other nodes. */
   noteLateness(commands: readonly Lateness[]): void;
   tellEpoch?(networkTime: number): void;

@@ -10,6 +10,7 @@ import { DirectOnly } from '../../src/scheme/direct-only.js';
 import { readBurst } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import { NodeHost } from '../../src/scheme/node-host.js';
+import { listensTo } from '../../src/scheme/protocol.js';
 import type { Packet } from '../../src/waveform/packet.js';
 import { nodeOf } from '../../src/waveform/senders.js';
 import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
@@ -23,6 +24,7 @@ import { NodeReceiver } from './node-receiver.js';
 import { NodeTiming } from './node-timing.js';
 import { sendSlot, withRadio } from './on-air.js';
 import type { NodeState, Role } from './role.js';
+import { RoundMetrics } from './round-metrics.js';
 import { Server } from './server.js';
 import { Sinks } from './sinks.js';
 import { SlotWriter } from './slot-writer.js';
@@ -44,6 +46,8 @@ class Runner {
   private round: number | undefined;
   /** Whether the last burst said that more follow in its slot. */
   private slotGoesOn = false;
+  /** What the scheme's node last reported to the planner, as JSON. */
+  private nodeState = 'null';
 
   constructor(
     private readonly context: NodeContext,
@@ -65,6 +69,7 @@ class Runner {
   async run(): Promise<void> {
     const { receiver, clock } = this;
     try {
+      this.tellState();
       if (!this.context.testbed.air && this.context.testbed.serverSendsFirst) await this.awaitOthers();
       while (!this.finished()) {
         this.state.sources.poll(sharedTime(this.radio));
@@ -124,9 +129,11 @@ class Runner {
       const header = readBurst(testbed.protocol, burst, schedule.roundAt(this.clock.next));
       if (!header || header.slot >= schedule.slotsARound) continue;
       const { round, slot, remainingSymbols, power } = header;
-      const { senders } = schedule.slotsOf(round)[slot];
-      // A full-duplex radio hears itself.
-      if (senders.includes(node.name) || burst.header.sender === node.sender) continue;
+      const planned = schedule.slotsOf(round)[slot];
+      const { senders } = planned;
+      const from = nodeOf(burst.header.sender, testbed.protocol.nodes);
+      // A full-duplex radio hears itself and the other senders of its slot. It takes only the one that it listens to.
+      if (from === node.name || (senders.includes(node.name) && !listensTo(planned, node.name, from ?? ''))) continue;
 
       schedule.noteHeader(header);
       const skewSymbols = this.timing.noteBurst(burst, header, this.now());
@@ -147,7 +154,7 @@ class Runner {
       this.noteAcks(header.acks);
       await this.deliver(this.host.receive(burst, header), round);
       const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(power) }];
-      this.role.noteBurst(header, nodeOf(burst.header.sender, testbed.protocol.nodes), links, this.now());
+      this.role.noteBurst(header, from, links, this.now());
     }
   }
 
@@ -182,6 +189,15 @@ class Runner {
       this.noteAcks(decoded.acks);
       this.role.noteDecoded?.(decoded, gains, this.now());
     }
+    this.tellState();
+  }
+
+  /** After the scheme's node has run, its report and its metrics may have changed. */
+  private tellState(): void {
+    const json = JSON.stringify(this.host.node.report?.() ?? null);
+    if (json !== this.nodeState) this.role.noteNodeState(json);
+    this.nodeState = json;
+    this.state.metrics.flush(sharedTime(this.radio));
   }
 
   /** False if the round is not to begin yet, or at all. `afterPause` is false while the radio is still sending the last. */
@@ -193,6 +209,7 @@ class Runner {
     if (host.startsBlock(round)) {
       sources.poll(sharedTime(this.radio));
       sources.refill(afterPause);
+      sources.admitTraffic(round, state.metrics);
       state.idleRounds = sources.exhausted ? state.idleRounds + 1 : 0;
     }
     // Other nodes keep time by a listening node's rounds, so only one that never listens leaves the air empty.
@@ -219,6 +236,7 @@ class Runner {
     this.role.noteSlot(round, sent, isFirst, this.now());
     this.meter?.noteSlot(packets, this.state.schedule.slotsOf(round)[slot].senders);
     this.writer.noteSent(round, packets);
+    this.tellState();
     return packets;
   }
 
@@ -275,13 +293,14 @@ export async function runNode(
 ): Promise<boolean> {
   const { testbed, node } = context;
   const [schedule, sources, sinks] = [new Schedule(testbed), new Sources(context), new Sinks(context, outlets)];
-  const state = { schedule, sources, sinks, idleRounds: 0 };
+  const state = { schedule, sources, sinks, metrics: new RoundMetrics(context), idleRounds: 0 };
   const role: Role = node.name === testbed.server ? new Server(context, state) : new Client(context, state);
   const stores: SpillStore[] = [];
   const softStore = (): SpillStore => stores[stores.push(new SpillStore()) - 1];
   const host = new NodeHost(testbed.protocol, node.name, testbed.protocol.node(node.name, softStore), {
     slotsOf: (round) => schedule.slotsOf(round),
     source: sources.take,
+    record: (round, name, value) => state.metrics.logOf(round)?.add(name, value),
   });
 
   let succeeded: boolean;

@@ -50,8 +50,10 @@ export class Server implements Role {
     const { testbed, emit, monitor } = this.context;
     const handlers = {
       onReport: (node: string, report: Report) => this.noteReport(node, report),
-      onChange: (peer: string, connected: boolean, reason?: string) =>
-        emit({ event: 'control', peer, connected, reason }),
+      onChange: (peer: string, connected: boolean, reason?: string) => {
+        if (!connected) this.planning.noteState(peer, 'null');
+        emit({ event: 'control', peer, connected, reason });
+      },
     };
     this.control =
       testbed.control &&
@@ -117,6 +119,10 @@ export class Server implements Role {
     }
   }
 
+  noteNodeState(json: string): void {
+    this.planning.noteState(this.context.node.name, json);
+  }
+
   tellEpoch(time: number): void {
     for (const { name } of this.context.testbed.nodes) this.control?.tell(name, { epoch: { time } });
   }
@@ -175,6 +181,7 @@ export class Server implements Role {
     const { sources } = this.state;
     const { lacking, csi } = this.planning;
     csi.note(node, report);
+    if (report.state) this.planning.noteState(node, report.state);
     this.noteFrames(report.frames ?? []);
     this.noteLateness(report.late ?? [], node);
     this.planning.noteLosses(report.losses ?? []);
@@ -228,6 +235,7 @@ export class Server implements Role {
     const { number, start } = this.round;
     this.round.open = false;
     this.planning.endRound(number, this.control);
+    this.state.metrics.evaluate(number, this.planning.csi, this.state.schedule.slotsOf(number));
     this.log.show(number, start, time);
   }
 }

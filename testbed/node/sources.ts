@@ -1,6 +1,7 @@
 // The flows that start at one node: for each, its payload and its ARQ sender.
 
 import { requireOneStandardInput } from '../../hardware/files/input.js';
+import { Random } from '../../src/dsp/random.js';
 import type { ArqTiming } from '../../src/mac/arq-sender.js';
 import { ArqSender } from '../../src/mac/arq-sender.js';
 import type { FrameCopy } from '../../src/mac/frame.js';
@@ -8,25 +9,31 @@ import type { AirAck } from '../../src/mac/header.js';
 import type { FrameSource } from '../../src/scheme/node-host.js';
 import type { Feedback } from '../../src/scheme/protocol.js';
 import { frameBytesOf } from '../../src/scheme/protocol.js';
+import { SourceQueue } from '../../src/scheme/source-queue.js';
 import type { OnDatagrams, Payload } from '../arq/payload.js';
 import { openPayload } from '../arq/payload.js';
 import { testPayload } from '../arq/test-frames.js';
 import type { Progress } from '../control/protocol.js';
 import { rangesIn } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
+import type { RoundMetrics } from './round-metrics.js';
 
 const NOTICE_MS = 5000;
 
+/** With a traffic model, it has the round in which it came to the source. */
+type SentFrame = FrameCopy & { readonly arrivalRound?: number };
 /** By flow. */
-export type SentFrames = ReadonlyMap<number, readonly FrameCopy[]>;
+export type SentFrames = ReadonlyMap<number, readonly SentFrame[]>;
 
 export type FlowLoss = Feedback['acks'][number];
 
 export class Sources {
   /** Whether they have nothing left to send, and never will. */
   exhausted: boolean;
-  private readonly flows = new Map<number, { arq: ArqSender; payload: Payload; epoch?: number }>();
-  private sent = new Map<number, FrameCopy[]>();
+  private readonly flows = new Map<number, { arq: ArqSender; payload: Payload; queue?: SourceQueue; epoch?: number }>();
+  private sent = new Map<number, SentFrame[]>();
+  /** The last round whose traffic has arrived. */
+  private trafficRound: number | undefined;
   /** Rounds since the last frame was sent. */
   private quietRounds = 0;
   private dropped = 0;
@@ -49,7 +56,13 @@ export class Sources {
       const payload: Payload = nodeOptions?.testFrames
         ? testPayload(nodeOptions.testFrames, user, frameBytesOf(testbed.protocol.flows[flow]), mayStart)
         : await openPayload(names[k], flow, testbed, onDatagrams);
-      this.flows.set(flow, { arq: new ArqSender(this.timingOf(flow)), payload });
+      // A traffic model is for test frames. Users' own data comes when it comes.
+      const { traffic } = testbed.protocol.flows[flow];
+      const queue =
+        traffic &&
+        nodeOptions?.testFrames &&
+        new SourceQueue(traffic, new Random(nodeOptions.testFrames.seed, 'traffic', flow));
+      this.flows.set(flow, { arq: new ArqSender(this.timingOf(flow)), payload, queue });
     }
   }
 
@@ -80,7 +93,18 @@ export class Sources {
 
   /** The frames that a flow could send now, or else all flows. */
   waiting(flow?: number): number {
-    return [...this.flows].reduce((sum, [each, { arq }]) => sum + (each === (flow ?? each) ? arq.waiting : 0), 0);
+    const own = [...this.flows].filter(([each]) => each === (flow ?? each));
+    return own.reduce((sum, [, { arq, queue }]) => sum + Math.min(arq.waiting, queue?.length ?? Infinity), 0);
+  }
+
+  /** Lets the traffic models' frames arrive, up to this round. */
+  admitTraffic(round: number, metrics: RoundMetrics): void {
+    for (let next = (this.trafficRound ?? round - 1) + 1; next <= round; next++) {
+      this.trafficRound = next;
+      for (const [flow, { queue }] of this.flows)
+        for (const isDropped of queue?.beginRound(next) ?? [])
+          metrics.logOf(next)?.add('dropped', isDropped, flow, true);
+    }
   }
 
   poll(sharedTime: number): void {
@@ -101,7 +125,9 @@ export class Sources {
   }
 
   readonly take: FrameSource = (flow, count, round) => {
-    const copies = this.flows.get(flow)?.arq.take(count, round) ?? [];
+    const { arq, queue } = this.flows.get(flow) ?? {};
+    const taken = arq?.take(Math.min(count, queue?.length ?? count), round) ?? [];
+    const copies = queue?.take(taken.length).map((arrivalRound, k) => ({ ...taken[k], arrivalRound })) ?? taken;
     this.sent.set(flow, [...(this.sent.get(flow) ?? []), ...copies]);
     if (copies.length > 0) this.quietRounds = 0;
     return copies;

@@ -1,7 +1,8 @@
 // What a scheme whose bursts overlap needs of its radios and cables.
+
 import { isShared } from '../../hardware/radio-settings.js';
 import type { MacProtocol } from '../../src/scheme/mac-protocol.js';
-import { fixedSlots } from '../../src/scheme/protocol.js';
+import { fixedSlots, fullDuplexNodes, superposedCount } from '../../src/scheme/protocol.js';
 import { MAX_OFFSET } from '../../src/waveform/single-carrier/overlap.js';
 import type { NodeSettings, Testbed, Timing } from '../settings.js';
 
@@ -11,12 +12,15 @@ const CRYSTALS_APART = 4e-6;
 const LONG_ROUND_SYMBOLS = 5e6;
 
 export const NEEDS_TIMED =
-  "this scheme's bursts overlap to the sample, which takes USRPs, or duplex: timed on the virtual air";
+  "this scheme's nodes send at the same time, which takes USRPs, or duplex: timed on the virtual air";
 
 export function timingOf(protocol: MacProtocol, nodes: readonly NodeSettings[]): Timing {
   const slots = protocol.nodes.flatMap((_, round) => fixedSlots(protocol, round));
-  const sharing = slots.flatMap(({ senders }) => (senders.length > 1 ? senders : []));
-  const alone = [...new Set(slots.flatMap(({ senders }) => (senders.length === 1 ? senders : [])))];
+  // A full-duplex node cannot wait to hear the burst that it sends at the same time as its own.
+  const sharing = slots.flatMap((slot) =>
+    superposedCount(slot) > 1 || fullDuplexNodes(slot).length > 0 ? slot.senders : [],
+  );
+  const alone = [...new Set(slots.flatMap((slot) => (superposedCount(slot) === 1 ? slot.senders : [])))];
   // Without a poller, every slot has a fixed time.
   const timed = nodes.filter(({ name, sends }) =>
     protocol.poller ? sharing.includes(name) : sends && sharing.length > 0,
@@ -24,6 +28,8 @@ export function timingOf(protocol: MacProtocol, nodes: readonly NodeSettings[]):
   const sharesClock = timed.every(({ controls }) => isShared(controls.clock));
   return {
     timed: timed.map(({ name }) => name),
+    isSuperposed: slots.some((slot) => superposedCount(slot) > 1),
+    fullDuplex: [...new Set(slots.flatMap(fullDuplexNodes))],
     sharesClock,
     sharesTime: sharesClock && timed.every(({ controls }) => isShared(controls.timeSource)),
     rankOf: (node) => (alone.includes(node) ? alone.indexOf(node) : nodes.length),
@@ -34,7 +40,7 @@ const BOTH_CABLES = 'give every sender one 10 MHz and one PPS, with clock: exter
 
 /** Why its radios could not overlap their bursts. The virtual air's clocks all start together, as if on one PPS. */
 export function timingFault({ timing, protocol, control, air }: Testbed): string | undefined {
-  if (timing.timed.length === 0 || protocol.poller || timing.sharesTime || air) return undefined;
+  if (!timing.isSuperposed || protocol.poller || timing.sharesTime || air) return undefined;
   if (timing.timed.every((node) => timing.rankOf(node) > 0))
     return `no node has a slot to itself, from which the others could take the time; ${BOTH_CABLES}`;
   if (!control) return `timing advance needs the control link; leave control: none out, or ${BOTH_CABLES}`;
@@ -43,7 +49,7 @@ export function timingFault({ timing, protocol, control, air }: Testbed): string
 
 /** Why they might not. */
 export function timingRisk({ timing, signal, link, air }: Testbed, roundSeconds: number): string | undefined {
-  if (timing.timed.length === 0 || timing.sharesClock || air) return undefined;
+  if (!timing.isSuperposed || timing.sharesClock || air) return undefined;
   const remedy = 'give the senders one 10 MHz reference, with clock: external';
   const limitHz = MAX_OFFSET * link.symbolRate;
   if ((signal.frequency ?? 0) * CRYSTALS_APART > limitHz)

@@ -76,8 +76,8 @@ function translated(reception: Reception, round: number): Reception[] {
 
 function collecting(node: SchemeNode<unknown>): SchemeNode<unknown> {
   let frames: Frames = [[], []];
-  const deliver: Round['deliver'] = ({ flow, index }, { bytes, ok }) => {
-    if (ok) frames[flow][index] = bytes;
+  const deliver: Round['deliver'] = ({ flow, index }, guess) => {
+    if (guess?.ok) frames[flow][index] = guess.bytes;
   };
   return {
     receive(reception, round) {

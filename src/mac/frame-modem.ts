@@ -1,0 +1,73 @@
+import type { Iq } from '../dsp/iq.js';
+import { InputError } from '../errors.js';
+import { CRC_BYTES } from '../fec/crc32.js';
+import type { TurboCodec } from '../fec/turbo-codec.js';
+import type { Constellation } from '../modem/constellation.js';
+import type { Observation } from '../modem/observation.js';
+import type { Frame, FrameId } from './frame.js';
+import { frameCheck } from './frame.js';
+
+/** A receiver's best guess at a frame. `ok` says whether it passed the CRC. */
+export interface DecodedFrame extends Frame {
+  readonly ok: boolean;
+}
+
+/**
+ * Codes and maps frames at one fixed rate, one frame after another. Each is sent in its own redundancy version.
+ * @example new FrameModem(new TurboCodec({ blockBits: 1536, rate: '1/2' }), new Modulation('qpsk'))
+ */
+export class FrameModem {
+  /** Of one frame, with its CRC. This is the flow's `bits`. */
+  readonly frameBits: number;
+
+  constructor(
+    private readonly codec: TurboCodec,
+    private readonly constellation: Constellation,
+  ) {
+    if (typeof codec?.encodeBlock !== 'function' || typeof constellation?.modulate !== 'function')
+      throw new InputError("write new FrameModem(codec, constellation), such as with new Modulation('qpsk')");
+    this.frameBits = codec.dataBits + 8 * CRC_BYTES;
+  }
+
+  /** The symbols of a burst with so many frames. */
+  symbolsFor(frames: number): number {
+    return this.constellation.symbolsFor(frames * this.codec.codedBits);
+  }
+
+  /** What `transmit` returns for these frames. Without frames there is no burst. */
+  burst(frames: readonly Frame[]): { symbols: Iq; frames: readonly Frame[] } | undefined {
+    return frames.length > 0 ? { symbols: this.constellation.modulate(this.encode(frames)), frames } : undefined;
+  }
+
+  /** Every frame that a reception lists, whether it passed or not. Without a reception there are none. */
+  decode(
+    reception: { readonly payload: Observation; readonly frames: readonly FrameId[] } | undefined,
+  ): DecodedFrame[] {
+    return reception ? this.decodeLlrs(reception.frames, this.constellation.llrs(reception.payload)) : [];
+  }
+
+  /** The coded bits of these frames, for a scheme that maps them itself. */
+  encode(frames: readonly Frame[]): Uint8Array {
+    const { codec } = this;
+    const bits = new Uint8Array(frames.length * codec.codedBits);
+    for (const [place, frame] of frames.entries()) {
+      if (!frame?.bytes) throw new InputError('a frame to send needs its bytes; give frames from take or from decode');
+      bits.set(codec.encodeBlock(frame.bytes, this.versionOf(frame), codec.codedBits), place * codec.codedBits);
+    }
+    return bits;
+  }
+
+  /** From the LLRs of what `encode` gave for these frames. */
+  decodeLlrs(frames: readonly FrameId[], llrs: Float32Array): DecodedFrame[] {
+    const { codec } = this;
+    return frames.map((frame, place) => {
+      const own = llrs.subarray(place * codec.codedBits, (place + 1) * codec.codedBits);
+      const { bytes, ok } = codec.decodeBlock(codec.rateRecover(own, this.versionOf(frame)), frameCheck(frame));
+      return { ...frame, bytes, ok };
+    });
+  }
+
+  private versionOf({ version }: FrameId): number {
+    return version % this.codec.redundancyVersions;
+  }
+}
