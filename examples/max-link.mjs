@@ -4,7 +4,16 @@
 //   coopwave example max-link > max-link.mjs
 //   coopwave simulate ./max-link.mjs --relays 2 --buffer 5 --snr 4:2:12 --blocks 20000 --out max-link.json
 //   coopwave plot max-link.json --metric delay --out delay.svg
-import { blockFading, defineScheme, FrameModem, integerField, Modulation, numberField, TurboCodec } from 'coopwave';
+import {
+  blockFading,
+  defineScheme,
+  FrameModem,
+  integerField,
+  Modulation,
+  numberField,
+  Random,
+  TurboCodec,
+} from 'coopwave';
 
 const modem = new FrameModem(new TurboCodec({ blockBits: 512, rate: '1/2' }), new Modulation('qpsk'));
 const symbols = modem.symbolsFor(1);
@@ -98,14 +107,17 @@ export default defineScheme({
       memory: { warmUp: Math.min(10_000, Math.ceil((10 + buffer) * markovChain(settings, snr).delay)) },
       node: (name) => (relays.includes(name) ? relay(buffer) : { source, destination }[name]()),
 
-      plan(csi, { reports, backlogged }) {
+      plan(csi, { round, reports, backlogged }) {
         const isAvailable = ({ from, to }) =>
           from === 'source' ? backlogged.length > 0 && reports[to] < buffer : reports[from] > 0;
         const snrOf = ({ from, to }) => csi.snr * (csi.gain(from, to) ?? 0);
-        const [best] = hops.filter(isAvailable).sort((a, b) => snrOf(b) - snrOf(a));
+        const strongest = Math.max(neededSnr(outageRate), ...hops.filter(isAvailable).map(snrOf));
+        const best = hops.filter((hop) => isAvailable(hop) && snrOf(hop) === strongest);
         // In an outage nobody listens, and the round's time is lost.
-        if (!best || snrOf(best) < neededSnr(outageRate)) return slotsWith('source', {});
-        return slotsWith(best.from, { [best.to]: best.from });
+        if (best.length === 0) return slotsWith('source', {});
+        // Without fading, several links may be equally strong.
+        const { from, to } = best[new Random(round).uint32() % best.length];
+        return slotsWith(from, { [to]: from });
       },
 
       outage: (_csi, slots) => [!slots.some(isChosen)],

@@ -1,5 +1,5 @@
 // Simultaneous wireless information and power transfer (SWIPT) with power splitting (Nasir, Zhou, Durrani and Kennedy,
-// 2015). The relay has no supply. It puts a share of what it receives into a battery, decodes from the rest, and forwards
+// 2013). The relay has no supply. It puts a share of what it receives into a battery, decodes from the rest, and forwards
 // with all that the battery holds. If it cannot decode, it keeps the energy for a later block.
 //
 //   coopwave example swipt > swipt.mjs

@@ -84,7 +84,7 @@ function resultTable({ points }: Result): string {
           ['closed-form SER', rate(formula?.ser)],
           ['outage bound', once(rate(point.formulas?.groupFer))],
           ['outage', rate(outage)],
-          ['95% interval', point.runs || Number.isNaN(ber) ? range(own.outageInterval) : ''],
+          ['95% interval', point.runs || point.measured || Number.isNaN(ber) ? range(own.outageInterval) : ''],
           ['closed-form outage', rate(formula?.outage)],
           ['BER diversity', diversity?.ber?.toFixed(2) ?? ''],
           ['throughput', throughput?.toFixed(3) ?? ''],

@@ -45,11 +45,18 @@ function watchedByName(tally: Tally, name: string): Watched[] {
   return own.length > 0 || !rate ? own : tally.users.flatMap((counts) => watchedRate(counts[rate], tally));
 }
 
-/** A rule could never be met by an outage or a probability that has not yet happened, so those are left out. */
+/**
+ * Every BER, outage and metric. Beside a BER, an outage that has not yet happened is left out. So is a source's queue that has
+ * not yet been full.
+ */
 function watchedForPrecision(tally: Tally): Watched[] {
-  const others = [...new Set(['outage', ...Object.keys(tally.pooled.metrics ?? {})])];
-  const rates = tally.users.flatMap(({ bits }) => watchedRate(bits, tally));
-  return [...rates, ...others.flatMap((name) => watchedByName(tally, name)).filter(({ events }) => events !== 0)];
+  const hasHappened = ({ events }: Watched): boolean => events !== 0;
+  const bers = tally.users.flatMap(({ bits }) => watchedRate(bits, tally));
+  const outages = tally.users.flatMap((counts) => watchedRate(counts.outages, tally));
+  const metrics = Object.entries(tally.pooled.metrics ?? {}).flatMap(([name, { builtIn }]) =>
+    watchedByName(tally, name).filter((watched) => !builtIn || hasHappened(watched)),
+  );
+  return [...bers, ...(bers.length > 0 ? outages.filter(hasHappened) : outages), ...metrics];
 }
 
 /** Lost frames; or where no node runs, outages and the events of probabilities. */

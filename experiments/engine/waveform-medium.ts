@@ -15,6 +15,7 @@ import { concatenate, type Iq, sampleCount } from '../../src/dsp/iq.js';
 import { overlaid, scaled, sumOf } from '../../src/dsp/level.js';
 import { mixed } from '../../src/dsp/mixing.js';
 import { Random } from '../../src/dsp/random.js';
+import { STAGGER_SYMBOLS } from '../../src/mac/slot-timing.js';
 import { mapQpsk } from '../../src/modem/mapper.js';
 import type { Arriving, Medium } from '../../src/scheme/medium.js';
 import type { Packet } from '../../src/waveform/packet.js';
@@ -101,7 +102,7 @@ export function waveformMedia(
           burstReceiver(link),
         ),
       ).at(0);
-    /** Senders that reuse a slot are not synchronised. Each starts a little earlier or later, and has a CFO of its own. */
+    /** Senders that reuse a slot start a little apart, as they do on the air. Each has a CFO of its own. */
     const carry = (
       packet: Packet,
       snr: number,
@@ -115,15 +116,16 @@ export function waveformMedia(
       if (interference.length === 0 || snr === 0) return receive(wanted, snr, users);
       // The listener's converter is set for all that arrives.
       const total = interference.reduce((sum, { gain }) => sum + powerOf(gain), snr);
+      const stagger = STAGGER_SYMBOLS * samplesPerSymbol;
       const others = interference.map((other) => ({
-        start: Math.floor(LONGEST_DELAY * noise.uniform()),
+        start: other.packet.header.sender > packet.header.sender ? 2 * stagger : 0,
         samples: mixed(
           scaled(faded(shaped(other.packet), other.ends ?? []), Math.sqrt(powerOf(other.gain) / total)),
           ((2 * noise.uniform() - 1) * (choices.cfo ?? 0)) / link.sampleRate,
         ),
       }));
-      const pieces = [{ start: LONGEST_DELAY / 2, samples: scaled(wanted, Math.sqrt(snr / total)) }, ...others];
-      const burst = receive(overlaid(pieces, 0, LONGEST_DELAY + sampleCount(wanted)), total, users);
+      const pieces = [{ start: stagger, samples: scaled(wanted, Math.sqrt(snr / total)) }, ...others];
+      const burst = receive(overlaid(pieces, 0, 2 * stagger + sampleCount(wanted)), total, users);
       // The receiver may have locked on to another sender.
       return burst?.header.sender === packet.header.sender ? burst : undefined;
     };

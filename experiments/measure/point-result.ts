@@ -2,11 +2,12 @@
 
 import { fromDb, toDb } from '../../src/dsp/decibels.js';
 import { histogramOf, quantileOf } from '../../src/dsp/histogram.js';
-import { carriesFrames, usersOf } from '../../src/scheme/protocol.js';
+import { carriesFrames, fixedSlots, usersOf } from '../../src/scheme/protocol.js';
 import { HARMFUL_SKEW_SYMBOLS, skewProblem } from '../../testbed/timing/skew.js';
 import { FEW_INDEPENDENT_BLOCKS, intervalOf, rateInterval } from '../engine/intervals.js';
 import type { Tally } from '../engine/tally.js';
 import { type Counts, merged, TallyAdder } from '../engine/tally.js';
+import { referenceNodes } from '../preflight/link-gains.js';
 import type { MeasuredLink, MeasuredRates } from '../results/measured.js';
 import { metricResults, type PointResult, type Rates, ratesOf, tallyIn } from '../results/result.js';
 import { batchMeans } from './batch-means.js';
@@ -139,11 +140,13 @@ export function withVisit(earlier: PointResult, visit: Visit, point: PlannedPoin
   );
   const skewSymbols = quantileOf(skewHistogram, 0.5);
   const scored = usersOf(protocol);
+  // A scheme that names its listeners may have no direct link. Its SNR is then the first hop's, as in a simulation.
+  const hasListeners = fixedSlots(protocol, 0).some(({ listeners }) => listeners);
+  const ends = hasListeners
+    ? referenceNodes(protocol)
+    : scored.map(({ node }) => (point.testbed.prompt ? protocol.poller : node));
   const snrsDb = scored.map(
-    ({ flow, node }) =>
-      links.find(
-        ({ from, to }) => from === protocol.flows[flow].from && to === (point.testbed.prompt ? protocol.poller : node),
-      )?.nominalSnrDb,
+    ({ flow }, k) => links.find(({ from, to }) => from === protocol.flows[flow].from && to === ends[k])?.nominalSnrDb,
   );
   const known = snrsDb.filter((snrDb) => snrDb !== undefined);
   const snrDb = known.length > 0 ? known.reduce((sum, each) => sum + each) / known.length : undefined;

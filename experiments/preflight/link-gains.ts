@@ -1,5 +1,6 @@
 // Each user's mean SNR, and the Eb/N0, relative to a simulation's SNR. A figure needs them for its horizontal axis.
 
+import { blockFading } from '../../src/channel/block-fading.js';
 import type { Channel, ChannelModel } from '../../src/channel/model.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import type { Complex } from '../../src/dsp/iq.js';
@@ -23,13 +24,16 @@ function fadeOf(draw: number, place: number): Complex {
   return { re: Math.sqrt(POWERS[(draw * (stride | 1) + start) & (DRAWS - 1)]), im: 0 };
 }
 
-/** If the model has no link from the source to the destination, the first link that it has from the source. */
-function gainOf(channel: Channel, from: string, to: string, nodes: readonly string[]): number {
-  for (const node of [to, ...nodes]) {
-    const gain = node === from ? undefined : channel.gain(from, node);
-    if (gain !== undefined) return gain;
-  }
-  return 0;
+/** The destination; or if the model has no link to that from the source, the first node to which it has one. */
+function referenceNode(channel: Channel, from: string, to: string, nodes: readonly string[]): string {
+  return [to, ...nodes].find((node) => node !== from && channel.gain(from, node) !== undefined) ?? to;
+}
+
+/** For each user, the node at which its source's SNR is stated. */
+export function referenceNodes(protocol: AnyProtocol): string[] {
+  const { nodes, flows, rounds = 1, channel: model = blockFading() } = protocol;
+  const [channel] = model({ snr: 1, random: new Random(0), nodes, rounds });
+  return usersOf(protocol).map(({ flow, node }) => referenceNode(channel, flows[flow].from, node, nodes));
 }
 
 /** In dB, by user. Null for a link that is blocked or free of noise. `fullPower` is that of the burst to which `snr` refers. */
@@ -46,8 +50,10 @@ export function directGainsDb(
   for (let draw = 0; draw < DRAWS; draw++) {
     const random = new Fades([draw], (place) => fadeOf(draw, place));
     for (const channel of model({ snr, random, nodes, rounds })) {
-      for (const [k, { flow, node }] of users.entries())
-        sums[k] += channel.snr * gainOf(channel, flows[flow].from, node, nodes);
+      for (const [k, { flow, node }] of users.entries()) {
+        const { from } = flows[flow];
+        sums[k] += channel.snr * (channel.gain(from, referenceNode(channel, from, node, nodes)) ?? 0);
+      }
       count++;
     }
   }
@@ -59,8 +65,8 @@ export function directGainsDb(
 }
 
 /** By how many dB the Eb/N0 lies above the SNR. It is undefined for a scheme without a fixed rate. */
-export function ebn0OffsetDb(protocol: AnyProtocol, model: ChannelModel, snr: number): number | undefined {
-  const { nodes, flows, rounds = 1, energyPerBit } = protocol;
+export function ebn0OffsetDb(protocol: AnyProtocol, fullPower: number): number | undefined {
+  const { flows, energyPerBit } = protocol;
   if (protocol.adaptsRate && energyPerBit === undefined) return undefined;
   const energy = fixedSlots(protocol, 0).reduce(
     (sum, slot) =>
@@ -68,8 +74,6 @@ export function ebn0OffsetDb(protocol: AnyProtocol, model: ChannelModel, snr: nu
     0,
   );
   const bits = flows.reduce((sum, { bits, frames = 1 }) => sum + bits * frames, 0);
-  // A channel model may scale the SNR.
-  const [channel] = model({ snr, random: new Random(0), nodes, rounds });
-  const offsetDb = toDb(((energyPerBit ?? energy / bits) * channel.snr) / snr);
+  const offsetDb = toDb((energyPerBit ?? energy / bits) / fullPower);
   return Number.isFinite(offsetDb) ? offsetDb : undefined;
 }

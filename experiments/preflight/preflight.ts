@@ -92,7 +92,7 @@ async function findingsOf(
       settings: { ...withRunSettings(given, protocol), ...hashes },
       directGainsDb: directGainsDb(protocol, model, snr, scheme.fullPower ?? 1),
       destinations: users.length > protocol.flows.length ? users.map(({ node }) => node) : undefined,
-      offsetDb: ebn0OffsetDb(protocol, model, snr),
+      offsetDb: ebn0OffsetDb(protocol, scheme.fullPower ?? 1),
     };
   };
   const modules = Object.values(given).filter(isReference);

@@ -24,3 +24,9 @@ export function slotTimingWord(remainingSymbols: number, power: number): number 
 export function slotTimingOf(word: number): { remainingSymbols: number; power: number } {
   return { remainingSymbols: (word >> 6) * TIMING_UNIT_SYMBOLS, power: fromDb(((word << 26) >> 26) / 2) };
 }
+
+/**
+ * In a slot with `listeners`, each sender starts this many symbols after the one before it. All bursts have the same preamble
+ * and pilots, so a receiver would take an interferer that lines up with them for a part of its own channel.
+ */
+export const STAGGER_SYMBOLS = 75;

@@ -7,7 +7,7 @@ import { allowedCount, requireDelivery } from './frame-calls.js';
 import type { MetricLog } from './metrics.js';
 import { Timeliness } from './metrics.js';
 import type { AnyProtocol, Bits, BlockErrors, FlowUser } from './protocol.js';
-import { carriesFrames, usersOf } from './protocol.js';
+import { carriesFrames, usersOf, warmUpOf } from './protocol.js';
 import type { RoundData } from './round.js';
 import { SourceQueue } from './source-queue.js';
 import type { BlockData } from './test-data.js';
@@ -32,13 +32,13 @@ class ErrorCount implements BlockErrors {
   symbolErrors = 0;
   readonly frames = { sent: 0, lost: 0 };
 
-  add({ bits, bitErrors, symbols, symbolErrors }: BlockErrors): void {
+  add({ bits, bitErrors, symbols, symbolErrors, frames }: BlockErrors): void {
     this.bits += bits;
     this.bitErrors += bitErrors;
     this.symbols += symbols;
     this.symbolErrors += symbolErrors;
-    this.frames.sent++;
-    if (bitErrors > 0) this.frames.lost++;
+    this.frames.sent += frames?.sent ?? 1;
+    this.frames.lost += frames?.lost ?? Number(bitErrors > 0);
   }
 }
 
@@ -51,7 +51,10 @@ function scoredUsers(protocol: AnyProtocol): Scored[] {
   return usersOf(protocol).map((user, k) => ({ ...user, count: new ErrorCount(), timeliness: new Timeliness(k, 0) }));
 }
 
-/** Each guess is compared with the block that was sent the flow's `delayRounds` before. */
+/**
+ * For blocks of bits, and for any scheme without memory. Each guess is compared with the block that was sent the flow's
+ * `delayRounds` before.
+ */
 class BlockStream implements RunData {
   private readonly users: readonly Scored[];
   /** For each flow, in blocks. */
@@ -206,5 +209,6 @@ class FrameStream implements RunData, RoundData {
 
 /** `metrics` gets the delay, the age of information, and the share of arrivals that a source drops. */
 export function runData(protocol: AnyProtocol, random: Random, metrics: MetricLog): RunData {
-  return new (carriesFrames(protocol) ? FrameStream : BlockStream)(protocol, random, metrics);
+  const takesFrames = carriesFrames(protocol) && warmUpOf(protocol) !== undefined;
+  return new (takesFrames ? FrameStream : BlockStream)(protocol, random, metrics);
 }

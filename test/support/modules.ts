@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { workbench } from './cli.js';
 
-/** A user's folder, without node_modules: the example as mine.mjs, its testbed as lab.yaml, and the schemes in schemes/. */
+/** A user's folder, without node_modules: the example as mine.mjs, its testbed as lab.yaml, the other examples, and the schemes in schemes/. */
 export function usersFolder(...files) {
   const bench = workbench(...files);
   cpSync('test/support/schemes', bench.path(), { recursive: true });
@@ -11,6 +11,8 @@ export function usersFolder(...files) {
     'scheme-testbed.yaml': 'lab.yaml',
   }))
     cpSync(`examples/${from}`, bench.path(to));
+  cpSync('examples', bench.path(), { recursive: true });
+  cpSync('examples/cooperative-noma.mjs', bench.path('noma.mjs'));
   const read = (name: string) => readFileSync(bench.path(name), 'utf8');
   const write = (name: string, text: string) => writeFileSync(bench.path(name), text);
   return {

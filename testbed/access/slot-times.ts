@@ -1,5 +1,6 @@
 // How long slots and rounds take, in seconds.
 
+import { STAGGER_SYMBOLS } from '../../src/mac/slot-timing.js';
 import type { Slot } from '../../src/scheme/protocol.js';
 import { fixedSlots } from '../../src/scheme/protocol.js';
 import type { Packet } from '../../src/waveform/packet.js';
@@ -32,4 +33,9 @@ export function delaysOf({ link, guard, latency }: Testbed): { report: number; t
     report: passing + singleCarrier.airSymbols({ payloadSymbols: MAX_PAYLOAD_SYMBOLS }) / link.symbolRate,
     turnaround: passing + 2 * guard + latency.tail,
   };
+}
+
+/** How long after the slot's start this sender's burst begins. */
+export function staggerSeconds({ link }: Testbed, { senders, listeners }: Slot, sender: string): number {
+  return listeners ? (Math.max(0, senders.indexOf(sender)) * STAGGER_SYMBOLS) / link.symbolRate : 0;
 }

@@ -7,7 +7,7 @@ import type { NodeContext } from '../node/context.js';
 import type { TimedBurst } from '../node/timed-burst.js';
 import { type Arrival, arrivalOf, type TimedStart, TimingAdvance } from '../timing/timing-advance.js';
 import type { SlotClock } from './slot-clock.js';
-import { slotSeconds } from './slot-times.js';
+import { slotSeconds, staggerSeconds } from './slot-times.js';
 
 /** A node that may be joining a run listens for this many rounds, and one more for each rank, before it sets the time itself. */
 const LISTENING_ROUNDS = 2;
@@ -105,9 +105,11 @@ export class TimedClock implements SlotClock {
   heard(position: number, burst: TimedBurst): void {
     const { protocol, link, timing } = this.context.testbed;
     const arrival = arrivalOf(burst, link);
-    const time = this.startOf(position) + arrival.after;
+    const sender = nodeOf(burst.header.sender, protocol.nodes) ?? '';
+    const stagger = staggerSeconds(this.context.testbed, this.slotAt(position), sender);
+    const time = this.startOf(position) + stagger + arrival.after;
     if (!this.hasTime) this.setTime(time, arrival.ownTime, burst.endsAt);
-    const rank = timing.rankOf(nodeOf(burst.header.sender, protocol.nodes) ?? '');
+    const rank = timing.rankOf(sender);
     if (burst.mixture || rank >= this.rank || rank > this.followed) return;
 
     const jump = arrival.ownTime - this.timing.ownTime(time);

@@ -7,7 +7,8 @@ import { sampleCount } from '../../src/dsp/iq.js';
 import { meanPower } from '../../src/dsp/level.js';
 import { blockOf } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
-import { usersOf } from '../../src/scheme/protocol.js';
+import type { Slot } from '../../src/scheme/protocol.js';
+import { usersOf, warmUpOf } from '../../src/scheme/protocol.js';
 import type { Packet } from '../../src/waveform/packet.js';
 import { nodeOf } from '../../src/waveform/senders.js';
 import { delaysOf, roundSeconds } from '../access/slot-times.js';
@@ -51,9 +52,12 @@ export class Meter {
     this.wasIdle = isIdle;
   }
 
-  noteSlot(packets: readonly Packet[], senders: readonly string[]): void {
-    const symbols = packets.reduce((sum, { payload }) => sum + sampleCount(payload), 0) / senders.length;
-    if (packets.length > 0) this.tell({ kind: 'slot', symbols, senders });
+  /** With memory a round may be empty, as in an outage. So a slot's time counts as in a simulation, even if it is silent. */
+  noteSlot(packets: readonly Packet[], { senders, symbols, onDemand }: Slot): void {
+    const { testbed, nodeOptions } = this.context;
+    const isReserved = nodeOptions?.testFrames && !onDemand && warmUpOf(testbed.protocol) !== undefined;
+    const used = isReserved ? symbols : packets.reduce((sum, { payload }) => sum + sampleCount(payload), 0);
+    if (packets.length > 0 || isReserved) this.tell({ kind: 'slot', symbols: used / senders.length, senders });
   }
 
   /** `age` is how long ago the burst's middle was. */

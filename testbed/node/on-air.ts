@@ -3,6 +3,7 @@
 import { through } from '../../blocks/through.js';
 import { burstSender } from '../../flowgraphs/sender.js';
 import { type Radio, RadioLost } from '../../hardware/radio.js';
+import type { Iq } from '../../src/dsp/iq.js';
 import type { Link } from '../../src/waveform/link.js';
 import type { Packet } from '../../src/waveform/packet.js';
 import type { TimedStart } from '../timing/timing-advance.js';
@@ -18,16 +19,26 @@ function onSamples(
   return { at: whole, delaySymbols: (at - whole) * link.symbolRate, drift };
 }
 
-/** Sends packets back to back. Each is shaped only when the radio wants it. */
+async function* afterSilence(samples: number, chunks: AsyncIterable<Iq>): AsyncGenerator<Iq, void> {
+  if (samples > 0) yield new Float32Array(2 * samples);
+  yield* chunks;
+}
+
+/** Sends packets back to back, after `silence` seconds. Each is shaped only when the radio wants it. */
 export async function sendSlot(
   { testbed, emit }: NodeContext,
   radio: Radio,
   packets: AsyncIterable<Packet>,
   start: TimedStart | undefined,
   stamp: number,
+  silence: number,
 ): Promise<void> {
   const timing = start && onSamples(start, stamp, testbed.link);
-  const { underruns, late } = await radio.transmit(through(packets, burstSender(testbed.link, timing)), timing?.at);
+  const chunks = afterSilence(
+    Math.round(silence * testbed.link.sampleRate),
+    through(packets, burstSender(testbed.link, timing)),
+  );
+  const { underruns, late } = await radio.transmit(chunks, timing?.at);
   if (late) emit({ event: 'notice', text: 'a timed burst was ready too late for its slot; raise guard' });
   if (underruns > 0)
     emit({

@@ -16,6 +16,7 @@ import { nodeOf } from '../../src/waveform/senders.js';
 import { GUARD_SYMBOLS } from '../../src/waveform/signal.js';
 import { Schedule } from '../access/schedule.js';
 import type { SlotClock } from '../access/slot-clock.js';
+import { staggerSeconds } from '../access/slot-times.js';
 import type { Outlet } from '../arq/outlet.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
@@ -234,7 +235,8 @@ class Runner {
     const sent = this.state.sources.takeSent();
     if (startsBlock || sent.size > 0) this.meter?.noteRound(round, sent);
     this.role.noteSlot(round, sent, isFirst, this.now());
-    this.meter?.noteSlot(packets, this.state.schedule.slotsOf(round)[slot].senders);
+    const planned = this.state.schedule.slotsOf(round)[slot];
+    if (planned.senders.includes(this.context.node.name)) this.meter?.noteSlot(packets, planned);
     this.writer.noteSent(round, packets);
     this.tellState();
     return packets;
@@ -270,8 +272,9 @@ class Runner {
     if (round !== this.round && !(await this.beginRound(round, true))) return;
 
     const packets = this.packetsOf(round, slot);
+    const silence = staggerSeconds(context.testbed, schedule.slotAt(position), context.node.name);
     if (packets.length > 0)
-      await sendSlot(context, radio, this.backToBack(round, packets), clock.start?.(position), receiver.time);
+      await sendSlot(context, radio, this.backToBack(round, packets), clock.start?.(position), receiver.time, silence);
     await this.deliver(this.host.endSlot(round, slot));
     if (packets.length === 0) return clock.passed(position, receiver.time);
 

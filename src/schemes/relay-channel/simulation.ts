@@ -49,8 +49,11 @@ function checkedBlock(random: Random): TestData<Bits> {
 }
 
 export function simulated(settings: RelaySettings): Protocol {
+  const modem = blockModem(settings, true);
+  const slots = settings.incremental ? 1 : slotCount(settings);
   return {
-    ...relayProtocol(settings, blockModem(settings, true)),
+    ...relayProtocol(settings, modem),
+    energyPerBit: (slots * slotPower(settings) * modem.symbols) / modem.bits,
     ...(settings.code === 'none' && { testData: checkedBlock }),
     channel: channelOf(settings),
     outage: (csi, slots) => [isInOutage(settings, csi, slots)],

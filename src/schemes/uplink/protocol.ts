@@ -16,7 +16,7 @@ interface Uplink {
   readonly bits: readonly number[];
   /** How many bits count as one symbol, for the symbol error rate. */
   readonly symbolBits?: number;
-  /** A symbol's energy, over that which the scheme's SNR is stated for. */
+  /** For a scheme whose SNR is its Eb/N0: a symbol's energy, over Eb. */
   readonly energy?: number;
   readonly slots: Protocol['slots'];
   user(index: number): SchemeNode;
@@ -55,7 +55,7 @@ function uplinkChannel(settings: FadeSettings, names: readonly string[], energy:
 
 export function uplink(
   settings: FadeSettings,
-  { users, bits, symbolBits, energy = 1, slots, user, decode }: Uplink,
+  { users, bits, symbolBits, energy, slots, user, decode }: Uplink,
 ): Protocol {
   const names = slotOf([...Array(users).keys()], 0).senders;
   return {
@@ -63,6 +63,7 @@ export function uplink(
     flows: bits.map((each, k) => ({ from: names[k], to: DESTINATION, bits: each * settings.lanes, symbolBits })),
     slots,
     node: (name) => (name === DESTINATION ? { decode } : user(names.indexOf(name))),
-    channel: uplinkChannel(settings, names, energy),
+    channel: uplinkChannel(settings, names, energy ?? 1),
+    energyPerBit: energy === undefined ? undefined : 1,
   };
 }
