@@ -5,7 +5,7 @@ import { LIMITS } from '../src/limits.js';
 import type { DecodedFrame } from '../src/mac/frame-modem.js';
 import { faultInMetricName, faultInMetricValue } from '../src/scheme/metrics.js';
 import type { Bits, Protocol, Round, SchemeNode, Transmission } from '../src/scheme/protocol.js';
-import { transmissionsOf } from '../src/scheme/protocol.js';
+import { transmissionsOf, usersOf, warmUpOf } from '../src/scheme/protocol.js';
 import type { SymbolEnergy } from '../src/scheme/symbol-energy.js';
 import * as validation from '../src/scheme/validation.js';
 import type { Blame } from './guarded.js';
@@ -69,7 +69,11 @@ export function guardedNode(
     deliver: (frame, guess = frame as DecodedFrame) =>
       round.deliver(frame, guess?.bytes instanceof Uint8Array ? { ok: guess.ok, bytes: guess.bytes.slice() } : guess),
     record(metric, value) {
-      const fault = faultInMetricName(metric) || faultInMetricValue(metric, value, round.number);
+      const fault =
+        faultInMetricName(metric) ||
+        (Array.isArray(value)
+          ? validation.faultInMetrics({ [metric]: value }, usersOf(protocol).length, round.number)
+          : faultInMetricValue(metric, value, round.number));
       if (fault) throw new InputError(fault);
       round.record(metric, value);
     },
@@ -130,6 +134,7 @@ export function guardedNode(
     transmit: own.transmit && node.transmit,
     receive: own.receive && node.receive,
     decode: own.decode && node.decode,
-    report: own.report && node.report,
+    // Without memory, a function of that name is the node's own business.
+    report: own.report && warmUpOf(protocol) !== undefined ? node.report : undefined,
   };
 }

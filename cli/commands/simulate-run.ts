@@ -4,8 +4,10 @@ import { type Engine, localEngine } from '../../experiments/engine/engine.js';
 import type { Shard } from '../../experiments/engine/shard.js';
 import { interruptedRun, Simulation } from '../../experiments/engine/simulation.js';
 import type { Point } from '../../experiments/experiment.js';
+import { curveName } from '../../experiments/experiment.js';
 import { preflight } from '../../experiments/preflight/preflight.js';
 import type { RedisAddress } from '../../experiments/queue/address.js';
+import type { PointResult } from '../../experiments/results/result.js';
 import { requireReadableResult } from '../../experiments/results/result.js';
 import { isCsv, ResultStore } from '../../experiments/results/store.js';
 import { InputError } from '../../src/errors.js';
@@ -32,6 +34,22 @@ async function engineFor({ queue, workers }: SimulateFlags): Promise<Engine> {
   if (workers !== undefined)
     throw new InputError('with --queue nothing runs here; give --workers to coopwave worker instead');
   return (await import('../../experiments/queue/queue-engine.js')).queueEngine(queue, warn);
+}
+
+/** Those that came only with the results. Each names the first point that has it. */
+function lateWarnings(points: readonly Point[], results: readonly PointResult[]): string[] {
+  const byText = new Map<string, PointResult[]>();
+  for (const [k, result] of results.entries())
+    for (const text of result.warnings ?? [])
+      if (!points[k].warnings?.includes(text))
+        byText
+          .set(text, byText.get(text) ?? [])
+          .get(text)
+          ?.push(result);
+  return [...byText].map(([text, [first, ...others]]) => {
+    const place = [curveName(first), `${first.snrDb} dB`].filter(Boolean).join(', ');
+    return `at ${place}${others.length > 0 ? ` and ${counted(others.length, 'other point')}` : ''}: ${text}`;
+  });
 }
 
 export async function runAndReport(
@@ -91,8 +109,7 @@ export async function runAndReport(
     await engine.close();
   }
 
-  for (const text of new Set(simulation.results.flatMap(({ warnings = [] }) => warnings)))
-    if (!points.some(({ warnings }) => warnings?.includes(text))) warn(text);
+  for (const text of lateWarnings(points, simulation.results)) warn(text);
   // Printed first, so that a full disk does not cost the result.
   printResult(simulation.result(title), flags);
   await save();

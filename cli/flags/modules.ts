@@ -8,7 +8,8 @@ export async function withModulesLoaded([command, ...rest]: readonly string[]): 
   const args = rest.flatMap((arg) => /^(--scheme|--plan|--out)=(.*)$/s.exec(arg)?.slice(1) ?? arg);
   const modules = () => import('../../modules/settings.js');
   for (const [k, arg] of args.entries()) {
-    const mayBeArgument = ['simulate', 'plan'].includes(command) && args[k - 1] !== '--out' && !arg.startsWith('-');
+    const mayBeArgument =
+      ['simulate', 'plan'].includes(command) && !['--out', '--sweep'].includes(args[k - 1]) && !arg.startsWith('-');
     if (isModulePath(arg) && (mayBeArgument || ['--scheme', '--plan'].includes(args[k - 1])))
       args[k] = await (await modules()).referenceTo(arg);
     // Only its modules matter here. Its mistakes are reported when the command reads it.

@@ -89,7 +89,10 @@ function resultTable({ points }: Result): string {
           ['BER diversity', diversity?.ber?.toFixed(2) ?? ''],
           ['throughput', throughput?.toFixed(3) ?? ''],
           ['capacity', capacity?.toFixed(3) ?? ''],
-          ['kbit/s', own.goodputBps === undefined ? '' : (own.goodputBps / 1000).toFixed(0)],
+          [
+            'kbit/s',
+            own.goodputBps === undefined ? '' : (own.goodputBps / 1000).toFixed(own.goodputBps < 10_000 ? 1 : 0),
+          ],
           ['latency (ms)', own.latency?.median === undefined ? '' : (1000 * own.latency.median).toFixed(0)],
         ];
       },

@@ -6,11 +6,10 @@ import type { Complex } from '../../src/dsp/iq.js';
 import { Random } from '../../src/dsp/random.js';
 import type { ImperfectCsi } from '../../src/scheme/imperfect-csi.js';
 import { type ChannelChoices, correlationOf, hasEstimationError } from '../channel-fields.js';
-import type { RunOptions } from '../fields.js';
 
 /**
- * Gives a channel model the fades of `next`, each at a random phase unless it `keepsPhases`. All its other numbers follow from
- * the seed alone.
+ * Gives a channel model the fades of `next`, each at a random phase. With a `phaseSeed`, that phase is the same in every round.
+ * All its other numbers follow from the seed alone.
  */
 export class Fades extends Random {
   /** Without those phases. */
@@ -19,7 +18,7 @@ export class Fades extends Random {
   constructor(
     seed: readonly number[],
     private readonly next: (place: number) => Complex,
-    private readonly keepsPhases: boolean = false,
+    private readonly phaseSeed?: readonly number[],
   ) {
     super(...seed);
   }
@@ -29,9 +28,10 @@ export class Fades extends Random {
   }
 
   override complexGaussian(): Complex {
-    const [h, turn] = [this.next(this.drawn.length), this.phasor()];
+    const place = this.drawn.length;
+    const h = this.next(place);
+    const turn = (this.phaseSeed ? new Random(...this.phaseSeed, 'phase', place) : this).phasor();
     this.drawn.push(h);
-    if (this.keepsPhases) return h;
     return { re: h.re * turn.re - h.im * turn.im, im: h.re * turn.im + h.im * turn.re };
   }
 }
@@ -54,24 +54,27 @@ export function correlatedSamplers(
   const lineOfSight = lineOfSightShare(fading === 'nakagami' ? 'rayleigh' : fading, ricianK);
   const processes: DopplerFading[] = [];
   return (round) => () => (place) => {
-    processes[place] ??= new DopplerFading(lineOfSight, doppler, new Random(...seed, 'doppler', place));
-    return processes[place].gainAt(round);
+    processes[place] ??= new DopplerFading(0, doppler, new Random(...seed, 'doppler', place));
+    // As in a `FadeLaw`, the line of sight has phase 0.
+    const { re, im } = processes[place].gainAt(round);
+    const scattered = Math.sqrt(1 - lineOfSight);
+    return { re: Math.sqrt(lineOfSight) + scattered * re, im: scattered * im };
   };
 }
 
 export function drawsFor(
-  choices: ChannelChoices & RunOptions,
+  choices: ChannelChoices,
   law: FadeLaw,
   sampler: Sampler,
   seed: readonly number[],
+  phaseSeed?: readonly number[],
 ): { random: Random & { readonly drawn: readonly Complex[] }; imperfect: ImperfectCsi } {
   const [fades, ageing, noise] = ['fades', 'ageing', 'estimates'].map((name) => new Random(...seed, name));
-  const keepsPhases = choices['round-doppler'] !== undefined;
-  const random = new Fades(seed, sampler(fades), keepsPhases);
+  const random = new Fades(seed, sampler(fades), phaseSeed);
   const [correlation, { csiError = 0, csiPilots = Number.POSITIVE_INFINITY }] = [correlationOf(choices), choices];
   const aged = (place: number): Complex => law.aged(random.drawn[place] ?? law.draw(ageing), correlation ?? 1, ageing);
   const imperfect: ImperfectCsi = {
-    outdated: correlation === undefined ? undefined : new Fades(seed, aged, keepsPhases),
+    outdated: correlation === undefined ? undefined : new Fades(seed, aged, phaseSeed),
     estimation: hasEstimationError(choices)
       ? {
           unfaded: new Fades(seed, () => ({ re: 1, im: 0 })),

@@ -139,5 +139,9 @@ export function metricInterval(metric: MetricSums, size: SampleSize, confidence:
   if (worth < 2) return [Number.NaN, Number.NaN];
   const standardError = Math.sqrt((residualSquares(metric) * worth) / (worth - 1)) / metric.sums[1];
   const halfWidth = studentQuantile(confidence, worth - 1) * standardError;
-  return [meanOf(metric) - halfWidth, meanOf(metric) + halfWidth];
+  // A delay or an age is never negative.
+  return [
+    Math.max(metric.builtIn ? 0 : Number.NEGATIVE_INFINITY, meanOf(metric) - halfWidth),
+    meanOf(metric) + halfWidth,
+  ];
 }

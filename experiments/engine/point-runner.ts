@@ -102,17 +102,17 @@ export class PointRunner {
     // Correlated fades move on with each round, also between the rounds of one block.
     const rounds = samplerAt ? 1 : (protocol.rounds ?? 1);
     for (let step = 0; ; step++) {
-      const draws = this.drawsOf([...seed, step], samplerAt?.(step));
+      const draws = this.drawsOf([...seed, step], samplerAt?.(step), samplerAt && seed);
       yield* linksOf((random) => model({ snr, random, nodes: protocol.nodes, rounds }), draws.random, draws.imperfect);
       if (step === 0) this.requireMeaning(draws);
     }
   }
 
-  private drawsOf(seed: Seed, sampler?: Sampler): Draws {
+  private drawsOf(seed: Seed, sampler?: Sampler, phaseSeed?: Seed): Draws {
     const { settings, law } = this;
     if (this.isPlain) return { random: new Random(...seed, 0) };
     const plain: Sampler = (random) => () => (hasMultipath(settings) ? { re: 1, im: 0 } : law.draw(random));
-    return drawsFor(settings, law, sampler ?? plain, [...seed, 0]);
+    return drawsFor(settings, law, sampler ?? plain, [...seed, 0], phaseSeed);
   }
 
   private mediumOf(level: string, seed: Seed, onHeard?: OnHeard): Medium | undefined {

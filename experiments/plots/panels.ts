@@ -156,7 +156,9 @@ export function panelsWanted(
     ? points.some(({ users }) => users.some(({ metrics }) => metricNamed(metrics, name)))
     : name !== 'group-fer';
   if (isListed && !isByUser && user !== undefined && user !== 'mean')
-    throw new InputError(`${name} has no value for each user; leave --user out, or let evaluate give a list`);
+    throw new InputError(
+      `${name} has no value for each user; leave --user out, or give it as a list with a value for each user`,
+    );
   if (!isByUser) return [{ title: '', of: (point) => readingOf(point, metric, undefined) }];
   if (user === 'mean') return [{ title: 'Mean of the users', of: (point) => readingOf(point, metric, undefined) }];
   const combination = metricNamed(COMBINATIONS, user ?? '');

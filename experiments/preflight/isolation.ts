@@ -159,7 +159,7 @@ async function faultAt(
   );
   if (dependent.length > 0)
     return (
-      `node ${dependent.join(' and node ')} uses more than it received, such as a variable that another node sets; ` +
+      `node ${dependent.join(' and node ')} ${dependent.length > 1 ? 'each use' : 'uses'} more than it received, such as a variable that another node sets; ` +
       'radios share no memory, so a testbed would give another result; keep all state inside node(name)'
     );
   const fresh = warmUpOf(protocol) !== undefined && (await make(0, snr));
@@ -171,7 +171,7 @@ async function faultAt(
   const forgetful = nodesWithState(protocol, logs);
   if (forgetful.length === 0) return undefined;
   return (
-    `node ${forgetful.join(' and node ')} keeps state from block to block, but this simulation makes new nodes for each block; ` +
+    `node ${forgetful.join(' and node ')} ${forgetful.length > 1 ? 'keep' : 'keeps'} state from block to block, but this simulation makes new nodes for each block; ` +
     'give the protocol memory: true, and a flow whose blocks arrive late a key delayRounds'
   );
 }

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { hashOfFiles } from '../../hardware/files/hash.js';
 import { fromDb } from '../../src/dsp/decibels.js';
 import { InputError } from '../../src/errors.js';
-import { usersOf } from '../../src/scheme/protocol.js';
+import { usersOf, warmUpOf } from '../../src/scheme/protocol.js';
 import { isReference, moduleNamed, USER_MODULES, withoutHash } from '../../src/scheme/user-code.js';
 import { schemeNamed } from '../../src/scheme-table.js';
 import { readNamedFiles } from '../engine/named-files.js';
@@ -16,10 +16,6 @@ import { withRunSettings } from './run-settings.js';
 
 /** With more curves than this, each is checked at one SNR only. */
 const FEW_CURVES = 16;
-
-type Findings = Pick<Point, 'settings' | 'warnings' | 'directGainsDb' | 'destinations'> & {
-  readonly offsetDb?: number;
-};
 
 /** The lowest, the middle and the highest, since a scheme takes other branches at each. */
 function snrsToCheck(snrsDb: readonly number[], curves: number): number[] {
@@ -75,75 +71,93 @@ class ModuleCopies {
   }
 }
 
-async function findingsOf(
-  given: PointSettings,
+/** A point's SNR and its Eb/N0, of which one was given. */
+function placeOf({ snrDb, axis, settings }: Point, offsetDb: number | undefined): Pick<Point, 'snrDb' | 'ebn0Db'> {
+  const shifted = (by: number): number => Number((snrDb + by).toFixed(6)) + 0;
+  if (!axis) return { snrDb, ebn0Db: offsetDb === undefined ? undefined : shifted(offsetDb) };
+  if (offsetDb !== undefined) return { snrDb: shifted(-offsetDb), ebn0Db: snrDb };
+  throw new InputError(
+    `${withoutHash(settings.scheme)} has no fixed energy for a bit, so it has no Eb/N0; give snr, or give the protocol a key energyPerBit`,
+  );
+}
+
+/** The points of one curve, with what follows from their protocol and their files. */
+async function examined(
+  curve: readonly Point[],
+  snr: number,
+  make: ProtocolMaker,
+  warn: (text: string) => void,
+): Promise<Point[]> {
+  const [{ settings: given }] = curve;
+  const { fullPower = 1 } = schemeNamed(given.scheme);
+  const protocol = await make(0, snr);
+  const { trace, hashes } = await readNamedFiles(given, () => protocol.nodes, warn);
+  const users = usersOf(protocol);
+  const common = {
+    directGainsDb: directGainsDb(protocol, channelModelOf(protocol, trace), snr, fullPower),
+    destinations: users.length > protocol.flows.length ? users.map(({ node }) => node) : undefined,
+  };
+  const offsetDb = ebn0OffsetDb(protocol, fullPower);
+  const points: Point[] = [];
+  for (const point of curve) {
+    const place = placeOf(point, offsetDb);
+    // A warm-up may depend on the SNR.
+    const own = warmUpOf(protocol) === undefined ? protocol : await make(0, fromDb(place.snrDb));
+    points.push({ ...point, ...place, ...common, settings: { ...withRunSettings(given, own), ...hashes } });
+  }
+  return points;
+}
+
+/** The same, with a user's code checked too. */
+async function checked(
+  curve: readonly Point[],
   snrsDb: readonly number[],
   copies: ModuleCopies,
   warn: (text: string) => void,
-): Promise<Findings> {
-  const scheme = schemeNamed(given.scheme);
+): Promise<Point[]> {
+  const [{ settings: given }] = curve;
   const snr = fromDb(snrsDb[0]);
-  const examine = async (make: ProtocolMaker): Promise<Findings> => {
-    const protocol = await make(0, snr);
-    const { trace, hashes } = await readNamedFiles(given, () => protocol.nodes, warn);
-    const model = channelModelOf(protocol, trace);
-    const users = usersOf(protocol);
-    return {
-      settings: { ...withRunSettings(given, protocol), ...hashes },
-      directGainsDb: directGainsDb(protocol, model, snr, scheme.fullPower ?? 1),
-      destinations: users.length > protocol.flows.length ? users.map(({ node }) => node) : undefined,
-      offsetDb: ebn0OffsetDb(protocol, scheme.fullPower ?? 1),
-    };
-  };
   const modules = Object.values(given).filter(isReference);
-  if (modules.length === 0) return examine((_, snr) => scheme.protocol(given, snr));
+  if (modules.length === 0)
+    return examined(curve, snr, (_, snr) => schemeNamed(given.scheme).protocol(given, snr), warn);
 
   const { result, files } = await copies.run(given, async (make) => ({
     faults: await isolationWarnings(make, snrsDb),
-    findings: await examine(make),
+    points: await examined(curve, snr, make, warn),
   }));
   const warnings = result.faults.map((fault) => `${modules.map(withoutHash).join(' or ')}: ${fault}`);
   for (const text of warnings) warn(text);
-  const { settings, ...rest } = result.findings;
-  return {
-    ...rest,
-    settings: files.length > 0 ? { ...settings, dataHash: await hashOfFiles(files) } : settings,
+  const dataHash = files.length > 0 ? await hashOfFiles(files) : undefined;
+  return result.points.map((point) => ({
+    ...point,
+    settings: dataHash ? { ...point.settings, dataHash } : point.settings,
     warnings: warnings.length > 0 ? warnings : undefined,
-  };
-}
-
-function withFindings(point: Point, { offsetDb, ...findings }: Findings): Point {
-  const shifted = (db: number, by: number): number => Number((db + by).toFixed(6)) + 0;
-  if (!point.axis)
-    return { ...point, ...findings, ebn0Db: offsetDb === undefined ? undefined : shifted(point.snrDb, offsetDb) };
-  if (offsetDb === undefined)
-    throw new InputError(
-      `${withoutHash(point.settings.scheme)} has no fixed energy for a bit, so it has no Eb/N0; give snr, or give the protocol a key energyPerBit`,
-    );
-  return { ...point, ...findings, snrDb: shifted(point.snrDb, -offsetDb) };
+  }));
 }
 
 /** The same points, with what was found. `onWarning` hears of each thing once. */
 export async function preflight(points: readonly Point[], onWarning: (text: string) => void): Promise<Point[]> {
-  const snrsDb = new Map<PointSettings, number[]>();
-  for (const { settings, snrDb } of points)
-    snrsDb
-      .set(settings, snrsDb.get(settings) ?? [])
-      .get(settings)
-      ?.push(snrDb);
-
+  const curves = new Map<PointSettings, Point[]>();
+  for (const point of points)
+    curves
+      .set(point.settings, curves.get(point.settings) ?? [])
+      .get(point.settings)
+      ?.push(point);
   const warnings = new Set<string>();
-  const findings = new Map<PointSettings, Findings>();
+  const found = new Map<Point, Point>();
   const copies = new ModuleCopies();
   try {
-    for (const [settings, all] of snrsDb)
-      findings.set(
-        settings,
-        await findingsOf(settings, snrsToCheck(all, snrsDb.size), copies, (text) => warnings.add(text)),
+    for (const curve of curves.values()) {
+      const snrsDb = snrsToCheck(
+        curve.map(({ snrDb }) => snrDb),
+        curves.size,
       );
+      for (const [k, point] of (await checked(curve, snrsDb, copies, (text) => warnings.add(text))).entries())
+        found.set(curve[k], point);
+    }
   } finally {
     copies.close();
   }
   for (const text of warnings) onWarning(text);
-  return points.map((point) => withFindings(point, findings.get(point.settings) as Findings));
+  return points.map((point) => found.get(point) as Point);
 }

@@ -48,8 +48,8 @@ export function withRunSettings(settings: PointSettings, protocol: AnyProtocol):
   const level = levelFor(settings, protocol);
   const doppler = settings['round-doppler'];
   if (doppler !== undefined) requireCorrelatable(settings, protocol);
-  // Where no node runs, only a planner or a study's own functions can keep state.
-  const own = level !== 'channel' || protocol.plan || isChannelStudy(protocol) ? warmUpOf(protocol) : undefined;
+  // Where no node runs, late packets need no runs.
+  const own = level !== 'channel' || protocol.memory ? warmUpOf(protocol) : undefined;
   if (own === undefined && doppler === undefined) {
     if (settings['warm-up'] !== undefined)
       throw new InputError(`warm-up is for a scheme with memory, and ${name} has none here; leave it out`);
@@ -59,9 +59,11 @@ export function withRunSettings(settings: PointSettings, protocol: AnyProtocol):
     throw new InputError(
       `sampling importance weights independent blocks, and ${own === undefined ? 'round-doppler correlates them' : `${name} has memory`}; use plain sampling`,
     );
-  const warmUp = settings['warm-up'] ?? Math.max(own ?? 0, doppler ? Math.ceil(WARM_UP_PERIODS / doppler) : 0);
-  const usual = Math.max(LEAST_RUN_BLOCKS, 4 * warmUp);
+  const needed = settings['warm-up'] ?? Math.max(own ?? 0, doppler ? Math.ceil(WARM_UP_PERIODS / doppler) : 0);
+  const usual = Math.max(LEAST_RUN_BLOCKS, 4 * needed);
   const runBlocks = Math.min(usual, Math.ceil((settings.blocks ?? settings.maxBlocks ?? 1) / LEAST_RUNS));
+  // Without memory, only the age of information needs a warm-up. That is not worth more blocks than the run itself.
+  const warmUp = own === undefined && settings['warm-up'] === undefined ? Math.min(needed, runBlocks) : needed;
   const frames = usersOf(protocol).reduce((sum, { flow }) => sum + (protocol.flows[flow].frames ?? 1), 0);
   if ((2 * warmUp + runBlocks) * frames > MAX_RUN_FRAMES)
     throw new InputError(`a run has at most ${MAX_RUN_FRAMES} frames, and this one could have more; lower warm-up`);

@@ -96,9 +96,11 @@ export function csvOf({ points }: Result): string {
     ...(hasEbn0 ? ['ebn0_db'] : []),
     ...(hasDestinations ? ['destination'] : []),
   ];
-  const metricColumns = metricNames.flatMap((name) => {
+  for (const name of metricNames) {
     const own = (stem: string): string[] => [stem, `${stem}_low`, `${stem}_high`, `formula_${stem}`];
-    return own(name).some((column) => columns.includes(column)) ? own(`metric_${name}`) : own(name);
-  });
-  return [[...columns, ...metricColumns], ...rows].map((row) => `${row.map(cell).join(',')}\n`).join('');
+    let stem = name;
+    while (own(stem).some((column) => columns.includes(column))) stem = `metric_${stem}`;
+    columns.push(...own(stem));
+  }
+  return [columns, ...rows].map((row) => `${row.map(cell).join(',')}\n`).join('');
 }

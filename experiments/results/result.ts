@@ -132,7 +132,7 @@ export function ratesOf(all: Counts, blocks: number, complete: boolean, interval
     ferInterval: interval(frames),
     serInterval: interval(symbols),
     ...(outages && { outage: rateOf(outages), outageInterval: interval(outages) }),
-    theoryBer: theoryErrors === undefined ? undefined : Math.min(1, theoryErrors / bits.units),
+    theoryBer: theoryErrors === undefined || bits.units === 0 ? undefined : Math.min(1, theoryErrors / bits.units),
     throughput: bits.units > 0 || channelUses ? deliveredBits && deliveredBits / (channelUses || 1) : undefined,
     capacity: capacitySum && capacitySum / blocks,
     counts: {
@@ -154,10 +154,13 @@ function formulasFor(settings: Point['settings'], snrDb: number): Formulas | und
 }
 
 /** A run waits for late frames only as long as its warm-up lasts, so that must be several times their mean delay. */
-function warmUpFault({ 'warm-up': warmUp = Infinity }: Point['settings'], { pooled }: Tally): string | undefined {
-  const delay = metricNamed(pooled.metrics, 'delay');
+function warmUpFault({ 'warm-up': warmUp = Infinity }: Point['settings'], tally: Tally): string | undefined {
+  const delay = metricNamed(tally.pooled.metrics, 'delay');
   if (!delay?.builtIn || LEAST_WARM_UP_DELAYS * meanOf(delay) <= warmUp) return undefined;
-  return `the warm-up of ${warmUp} blocks is short for the delay, so queues may not have settled and slow frames count as lost; raise warm-up to 10 times the delay`;
+  // A delay that never varies is that of a pipeline or of HARQ, and a run waits for all of it.
+  const [low, high] = metricInterval(delay, tally);
+  if (low === high) return undefined;
+  return `the warm-up of ${warmUp} blocks is short for the delay, so queues may not have settled and slow frames count as lost; raise warm-up to 10 times the delay. If the delay grows with it, a queue is unstable, or frames are stuck in one`;
 }
 
 export function pointResult(

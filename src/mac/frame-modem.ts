@@ -36,7 +36,8 @@ export class FrameModem {
 
   /** What `transmit` returns for these frames. Without frames there is no burst. */
   burst(frames: readonly Frame[]): { symbols: Iq; frames: readonly Frame[] } | undefined {
-    return frames.length > 0 ? { symbols: this.constellation.modulate(this.encode(frames)), frames } : undefined;
+    const bits = this.encode(frames);
+    return frames.length > 0 ? { symbols: this.constellation.modulate(bits), frames } : undefined;
   }
 
   /** Every frame that a reception lists, whether it passed or not. Without a reception there are none. */
@@ -48,6 +49,7 @@ export class FrameModem {
 
   /** The coded bits of these frames, for a scheme that maps them itself. */
   encode(frames: readonly Frame[]): Uint8Array {
+    if (!Array.isArray(frames)) throw new InputError('FrameModem needs a list of frames, such as [frame] or []');
     const { codec } = this;
     const bits = new Uint8Array(frames.length * codec.codedBits);
     for (const [place, frame] of frames.entries()) {

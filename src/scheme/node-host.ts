@@ -14,7 +14,7 @@ import { keepNear } from './keep-near.js';
 import type { BurstHeader, MacProtocol, SlotContext } from './mac-protocol.js';
 import { blockOf, flowsAt } from './mac-protocol.js';
 import type { Carried } from './medium.js';
-import type { Reception, Round, SchemeNode, Slot, Transmission } from './protocol.js';
+import type { MetricValues, Reception, Round, SchemeNode, Slot, Transmission } from './protocol.js';
 import { endsAt, fixedSlots, transmissionsOf } from './protocol.js';
 
 /** What a node has decoded in one round, since it last said so. */
@@ -38,7 +38,7 @@ export interface HostOptions {
   slotsOf?(round: number): readonly Slot[];
   readonly source?: FrameSource;
   /** Gets the values of the scheme's own metrics. */
-  record?(round: number, name: string, value: number | boolean): void;
+  record?(round: number, values: MetricValues): void;
 }
 
 /** The frames that a node has delivered, or of which it has heard. */
@@ -204,7 +204,7 @@ export class NodeHost {
         requireDelivery(protocol, name, frame, guess);
         this.deliveries.add(frame, guess);
       },
-      record: (metric, value) => this.record?.(number, metric, value),
+      record: (metric, value) => this.record?.(number, { [metric]: value }),
     };
   }
 }

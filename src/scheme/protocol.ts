@@ -136,8 +136,11 @@ export interface Round<Data = Bits, S extends Slot = Slot> {
    * bytes. A frame from `FrameModem` is its own guess.
    */
   deliver(frame: FrameId, guess?: DecodedBlock): void;
-  /** Adds one value to a metric of your own. A result has the mean of all values of that name. `true` counts as 1. */
-  record(name: string, value: number | boolean): void;
+  /**
+   * Adds one value to a metric of your own. A result has the mean of all values of that name. `true` counts as 1. A list has a
+   * value, or `undefined`, for each user.
+   */
+  record(name: string, value: number | boolean | readonly (number | boolean | undefined)[]): void;
 }
 
 /** A node may keep state from round to round. Unless the protocol has `memory`, a simulation makes new nodes for each block. */
@@ -148,7 +151,7 @@ export interface SchemeNode<Data = Bits, S extends Slot = Slot> {
   receive?(reception: Reception, round: Round<Data, S>): void;
   /** Called at the end of a round: the node's best guess at the flows that end here. With frames, it returns nothing. */
   decode?(round: Round<Data, S>): Partial<Data> | undefined;
-  /** The node's state for the planner, such as the length of its queue. It travels as JSON, and may be asked for at any time. */
+  /** With memory: the node's state for the planner, such as the length of its queue. It travels as JSON, and may be asked for at any time. */
   report?(): unknown;
 }
 
@@ -332,7 +335,7 @@ export function warmUpOf({ memory, flows }: Pick<Protocol, 'memory' | 'flows'>):
   const longestDelay = Math.max(...flows.map(({ delayRounds = 0 }) => delayRounds));
   if (typeof memory === 'object') return memory.warmUp;
   if (memory || flows.some(({ traffic }) => traffic)) return Math.max(USUAL_WARM_UP, longestDelay);
-  return longestDelay > 0 ? 5 * longestDelay : undefined;
+  return longestDelay > 0 && memory !== false ? 5 * longestDelay : undefined;
 }
 
 /** Whether any node reports its state to the planner. */

@@ -143,7 +143,7 @@ export class RoundRunner {
         carried[node][slot] ?? carry(sent[slot], slot, names[node], own, medium.bystanders, [], wantedBy(node, slot));
       return overheard[node][slot];
     };
-    const record: Round['record'] = (name, value) => metrics?.add(name, value);
+    const record: Round['record'] = (name, value) => metrics?.addAll({ [name]: value });
     const views = names.map(
       (name, node): Round<unknown> => ({
         number,

@@ -6,12 +6,16 @@ import type { Frame, FrameId } from '../mac/frame.js';
 import { allowedCount, requireDelivery } from './frame-calls.js';
 import type { MetricLog } from './metrics.js';
 import { Timeliness } from './metrics.js';
+import { deliveredBitsOf } from './outcome.js';
 import type { AnyProtocol, Bits, BlockErrors, FlowUser } from './protocol.js';
 import { carriesFrames, usersOf, warmUpOf } from './protocol.js';
 import type { RoundData } from './round.js';
 import { SourceQueue } from './source-queue.js';
 import type { BlockData } from './test-data.js';
 import { blockData, errorsIn, simulatedFrame } from './test-data.js';
+
+/** `deliveredBits` are those that arrived in the counted blocks, whenever they were sent. So a backlog adds no throughput. */
+type RunErrors = BlockErrors & { readonly deliveredBits: number };
 
 export interface RunData {
   /** The data of the block that begins with this round. */
@@ -21,11 +25,12 @@ export interface RunData {
   /** Whether any counted data may still arrive. */
   readonly isWaiting: boolean;
   /** For each user. What has not arrived by now is lost. */
-  errors(): BlockErrors[];
+  errors(): RunErrors[];
 }
 
 /** One user's errors so far. */
-class ErrorCount implements BlockErrors {
+class ErrorCount implements RunErrors {
+  deliveredBits = 0;
   bits = 0;
   bitErrors = 0;
   symbols = 0;
@@ -86,6 +91,7 @@ class BlockStream implements RunData {
       if (sent) {
         const errors = sent.data.errors(user, guesses[this.protocol.nodes.indexOf(user.node)]);
         if (sent.counts) user.count.add(errors);
+        if (this.recent[0].counts) user.count.deliveredBits += deliveredBitsOf(errors);
         if (errors.bitErrors === 0)
           user.timeliness.noteDelivery(sent.round, round, sent.counts ? this.metrics : undefined);
       }
@@ -94,7 +100,7 @@ class BlockStream implements RunData {
     if (guesses) this.recent.splice(Math.max(...this.delays));
   }
 
-  errors(): BlockErrors[] {
+  errors(): RunErrors[] {
     return this.users.map(({ count }) => count);
   }
 }
@@ -175,6 +181,7 @@ class FrameStream implements RunData, RoundData {
     if (!user || !awaited) return;
     awaited.wrong = this.wrongIn(frame.flow, frame.index, guess.bytes);
     if (awaited.wrong[0] > 0) return;
+    if (this.counts) user.count.deliveredBits += this.protocol.flows[frame.flow].bits;
     user.timeliness.noteDelivery(awaited.arrivalRound, this.round, awaited.counts ? this.metrics : undefined);
     this.settle(user, frame.index, awaited);
   }
@@ -183,7 +190,7 @@ class FrameStream implements RunData, RoundData {
     if (this.counts) for (const { timeliness } of this.users) timeliness.endRound(round, this.metrics);
   }
 
-  errors(): BlockErrors[] {
+  errors(): RunErrors[] {
     for (const user of this.users) for (const [index, awaited] of user.awaited) this.settle(user, index, awaited);
     return this.users.map(({ count }) => count);
   }

@@ -4,7 +4,7 @@ import type { Random } from '../dsp/random.js';
 import type { Links, Medium } from './medium.js';
 import { MetricLog } from './metrics.js';
 import type { Trial } from './outcome.js';
-import { deliveredBitsOf, NO_ERRORS } from './outcome.js';
+import { NO_ERRORS } from './outcome.js';
 import type { AnyProtocol, SchemeNode } from './protocol.js';
 import { usersOf, warmUpOf } from './protocol.js';
 import type { RoundResult } from './round.js';
@@ -63,12 +63,11 @@ export function simulateRun(protocol: AnyProtocol, setup: RunSetup): Trial {
     }
   }
 
-  const errors = stream?.errors() ?? usersOf(protocol).map(() => NO_ERRORS);
+  const errors = stream?.errors() ?? usersOf(protocol).map(() => ({ ...NO_ERRORS, deliveredBits: 0 }));
   const theoryBers = counted.map((each) => each.theoryBers);
   const capacities = counted.map((each) => each.capacities);
   const users = errors.map((own, user) => ({
     ...own,
-    deliveredBits: deliveredBitsOf(own),
     channelUses,
     theoryBer: meanOf(theoryBers, user),
     capacity: meanOf(capacities, user),

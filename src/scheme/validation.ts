@@ -22,6 +22,7 @@ import {
   superposedCount,
   type Transmission,
   usersOf,
+  warmUpOf,
 } from './protocol.js';
 
 export type Fault = string | false | undefined;
@@ -199,7 +200,7 @@ function faultInFrames({ frames, symbols }: Transmission, protocol: Outline, sen
 function faultInBurst(sent: Transmission, slot: Slot, protocol: Outline, noteBytes: number): Fault {
   const { symbols, power, note, nextSymbols = 0 } = sent ?? {};
   if (!(symbols instanceof Float32Array) || symbols.length % 2 !== 0)
-    return 'transmit must return nothing, or { symbols } with I and Q in turn in a Float32Array';
+    return 'transmit must return nothing, or { symbols } with I and Q in turn in a Float32Array; for a note alone, that is new Float32Array(0)';
   for (let at = 0; at < symbols.length; at++)
     if (!Number.isFinite(symbols[at])) return `transmit gave ${symbols[at]} in symbol ${at >> 1}`;
   if (note !== undefined && !(note instanceof Uint8Array && note.length <= noteBytes))
@@ -262,7 +263,11 @@ export function faultInNode(
 ): Fault {
   if (!node) return 'node(name) must return an object';
   const functions = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value === 'function'));
-  const misspelt = faultInKeys(functions, ['transmit', 'receive'], true);
+  const misspelt = faultInKeys(
+    functions,
+    ['transmit', 'receive', ...(warmUpOf(protocol) === undefined ? [] : ['report'])],
+    true,
+  );
   if (misspelt) return misspelt;
   const isDestination = protocol.flows.some((flow) => endsAt(flow, name));
   if (isDestination && !node.decode && !(carriesFrames(protocol) && node.receive))

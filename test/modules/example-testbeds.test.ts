@@ -85,11 +85,9 @@ test('a full-duplex relay delivers a file, and loses what a simulation with its 
   );
   const flags = './full-duplex.mjs --fading none --link-gains-db -10.536,0,0 --blocks 600';
   const [worse, better] = simulate(`${flags} --snr 1.4,1.75`);
-  expect([measured.mean.fer < worse.mean.fer, measured.mean.fer > better.mean.fer, drowned.mean.fer]).toEqual([
-    true,
-    true,
-    1,
-  ]);
+  expect([measured.mean.fer < worse.mean.fer, measured.mean.fer > better.mean.fer]).toEqual([true, true]);
+  // A relay that has lost a frame is silent in the next round, and so gets every second one at best.
+  expect(drowned.mean.fer).toBeGreaterThanOrEqual(0.5);
   expect(measured.metrics.delay.mean).toBe(1);
   const [real] = simulate(`${flags} --snr 1.6 --level waveform`);
   expect([real.mean.fer < worse.mean.fer, real.mean.fer > better.mean.fer]).toEqual([true, true]);
@@ -140,4 +138,20 @@ test('measure scores an eavesdropper, which a file does not wait for', () => {
     [0, 0],
   ]);
   expect(far.metrics.secrecyRate.mean).toBeCloseTo(Math.log2(11 / (1 + 10 / 2 ** 3.5)), 1);
+});
+
+test("a planner at another node knows when a source's traffic queue is empty", () => {
+  const { measure, write, read } = lab();
+  const planner =
+    '((seen) => ({ plan(_, { backlogged }) { seen = backlogged.length; }, evaluate: () => ({ backlogged: seen }) }))()';
+  const text = read('queue.mjs').replace(
+    "nodes: ['source', 'destination'],",
+    `nodes: ['destination', 'source'], ...${planner},`,
+  );
+  write('asks.mjs', text);
+  const nodes = { source: { position: [0, 0] }, destination: { position: [1, 0] } };
+  const air = { turnaround: 0.02 };
+  write('t.json', JSON.stringify({ scheme: './asks.mjs', load: 0.2, sampleRate: 1e6, guard: 0.02, air, nodes }));
+  const [{ metrics }] = measure('t.json --frames 20 --warm-up 2');
+  expect(metrics.backlogged.mean).toBeLessThan(0.3);
 });

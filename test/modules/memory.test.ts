@@ -57,7 +57,7 @@ test("fades have Clarke's correlation from round to round", () => {
       } };
     } };`,
   );
-  const [{ metrics }] = simulate('./lag.mjs --snr 0 --round-doppler 0.05 --blocks 100000');
+  const [{ metrics }] = simulate('./lag.mjs --snr 0 --round-doppler 0.05 --blocks 600000');
   expectNear(metrics.power.mean, 1, 0.03);
   expectNear(metrics.deep.mean, 1 - Math.exp(-0.1));
   // J0(0.3π)
@@ -150,4 +150,41 @@ test.each([
   const { read, write, refuse } = usersFolder();
   write('wrong.mjs', read('max-link.mjs').replace(right, wrong));
   refuse('coopwave simulate ./wrong.mjs --snr 10 --blocks 20', message);
+});
+
+test('each point has the warm-up of its own SNR', () => {
+  const { simulate } = usersFolder();
+  const [alone] = simulate('./max-link.mjs --snr 2 --blocks 200');
+  expect(simulate('./max-link.mjs --snr 2,10,20 --blocks 200')[0]).toEqual(alone);
+});
+
+test('a backlog that arrives after the counted blocks adds no throughput', () => {
+  const { read, write, simulate } = usersFolder();
+  // This source takes three frames a round into a queue of its own, and sends one.
+  const text = read('queue.mjs')
+    .replace('frames: 1,', 'frames: 3,')
+    .replace(
+      'if (!keeps || held.length === 0) held = round.take(0);',
+      'held = (this.all ??= []).splice(0, 1); this.all.push(...round.take(0));',
+    );
+  write('overload.mjs', text);
+  const [{ mean, warnings }] = simulate(`./overload.mjs ${PERFECT} --load 3 --blocks 200`);
+  expect([mean.throughput <= 1, mean.throughput > 0.9, warnings]).toEqual([
+    true,
+    true,
+    [expect.stringMatching(/a queue is unstable/)],
+  ]);
+});
+
+test('with correlated Rician fades, outdated CSI still has the mean power of the link', () => {
+  const { write, simulate } = usersFolder();
+  write(
+    'told.mjs',
+    `export default { protocol() {
+      let told;
+      return { nodes: ['a', 'b'], memory: { warmUp: 0 }, plan: ({ gain }) => void (told = gain('a', 'b')), evaluate: () => ({ told }) };
+    } };`,
+  );
+  const flags = '--fading rician --rician-k 10 --csi-correlation 0.5 --round-doppler 0.3';
+  expectNear(simulate(`./told.mjs --snr 0 --blocks 10000 ${flags}`)[0].metrics.told.mean, 1);
 });

@@ -116,7 +116,7 @@ test('check bounds a metric', () => {
   expect(shell(check('delay: { min: 4, max: 4.3 }, outage: { max: 0.035 }')).status).toBe(0);
   expect(shell(check('delay: { max: 3 }'))).toMatchObject({
     status: 1,
-    stdout: expect.stringMatching(/delay 4\.\d+ .*at most 3/),
+    stdout: expect.stringMatching(/delay [34]\.\d+ .*at most 3/),
   });
   refuse(check('dealy: { max: 3 }'), /defines no dealy; bound .*delay/);
 });

@@ -21,6 +21,11 @@ export function rangesIn({ missing }: Progress): Range[] {
 export type ReportedFrames = Pick<FrameCounts, 'user'> &
   Partial<Pick<FrameCounts, 'sent' | 'retransmitted' | 'unhelped'>>;
 
+export interface QueueLength {
+  readonly flow: number;
+  readonly frames: number;
+}
+
 export interface Report {
   readonly links: readonly { readonly sender: number; readonly snrDb: number }[];
   readonly progress: readonly Progress[];
@@ -37,6 +42,7 @@ export interface Report {
   readonly paused?: boolean;
   readonly streaming?: boolean;
   readonly state?: string;
+  readonly queues?: readonly QueueLength[];
 }
 
 export function isSoundLateness({ slot, symbols }: Lateness): boolean {

@@ -23,7 +23,7 @@ interface ControlHandlers {
 }
 
 function requireSound(
-  { links, progress, frames = [], late = [], losses = [], state = '' }: Report,
+  { links, progress, frames = [], late = [], losses = [], state = '', queues = [] }: Report,
   { users, feeds }: NodeSettings,
 ): void {
   if (state.length > LIMITS.reportBytes) throw new Error('too long a state');
@@ -32,6 +32,7 @@ function requireSound(
     throw new Error("another user's frames");
   if (losses.some(({ flow, sent, lost }) => !feeds.includes(flow + 1) || lost > sent))
     throw new Error('an impossible loss');
+  if (queues.some(({ flow }) => !feeds.includes(flow + 1))) throw new Error("another user's queue");
   if (links.some(({ snrDb }) => !(Math.abs(snrDb) <= 200))) throw new Error('an SNR beyond ±200 dB');
   for (const { user, missing } of progress) {
     if (!users.some((own) => own === user)) throw new Error("another user's progress");

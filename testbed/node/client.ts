@@ -143,6 +143,7 @@ export class Client implements Role {
       progress: [],
       forwarded: false,
       roundsEnded: this.state.sinks.roundsEnded,
+      queues: this.state.sources.queued,
       ...report,
     });
   }

@@ -17,6 +17,8 @@ export class Planning {
   readonly csi: CsiTable;
   /** By user, for flows between other nodes: how many frames the destination lacks. */
   readonly lacking = new Map<number, number>();
+  /** By flow, for other nodes' flows with a traffic model: how many frames wait at the source. */
+  readonly queued = new Map<number, number>();
   private acks: FlowLoss[] = [];
   /** By node, as JSON. */
   private readonly reports = new Map<string, string>();
@@ -65,11 +67,13 @@ export class Planning {
 
     const isOwn = (flow: number): boolean => node.feeds.includes(flow + 1);
     const waiting = protocol.flows.map((_, flow) =>
-      isOwn(flow) ? this.state.sources.waiting(flow) : (this.lacking.get(flow + 1) ?? protocol.capacities[flow]),
+      isOwn(flow)
+        ? this.state.sources.waiting(flow)
+        : (this.queued.get(flow) ?? this.lacking.get(flow + 1) ?? protocol.capacities[flow]),
     );
     // A block may go on for several rounds after its frames were taken.
     const backlogged = [...waiting.keys()].filter((flow) =>
-      isOwn(flow) && !protocol.blocks ? waiting[flow] > 0 : !hasEnded(flow + 1),
+      (isOwn(flow) && !protocol.blocks) || this.queued.has(flow) ? waiting[flow] > 0 : !hasEnded(flow + 1),
     );
     const feedback = {
       time: time * link.symbolRate,

@@ -137,6 +137,8 @@ class Runner {
       if (from === node.name || (senders.includes(node.name) && !listensTo(planned, node.name, from ?? ''))) continue;
 
       schedule.noteHeader(header);
+      // Frames arrive at a source also in rounds in which the plan gives it no slot.
+      this.state.sources.admitTraffic(round, this.state.metrics);
       const skewSymbols = this.timing.noteBurst(burst, header, this.now());
       if (skewSymbols !== undefined) this.meter?.noteSkew(skewSymbols);
       const end = burst.endsAt + (remainingSymbols + GUARD_SYMBOLS) / testbed.link.symbolRate;
@@ -303,7 +305,7 @@ export async function runNode(
   const host = new NodeHost(testbed.protocol, node.name, testbed.protocol.node(node.name, softStore), {
     slotsOf: (round) => schedule.slotsOf(round),
     source: sources.take,
-    record: (round, name, value) => state.metrics.logOf(round)?.add(name, value),
+    record: (round, values) => state.metrics.logOf(round)?.addAll(values),
   });
 
   let succeeded: boolean;

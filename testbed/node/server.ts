@@ -181,6 +181,7 @@ export class Server implements Role {
     const { sources } = this.state;
     const { lacking, csi } = this.planning;
     csi.note(node, report);
+    for (const { flow, frames } of report.queues ?? []) this.planning.queued.set(flow, frames);
     if (report.state) this.planning.noteState(node, report.state);
     this.noteFrames(report.frames ?? []);
     this.noteLateness(report.late ?? [], node);

@@ -13,7 +13,7 @@ import { SourceQueue } from '../../src/scheme/source-queue.js';
 import type { OnDatagrams, Payload } from '../arq/payload.js';
 import { openPayload } from '../arq/payload.js';
 import { testPayload } from '../arq/test-frames.js';
-import type { Progress } from '../control/protocol.js';
+import type { Progress, QueueLength } from '../control/protocol.js';
 import { rangesIn } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
 import type { RoundMetrics } from './round-metrics.js';
@@ -95,6 +95,11 @@ export class Sources {
   waiting(flow?: number): number {
     const own = [...this.flows].filter(([each]) => each === (flow ?? each));
     return own.reduce((sum, [, { arq, queue }]) => sum + Math.min(arq.waiting, queue?.length ?? Infinity), 0);
+  }
+
+  /** The frames that wait in each flow with a traffic model. */
+  get queued(): QueueLength[] {
+    return [...this.flows].flatMap(([flow, { queue }]) => (queue ? { flow, frames: this.waiting(flow) } : []));
   }
 
   /** Lets the traffic models' frames arrive, up to this round. */
