@@ -156,10 +156,12 @@ function formulasFor(settings: Point['settings'], snrDb: number): Formulas | und
 /** A run waits for late frames only as long as its warm-up lasts, so that must be several times their mean delay. */
 function warmUpFault({ 'warm-up': warmUp = Infinity }: Point['settings'], tally: Tally): string | undefined {
   const delay = metricNamed(tally.pooled.metrics, 'delay');
-  if (!delay?.builtIn || LEAST_WARM_UP_DELAYS * meanOf(delay) <= warmUp) return undefined;
+  const { frames, deliveredBits = 0 } = tally.pooled;
+  // Older frames kept arriving, but none of the counted ones did.
+  const areAllLate = frames.errors === frames.units && frames.units > 0 && deliveredBits > 0;
   // A delay that never varies is that of a pipeline or of HARQ, and a run waits for all of it.
-  const [low, high] = metricInterval(delay, tally);
-  if (low === high) return undefined;
+  const varies = delay?.builtIn && new Set(metricInterval(delay, tally)).size > 1;
+  if (!areAllLate && !(varies && LEAST_WARM_UP_DELAYS * meanOf(delay) > warmUp)) return undefined;
   return `the warm-up of ${warmUp} blocks is short for the delay, so queues may not have settled and slow frames count as lost; raise warm-up to 10 times the delay. If the delay grows with it, a queue is unstable, or frames are stuck in one`;
 }
 
