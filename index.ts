@@ -132,7 +132,8 @@ export {
   simulate,
 } from './experiments/library.js';
 export type { MetricResult, PointResult, Result } from './experiments/results/result.js';
-export { runTestbed, type TestbedOptions } from './testbed/run.js';
+export { runTestbed } from './dashboard/run-testbed.js';
+export type { TestbedOptions } from './testbed/run.js';
 export type { TestbedSummary } from './testbed/summary.js';
 export type { TestbedEvent } from './testbed/supervisor.js';
 

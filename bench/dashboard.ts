@@ -38,7 +38,7 @@ async function nodesSeconds(flags: readonly string[]): Promise<number> {
     if (url) await page.goto(url);
   }
   if ((await ended)[0] !== 0) throw new Error('the testbed failed');
-  if (flags.length > 0) await page.getByText('The run has ended').waitFor();
+  if (flags.length > 0) await page.getByRole('status').getByText('Verified').waitFor();
   await page.close();
   const times: NodeJS.CpuUsage[] = readFileSync(join(own, 'times'), 'utf8')
     .trim()

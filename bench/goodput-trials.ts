@@ -2,8 +2,8 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { runTestbed } from '../dashboard/run-testbed.js';
 import { Random } from '../src/dsp/random.js';
-import { runTestbed } from '../testbed/run.js';
 import type { TestbedEvent } from '../testbed/supervisor.js';
 
 /** Each user's, in bit/s with all overheads, for a testbed's file and files of this size. */

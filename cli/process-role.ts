@@ -2,6 +2,7 @@
 
 import { type Address, parseAddress } from '../hardware/net/address.js';
 import type { Field } from '../src/fields.js';
+import type { Monitor, MonitorOrder } from '../testbed/control/monitor.js';
 import type { NodeEvent } from '../testbed/node/context.js';
 import { type NodeOptions, OPTIONS_VARIABLE } from '../testbed/node-options.js';
 import { onInterrupt } from './interrupts.js';
@@ -34,7 +35,7 @@ export async function runRole(
   let allReady = false;
   const obey = (message: unknown): void => {
     if (message === 'ready') allReady = true;
-    else abort();
+    else if (message === 'stop') abort();
   };
   if (isSupervised()) process.on('message', obey).on('disconnect', abort);
   const emit = (event: NodeEvent): void => {
@@ -53,4 +54,17 @@ export async function runRole(
   } finally {
     process.off('message', obey).off('disconnect', abort);
   }
+}
+
+/** For a node whose supervisor has a dashboard. `close` stops listening for its orders. */
+export async function supervisorsMonitor(
+  emit: (event: NodeEvent) => void,
+): Promise<{ monitor: Monitor; close(): void }> {
+  const { ForwardingMonitor } = await import('../testbed/control/monitor.js');
+  const monitor = new ForwardingMonitor((call) => emit({ event: 'monitor', call }));
+  const obey = (message: unknown): void => {
+    if (typeof message === 'object') monitor.obey(message as MonitorOrder);
+  };
+  process.on('message', obey);
+  return { monitor, close: () => void process.off('message', obey) };
 }

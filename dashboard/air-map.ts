@@ -7,14 +7,17 @@ import type { Place } from './messages.js';
 
 /** Where the virtual air's radios stand. The air has the last word, since its own events move them too. */
 export class AirMap {
+  /** Its port is 0 until the air has said where it listens. */
+  address: Address;
   private readonly places: Map<string, Place>;
   private readonly moves = new Map<string, Place>();
   private peer: Promise<Peer<Reply, Request> | undefined> | undefined;
 
   constructor(
-    private readonly air: { readonly address: Address; readonly radios: readonly AirRadio[] },
+    air: { readonly address: Address; readonly radios: readonly AirRadio[] },
     private readonly token: string | undefined,
   ) {
+    this.address = air.address;
     this.places = new Map(air.radios.map(({ name, position: [x, y] }) => [name, { x, y }]));
   }
 
@@ -30,6 +33,7 @@ export class AirMap {
 
   /** Passes the moves on, and asks for the places, without waiting. */
   refresh(): void {
+    if (this.address.port === 0) return;
     this.peer ??= this.connect();
     void this.peer.then((peer) => {
       if (!peer) return;
@@ -44,7 +48,7 @@ export class AirMap {
 
   /** The node's own radio reports an air that is gone, or that refuses. */
   private async connect(): Promise<Peer<Reply, Request> | undefined> {
-    const peer = await connect(AIR_PROTOCOL, this.air.address, this.token).catch(() => undefined);
+    const peer = await connect(AIR_PROTOCOL, this.address, this.token).catch(() => undefined);
     void Promise.resolve(peer?.closed).then(() => {
       this.peer = undefined;
     });

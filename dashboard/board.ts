@@ -1,14 +1,26 @@
+import { LIMITS } from '../src/limits.js';
 import type { Protocol, Steering } from '../src/scheme/protocol.js';
+import { warmUpOf } from '../src/scheme/protocol.js';
+import { withoutHash } from '../src/scheme/user-code.js';
 import { senderName } from '../src/waveform/senders.js';
-import type { Monitor } from '../testbed/control/monitor.js';
+import type { SupervisorsMonitor } from '../testbed/control/monitor.js';
 import type { Down } from '../testbed/control/protocol.js';
-import type { Reading, RoundReading } from '../testbed/control/readings.js';
+import type { Activity, MetricReading, Reading, RoundReading, UserProgress } from '../testbed/control/readings.js';
+import { isCompared } from '../testbed/node/dashboard-reporter.js';
+import type { Testbed } from '../testbed/settings.js';
 import type { AirMap } from './air-map.js';
-import { type LinkView, MAX_ROUNDS, type Order, type View } from './messages.js';
+import { flowLayouts } from './frame-ledger.js';
+import { LinkTable } from './link-table.js';
+import type { Choice, Order, Outcome, View } from './messages.js';
+import { RoundHistory } from './round-history.js';
 
-/** A link is fresh until both of these have passed in silence. */
-const STALE = { ms: 1500, rounds: 2 };
 const MAX_SENDER = 255;
+/** A planner has its first reports after this many rounds. */
+const FIRST_PLAN_ROUNDS = 3;
+/** A converter that has clipped is spoken of for this long, so that the notice can be read. */
+const CLIPPING_MS = 3000;
+/** Gaussian noise at a usual level clips less than this share of its samples. */
+const HARMLESS_CLIPPING = 0.001;
 
 interface Layout {
   readonly title: string;
@@ -21,108 +33,226 @@ interface Layout {
   /** As the file has it, where it can be changed. */
   readonly steering?: Protocol['steering'];
   readonly air?: AirMap;
-  /** Whether the nodes measure even while no page is open. */
-  readonly alwaysWatched?: boolean;
-}
-
-function optionOf<T extends string>(options: readonly T[], wanted: string): T {
-  const option = options.find((each) => each === wanted);
-  if (!option) throw new Error('no such option');
-  return option;
+  /** A campaign's page has no controls, since a change would spoil the measurement. It has no files either. */
+  readonly isCampaign?: boolean;
 }
 
 /** All that a dashboard knows, and the way from a page's orders to the nodes. */
-export class Board implements Monitor {
+export class Board implements SupervisorsMonitor {
   steering: Steering<string>;
+  onSteering: (steering: Steering<string>) => void = () => {};
   campaign: View['campaign'];
-  readonly rounds: RoundReading[] = [];
-  private roundsInAll = 0;
+  /** For a sender that is none of the nodes. */
+  nameOf: (sender: number) => string = senderName;
+  readonly history = new RoundHistory();
+  readonly progress = new Map<number, UserProgress>();
+  private testbed: Testbed | undefined;
   private roundsShown = 0;
-  private watched = false;
+  /** Whether a page is open, and whether one was when the last round ended. */
+  private watched = { now: false, before: false };
+  private plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+  private readonly links = new LinkTable();
   private readonly present = new Map<string, (message: Down) => void>();
   private readonly readings = new Map<string, Reading>();
-  private readonly links = new Map<string, Omit<LinkView, 'fresh'> & { at: number; round: number }>();
+  private readonly queues = new Map<string, string>();
+  private readonly clipping = new Map<string, { share: number; at: number }>();
+  private readonly metrics = new Map<string, MetricReading>();
+  /** By node and name: the last that were set, for a node that starts again. */
+  private readonly gains = new Map<string, { node: string; gain: NonNullable<Down['gain']> }>();
 
   constructor(private readonly layout: Layout) {
     this.steering = { planner: layout.steering?.planner?.chosen, mode: layout.steering?.mode?.chosen };
   }
 
+  /** Before a testbed's run, or each visit of a campaign. */
+  begin(testbed: Testbed): void {
+    this.testbed = testbed;
+    this.history.begin(flowLayouts(testbed.protocol));
+    this.plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+    for (const each of [this.links, this.metrics, this.queues]) each.clear();
+  }
+
   join(node: string, tell: (message: Down) => void): void {
     this.present.set(node, tell);
-    if (this.watched) tell({ watch: { on: true } });
+    tell({ watch: { on: this.watched.now } });
+    for (const each of this.gains.values()) if (each.node === node) tell({ gain: each.gain });
   }
 
   leave(node: string): void {
     this.present.delete(node);
-    this.readings.delete(node);
   }
 
   /** What no view has shown yet is kept, unless this has newer of its kind. */
-  noteReading(node: string, { sending, gains, levels, heard: all, combined }: Reading): void {
-    const heard = all.filter(({ sender }) => sender <= MAX_SENDER);
+  noteReading(node: string, { sending, gains, levels, combined, activity, ...reading }: Reading): void {
+    const named = (sender: number): string =>
+      (this.testbed?.nodes ?? this.layout.nodes).find((each) => each.sender === sender)?.name ?? this.nameOf(sender);
+    const heard = reading.heard.flatMap((each) =>
+      each.sender <= MAX_SENDER ? { ...each, from: named(each.sender) } : [],
+    );
+    const shared = (reading.shared ?? []).flatMap((each) =>
+      each.senders.every((sender) => sender <= MAX_SENDER) ? { ...each, from: each.senders.map(named) } : [],
+    );
+    for (const { from, snrDb } of heard) this.links.note({ from, to: node, snrDb, shared: false });
+    for (const { from, snrsDb } of shared)
+      for (const [k, name] of from.entries()) this.links.note({ from: name, to: node, snrDb: snrsDb[k], shared: true });
+    if (levels && levels.clippedShare > HARMLESS_CLIPPING)
+      this.clipping.set(node, { share: levels.clippedShare, at: performance.now() });
+    if (activity) this.noteActivity(node, activity);
+
     const last = this.readings.get(node);
     const sends = this.layout.nodes.some(({ name, sends }) => name === node && sends);
     this.readings.set(node, {
       sending,
-      gains: gains.filter(({ name }) => sends || name !== 'txGain'),
+      gains: gains.filter(({ name }) => !this.layout.isCampaign && (sends || name !== 'txGain')),
       levels: levels ?? last?.levels,
       heard: [...new Map([...(last?.heard ?? []), ...heard].map((each) => [each.sender, each])).values()],
+      shared: shared.length > 0 ? shared : last?.shared,
       combined: combined.length > 0 ? combined : (last?.combined ?? []),
     });
-    for (const { sender, snrDb } of heard) {
-      const from = this.layout.nodes.find((each) => each.sender === sender)?.name ?? senderName(sender);
-      const link = { from, to: node, snrDb, at: performance.now(), round: this.roundsInAll };
-      // A full-duplex radio hears itself.
-      if (link.from !== node) this.links.set(`${sender} ${node}`, link);
-    }
   }
 
   noteRound(round: RoundReading): void {
-    this.roundsInAll++;
-    if (this.rounds.push({ ...round, unwatched: !this.watched && !this.layout.alwaysWatched }) > MAX_ROUNDS)
-      this.rounds.shift();
+    const { watched, testbed, plans } = this;
+    // A replay decodes the direct copies of every round.
+    this.history.noteRound(
+      round,
+      !testbed || (watched.now && watched.before && isCompared(testbed.protocol, round.number)),
+    );
+    this.links.noteRound();
+    watched.before = watched.now;
+    this.plans = { rounds: plans.rounds + 1, isPlanned: round.planned, hasPlanned: plans.hasPlanned || round.planned };
   }
 
-  /** Nodes measure only while they are watched. */
+  /** Nodes measure their signals only while they are watched. */
   setWatched(on: boolean): void {
-    if (on !== this.watched) for (const tell of this.present.values()) tell({ watch: { on } });
-    this.watched = on;
+    if (on !== this.watched.now) for (const tell of this.present.values()) tell({ watch: { on } });
+    this.watched = { now: on, before: on && this.watched.before };
   }
 
   /** Fails on an order that our own page would not give. */
   obey({ planner, mode, node = '', gain, place }: Order): void {
-    const { steering, air } = this.layout;
-    if (planner) this.steering = { ...this.steering, planner: optionOf(steering?.planner?.options ?? [], planner) };
-    if (mode) this.steering = { ...this.steering, mode: optionOf(steering?.mode?.options ?? [], mode) };
-    if (gain) this.present.get(node)?.({ gain: { name: gain.name, db: gain.db } });
+    const { steering, air, isCampaign } = this.layout;
+    if (planner) this.steer({ planner: optionOf(steering?.planner?.options ?? [], planner) });
+    if (mode) this.steer({ mode: optionOf(steering?.mode?.options ?? [], mode) });
+    if (gain && !isCampaign && this.readings.get(node)?.gains.some(({ name }) => name === gain.name)) {
+      const { name, db } = gain;
+      this.gains.set(`${node} ${name}`, { node, gain: { name, db } });
+      this.present.get(node)?.({ gain: { name, db } });
+    }
     if (place) air?.move(node, place);
   }
 
-  /** Measurements and rounds appear in one view only. */
-  nextView(ended: boolean): View {
-    const { title, nodes, steering, air } = this.layout;
-    air?.refresh();
+  /** Measurements and rounds appear in one view only. With an outcome, it is the last view. */
+  nextView(outcome?: Outcome): View {
+    const { title, nodes, steering, air, isCampaign } = this.layout;
+    if (outcome) this.history.finish(outcome.state !== 'not whole');
+    else air?.refresh();
+    const { rounds, roundsInAll, ledgers } = this.history;
     const view: View = {
       title,
-      ended,
+      ended: outcome !== undefined,
+      outcome,
       campaign: this.campaign,
       nodes: nodes.map(({ name, listens }) => ({
-        ...{ name, listens },
-        present: this.present.has(name),
+        name,
+        listens,
+        present:
+          this.present.has(name) || (outcome !== undefined && outcome.state !== 'failed' && this.readings.has(name)),
         place: air?.placeOf(name),
         reading: this.readings.get(name),
+        queue: this.queues.get(name) ?? '',
       })),
-      links: [...this.links.values()].map(({ at, round, ...link }) => ({
-        ...link,
-        fresh: performance.now() - at < STALE.ms || (round > 0 && this.roundsInAll - round < STALE.rounds),
+      links: this.links.views(outcome !== undefined),
+      rounds: rounds.slice(Math.max(0, rounds.length - roundsInAll + this.roundsShown)),
+      users: ledgers.map(({ flow: { user, from, to, hasRelay }, totals }) => ({
+        user,
+        from,
+        to,
+        hasRelay,
+        ...totals,
+        progress: isCampaign ? undefined : this.progress.get(user),
       })),
-      rounds: this.rounds.slice(Math.max(0, this.rounds.length - this.roundsInAll + this.roundsShown)),
-      planner: steering?.planner && { ...steering.planner, chosen: this.steering.planner ?? '' },
-      mode: steering?.mode && { ...steering.mode, chosen: this.steering.mode ?? '' },
+      notices: outcome ? [] : [...this.planNotices(), ...this.clippingNotices()],
+      metrics: [...this.delays(), ...this.metrics.values()],
+      planner: choiceOf(steering?.planner, this.steering.planner),
+      mode: choiceOf(steering?.mode, this.steering.mode),
     };
-    this.roundsShown = this.roundsInAll;
+    this.roundsShown = roundsInAll;
     for (const [name, { sending, gains }] of this.readings)
-      this.readings.set(name, { sending, gains, heard: [], combined: [] });
+      this.readings.set(name, { sending: sending && this.present.has(name), gains, heard: [], combined: [] });
     return view;
   }
+
+  private steer(change: Steering<string>): void {
+    this.steering = { ...this.steering, ...change };
+    this.plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+    this.onSteering(this.steering);
+  }
+
+  private noteActivity(node: string, activity: Activity): void {
+    const flows = this.history.ledgers.map(({ flow }) => flow);
+    this.history.noteActivity(node, activity);
+    for (const progress of activity.progress) {
+      // A node that is started again must not undo what it delivered before.
+      const isOpen = this.progress.get(progress.user)?.state !== 'verified';
+      if (isOpen && flows.some(({ user, to }) => user === progress.user && to === node))
+        this.progress.set(progress.user, progress);
+    }
+    const waiting = flows.some(({ from }) => from === node) && `${activity.waitingFrames} frames to send`;
+    this.queues.set(
+      node,
+      [waiting, activity.report && `reports ${activity.report.slice(0, 200)}`].filter(Boolean).join('; '),
+    );
+    for (const { name, sum, count } of activity.metrics) {
+      const known = this.metrics.get(name);
+      if (known || this.metrics.size < LIMITS.metrics + LIMITS.users)
+        this.metrics.set(name, { name, sum: sum + (known?.sum ?? 0), count: count + (known?.count ?? 0) });
+    }
+  }
+
+  private delays(): MetricReading[] {
+    const hasMemory = this.testbed && warmUpOf(this.testbed.protocol) !== undefined;
+    return (hasMemory ? this.history.ledgers : []).flatMap(({ flow, delay }) =>
+      delay.count > 0 ? { name: `rounds from sending to arrival, user ${flow.user}`, ...delay } : [],
+    );
+  }
+
+  private planNotices(): string[] {
+    const { testbed, plans } = this;
+    if (!testbed?.protocol.plan || plans.isPlanned || plans.rounds <= FIRST_PLAN_ROUNDS) return [];
+    const { steering } = testbed.protocol;
+    const planner = this.steering.planner ?? steering?.planner?.chosen;
+    // A scheme that has only modes may have a plan for nothing else than to switch between them.
+    const isExpected = steering?.planner ? planner !== 'fixed' : !steering || plans.hasPlanned;
+    if (!isExpected) return [];
+    return [
+      testbed.control
+        ? 'The planner has fallen back to the fixed plan. It may lack a recent report of a link.'
+        : 'The fixed plan is used, since the planner needs the control link.',
+    ];
+  }
+
+  private clippingNotices(): string[] {
+    return [...this.clipping]
+      .filter(([, { at }]) => performance.now() - at < CLIPPING_MS)
+      .map(
+        ([node, { share }]) =>
+          `The converter of ${node} clips ${(100 * share).toFixed(1)}% of its samples. Lower its receive gain.`,
+      );
+  }
+}
+
+function optionOf(options: readonly string[], wanted: string): string {
+  if (!options.includes(wanted)) throw new Error('no such option');
+  return wanted;
+}
+
+function choiceOf(offered: NonNullable<Protocol['steering']>['planner'], chosen: string = ''): Choice | undefined {
+  if (!offered) return undefined;
+  const { options, labels = {} } = offered;
+  return {
+    chosen,
+    options,
+    labels: options.map((option) => (Object.hasOwn(labels, option) ? labels[option] : withoutHash(option))),
+  };
 }

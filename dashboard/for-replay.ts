@@ -1,26 +1,36 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Capture } from '../hardware/captures/reader.js';
 import type { Address } from '../hardware/net/address.js';
-import { DOWNLINK_SCHEME } from '../src/downlink/details.js';
 import { type Iq, pieces, sampleCount } from '../src/dsp/iq.js';
+import type { BurstHeader, MacProtocol } from '../src/scheme/mac-protocol.js';
+import { readBurst } from '../src/scheme/mac-protocol.js';
+import { fixedSlots } from '../src/scheme/protocol.js';
 import { checkedLink } from '../src/waveform/link.js';
+import type { ReceivedBurst } from '../src/waveform/received-burst.js';
+import { nodeOf, senderName, senderOf } from '../src/waveform/senders.js';
+import type { BurstPlace } from '../testbed/control/constellation-samples.js';
 import { Copies } from '../testbed/control/constellation-samples.js';
 import { Probe } from '../testbed/control/probe.js';
-import type { RoundReading } from '../testbed/control/readings.js';
-import type { ReplaySettings } from '../testbed/replay/replay.js';
+import type { Replay, ReplaySettings } from '../testbed/replay/replay.js';
 import { Board } from './board.js';
-import { RoundCounter } from './round-counter.js';
-import { type Dashboard, serveDashboard } from './server.js';
-import { SlottedCounter } from './slotted-counter.js';
+import { failure, outcomeOf } from './outcome.js';
+import { ReplayRounds } from './replay-rounds.js';
+import { serveDashboard } from './server.js';
 
 const PIECE_SAMPLES = 1 << 14;
 
-export interface ReplayDashboard extends Dashboard {
+export interface ReplayDashboard {
+  readonly url: string;
   /** Whether all the sources are files. They then wait for a page, and play at the speed at which they were recorded. */
   readonly paced: boolean;
   /** To be read instead of the sources. */
   readonly captures: Capture[];
   readonly monitor: ReplaySettings['monitor'];
+  close(ending: {
+    readonly outcome?: Replay['outcome'];
+    readonly error?: unknown;
+    readonly isInterrupted?: boolean;
+  }): Promise<void>;
 }
 
 async function* inRealTime(
@@ -38,6 +48,21 @@ async function* inRealTime(
   }
 }
 
+/** A replay knows only the fixed schedule. */
+function placeOf(
+  { lateSymbols = [] }: ReceivedBurst,
+  protocol: MacProtocol,
+  { round, slot, power }: BurstHeader,
+): BurstPlace {
+  const { senders = [] } = fixedSlots(protocol, round)[slot] ?? {};
+  const late = lateSymbols.filter((symbols) => symbols !== undefined);
+  return {
+    power,
+    senders: senders.map((name) => senderOf(name, protocol.nodes.indexOf(name))),
+    skewSymbols: late.length > 1 ? Math.max(...late) - Math.min(...late) : undefined,
+  };
+}
+
 /** The dashboard of one user's receiver, in which each source is a node. */
 export async function replayDashboard(
   sources: readonly Capture[],
@@ -50,19 +75,16 @@ export async function replayDashboard(
   const board = new Board({
     title: `user ${user}`,
     nodes: names.map((name) => ({ name, sends: false, listens: true })),
-    alwaysWatched: true,
   });
   const copies = new Copies();
   const probes = sources.map(({ live }, k) => new Probe(rates[k], copies, live));
   for (const [k, probe] of probes.entries()) probe.attach(names[k], board);
-  const onRound = (round: RoundReading): void => board.noteRound(round);
-  let counter: RoundCounter | SlottedCounter = new RoundCounter(user === 2 ? 2 : 1, onRound);
-
+  const rounds = new ReplayRounds(user, board);
   const dashboard = await serveDashboard(board, address, token);
   const paced = sources.every(({ live, samples }) => !live && samples !== undefined);
   const start = dashboard.opened.then(() => performance.now());
   return {
-    ...dashboard,
+    url: dashboard.url,
     paced,
     captures: sources.map((source, k) => ({
       ...source,
@@ -75,17 +97,20 @@ export async function replayDashboard(
     })),
     monitor: {
       noteBurst(burst, k, protocol) {
-        if (protocol && burst.header.scheme !== DOWNLINK_SCHEME && counter instanceof RoundCounter)
-          counter = new SlottedCounter(protocol, user, onRound);
-        probes[k].noteBurst(burst, names[k]);
-        counter.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k]);
+        if (protocol) board.nameOf = (sender) => nodeOf(sender, protocol.nodes) ?? senderName(sender);
+        const header = protocol && readBurst(protocol, burst);
+        probes[k].noteBurst(burst, protocol && header && placeOf(burst, protocol, header), names[k]);
+        rounds.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k], protocol, header);
       },
-      noteFrames: (frames) => counter.noteFrames(frames),
+      noteFrames: (frames) => rounds.noteFrames(frames),
     },
-    close() {
-      counter.flush();
-      for (const probe of probes) probe.read();
-      return dashboard.close();
+    close({ outcome, error, isInterrupted = false }) {
+      rounds.close();
+      for (const probe of probes) probe.close();
+      const last = board.progress.get(user);
+      if (last) board.progress.set(user, { ...last, state: outcome?.complete ? 'verified' : 'not whole' });
+      const users = [[user, board.progress.get(user)]] as const;
+      return dashboard.close(error ? failure(error) : outcomeOf(users, isInterrupted, 'The sources have ended.'));
     },
   };
 }

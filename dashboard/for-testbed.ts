@@ -1,23 +1,67 @@
 import { basename } from 'node:path';
 import type { Address } from '../hardware/net/address.js';
-import type { Monitor } from '../testbed/control/monitor.js';
-import type { Probe } from '../testbed/control/probe.js';
+import { parseAddress } from '../hardware/net/address.js';
+import type { RunDashboard } from '../testbed/run.js';
 import type { Testbed } from '../testbed/settings.js';
 import { AirMap } from './air-map.js';
 import { Board } from './board.js';
+import type { Outcome } from './messages.js';
+import { failure, outcomeOf } from './outcome.js';
 import { serveDashboard } from './server.js';
 
-/** The dashboard of the testbed in the file at `path`, within its server's process. `probe` is the server's own. */
-export async function testbedDashboard(
-  testbed: Testbed,
-  path: string,
-  probe: Probe,
-  address: Address,
-): Promise<{ url: string; monitor: Monitor; close(): Promise<void> }> {
+/** The dashboard of the testbed in the file at `path`: in the supervisor, or in a server that was started by hand. */
+export async function testbedDashboard(testbed: Testbed, path: string, address: Address): Promise<RunDashboard> {
   const air = testbed.air && new AirMap(testbed.air, testbed.token);
-  const { steering } = testbed.protocol;
-  const board = new Board({ title: basename(path), nodes: testbed.listed, steering, air });
-  probe.attach(testbed.server, board);
-  const { url, close } = await serveDashboard(board, address, testbed.token);
-  return { url, monitor: board, close: () => close().then(() => air?.close()) };
+  const { steering, flows } = testbed.protocol;
+  // The planner, which does the steering, needs the control link.
+  const board = new Board({ title: basename(path), nodes: testbed.listed, steering: testbed.control && steering, air });
+  board.begin(testbed);
+  const dashboard = await serveDashboard(board, address, testbed.token);
+  let cause =
+    testbed.acks === 'none'
+      ? `There are no ACKs, so each frame was sent ${testbed.passes === 1 ? 'once' : `${testbed.passes} times`}.`
+      : undefined;
+  let crash: string | undefined;
+
+  return {
+    url: dashboard.url,
+    monitor: board,
+
+    note(event) {
+      if (air && event.node === 'air' && event.event === 'ready' && event.address)
+        air.address = parseAddress(event.address);
+      if (event.event === 'notice' && event.text.startsWith('giving up')) cause = `${event.node} is ${event.text}.`;
+      // The others cannot go on without these two. Status 1 alone says only that not all data arrived.
+      const isVital = event.node === 'air' || event.node === testbed.server;
+      if (event.event === 'exited' && isVital && event.status !== 0 && (event.status !== 1 || event.said))
+        crash ??= `${event.node} ended with ${typeof event.status === 'string' ? event.status : `status ${event.status}`}${event.said && `: ${event.said}`}`;
+    },
+
+    async close({ summary, error, isInterrupted }) {
+      for (const { user, bytes, complete, airSeconds } of summary?.users ?? []) {
+        const total = board.progress.get(user)?.total ?? 0;
+        board.progress.set(user, {
+          user,
+          bytes,
+          total,
+          seconds: airSeconds,
+          state: complete ? 'verified' : 'not whole',
+        });
+      }
+      // Without a control link, nothing is known of a remote user.
+      const known = flows.flatMap((_, k) => (testbed.control || board.progress.has(k + 1) ? k + 1 : []));
+      const outcome = outcomeOf(
+        known.map((user) => [user, board.progress.get(user)]),
+        isInterrupted,
+        cause,
+      );
+      const fault = error ?? (outcome.state === 'not whole' ? crash : undefined);
+      const unknown: Outcome = {
+        state: 'complete',
+        reason: 'The nodes here have finished. No user is on this computer.',
+      };
+      await dashboard.close(fault ? failure(fault) : known.length > 0 ? outcome : unknown);
+      await air?.close();
+    },
+  };
 }

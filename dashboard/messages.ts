@@ -1,5 +1,5 @@
 // Between a dashboard and its page. flowgraphs/control/control.proto explains these.
-import type { Reading, RoundReading } from '../testbed/control/readings.js';
+import type { MetricReading, Reading, RoundReading, UserProgress } from '../testbed/control/readings.js';
 
 export const SUBPROTOCOL = 'coopwave.dashboard.v1';
 /** A page gets a view this often. */
@@ -28,6 +28,7 @@ export interface NodeView {
   readonly listens: boolean;
   readonly place?: Place | null;
   readonly reading?: Reading | null;
+  readonly queue: string;
 }
 
 export interface LinkView {
@@ -35,11 +36,13 @@ export interface LinkView {
   readonly to: string;
   readonly snrDb: number;
   readonly fresh: boolean;
+  readonly shared: boolean;
 }
 
 export interface Choice {
   readonly chosen: string;
   readonly options: readonly string[];
+  readonly labels: readonly string[];
 }
 
 export interface CampaignView {
@@ -47,7 +50,43 @@ export interface CampaignView {
   readonly key: string;
   readonly places: readonly number[];
   readonly labels: readonly string[];
-  readonly curves: readonly { readonly name: string; readonly fers: readonly number[] }[];
+  readonly unit: string;
+  readonly curves: readonly CurveView[];
+}
+
+export interface CurveView {
+  readonly name: string;
+  readonly fers: readonly number[];
+  readonly lows: readonly number[];
+  readonly highs: readonly number[];
+  readonly frames: readonly number[];
+}
+
+export interface FrameCounts {
+  readonly user: number;
+  readonly sent: number;
+  readonly retransmitted: number;
+  readonly lost: number;
+  readonly decoded: number;
+  readonly bytes: number;
+  readonly unhelped: number;
+}
+
+export interface RoundView extends RoundReading {
+  readonly users: readonly FrameCounts[];
+  readonly unwatched: boolean;
+}
+
+export interface UserView extends Pick<FrameCounts, 'user' | 'sent' | 'retransmitted' | 'lost'> {
+  readonly from: string;
+  readonly to: string;
+  readonly hasRelay: boolean;
+  readonly progress?: UserProgress | null;
+}
+
+export interface Outcome {
+  readonly state: 'verified' | 'complete' | 'not whole' | 'interrupted' | 'failed';
+  readonly reason: string;
 }
 
 export interface View {
@@ -55,8 +94,12 @@ export interface View {
   readonly title: string;
   readonly nodes: readonly NodeView[];
   readonly links: readonly LinkView[];
-  readonly rounds: readonly RoundReading[];
+  readonly rounds: readonly RoundView[];
+  readonly users: readonly UserView[];
+  readonly notices: readonly string[];
+  readonly metrics: readonly MetricReading[];
   readonly planner?: Choice | null;
   readonly mode?: Choice | null;
   readonly ended: boolean;
+  readonly outcome?: Outcome | null;
 }

@@ -1,4 +1,5 @@
 // Serves the page, and streams a board's views to it.
+
 import { readFileSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
@@ -9,6 +10,7 @@ import type { Peer } from '../hardware/net/peer.js';
 import { codecOf, type Protocol } from '../hardware/net/protocol.js';
 import { serve } from '../hardware/net/server.js';
 import type { Board } from './board.js';
+import type { Outcome } from './messages.js';
 import { type Order, SUBPROTOCOL, VIEW_MS, type View } from './messages.js';
 
 const PROTO = 'flowgraphs/control/control.proto';
@@ -55,8 +57,8 @@ export interface Dashboard {
   readonly url: string;
   /** Resolves when a page first connects. */
   readonly opened: Promise<void>;
-  /** Tells the pages that the run has ended. */
-  close(): Promise<void>;
+  /** Tells the pages how the run has ended. */
+  close(outcome: Outcome): Promise<void>;
 }
 
 export async function serveDashboard(board: Board, address: Address, token: string | undefined): Promise<Dashboard> {
@@ -80,23 +82,23 @@ export async function serveDashboard(board: Board, address: Address, token: stri
     board.setWatched(true);
     noteOpened();
   };
-  const show = (ended: boolean): void => {
+  const show = (outcome?: Outcome): void => {
     if (pages.size === 0) return;
-    const view = board.nextView(ended);
+    const view = board.nextView(outcome);
     for (const [page, upToDate] of pages) {
-      page.send(upToDate ? view : { ...view, rounds: board.rounds });
+      page.send(upToDate ? view : { ...view, rounds: board.history.rounds });
       pages.set(page, true);
     }
   };
 
   const server = await serve(DASHBOARD_PROTOCOL, address, token, admit, fileServer(token));
-  const timer = setInterval(show, VIEW_MS, false);
+  const timer = setInterval(show, VIEW_MS);
   return {
     url: `http://${addressText(server.address)}/`,
     opened,
-    close() {
+    close(outcome) {
       clearInterval(timer);
-      show(true);
+      show(outcome);
       return server.close();
     },
   };

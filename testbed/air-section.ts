@@ -34,7 +34,7 @@ const position = parsedField((value): Position => {
   return y === undefined || rest.length > 0 ? refuse('two numbers, such as [1, 0.5]', value) : [x, y];
 });
 
-const AIR = {
+export const AIR = {
   address: parsedField(parseAddress),
   time: choiceField('', '', ['virtual', 'real']),
   seed: integerField('', 0, 2 ** 32 - 1),

@@ -17,6 +17,6 @@ export interface NodeOptions {
   readonly metered?: boolean;
   /** With these, a node runs until it is stopped. */
   readonly testFrames?: TestFrames;
-  /** Whether the server passes on what a dashboard shows. */
-  readonly watched?: boolean;
+  /** Whether the supervisor has a dashboard. The server passes on what that shows, or without a control link each node does. */
+  readonly monitored?: boolean;
 }

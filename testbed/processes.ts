@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sizeOf } from '../hardware/files/input.js';
 import { withSerials } from '../hardware/native/native-radio.js';
-import { type Address, addressText } from '../hardware/net/address.js';
 import { tunNamed } from '../hardware/net/tun.js';
 import { InputError } from '../src/errors.js';
 import { isDatagramSource } from './arq/inlet.js';
+import type { SupervisorsMonitor } from './control/monitor.js';
+import { MonitorLink } from './control/monitor.js';
 import type { NodeOptions } from './node-options.js';
 import type { RemoteNodes } from './remote/remote-nodes.js';
 import type { NodeSettings, Testbed } from './settings.js';
@@ -24,8 +25,8 @@ interface TestbedRun {
   /** By user, from 1. */
   readonly sources: Readonly<Record<number, string>>;
   readonly folder: string;
-  /** Where the server is to serve one. */
-  readonly dashboard?: Address;
+  /** A dashboard in this process. */
+  readonly monitor?: SupervisorsMonitor;
   readonly nodeOptions?: NodeOptions;
   /** With this, the remote nodes are started too. */
   readonly remote?: RemoteNodes;
@@ -35,7 +36,7 @@ interface TestbedRun {
 
 /** Runs the air and the local nodes until the users have their data, or the server or the air has gone. */
 export async function runProcesses(run: TestbedRun): Promise<void> {
-  const { path, testbed, sources, folder, dashboard, nodeOptions, remote, signal, emit } = run;
+  const { path, testbed, sources, folder, monitor, nodeOptions, remote, signal, emit } = run;
   const carriesFiles = !nodeOptions?.testFrames;
   const local = testbed.nodes.filter((node) => !node.remote);
   const started = remote ? testbed.nodes : local;
@@ -77,7 +78,18 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
   const kept = (child: Child): Child => children[children.push(child) - 1];
   const start = (name: string, args: readonly string[], isFirst = true): Child => {
     const readsInput = args.some((arg) => /^--user\d+=/.test(arg));
-    return kept(startChild(name, PROGRAM, args, readsInput, watching(isFirst), nodeOptions));
+    const link = monitor && new MonitorLink(monitor, (order) => child.order?.(order));
+    const onEvent = (event: TestbedEvent): void => {
+      if (event.event === 'exited') link?.close();
+      if (event.event === 'monitor') link?.note(event.call);
+      else watching(isFirst)(event);
+    };
+    const child = startChild(name, PROGRAM, args, readsInput, onEvent, { ...nodeOptions, monitored: monitor && true });
+    if (monitor && name === testbed.server) {
+      monitor.onSteering = (steering) => child.order?.({ steering });
+      void child.ready.then(() => monitor.onSteering(monitor.steering));
+    }
+    return kept(child);
   };
   const givenSources = (feeds: readonly number[]): string[] => feeds.flatMap((user) => sources[user] ?? []);
   /** A node whose own data comes from an interface gives what it receives to the same. */
@@ -93,7 +105,6 @@ export async function runProcesses(run: TestbedRun): Promise<void> {
         ...Object.entries(addresses).map(([flag, address]) => `--${flag}=${address}`),
         ...(radio ? [`--radio=${radios[local.findIndex((node) => node.name === name)]}`] : []),
         ...(testbed.transmit ? ['--transmit'] : []),
-        ...(dashboard && name === testbed.server ? [`--dashboard=${addressText(dashboard)}`] : []),
         ...(carriesFiles ? feeds.flatMap((user) => (sources[user] ? `--user${user}=${sources[user]}` : [])) : []),
         ...(carriesFiles ? users.map((user) => `--out=${sinkOf(feeds, user)}`) : []),
         ...(carriesFiles && record && listens

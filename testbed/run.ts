@@ -1,4 +1,5 @@
 // Runs a testbed from its file: checks all that it can first, starts the processes, and keeps the log.
+
 import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt } from '../hardware/files/file-errors.js';
@@ -6,10 +7,11 @@ import { requireOneStandardInput } from '../hardware/files/input.js';
 import { claimOutput, requireWritable } from '../hardware/files/output.js';
 import type { Address } from '../hardware/net/address.js';
 import { InputError } from '../src/errors.js';
+import type { SupervisorsMonitor } from './control/monitor.js';
 import { GainTrace } from './gain-trace.js';
 import { requireTransmitPermission } from './node/node-radio.js';
 import { runProcesses } from './processes.js';
-import { ignoredTransmit, requireDashboardAt, sourcesAreOptional, type Testbed } from './settings.js';
+import { ignoredTransmit, requireSupervisedDashboard, sourcesAreOptional, type Testbed } from './settings.js';
 import { readTestbed } from './settings-file.js';
 import { RunRecord, type TestbedSummary } from './summary.js';
 import type { TestbedEvent } from './supervisor.js';
@@ -45,8 +47,27 @@ function requireSources(testbed: Testbed, sources: TestbedOptions['sources']): v
   requireOneStandardInput(Object.values(sources));
 }
 
-/** Runs a testbed's file, with `sources` such as `{ 1: 'a.txt' }`. Physical radios need `transmit: true`. */
-export async function runTestbed(path: string, options: TestbedOptions): Promise<TestbedSummary> {
+/** How a run ended: with an error, or else with its summary. */
+export interface Ending {
+  readonly summary?: TestbedSummary;
+  readonly error?: unknown;
+  readonly isInterrupted: boolean;
+}
+
+/** A dashboard in the supervisor's process, where it outlasts every node. */
+export interface RunDashboard {
+  readonly url: string;
+  readonly monitor: SupervisorsMonitor;
+  note(event: TestbedEvent): void;
+  close(ending: Ending): Promise<void>;
+}
+
+/** As `runTestbed`. `serve` makes the dashboard, if the options ask for one. */
+export async function superviseTestbed(
+  path: string,
+  options: TestbedOptions,
+  serve: (testbed: Testbed, path: string, address: Address) => Promise<RunDashboard>,
+): Promise<TestbedSummary> {
   if (typeof options?.out !== 'string')
     throw new InputError("runTestbed needs options, such as { sources: { 1: 'a.txt' }, out: 'run' }");
   const { sources = {}, out, dashboard, onWarning = process.emitWarning } = options;
@@ -56,7 +77,7 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
     onWarning(text);
   const testbed = { ...stated, transmit: options.transmit ?? stated.transmit };
   for (const node of testbed.nodes) if (!node.remote) requireTransmitPermission(testbed, node);
-  if (dashboard) requireDashboardAt(testbed.nodes.find(({ remote }) => !remote)?.name ?? '', testbed);
+  if (dashboard) requireSupervisedDashboard(testbed);
   requireSources(testbed, sources);
 
   attempt('write', out, () => mkdirSync(out, { recursive: true }));
@@ -71,7 +92,19 @@ export async function runTestbed(path: string, options: TestbedOptions): Promise
   if (tracePath !== undefined)
     requireWritable(tracePath, [path, ...Object.values(sources), `${testbed.stated['air.trace']}`]);
   const release = claimOutput(log, []);
-  return runLogged(path, testbed, { ...options, sources, trace: tracePath }, log).finally(release);
+  let served: RunDashboard | undefined;
+  const ending: { summary?: TestbedSummary; error?: unknown } = {};
+  try {
+    served = dashboard && (await serve(testbed, path, dashboard));
+    ending.summary = await runLogged(path, testbed, { ...options, sources, trace: tracePath }, log, served);
+    return ending.summary;
+  } catch (error) {
+    ending.error = error;
+    throw error;
+  } finally {
+    release();
+    await served?.close({ ...ending, isInterrupted: options.signal?.aborted ?? false });
+  }
 }
 
 async function runLogged(
@@ -79,8 +112,9 @@ async function runLogged(
   testbed: Testbed,
   options: TestbedOptions,
   log: string,
+  dashboard: RunDashboard | undefined,
 ): Promise<TestbedSummary> {
-  const { sources, out, dashboard, trace: tracePath, onWarning = process.emitWarning } = options;
+  const { sources, out, trace: tracePath, onWarning = process.emitWarning } = options;
   attempt('write', log, () => writeFileSync(log, ''));
   const trace = tracePath === undefined ? undefined : new GainTrace(tracePath, testbed);
 
@@ -98,6 +132,7 @@ async function runLogged(
       }
       if (event.event === 'exited') trace?.leave(event.node);
       record.note(event);
+      dashboard?.note(event);
       if (event.event === 'datagrams') return;
       write(event);
       options.onEvent?.(event, record);
@@ -106,12 +141,13 @@ async function runLogged(
     }
   };
   const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
+  if (dashboard) emit({ node: testbed.server, event: 'dashboard', url: dashboard.url });
   await runProcesses({
     path,
     testbed,
     sources,
     folder: out,
-    dashboard,
+    monitor: dashboard?.monitor,
     nodeOptions: { metered: trace !== undefined },
     signal,
     emit,

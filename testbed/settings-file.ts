@@ -7,6 +7,7 @@ import { type RadioName, radioNamed } from '../hardware/radio-name.js';
 import { isShared, NO_CONVERTERS, RADIO_FIELDS } from '../hardware/radio-settings.js';
 import { tuningFor } from '../hardware/tuning.js';
 import { readProgramFile } from '../modules/settings.js';
+import type { Fields } from '../src/fields.js';
 import {
   choiceField,
   flagField,
@@ -20,13 +21,14 @@ import {
 } from '../src/fields.js';
 import { ignoring } from '../src/ignored.js';
 import { folded } from '../src/keys.js';
+import type { Dimension } from '../src/quantity.js';
 import { fixedSlots } from '../src/scheme/protocol.js';
 import { withoutHash } from '../src/scheme/user-code.js';
 import { schemeOnAir } from '../src/scheme-on-air.js';
 import { SCHEME_FIELD, schemeNames } from '../src/scheme-table.js';
 import { checkedLink, type Link } from '../src/waveform/link.js';
 import { roundSeconds } from './access/slot-times.js';
-import { AIR_NODE, airOf, airRadioOf } from './air-section.js';
+import { AIR, AIR_NODE, airOf, airRadioOf } from './air-section.js';
 import { applyOverrides, flattened } from './overrides.js';
 import { accessOf, acksOf, isPrompt, rolesOf } from './roles.js';
 import {
@@ -230,4 +232,18 @@ export async function readTestbed(
   if (fault) list.failWith(fault);
   if (risk) list.warn(risk);
   return testbed;
+}
+
+/** The dimension of the number at this path in a testbed's file, such as `nodes.bs.tx-gain`. */
+export function dimensionAt(path: string, scheme: string): Dimension | undefined {
+  const steps = path.split('.').map(folded);
+  const fields: Fields =
+    steps[0] === 'air'
+      ? AIR
+      : steps[0] === 'nodes'
+        ? NODE
+        : steps.length === 1
+          ? { ...TOP, ...schemeOnAir(scheme).fields }
+          : {};
+  return Object.entries(fields).find(([name]) => folded(name) === steps.at(-1))?.[1].dimension;
 }

@@ -99,7 +99,10 @@ export interface Testbed {
 export function requireDashboardAt(node: string, { server, control }: Testbed): void {
   if (node !== server)
     throw new InputError(`the dashboard is served by ${server}; pass --dashboard to coopwave node ${server}`);
-  if (!control) throw new InputError('the dashboard hears of the nodes over the control link; leave control: none out');
+  if (!control)
+    throw new InputError(
+      'without a control link, one node knows nothing of the others; use coopwave testbed --dashboard, or leave control: none out',
+    );
 }
 
 /** The radio controls that have no effect on this node. Other radios say which controls they lack when they open. */
@@ -120,4 +123,12 @@ export function ignoredTransmit(nodes: readonly NodeSettings[]): string | false 
 /** Where a poller listens to the others, one that has no data of its own only receives. */
 export function sourcesAreOptional({ prompt }: Testbed): boolean {
   return prompt;
+}
+
+/** Fails unless `testbed` or `measure` can serve a dashboard. With a control link, all that it shows comes through the server. */
+export function requireSupervisedDashboard({ server, control, nodes }: Testbed): void {
+  if (control && nodes[0].remote)
+    throw new InputError(
+      `the dashboard hears of the nodes from ${server}, which is remote; pass --dashboard to coopwave node ${server}`,
+    );
 }

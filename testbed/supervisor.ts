@@ -4,6 +4,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../hardware/files/package-root.js';
+import type { MonitorOrder } from './control/monitor.js';
 import type { NodeEvent } from './node/context.js';
 import { type NodeOptions, OPTIONS_VARIABLE } from './node-options.js';
 
@@ -26,6 +27,8 @@ export interface Child {
   readonly exited: Promise<{ status: number | string; said: string }>;
   /** Tells it that every node is ready. */
   release(): void;
+  /** Passes on what the user has done on the dashboard. */
+  order?(order: MonitorOrder): void;
   stop(): Promise<void>;
 }
 
@@ -42,7 +45,7 @@ export function startChild(
     execArgv: process.execArgv.filter((arg) => arg.startsWith('--max')),
     env: { ...process.env, [OPTIONS_VARIABLE]: JSON.stringify(nodeOptions) },
     // A dashboard's readings have infinities, which JSON cannot hold.
-    serialization: nodeOptions.watched ? 'advanced' : 'json',
+    serialization: nodeOptions.monitored ? 'advanced' : 'json',
     stdio: [stdin ? 'inherit' : 'ignore', 'ignore', 'pipe', 'ipc'],
   });
   emit({ node, event: 'started', pid: child.pid });
@@ -66,6 +69,7 @@ export function startChild(
     ready,
     exited,
     release: () => void (child.connected && child.send('ready', () => {})),
+    order: (order) => void (child.connected && child.send(order, () => {})),
     async stop() {
       // One that was stopped with SIGSTOP must run again to hear the rest.
       for (const signal of process.platform === 'win32' ? [] : (['SIGCONT'] as const)) child.kill(signal);

@@ -77,6 +77,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
   if (kept < total) await requireWorkingRadios(points, warn, signal);
   const remote = await remoteNodesOf(path, points, flags.listen, warn);
   let isComplete = false;
+  let failure: unknown;
   const dashboard =
     flags.dashboard &&
     (await (
@@ -91,7 +92,7 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
       remote,
       signal,
       onWarning: warn,
-      onMonitor: dashboard?.note,
+      monitorFor: dashboard?.monitorFor,
       onProgress(finished, share, { values }) {
         status = [`visit ${finished + 1} of ${total}`, pointName(values)].filter(Boolean).join(': ');
         dashboard?.showStatus(status);
@@ -108,12 +109,13 @@ async function measure(path: string, flags: MeasureFlags): Promise<void> {
     printResult(result, flags);
     if (isStream(out)) await store.save(result);
   } catch (error) {
+    failure = error;
     if (!(error instanceof VisitFailed)) throw error;
     warn(`giving up at ${status}: ${error.message}${resumes}`);
     process.exitCode = FELL_SHORT;
   } finally {
     store.close();
     await remote?.close(isComplete);
-    await dashboard?.close();
+    await dashboard?.close({ isComplete, failure });
   }
 }

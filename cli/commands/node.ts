@@ -8,6 +8,7 @@ import { tunNamed } from '../../hardware/net/tun.js';
 import type { RadioControls } from '../../hardware/radio-settings.js';
 import { InputError } from '../../src/errors.js';
 import { written } from '../../src/fields.js';
+import type { NodeEvent } from '../../testbed/node/context.js';
 import {
   ignoredAtNode,
   ignoredTransmit,
@@ -19,7 +20,7 @@ import {
 import { example, sourcesIn, userFlag, withFields, withSourceFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { withRadioFlags } from '../flags/radio.js';
-import { addressField, isSupervised, optionsOfSupervisor, runRole } from '../process-role.js';
+import { addressField, isSupervised, optionsOfSupervisor, runRole, supervisorsMonitor } from '../process-role.js';
 import { FELL_SHORT, warn } from '../reports/print.js';
 
 interface NodeFlags extends RadioControls, DashboardFlags {
@@ -142,7 +143,6 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
     const { warnOfIgnored } = await import('../flags/ignored.js');
 
     const { NO_OUTLET } = await import('../../testbed/arq/test-frames.js');
-    const { forwardingMonitor } = await import('../../testbed/control/monitor.js');
 
     const nodeOptions = optionsOfSupervisor();
     const stated = await readTestbed(path, nodeOptions.overrides, { environment: false });
@@ -177,25 +177,25 @@ function runNode(role: string, path: string, flags: NodeFlags): Promise<void> {
 
     const dashboard =
       flags.dashboard &&
-      (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, probe, flags.dashboard));
+      (await (await import('../../dashboard/for-testbed.js')).testbedDashboard(testbed, path, flags.dashboard));
     if (dashboard) emit({ event: 'dashboard', url: dashboard.url });
-    const forwarded =
-      nodeOptions.watched && node.name === testbed.server
-        ? forwardingMonitor((call) => emit({ event: 'monitor', call }))
-        : undefined;
-    if (forwarded) probe.attach(node.name, forwarded);
-    const context = {
-      testbed,
-      node,
-      signal,
-      emit,
-      openRadio,
-      probe,
-      nodeOptions,
-      allReady,
-      monitor: dashboard?.monitor ?? forwarded,
+    const isForwarding = nodeOptions.monitored && (node.name === testbed.server || !testbed.control);
+    const forwarding = isForwarding ? await supervisorsMonitor(emit) : undefined;
+    const monitor = dashboard?.monitor ?? forwarding?.monitor;
+    if (monitor) probe.attach(node.name, monitor);
+    const tell = (event: NodeEvent): void => {
+      dashboard?.note({ ...event, node: node.name });
+      emit(event);
     };
-    const whole = await runner.runNode(context, sources, outlets).finally(() => dashboard?.close());
+    const context = { testbed, node, signal, emit: tell, openRadio, probe, nodeOptions, allReady, monitor };
+    const whole = await runner
+      .runNode(context, sources, outlets)
+      .finally(() => forwarding?.close())
+      .catch(async (error: unknown) => {
+        await dashboard?.close({ error, isInterrupted: signal.aborted });
+        throw error;
+      });
+    await dashboard?.close({ isInterrupted: signal.aborted });
     if (!whole) process.exitCode = FELL_SHORT;
   });
 }

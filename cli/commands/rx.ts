@@ -10,6 +10,7 @@ import { SCHEME_FIELD } from '../../src/scheme-table.js';
 import { example, flagOf, offsetFlag, userFlag, withFields, withSampleFlags } from '../flags/common.js';
 import { type DashboardFlags, dashboardFlag } from '../flags/dashboard.js';
 import { type RadioFlags, withRadioFlags } from '../flags/radio.js';
+import { onInterrupt } from '../interrupts.js';
 import { FELL_SHORT, report, warn } from '../reports/print.js';
 
 interface RxFlags extends RadioFlags, DashboardFlags {
@@ -63,6 +64,8 @@ async function showing(captures: readonly Capture[], user: number, address: Addr
   const { tokenFromEnvironment } = await import('../../hardware/net/token.js');
   const dashboard = await replayDashboard(captures, user, address, tokenFromEnvironment());
   warn(`the dashboard is at ${dashboard.url}${dashboard.paced ? ' - open it to start the replay' : ''}`);
+  // A live source ends at an interrupt, and the replay then ends in good order.
+  if (!captures.some(({ live }) => live)) onInterrupt(() => dashboard.close({ isInterrupted: true }));
   return dashboard;
 }
 
@@ -102,7 +105,11 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
       offsetHz: flags.offset,
       monitor: dashboard?.monitor,
     }),
-  ).finally(() => dashboard?.close());
+  ).catch(async (error: unknown) => {
+    await dashboard?.close({ error });
+    throw error;
+  });
+  await dashboard?.close({ outcome: received.outcome });
 
   report(flags, { ...replayResult(received), ...reportLosses(captures) }, replayText(received, flags.user));
   for (const warning of await replayWarnings(received, flags.user, flags.out, protocols)) warn(warning);

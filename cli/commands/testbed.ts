@@ -36,7 +36,7 @@ export function testbedCommand(program: Command): void {
 }
 
 async function run(path: string, flags: TestbedFlags): Promise<void> {
-  const { runTestbed } = await import('../../testbed/run.js');
+  const { runTestbed } = await import('../../dashboard/run-testbed.js');
   const { summaryText, TestbedStatus } = await import('../reports/testbed-status.js');
   const status = new TestbedStatus();
   const stop = new AbortController();

@@ -1,16 +1,14 @@
-// What a receiver makes of each copy, and of both together.
+// What a receiver makes of each sender's bursts, and of two copies together.
+
 import type uPlot from 'uplot';
 import { distancesOf } from '../../src/modem/hierarchy.js';
-import type { BurstReading, SoftBits } from '../../testbed/control/readings.js';
+import type { BurstReading, SharedReading, SoftBits } from '../../testbed/control/readings.js';
 import { MUTED, userColour } from './colours.js';
 import { type Axis, key, MARGINS, Plot, type PlotSettings } from './plot.js';
 import { figure } from './words.js';
 
 type Point = readonly [i: number, q: number];
 type Mark = 'dot' | 'ring' | 'cross';
-
-/** A diagram fades when nothing new has come for this long. */
-const OLD_MS = 4000;
 
 function draw(plot: uPlot, points: readonly Point[], mark: Mark, size: number, colour: string): void {
   const { ctx } = plot;
@@ -40,7 +38,6 @@ abstract class Cloud<Content> {
   readonly element: HTMLElement;
   protected readonly plot: Plot;
   private content: Content | undefined;
-  private shownAt = 0;
 
   constructor(title: string, axis: (name: string) => Axis) {
     const paint: PlotSettings['paint'] = (plot) => this.content && this.paint(plot, this.content);
@@ -51,47 +48,65 @@ abstract class Cloud<Content> {
       height: (width) => width - MARGINS.x + MARGINS.y,
       paint,
     });
-    this.plot.label(key('', '', 'nothing yet'));
     this.element = this.plot.element;
+    this.element.classList.add('card');
   }
 
+  /** Called with each view. */
   show(content: Content | undefined): void {
     if (content) {
-      [this.content, this.shownAt] = [content, performance.now()];
+      this.content = content;
       this.plot.label(...this.keys(content));
       this.plot.show();
     }
-    this.element.classList.toggle('old', performance.now() - this.shownAt > OLD_MS);
+    this.plot.checkAge();
   }
 
   protected abstract keys(content: Content): HTMLElement[];
   protected abstract paint(plot: uPlot, content: Content): void;
 }
 
-/** One copy's symbols. The base layer picks a ring, and the refinement one of the crosses round it. */
+const symbolAxis = (name: string): Axis => ({
+  label: `${name} (rms = 1)`,
+  range: () => [-1.7, 1.7],
+  ticks: [-1, 0, 1].map((at) => [at, figure(at)]),
+});
+
+/** One sender's symbols. With two layers, the base layer picks a ring, and the refinement one of the crosses round it. */
 export class SymbolCloud extends Cloud<BurstReading> {
   constructor(title: string) {
-    super(title, (name) => ({
-      label: `${name} (rms = 1)`,
-      range: () => [-1.7, 1.7],
-      ticks: [-1, 0, 1].map((at) => [at, figure(at)]),
-    }));
+    super(title, symbolAxis);
   }
 
-  protected keys({ ratio, baseUser }: BurstReading): HTMLElement[] {
-    if (ratio === 0) return [];
-    const base = key(userColour(baseUser), '○', `base: user ${baseUser}`);
-    return Number.isFinite(ratio)
-      ? [base, key(userColour(3 - baseUser), '+', `refinement: user ${3 - baseUser}`)]
-      : [base];
+  protected keys({ ratio, baseUser, cfoHz, symbols }: BurstReading): HTMLElement[] {
+    const keys = [key('', '', `CFO ${figure(cfoHz / 1000, 2)} kHz`)];
+    if (symbols.length === 0) return [...keys, key('', '', 'headers only')];
+    if (ratio > 0) keys.push(key(userColour(baseUser), '○', `user ${baseUser}`));
+    if (ratio > 0 && Number.isFinite(ratio)) keys.push(key(userColour(3 - baseUser), '+', `user ${3 - baseUser}`));
+    return keys;
   }
 
   protected paint(plot: uPlot, { symbols, ratio, baseUser }: BurstReading): void {
     draw(plot, pairsOf(symbols), 'dot', 1.1, `${MUTED}a0`);
-    if (ratio === 0) return;
+    if (ratio === 0 || symbols.length === 0) return;
     const { d1, d2 } = distancesOf(ratio);
     draw(plot, gridOf([-d1, d1]), 'ring', 6, userColour(baseUser));
     if (d2 > 0) draw(plot, gridOf([-d1 - d2, -d1 + d2, d1 - d2, d1 + d2]), 'cross', 4, userColour(3 - baseUser));
+  }
+}
+
+/** The sum of the senders in a shared slot. Its points turn as their carriers drift apart. */
+export class SharedCloud extends Cloud<SharedReading> {
+  constructor(title: string) {
+    super(title, symbolAxis);
+  }
+
+  protected keys({ skewSymbols }: SharedReading): HTMLElement[] {
+    return Number.isNaN(skewSymbols) ? [] : [key('', '', `skew ${figure(skewSymbols, 3)} symbols`)];
+  }
+
+  protected paint(plot: uPlot, { symbols }: SharedReading): void {
+    draw(plot, pairsOf(symbols), 'dot', 1.1, `${MUTED}a0`);
   }
 }
 
@@ -102,14 +117,15 @@ const squeezed = (likelihood: number): number => Math.asinh(likelihood / 2);
 export class SoftBitCloud extends Cloud<readonly SoftBits[]> {
   constructor(title: string) {
     super(title, (name) => ({
-      label: `${name} soft bit (nats)`,
+      label: `LLR of ${name}`,
+      valueAt: (place) => 2 * Math.sinh(place),
       range: () => [squeezed(-300), squeezed(300)],
       ticks: (name === 'I' ? [-100, 0, 100] : [-100, -10, 0, 10, 100]).map((at) => [squeezed(at), figure(at)]),
     }));
   }
 
   protected keys(): HTMLElement[] {
-    return [key(userColour(1), '•', "user 1's layer"), key(userColour(2), '+', "user 2's layer")];
+    return [key(userColour(1), '•', 'user 1'), key(userColour(2), '+', 'user 2')];
   }
 
   protected paint(plot: uPlot, users: readonly SoftBits[]): void {

@@ -1,16 +1,11 @@
 import type { Gain } from '../../hardware/radio.js';
 import { type Choice, type Order, SETTLING_MS, type View } from '../messages.js';
 import { entryOf, html } from './dom.js';
-import { figure } from './words.js';
+import { shortFigure } from './words.js';
 
-const LABELS = new Map(
-  Object.entries({
-    ...{ df: 'decode', af: 'amplify', direct: 'off', 'user-coop': 'user 2 helps' },
-    ...{ txGain: 'transmit gain', rxGain: 'receive gain', lnaGain: 'LNA gain', vgaGain: 'VGA gain' },
-  }),
+const GAIN_NAMES = new Map(
+  Object.entries({ txGain: 'transmit gain', rxGain: 'receive gain', lnaGain: 'LNA gain', vgaGain: 'VGA gain' }),
 );
-
-const labelOf = (name: string): string => LABELS.get(name) ?? name;
 
 export class Controls {
   private readonly setters = new Map<string, (value: string) => void>();
@@ -28,7 +23,7 @@ export class Controls {
 
   show({ planner, mode, nodes }: View): void {
     if (planner) this.keep('planner', planner.chosen, () => this.choice('Planner', 'planner', planner));
-    if (mode?.options.length) this.keep('mode', mode.chosen, () => this.choice('Relay', 'mode', mode));
+    if (mode?.options.length) this.keep('mode', mode.chosen, () => this.choice('Cooperation', 'mode', mode));
     for (const { name, reading } of nodes) {
       for (const gain of reading?.gains ?? [])
         this.keep(`${name} ${gain.name}`, `${gain.db}`, () => this.slider(name, gain));
@@ -45,10 +40,14 @@ export class Controls {
       entryOf(this.setters, id, make)(value);
   }
 
-  private choice(legend: string, name: 'planner' | 'mode', { options }: Choice): (value: string) => void {
+  private choice(
+    legend: string,
+    name: 'planner' | 'mode',
+    { options, labels: names }: Choice,
+  ): (value: string) => void {
     const inputs = options.map((value) => html('input', { type: 'radio', name, value }));
     for (const input of inputs) input.onchange = () => this.send({ [name]: input.value });
-    const labels = inputs.map((input) => html('label', {}, input, labelOf(input.value)));
+    const labels = inputs.map((input, k) => html('label', { title: input.value }, input, names[k]));
     this.element.append(html('fieldset', {}, html('legend', {}, legend), ...labels));
     return (chosen) => {
       for (const input of inputs) input.checked = input.value === chosen;
@@ -56,12 +55,12 @@ export class Controls {
   }
 
   private slider(node: string, { name, least, most, step }: Gain): (value: string) => void {
-    const label = `${node} ${labelOf(name)}`;
+    const label = `${node} ${GAIN_NAMES.get(name) ?? name}`;
     const input = html('input', { type: 'range', min: least, max: most, step, 'aria-label': `${label} in dB` });
     const shown = html('b');
     const setTo = (value: string): void => {
       input.value = value;
-      shown.textContent = `${figure(Number(value))} dB`;
+      shown.textContent = `${shortFigure(Number(value), 4)} dB`;
     };
     input.oninput = () => setTo(input.value);
     // Only on release: a slip of the hand must not sweep a transmitter through its range.

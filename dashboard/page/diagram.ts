@@ -1,8 +1,10 @@
 // The nodes and their links. On the virtual air, the nodes stand where they are, and can be moved.
+
 import { type LinkView, type NodeView, type Order, type Place, SETTLING_MS, type View } from '../messages.js';
 import { INK, RELAY_COLOUR, userColour } from './colours.js';
-import { entryOf, html, set, svg } from './dom.js';
+import { entryOf, fill, html, set, setText, svg } from './dom.js';
 import { Ground } from './ground.js';
+import { LabelSpace, textWidth } from './labels.js';
 import { figure } from './words.js';
 
 const ARROWS = new Map<string, Place>([
@@ -12,39 +14,71 @@ const ARROWS = new Map<string, Place>([
   ['ArrowDown', { x: 0, y: -1 }],
 ]);
 const WAVES = 'M-15-9a17 17 0 0 0 0 18M15-9a17 17 0 0 1 0 18M-20-13a24 24 0 0 0 0 26M20-13a24 24 0 0 1 0 26';
-const MAX_LABEL = 22;
-const NAME_BELOW = 25;
+const MAX_NAME = 24;
+const NODE_SIZE = 26;
+/** From a node's centre: where its name may stand, the nearest first. */
+const NAME_HEIGHTS = [23, -23, 41, -41, 59, -59];
+/** The grid's numbers take this much at the left and at the bottom. */
+const GRID_MARGIN = { x: 32, y: 16 };
+const SNR_LABEL = { width: 60, height: 20 };
 
-/** For radios whose places are unknown: the downlink's senders to the left, and the rest in a column. */
+/** For radios whose places are unknown: on an ellipse, with the first at the left. */
 function sketched(names: readonly string[]): Map<string, Place> {
-  const fixed = new Map([
-    ['bs', { x: 0, y: 0 }],
-    ['destination', { x: 0, y: 0 }],
-    ['relay', { x: 0.5, y: 0.45 }],
-  ]);
-  const column = names.filter((name) => !fixed.has(name));
-  const inColumn = (k: number): Place => ({
-    x: 1.2 - 0.2 * (k % 2),
-    y: 0.2 - (0.6 * k) / Math.max(1, column.length - 1),
-  });
-  return new Map(names.map((name) => [name, fixed.get(name) ?? inColumn(column.indexOf(name))]));
-}
-
-function colourOf(name: string): string {
-  const user = /^user([1-9]\d?)$/.exec(name)?.[1];
-  return user ? userColour(Number(user)) : name === 'relay' ? RELAY_COLOUR : INK;
-}
-
-/** The first spot on or just below the line from `a` to `b` where a label is clear of those `taken`. It joins them. */
-function takeSpot(a: Place, b: Place, taken: Place[]): Place {
-  const spots = [0.45, 0.55, 0.35, 0.65, 0.75, 0.25].flatMap((part) =>
-    [0, 16].map((drop) => ({ x: a.x + part * (b.x - a.x), y: a.y + part * (b.y - a.y) + drop })),
+  return new Map(
+    names.map((name, k) => {
+      const angle = (2 * Math.PI * k) / names.length;
+      return [name, { x: -Math.cos(angle), y: 0.6 * Math.sin(angle) }];
+    }),
   );
-  const spot =
-    spots.find(({ x, y }) => taken.every((other) => Math.abs(other.x - x) > 57 || Math.abs(other.y - y) > 21)) ??
-    spots[0];
-  taken.push(spot);
-  return spot;
+}
+
+/** A link that would pass through another node is bent round it. This gives its points, from 0 at `a` to 1 at `b`. */
+function curveOf(a: Place, b: Place, nodes: readonly Place[]): { path: string; at(part: number): Place } {
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const length = Math.hypot(dx, dy) || 1;
+  const sideOf = ({ x, y }: Place): number => ((x - a.x) * dy - (y - a.y) * dx) / length;
+  const inTheWay = nodes.find((node) => {
+    const along = ((node.x - a.x) * dx + (node.y - a.y) * dy) / length;
+    return along > NODE_SIZE / 2 && along < length - NODE_SIZE / 2 && Math.abs(sideOf(node)) < NODE_SIZE;
+  });
+  // It bends away from that node; or upwards, if the node is right on the line.
+  const side =
+    inTheWay && (Math.abs(sideOf(inTheWay)) > 1 ? -Math.sign(sideOf(inTheWay)) : Math.sign(dx) || Math.sign(dy));
+  const bend = (side ?? 0) * Math.min(0.35, 120 / length);
+  const control = { x: a.x + dx / 2 + bend * dy, y: a.y + dy / 2 - bend * dx };
+  const mixed = (axis: 'x' | 'y', t: number): number =>
+    (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * control[axis] + t * t * b[axis];
+  return {
+    path: `M${a.x} ${a.y}Q${control.x} ${control.y} ${b.x} ${b.y}`,
+    at: (t) => ({ x: mixed('x', t), y: mixed('y', t) }),
+  };
+}
+
+function colourOf(name: string, { users }: View): string {
+  const ends = users.filter(
+    ({ from, to }) => to === name && users.every((other) => other.to !== to || other.from === from),
+  );
+  const starts = users.filter(({ from }) => from === name);
+  const [own] = ends.length === 1 ? ends : starts.length === 1 && users.length > 1 ? starts : [];
+  return own ? userColour(own.user) : users.some(({ from, to }) => from === name || to === name) ? INK : RELAY_COLOUR;
+}
+
+const shortName = (name: string): string => (name.length > MAX_NAME ? `…${name.slice(1 - MAX_NAME)}` : name);
+
+const snrText = ({ snrDb, fresh }: LinkView): string => (fresh ? `${figure(snrDb, 1)} dB` : 'not heard');
+
+function spaceFor({ width, height }: Ground, nodes: readonly Place[], hasGrid: boolean): LabelSpace {
+  const margin = hasGrid ? GRID_MARGIN : { x: 0, y: 0 };
+  const area = {
+    x: (width + margin.x) / 2,
+    y: (height - margin.y) / 2,
+    width: width - margin.x,
+    height: height - margin.y,
+  };
+  return new LabelSpace(
+    area,
+    nodes.map((node) => ({ ...node, width: NODE_SIZE, height: NODE_SIZE })),
+  );
 }
 
 export class Diagram {
@@ -53,6 +87,7 @@ export class Diagram {
   private places = new Map<string, Place>();
   private ground: Ground | undefined;
   private view: View | undefined;
+  private isStopped = false;
   private moved: { name: string; until: number } | undefined;
 
   constructor(
@@ -62,6 +97,15 @@ export class Diagram {
     private readonly send: (order: Order) => void,
   ) {
     element.replaceChildren(...Object.values(this.layers));
+    // After the run no view comes, but the window may still change.
+    window.onresize = () => this.view && this.show(this.view);
+  }
+
+  /** Nodes can no longer be moved. */
+  stop(): void {
+    this.isStopped = true;
+    for (const mark of this.marks.values()) mark.removeAttribute('tabindex');
+    if (this.view) this.show(this.view);
   }
 
   show(view: View): void {
@@ -75,25 +119,39 @@ export class Diagram {
       : sketched([...new Set([...view.nodes.map(({ name }) => name), ...view.links.map(({ from }) => from)])]);
 
     const ground = this.groundFor(movable, held !== undefined);
-    const sending = new Set(view.nodes.flatMap(({ name, reading }) => (reading?.sending ? name : [])));
-    this.showLinks(ground, view.links, sending);
-    for (const [name, place] of this.places) {
-      const { x, y } = ground.pixelOf(place);
+    const sending = new Set(
+      view.nodes.flatMap(({ name, reading }) => (reading?.sending && !this.isStopped ? name : [])),
+    );
+    const pixels = new Map([...this.places].map(([name, place]) => [name, ground.pixelOf(place)]));
+    const space = spaceFor(ground, [...pixels.values()], movable);
+    this.layers.labels.replaceChildren();
+    for (const [name, { x, y }] of pixels) {
+      const place = this.places.get(name) ?? { x, y };
       const absent = view.nodes.some((node) => node.name === name && !node.present);
       const state = absent ? 'absent' : sending.has(name) ? 'sending' : 'quiet';
       const where = movable ? ` at ${figure(place.x, 2)}, ${figure(place.y, 2)}` : '';
       set(
-        entryOf(this.marks, name, () => this.markFor(name, movable)),
+        entryOf(this.marks, name, () => this.markFor(name, colourOf(name, view), movable)),
         {
           class: `node ${state}`,
           transform: `translate(${x} ${y})`,
           'aria-label': `${name}${where}${absent ? ', absent' : ''}`,
         },
       );
+      // A name without room is left out. The pointer still shows it.
+      const spot = space.take(
+        textWidth(shortName(name)) + 6,
+        18,
+        NAME_HEIGHTS.map((drop) => ({ x, y: y + drop })),
+      );
+      if (spot) this.layers.labels.append(svg('text', { class: 'name', x: spot.x, y: spot.y }, shortName(name)));
     }
-    this.hint.textContent =
-      'Es/N0 at the usual level; dotted where not heard lately. Waves mark who sends. ' +
-      (movable ? "Drag a node, or use Tab and the arrow keys. The axes are in the file's units of distance." : '');
+    this.showLinks(pixels, space, view.links, sending);
+    const moving = this.isStopped ? '' : ' Drag a node, or use Tab and the arrow keys.';
+    setText(
+      this.hint,
+      `Each link's Es/N0, scaled to a burst of power 1. Waves mark who sends.${movable ? ` The axes are in the file's units of distance.${moving}` : ''}`,
+    );
   }
 
   /** The ground stays still for as long as it can, and always under a hand. */
@@ -111,44 +169,53 @@ export class Diagram {
     return this.ground;
   }
 
-  /** Two figures on one line would not say which way each goes, so links that go both ways are listed instead. */
-  private showLinks(ground: Ground, links: readonly LinkView[], sending: ReadonlySet<string>): void {
-    for (const parent of [this.layers.links, this.layers.labels, this.list]) parent.replaceChildren();
-    const nodes = [...this.places.values()].map((place) => ground.pixelOf(place));
-    const taken = [...nodes, ...nodes.map(({ x, y }) => ({ x, y: y + NAME_BELOW }))];
-    for (const { from, to, snrDb, fresh } of links) {
-      const [a, b] = [from, to].map((name) => this.places.get(name)).map((place) => place && ground.pixelOf(place));
+  /** The list has every link. The diagram has the SNRs of those that go one way only, where there is room. */
+  private showLinks(
+    pixels: ReadonlyMap<string, Place>,
+    space: LabelSpace,
+    links: readonly LinkView[],
+    sending: ReadonlySet<string>,
+  ): void {
+    this.layers.links.replaceChildren();
+    for (const link of links) {
+      const { from, to, snrDb, fresh } = link;
+      const [a, b] = [pixels.get(from), pixels.get(to)];
       if (!a || !b) continue;
+      const { path, at } = curveOf(a, b, [...pixels.values()]);
       const style = { class: `link ${!fresh ? 'stale' : sending.has(from) ? 'sending' : ''}` };
-      const width = Math.max(1, Math.min(5, 1 + snrDb / 6));
       this.layers.links.append(
-        svg('g', style, svg('line', { x1: a.x, y1: a.y, x2: b.x, y2: b.y, 'stroke-width': width })),
+        svg('path', { ...style, d: path, 'stroke-width': Math.max(1, Math.min(5, 1 + snrDb / 6)) }),
       );
-      const text = `${figure(snrDb, 1)} dB`;
-      if (links.some((other) => other.from === to && other.to === from)) {
-        this.list.append(html('li', style, `${from} → ${to} `, html('b', {}, text)));
-        continue;
-      }
-      const { x, y } = takeSpot(a, b, taken);
+      const isOneWay = !links.some((other) => other.from === to && other.to === from);
+      const spot =
+        fresh && isOneWay && space.take(SNR_LABEL.width, SNR_LABEL.height, [0.5, 0.4, 0.6, 0.3, 0.7].map(at));
+      if (!spot) continue;
+      const frame = svg('rect', { x: -28, y: -9, width: 56, height: 18, rx: 9 });
       this.layers.labels.append(
-        svg(
-          'g',
-          { ...style, transform: `translate(${x} ${y})`, role: 'img', 'aria-label': `${from} to ${to}: ${text}` },
-          svg('rect', { x: -28, y: -10, width: 56, height: 20, rx: 10 }),
-          svg('text', {}, text),
-        ),
+        svg('g', { class: 'snr', transform: `translate(${spot.x} ${spot.y})` }, frame, svg('text', {}, snrText(link))),
       );
     }
+    const names = [...pixels.keys()];
+    const rows = links
+      .toSorted((a, b) => names.indexOf(a.from) - names.indexOf(b.from) || names.indexOf(a.to) - names.indexOf(b.to))
+      .map((link) => ({
+        name: `${link.from} → ${link.to}`,
+        text: `${snrText(link)}${link.shared && link.fresh ? ', shared slot' : ''}`,
+        fresh: link.fresh,
+      }));
+    fill(this.list, rows, () =>
+      rows.map(({ name, text, fresh }) => html('li', { class: fresh ? '' : 'stale' }, `${name} `, html('b', {}, text))),
+    );
   }
 
-  private markFor(name: string, movable: boolean): SVGElement {
+  private markFor(name: string, colour: string, movable: boolean): SVGElement {
     const mark = svg(
       'g',
-      movable ? { role: 'application', tabindex: 0 } : { role: 'img' },
+      movable && !this.isStopped ? { role: 'application', tabindex: 0 } : { role: 'img' },
+      svg('title', {}, name),
       svg('circle', { r: 22, fill: 'transparent' }),
-      svg('circle', { class: 'body', r: 11, fill: colourOf(name) }),
+      svg('circle', { class: 'body', r: 11, fill: colour }),
       svg('path', { class: 'waves', d: WAVES }),
-      svg('text', { y: NAME_BELOW }, name.length > MAX_LABEL ? `…${name.slice(1 - MAX_LABEL)}` : name),
     );
     this.layers.nodes.append(mark);
     if (movable) this.makeMovable(mark, name);
@@ -157,6 +224,7 @@ export class Diagram {
 
   private makeMovable(mark: SVGElement, name: string): void {
     const moveTo = (place: Place, heldMs: number): void => {
+      if (this.isStopped) return;
       this.moved = { name, until: performance.now() + heldMs };
       this.places.set(name, place);
       this.send({ node: name, place });

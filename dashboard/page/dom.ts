@@ -33,3 +33,44 @@ export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => 
   map.set(key, value);
   return value;
 }
+
+/** Changes the text only if it differs, so that a selection in it lasts and a screen reader does not repeat it. */
+export function setText(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+const lastContents = new WeakMap<Element, string>();
+
+/** Makes the element's children anew, but only if `content` has changed. */
+export function fill(element: Element, content: unknown, make: () => Child[]): void {
+  const text = JSON.stringify(content);
+  if (lastContents.get(element) !== text) element.replaceChildren(...make());
+  lastContents.set(element, text);
+}
+
+export function table(head: readonly string[], rows: readonly (readonly string[])[]): HTMLElement {
+  const row = (tag: 'th' | 'td', cells: readonly string[]): HTMLElement =>
+    html('tr', {}, ...cells.map((cell) => html(tag, {}, cell)));
+  return html(
+    'table',
+    {},
+    html('thead', {}, row('th', head)),
+    html('tbody', {}, ...rows.map((cells) => row('td', cells))),
+  );
+}
+
+/** Terms and their values, side by side. */
+export class Figures {
+  readonly element: HTMLElement = html('dl');
+  private readonly values = new Map<string, HTMLElement>();
+
+  show(term: string, text: string, isBad: boolean = false): void {
+    const value = entryOf(this.values, term, () => {
+      const made = html('dd');
+      this.element.append(html('div', { class: 'figure' }, html('dt', {}, term), made));
+      return made;
+    });
+    setText(value, text);
+    value.classList.toggle('bad', isBad);
+  }
+}

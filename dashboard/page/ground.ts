@@ -51,7 +51,7 @@ export class Ground {
 
   grid(): SVGElement[] {
     const { step, width, height } = this;
-    const [low, high] = [this.placeAt({ x: 30, y: height - 24 }), this.placeAt({ x: width - 16, y: 8 })];
+    const [low, high] = [this.placeAt({ x: 46, y: height - 26 }), this.placeAt({ x: width - 16, y: 8 })];
     const ticks = (from: number, to: number): number[] =>
       Array.from(
         { length: Math.floor(to / step) - Math.ceil(from / step) + 1 },

@@ -1,26 +1,35 @@
 // The charts of the rounds so far.
 
-import type uPlot from 'uplot';
-import { FRAME_BYTES } from '../../src/mac/sdu.js';
 import { BLOCK_BITS } from '../../src/modem/mcs.js';
-import type { FrameCounts, RoundReading } from '../../testbed/control/readings.js';
+import type { SlotReading } from '../../testbed/control/readings.js';
+import type { FrameCounts, RoundView, UserView, View } from '../messages.js';
 import { MAX_ROUNDS } from '../messages.js';
 import { INK, MUTED, RELAY_COLOUR, userColour } from './colours.js';
-import { type Axis, key, Plot } from './plot.js';
-import { slotText } from './words.js';
+import { setText } from './dom.js';
+import type { Axis } from './plot.js';
+import { key, Plot } from './plot.js';
+import { figure, kilobitsText, planText } from './words.js';
 
 interface Line {
+  readonly name: string;
   readonly style: uPlot.Series;
-  valueIn(round: RoundReading): number | undefined;
+  valueIn(round: RoundView): number | undefined;
 }
 
-interface Chart {
-  readonly plot: Plot;
+interface ChartSettings {
+  readonly title: string;
+  readonly y: Axis;
   readonly lines: readonly Line[];
+  readonly keys: readonly HTMLElement[];
+  /** A value, as the pointer shows it. */
+  text(value: number): string;
 }
 
-const HEIGHT = 156;
+const HEIGHT = 132;
 const DASH = [4, 4];
+/** The rounds that a chart waits for may take this long to settle. */
+const STALE_MS = 8000;
+const TIME: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
 const PERCENT: Omit<Axis, 'label'> = { range: () => [-4, 104], ticks: [0, 50, 100].map((at) => [at, `${at}`]) };
 /** Evenly spaced in d2/d1, in which QPSK is 0. */
 const RATIOS: Axis = {
@@ -34,99 +43,128 @@ const RATIOS: Axis = {
   ],
 };
 
-function chartOf(title: string, y: Axis, lines: readonly Line[], keys: readonly HTMLElement[]): Chart {
-  const x: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
-  const plot = new Plot({ title, x, y, height: () => HEIGHT, series: lines.map(({ style }) => style) });
-  plot.label(...keys);
-  return { plot, lines };
-}
+const percent = (value: number): string => `${figure(value)}%`;
+const countsOf = ({ users }: RoundView, user: number): FrameCounts | undefined =>
+  users.find((each) => each.user === user);
+const slotOf = ({ slots }: RoundView, sender: string): SlotReading | undefined =>
+  slots.find(({ senders, ratio }) => ratio > 0 && senders[0] === sender);
 
-function userCharts(users: readonly number[]): Chart[] {
-  const linesOf = (value: (frames: number, of: FrameCounts, seconds: number) => number | undefined): Line[] =>
-    users.flatMap((user) =>
-      (['unhelped', 'decoded'] as const).map((count) => ({
-        // Two users often fare alike, so the first shows from under the second.
-        style: {
-          stroke: userColour(user),
-          width: user === 1 ? 4 : 2,
-          ...(count === 'unhelped' && { dash: DASH, width: 1.5 }),
-        },
-        valueIn({ users: all, seconds, unwatched }: RoundReading) {
-          if (unwatched && count === 'unhelped') return undefined;
-          const frames = all.find((each) => each.user === user);
-          return frames && value(frames[count], frames, seconds);
-        },
-      })),
-    );
+/** Two users often fare alike, so the first shows from under the second. */
+const solid = (user: number): uPlot.Series => ({ stroke: userColour(user), width: user === 1 ? 4 : 2 });
+const dashed = (user: number): uPlot.Series => ({ stroke: userColour(user), width: 1.5, dash: DASH });
+const userKeys = (users: readonly UserView[]): HTMLElement[] =>
+  users.map(({ user }) => key(userColour(user), '—', `user ${user}`));
+
+function userCharts(users: readonly UserView[]): ChartSettings[] {
+  type Value = (counts: FrameCounts, round: RoundView) => number;
+  const linesOf = (withRelay: Value, withoutRelay: Value): Line[] =>
+    users.flatMap(({ user, hasRelay }) => {
+      const of = (value: Value) => (round: RoundView) => {
+        const counts = countsOf(round, user);
+        return counts && value(counts, round);
+      };
+      const alone: Line = {
+        name: `user ${user} without relay`,
+        // It is measured in some rounds only.
+        style: { ...dashed(user), spanGaps: true },
+        valueIn: of((counts, round) => (round.unwatched ? Number.NaN : withoutRelay(counts, round))),
+      };
+      return [...(hasRelay ? [alone] : []), { name: `user ${user}`, style: solid(user), valueIn: of(withRelay) }];
+    });
   const keys = (): HTMLElement[] => [
-    ...users.map((user) => key(userColour(user), '—', `user ${user}`)),
-    key(MUTED, '- -', 'without relay'),
+    ...userKeys(users),
+    ...(users.some(({ hasRelay }) => hasRelay) ? [key(MUTED, '- -', 'without relay')] : []),
   ];
-  const goodput = linesOf((frames, _, seconds) => (8 * FRAME_BYTES * frames) / seconds / 1000);
-  const lost = linesOf((frames, { sent }) => 100 * Math.max(0, 1 - frames / sent));
-  const rate: Axis = { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 10)] };
+  const goodput: Value = ({ bytes }, { seconds }) => (8 * bytes) / seconds / 1000;
   return [
-    chartOf('Goodput', rate, goodput, keys()),
-    chartOf('Lost frames', { label: '% of the frames', ...PERCENT }, lost, keys()),
-  ];
-}
-
-function planCharts(): Chart[] {
-  const linesOf = (value: (slot: RoundReading['slots'][number] | undefined) => number | undefined): Line[] =>
-    [INK, RELAY_COLOUR].map((stroke, slot) => ({
-      style: { stroke, ...(slot === 1 && { points: { show: true, size: 4, fill: stroke }, width: 1.5 }) },
-      valueIn: ({ slots }) => value(slots[slot]),
-    }));
-  const keys = (): HTMLElement[] => [key(INK, '—', 'base station'), key(RELAY_COLOUR, '-•-', 'relay')];
-  return [
-    chartOf(
-      'Constellation ratio',
-      RATIOS,
-      linesOf((slot) => slot && 1 / slot.ratio),
-      keys(),
-    ),
-    chartOf(
-      'Energy split',
-      { label: '% of the energy', ...PERCENT },
-      linesOf((slot) => 100 * (slot?.energyShare ?? 0)),
-      keys(),
-    ),
-  ];
-}
-
-/** In place of the plan's charts, where each user has an MCS. */
-function mcsCharts(users: readonly number[]): Chart[] {
-  const lineOf = (user: number, dashed: boolean, valueIn: Line['valueIn']): Line => ({
-    style: { stroke: userColour(user), width: user === 1 ? 4 : 2, ...(dashed && { dash: DASH, width: 1.5 }) },
-    valueIn,
-  });
-  const rates = users.flatMap((user) =>
-    [0, 1].map((slot) =>
-      lineOf(
-        user,
-        slot === 1,
-        ({ slots }) => BLOCK_BITS / (slots[slot]?.layers?.find((layer) => layer.user === user)?.symbols ?? Number.NaN),
+    {
+      title: 'Goodput',
+      y: { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 1)] },
+      lines: linesOf(goodput, (counts, round) => (goodput(counts, round) * counts.unhelped) / (counts.decoded || 1)),
+      keys: keys(),
+      text: (value) => kilobitsText(1000 * value),
+    },
+    {
+      title: 'Lost frames',
+      y: { label: '% of those sent', ...PERCENT },
+      lines: linesOf(
+        ({ lost, sent }) => (100 * lost) / sent,
+        ({ lost, decoded, unhelped, sent }) => (100 * (lost + decoded - unhelped)) / sent,
       ),
-    ),
-  );
-  const repeats = users.map((user) =>
-    lineOf(user, false, (round) => round.users.find((each) => each.user === user)?.retransmitted),
-  );
-  const keys = (): HTMLElement[] => users.map((user) => key(userColour(user), '—', `user ${user}`));
+      keys: keys(),
+      text: percent,
+    },
+  ];
+}
+
+/** For the senders whose slots show their constellation and their energy. */
+function planCharts(senders: readonly string[]): ChartSettings[] {
+  const colourOf = (place: number): string => [INK, RELAY_COLOUR][place] ?? userColour(place + 2);
+  const linesOf = (value: (slot: SlotReading | undefined) => number | undefined): Line[] =>
+    senders.map((name, place) => ({
+      name,
+      style: {
+        stroke: colourOf(place),
+        ...(place > 0 && { points: { show: true, size: 4, fill: colourOf(place) }, width: 1.5 }),
+      },
+      valueIn: (round) => value(slotOf(round, name)),
+    }));
+  const keys = (): HTMLElement[] => senders.map((name, place) => key(colourOf(place), place > 0 ? '-•-' : '—', name));
   return [
-    chartOf('MCS', { label: 'bits a symbol', range: () => [0, 7] }, rates, [...keys(), key(MUTED, '- -', "relay's")]),
-    chartOf(
-      'Retransmissions',
-      { label: 'frames a round', range: (_, most) => [0, 1.1 * Math.max(most, 5)] },
-      repeats,
-      keys(),
+    {
+      title: 'Constellation ratio',
+      y: RATIOS,
+      lines: linesOf((slot) => slot && 1 / slot.ratio),
+      keys: keys(),
+      text: (value) => (value > 0 ? figure(1 / value, 2) : 'QPSK'),
+    },
+    {
+      title: 'Energy split',
+      y: { label: '% of the energy', ...PERCENT },
+      lines: linesOf((slot) => 100 * (slot?.energyShare ?? 0)),
+      keys: keys(),
+      text: percent,
+    },
+  ];
+}
+
+/** In place of those, where each user has an MCS. */
+function mcsCharts(users: readonly UserView[], senders: readonly string[]): ChartSettings[] {
+  const rates = users.flatMap(({ user }) =>
+    senders.map(
+      (name, place): Line => ({
+        name: `user ${user} from ${name}`,
+        style: place === 0 ? solid(user) : dashed(user),
+        valueIn: (round) =>
+          BLOCK_BITS / (slotOf(round, name)?.layers?.find((layer) => layer.user === user)?.symbols ?? Number.NaN),
+      }),
     ),
+  );
+  return [
+    {
+      title: 'MCS',
+      y: { label: 'bits a symbol', range: () => [0, 7] },
+      lines: rates,
+      keys: [...userKeys(users), ...senders.slice(1).map((name) => key(MUTED, '- -', `from ${name}`))],
+      text: (value) => `${figure(value, 2)} bits a symbol`,
+    },
+    {
+      title: 'Retransmissions',
+      y: { label: 'frames a round', range: (_, most) => [0, 1.1 * Math.max(most, 5)] },
+      lines: users.map(({ user }) => ({
+        name: `user ${user}`,
+        style: solid(user),
+        valueIn: (round) => countsOf(round, user)?.retransmitted,
+      })),
+      keys: userKeys(users),
+      text: (value) => `${value} frames`,
+    },
   ];
 }
 
 export class History {
-  private rounds: RoundReading[] = [];
-  private charts: Chart[] = [];
+  rounds: RoundView[] = [];
+  private charts: { readonly plot: Plot; readonly lines: readonly Line[] }[] = [];
   /** A campaign may go on to another scheme, which has other charts. */
   private kind = '';
 
@@ -138,20 +176,27 @@ export class History {
     planLine.textContent = 'No round has ended yet.';
   }
 
-  add(rounds: readonly RoundReading[]): void {
-    const last = rounds.at(-1);
-    if (!last) return;
+  show({ rounds, users, ended }: View): void {
+    if (rounds.length > 0) this.add(rounds, users);
+    if (!ended) for (const { plot } of this.charts) plot.checkAge();
+  }
+
+  private add(rounds: readonly RoundView[], users: readonly UserView[]): void {
     this.rounds = [...this.rounds, ...rounds].slice(-MAX_ROUNDS);
-    const isDownlink = last.slots.length > 0;
-    const users = last.users.map(({ user }) => user);
-    const hasMcs = last.slots.some(({ layers }) => layers?.length);
-    if (this.kind !== `${users} ${isDownlink} ${hasMcs}`) {
-      this.kind = `${users} ${isDownlink} ${hasMcs}`;
-      this.charts = [...userCharts(users), ...(hasMcs ? mcsCharts(users) : isDownlink ? planCharts() : [])];
+    const shown = this.rounds.flatMap(({ slots }) => slots.filter(({ ratio }) => ratio > 0));
+    const senders = [...new Set(shown.map((slot) => slot.senders[0]))];
+    const hasMcs = Boolean(shown.at(-1)?.layers?.length);
+    const kind = JSON.stringify([users.map(({ user, hasRelay }) => [user, hasRelay]), senders, hasMcs]);
+    if (kind !== this.kind) {
+      this.kind = kind;
+      const ofPlans = senders.length === 0 ? [] : hasMcs ? mcsCharts(users, senders) : planCharts(senders);
+      this.charts = [...userCharts(users), ...ofPlans].map((chart) => ({
+        plot: this.plotOf(chart),
+        lines: chart.lines,
+      }));
       this.element.replaceChildren(...this.charts.map(({ plot }) => plot.element));
     }
-    const [own, relays] = last.slots.map((slot) => (slot.ratio > 0 ? slotText(slot) : 'not heard'));
-    this.planLine.textContent = isDownlink ? `Base station: ${own}. Relay: ${relays ?? 'silent'}.` : '';
+    setText(this.planLine, planText(rounds[rounds.length - 1]));
     const finite = (value: number | undefined): number | null => (Number.isFinite(value) ? Number(value) : null);
     for (const { plot, lines } of this.charts)
       plot.show([
@@ -159,4 +204,29 @@ export class History {
         ...lines.map((line) => this.rounds.map((round) => finite(line.valueIn(round)))),
       ]);
   }
+
+  private plotOf({ title, y, lines, keys, text }: ChartSettings): Plot {
+    const describe = (index: number): string[] => {
+      const round = this.rounds[index];
+      const values = lines.flatMap(({ name, valueIn }) => {
+        const value = round && valueIn(round);
+        return Number.isFinite(value) ? `${name}: ${text(Number(value))}` : [];
+      });
+      return round ? [`Round ${round.number}, ${figure(round.time, 2)} s`, ...values] : [];
+    };
+    // A value between two gaps has no line, so it needs a mark.
+    const series = lines.map(({ style }) => ({
+      points: { show: true, size: 3, fill: `${style.stroke}`, filter: lonePoints },
+      ...style,
+    }));
+    const plot = new Plot({ title, x: TIME, y, height: () => HEIGHT, series, describe, staleMs: STALE_MS });
+    plot.label(...keys);
+    plot.element.classList.add('card');
+    return plot;
+  }
+}
+
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const values = data[series];
+  return [...values.keys()].filter((k) => values[k] !== null && values[k - 1] == null && values[k + 1] == null);
 }

@@ -1,48 +1,95 @@
-import type { Order, View } from '../messages.js';
-import { CampaignCard } from './campaign.js';
+import type { Order, Outcome, View } from '../messages.js';
+import { showCampaign } from './campaign.js';
 import { stayConnected } from './connection.js';
 import { Controls } from './controls.js';
 import { Diagram } from './diagram.js';
-import { byId, entryOf } from './dom.js';
+import { byId, entryOf, fill, html, setText, table } from './dom.js';
 import { History } from './history.js';
 import { ReceiverCard } from './receiver.js';
+import { UserCard } from './users.js';
+import { shortFigure } from './words.js';
 
-function setStatus(state: 'live' | 'ended' | 'waiting', text: string): void {
+const STATE_NAMES: Readonly<Record<Outcome['state'], string>> = {
+  verified: 'Verified',
+  complete: 'Complete',
+  'not whole': 'Not whole',
+  interrupted: 'Interrupted',
+  failed: 'Failed',
+};
+
+/** The state is in the header, which stays in view, and in the tab's title. */
+function setStatus(state: 'live' | 'waiting' | Outcome['state'], text: string): void {
   const status = byId('status');
   status.dataset.state = state;
-  // A screen reader says it again at every change.
-  if (status.textContent !== text) status.textContent = text;
+  setText(status, text);
+  document.title = [text, byId('title').textContent, 'coopwave'].filter(Boolean).join(' · ');
+}
+
+function showTable(id: string, head: readonly string[], rows: readonly (readonly string[])[]): void {
+  byId(id).hidden = rows.length === 0;
+  fill(byId(id), rows, () => [table(head, rows)]);
 }
 
 /** Each connection starts the page afresh, since another run may have taken the port. */
 class Page {
-  ended = false;
-  readonly controls: Controls;
+  hasEnded = false;
+  private readonly controls: Controls;
   private readonly diagram: Diagram;
   private readonly history = new History(byId('charts'), byId('plan'));
-  private readonly campaign = new CampaignCard();
+  private readonly users = new Map<number, UserCard>();
   private readonly receivers = new Map<string, ReceiverCard>();
 
   constructor(send: (order: Order) => void) {
     this.controls = new Controls(byId('controls'), send);
-    this.diagram = new Diagram(byId<SVGElement>('diagram'), byId('two-way'), byId('diagram-hint'), send);
-    byId('receivers').replaceChildren();
+    this.diagram = new Diagram(byId<SVGElement>('diagram'), byId('link-list'), byId('diagram-hint'), send);
+    for (const id of ['users', 'receivers']) byId(id).replaceChildren();
     byId('page').hidden = false;
   }
 
   show(view: View): void {
-    this.ended = view.ended;
-    setStatus('live', 'Live');
-    byId('title').textContent = view.title;
-    this.history.add(view.rounds);
+    const { outcome, notices, nodes, metrics } = view;
+    this.hasEnded = view.ended;
+    setText(byId('title'), view.title);
+    setStatus(outcome?.state ?? 'live', outcome ? STATE_NAMES[outcome.state] : 'Live');
+    byId('reason').hidden = !outcome;
+    setText(byId('reason'), outcome?.reason ?? '');
+    fill(byId('notices'), notices, () => notices.map((text) => html('li', {}, text)));
+
+    showCampaign(view.campaign);
+    this.history.show(view);
+    this.showUsers(view);
+    showTable(
+      'queues',
+      ['Node', 'Queue'],
+      nodes.flatMap(({ name, queue }) => (queue ? [[name, queue]] : [])),
+    );
+    showTable(
+      'metrics',
+      ['Metric', 'Mean', 'Values'],
+      metrics.map(({ name, sum, count }) => [name, shortFigure(sum / count, 4), `${count}`]),
+    );
     this.controls.show(view);
     this.diagram.show(view);
-    if (view.campaign) this.campaign.show(view.campaign);
-    for (const { name, reading } of view.nodes.filter(({ listens }) => listens)) {
+    for (const { name, reading } of nodes.filter(({ listens }) => listens)) {
       const card = entryOf(this.receivers, name, () => new ReceiverCard(name));
       if (!card.element.isConnected) byId('receivers').append(card.element);
       card.show(reading);
     }
+    if (view.ended) this.stopControls();
+  }
+
+  stopControls(): void {
+    this.controls.disable();
+    this.diagram.stop();
+  }
+
+  private showUsers(view: View): void {
+    const cards = view.users.map((user) => {
+      const card = entryOf(this.users, user.user, () => new UserCard(user.user));
+      card.show(user, this.history.rounds, view);
+      return card.element;
+    });
+    if (byId('users').childElementCount !== cards.length) byId('users').replaceChildren(...cards);
   }
 }
 
@@ -69,8 +116,7 @@ void stayConnected({
   },
   onView: (view) => page?.show(view),
   onLost() {
-    page?.controls.disable();
-    if (page?.ended) setStatus('ended', 'The run has ended');
-    else setStatus('waiting', 'No connection; trying again');
+    page?.stopControls();
+    if (!page?.hasEnded) setStatus('waiting', 'No connection; trying again');
   },
 });

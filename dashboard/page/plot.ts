@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
 import { GRID, MUTED } from './colours.js';
-import { html } from './dom.js';
-import { figure } from './words.js';
+import { html, setText } from './dom.js';
+import { figure, shortFigure } from './words.js';
 
 export interface Axis {
   /** With its unit. */
@@ -9,6 +9,8 @@ export interface Axis {
   range(least: number, most: number): [number, number];
   /** Places, and what to write at them. */
   readonly ticks?: readonly (readonly [number, string])[];
+  /** The value at a place, if the axis is not linear. */
+  valueAt?(place: number): number;
 }
 
 export interface PlotSettings {
@@ -20,6 +22,10 @@ export interface PlotSettings {
   readonly series?: uPlot.Series[];
   /** Draws within the axes, in the canvas's own pixels. */
   paint?(plot: uPlot): void;
+  /** What to say of the data at this index, under the pointer. By default the pointer's own place is given. */
+  describe?(index: number): string[];
+  /** In ms: after so long without new data, the plot says that it is old. */
+  readonly staleMs?: number;
 }
 
 /** What the axes take of a plot's width and height. */
@@ -27,12 +33,19 @@ export const MARGINS = { x: 66, y: 48 };
 
 /** A plot that is out of sight is painted only this often, since the browser may share its cores with the nodes. */
 const UNSEEN_MS = 3000;
+const STALE_MS = 4000;
 
-function axisOf({ label, ticks }: Axis, size: number, space: number): uPlot.Axis {
+function axisOf({ label, ticks }: Axis, size: number, space: number, gap: number): uPlot.Axis {
   const font = '11px system-ui, sans-serif';
   return {
-    ...{ label, font, size, space },
-    ...{ labelFont: font, labelSize: 16, gap: 3, stroke: MUTED },
+    label,
+    font,
+    size,
+    space,
+    gap,
+    labelFont: font,
+    labelSize: 16,
+    stroke: MUTED,
     grid: { stroke: GRID, width: 1 },
     ticks: { show: false },
     ...(ticks && { splits: ticks.map(([at]) => at) }),
@@ -58,9 +71,16 @@ export class Plot {
   private paintedAt = 0;
   private unpainted: uPlot.AlignedData | undefined;
 
-  constructor({ title, x, y, height, series = [{}], paint }: PlotSettings) {
+  private shownAt = performance.now();
+  private readonly staleMs: number;
+  private readonly age = html('span', { class: 'age', hidden: '' });
+  private readonly readout = html('output', { hidden: '' });
+
+  constructor({ title, x, y, height, series = [{}], paint, describe, staleMs = STALE_MS }: PlotSettings) {
+    this.staleMs = staleMs;
     this.heading = html('b', {}, title);
-    this.element = html('figure', { 'aria-label': title }, this.caption);
+    const frame = html('div', { class: 'frame' }, this.age, this.readout);
+    this.element = html('figure', { 'aria-label': title }, this.caption, frame);
     this.label();
     const clipped = (plot: uPlot): void => {
       const { ctx, bbox } = plot;
@@ -69,28 +89,38 @@ export class Plot {
       paint?.(plot);
       ctx.restore();
     };
+    const point = (plot: uPlot): void => {
+      const { left = -1, top = -1, idx } = plot.cursor;
+      const at = (axis: Axis, place: number): string => `${axis.label}: ${shortFigure(axis.valueAt?.(place) ?? place)}`;
+      this.readout.hidden = left < 0;
+      if (left < 0) return;
+      const lines =
+        describe && idx != null ? describe(idx) : [at(x, plot.posToVal(left, 'x')), at(y, plot.posToVal(top, 'y'))];
+      this.readout.textContent = lines.join('\n');
+      this.readout.classList.toggle('left', left > plot.over.clientWidth / 2);
+    };
     const options: uPlot.Options = {
       width: 200,
       height: height(200),
       padding: [8, 16, 0, 0],
       legend: { show: false },
-      cursor: { show: false },
+      cursor: { y: !describe, drag: { x: false, y: false }, points: { show: false } },
       scales: {
         x: { time: false, range: (_, least, most) => x.range(least, most) },
         y: { range: (_, least, most) => y.range(least, most) },
       },
-      axes: [axisOf(x, 24, 44), axisOf(y, 34, 22)],
+      axes: [axisOf(x, 24, 44, 8), axisOf(y, 34, 22, 3)],
       series: [{}, ...series.map((each) => ({ points: { show: false }, width: 2, ...each }))],
-      hooks: { draw: [clipped] },
+      hooks: { draw: [clipped], setCursor: [point] },
     };
-    this.plot = new uPlot(options, [[0], ...series.map(() => [null])], this.element);
+    this.plot = new uPlot(options, [[0], ...series.map(() => [null])], frame);
     new ResizeObserver(() => {
-      const width = this.element.clientWidth;
+      const width = frame.clientWidth;
       if (width > 0 && width !== this.plot.width) this.plot.setSize({ width, height: height(width) });
-    }).observe(this.element);
+    }).observe(frame);
     new IntersectionObserver((changes) => {
       this.inSight = changes[changes.length - 1].isIntersecting;
-      if (this.unpainted) this.show(this.unpainted);
+      if (this.unpainted) this.paint(this.unpainted);
     }).observe(this.element);
   }
 
@@ -100,6 +130,19 @@ export class Plot {
 
   /** Without data, it only paints again. */
   show(data: uPlot.AlignedData = this.plot.data): void {
+    this.shownAt = performance.now();
+    this.paint(data);
+  }
+
+  /** Called with each view, so that a plot says when it is no longer up to date. */
+  checkAge(): void {
+    const ms = performance.now() - this.shownAt;
+    this.age.hidden = ms < this.staleMs;
+    this.element.classList.toggle('old', !this.age.hidden);
+    if (!this.age.hidden) setText(this.age, `Nothing new for ${figure(ms / 1000)} s`);
+  }
+
+  private paint(data: uPlot.AlignedData): void {
     this.unpainted = data;
     if (!this.inSight && performance.now() - this.paintedAt < UNSEEN_MS) return;
     [this.unpainted, this.paintedAt] = [undefined, performance.now()];

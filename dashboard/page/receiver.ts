@@ -1,70 +1,79 @@
-import type { Reading } from '../../testbed/control/readings.js';
-import { SoftBitCloud, SymbolCloud } from './constellation.js';
-import { entryOf, html } from './dom.js';
+import type { BurstReading, Levels, Reading, SharedReading } from '../../testbed/control/readings.js';
+import { SharedCloud, SoftBitCloud, SymbolCloud } from './constellation.js';
+import { entryOf, Figures, html } from './dom.js';
 import { SpectrumPanels } from './spectrum.js';
 import { figure } from './words.js';
 
-const BASE_STATION = 0;
+/** Senders that fade in and out of a shared slot make many combinations. */
+const MAX_SHARED = 4;
 
 /** All that one node hears. */
 export class ReceiverCard {
   readonly element: HTMLElement;
-  private readonly list = html('dl');
-  private readonly figures = new Map<string, HTMLElement>();
+  private readonly figures = new Figures();
   private readonly spectra = new SpectrumPanels();
-  private readonly direct = new SymbolCloud('Direct');
-  private readonly relayed = new SymbolCloud('Relayed');
-  private readonly combined = new SoftBitCloud('Combined');
-  /** The offset shown is the base station's, if that is heard. */
-  private hearsDirect = false;
+  private readonly panels = html('div', { class: 'panels' }, ...this.spectra.elements);
+  /** By their senders' names. Each appears once it has something to show. */
+  private readonly lone = new Map<string, SymbolCloud>();
+  private readonly shared = new Map<string, SharedCloud>();
+  /** The senders that have sent more than headers. */
+  private readonly withSymbols = new Set<string>();
+  private combined: SoftBitCloud | undefined;
 
   constructor(name: string) {
-    const clouds = [this.direct, this.relayed, this.combined].map(({ element }) => element);
-    // Until there is something to show, since a relay and an uplink's nodes hear one kind of burst only.
-    for (const element of clouds.slice(1)) element.hidden = true;
     this.element = html(
-      'section',
-      { class: 'card receiver', 'aria-label': name },
-      html('div', { class: 'heading' }, html('h2', {}, name), this.list),
-      html('div', { class: 'panels' }, ...this.spectra.elements, ...clouds),
+      'div',
+      { class: 'receiver', role: 'region', 'aria-label': name },
+      html('div', { class: 'heading' }, html('h2', {}, name), this.figures.element),
+      this.panels,
     );
-    for (const term of ['Level', 'Peak', 'Clipping', 'Frequency offset', 'Dropped']) this.state(term, '–');
+    for (const term of ['Level', 'Peak', 'Clipping', 'Dropped']) this.figures.show(term, '–');
   }
 
   show(reading: Reading | null | undefined): void {
-    const { levels, heard = [], combined = [] } = reading ?? {};
-    this.spectra.add(levels, reading?.sending === false);
-    if (levels) {
-      const { powerDbfs, peakDbfs, clippedShare, dropped, overruns } = levels;
-      this.state('Level', `${figure(powerDbfs, 1)} dBFS`);
-      this.state('Peak', `${figure(peakDbfs, 1)} dBFS`);
-      this.state('Clipping', `${figure(100 * clippedShare, 1)}%`, clippedShare > 0);
-      this.state(
-        'Dropped',
-        `${dropped} samples${overruns > 0 ? `, ${overruns} overruns` : ''}`,
-        dropped + overruns > 0,
+    const { levels, heard = [], shared = [], combined = [] } = reading ?? {};
+    this.spectra.add(levels);
+    if (levels) this.showLevels(levels);
+
+    for (const { from = '' } of heard) entryOf(this.lone, from, () => this.added(new SymbolCloud(`From ${from}`)));
+    for (const [name, cloud] of this.lone)
+      cloud.show(
+        this.burstToShow(
+          name,
+          heard.find(({ from }) => from === name),
+        ),
       );
-    }
-    const direct = heard.findLast(({ sender, ratio }) => sender === BASE_STATION || ratio === 0);
-    const relayed = heard.findLast(({ sender, ratio }) => sender !== BASE_STATION && ratio !== 0);
-    const tuned = direct ?? (this.hearsDirect ? undefined : relayed);
-    this.hearsDirect ||= direct !== undefined;
-    if (tuned) this.state('Frequency offset', `${figure(tuned.cfoHz / 1000, 2)} kHz`);
-    if (relayed) this.relayed.element.hidden = false;
-    if (combined.length > 0) this.combined.element.hidden = false;
-    // A burst that is only a header has no symbols, so the last constellation stays.
-    this.direct.show(direct?.symbols.length ? direct : undefined);
-    this.relayed.show(relayed?.symbols.length ? relayed : undefined);
-    this.combined.show(combined.length > 0 ? combined : undefined);
+
+    const nameOf = ({ from = [] }: SharedReading): string => from.join(' + ');
+    for (const each of shared.filter(({ senders }) => senders.length > 0))
+      if (this.shared.size < MAX_SHARED)
+        entryOf(this.shared, nameOf(each), () => this.added(new SharedCloud(`From ${nameOf(each)}`)));
+    for (const [name, cloud] of this.shared) cloud.show(shared.find((each) => nameOf(each) === name));
+
+    if (combined.length > 0) this.combined ??= this.added(new SoftBitCloud('Two copies combined'));
+    this.combined?.show(combined.length > 0 ? combined : undefined);
   }
 
-  private state(term: string, text: string, bad: boolean = false): void {
-    const value = entryOf(this.figures, term, () => {
-      const made = html('dd');
-      this.list.append(html('div', { class: 'figure' }, html('dt', {}, term), made));
-      return made;
-    });
-    value.textContent = text;
-    value.classList.toggle('bad', bad);
+  /** A burst that is only a header has no symbols, so the last constellation stays, and grows old. */
+  private burstToShow(name: string, burst: BurstReading | undefined): BurstReading | undefined {
+    if (burst?.symbols.length) this.withSymbols.add(name);
+    return burst?.symbols.length === 0 && this.withSymbols.has(name) ? undefined : burst;
+  }
+
+  private showLevels({ powerDbfs, peakDbfs, clippedShare, dropped, overruns }: Levels): void {
+    const { figures } = this;
+    figures.show('Level', `${figure(powerDbfs, 1)} dBFS`);
+    figures.show('Peak', `${figure(peakDbfs, 1)} dBFS`);
+    figures.show('Clipping', `${figure(100 * clippedShare, 1)}%`, clippedShare > 0);
+    figures.show(
+      'Dropped',
+      `${dropped} samples${overruns > 0 ? `, ${overruns} overruns` : ''}`,
+      dropped + overruns > 0,
+    );
+  }
+
+  private added<Panel extends { readonly element: HTMLElement }>(panel: Panel): Panel {
+    this.panels.append(panel.element);
+    return panel;
   }
 }

@@ -10,15 +10,17 @@ const ROWS = 75;
 /** The spectra over which the highest is held. */
 const HELD = 10;
 const HELD_COLOUR = '#e69f00';
-const HEIGHT = 200;
+const HEIGHT = 180;
 
 export class SpectrumPanels {
   readonly elements: readonly HTMLElement[];
   private readonly spectrum: Plot;
   private readonly waterfall: Plot;
   private readonly picture = html('canvas', { height: ROWS });
-  /** The newest first. A radio that was sending leaves a gap. */
+  /** The newest first. A view without samples, as while the radio sends, leaves a gap. */
   private readonly rows: (readonly number[] | undefined)[] = [];
+  private latest: readonly number[] = [];
+  private wasMissing = false;
   private edgeKhz = 1000;
   private range: [number, number] = [-80, -20];
 
@@ -27,31 +29,39 @@ export class SpectrumPanels {
     this.spectrum = new Plot({
       ...{ title: 'Spectrum', x, height: () => HEIGHT },
       y: { label: 'Power (dBFS a bin)', range: () => this.range },
+      describe: (bin) => [
+        `${figure(this.edgeKhz * ((2 * bin) / this.latest.length - 1), 1)} kHz`,
+        `${figure(this.latest[bin] ?? Number.NaN, 1)} dBFS`,
+      ],
       series: [
         { stroke: HELD_COLOUR, width: 1 },
         { stroke: INK, width: 1 },
       ],
     });
-    this.spectrum.label(key(INK, '—', 'now'), key(HELD_COLOUR, '—', 'highest lately'));
+    this.spectrum.label(key(INK, '—', 'now'), key(HELD_COLOUR, '—', 'peak hold'));
     this.waterfall = new Plot({
       ...{ title: 'Waterfall', x, height: () => HEIGHT },
       y: { label: 'Time (s)', range: () => [(-ROWS * VIEW_MS) / 1000, 0] },
       paint: ({ ctx, bbox }) => ctx.drawImage(this.picture, bbox.left, bbox.top, bbox.width, bbox.height),
     });
     this.elements = [this.spectrum.element, this.waterfall.element];
-    for (const element of this.elements) element.classList.add('wide');
+    for (const element of this.elements) element.classList.add('card', 'wide');
   }
 
   /** Once for each view. */
-  add(levels: Levels | null | undefined, listening: boolean): void {
-    if (this.rows.unshift(levels?.spectrumDbfs ?? (listening ? this.rows[0] : undefined)) > ROWS) this.rows.pop();
-    const heard = this.rows.filter((row) => row !== undefined);
-    if (heard.length === 0) return;
+  add(levels: Levels | null | undefined): void {
+    // Views and readings come at the same rate, but not in step. So one view without samples is no gap yet.
+    const row = levels?.spectrumDbfs ?? (this.wasMissing ? undefined : this.rows[0]);
+    this.wasMissing = !levels;
+    if (this.rows.unshift(row) > ROWS) this.rows.pop();
+    const heard = this.rows.filter((each) => each !== undefined);
     if (levels) this.showSpectrum(levels, heard);
-    this.showWaterfall(heard[0].length);
+    if (heard.length > 0) this.showWaterfall(heard[0].length);
+    for (const plot of [this.spectrum, this.waterfall]) plot.checkAge();
   }
 
   private showSpectrum({ sampleRate, spectrumDbfs }: Levels, heard: readonly (readonly number[])[]): void {
+    this.latest = spectrumDbfs;
     this.edgeKhz = sampleRate / 2000;
     const top = 10 * Math.ceil(Math.max(...heard.map((row) => Math.max(...row))) / 10);
     const floor = Math.min(...heard.map((row) => row.reduce((sum, power) => sum + power, 0) / row.length));
@@ -79,7 +89,7 @@ export class SpectrumPanels {
     scale.style.background = `linear-gradient(to right, ${HEAT.map((stop) => `rgb(${stop})`)})`;
     this.waterfall.label(
       html('span', { class: 'key' }, figure(low), scale, `${figure(high)} dBFS`),
-      html('span', { class: 'key' }, 'white: sending'),
+      html('span', { class: 'key' }, 'white: not listening'),
     );
     this.waterfall.show();
   }

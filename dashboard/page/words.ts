@@ -1,5 +1,6 @@
 import { mcsName } from '../../src/modem/mcs.js';
 import type { SlotReading } from '../../testbed/control/readings.js';
+import type { RoundView } from '../messages.js';
 
 /** With a true minus sign, and none on zero. */
 export function figure(value: number, decimals: number = 0): string {
@@ -9,7 +10,31 @@ export function figure(value: number, decimals: number = 0): string {
     .replace('-', '−');
 }
 
-export function slotText({ ratio, baseUser, energyShare, layers = [] }: SlotReading): string {
+/** With as many of these significant digits as it needs. */
+export function shortFigure(value: number, digits: number = 3): string {
+  const rounded = Number(value.toPrecision(digits));
+  return (rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : `${rounded}`).replaceAll('-', '−');
+}
+
+export function kilobitsText(bitsPerSecond: number): string {
+  return `${figure(bitsPerSecond / 1000, bitsPerSecond < 10_000 ? 1 : 0)} kbit/s`;
+}
+
+export function bytesText(bytes: number): string {
+  if (bytes < 1e4) return `${bytes} bytes`;
+  return bytes < 1e7 ? `${figure(bytes / 1e3, 1)} kB` : `${figure(bytes / 1e6, 1)} MB`;
+}
+
+/** What a round's slots were. */
+export function planText({ number, planned, slots }: RoundView): string {
+  const texts = slots.map((slot) => {
+    const listeners = slot.listeners?.length ? ` to ${slot.listeners.join(' and ')}` : '';
+    return `${slot.senders.join(' and ')}${listeners}${slot.ratio > 0 ? ` (${slotText(slot)})` : ''}`;
+  });
+  return `Round ${number}${planned ? ', as planned' : ''}: ${texts.join(', then ') || 'no data was sent'}.`;
+}
+
+function slotText({ ratio, baseUser, energyShare, layers = [] }: SlotReading): string {
   const named = layers.map((layer) => `${mcsName(layer)} for user ${layer.user}`);
   if (named.length > 0)
     return Number.isFinite(ratio)

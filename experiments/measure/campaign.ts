@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { COOPWAVE_VERSION } from '../../hardware/files/version.js';
 import { Random } from '../../src/dsp/random.js';
 import { InputError } from '../../src/errors.js';
-import type { MonitorCall } from '../../testbed/control/monitor.js';
+import type { SupervisorsMonitor } from '../../testbed/control/monitor.js';
 import type { RemoteNodes } from '../../testbed/remote/remote-nodes.js';
 import { readResult } from '../results/file.js';
 import { changedFile, withoutHashes } from '../results/file-hashes.js';
@@ -24,7 +24,8 @@ export interface CampaignHooks {
   onProgress(done: number, share: number, point: PlannedPoint): void;
   onResult(result: Result): Promise<void>;
   onWarning(text: string): void;
-  onMonitor?(call: MonitorCall): void;
+  /** Before each try at a visit. It gives the dashboard for that, if there is one. */
+  monitorFor?(point: PlannedPoint): SupervisorsMonitor;
 }
 
 const visitsOf = ({ measured }: PointResult): number => measured?.visits.length ?? 0;
@@ -72,7 +73,7 @@ async function patientVisit(
   hooks: CampaignHooks,
 ): Promise<Visit | undefined> {
   const { path, frames, interleave, before } = campaign;
-  const { remote, signal, onMonitor } = hooks;
+  const { remote, signal } = hooks;
   const share = Math.floor((frames * (number + 1)) / interleave) - Math.floor((frames * number) / interleave);
   const seed = new Random(campaign.seed, 'visit', number).uint32();
   const onProgress = (part: number): void => hooks.onProgress(done, part, point);
@@ -81,7 +82,8 @@ async function patientVisit(
   for (let tries = 1; !signal?.aborted; tries++) {
     try {
       onProgress(0);
-      return await visit(point, { path, frames: share, number, seed, remote, signal, onProgress, onMonitor });
+      const monitor = hooks.monitorFor?.(point);
+      return await visit(point, { path, frames: share, number, seed, remote, signal, onProgress, monitor });
     } catch (error) {
       if (!(error instanceof VisitFailed) || tries === TRIES.count) throw error;
       hooks.onWarning(`${error.message}; this visit does not count, and is made again`);

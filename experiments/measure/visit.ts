@@ -2,7 +2,7 @@
 
 import { InputError } from '../../src/errors.js';
 import { frameBytesOf, usersOf } from '../../src/scheme/protocol.js';
-import type { MonitorCall } from '../../testbed/control/monitor.js';
+import type { SupervisorsMonitor } from '../../testbed/control/monitor.js';
 import type { Metered } from '../../testbed/node/meter-readings.js';
 import { runProcesses } from '../../testbed/processes.js';
 import type { RemoteNodes } from '../../testbed/remote/remote-nodes.js';
@@ -38,7 +38,7 @@ export interface VisitSettings {
   readonly signal?: AbortSignal;
   /** The share of its frames that has been sent. */
   onProgress(share: number): void;
-  onMonitor?(call: MonitorCall): void;
+  readonly monitor?: SupervisorsMonitor;
 }
 
 /** Nothing, if `signal` ended it. */
@@ -46,7 +46,7 @@ export async function visit(
   { testbed, overrides, warmUp }: PlannedPoint,
   settings: VisitSettings,
 ): Promise<Visit | undefined> {
-  const { path, frames, number, seed, remote, onProgress, onMonitor } = settings;
+  const { path, frames, number, seed, remote, onProgress, monitor } = settings;
   const { flows, blocks, capacities } = testbed.protocol;
   // A block that is not full repeats its frames, which would give those more chances.
   const whole = (flow: number): number => (blocks ? capacities[flow] : 1);
@@ -64,7 +64,6 @@ export async function visit(
   let sent = 0;
 
   const emit = (event: TestbedEvent): void => {
-    if (event.event === 'monitor') onMonitor?.(event.call);
     if (event.event === 'meter') {
       const metered = { ...event.reading, node: event.node, time: event.time };
       if (metered.kind !== 'decoded') all.push(metered);
@@ -91,11 +90,10 @@ export async function visit(
     overrides: { ...overrides, ...airSeed },
     metered: true,
     testFrames: { seed, counts },
-    watched: Boolean(onMonitor),
   };
   const signal = AbortSignal.any([end.signal, ...(settings.signal ? [settings.signal] : [])]);
   try {
-    await runProcesses({ path, testbed, sources: {}, folder: '', nodeOptions, remote, signal, emit });
+    await runProcesses({ path, testbed, sources: {}, folder: '', nodeOptions, remote, monitor, signal, emit });
   } catch (error) {
     // Every setting has been checked, so a radio that cannot be opened now has gone.
     throw error instanceof InputError ? new VisitFailed(error.message) : error;

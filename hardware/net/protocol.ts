@@ -30,3 +30,9 @@ export function codecOf<Message extends object>(path: string, name: string): Cod
     decode: (bytes) => type.decode(bytes) as unknown as Message,
   };
 }
+
+/** A decoded message keeps its defaults in its prototype, so a copy of it would lose each field that is 0. This one has them all. */
+export function withDefaults<Message extends object>(decoded: Message): Message {
+  const { $type } = decoded as unknown as protobuf.Message;
+  return $type.toObject(decoded as unknown as protobuf.Message, { defaults: true }) as Message;
+}

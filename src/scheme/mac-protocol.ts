@@ -8,6 +8,7 @@ import type { Header, Packet } from '../waveform/packet.js';
 import type { ReceivedBurst } from '../waveform/received-burst.js';
 import type { Carried } from './medium.js';
 import type { AnyProtocol, Protocol, Slot, Transmission } from './protocol.js';
+import { fixedSlots } from './protocol.js';
 
 /** What a node's bursts in one slot say, besides what the scheme gave. */
 export interface SlotContext extends Pick<SlotHeader, 'round' | 'slot' | 'busy' | 'paused' | 'late'> {
@@ -94,4 +95,14 @@ export function readBurst(
     paused: read.some(({ paused }) => paused),
     acks: read.flatMap(({ acks }) => acks),
   };
+}
+
+/** Whether any node besides a flow's two ends has a slot in the scheme. */
+export function hasRelay(protocol: MacProtocol, flow: number): boolean {
+  const { from, to } = protocol.flows[flow];
+  return protocol.nodes.some((_, round) =>
+    fixedSlots(protocol, round)
+      .slice(0, protocol.schemeSlots)
+      .some(({ senders }) => senders.some((name) => name !== from && name !== to)),
+  );
 }

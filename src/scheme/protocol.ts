@@ -231,7 +231,12 @@ export interface Protocol<Data = Bits, S extends Slot = Slot> {
   node(name: string, softStore: () => SoftStore): SchemeNode<Data, S>;
   /** This round's schedule, whose slots are no longer than the fixed ones. It returns nothing to keep those. */
   plan?(csi: Csi, request: PlanRequest): readonly S[] | undefined;
-  readonly steering?: Steering<{ readonly chosen: string; readonly options: readonly string[] }>;
+  /** `labels` say in words what the options are. A planner named `fixed` stands for the fixed schedule. */
+  readonly steering?: Steering<{
+    readonly chosen: string;
+    readonly options: readonly string[];
+    readonly labels?: Readonly<Record<string, string>>;
+  }>;
   /** For simulations. By default every link has Rayleigh block fading, of mean gain 1. */
   readonly channel?: ChannelModel;
   /** For simulations: each user's BER on this channel, by a closed form. */

@@ -42,7 +42,7 @@ async function served(token = undefined) {
   const tell = vi.fn();
   board.join('relay', tell);
   const dashboard = await serveDashboard(board, ANY_PORT, token);
-  onTestFinished(() => dashboard.close());
+  onTestFinished(() => dashboard.close({ state: 'complete', reason: '' }));
   const socket = (headers = {}, ...more) =>
     new WebSocket(dashboard.url.replace('http', 'ws'), [DASHBOARD_PROTOCOL.name, ...more], { headers });
   return { board, tell, socket, url: dashboard.url };
@@ -71,7 +71,7 @@ test("without a token, a page under another site's name is refused even if that 
 
 test('nodes measure only while a page is open, and a bad order costs only its connection', async () => {
   const { board, tell, url } = await served();
-  expect(tell).not.toHaveBeenCalled();
+  expect(tell.mock.calls.splice(0).flat()).toEqual([{ watch: { on: false } }]);
   const { peer } = await watch(url);
   peer.send({ mode: 'af' });
   peer.send({ planner: 'psychic' });
@@ -107,8 +107,8 @@ test('rounds tell what the relay added, and an order makes it amplify', async ()
   writeFileSync(path('t.json'), testbedFile({ plan: 'fixed', nodes, air: { events } }));
   const run = started(path(), 'testbed t.json --user1 /dev/zero --user2 /dev/zero --out run --dashboard');
   const { peer, rounds, until } = await watch(await dashboardOf(run));
-  await until(() => rounds().length > 1);
-  expect(rounds()[1].users).toMatchObject([
+  await until(() => rounds().some(({ unwatched }) => !unwatched));
+  expect(rounds().find(({ unwatched }) => !unwatched).users).toMatchObject([
     { user: 1, sent: 12, decoded: 12, unhelped: 0 },
     { user: 2, sent: 12, decoded: 12, unhelped: 12 },
   ]);
@@ -224,7 +224,7 @@ test('--dashboard is refused where it cannot work', () => {
   const { path, refuse } = workbench();
   writeFileSync(path('t.json'), testbedFile({ control: 'none', air: { address: 9 } }));
   const files = '--user1 a.bin --user2 b.bin';
-  refuse(`coopwave testbed t.json ${files} --out run --dashboard`, /leave control: none out/);
+  refuse(`coopwave node bs t.json ${files} --dashboard`, /use coopwave testbed --dashboard/);
   refuse('coopwave node relay t.json --dashboard', /served by bs/);
   refuse('coopwave rx --dashboard a.cf32 --user 1 --out got', /put --dashboard last/);
   refuse('touch a.cf32; coopwave rx a.cf32 --user 1 --out got --dashboard 0.0.0.0:0', /needs a token/);
@@ -241,4 +241,26 @@ test('a frame that decodes only together with an earlier copy does not count as 
   const total = (user: number, count: string) => watched(user).reduce((sum, each) => sum + (each[count] ?? 0), 0);
   await until(() => total(2, 'decoded') > 10);
   expect(total(2, 'unhelped')).toBe(0);
+});
+
+test('a server that was started by hand serves the page, and says that all was verified', async () => {
+  const { path, succeed } = workbench(fileOf(600), fileOf(600, 2));
+  const { relay: _, ...nodes } = NODES;
+  writeFileSync(path('t.json'), testbedFile({ scheme: 'direct', nodes }));
+  const addressOf = ({ said }) => vi.waitUntil(() => /127\.0\.0\.1:\d+(?!\d|\/)/.exec(said.stderr)?.[0], SOON);
+  const air = await addressOf(started(path(), 'air t.json'));
+  const bs = started(path(), `node bs t.json --air ${air} --user1 a.bin --user2 b.bin --dashboard`);
+  const { peer, views } = await watch(await dashboardOf(bs));
+  const control = await addressOf(bs);
+  for (const user of [1, 2])
+    started(path(), `node user${user} t.json --air ${air} --control ${control} --out got${user}`);
+  await peer.closed;
+  expect(views.at(-1)).toMatchObject({
+    outcome: { state: 'verified' },
+    users: [
+      { sent: 600, lost: 0 },
+      { sent: 600, lost: 0 },
+    ],
+  });
+  succeed('cmp a.bin got1');
 });

@@ -48,3 +48,21 @@ export async function tunnelTo(url: string) {
   });
   return { url: `http://127.0.0.1:${server.address().port}/`, setCut };
 }
+
+export const eventually = (read) => expect.poll(read, SOON);
+
+export const numberIn = (text: string) => Number(/(?<![a-z\d])-?\d+(\.\d+)?/.exec(text.replace('−', '-'))?.[0]);
+
+/** How many of a plot's pixels are strongly coloured, as its data is and its axes are not. */
+export const inkIn = (figure) =>
+  figure.locator('canvas').evaluate((canvas) => {
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, at) => at % 4 === 0 && data[at + 3] > 100 && Math.abs(red - data[at + 2]) > 60).length;
+  });
+
+/** What the page's list says of a link, such as `bs → relay`. */
+export const linkText = (page, link: string) =>
+  page
+    .locator('#link-list li', { hasText: `${link} ` })
+    .locator('b')
+    .textContent();

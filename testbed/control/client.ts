@@ -77,7 +77,7 @@ export class ControlClient {
     for (let peer = first; !this.closed; peer = await this.join()) {
       const reason = await peer?.closed;
       this.peer = undefined;
-      this.probe?.obey({ watch: { on: false } });
+      if (this.probe?.watched) this.probe.obey({ watch: { on: false } });
       if (this.closed || this.done) return;
       if (peer) this.handlers.onChange(false, reason);
       await setTimeout(RETRY_MS, undefined, { ref: false });

@@ -4,14 +4,16 @@ import type { Contents, HeardFrame } from '../../src/downlink/contents.js';
 import { contentsOf } from '../../src/downlink/contents.js';
 import { frameAt, fromSource, metricsOf } from '../../src/downlink/demapping.js';
 import { toDb } from '../../src/dsp/decibels.js';
+import { span } from '../../src/dsp/iq.js';
+import { meanPower } from '../../src/dsp/level.js';
 import { FIRST_PARITY } from '../../src/fec/frame-codecs.js';
 import { USERS } from '../../src/modem/hierarchy.js';
 import { BLOCK_BITS } from '../../src/modem/mcs.js';
-import type { Observation } from '../../src/modem/observation.js';
+import type { Mixture, Observation } from '../../src/modem/observation.js';
 import { partOf } from '../../src/modem/observation.js';
 import { combine, llrsOf } from '../../src/modem/soft-metrics.js';
 import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
-import type { BurstReading, SoftBits } from './readings.js';
+import type { BurstReading, SharedReading, SoftBits } from './readings.js';
 
 const POINTS = 400;
 /** Of a frame's axes, the first that carry data bits and no parity. */
@@ -19,13 +21,37 @@ const DATA_AXES = [...FIRST_PARITY.keys()].filter((axis) => FIRST_PARITY[axis] <
 /** The longest round has 42. */
 const MAX_REMEMBERED = 64;
 
-export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst): BurstReading {
+/** What the MAC's header says of a burst. */
+export interface BurstPlace {
+  readonly power: number;
+  /** The numbers of the slot's senders, in their order. */
+  readonly senders: readonly number[];
+  readonly skewSymbols?: number;
+}
+
+export function sharedOf(
+  { symbols, gains }: Mixture,
+  { senders, power, skewSymbols = Number.NaN }: BurstPlace,
+): SharedReading {
+  const heard = gains.flatMap((own, place) => (own && place < senders.length ? { own, sender: senders[place] } : []));
+  const shown = span(symbols, 0, POINTS);
+  const size = Math.sqrt(meanPower(shown)) || 1;
+  return {
+    senders: heard.map(({ sender }) => sender),
+    snrsDb: heard.map(({ own }) => toDb((meanPower(own) * senders.length) / power)),
+    symbols: Array.from(shown, (value) => value / size),
+    skewSymbols,
+  };
+}
+
+/** If the header describes two layers of hierarchical 16-QAM, the reading has their ratio, so that the page can mark the points. */
+export function heardOf({ header, payload, snrDb, cfoHz }: ReceivedBurst, power?: number): BurstReading {
   const contents = contentsOf(header);
   const { symbols, gains } = fromSource(partOf(payload, 0, POINTS), contents ?? {});
   const { ratio, baseUser } = contents && !contents.layers ? contents : { ratio: 0, baseUser: 0 };
   return {
     sender: header.sender,
-    snrDb: snrDb - toDb(contents?.power ?? 1),
+    snrDb: snrDb - toDb(power ?? contents?.power ?? 1),
     cfoHz,
     symbols: Array.from(symbols, (value, at) => value / gains[at >> 1]),
     ratio,

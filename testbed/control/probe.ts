@@ -2,10 +2,13 @@ import { Losses } from '../../hardware/losses.js';
 import type { Gains, Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { type Iq, sampleCount, span } from '../../src/dsp/iq.js';
+import { Random } from '../../src/dsp/random.js';
 import { Survey } from '../../src/dsp/survey.js';
 import { averageOf, BINS } from '../../src/dsp/waterfall.js';
 import type { ReceivedBurst } from '../../src/waveform/received-burst.js';
-import { type Copies, heardOf } from './constellation-samples.js';
+import { ActivityLog } from './activity-log.js';
+import type { BurstPlace } from './constellation-samples.js';
+import { type Copies, heardOf, sharedOf } from './constellation-samples.js';
 import type { Monitor } from './monitor.js';
 import type { Down } from './protocol.js';
 import type { Levels, Reading, SoftBits } from './readings.js';
@@ -15,15 +18,24 @@ const SAMPLES = 8 * BINS;
 
 const dbfs = (power: number): number => toDb(Math.max(power, 1e-16));
 
-/** Measures one radio for the dashboard: a little, a few times a second at any sample rate, and only while it is watched. */
+/**
+ * Reads one node for the dashboard, a few times a second at any sample rate. It gives the MAC's activity as long as there is
+ * a dashboard, and measures the signal only while a page is open.
+ */
 export class Probe {
   onReading: (reading: Reading) => void = () => {};
   watched = false;
+  /** It exists once a dashboard has made itself known. */
+  activity: ActivityLog | undefined;
   /** By name: those that were set before the radio was open. */
   private readonly earlyGains = new Map<string, number>();
+  private timer: NodeJS.Timeout | undefined;
   private sending = false;
-  private readAt = 0;
-  private readonly latest = new Map<number, ReceivedBurst>();
+  private samples: Iq | undefined;
+  private chunks = 0;
+  private readonly random = new Random(0);
+  /** By their senders. A burst that is only a header does not replace one with symbols. */
+  private readonly latest = new Map<string, { burst: ReceivedBurst; place: BurstPlace | undefined }>();
   private combined: (() => SoftBits[]) | undefined;
 
   /** Probes whose bursts go to the same user share their `copies`. */
@@ -40,10 +52,13 @@ export class Probe {
   }
 
   obey({ watch, gain }: Down): void {
-    if (watch) this.watched = watch.on;
+    if (watch) {
+      this.watched = watch.on;
+      this.activity ??= new ActivityLog();
+      this.timer ??= setInterval(() => this.read(), READING_MS).unref();
+    }
     if (gain && this.radio.gains) this.radio.gains.set(gain.name, gain.db);
     else if (gain && Number.isFinite(gain.db)) this.earlyGains.set(gain.name, gain.db);
-    if (watch ?? gain) this.read();
   }
 
   /** The same radio, with this probe on it. */
@@ -51,10 +66,6 @@ export class Probe {
     this.radio = { ...this.radio, gains: radio.gains };
     for (const [name, db] of this.earlyGains)
       if (radio.gains?.all.some((gain) => gain.name === name)) radio.gains.set(name, db);
-    const setSending = (sending: boolean): void => {
-      this.sending = sending;
-      this.read();
-    };
     return {
       ...radio,
       receive: async () => {
@@ -64,32 +75,51 @@ export class Probe {
         return received;
       },
       transmit: (chunks, at) => {
-        setSending(true);
-        return radio.transmit(chunks, at).finally(() => setSending(false));
+        this.sending = true;
+        return radio.transmit(chunks, at).finally(() => {
+          this.sending = false;
+        });
       },
     };
   }
 
+  /** A reading has one chunk, drawn from all since the last. The first after a pause would mostly be the noise after a burst. */
   noteSamples(samples: Iq): void {
-    if (!this.watched || performance.now() - this.readAt < READING_MS || sampleCount(samples) < BINS) return;
-    this.readAt = performance.now();
-    this.read(this.levelsOf(span(samples, 0, SAMPLES)));
+    if (!this.watched || sampleCount(samples) < BINS) return;
+    if (this.random.uniform() * ++this.chunks < 1) this.samples = span(samples, 0, SAMPLES);
   }
 
-  noteBurst(burst: ReceivedBurst, receiver: string = ''): void {
+  /** A burst from `tx` or `relay` has no `place`. */
+  noteBurst(burst: ReceivedBurst, place?: BurstPlace, receiver: string = ''): void {
     if (!this.watched) return;
-    this.latest.set(burst.header.sender, burst);
-    this.combined = this.copies?.add(burst, receiver) ?? this.combined;
+    const key = `${burst.mixture ? place?.senders : burst.header.sender}`;
+    if (burst.header.payloadSymbols > 0 || !this.latest.has(key)) this.latest.set(key, { burst, place });
+    if (!burst.mixture) this.combined = this.copies?.add(burst, receiver) ?? this.combined;
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    this.read();
+    this.activity = undefined;
   }
 
   /** Gives out what it holds. */
-  read(levels?: Levels): void {
-    if (!this.watched) return;
-    const heard = [...this.latest.values()].map(heardOf);
-    const combined = this.combined?.() ?? [];
+  read(): void {
+    if (!this.activity) return;
+    const bursts = [...this.latest.values()];
+    this.onReading({
+      sending: this.sending,
+      gains: this.radio.gains?.all ?? [],
+      levels: this.samples && this.levelsOf(this.samples),
+      heard: bursts.flatMap(({ burst, place }) => (burst.mixture ? [] : heardOf(burst, place?.power))),
+      shared: bursts.flatMap(({ burst, place }) => (burst.mixture && place ? sharedOf(burst.mixture, place) : [])),
+      combined: this.combined?.() ?? [],
+      activity: this.activity.take(),
+    });
     this.latest.clear();
     this.combined = undefined;
-    this.onReading({ sending: this.sending, gains: this.radio.gains?.all ?? [], levels, heard, combined });
+    this.samples = undefined;
+    this.chunks = 0;
   }
 
   private levelsOf(samples: Iq): Levels {

@@ -4,7 +4,7 @@ import type { Range } from '../../src/mac/frame-set.js';
 import type { Lateness } from '../../src/mac/header.js';
 import type { Slot } from '../../src/scheme/protocol.js';
 import { MAX_SKEW_SYMBOLS } from '../../src/waveform/single-carrier/arrival.js';
-import type { FrameCounts, Reading } from './readings.js';
+import type { Reading } from './readings.js';
 
 // control.proto explains these.
 export interface Progress {
@@ -18,8 +18,11 @@ export function rangesIn({ missing }: Progress): Range[] {
   return Array.from({ length: missing.length >> 1 }, (_, k) => ({ start: missing[2 * k], end: missing[2 * k + 1] }));
 }
 
-export type ReportedFrames = Pick<FrameCounts, 'user'> &
-  Partial<Pick<FrameCounts, 'sent' | 'retransmitted' | 'unhelped'>>;
+export interface ReportedFrames {
+  readonly user: number;
+  readonly sent?: number;
+  readonly retransmitted?: number;
+}
 
 export interface QueueLength {
   readonly flow: number;

@@ -1,5 +1,6 @@
 import type { Address } from '../../hardware/net/address.js';
 import type { Peer } from '../../hardware/net/peer.js';
+import { withDefaults } from '../../hardware/net/protocol.js';
 import { serve } from '../../hardware/net/server.js';
 import { RADIO_FIELDS } from '../../hardware/radio-settings.js';
 import { LIMITS } from '../../src/limits.js';
@@ -56,7 +57,7 @@ export async function serveControl(
     let node: NodeSettings | undefined;
     setTimeout(() => node || peer.close('no hello'), HELLO_MS).unref();
     peer.onMessage = ({ hello, report, reading }) => {
-      if (node && reading) return monitor?.noteReading(node.name, reading);
+      if (node && reading) return monitor?.noteReading(node.name, withDefaults(reading));
       if (node && report) {
         requireSound(report, node);
         handlers.onReport(node.name, report);

@@ -4,7 +4,7 @@ import type { Lateness, SlotHeader } from '../../src/mac/header.js';
 import { faultInPlan } from '../../src/scheme/validation.js';
 import { ControlClient } from '../control/client.js';
 import type { Progress } from '../control/protocol.js';
-import { type Down, isSoundLateness, type Report, type ReportedFrames } from '../control/protocol.js';
+import { type Down, isSoundLateness, type Report } from '../control/protocol.js';
 import type { NodeContext } from './context.js';
 import type { NodeState } from './role.js';
 import { IDLE_ROUNDS, type Role } from './role.js';
@@ -57,15 +57,12 @@ export class Client implements Role {
   }
 
   noteSlot(_: number, sent: SentFrames): void {
-    this.noteFrames(countsOf(sent).filter(({ sent }) => sent));
-  }
-
-  noteAcknowledged(_: number, __: number, losses: readonly FlowLoss[]): void {
-    if (losses.length > 0) this.report({ losses });
-  }
-
-  noteFrames(frames: readonly ReportedFrames[]): void {
+    const frames = countsOf(sent).filter(({ sent }) => sent);
     if (frames.length > 0) this.report({ frames });
+  }
+
+  noteAcknowledged(_: number, losses: readonly FlowLoss[]): void {
+    if (losses.length > 0) this.report({ losses });
   }
 
   noteNodeState(json: string): void {
@@ -134,7 +131,7 @@ export class Client implements Role {
     const { sources } = this.state;
     if (this.context.testbed.acks !== 'control') return;
     const gained = sources.noteProgress(progress);
-    this.noteAcknowledged(progress.user, gained, sources.settle(progress.user - 1, progress.roundsEnded ?? 0));
+    this.noteAcknowledged(gained, sources.settle(progress.user - 1, progress.roundsEnded ?? 0));
   }
 
   private report(report: Partial<Report>): void {

@@ -74,7 +74,7 @@ export interface NodeContext {
   readonly signal: AbortSignal;
   /** It is on the radio that `openRadio` gives. */
   readonly probe?: Probe;
-  /** At the server, if there is a dashboard. */
+  /** If there is a dashboard: at the server, and without a control link at every node. */
   readonly monitor?: Monitor;
   readonly nodeOptions?: NodeOptions;
   /** Whether the supervisor has said that every node is ready. */

@@ -98,7 +98,6 @@ export class NodeReceiver {
 
   private taken(): TimedBurst[] {
     for (const burst of this.found) {
-      if (!burst.mixture) this.context.probe?.noteBurst(burst);
       if (burst.inverted) this.tell(INVERTED);
       if (burst.slips) this.tell(SLIPPED);
     }

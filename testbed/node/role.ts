@@ -1,7 +1,7 @@
 import type { Lateness, SlotHeader } from '../../src/mac/header.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Schedule } from '../access/schedule.js';
-import type { Down, Report, ReportedFrames } from '../control/protocol.js';
+import type { Down, Report } from '../control/protocol.js';
 import type { RoundMetrics } from './round-metrics.js';
 import type { Sinks } from './sinks.js';
 import type { FlowLoss, SentFrames, Sources } from './sources.js';
@@ -37,7 +37,7 @@ export interface Role {
   /** With the new frames by user. */
   noteDecoded?(decoded: Decoded, gains: ReadonlyMap<number, number>, time: number): void;
   /** What an ACK on the air said of one of this node's flows. */
-  noteAcknowledged(user: number, gained: number, losses: readonly FlowLoss[]): void;
+  noteAcknowledged(gained: number, losses: readonly FlowLoss[]): void;
   /** What the scheme's node reports to the planner, as JSON, whenever that has changed. */
   noteNodeState(json: string): void;
   /** Timing advance commands for other nodes. */
@@ -45,8 +45,6 @@ export interface Role {
   tellEpoch?(networkTime: number): void;
   /** Those that have come for this node, until it takes them out. */
   readonly timingMessages: Pick<Down, 'late' | 'epoch'>[];
-  /** For the dashboard. */
-  noteFrames(counts: readonly ReportedFrames[]): void;
   finished(time: number): boolean;
   /** Whether the node's work succeeded, apart from its own deliveries. */
   close(): Promise<boolean>;

@@ -3,9 +3,10 @@ import { allocationName } from '../../src/modem/mcs.js';
 import type { Slot, SlotSummary } from '../../src/scheme/protocol.js';
 import type { Schedule } from '../access/schedule.js';
 import type { ReportedFrames } from '../control/protocol.js';
-import type { FrameCounts } from '../control/readings.js';
 import type { NodeContext } from './context.js';
 import type { SentFrames } from './sources.js';
+
+const NOT_SHOWN: SlotSummary = { ratio: 0, baseUser: 0, energyShare: 0 };
 
 export function countsOf(sent: SentFrames): ReportedFrames[] {
   return [...sent].map(([flow, copies]) => ({
@@ -21,7 +22,9 @@ function summariesOf(slots: readonly Slot[]): SlotSummary[] {
 
 export class RoundLog {
   /** By flow. */
-  private counts: Required<FrameCounts>[] = [];
+  private counts: { sent: number; retransmitted: number }[] = [];
+  /** When the current block of rounds began. */
+  private blockStart: number | undefined;
 
   constructor(
     private readonly context: NodeContext,
@@ -31,21 +34,12 @@ export class RoundLog {
   }
 
   reset(): void {
-    this.counts = this.context.testbed.protocol.flows.map((_, flow) => ({
-      user: flow + 1,
-      sent: 0,
-      retransmitted: 0,
-      decoded: 0,
-      unhelped: 0,
-    }));
+    this.counts = this.context.testbed.protocol.flows.map(() => ({ sent: 0, retransmitted: 0 }));
   }
 
-  add({ user, sent = 0, retransmitted = 0, decoded = 0, unhelped = 0 }: Partial<FrameCounts> & { user: number }): void {
-    const counts = this.counts[user - 1];
-    counts.sent += sent;
-    counts.retransmitted += retransmitted;
-    counts.decoded += decoded;
-    counts.unhelped += unhelped;
+  add({ user, sent = 0, retransmitted = 0 }: ReportedFrames): void {
+    this.counts[user - 1].sent += sent;
+    this.counts[user - 1].retransmitted += retransmitted;
   }
 
   /** The log's line. */
@@ -60,14 +54,22 @@ export class RoundLog {
     this.context.emit({ event: 'round', time, frames, planned: this.schedule.isPlanned(round), slots, users, snrsDb });
   }
 
-  /** The dashboard's, once the round is over. */
+  /** The dashboard's, once the round is over. The rounds of one HARQ block count as one. */
   show(round: number, start: number, end: number): void {
-    const users = this.counts.map((each) => ({ ...each }));
-    this.context.monitor?.noteRound({
+    const { monitor, testbed } = this.context;
+    const { rounds = 1, schemeSlots } = testbed.protocol;
+    this.blockStart ??= start;
+    if ((round + 1) % rounds !== 0) return;
+    const slots = this.schedule.slotsOf(round).slice(0, schemeSlots);
+    monitor?.noteRound({
+      number: round,
       time: end,
-      seconds: end - start,
-      slots: summariesOf(this.schedule.slotsOf(round)),
-      users,
+      seconds: end - this.blockStart,
+      planned: this.schedule.isPlanned(round),
+      slots: slots.flatMap(({ senders, listeners, symbols, shown = NOT_SHOWN }) =>
+        senders.length > 0 && symbols > 0 ? { senders, listeners: Object.keys(listeners ?? {}), ...shown } : [],
+      ),
     });
+    this.blockStart = undefined;
   }
 }

@@ -1,4 +1,4 @@
-// A node's values of the scheme's metrics, for `measure`. They go to the supervisor round by round.
+// A node's values of the scheme's metrics, for `measure` and for the dashboard.
 
 import type { Channel, Csi } from '../../src/channel/model.js';
 import { MetricLog } from '../../src/scheme/metrics.js';
@@ -41,7 +41,7 @@ export class RoundMetrics {
 
   /** Whether anybody wants them. */
   get isOn(): boolean {
-    return this.context.nodeOptions?.testFrames !== undefined;
+    return this.isMeasured || this.context.probe?.activity !== undefined;
   }
 
   /** Nothing, if nobody wants them. */
@@ -60,7 +60,7 @@ export class RoundMetrics {
     this.entryOf(round).log.addAll(values.result ?? {});
     const lacked = outages.lacked ?? values.lacked;
     this.roundsWithoutCsi = lacked ? this.roundsWithoutCsi + 1 : 0;
-    if (this.roundsWithoutCsi === PATIENT_ROUNDS)
+    if (this.roundsWithoutCsi === PATIENT_ROUNDS && this.isMeasured)
       this.context.emit({
         event: 'notice',
         text: `the scheme's outage or evaluate needs ${lacked}, which is not measured here; such rounds are left out of those metrics`,
@@ -69,9 +69,19 @@ export class RoundMetrics {
 
   /** Sends what has come since the last call. `time` is on the clock that all nodes share. */
   flush(time: number): void {
-    for (const [round, { log, outages }] of this.rounds)
-      this.context.emit({ event: 'meter', time, reading: { kind: 'metrics', round, entries: log.entries, outages } });
+    const { probe, emit } = this.context;
+    for (const [round, { log, outages }] of this.rounds) {
+      if (this.isMeasured)
+        emit({ event: 'meter', time, reading: { kind: 'metrics', round, entries: log.entries, outages } });
+      for (const [name, { sum, count }] of log.pooled) probe?.activity?.noteMetric(name, sum, count);
+      for (const [user, isOut] of outages?.entries() ?? [])
+        probe?.activity?.noteMetric(`outage of user ${user + 1}`, Number(isOut), 1);
+    }
     this.rounds.clear();
+  }
+
+  private get isMeasured(): boolean {
+    return this.context.nodeOptions?.testFrames !== undefined;
   }
 
   private entryOf(round: number): { readonly log: MetricLog; outages?: readonly boolean[] } {

@@ -6,7 +6,6 @@ import type { Radio } from '../../hardware/radio.js';
 import { toDb } from '../../src/dsp/decibels.js';
 import { AirAcks } from '../../src/mac/air-acks.js';
 import type { AirAck } from '../../src/mac/header.js';
-import { DirectOnly } from '../../src/scheme/direct-only.js';
 import { readBurst } from '../../src/scheme/mac-protocol.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import { NodeHost } from '../../src/scheme/node-host.js';
@@ -20,6 +19,7 @@ import { staggerSeconds } from '../access/slot-times.js';
 import type { Outlet } from '../arq/outlet.js';
 import { Client } from './client.js';
 import type { NodeContext } from './context.js';
+import { DashboardReporter } from './dashboard-reporter.js';
 import { Meter, sharedTime } from './meter.js';
 import { NodeReceiver } from './node-receiver.js';
 import { NodeTiming } from './node-timing.js';
@@ -41,8 +41,7 @@ class Runner {
   private readonly meter: Meter | undefined;
   private readonly airAcks = new AirAcks();
   private readonly writer: SlotWriter;
-  /** It works only while a dashboard is open. */
-  private readonly directOnly: DirectOnly;
+  private readonly reporter: DashboardReporter;
   /** The last round in which this node had a slot. */
   private round: number | undefined;
   /** Whether the last burst said that more follow in its slot. */
@@ -58,13 +57,12 @@ class Runner {
     private readonly state: NodeState,
     private readonly role: Role,
   ) {
-    const { testbed, node } = context;
     this.timing = new NodeTiming(context, radio, role, state.schedule);
     this.clock = this.timing.clock;
     this.receiver = new NodeReceiver(radio, context);
     this.meter = context.nodeOptions?.metered ? new Meter(context, radio) : undefined;
     this.writer = new SlotWriter(context, state, host, this.timing, this.airAcks);
-    this.directOnly = new DirectOnly(testbed.protocol, node.name, (round) => state.schedule.slotsOf(round));
+    this.reporter = new DashboardReporter(context, state);
   }
 
   async run(): Promise<void> {
@@ -124,7 +122,7 @@ class Runner {
   }
 
   private async take(bursts: readonly TimedBurst[], setsClock: boolean = true): Promise<void> {
-    const { testbed, node, probe } = this.context;
+    const { testbed, node } = this.context;
     const { schedule } = this.state;
     for (const burst of bursts) {
       const header = readBurst(testbed.protocol, burst, schedule.roundAt(this.clock.next));
@@ -153,7 +151,7 @@ class Runner {
         senders,
         this.receiver.time - burst.endsAt + burst.samples / 2 / testbed.link.sampleRate,
       );
-      if (probe?.watched) this.directOnly.receive(burst, header);
+      this.reporter.noteBurst(burst, header, senders, skewSymbols);
       this.noteAcks(header.acks);
       await this.deliver(this.host.receive(burst, header), round);
       const links = burst.mixture ? [] : [{ sender: burst.header.sender, snrDb: burst.snrDb - toDb(power) }];
@@ -168,7 +166,7 @@ class Runner {
     for (const ack of testbed.acks === 'air' ? acks : []) {
       const user = ack.flow + 1;
       if (node.feeds.includes(user))
-        this.role.noteAcknowledged(user, sources.noteAck(ack), sources.settle(ack.flow, ack.roundsEnded));
+        this.role.noteAcknowledged(sources.noteAck(ack), sources.settle(ack.flow, ack.roundsEnded));
       else if (node.feeds.length === 0 && !node.users.includes(user) && this.isSchemeSender()) this.airAcks.passOn(ack);
     }
   }
@@ -183,9 +181,7 @@ class Runner {
     const { sinks } = this.state;
     for (const decoded of rounds) {
       this.meter?.noteDecoded(decoded);
-      const current = !decoded.ended ? decoded.round : decoded.round === heard ? undefined : heard;
-      const directOnly = sinks.lacking(this.directOnly.take(current));
-      this.role.noteFrames([...directOnly].flatMap(([user, count]) => (count > 0 ? { user, unhelped: count } : [])));
+      this.reporter.noteDecoded(decoded, heard);
       const gains = await sinks.deliver(decoded, { time: this.now(), sharedTime: sharedTime(this.radio) });
       for (const user of testbed.acks === 'air' ? node.users : [])
         this.airAcks.noteArrived(user - 1, decoded.round, decoded.arrived[user - 1], sinks.roundsEnded);
@@ -200,6 +196,7 @@ class Runner {
     const json = JSON.stringify(this.host.node.report?.() ?? null);
     if (json !== this.nodeState) this.role.noteNodeState(json);
     this.nodeState = json;
+    this.reporter.noteState(json);
     this.state.metrics.flush(sharedTime(this.radio));
   }
 
@@ -237,6 +234,7 @@ class Runner {
     const sent = this.state.sources.takeSent();
     if (startsBlock || sent.size > 0) this.meter?.noteRound(round, sent);
     this.role.noteSlot(round, sent, isFirst, this.now());
+    this.reporter.noteSlot(round, sent);
     const planned = this.state.schedule.slotsOf(round)[slot];
     if (planned.senders.includes(this.context.node.name)) this.meter?.noteSlot(packets, planned);
     this.writer.noteSent(round, packets);
@@ -317,6 +315,7 @@ export async function runNode(
       () => role.start(),
     );
   } finally {
+    context.probe?.close();
     succeeded = await role.close();
     sources.close();
     await sinks.close();

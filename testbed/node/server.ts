@@ -5,7 +5,7 @@ import { sizeOfRanges } from '../../src/mac/frame-set.js';
 import type { Lateness, SlotHeader } from '../../src/mac/header.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
 import { roundSeconds } from '../access/slot-times.js';
-import type { Progress, Report, ReportedFrames } from '../control/protocol.js';
+import type { Progress, Report } from '../control/protocol.js';
 import { rangesIn } from '../control/protocol.js';
 import type { ControlServer } from '../control/server.js';
 import { serveControl } from '../control/server.js';
@@ -82,7 +82,7 @@ export class Server implements Role {
 
   noteSlot(round: number, sent: SentFrames, isFirst: boolean, time: number): void {
     const { serverSendsFirst, protocol } = this.context.testbed;
-    this.noteFrames(countsOf(sent));
+    for (const counts of countsOf(sent)) this.log.add(counts);
     if (!isFirst || !serverSendsFirst) return;
     // Frames of several flows may share their symbols, but each block has its own.
     const counts = [0, ...[...sent.values()].map(({ length }) => length)];
@@ -100,14 +100,14 @@ export class Server implements Role {
   }
 
   noteDecoded({ round, ended, arrived }: Decoded, gains: ReadonlyMap<number, number>, time: number): void {
-    for (const [user, gained] of gains) this.noteGain(user, gained);
+    for (const gained of gains.values()) this.noteGain(gained);
     for (const progress of this.state.sinks.progress(false)) this.tellSource(progress);
     this.arrived += arrived.flat().reduce((sum, { frames }) => sum + frames.length, 0);
     if (ended && !this.context.testbed.serverSendsFirst) this.followRound(round, time);
   }
 
-  noteAcknowledged(user: number, gained: number, losses: readonly FlowLoss[]): void {
-    this.noteGain(user, gained);
+  noteAcknowledged(gained: number, losses: readonly FlowLoss[]): void {
+    this.noteGain(gained);
     this.planning.noteLosses(losses);
   }
 
@@ -125,10 +125,6 @@ export class Server implements Role {
 
   tellEpoch(time: number): void {
     for (const { name } of this.context.testbed.nodes) this.control?.tell(name, { epoch: { time } });
-  }
-
-  noteFrames(counts: readonly ReportedFrames[]): void {
-    for (const { user, sent, retransmitted, unhelped } of counts) this.log.add({ user, sent, retransmitted, unhelped });
   }
 
   finished(time: number): boolean {
@@ -149,7 +145,10 @@ export class Server implements Role {
 
     // A stream may pause for any time.
     if (sources.paused || this.progressAt === undefined) this.progressAt = performance.now();
-    const hasTried = sources.exhausted || (acks !== 'none' && (prompt || sources.fruitlessPasses >= passes));
+    // A destination that is off the control link may be getting frames without saying so. It gets all of the passes first.
+    const wouldHear =
+      acks === 'air' || prompt || protocol.flows.every(({ to }) => to === node.name || this.control?.isConnected(to));
+    const hasTried = sources.exhausted || (acks !== 'none' && (wouldHear || sources.fruitlessPasses >= passes));
     if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
     emit({
       event: 'notice',
@@ -183,7 +182,7 @@ export class Server implements Role {
     csi.note(node, report);
     for (const { flow, frames } of report.queues ?? []) this.planning.queued.set(flow, frames);
     if (report.state) this.planning.noteState(node, report.state);
-    this.noteFrames(report.frames ?? []);
+    for (const counts of report.frames ?? []) this.log.add(counts);
     this.noteLateness(report.late ?? [], node);
     this.planning.noteLosses(report.losses ?? []);
     if (report.paused) this.progressAt = performance.now();
@@ -195,10 +194,10 @@ export class Server implements Role {
 
     const isOwn = ({ user }: Progress): boolean => this.context.node.feeds.includes(user);
     for (const progress of report.progress) {
-      if (isOwn(progress)) this.noteGain(progress.user, sources.noteProgress(progress));
+      if (isOwn(progress)) this.noteGain(sources.noteProgress(progress));
       else {
         const missing = sizeOfRanges(rangesIn(progress));
-        this.noteGain(progress.user, Math.max(0, (lacking.get(progress.user) ?? missing + 1) - missing));
+        this.noteGain(Math.max(0, (lacking.get(progress.user) ?? missing + 1) - missing));
         lacking.set(progress.user, missing);
         this.tellSource(progress);
       }
@@ -212,9 +211,8 @@ export class Server implements Role {
     this.control?.tell(this.context.testbed.protocol.flows[progress.user - 1].from, { progress });
   }
 
-  private noteGain(user: number, gained: number): void {
+  private noteGain(gained: number): void {
     if (gained > 0) this.progressAt = performance.now();
-    this.log.add({ user, decoded: gained });
   }
 
   /** Where another node sends first, the next round has begun by now. So the plan is for the one after it. */

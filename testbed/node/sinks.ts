@@ -4,6 +4,7 @@ import type { Decoded } from '../../src/scheme/node-host.js';
 import type { Outlet } from '../arq/outlet.js';
 import { ArqReceiver } from '../arq/receiver.js';
 import type { Progress } from '../control/protocol.js';
+import type { UserProgress } from '../control/readings.js';
 import type { NodeContext } from './context.js';
 
 const STATUS_MS = 200;
@@ -59,11 +60,6 @@ export class Sinks {
     );
   }
 
-  /** How many of these frames, which are by flow, each user here still lacks. */
-  lacking(arrived: Decoded['arrived']): Map<number, number> {
-    return new Map([...this.receivers].map(([user, arq]) => [user, arq.countLacking(arrived[user - 1])]));
-  }
-
   /** Gives the count of frames that are new, by user. */
   async deliver({ round, ended, arrived }: Decoded, times: Times): Promise<Map<number, number>> {
     this.times = times;
@@ -78,6 +74,7 @@ export class Sinks {
       gains.set(user, arq.frames.delivered - before);
       if (wasOpen && arq.delivered) await this.finish(user, arq);
       else if (wasOpen && showStatus) this.context.emit({ event: 'progress', time: times.time, user, ...arq.status });
+      if (!arq.delivered) this.noteProgress(user, arq, '');
     }
     return gains;
   }
@@ -87,6 +84,14 @@ export class Sinks {
   }
 
   private async finish(user: number, arq: ArqReceiver): Promise<void> {
-    this.context.emit({ event: 'delivered', time: this.times.time, user, ...(await arq.close()) });
+    const delivered = await arq.close();
+    this.context.emit({ event: 'delivered', time: this.times.time, user, ...delivered });
+    this.noteProgress(user, arq, delivered.complete ? 'verified' : 'not whole');
+    // The server may end as soon as it hears that all has arrived.
+    this.context.probe?.read();
+  }
+
+  private noteProgress(user: number, arq: ArqReceiver, state: UserProgress['state']): void {
+    this.context.probe?.activity?.noteProgress({ user, total: 0, ...arq.status, seconds: this.times.time, state });
   }
 }

@@ -25,6 +25,21 @@ export const MODES: Readonly<Record<Cooperation, readonly Cooperation[]>> = {
   direct: [],
 };
 
+export const MODE_LABELS = {
+  df: 'relay decodes',
+  af: 'relay amplifies',
+  'user-coop': 'user 2 helps',
+  direct: 'direct only',
+};
+
+const PLANNER_LABELS = {
+  fixed: 'fixed plan',
+  uniform: 'uniform 16-QAM',
+  mo: 'best ratios',
+  mpo: 'best ratios and powers',
+  coded: 'least coded loss',
+};
+
 /** Nothing, if a link that matters is unknown. To the planners, a user without data is out of reach, and so gets no power. */
 function stateOf(
   cooperation: Cooperation,
@@ -85,8 +100,8 @@ export function downlinkOnAir(
   return {
     ...protocol,
     steering: {
-      planner: { chosen: plan, options: [...new Set([...TESTBED_PLANNERS, plan])] },
-      mode: { chosen: cooperation, options: MODES[cooperation] },
+      planner: { chosen: plan, options: [...new Set([...TESTBED_PLANNERS, plan])], labels: PLANNER_LABELS },
+      mode: { chosen: cooperation, options: MODES[cooperation], labels: MODE_LABELS },
     },
     plan(csi, request) {
       const mode = MODES[cooperation].find((each) => each === request.steering.mode) ?? cooperation;

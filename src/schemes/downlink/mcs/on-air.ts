@@ -1,7 +1,7 @@
 // The downlink with an MCS, in a testbed.
 
 import { allocationOf, isAdaptive, type McsAllocation } from '../../../modem/mcs.js';
-import { hostsOf, MODES } from '../on-air.js';
+import { hostsOf, MODE_LABELS, MODES } from '../on-air.js';
 import type { Cooperation } from '../planning/channel-state.js';
 import type { McsChoice } from '../settings.js';
 import { RateAdaptation } from './planner.js';
@@ -30,7 +30,7 @@ export function mcsOnAir(
     slotsOf(mode, fixedAllocations(mode, given), roundSymbols(mode === 'direct' ? 0 : USUAL_TURNAROUND));
   return {
     ...mcsProtocol(cooperation, { hosts, frames: [most, most], decodesEachBurst: true }, fixed(cooperation)),
-    steering: { mode: { chosen: cooperation, options: MODES[cooperation] } },
+    steering: { mode: { chosen: cooperation, options: MODES[cooperation], labels: MODE_LABELS } },
     plan(csi, { round, steering, feedback }) {
       const mode = MODES[cooperation].find((each) => each === steering.mode) ?? cooperation;
       if (adaptation && round === 0) return slotsWith(cooperation, [allocationOf(SOUNDING.mcs)], SOUNDING.frames, mode);
