@@ -12,11 +12,10 @@ import type { AirMap } from './air-map.js';
 import { flowLayouts } from './frame-ledger.js';
 import { LinkTable } from './link-table.js';
 import type { Choice, Order, Outcome, View } from './messages.js';
+import { PlanRecord } from './plan-record.js';
 import { RoundHistory } from './round-history.js';
 
 const MAX_SENDER = 255;
-/** A planner has its first reports after this many rounds. */
-const FIRST_PLAN_ROUNDS = 3;
 /** A converter that has clipped is spoken of for this long, so that the notice can be read. */
 const CLIPPING_MS = 3000;
 /** Gaussian noise at a usual level clips less than this share of its samples. */
@@ -50,7 +49,7 @@ export class Board implements SupervisorsMonitor {
   private roundsShown = 0;
   /** Whether a page is open, and whether one was when the last round ended. */
   private watched = { now: false, before: false };
-  private plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+  private plans = new PlanRecord();
   private readonly links = new LinkTable();
   private readonly present = new Map<string, (message: Down) => void>();
   private readonly readings = new Map<string, Reading>();
@@ -68,7 +67,7 @@ export class Board implements SupervisorsMonitor {
   begin(testbed: Testbed): void {
     this.testbed = testbed;
     this.history.begin(flowLayouts(testbed.protocol));
-    this.plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+    this.plans = new PlanRecord();
     for (const each of [this.links, this.metrics, this.queues]) each.clear();
   }
 
@@ -100,10 +99,10 @@ export class Board implements SupervisorsMonitor {
     if (activity) this.noteActivity(node, activity);
 
     const last = this.readings.get(node);
-    const sends = this.layout.nodes.some(({ name, sends }) => name === node && sends);
+    const { sends, listens } = this.layout.nodes.find(({ name }) => name === node) ?? {};
     this.readings.set(node, {
       sending,
-      gains: gains.filter(({ name }) => !this.layout.isCampaign && (sends || name !== 'txGain')),
+      gains: gains.filter(({ name }) => !this.layout.isCampaign && (name === 'txGain' ? sends : listens)),
       levels: levels ?? last?.levels,
       heard: [...new Map([...(last?.heard ?? []), ...heard].map((each) => [each.sender, each])).values()],
       shared: shared.length > 0 ? shared : last?.shared,
@@ -112,7 +111,7 @@ export class Board implements SupervisorsMonitor {
   }
 
   noteRound(round: RoundReading): void {
-    const { watched, testbed, plans } = this;
+    const { watched, testbed } = this;
     // A replay decodes the direct copies of every round.
     this.history.noteRound(
       round,
@@ -120,7 +119,7 @@ export class Board implements SupervisorsMonitor {
     );
     this.links.noteRound();
     watched.before = watched.now;
-    this.plans = { rounds: plans.rounds + 1, isPlanned: round.planned, hasPlanned: plans.hasPlanned || round.planned };
+    this.plans.note(round.planned);
   }
 
   /** Nodes measure their signals only while they are watched. */
@@ -172,7 +171,9 @@ export class Board implements SupervisorsMonitor {
         ...totals,
         progress: isCampaign ? undefined : this.progress.get(user),
       })),
-      notices: outcome ? [] : [...this.planNotices(), ...this.clippingNotices()],
+      notices: outcome
+        ? []
+        : [...(this.testbed ? this.plans.notices(this.testbed, this.steering) : []), ...this.clippingNotices()],
       metrics: [...this.delays(), ...this.metrics.values()],
       planner: choiceOf(steering?.planner, this.steering.planner),
       mode: choiceOf(steering?.mode, this.steering.mode),
@@ -185,7 +186,7 @@ export class Board implements SupervisorsMonitor {
 
   private steer(change: Steering<string>): void {
     this.steering = { ...this.steering, ...change };
-    this.plans = { rounds: 0, isPlanned: false, hasPlanned: false };
+    this.plans = new PlanRecord();
     this.onSteering(this.steering);
   }
 
@@ -215,21 +216,6 @@ export class Board implements SupervisorsMonitor {
     return (hasMemory ? this.history.ledgers : []).flatMap(({ flow, delay }) =>
       delay.count > 0 ? { name: `rounds from sending to arrival, user ${flow.user}`, ...delay } : [],
     );
-  }
-
-  private planNotices(): string[] {
-    const { testbed, plans } = this;
-    if (!testbed?.protocol.plan || plans.isPlanned || plans.rounds <= FIRST_PLAN_ROUNDS) return [];
-    const { steering } = testbed.protocol;
-    const planner = this.steering.planner ?? steering?.planner?.chosen;
-    // A scheme that has only modes may have a plan for nothing else than to switch between them.
-    const isExpected = steering?.planner ? planner !== 'fixed' : !steering || plans.hasPlanned;
-    if (!isExpected) return [];
-    return [
-      testbed.control
-        ? 'The planner has fallen back to the fixed plan. It may lack a recent report of a link.'
-        : 'The fixed plan is used, since the planner needs the control link.',
-    ];
   }
 
   private clippingNotices(): string[] {

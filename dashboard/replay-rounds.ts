@@ -68,8 +68,10 @@ export class ReplayRounds {
         ? blockOf(protocol, header.round)
         : (open?.number ?? 0) + Number(Boolean(mayEnd && start - open.start >= SHORTEST_SECONDS));
     // Several captures may not be in step, so a round never goes back.
-    if (open && number > open.number) this.close(start);
-    this.open ??= { number, start, end, slots: new Map(), keys: new Set() };
+    // The time of rounds that were missed goes to the next one, as their lost frames do.
+    const boundary = open && number > open.number + 1 ? open.end : start;
+    if (open && number > open.number) this.close(boundary);
+    this.open ??= { number, start: boundary, end, slots: new Map(), keys: new Set() };
     this.open.end = Math.max(this.open.end, end);
     this.isSlotOver = (header ?? contents)?.remainingSymbols === 0;
 

@@ -24,9 +24,9 @@ export class Controls {
   show({ planner, mode, nodes }: View): void {
     if (planner) this.keep('planner', planner.chosen, () => this.choice('Planner', 'planner', planner));
     if (mode?.options.length) this.keep('mode', mode.chosen, () => this.choice('Cooperation', 'mode', mode));
-    for (const { name, reading } of nodes) {
+    for (const [place, { name, reading }] of nodes.entries()) {
       for (const gain of reading?.gains ?? [])
-        this.keep(`${name} ${gain.name}`, `${gain.db}`, () => this.slider(name, gain));
+        this.keep(`${name} ${gain.name}`, `${gain.db}`, () => this.slider(name, place, gain));
     }
     this.element.hidden = this.setters.size === 0;
   }
@@ -54,7 +54,8 @@ export class Controls {
     };
   }
 
-  private slider(node: string, { name, least, most, step }: Gain): (value: string) => void {
+  /** Nodes join in any order, so `place` puts their sliders in the file's. */
+  private slider(node: string, place: number, { name, least, most, step }: Gain): (value: string) => void {
     const label = `${node} ${GAIN_NAMES.get(name) ?? name}`;
     const input = html('input', { type: 'range', min: least, max: most, step, 'aria-label': `${label} in dB` });
     const shown = html('b');
@@ -65,7 +66,9 @@ export class Controls {
     input.oninput = () => setTo(input.value);
     // Only on release: a slip of the hand must not sweep a transmitter through its range.
     input.onchange = () => this.send({ node, gain: { name, db: Number(input.value) } });
-    this.element.append(html('label', { class: 'gain' }, html('span', {}, label), input, shown));
+    const element = html('label', { class: 'gain' }, html('span', {}, label), input, shown);
+    element.style.order = `${place}`;
+    this.element.append(element);
     return (value) => input.matches(':active') || setTo(value);
   }
 }

@@ -14,6 +14,7 @@ const ARROWS = new Map<string, Place>([
   ['ArrowDown', { x: 0, y: -1 }],
 ]);
 const WAVES = 'M-15-9a17 17 0 0 0 0 18M15-9a17 17 0 0 1 0 18M-20-13a24 24 0 0 0 0 26M20-13a24 24 0 0 1 0 26';
+const DRAW_MS = 350;
 const MAX_NAME = 24;
 const NODE_SIZE = 26;
 /** From a node's centre: where its name may stand, the nearest first. */
@@ -54,13 +55,13 @@ function curveOf(a: Place, b: Place, nodes: readonly Place[]): { path: string; a
   };
 }
 
+/** A node has a user's colour if it is that user's own source, or else its own destination. */
 function colourOf(name: string, { users }: View): string {
-  const ends = users.filter(
-    ({ from, to }) => to === name && users.every((other) => other.to !== to || other.from === from),
-  );
   const starts = users.filter(({ from }) => from === name);
-  const [own] = ends.length === 1 ? ends : starts.length === 1 && users.length > 1 ? starts : [];
-  return own ? userColour(own.user) : users.some(({ from, to }) => from === name || to === name) ? INK : RELAY_COLOUR;
+  const ends = users.filter(({ to }) => to === name);
+  if (starts.length === 1 && users.length > 1) return userColour(starts[0].user);
+  if (ends.length === 1) return userColour(ends[0].user);
+  return starts.length + ends.length > 0 ? INK : RELAY_COLOUR;
 }
 
 const shortName = (name: string): string => (name.length > MAX_NAME ? `…${name.slice(1 - MAX_NAME)}` : name);
@@ -87,6 +88,7 @@ export class Diagram {
   private places = new Map<string, Place>();
   private ground: Ground | undefined;
   private view: View | undefined;
+  private drawnAt = Number.NEGATIVE_INFINITY;
   private isStopped = false;
   private moved: { name: string; until: number } | undefined;
 
@@ -98,18 +100,24 @@ export class Diagram {
   ) {
     element.replaceChildren(...Object.values(this.layers));
     // After the run no view comes, but the window may still change.
-    window.onresize = () => this.view && this.show(this.view);
+    window.onresize = () => this.view && this.draw(this.view);
   }
 
   /** Nodes can no longer be moved. */
   stop(): void {
     this.isStopped = true;
     for (const mark of this.marks.values()) mark.removeAttribute('tabindex');
-    if (this.view) this.show(this.view);
+    if (this.view) this.draw(this.view);
   }
 
+  /** SNRs change with every view, and drawing them all anew takes time. So that is done only a few times a second. */
   show(view: View): void {
     this.view = view;
+    if (view.ended || performance.now() - this.drawnAt > DRAW_MS) this.draw(view);
+  }
+
+  private draw(view: View): void {
+    this.drawnAt = performance.now();
     const movable = view.nodes.every(({ place }) => place);
     const held = performance.now() < (this.moved?.until ?? 0) ? this.moved?.name : undefined;
     const placeOf = ({ name, place }: NodeView): Place =>
@@ -228,7 +236,7 @@ export class Diagram {
       this.moved = { name, until: performance.now() + heldMs };
       this.places.set(name, place);
       this.send({ node: name, place });
-      if (this.view) this.show(this.view);
+      if (this.view) this.draw(this.view);
     };
     mark.onpointerdown = ({ pointerId }) => mark.setPointerCapture(pointerId);
     mark.onpointermove = ({ pointerId, clientX, clientY }) => {

@@ -8,12 +8,14 @@ import { INK, MUTED, RELAY_COLOUR, userColour } from './colours.js';
 import { setText } from './dom.js';
 import type { Axis } from './plot.js';
 import { key, Plot } from './plot.js';
+import { bitsPerSecond } from './users.js';
 import { figure, kilobitsText, planText } from './words.js';
 
 interface Line {
   readonly name: string;
   readonly style: uPlot.Series;
-  valueIn(round: RoundView): number | undefined;
+  /** `rounds` are all that the chart has, and `index` is this one's place among them. */
+  valueIn(round: RoundView, index: number, rounds: readonly RoundView[]): number | undefined;
 }
 
 interface ChartSettings {
@@ -29,6 +31,8 @@ const HEIGHT = 132;
 const DASH = [4, 4];
 /** The rounds that a chart waits for may take this long to settle. */
 const STALE_MS = 8000;
+/** A sender may prepare short rounds well ahead of the air, so their goodput is taken over a longer time. In seconds. */
+const SMOOTHING = { shorterThan: 0.1, over: 0.5 };
 const TIME: Axis = { label: 'Time on the air (s)', range: (first, last) => [first, Math.max(last, first + 2)] };
 const PERCENT: Omit<Axis, 'label'> = { range: () => [-4, 104], ticks: [0, 50, 100].map((at) => [at, `${at}`]) };
 /** Evenly spaced in d2/d1, in which QPSK is 0. */
@@ -55,32 +59,45 @@ const dashed = (user: number): uPlot.Series => ({ stroke: userColour(user), widt
 const userKeys = (users: readonly UserView[]): HTMLElement[] =>
   users.map(({ user }) => key(userColour(user), '—', `user ${user}`));
 
+function goodputAt(user: number, index: number, rounds: readonly RoundView[]): number {
+  const least = rounds[index].seconds < SMOOTHING.shorterThan ? SMOOTHING.over : 0;
+  return (bitsPerSecond(user, rounds.slice(0, index + 1), { seconds: least, rounds: 1 }) ?? Number.NaN) / 1000;
+}
+
 function userCharts(users: readonly UserView[]): ChartSettings[] {
-  type Value = (counts: FrameCounts, round: RoundView) => number;
+  type Value = (counts: FrameCounts, index: number, rounds: readonly RoundView[]) => number;
   const linesOf = (withRelay: Value, withoutRelay: Value): Line[] =>
     users.flatMap(({ user, hasRelay }) => {
-      const of = (value: Value) => (round: RoundView) => {
-        const counts = countsOf(round, user);
-        return counts && value(counts, round);
-      };
-      const alone: Line = {
+      const of =
+        (value: Value, isCompared: boolean): Line['valueIn'] =>
+        (round, index, rounds) => {
+          const counts = isCompared && round.unwatched ? undefined : countsOf(round, user);
+          return counts && value(counts, index, rounds);
+        };
+      // It is measured in some rounds only.
+      const alone = {
         name: `user ${user} without relay`,
-        // It is measured in some rounds only.
         style: { ...dashed(user), spanGaps: true },
-        valueIn: of((counts, round) => (round.unwatched ? Number.NaN : withoutRelay(counts, round))),
+        valueIn: of(withoutRelay, true),
       };
-      return [...(hasRelay ? [alone] : []), { name: `user ${user}`, style: solid(user), valueIn: of(withRelay) }];
+      return [
+        ...(hasRelay ? [alone] : []),
+        { name: `user ${user}`, style: solid(user), valueIn: of(withRelay, false) },
+      ];
     });
   const keys = (): HTMLElement[] => [
     ...userKeys(users),
     ...(users.some(({ hasRelay }) => hasRelay) ? [key(MUTED, '- -', 'without relay')] : []),
   ];
-  const goodput: Value = ({ bytes }, { seconds }) => (8 * bytes) / seconds / 1000;
+  const goodput: Value = ({ user }, index, rounds) => goodputAt(user, index, rounds);
   return [
     {
       title: 'Goodput',
       y: { label: 'kbit/s', range: (_, most) => [0, 1.1 * Math.max(most, 1)] },
-      lines: linesOf(goodput, (counts, round) => (goodput(counts, round) * counts.unhelped) / (counts.decoded || 1)),
+      lines: linesOf(
+        goodput,
+        (counts, ...place) => (goodput(counts, ...place) * counts.unhelped) / (counts.decoded || 1),
+      ),
       keys: keys(),
       text: (value) => kilobitsText(1000 * value),
     },
@@ -201,7 +218,7 @@ export class History {
     for (const { plot, lines } of this.charts)
       plot.show([
         this.rounds.map(({ time }) => time),
-        ...lines.map((line) => this.rounds.map((round) => finite(line.valueIn(round)))),
+        ...lines.map((line) => this.rounds.map((...place) => finite(line.valueIn(...place)))),
       ]);
   }
 
@@ -209,7 +226,7 @@ export class History {
     const describe = (index: number): string[] => {
       const round = this.rounds[index];
       const values = lines.flatMap(({ name, valueIn }) => {
-        const value = round && valueIn(round);
+        const value = round && valueIn(round, index, this.rounds);
         return Number.isFinite(value) ? `${name}: ${text(Number(value))}` : [];
       });
       return round ? [`Round ${round.number}, ${figure(round.time, 2)} s`, ...values] : [];

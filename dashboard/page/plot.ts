@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import { GRID, MUTED } from './colours.js';
-import { html, setText } from './dom.js';
+import { fill, html, setText } from './dom.js';
 import { figure, shortFigure } from './words.js';
 
 export interface Axis {
@@ -31,8 +31,8 @@ export interface PlotSettings {
 /** What the axes take of a plot's width and height. */
 export const MARGINS = { x: 66, y: 48 };
 
-/** A plot that is out of sight is painted only this often, since the browser may share its cores with the nodes. */
-const UNSEEN_MS = 3000;
+/** A plot is painted at most this often, since the browser may share its cores with the nodes. */
+const PAINT_MS = { inSight: 500, outOfSight: 4000 };
 const STALE_MS = 4000;
 
 function axisOf({ label, ticks }: Axis, size: number, space: number, gap: number): uPlot.Axis {
@@ -68,8 +68,9 @@ export class Plot {
   private readonly heading: HTMLElement;
   private readonly plot: uPlot;
   private inSight = true;
-  private paintedAt = 0;
+  private paintedAt = Number.NEGATIVE_INFINITY;
   private unpainted: uPlot.AlignedData | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
 
   private shownAt = performance.now();
   private readonly staleMs: number;
@@ -120,18 +121,23 @@ export class Plot {
     }).observe(frame);
     new IntersectionObserver((changes) => {
       this.inSight = changes[changes.length - 1].isIntersecting;
-      if (this.unpainted) this.paint(this.unpainted);
+      this.paintWhenDue();
     }).observe(this.element);
   }
 
-  label(...keys: (Node | string)[]): void {
-    this.caption.replaceChildren(this.heading, ...keys);
+  label(...keys: HTMLElement[]): void {
+    fill(
+      this.caption,
+      keys.map(({ textContent }) => textContent),
+      () => [this.heading, ...keys],
+    );
   }
 
   /** Without data, it only paints again. */
   show(data: uPlot.AlignedData = this.plot.data): void {
     this.shownAt = performance.now();
-    this.paint(data);
+    this.unpainted = data;
+    this.paintWhenDue();
   }
 
   /** Called with each view, so that a plot says when it is no longer up to date. */
@@ -142,10 +148,16 @@ export class Plot {
     if (!this.age.hidden) setText(this.age, `Nothing new for ${figure(ms / 1000)} s`);
   }
 
-  private paint(data: uPlot.AlignedData): void {
-    this.unpainted = data;
-    if (!this.inSight && performance.now() - this.paintedAt < UNSEEN_MS) return;
-    [this.unpainted, this.paintedAt] = [undefined, performance.now()];
-    this.plot.setData(data);
+  private paintWhenDue(): void {
+    clearTimeout(this.timer);
+    if (!this.unpainted) return;
+    const wait = this.paintedAt + PAINT_MS[this.inSight ? 'inSight' : 'outOfSight'] - performance.now();
+    if (wait > 0) {
+      this.timer = setTimeout(() => this.paintWhenDue(), wait);
+      return;
+    }
+    this.plot.setData(this.unpainted);
+    this.unpainted = undefined;
+    this.paintedAt = performance.now();
   }
 }

@@ -38,7 +38,7 @@ export class ReceiverCard {
     for (const { from = '' } of heard) entryOf(this.lone, from, () => this.added(new SymbolCloud(`From ${from}`)));
     for (const [name, cloud] of this.lone)
       cloud.show(
-        this.burstToShow(
+        this.worthShowing(
           name,
           heard.find(({ from }) => from === name),
         ),
@@ -48,14 +48,23 @@ export class ReceiverCard {
     for (const each of shared.filter(({ senders }) => senders.length > 0))
       if (this.shared.size < MAX_SHARED)
         entryOf(this.shared, nameOf(each), () => this.added(new SharedCloud(`From ${nameOf(each)}`)));
-    for (const [name, cloud] of this.shared) cloud.show(shared.find((each) => nameOf(each) === name));
+    for (const [name, cloud] of this.shared)
+      cloud.show(
+        this.worthShowing(
+          name,
+          shared.find((each) => nameOf(each) === name),
+        ),
+      );
 
     if (combined.length > 0) this.combined ??= this.added(new SoftBitCloud('Two copies combined'));
     this.combined?.show(combined.length > 0 ? combined : undefined);
   }
 
   /** A burst that is only a header has no symbols, so the last constellation stays, and grows old. */
-  private burstToShow(name: string, burst: BurstReading | undefined): BurstReading | undefined {
+  private worthShowing<Burst extends BurstReading | SharedReading>(
+    name: string,
+    burst: Burst | undefined,
+  ): Burst | undefined {
     if (burst?.symbols.length) this.withSymbols.add(name);
     return burst?.symbols.length === 0 && this.withSymbols.has(name) ? undefined : burst;
   }

@@ -42,7 +42,7 @@ export class SpectrumPanels {
     this.waterfall = new Plot({
       ...{ title: 'Waterfall', x, height: () => HEIGHT },
       y: { label: 'Time (s)', range: () => [(-ROWS * VIEW_MS) / 1000, 0] },
-      paint: ({ ctx, bbox }) => ctx.drawImage(this.picture, bbox.left, bbox.top, bbox.width, bbox.height),
+      paint: ({ ctx, bbox }) => ctx.drawImage(this.drawnRows(), bbox.left, bbox.top, bbox.width, bbox.height),
     });
     this.elements = [this.spectrum.element, this.waterfall.element];
     for (const element of this.elements) element.classList.add('card', 'wide');
@@ -56,7 +56,7 @@ export class SpectrumPanels {
     if (this.rows.unshift(row) > ROWS) this.rows.pop();
     const heard = this.rows.filter((each) => each !== undefined);
     if (levels) this.showSpectrum(levels, heard);
-    if (heard.length > 0) this.showWaterfall(heard[0].length);
+    if (heard.length > 0) this.showWaterfall();
     for (const plot of [this.spectrum, this.waterfall]) plot.checkAge();
   }
 
@@ -74,8 +74,9 @@ export class SpectrumPanels {
     ]);
   }
 
-  private showWaterfall(bins: number): void {
+  private drawnRows(): HTMLCanvasElement {
     const [low, high] = this.range;
+    const bins = this.latest.length;
     const image = new ImageData(Math.max(1, bins), ROWS);
     const pixels = new Uint32Array(image.data.buffer);
     this.rows.forEach((row, age) => {
@@ -85,6 +86,11 @@ export class SpectrumPanels {
     });
     this.picture.width = image.width;
     this.picture.getContext('2d')?.putImageData(image, 0, 0);
+    return this.picture;
+  }
+
+  private showWaterfall(): void {
+    const [low, high] = this.range;
     const scale = html('span', { class: 'scale' });
     scale.style.background = `linear-gradient(to right, ${HEAT.map((stop) => `rgb(${stop})`)})`;
     this.waterfall.label(

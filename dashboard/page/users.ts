@@ -10,13 +10,13 @@ import { bytesText, kilobitsText } from './words.js';
 /** The goodput "now" is over at least this much air time, and at least this many rounds. */
 const RECENT = { seconds: 2, rounds: 8 };
 
-function recentBitsPerSecond(user: number, rounds: readonly RoundView[]): number | undefined {
+/** A user's goodput over the last of these rounds: at least so many of them, and at least so many seconds. */
+export function bitsPerSecond(user: number, rounds: readonly RoundView[], least: typeof RECENT): number | undefined {
   let bytes = 0;
   let seconds = 0;
-  for (const [k, round] of rounds.toReversed().entries()) {
-    if (seconds >= RECENT.seconds && k >= RECENT.rounds) break;
-    bytes += round.users.find((each) => each.user === user)?.bytes ?? 0;
-    seconds += round.seconds;
+  for (let k = rounds.length - 1; k >= 0 && (seconds < least.seconds || rounds.length - 1 - k < least.rounds); k--) {
+    bytes += rounds[k].users.find((each) => each.user === user)?.bytes ?? 0;
+    seconds += rounds[k].seconds;
   }
   return seconds > 0 ? (8 * bytes) / seconds : undefined;
 }
@@ -57,7 +57,7 @@ export class UserCard {
       figures.show('Received', progress ? progressText(progress) : 'nothing', progress?.state === 'not whole');
       figures.show('Mean goodput', progress?.seconds ? kilobitsText((8 * progress.bytes) / progress.seconds) : '–');
     }
-    const recent = ended || progress?.state ? undefined : recentBitsPerSecond(user, rounds);
+    const recent = ended || progress?.state ? undefined : bitsPerSecond(user, rounds, RECENT);
     figures.show('Goodput now', recent === undefined ? '–' : kilobitsText(recent));
     figures.show('Frames sent', `${sent}`);
     figures.show('Lost', `${lost}`);

@@ -2,6 +2,8 @@ import { mcsName } from '../../src/modem/mcs.js';
 import type { SlotReading } from '../../testbed/control/readings.js';
 import type { RoundView } from '../messages.js';
 
+const MAX_SLOTS = 8;
+
 /** With a true minus sign, and none on zero. */
 export function figure(value: number, decimals: number = 0): string {
   return value
@@ -27,11 +29,12 @@ export function bytesText(bytes: number): string {
 
 /** What a round's slots were. */
 export function planText({ number, planned, slots }: RoundView): string {
-  const texts = slots.map((slot) => {
-    const listeners = slot.listeners?.length ? ` to ${slot.listeners.join(' and ')}` : '';
-    return `${slot.senders.join(' and ')}${listeners}${slot.ratio > 0 ? ` (${slotText(slot)})` : ''}`;
+  const texts = slots.slice(0, MAX_SLOTS).map((slot) => {
+    const who = slot.links?.length ? slot.links.map(({ from, to }) => `${from} to ${to}`) : slot.senders;
+    return `${who.join(' and ')}${slot.ratio > 0 ? ` (${slotText(slot)})` : ''}`;
   });
-  return `Round ${number}${planned ? ', as planned' : ''}: ${texts.join(', then ') || 'no data was sent'}.`;
+  const rest = slots.length > MAX_SLOTS ? [`${slots.length - MAX_SLOTS} more`] : [];
+  return `Round ${number}${planned ? ', as planned' : ''}: ${[...texts, ...rest].join(', then ') || 'no data was sent'}.`;
 }
 
 function slotText({ ratio, baseUser, energyShare, layers = [] }: SlotReading): string {

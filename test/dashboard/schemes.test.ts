@@ -13,6 +13,13 @@ const status = (page) => page.getByRole('status').textContent();
 const titlesAt = (page, node: string) =>
   page.getByRole('region', { name: node, exact: true }).locator('figcaption b').allTextContents();
 
+/** The grey pixels of a constellation's points, inside its axes. */
+const dotsIn = (figure) =>
+  figure.locator('canvas').evaluate((canvas) => {
+    const { data } = canvas.getContext('2d').getImageData(55, 0, canvas.width - 55, canvas.height - 45);
+    return data.filter((red, at) => at % 4 === 0 && data[at + 3] > 50 && red < 150).length;
+  });
+
 /** The figures on a user's card, by their terms. */
 async function figuresOf(page, user: number) {
   const card = page.getByRole('region', { name: `User ${user}` });
@@ -125,6 +132,9 @@ test('two-way relaying with PNC has no control link, and shows the links into it
   expect(users.map(({ lost }) => lost)).toEqual([0, 0]);
   for (const link of ['user1 → relay', 'user2 → relay'])
     expect(await linkText(page, link)).toMatch(/^\d+\.\d dB, shared slot$/);
+  const shared = page.getByRole('figure', { name: 'From user1 + user2' });
+  await shared.scrollIntoViewIfNeeded();
+  await eventually(() => dotsIn(shared)).toBeGreaterThan(500);
   const skew = numberIn(await page.getByRole('figure', { name: 'From user1 + user2' }).locator('.key').textContent());
   expect(log('skew').map(({ symbols }) => symbols)).toContain(skew);
 });
@@ -201,11 +211,17 @@ test('the page says that a link is no longer heard, a plot is old, a converter c
   expect(await user1.getByRole('figure', { name: 'From bs' }).locator('.age:visible').count()).toBe(0);
   await eventually(() => page.locator('#notices').textContent()).toMatch(/^The converter of user2 clips \d/);
 
-  // Without a report of the relay's links, the planner cannot plan.
+  // A node that has stopped reports no links.
   process.kill(log('started').find(({ node }) => node === 'user2').pid, 'SIGSTOP');
   await page.getByRole('radio', { name: 'least coded loss' }).check();
   await eventually(() => page.locator('#notices').textContent()).toMatch(/fallen back to the fixed plan/);
   await expectTidy(page, 'notices');
+  expect(
+    log('round')
+      .slice(-20)
+      .map(({ planned }) => planned),
+  ).toContain(false);
+  expect(await page.locator('#notices').isVisible()).toBe(true);
 
   process.kill(log('started').find(({ node }) => node === 'bs').pid, 'SIGKILL');
   await eventually(() => status(page)).toBe('Failed');

@@ -96,7 +96,8 @@ export interface Reading {
 /** A slot that has senders. Its ratio is 0 if the scheme shows nothing of its constellation. */
 export interface SlotReading {
   readonly senders: readonly string[];
-  readonly listeners?: readonly string[];
+  /** If the slot names its listeners: each of them, and the sender that it listens to. */
+  readonly links?: readonly { readonly from: string; readonly to: string }[];
   readonly ratio: number;
   readonly baseUser: number;
   readonly energyShare: number;

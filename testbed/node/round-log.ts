@@ -67,7 +67,9 @@ export class RoundLog {
       seconds: end - this.blockStart,
       planned: this.schedule.isPlanned(round),
       slots: slots.flatMap(({ senders, listeners, symbols, shown = NOT_SHOWN }) =>
-        senders.length > 0 && symbols > 0 ? { senders, listeners: Object.keys(listeners ?? {}), ...shown } : [],
+        senders.length > 0 && symbols > 0
+          ? { senders, links: Object.entries(listeners ?? {}).map(([to, from]) => ({ from, to })), ...shown }
+          : [],
       ),
     });
     this.blockStart = undefined;
