@@ -15,7 +15,7 @@ const PICTURE = join(PACKAGE_ROOT, 'docs/images/dashboard.png');
 const BYTES = 2e6;
 /** The picture is taken once user 1 has this share of its file. It shows the page down to the second receiver. */
 const SHARE = 0.4;
-const WINDOW = { width: 1280, height: 1340 };
+const WINDOW = { width: 1280, height: 1500 };
 
 const folder = mkdtempSync(join(tmpdir(), 'coopwave-picture-'));
 copyFileSync(join(PACKAGE_ROOT, 'flowgraphs/testbeds/virtual.yaml'), join(folder, 'lab.yaml'));
@@ -33,7 +33,8 @@ try {
     await page.waitForFunction((share) => (document.querySelector('progress')?.value ?? 0) > share, SHARE, {
       timeout: 300_000,
     });
-    await page.screenshot({ path: PICTURE });
+    const { y = 0, height = 0 } = (await page.locator('.receiver').nth(1).boundingBox()) ?? {};
+    await page.screenshot({ path: PICTURE, clip: { x: 0, y: 0, width: WINDOW.width, height: y + height + 8 } });
     console.log(`Saved ${PICTURE}`);
     break;
   }

@@ -113,10 +113,9 @@ export class Board implements SupervisorsMonitor {
   noteRound(round: RoundReading): void {
     const { watched, testbed } = this;
     // A replay decodes the direct copies of every round.
-    this.history.noteRound(
-      round,
-      !testbed || (watched.now && watched.before && isCompared(testbed.protocol, round.number)),
-    );
+    const hasComparison = !testbed || (watched.now && watched.before && isCompared(testbed.protocol, round.number));
+    const absent = testbed?.protocol.nodes.filter((name) => !this.present.has(name)) ?? [];
+    this.history.noteRound(round, hasComparison, absent);
     this.links.noteRound();
     watched.before = watched.now;
     this.plans.note(round.planned);

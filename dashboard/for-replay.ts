@@ -66,7 +66,7 @@ function placeOf(
 /** The dashboard of one user's receiver, in which each source is a node. */
 export async function replayDashboard(
   sources: readonly Capture[],
-  user: number,
+  { user, transfer }: { readonly user: number; readonly transfer?: number },
   address: Address,
   token: string | undefined,
 ): Promise<ReplayDashboard> {
@@ -79,7 +79,7 @@ export async function replayDashboard(
   const copies = new Copies();
   const probes = sources.map(({ live }, k) => new Probe(rates[k], copies, live));
   for (const [k, probe] of probes.entries()) probe.attach(names[k], board);
-  const rounds = new ReplayRounds(user, board);
+  const rounds = new ReplayRounds(user, board, transfer);
   const dashboard = await serveDashboard(board, address, token);
   const paced = sources.every(({ live, samples }) => !live && samples !== undefined);
   const start = dashboard.opened.then(() => performance.now());
@@ -100,7 +100,14 @@ export async function replayDashboard(
         if (protocol) board.nameOf = (sender) => nodeOf(sender, protocol.nodes) ?? senderName(sender);
         const header = protocol && readBurst(protocol, burst);
         probes[k].noteBurst(burst, protocol && header && placeOf(burst, protocol, header), names[k]);
-        rounds.noteBurst(burst, burst.sample / rates[k], (burst.sample + burst.samples) / rates[k], protocol, header);
+        rounds.noteBurst(
+          burst,
+          k,
+          burst.sample / rates[k],
+          (burst.sample + burst.samples) / rates[k],
+          protocol,
+          header,
+        );
       },
       noteFrames: (frames) => rounds.noteFrames(frames),
     },
@@ -108,7 +115,9 @@ export async function replayDashboard(
       rounds.close();
       for (const probe of probes) probe.close();
       const last = board.progress.get(user);
-      if (last) board.progress.set(user, { ...last, state: outcome?.complete ? 'verified' : 'not whole' });
+      // Of several transfers, the one that was written need not be the last.
+      const whole = outcome?.complete && last?.total ? { bytes: outcome.sdu.length, total: outcome.sdu.length } : {};
+      if (last) board.progress.set(user, { ...last, ...whole, state: outcome?.complete ? 'verified' : 'not whole' });
       const users = [[user, board.progress.get(user)]] as const;
       return dashboard.close(error ? failure(error) : outcomeOf(users, isInterrupted, 'The sources have ended.'));
     },

@@ -5,7 +5,6 @@ import type { RunDashboard } from '../testbed/run.js';
 import type { Testbed } from '../testbed/settings.js';
 import { AirMap } from './air-map.js';
 import { Board } from './board.js';
-import type { Outcome } from './messages.js';
 import { failure, outcomeOf } from './outcome.js';
 import { serveDashboard } from './server.js';
 
@@ -28,6 +27,8 @@ export async function testbedDashboard(testbed: Testbed, path: string, address: 
     monitor: board,
 
     note(event) {
+      if (event.event === 'started')
+        for (const ledger of board.history.ledgers) if (ledger.flow.to === event.node) ledger.forgetArrivals();
       if (air && event.node === 'air' && event.event === 'ready' && event.address)
         air.address = parseAddress(event.address);
       if (event.event === 'notice' && event.text.startsWith('giving up')) cause = `${event.node} is ${event.text}.`;
@@ -56,11 +57,12 @@ export async function testbedDashboard(testbed: Testbed, path: string, address: 
         cause,
       );
       const fault = error ?? (outcome.state === 'not whole' ? crash : undefined);
-      const unknown: Outcome = {
-        state: 'complete',
-        reason: 'The nodes here have finished. No user is on this computer.',
-      };
-      await dashboard.close(fault ? failure(fault) : known.length > 0 ? outcome : unknown);
+      const others = flows.flatMap((_, k) => (known.includes(k + 1) ? [] : `user ${k + 1}`));
+      const reason = `${known.length > 0 ? 'The users here have all their data. ' : ''}Nothing is known of ${others.join(' and ')}, on another computer.`;
+      const isPartial = outcome.state === 'verified' && others.length > 0;
+      await dashboard.close(
+        fault ? failure(fault) : isPartial ? { state: isInterrupted ? 'interrupted' : 'complete', reason } : outcome,
+      );
       await air?.close();
     },
   };

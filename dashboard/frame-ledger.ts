@@ -37,7 +37,7 @@ export function flowLayouts(protocol: MacProtocol): FlowLayout[] {
 const keyOf = ({ transferId }: FrameEvent, index: number): string => `${transferId} ${index}`;
 
 export class FrameLedger {
-  readonly totals = { sent: 0, retransmitted: 0, lost: 0 };
+  readonly totals = { sent: 0, retransmitted: 0, lost: 0, unknown: 0 };
   /** Over the frames that arrived, in rounds. */
   readonly delay = { sum: 0, count: 0 };
   /** Of the rounds that are not yet settled. */
@@ -62,6 +62,11 @@ export class FrameLedger {
     return this.arrivals.has(keyOf(event, index)) || this.isCredited(event, index);
   }
 
+  /** For a destination that has started again, and so has lost what it had. */
+  forgetArrivals(): void {
+    this.credited.clear();
+  }
+
   isAwaited({ transferId }: FrameEvent, index: number): boolean {
     return this.sent.some((event) => event.transferId === transferId && event.indices.includes(index));
   }
@@ -74,16 +79,16 @@ export class FrameLedger {
   }
 
   /**
-   * Counts the frames that were sent up to this round. One that has not arrived in time is lost, unless `mayStillCome`. A copy of a frame
+   * Counts the frames that were sent up to this round. One that has not arrived in time is lost, unless its fate `isInDoubt`. A copy of a frame
    * that had arrived before is not lost, and adds no goodput.
    */
-  settle(round: number, mayStillCome: boolean = false): FrameCounts {
+  settle(round: number, isInDoubt: boolean): FrameCounts {
     const { user, frameBytes, delayRounds } = this.flow;
     const isDue = (event: FrameEvent): boolean => event.round <= round;
     const direct = new Set(
       this.direct.filter(isDue).flatMap((event) => event.indices.map((index) => keyOf(event, index))),
     );
-    const counts = { user, sent: 0, retransmitted: 0, lost: 0, decoded: 0, bytes: 0, unhelped: 0 };
+    const counts = { user, sent: 0, retransmitted: 0, lost: 0, unknown: 0, decoded: 0, bytes: 0, unhelped: 0 };
     for (const event of this.sent.filter(isDue)) {
       counts.sent += event.indices.length;
       counts.retransmitted += event.repeats;
@@ -91,7 +96,7 @@ export class FrameLedger {
         const key = keyOf(event, index);
         const arrival = this.arrivals.get(key);
         if (arrival === undefined || arrival > event.round + delayRounds) {
-          if (arrival !== undefined || !mayStillCome) counts.lost++;
+          counts[arrival === undefined && isInDoubt ? 'unknown' : 'lost']++;
           continue;
         }
         this.credit(event, index);
@@ -106,7 +111,7 @@ export class FrameLedger {
     this.direct = this.direct.filter((event) => !isDue(event));
     // No copy will claim these any more, since their source is not reporting or has given them up.
     for (const [key, arrival] of this.arrivals) if (arrival < round - MAX_ROUNDS) this.arrivals.delete(key);
-    for (const name of ['sent', 'retransmitted', 'lost'] as const) this.totals[name] += counts[name];
+    for (const name of ['sent', 'retransmitted', 'lost', 'unknown'] as const) this.totals[name] += counts[name];
     return counts;
   }
 

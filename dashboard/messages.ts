@@ -67,6 +67,7 @@ export interface FrameCounts {
   readonly sent: number;
   readonly retransmitted: number;
   readonly lost: number;
+  readonly unknown: number;
   readonly decoded: number;
   readonly bytes: number;
   readonly unhelped: number;
@@ -77,7 +78,7 @@ export interface RoundView extends RoundReading {
   readonly unwatched: boolean;
 }
 
-export interface UserView extends Pick<FrameCounts, 'user' | 'sent' | 'retransmitted' | 'lost'> {
+export interface UserView extends Pick<FrameCounts, 'user' | 'sent' | 'retransmitted' | 'lost' | 'unknown'> {
   readonly from: string;
   readonly to: string;
   readonly hasRelay: boolean;

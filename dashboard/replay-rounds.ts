@@ -39,14 +39,17 @@ export class ReplayRounds {
     | { number: number; start: number; end: number; slots: Map<string, SlotReading>; keys: Set<string> }
     | undefined;
   private isSlotOver = true;
-  private bytes = 0;
-  private total = 0;
+  /** What has arrived: of the file that was heard last, or of all of a stream's segments. */
+  private received = { transferId: -1, bytes: 0 };
+  /** For each capture: its latest block, and what is added to its numbers since its sender has started again. */
+  private readonly numbering = new Map<number, { block: number; offset: number }>();
   /** The highest frame number so far, in the latest transfer. */
   private highest = { transferId: -1, index: -1 };
 
   constructor(
     private readonly user: number,
     private readonly board: Board,
+    private readonly wantedTransfer: number | undefined,
   ) {
     board.history.begin([
       { user, from: 'bs', to: `user${user}`, hasRelay: false, frameBytes: FRAME_BYTES, delayRounds: 0 },
@@ -55,7 +58,14 @@ export class ReplayRounds {
   }
 
   /** It lasts from `start` to `end`, in seconds. `header` is the MAC's, if the burst is a testbed's. */
-  noteBurst(burst: ReceivedBurst, start: number, end: number, protocol?: MacProtocol, header?: BurstHeader): void {
+  noteBurst(
+    burst: ReceivedBurst,
+    capture: number,
+    start: number,
+    end: number,
+    protocol?: MacProtocol,
+    header?: BurstHeader,
+  ): void {
     const contents = contentsOf(burst.header);
     if (!header && !contents) return;
     if (protocol && protocol !== this.protocol) this.follow(protocol);
@@ -65,7 +75,7 @@ export class ReplayRounds {
     const mayEnd = open && this.isSlotOver && (isDirect || !open.slots.has(this.ledger.flow.from));
     const number =
       header && protocol
-        ? blockOf(protocol, header.round)
+        ? this.numberOf(capture, blockOf(protocol, header.round))
         : (open?.number ?? 0) + Number(Boolean(mayEnd && start - open.start >= SHORTEST_SECONDS));
     // Several captures may not be in step, so a round never goes back.
     // The time of rounds that were missed goes to the next one, as their lost frames do.
@@ -92,12 +102,13 @@ export class ReplayRounds {
     const event = frameEventOf(FRAME_EVENTS.arrived, user, open.number, decoded);
     const { frameBytes } = ledger.flow;
     const fresh = new Set(event.indices.filter((index) => !ledger.hasArrived(event, index)));
-    for (const index of fresh) this.bytes += Math.max(0, Math.min(frameBytes, decoded.sdu.length - index * frameBytes));
-    this.total = decoded.sdu.segment ? 0 : decoded.sdu.length;
+    const { id, length, segment } = decoded.sdu;
+    if (!segment && id !== this.received.transferId) this.received = { transferId: id, bytes: 0 };
+    for (const index of fresh) this.received.bytes += Math.max(0, Math.min(frameBytes, length - index * frameBytes));
     this.noteSent({ sdu: decoded.sdu, frames: [...fresh].map((index) => ({ index })) });
     ledger.note(event);
-    const bytes = Math.min(this.bytes, this.total || Number.POSITIVE_INFINITY);
-    this.board.progress.set(user, { user, bytes, total: this.total, seconds: open.end, state: '' });
+    const { bytes } = this.received;
+    this.board.progress.set(user, { user, bytes, total: segment ? 0 : length, seconds: open.end, state: '' });
   }
 
   close(time: number = this.open?.end ?? 0): void {
@@ -109,6 +120,13 @@ export class ReplayRounds {
     board.noteRound({ number: open.number, time, seconds: time - open.start, planned: false, slots });
     board.history.finish(false, open.number - ledger.flow.delayRounds);
     this.open = undefined;
+  }
+
+  private numberOf(capture: number, block: number): number {
+    const last = this.numbering.get(capture) ?? { block, offset: 0 };
+    const offset = block < last.block ? (this.open?.number ?? 0) + 1 - block : last.offset;
+    this.numbering.set(capture, { block, offset });
+    return block + offset;
   }
 
   private follow(protocol: MacProtocol): void {
@@ -135,7 +153,7 @@ export class ReplayRounds {
   /** Each frame counts once in a round, however many copies of it come. */
   private noteSent({ sdu, frames }: Listed): void {
     const { open, user, ledger } = this;
-    if (!open) return;
+    if (!open || sdu.id !== (this.wantedTransfer ?? sdu.id)) return;
     for (const { index } of frames) {
       if (this.highest.transferId !== sdu.id) this.highest = { transferId: sdu.id, index: index - 1 };
       const isRepeat = index <= this.highest.index;

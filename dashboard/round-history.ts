@@ -15,7 +15,12 @@ export class RoundHistory {
   readonly rounds: RoundView[] = [];
   roundsInAll = 0;
   ledgers: readonly FrameLedger[] = [];
-  private pending: { readonly round: RoundReading; readonly isCompared: boolean; readonly at: number }[] = [];
+  private pending: {
+    readonly round: RoundReading;
+    readonly isCompared: boolean;
+    readonly at: number;
+    readonly absent: Set<string>;
+  }[] = [];
   private readonly nodes = new Map<string, Pick<Activity, 'roundsSent' | 'roundsEnded'>>();
   /** Of earlier runs, whose own clocks each began at 0. */
   private earlierSeconds = 0;
@@ -38,13 +43,14 @@ export class RoundHistory {
     this.settleKnown();
   }
 
-  /** `isCompared` says whether the destinations also decoded its direct copies alone. */
-  noteRound(round: RoundReading, isCompared: boolean): void {
-    this.pending.push({ round, isCompared, at: performance.now() });
+  /** `isCompared` says whether the destinations also decoded its direct copies alone. `absent` nodes cannot say what they got. */
+  noteRound(round: RoundReading, isCompared: boolean, absent: readonly string[]): void {
+    for (const earlier of this.pending) for (const node of absent) earlier.absent.add(node);
+    this.pending.push({ round, isCompared, at: performance.now(), absent: new Set(absent) });
     this.settleKnown();
   }
 
-  /** Settles the rounds up to this one, or else all. With `isCutShort`, frames that could still have arrived are not lost. */
+  /** Settles the rounds up to this one, or else all. With `isCutShort`, the fate of frames that could still have arrived is unknown. */
   finish(isCutShort: boolean = false, last: number = Number.POSITIVE_INFINITY): void {
     while (this.pending[0]?.round.number <= last) this.settleOldest(isCutShort);
   }
@@ -75,16 +81,14 @@ export class RoundHistory {
   }
 
   private settleOldest(isCutShort: boolean): void {
-    const [{ round, isCompared }] = this.pending;
+    const [{ round, isCompared, absent }] = this.pending;
     const latest = this.pending[this.pending.length - 1].round.number;
-    const users = this.ledgers.map((ledger) =>
-      ledger.settle(
-        round.number,
-        isCutShort &&
-          latest <= round.number + ledger.flow.delayRounds + 1 &&
-          !this.hasPassed(ledger.flow, round.number),
-      ),
-    );
+    const users = this.ledgers.map((ledger) => {
+      const { to, delayRounds } = ledger.flow;
+      const mayStillCome =
+        isCutShort && latest <= round.number + delayRounds + 1 && !this.hasPassed(ledger.flow, round.number);
+      return ledger.settle(round.number, mayStillCome || absent.has(to));
+    });
     this.pending.shift();
     this.roundsInAll++;
     if (

@@ -125,9 +125,9 @@ export function sourcesAreOptional({ prompt }: Testbed): boolean {
   return prompt;
 }
 
-/** Fails unless `testbed` or `measure` can serve a dashboard. With a control link, all that it shows comes through the server. */
-export function requireSupervisedDashboard({ server, control, nodes }: Testbed): void {
-  if (control && nodes[0].remote)
+/** Fails unless `testbed` or `measure` can serve a dashboard. Its rounds come from the server. */
+export function requireSupervisedDashboard({ server, nodes }: Testbed): void {
+  if (nodes[0].remote)
     throw new InputError(
       `the dashboard hears of the nodes from ${server}, which is remote; pass --dashboard to coopwave node ${server}`,
     );

@@ -59,14 +59,18 @@ export function rxCommand(program: Command, usersScheme?: string): void {
   withSampleFlags(withRadioFlags(command, { listens: true })).action(receive);
 }
 
-async function showing(captures: readonly Capture[], user: number, address: Address): Promise<ReplayDashboard> {
+async function showing(captures: readonly Capture[], flags: RxFlags, address: Address): Promise<ReplayDashboard> {
   const { replayDashboard } = await import('../../dashboard/for-replay.js');
   const { tokenFromEnvironment } = await import('../../hardware/net/token.js');
-  const dashboard = await replayDashboard(captures, user, address, tokenFromEnvironment());
+  const dashboard = await replayDashboard(captures, flags, address, tokenFromEnvironment());
   warn(`the dashboard is at ${dashboard.url}${dashboard.paced ? ' - open it to start the replay' : ''}`);
-  // A live source ends at an interrupt, and the replay then ends in good order.
-  if (!captures.some(({ live }) => live)) onInterrupt(() => dashboard.close({ isInterrupted: true }));
-  return dashboard;
+  // A live source ends at an interrupt, and the replay then ends in good order. Any other replay is cut off.
+  let isInterrupted = false;
+  onInterrupt(async () => {
+    isInterrupted = true;
+    if (!captures.some(({ live }) => live)) await dashboard.close({ isInterrupted });
+  });
+  return { ...dashboard, close: (ending) => dashboard.close({ ...ending, isInterrupted }) };
 }
 
 async function receive(sources: string[], flags: RxFlags): Promise<void> {
@@ -95,7 +99,7 @@ async function receive(sources: string[], flags: RxFlags): Promise<void> {
     sources.map((source) => openSource(source, flags, { offsetHz: flags.offset }, options)),
   );
   const captures = opened.some(({ live }) => live) ? opened.map(endingOnInterrupt) : opened;
-  const dashboard = flags.dashboard && (await showing(captures, flags.user, flags.dashboard));
+  const dashboard = flags.dashboard && (await showing(captures, flags, flags.dashboard));
   const received = await withProgress(dashboard?.captures ?? captures, (watched) =>
     replay(watched, {
       ...flags,

@@ -72,12 +72,16 @@ function userCharts(users: readonly UserView[]): ChartSettings[] {
         (value: Value, isCompared: boolean): Line['valueIn'] =>
         (round, index, rounds) => {
           const counts = isCompared && round.unwatched ? undefined : countsOf(round, user);
-          return counts && value(counts, index, rounds);
+          return counts?.unknown === 0 ? value(counts, index, rounds) : undefined;
         };
-      // It is measured in some rounds only.
+      // It is measured in some rounds only, so it has marks and no line.
       const alone = {
         name: `user ${user} without relay`,
-        style: { ...dashed(user), spanGaps: true },
+        style: {
+          stroke: userColour(user),
+          paths: () => null,
+          points: { show: true, size: user === 1 ? 9 : 6, width: 1.5, fill: 'white' },
+        },
         valueIn: of(withoutRelay, true),
       };
       return [
@@ -87,7 +91,7 @@ function userCharts(users: readonly UserView[]): ChartSettings[] {
     });
   const keys = (): HTMLElement[] => [
     ...userKeys(users),
-    ...(users.some(({ hasRelay }) => hasRelay) ? [key(MUTED, '- -', 'without relay')] : []),
+    ...(users.some(({ hasRelay }) => hasRelay) ? [key(MUTED, '○', 'without relay')] : []),
   ];
   const goodput: Value = ({ user }, index, rounds) => goodputAt(user, index, rounds);
   return [

@@ -45,7 +45,7 @@ export class UserCard {
   }
 
   show(
-    { user, from, to, progress, sent, lost, retransmitted }: UserView,
+    { user, from, to, progress, sent, lost, unknown, retransmitted }: UserView,
     rounds: readonly RoundView[],
     { ended, campaign }: View,
   ): void {
@@ -62,5 +62,6 @@ export class UserCard {
     figures.show('Frames sent', `${sent}`);
     figures.show('Lost', `${lost}`);
     figures.show('Sent again', `${retransmitted}`);
+    if (unknown > 0) figures.show('Fate unknown', `${unknown}`);
   }
 }

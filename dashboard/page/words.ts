@@ -24,7 +24,7 @@ export function kilobitsText(bitsPerSecond: number): string {
 
 export function bytesText(bytes: number): string {
   if (bytes < 1e4) return `${bytes} bytes`;
-  return bytes < 1e7 ? `${figure(bytes / 1e3, 1)} kB` : `${figure(bytes / 1e6, 1)} MB`;
+  return bytes < 1e6 ? `${figure(bytes / 1e3, 1)} kB` : `${figure(bytes / 1e6, 2)} MB`;
 }
 
 /** What a round's slots were. */

@@ -264,3 +264,41 @@ test('a server that was started by hand serves the page, and says that all was v
   });
   succeed('cmp a.bin got1');
 });
+
+test('frames to a destination that cannot report are not lost, and the end does not vouch for it', async () => {
+  const { path } = workbench(fileOf(100), fileOf(100, 2));
+  const { relay: _, ...nodes } = NODES;
+  const settings = {
+    scheme: 'direct',
+    control: 'none',
+    passes: 1,
+    nodes: { ...nodes, user2: { ...nodes.user2, remote: true } },
+  };
+  writeFileSync(path('t.json'), testbedFile(settings));
+  const run = started(path(), 'testbed t.json --user1 a.bin --user2 b.bin --out run --dashboard');
+  const { peer, views } = await watch(await dashboardOf(run));
+  const air = await vi.waitUntil(() => /air: .*?(127\.0\.0\.1:\d+)/.exec(run.said.stderr)?.[1], SOON);
+  started(path(), `node user2 t.json --air ${air} --out got`);
+  await peer.closed;
+  const { outcome, users } = views.at(-1);
+  expect([outcome.state, outcome.reason]).toEqual(['complete', expect.stringMatching(/Nothing is known of user 2/)]);
+  expect(users).toMatchObject([
+    { lost: 0, unknown: 0 },
+    { lost: 0, unknown: 100 },
+  ]);
+});
+
+test('of several transfers in a capture, rx shows the one that it writes', async () => {
+  const { path, succeed } = workbench(fileOf(40), fileOf(20, 2));
+  const said = succeed(
+    `${TX} --out 1.cf32 --json; coopwave tx --user1 b.bin --user2 a.bin --out 2.cf32 >&2; cat 1.cf32 2.cf32 > both.cf32`,
+  );
+  const { transfer } = JSON.parse(said);
+  const { peer, views } = await watch(
+    await dashboardOf(started(path(), `rx both.cf32 --user 1 --transfer ${transfer} --out got --dashboard`)),
+  );
+  await peer.closed;
+  expect(views.at(-1).users).toMatchObject([
+    { sent: 40, lost: 0, progress: { bytes: fileOf(40).length, state: 'verified' } },
+  ]);
+});

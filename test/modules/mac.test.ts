@@ -114,6 +114,13 @@ test('with ACKs on the air the example recovers lost frames, and without that ke
   expect(sent()).toBeLessThan(220);
 });
 
+test('a source that hears no ACKs on the air still makes its passes, which may be arriving', () => {
+  const nodes = { ...LINE, destination: { ...LINE.destination, txGain: -60 } };
+  const { shell, succeed } = lab(600, { acks: 'air', passes: 1, patience: 0.5, nodes, air: { snr: 4 } });
+  shell('coopwave testbed t.json --user1 a.bin --out run');
+  succeed('cmp a.bin run/user1.bin');
+});
+
 test('a node that would send ACKs on a real radio needs the permission to transmit', () => {
   const nodes = {
     source: { radio: 'hackrf:a1', remote: true },

@@ -4,6 +4,7 @@ import { addressText } from '../../hardware/net/address.js';
 import { sizeOfRanges } from '../../src/mac/frame-set.js';
 import type { Lateness, SlotHeader } from '../../src/mac/header.js';
 import type { Decoded } from '../../src/scheme/node-host.js';
+import type { Flow } from '../../src/scheme/protocol.js';
 import { roundSeconds } from '../access/slot-times.js';
 import type { Progress, Report } from '../control/protocol.js';
 import { rangesIn } from '../control/protocol.js';
@@ -19,6 +20,8 @@ import type { FlowLoss, SentFrames } from './sources.js';
 
 /** Without ACKs, the sources have finished once they have been silent for this many rounds. */
 const SILENT_ROUNDS = 10;
+/** Rounds are sent ahead of time. After this many, the end of the last pass has been on the air and is decoded. */
+const LAST_PASS_ROUNDS = 3;
 
 export class Server implements Role {
   readonly timingMessages: Role['timingMessages'] = [];
@@ -34,6 +37,9 @@ export class Server implements Role {
   private heardAt = Number.POSITIVE_INFINITY;
   /** The users whose sources, at other nodes, have said that more of a stream is to come. */
   private readonly streams = new Set<number>();
+  private readonly joined = new Set<string>();
+  /** The air time at which the last of the passes was handed to the radio. */
+  private passesEndAt: number | undefined;
   private succeeded = false;
   private gaveUp = false;
 
@@ -52,6 +58,9 @@ export class Server implements Role {
       onReport: (node: string, report: Report) => this.noteReport(node, report),
       onChange: (peer: string, connected: boolean, reason?: string) => {
         if (!connected) this.planning.noteState(peer, 'null');
+        // A node that joins late gets the whole patience.
+        else if (!this.joined.has(peer) && this.progressAt !== undefined) this.progressAt = performance.now();
+        this.joined.add(peer);
         emit({ event: 'control', peer, connected, reason });
       },
     };
@@ -145,10 +154,13 @@ export class Server implements Role {
 
     // A stream may pause for any time.
     if (sources.paused || this.progressAt === undefined) this.progressAt = performance.now();
-    // A destination that is off the control link may be getting frames without saying so. It gets all of the passes first.
-    const wouldHear =
-      acks === 'air' || prompt || protocol.flows.every(({ to }) => to === node.name || this.control?.isConnected(to));
-    const hasTried = sources.exhausted || (acks !== 'none' && (wouldHear || sources.fruitlessPasses >= passes));
+    // Frames may be arriving without a word, if ACKs go on the air or a destination is off the control link. Then all passes come first.
+    const isInTouch = ({ to }: Flow, flow: number): boolean =>
+      to === node.name || sources.isAcknowledged(flow) || (this.control?.isConnected(to) ?? false);
+    const wouldHear = prompt || (acks === 'control' && protocol.flows.every(isInTouch));
+    this.passesEndAt = sources.fruitlessPasses < passes ? undefined : (this.passesEndAt ?? time);
+    const hasMadePasses = time - (this.passesEndAt ?? time) >= LAST_PASS_ROUNDS * roundSeconds(testbed);
+    const hasTried = sources.exhausted || (acks !== 'none' && (wouldHear || hasMadePasses));
     if (!hasTried || performance.now() - this.progressAt <= 1000 * patience) return false;
     emit({
       event: 'notice',

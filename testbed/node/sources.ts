@@ -91,6 +91,11 @@ export class Sources {
     return !this.exhausted && !this.paused;
   }
 
+  /** Whether this is one of its flows, and all that it has had so far has arrived. */
+  isAcknowledged(flow: number): boolean {
+    return this.flows.get(flow)?.arq.pending.length === 0;
+  }
+
   /** The frames that a flow could send now, or else all flows. */
   waiting(flow?: number): number {
     const own = [...this.flows].filter(([each]) => each === (flow ?? each));
