@@ -83,7 +83,7 @@ test('overlapping bursts are refused on a radio that cannot time them, and other
   };
   refused(
     shipped('panc').replaceAll(', duplex: timed', ''),
-    /line \d+: user1 cannot time its bursts.*overlap to the sample/,
+    /line \d+: user1 cannot time its bursts.*send at the same time/,
   );
   refused(
     'scheme: panc\nnodes: { destination: { radio: hackrf }, user1: { radio: hackrf }, user2: { radio: hackrf } }',
